@@ -1,0 +1,35 @@
+"""The alignments that a search found worth keeping. They may overlap."""
+
+cimport cython
+
+from .bits cimport i32, i64, magnitude, top_bit, u16
+from .buffer cimport Buffer
+from .diagonals cimport Segment, source_position
+from .scoring cimport BIT, Block
+from .window cimport Span
+from .tune cimport TUNE
+
+
+cdef struct Alignment:
+    i32 first_tile
+    i32 end_tile
+    i32 first_segment
+    i32 end_segment
+    i64 first_price  # one for each of its tiles, with their indels and literals
+    int pointer_price
+
+
+@cython.final
+cdef class Alignments:
+    cdef Span span
+    cdef Buffer literal_prices
+    cdef Block block
+    cdef Buffer records
+    cdef Buffer segments
+    cdef Buffer prices
+
+
+cdef inline int pointer_price(i64 position, i64 diagonal) noexcept nogil:
+    """A new copy's pointer, its end, and the length of the literals that it interrupts."""
+    cdef i64 distance = position - source_position(position + diagonal)
+    return (TUNE("PTR", 20) + top_bit(distance | 1)) * BIT

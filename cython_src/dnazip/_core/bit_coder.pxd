@@ -1,0 +1,104 @@
+"""An adaptive binary arithmetic coder that runs in either direction.
+
+Each `code_*` function takes a value and returns it. A decoder ignores the argument and returns
+what it reads, so one function describes a layout for both the writer and the reader.
+"""
+
+from .bits cimport fold_sign, i64, top_bit, u8, u32, u64, unfold_sign
+
+# Zero is the initial state. The top 22 bits are P(1) - 1/2 in two's complement; the low 10 count.
+ctypedef u32 BitModel
+
+cdef enum:
+    COUNT_BITS = 10
+    COUNT_LIMIT = (1 << COUNT_BITS) - 1
+    LONGEST_NUMBER = 40
+
+
+cdef struct BitCoder:
+    u32 low
+    u32 high
+    u32 code
+    bint decoding
+    u8* data
+    size_t size  # bytes passed so far, which may exceed `limit`
+    size_t limit  # beyond it an encoder drops bytes and a decoder reads zeros
+
+
+cdef struct NumberModel:
+    BitModel length[LONGEST_NUMBER + 1]
+    BitModel second_bit[LONGEST_NUMBER + 1]
+
+
+cdef inline void start_encoding(BitCoder* coder, u8* data, size_t limit) noexcept nogil:
+    coder[0] = BitCoder(0, 0xFFFFFFFFU, 0, False, data, 0, limit)
+
+
+cdef inline void start_decoding(BitCoder* coder, const u8* data, size_t size) noexcept nogil:
+    coder[0] = BitCoder(0, 0xFFFFFFFFU, 0, True, <u8*>data, 0, size)
+    while coder.size < 4:
+        pass_byte(coder, 0)
+
+
+cdef inline void pass_byte(BitCoder* coder, u8 settled) noexcept nogil:
+    if coder.decoding:
+        coder.code = coder.code << 8 | (coder.data[coder.size] if coder.size < coder.limit else 0)
+    elif coder.size < coder.limit:
+        coder.data[coder.size] = settled
+    coder.size += 1
+
+
+cdef inline size_t finish_encoding(BitCoder* coder) noexcept nogil:
+    """The size of the output. If it exceeds the limit, the output is incomplete."""
+    # The top bytes of low and high differ, so this byte and then zeros lie between the two.
+    pass_byte(coder, (coder.low >> 24) + 1)
+    return coder.size
+
+
+cdef inline int code_weighted_bit(BitCoder* coder, u32 chance_of_one, int bit) noexcept nogil:
+    cdef u32 middle = coder.low + <u32>(<u64>(coder.high - coder.low) * chance_of_one >> 16)
+    if coder.decoding:
+        bit = coder.code <= middle
+    if bit:
+        coder.high = middle
+    else:
+        coder.low = middle + 1
+    while (coder.low ^ coder.high) >> 24 == 0:
+        pass_byte(coder, coder.low >> 24)
+        coder.low <<= 8
+        coder.high = coder.high << 8 | 255
+    return bit
+
+
+cdef inline int code_bit(BitCoder* coder, BitModel* model, int bit) noexcept nogil:
+    cdef u32 count = model[0] & COUNT_LIMIT
+    cdef u32 chance = (model[0] ^ 0x80000000U) >> COUNT_BITS
+    bit = code_weighted_bit(coder, max(chance >> 6, 1U), bit)
+    if bit:
+        chance += ((1U << 22) - 1 - chance) // (count + 2)
+    else:
+        chance -= chance // (count + 2)
+    model[0] = (chance << COUNT_BITS ^ 0x80000000U) | min(count + 1, <u32>COUNT_LIMIT)
+    return bit
+
+
+cdef inline u64 code_number(BitCoder* coder, NumberModel* model, u64 value) noexcept nogil:
+    """Elias gamma of value + 1, with an adaptive length and an adaptive second bit."""
+    cdef int wanted = top_bit(value + 1)
+    cdef int length = 0
+    while length < LONGEST_NUMBER and code_bit(coder, &model.length[length], length < wanted):
+        length += 1
+    cdef u64 coded = 1
+    cdef int place, bit
+    for place in reversed(range(length)):
+        bit = (value + 1) >> place & 1
+        if coded == 1:
+            bit = code_bit(coder, &model.second_bit[length], bit)
+        else:
+            bit = code_weighted_bit(coder, 1 << 15, bit)
+        coded = coded << 1 | bit
+    return coded - 1
+
+
+cdef inline i64 code_signed(BitCoder* coder, NumberModel* model, i64 value) noexcept nogil:
+    return unfold_sign(code_number(coder, model, fold_sign(value)))

@@ -1,0 +1,78 @@
+"""Growable bytes with a safe margin on both sides."""
+
+cimport cython
+from cpython.buffer cimport (
+    PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
+)
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+from .bits cimport u8
+
+cdef extern from "intrinsics.h" nogil:
+    void prefer_huge_pages(void* start, size_t size)
+
+cdef enum:
+    ALIGNMENT = 64
+    HUGE_PAGES_FROM = 4 << 20
+
+
+@cython.final
+cdef class Buffer:
+    """A copy of some bytes. Python reads it through the buffer protocol."""
+
+    def __cinit__(self, content=b""):
+        cdef Py_buffer view
+        PyObject_GetBuffer(content, &view, PyBUF_SIMPLE)
+        try:
+            self.grow(view.len)
+            self.append(view.buf, view.len)
+        finally:
+            PyBuffer_Release(&view)
+
+    def __dealloc__(self):
+        free(self.allocation)
+
+    def __len__(self):
+        return self.size
+
+    def __getbuffer__(self, Py_buffer* view, int flags):
+        PyBuffer_FillInfo(view, self, self.data, self.size, False, flags)
+        self.exports += 1
+
+    def __releasebuffer__(self, Py_buffer* view):
+        self.exports -= 1
+
+    cdef int grow(self, size_t capacity) except -1 nogil:
+        if self.exports:
+            raise BufferError("a buffer cannot move while it is viewed")
+        cdef void* allocation = malloc(capacity + 2 * MARGIN + ALIGNMENT)
+        if not allocation:
+            raise MemoryError()
+        if capacity >= HUGE_PAGES_FROM:
+            prefer_huge_pages(allocation, capacity)
+        cdef u8* data = <u8*>allocation + MARGIN + (-<size_t>allocation & (ALIGNMENT - 1))
+        memset(data - MARGIN, 0, MARGIN)
+        if self.size:
+            memcpy(data, self.data, self.size)
+        free(self.allocation)
+        self.allocation = allocation
+        self.data = data
+        self.capacity = capacity
+        return 0
+
+    cdef int resize(self, size_t size) except -1 nogil:
+        """Bytes that this adds are undefined; the margin after them is zeroed."""
+        if size > self.capacity:
+            self.grow(size)
+        self.size = size
+        memset(self.data + size, 0, MARGIN)
+        return 0
+
+    cdef int append_zeros(self, size_t count) except -1 nogil:
+        memset(self.extend(count), 0, count + MARGIN)
+        return 0
+
+
+cdef Buffer as_buffer(object content):
+    return content if isinstance(content, Buffer) else Buffer(content)

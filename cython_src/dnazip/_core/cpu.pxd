@@ -1,0 +1,1 @@
+cpdef bint uses_avx2() noexcept nogil

@@ -1,0 +1,127 @@
+/* Compiler built-ins and AVX2 steps. Each avx2_* function has a portable twin in simd.pxd. */
+#ifndef DNAZIP_INTRINSICS_H
+#define DNAZIP_INTRINSICS_H
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "dnazip needs a little-endian CPU"
+#endif
+
+#define PORTABLE_KERNEL __attribute__((flatten, noinline))
+
+static inline void prefer_huge_pages(void *start, size_t size) {
+#ifdef MADV_HUGEPAGE
+    size_t skipped = -(uintptr_t)start & 4095;
+    madvise((char *)start + skipped, size - skipped, MADV_HUGEPAGE);
+#endif
+}
+
+/* Eight lanes with C's own operators. The compiler uses the widest registers that it may. */
+typedef uint32_t octet __attribute__((vector_size(32), aligned(4), may_alias));
+typedef int32_t signed_octet __attribute__((vector_size(32)));
+typedef double real_octet __attribute__((vector_size(64)));
+
+/* Exact for quotients and divisors below 2^31: a double holds all three with bits to spare. */
+#define AS_REALS(lanes) __builtin_convertvector((signed_octet)(lanes), real_octet)
+#define divide_octets(dividends, divisors) \
+    ((octet)__builtin_convertvector( \
+        (AS_REALS((dividends) ^ 0x80000000u) + 2147483648.0) / AS_REALS(divisors), signed_octet))
+
+/* Single lanes come cheaper from memory than out of a register, where the compiler keeps them. */
+#define through_memory(address) __asm__ volatile("" : : "r"(address) : "memory")
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define AVX2_KERNEL AVX2_TARGET __attribute__((flatten, noinline))
+#define AVX2_STEP static inline AVX2_TARGET
+#define LOAD(from) _mm256_loadu_si256((const __m256i *)(from))
+#define STORE(to, value) _mm256_storeu_si256((__m256i *)(to), value)
+
+static inline int cpu_has_avx2(void) {
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+}
+
+AVX2_STEP uint32_t avx2_lanes_above(const int16_t *lanes, int value) {
+    return _mm256_movemask_epi8(_mm256_cmpgt_epi16(LOAD(lanes), _mm256_set1_epi16(value)));
+}
+
+AVX2_STEP size_t avx2_bytes_up_to(const int16_t *ascending, const int16_t *value) {
+    return _tzcnt_u32(avx2_lanes_above(ascending, *value));
+}
+
+AVX2_STEP uint32_t avx2_lanes_equal(const uint16_t *lanes, int value) {
+    return _mm256_movemask_epi8(_mm256_cmpeq_epi16(LOAD(lanes), _mm256_set1_epi16(value)));
+}
+
+AVX2_STEP uint32_t avx2_lowest_lane(const int16_t *lanes) {
+    __m256i all = LOAD(lanes);
+    __m128i half = _mm_min_epi16(_mm256_castsi256_si128(all), _mm256_extracti128_si256(all, 1));
+    return _mm_extract_epi16(_mm_minpos_epu16(half), 0);
+}
+
+AVX2_STEP void avx2_add_lanes(int16_t *lanes, const int16_t *addends) {
+    STORE(lanes, _mm256_add_epi16(LOAD(lanes), LOAD(addends)));
+}
+
+AVX2_STEP void avx2_lower_and_cap_lanes(int16_t *lanes, int drop, int cap) {
+    __m256i lowered = _mm256_sub_epi16(LOAD(lanes), _mm256_set1_epi16(drop));
+    STORE(lanes, _mm256_min_epi16(lowered, _mm256_set1_epi16(cap)));
+}
+
+AVX2_STEP uint32_t avx2_first_non_letter(const uint8_t *text) {
+    /* Adding one makes DEL and all above it negative or zero, so one comparison does. */
+    __m256i shifted = _mm256_add_epi8(LOAD(text), _mm256_set1_epi8(1));
+    __m256i invisible = _mm256_cmpgt_epi8(_mm256_set1_epi8(' ' + 2), shifted);
+    __m256i marker = _mm256_cmpeq_epi8(LOAD(text), _mm256_set1_epi8('>'));
+    return _tzcnt_u32(_mm256_movemask_epi8(_mm256_or_si256(invisible, marker)));
+}
+
+AVX2_STEP __m256i avx2_base_codes(__m256i letters) {
+    __m256i mixed = _mm256_xor_si256(_mm256_srli_epi16(letters, 1), _mm256_srli_epi16(letters, 2));
+    return _mm256_and_si256(mixed, _mm256_set1_epi8(3));
+}
+
+AVX2_STEP uint32_t avx2_first_outside(const uint8_t *text, uint32_t alphabet) {
+    __m256i letters = LOAD(text);
+    __m256i spelled = _mm256_shuffle_epi8(_mm256_set1_epi32(alphabet), avx2_base_codes(letters));
+    return _tzcnt_u32(~_mm256_movemask_epi8(_mm256_cmpeq_epi8(letters, spelled)));
+}
+
+AVX2_STEP uint64_t avx2_pack_letters(const uint8_t *text) {
+    __m256i pairs = _mm256_maddubs_epi16(avx2_base_codes(LOAD(text)), _mm256_set1_epi16(0x0401));
+    __m256i quads = _mm256_madd_epi16(pairs, _mm256_set1_epi32(0x00100001));
+    __m256i bytes = _mm256_shuffle_epi8(quads, _mm256_set1_epi32(0x0C080400));
+    return (uint32_t)_mm256_extract_epi32(bytes, 0) | (uint64_t)_mm256_extract_epi32(bytes, 4) << 32;
+}
+
+AVX2_STEP void avx2_spell_bases(uint8_t *text, uint64_t bases, uint32_t alphabet) {
+    __m256i quads = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(bases));
+    __m256i pairs = _mm256_or_si256(quads, _mm256_slli_epi32(quads, 12));
+    __m256i spread = _mm256_or_si256(pairs, _mm256_slli_epi32(pairs, 6));
+    __m256i codes = _mm256_and_si256(spread, _mm256_set1_epi8(3));
+    STORE(text, _mm256_shuffle_epi8(_mm256_set1_epi32(alphabet), codes));
+}
+
+#else /* Without AVX2 no kernel takes its wide branch; the names only have to exist. */
+
+#define AVX2_KERNEL
+#define cpu_has_avx2() 0
+#define avx2_lanes_above(...) (abort(), 0)
+#define avx2_bytes_up_to(...) (abort(), 0)
+#define avx2_lanes_equal(...) (abort(), 0)
+#define avx2_lowest_lane(...) (abort(), 0)
+#define avx2_add_lanes(...) abort()
+#define avx2_lower_and_cap_lanes(...) abort()
+#define avx2_first_non_letter(...) (abort(), 0)
+#define avx2_first_outside(...) (abort(), 0)
+#define avx2_pack_letters(...) (abort(), 0)
+#define avx2_spell_bases(...) abort()
+
+#endif
+#endif

@@ -1,0 +1,30 @@
+"""The inner loops of the literal coder."""
+
+from .bits cimport u8, u16, u32
+from .literal_model cimport MAX_TABLES, Shape
+from .rans_state cimport Rans
+
+cdef enum:
+    TOGETHER = 16
+
+
+cdef struct Rows:
+    const u8* marks
+    int order
+    u32 offsets[MAX_TABLES][3]  # in bytes; by a cell's table, then by its pair modulo 3
+
+
+cdef struct Page:
+    Rans rans
+    const u8* end  # of the stream
+    u8* bases
+    u8* path
+    int cells
+
+
+cdef void find_rows(Rows* rows, Shape shape, const u16* marks) noexcept nogil
+
+# Both take 1 to TOGETHER pages of equal length, whose streams lie in order in one buffer.
+cdef void write_pairs(Page* pages, int count, const Rows* rows) noexcept nogil
+# If a stream passes its end, the pages' states are left as they were.
+cdef void read_pairs(Page* pages, int count, const Rows* rows) noexcept nogil

@@ -1,0 +1,217 @@
+"""Code literal bases two at a time, in many pages at once.
+
+One rANS stream is a single chain of dependent steps, so each page gets a lane. Arithmetic is
+done on eight lanes at a time, and only the look-ups lane by lane.
+"""
+
+from libc.string cimport memset
+
+from .bits cimport i16, load32, store16, u8, u16, u32
+from .cpu cimport uses_avx2
+from .literal_model cimport (
+    CELL_BYTES, CELL_PAIRS, PAIRS, Shape, context_count, pair_mark, table_after,
+)
+from .rans_state cimport SLOT_BITS, SLOTS
+from .simd cimport avx2_kernel, bytes_up_to, divide_octets, octet, portable_kernel, through_memory
+
+cdef enum:
+    ROW_BYTES = 2 * PAIRS
+    OCTETS = TOGETHER // 8
+
+
+cdef union Column:
+    u32 lane[TOGETHER]
+    octet part[OCTETS]
+
+
+cdef struct Lanes:
+    Page* pages[TOGETHER]  # spare lanes repeat the last page
+    u8* streams
+    Column states
+    Column offsets  # into `streams`
+    Column tables[3]  # of the present cell, by pair modulo 3
+    Column history  # the 16 bases before the present pair, or before the cell when writing
+    Column rows
+    Column marks  # of the present pair and the one after it in its row
+    Column wanted  # reading: the highest mark that the state's slot allows
+    Column words  # reading: enough of the stream for two pairs
+
+
+cdef void find_rows(Rows* rows, Shape shape, const u16* marks) noexcept nogil:
+    cdef int table, pair
+    rows.marks = <const u8*>marks
+    rows.order = shape.order
+    for table in range(shape.tables):
+        for pair in range(3):
+            rows.offsets[table][pair] = (
+                table_after(shape, table, 2 * pair) * context_count(shape.order) * ROW_BYTES
+            )
+
+
+cdef inline octet first_slots(octet marks) noexcept nogil:
+    return (marks ^ 0x8000) >> 4 & (SLOTS - 1)
+
+
+cdef inline octet slot_counts(octet marks) noexcept nogil:
+    """After a row's last pair comes the next row's slot 0, which is SLOTS modulo SLOTS."""
+    return ((marks >> 20) - (marks >> 4)) & (SLOTS - 1)
+
+
+cdef inline octet row_offsets(octet tables, octet history, int order) noexcept nogil:
+    return tables + ROW_BYTES * (history >> 1 >> (31 - 2 * order))
+
+
+cdef inline octet choose(octet mask, octet where_set, octet where_clear) noexcept nogil:
+    return where_set & mask | where_clear & ~mask
+
+
+cdef inline void fill_lanes(Lanes* lanes, Page* pages, int count, u8* streams) noexcept nogil:
+    cdef int lane
+    memset(lanes, 0, sizeof(Lanes))
+    lanes.streams = streams
+    for lane in range(TOGETHER):
+        lanes.pages[lane] = pages + min(lane, count - 1)
+        lanes.states.lane[lane] = lanes.pages[lane].rans.state
+        lanes.offsets.lane[lane] = lanes.pages[lane].rans.stream - streams
+
+
+cdef inline void empty_lanes(const Lanes* lanes, int count) noexcept nogil:
+    cdef int lane
+    for lane in range(count):
+        lanes.pages[lane].rans.state = lanes.states.lane[lane]
+        lanes.pages[lane].rans.stream = lanes.streams + lanes.offsets.lane[lane]
+
+
+cdef inline void enter_cell(Lanes* lanes, int lane, const Rows* rows, int cell) noexcept nogil:
+    cdef const u32* offsets = rows.offsets[lanes.pages[lane].path[cell]]
+    cdef int pair
+    for pair in range(3):
+        lanes.tables[pair].lane[lane] = offsets[pair]
+
+
+cdef inline void write_part(Lanes* lanes, int part) noexcept nogil:
+    """rans_state.write_slice, on eight lanes whose low words are already stored."""
+    cdef octet counts = slot_counts(lanes.marks.part[part]), states = lanes.states.part[part]
+    cdef octet full = (((states >> (32 - SLOT_BITS)) - counts) >> 31) - 1
+    states = choose(full, states >> 16, states)
+    lanes.offsets.part[part] += full + full
+    lanes.states.part[part] = (
+        states + divide_octets(states, counts) * (SLOTS - counts)
+        + first_slots(lanes.marks.part[part])
+    )
+
+
+cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept nogil:
+    cdef Lanes lanes
+    cdef Column bases
+    cdef int cell, pair, lane, part, order = rows.order
+    cdef const u8* marks = rows.marks
+    cdef const u8* first
+    cdef octet history
+    # A page's stream is shorter than the 64 kB that this leaves below the first.
+    cdef u8* streams = pages.rans.stream - (1 << 16)
+    fill_lanes(&lanes, pages, count, streams)
+    for cell in reversed(range(pages.cells)):
+        for lane in range(TOGETHER):
+            enter_cell(&lanes, lane, rows, cell)
+            first = lanes.pages[lane].bases + CELL_BYTES * cell
+            bases.lane[lane] = load32(first)
+            lanes.history.lane[lane] = load32(first - 4) & 0xFFFFFF00U if cell else 0
+        for pair in reversed(range(CELL_PAIRS)):
+            for part in range(OCTETS):
+                history = (
+                    lanes.history.part[part] >> 4 * pair | bases.part[part] << 1 << (31 - 4 * pair)
+                )
+                lanes.rows.part[part] = row_offsets(
+                    lanes.tables[pair % 3].part[part], history, order
+                ) + 2 * (bases.part[part] >> 4 * pair & 15)
+            through_memory(&lanes)
+            for lane in range(TOGETHER):
+                lanes.marks.lane[lane] = load32(marks + lanes.rows.lane[lane])
+                store16(streams + lanes.offsets.lane[lane] - 2, <u16>lanes.states.lane[lane])
+            through_memory(&lanes)
+            for part in range(OCTETS):
+                write_part(&lanes, part)
+    empty_lanes(&lanes, count)
+
+
+cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
+    """rans_state.read_range, on eight lanes whose next words are already loaded."""
+    cdef octet marks = lanes.marks.part[part], states = lanes.states.part[part]
+    states = slot_counts(marks) * (states >> SLOT_BITS) + (states & (SLOTS - 1)) - first_slots(marks)
+    cdef octet words = lanes.words.part[part]
+    cdef octet high = (((states >> 16) - 1) >> 31) - 1
+    lanes.states.part[part] = choose(high, states, states << 16 | words & 0xFFFF)
+    lanes.words.part[part] = choose(high, words, words >> 16)
+    lanes.offsets.part[part] += ~high & 2
+    lanes.history.part[part] = lanes.history.part[part] >> 4 | marks << 28
+
+
+cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint wide) noexcept nogil:
+    cdef Lanes lanes
+    cdef int cell, pair, lane, part, order = rows.order
+    cdef const u8* marks = rows.marks
+    cdef const u8* row
+    cdef u8* target
+    cdef u8* streams = pages.rans.stream
+    cdef u32 last_offset = pages[count - 1].end - streams
+    fill_lanes(&lanes, pages, count, streams)
+    for cell in range(pages.cells):
+        for lane in range(TOGETHER):
+            if lanes.offsets.lane[lane] > last_offset:
+                return
+            enter_cell(&lanes, lane, rows, cell)
+        for pair in range(CELL_PAIRS):
+            for part in range(OCTETS):
+                lanes.rows.part[part] = row_offsets(
+                    lanes.tables[pair % 3].part[part], lanes.history.part[part], order
+                )
+                lanes.wanted.part[part] = lanes.states.part[part] << 4 ^ pair_mark(0, PAIRS - 1)
+            through_memory(&lanes)
+            if pair % 2 == 0:
+                for lane in range(TOGETHER):
+                    lanes.words.lane[lane] = load32(streams + lanes.offsets.lane[lane])
+            for lane in range(TOGETHER):
+                row = marks + lanes.rows.lane[lane]
+                lanes.marks.lane[lane] = load32(
+                    row + bytes_up_to(<i16*>row, <i16*>&lanes.wanted.lane[lane], wide) - 2
+                )
+            through_memory(&lanes)
+            for part in range(OCTETS):
+                read_part(&lanes, part)
+        through_memory(&lanes)
+        for lane in range(TOGETHER):
+            target = lanes.pages[lane].bases + CELL_BYTES * cell
+            target[0] = <u8>(lanes.history.lane[lane] >> 8)
+            store16(target + 1, lanes.history.lane[lane] >> 16)
+    empty_lanes(&lanes, count)
+
+
+cdef avx2_kernel write_lanes_avx2(Page* pages, int count, const Rows* rows) noexcept nogil:
+    write_lanes(pages, count, rows)
+
+
+cdef portable_kernel write_lanes_portable(Page* pages, int count, const Rows* rows) noexcept nogil:
+    write_lanes(pages, count, rows)
+
+
+cdef avx2_kernel read_lanes_avx2(Page* pages, int count, const Rows* rows) noexcept nogil:
+    read_lanes(pages, count, rows, True)
+
+
+cdef portable_kernel read_lanes_portable(Page* pages, int count, const Rows* rows) noexcept nogil:
+    read_lanes(pages, count, rows, False)
+
+
+cdef void write_pairs(Page* pages, int count, const Rows* rows) noexcept nogil:
+    if uses_avx2():
+        write_lanes_avx2(pages, count, rows)
+    else:
+        write_lanes_portable(pages, count, rows)
+
+
+cdef void read_pairs(Page* pages, int count, const Rows* rows) noexcept nogil:
+    if uses_avx2():
+        read_lanes_avx2(pages, count, rows)
+    else:
+        read_lanes_portable(pages, count, rows)

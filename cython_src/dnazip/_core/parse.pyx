@@ -1,0 +1,129 @@
+"""Choose the cheapest way through a block: for each tile, literals or one of its alignments."""
+
+from libc.stdlib cimport qsort
+
+from .alignments cimport Alignment, Alignments
+from .bits cimport i32, i64, magnitude, top_bit, u16
+from .buffer cimport Buffer
+from .diagonals cimport Segment
+from .scoring cimport BIT, TILE_BASES, tile_count
+from .tune cimport TUNE
+
+cdef enum:
+    LITERALS = -1
+    # A piece of a segment this short is left to its neighbours.
+    SHORTEST_PIECE = 4
+
+
+cdef struct Choice:
+    # How the cheapest way up to the end of a tile ends.
+    i32 alignment
+    i32 first_tile
+
+
+cdef struct Open:
+    # An alignment that covers the present tile, and the cheapest way that ends inside it.
+    Choice choice
+    i64 price
+    const u16* tile_price
+    const Segment* segment
+    const Segment* last_segment
+    i32 end_tile
+    int entry_price
+
+
+cdef int compare_starts(const void* left, const void* right) noexcept nogil:
+    cdef const Alignment* a = <const Alignment*>left
+    cdef const Alignment* b = <const Alignment*>right
+    return a.first_tile - b.first_tile or a.first_segment - b.first_segment
+
+
+cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept nogil:
+    """A copy near the latest one's diagonal needs only a shift for its pointer."""
+    cdef i64 shift = magnitude(option.segment.diagonal - latest_diagonal)
+    return min(option.entry_price, (TUNE("SHP", 18) + top_bit(2 * shift + 1)) * BIT)
+
+
+cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) except -1 nogil:
+    cdef const Alignment* alignments = <Alignment*>found.records.data
+    cdef const Segment* segments = <Segment*>found.segments.data
+    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile, count = 0, index
+    cdef i32 winner, kept
+    cdef i64 price = 0, best, latest_diagonal = 0, entering
+    cdef Open* options = NULL
+    cdef Open* option
+    for tile in range(tile_count(found.block.count)):
+        while waiting < total and alignments[waiting].first_tile == tile:
+            open_list.size = count * sizeof(Open)
+            (<Open*>open_list.extend(sizeof(Open)))[0] = Open(
+                Choice(waiting, tile), <i64>1 << 62,
+                <u16*>found.prices.data + alignments[waiting].first_price,
+                segments + alignments[waiting].first_segment,
+                segments + alignments[waiting].end_segment - 1,
+                alignments[waiting].end_tile, alignments[waiting].pointer_price,
+            )
+            options = <Open*>open_list.data
+            count += 1
+            waiting += 1
+        best, winner = price + found.block.literal_prices[tile], LITERALS
+        for index in range(count):
+            option = options + index
+            while option.segment < option.last_segment and option.segment.end <= TILE_BASES * tile:
+                option.segment += 1
+            entering = price + price_of_entry(option, latest_diagonal)
+            if entering < option.price:
+                option.price, option.choice.first_tile = entering, tile
+            option.price += option.tile_price[0]
+            option.tile_price += 1
+            if option.price < best:
+                best, winner = option.price, index
+        price = best
+        choices[tile] = Choice(LITERALS, tile)
+        if winner != LITERALS:
+            choices[tile] = options[winner].choice
+            latest_diagonal = options[winner].segment.diagonal
+            # Coming back to it later takes only its place among the recent copies.
+            options[winner].entry_price = min(options[winner].entry_price, TUNE("RET", 24) * BIT)
+        for index in reversed(range(count)):
+            if options[index].end_tile == tile + 1:
+                count -= 1
+                options[index] = options[count]
+    return 0
+
+
+cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) except -1 nogil:
+    cdef i64 end_tile = tile_count(found.block.count)
+    cdef const Alignment* alignment
+    cdef Choice choice
+    cdef Segment piece
+    cdef i32 index
+    while end_tile:
+        choice = choices[end_tile - 1]
+        if choice.alignment != LITERALS:
+            alignment = <Alignment*>found.records.data + choice.alignment
+            for index in reversed(range(alignment.first_segment, alignment.end_segment)):
+                piece = (<Segment*>found.segments.data)[index]
+                piece.start = max(piece.start, TILE_BASES * choice.first_tile)
+                piece.end = min(piece.end, TILE_BASES * end_tile)
+                if piece.end - piece.start >= SHORTEST_PIECE:
+                    chosen.append(&piece, sizeof(piece))
+        end_tile = choice.first_tile
+    cdef Segment* segments = <Segment*>chosen.data
+    cdef i32 count = chosen.size // sizeof(Segment)
+    for index in range(count // 2):
+        segments[index], segments[count - 1 - index] = segments[count - 1 - index], segments[index]
+    return 0
+
+
+def choose_segments(Alignments found):
+    """Segments in order, which do not overlap. Their ends are still rough."""
+    cdef Buffer choices = Buffer(), open_list = Buffer(), chosen = Buffer()
+    with nogil:
+        qsort(
+            found.records.data, found.records.size // sizeof(Alignment), sizeof(Alignment),
+            compare_starts,
+        )
+        choices.resize(tile_count(found.block.count) * sizeof(Choice))
+        find_choices(found, <Choice*>choices.data, open_list)
+        trace_back(found, <Choice*>choices.data, chosen)
+    return chosen

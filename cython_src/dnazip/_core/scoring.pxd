@@ -1,0 +1,30 @@
+"""How the search values a copy against the literals or the copy that it would replace.
+
+A "price" is in 1/16 bit. A "flaw" count is two for a transition and three for a transversion,
+about their ratio in bits. Both are kept for each "tile" of 16 bases.
+"""
+
+from .bits cimport i64, u8, u16, u64
+from .packed cimport count_mismatches, count_transversions
+
+cdef enum:
+    BIT = 16
+    TILE_SHIFT = 4
+    TILE_BASES = 1 << TILE_SHIFT
+    SPARE_TILES = 8  # before and after a block's own
+
+
+cdef struct Block:
+    const u8* bases
+    i64 count
+    i64 reach
+    const u16* literal_prices  # by tile
+    u8* flaws  # by tile, of the best copy so far, or what literals are worth
+
+
+cdef inline i64 tile_count(i64 bases) noexcept nogil:
+    return (bases + TILE_BASES - 1) >> TILE_SHIFT
+
+
+cdef inline int count_flaws(u64 difference) noexcept nogil:
+    return 2 * count_mismatches(difference) + count_transversions(difference)

@@ -1,0 +1,133 @@
+"""The edit script's vocabulary, which its writer and its reader share.
+
+    literals  pointer  gap event  gap event  ...  gap END  literals  pointer  ...
+
+A gap is a number of bases that match. An event is a substitution, an indel or the end.
+"""
+
+from libc.string cimport memset
+
+from .bit_coder cimport BitCoder, NumberModel, code_number
+from .bits cimport fixed_log2, i64, u8, u32, u64
+from .tables cimport Token, bucket_start, bucket_token, bucket_width
+
+cdef enum:
+    # Events. 1 to 3 substitute a base with its XOR by that number.
+    END = 0
+    DELETION = 4  # of 1, 2 or 3 bases, or of a number that follows
+    INSERTION = 8  # likewise
+    EVENTS = 12
+    SHORT_INDELS = 3
+    LONGEST_INDEL = 1024  # that the writer makes
+
+    # Pointers. From RECENT on there are two for each recent copy: a shift from its diagonal,
+    # and a shift from where its source stopped.
+    NEW_FORWARD = 0
+    NEW_REVERSE = 1
+    RECENT = 2
+    RECENT_COPIES = 16
+
+    # A gap of 3q + r has the symbol 3 * bucket(q) + r, because mismatches favour a codon position.
+    DIRECT_THIRDS = 8
+    GAP_SYMBOLS = 180
+
+    # What the latest gaps say about the next.
+    LEVELS = 16
+    HISTORIES = 4
+    FRESH = 0  # the history before a copy's first gap
+
+cdef enum:
+    # Contexts.
+    GAP = 0
+    EVENT = GAP + HISTORIES * LEVELS
+    LITERAL_RUN = EVENT + 2 * LEVELS
+    POINTER = LITERAL_RUN + 1
+    DISTANCE = POINTER + 3
+    SHIFT = DISTANCE + 2
+    INDEL_LENGTH = SHIFT + 4
+    SCRIPT_CONTEXTS = INDEL_LENGTH + 2
+
+
+cdef struct PageEntry:
+    i64 bases
+    i64 literals
+    i64 words  # of 16 bits
+
+
+cdef struct Copy:
+    i64 diagonal
+    i64 stop  # the source after its last base
+
+
+cdef struct GapSymbol:
+    u32 start
+    u8 width
+    u8 history
+    int level
+
+
+cdef struct Trend:
+    int level  # a running mean of the logarithms of the gaps, in 1/256 of a context
+    int history
+
+
+cdef inline Token gap_token(int context, u64 gap) noexcept nogil:
+    cdef Token token = bucket_token(context, gap // 3, DIRECT_THIRDS)
+    token.symbol = 3 * token.symbol + gap % 3
+    return token
+
+
+cdef inline GapSymbol describe_gap(int symbol) noexcept nogil:
+    cdef int bucket = min(symbol, GAP_SYMBOLS - 1) // 3
+    cdef GapSymbol gap
+    gap.start = 3 * bucket_start(bucket, DIRECT_THIRDS) + symbol % 3
+    gap.width = bucket_width(bucket, DIRECT_THIRDS)
+    gap.history = 1 if symbol == 0 else 2 if symbol % 3 == 2 else 3
+    gap.level = min((fixed_log2(gap.start + 2) - 65536) * 5 >> 9, 256 * LEVELS - 1)
+    return gap
+
+
+cdef inline Trend fresh_trend(bint recent) noexcept nogil:
+    return Trend(256 * 5 + recent * 256, FRESH)
+
+
+cdef inline int gap_context(Trend trend) noexcept nogil:
+    return GAP + trend.history * LEVELS + (trend.level >> 8)
+
+
+cdef inline Trend after_gap(Trend trend, const GapSymbol* gap) noexcept nogil:
+    return Trend((7 * trend.level + gap.level) >> 3, gap.history)
+
+
+cdef inline int event_context(Trend trend) noexcept nogil:
+    return EVENT + (trend.history != 1) * LEVELS + (trend.level >> 8)
+
+
+cdef inline int pointer_context(i64 literals) noexcept nogil:
+    return POINTER + (literals > 0) + (literals >= 64)
+
+
+cdef inline int shift_context(int pointer) noexcept nogil:
+    return SHIFT + 2 * (pointer & 1) + (pointer >= RECENT + 2)
+
+
+cdef inline void promote(Copy* recent, int slot) noexcept nogil:
+    """Drop a slot and free the first one."""
+    while slot:
+        recent[slot] = recent[slot - 1]
+        slot -= 1
+
+
+cdef inline void code_page_entries(BitCoder* coder, PageEntry* pages, size_t count) noexcept nogil:
+    cdef NumberModel models[3]
+    memset(models, 0, sizeof(models))
+    cdef size_t index
+    for index in range(count):
+        pages[index].bases = code_number(coder, &models[0], pages[index].bases)
+        pages[index].literals = code_number(coder, &models[1], pages[index].literals)
+        pages[index].words = code_number(coder, &models[2], pages[index].words)
+
+
+cdef inline bint is_indel(i64 literals, i64 shift) noexcept nogil:
+    """Whether one event can lead from a segment to the next."""
+    return shift != 0 and -LONGEST_INDEL <= shift <= LONGEST_INDEL and literals == max(-shift, 0)

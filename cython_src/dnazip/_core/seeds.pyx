@@ -1,0 +1,266 @@
+"""Find earlier words that resemble a block's words, on either strand.
+
+A seed is a word of 32 bases seen through a symmetric mask. Where the mask keeps only whether a
+base is a purine, transitions, the commonest mutations, do not spoil the seed. Of a word and its
+reverse complement the lesser is hashed, so one look-up serves both strands.
+"""
+
+cimport cython
+
+from .bits cimport i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
+from .buffer cimport Buffer
+from .cpu cimport uses_avx2
+from .packed cimport WORD_BASES, low_of_each_base, packed_size, reverse_complement, word_at
+from .seeds cimport Hit
+from .simd cimport avx2_kernel, lanes_equal, portable_kernel
+from .window cimport Span
+
+cdef enum:
+    LINE_ENTRIES = 10
+    LINE_LANES = 0x55555
+    MAX_DEPTH = 16
+    # The low bits of a key choose the bucket and its high half is the tag. A table of at least
+    # 2**16 buckets can therefore double without the keys: the next bit is in the tag.
+    TAG_SHIFT = 16
+    STRAND_FLAG = 1 << 15
+    LOOK_AHEAD = 16
+    BATCH = 4096
+
+
+cdef struct Seed:
+    u32 position
+    u32 key
+
+
+cdef struct Line:
+    # One cache line. A bucket is `depth` lines, used as a ring.
+    u16 tags[LINE_ENTRIES]
+    u32 oldest
+    u32 positions[LINE_ENTRIES]  # in the frame, modulo 2**32
+
+
+cdef struct Table:
+    Line* lines
+    int bits
+    int depth
+
+
+cdef struct Batch:
+    const Seed* seeds
+    const Seed* end
+    u32* hits  # advanced past those written
+    i64 origin
+    i64 reach
+    int most_candidates
+
+
+cdef inline u64 sampled_words(const u8* packed, i64 start, int sparsity) noexcept nogil:
+    """Flags for about one in 2**sparsity of the 32 words that start here.
+
+    The tests are on pairs of bases around the centre, so both strands give the same answer.
+    From sparsity 2 on, the centre must be a purine and a pyrimidine, which keeps seeds apart.
+    """
+    cdef u64 flags = low_of_each_base(), left = word_at(packed, start + 15)
+    cdef u64 right = word_at(packed, start + 16)
+    cdef int pair
+    if sparsity == 1:
+        return flags & (left ^ right)
+    if sparsity:
+        flags &= ~left & right
+    for pair in range(2, sparsity):
+        flags &= word_at(packed, start + 15 - pair) ^ word_at(packed, start + 16 + pair)
+    return flags
+
+
+cdef inline Seed* sample_seeds(
+    const u8* packed, i64 start, i64 end, u64 mask, int sparsity, Seed* seeds
+) noexcept nogil:
+    cdef u64 flags, word, forward, reverse
+    cdef u32 key, latest = 0, before = 0
+    cdef i64 position
+    while start < end:
+        flags = sampled_words(packed, start, sparsity)
+        if end - start < WORD_BASES:
+            flags &= low_bits(2 * (end - start))
+        while flags:
+            position = start + (trailing_zeros(flags) >> 1)
+            flags &= flags - 1
+            word = word_at(packed, position)
+            forward, reverse = word & mask, reverse_complement(word) & mask
+            word = (min(forward, reverse) + 1) * 0x9E3779B97F4A7C15ULL
+            key = (word ^ word >> 32) * 0xD6E8FEB86659FD93ULL >> 33 | <u32>(reverse < forward) << 31
+            seeds[0] = Seed(position, key)
+            # The shortest tandem repeats would flood their bucket.
+            seeds += key != latest and key != before
+            before, latest = latest, key
+        start += WORD_BASES
+    return seeds
+
+
+cdef inline Line* bucket_of(Table table, u32 key) noexcept nogil:
+    return table.lines + (key & low_bits(table.bits)) * table.depth
+
+
+cdef inline void store_entry(Line* bucket, int depth, u16 tag, u32 position) noexcept nogil:
+    cdef u32 oldest = bucket.oldest
+    bucket[oldest // LINE_ENTRIES].tags[oldest % LINE_ENTRIES] = tag
+    bucket[oldest // LINE_ENTRIES].positions[oldest % LINE_ENTRIES] = position
+    bucket.oldest = 0 if oldest + 1 == <u32>(depth * LINE_ENTRIES) else oldest + 1
+
+
+cdef inline int list_distances(
+    const Line* bucket, int depth, u16 tag, u32 here, u64 furthest, u32* distances, bint wide
+) noexcept nogil:
+    cdef int count = 0, line
+    cdef u32 lanes
+    for line in range(depth):
+        lanes = lanes_equal(bucket[line].tags, tag, wide) & LINE_LANES
+        while lanes:
+            distances[count] = here - bucket[line].positions[trailing_zeros(lanes) >> 1]
+            count += 0 < distances[count] <= furthest
+            lanes &= lanes - 1
+    return count
+
+
+cdef inline void insert_batch(Table table, Batch* batch, bint wide) noexcept nogil:
+    cdef const Seed* seed = batch.seeds
+    cdef u32* hits = batch.hits
+    cdef Line* bucket
+    cdef int line, forward, reverse
+    cdef u16 tag
+    cdef u32 here
+    cdef u64 furthest
+    while seed < batch.end:
+        # The list's margin keeps this read in range, and any key gives a bucket in the table.
+        for line in range(table.depth):
+            prefetch(bucket_of(table, seed[LOOK_AHEAD].key) + line)
+        bucket = bucket_of(table, seed.key)
+        tag = seed.key >> TAG_SHIFT
+        here = <u32>(batch.origin + seed.position)
+        furthest = batch.reach + seed.position
+        forward = list_distances(bucket, table.depth, tag, here, furthest, hits + 2, wide)
+        reverse = list_distances(
+            bucket, table.depth, tag ^ STRAND_FLAG, here, furthest, hits + 2 + forward, wide
+        )
+        if 0 < forward + reverse <= batch.most_candidates:
+            hits[0], hits[1] = seed.position, forward | reverse << 16
+            hits += 2 + forward + reverse
+        store_entry(bucket, table.depth, tag, here)
+        seed += 1
+    batch.hits = hits
+
+
+cdef avx2_kernel insert_batch_avx2(Table table, Batch* batch) noexcept nogil:
+    insert_batch(table, batch, True)
+
+
+cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept nogil:
+    insert_batch(table, batch, False)
+
+
+cdef void spread_entries(Table old, Table new) noexcept nogil:
+    cdef u32 index, age, entry, key, entries = old.depth * LINE_ENTRIES
+    cdef const Line* bucket
+    cdef const Line* line
+    for index in range(1U << old.bits):
+        bucket = bucket_of(old, index)
+        entry = bucket.oldest
+        for age in range(entries):
+            line = bucket + entry // LINE_ENTRIES
+            if line.positions[entry % LINE_ENTRIES]:
+                key = <u32>line.tags[entry % LINE_ENTRIES] << TAG_SHIFT | index
+                store_entry(
+                    bucket_of(new, key), new.depth, key >> TAG_SHIFT,
+                    line.positions[entry % LINE_ENTRIES],
+                )
+            entry = 0 if entry + 1 == entries else entry + 1
+
+
+@cython.final
+cdef class SeedIndex:
+    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions.
+
+    The table keeps the latest 10 * `depth` seeds of each bucket, and grows to `max_bytes`.
+    """
+
+    cdef u64 mask
+    cdef int sparsity
+    cdef int max_bits
+    cdef Buffer storage
+    cdef Table table
+    cdef i64 inserted
+
+    def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_bytes):
+        if not (0 <= exact <= span <= WORD_BASES and 0 <= sparsity <= 8 and 0 < depth <= MAX_DEPTH):
+            raise ValueError("no seed has that shape")
+        cdef int offset
+        cdef u64 kept
+        for offset in range(span // 2):
+            kept = 3 if offset < exact // 2 else 1
+            self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
+        self.sparsity = sparsity
+        self.table.depth = depth
+        while (depth * sizeof(Line)) << (self.max_bits + 1) <= max_bytes:
+            self.max_bits += 1
+
+    def sample(self, Buffer packed, i64 count):
+        """A block's seeds. Any thread may call this at any time."""
+        if packed.size != packed_size(count):
+            raise ValueError("the bases are not as many as stated")
+        cdef Buffer seeds = Buffer()
+        cdef i64 start = 0, end, words = count - WORD_BASES + 1
+        cdef Seed* first
+        with nogil:
+            seeds.room(((count + count // 4) >> self.sparsity) * sizeof(Seed))
+            while start < words:
+                end = min(start + BATCH, words)
+                first = <Seed*>seeds.room(BATCH * sizeof(Seed))
+                seeds.size += sizeof(Seed) * (
+                    sample_seeds(packed.data, start, end, self.mask, self.sparsity, first) - first
+                )
+                start = end
+            seeds.resize(seeds.size)
+        return seeds
+
+    cdef int make_room(self, i64 added) except -1:
+        self.inserted += added
+        cdef Table table = self.table
+        table.bits = max(table.bits, min(<int>TAG_SHIFT, self.max_bits))
+        while table.bits < self.max_bits and (
+            self.inserted > <i64>table.depth * LINE_ENTRIES << table.bits
+        ):
+            table.bits += 1
+        if self.storage is not None and table.bits == self.table.bits:
+            return 0
+        cdef Buffer storage = Buffer()
+        with nogil:
+            storage.append_zeros(table.depth * sizeof(Line) << table.bits)
+            table.lines = <Line*>storage.data
+            if self.table.lines:
+                spread_entries(self.table, table)
+        self.storage, self.table = storage, table
+        return 0
+
+    def insert(self, Buffer seeds, Span span):
+        """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
+        cdef Buffer hits = Buffer()
+        cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
+        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, span.origin, span.reach, 0)
+        cdef int entries = self.table.depth * LINE_ENTRIES
+        cdef size_t allowance
+        self.make_room(seeds.size // sizeof(Seed))
+        with nogil:
+            hits.room(2 * seeds.size)
+            while batch.end < end:
+                batch.seeds = batch.end
+                batch.end += min(end - batch.end, <i64>BATCH)
+                # Where everything repeats, memory is saved by reporting only the rarer seeds.
+                allowance = (<size_t>batch.seeds.position + (1 << 20)) * (4 + 2 * self.table.depth)
+                batch.most_candidates = entries if hits.size < allowance else 2
+                batch.hits = <u32*>hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
+                if uses_avx2():
+                    insert_batch_avx2(self.table, &batch)
+                else:
+                    insert_batch_portable(self.table, &batch)
+                hits.size = <u8*>batch.hits - hits.data
+        return hits

@@ -1,0 +1,150 @@
+"""Vector steps, each in an AVX2 and a portable form that give the same result.
+
+A kernel is written once, as an inline function with a `wide` argument, and is called from two
+one-line wrappers that return `avx2_kernel` and `portable_kernel`. Those types carry the
+attributes that make the C compiler inline the whole kernel for that CPU and fold `wide` away.
+
+"Lanes" are sixteen 16-bit values. A lane mask has two adjacent bits for each lane.
+An "alphabet" holds the letters of the four bases, A in its lowest byte.
+"""
+
+from .bits cimport i16, u8, u16, u32, u64
+
+cdef extern from "intrinsics.h" nogil:
+    ctypedef void avx2_kernel "AVX2_KERNEL void"
+    ctypedef void portable_kernel "PORTABLE_KERNEL void"
+    # Eight u32 in C. Use only + - * & | ^ << >> on it, since Cython takes it for one number.
+    ctypedef unsigned long long octet
+    octet divide_octets(octet dividends, octet divisors)
+    void through_memory(void* address)
+
+    u32 avx2_lanes_above(const i16* lanes, int value)
+    size_t avx2_bytes_up_to(const i16* ascending, const i16* value)
+    u32 avx2_lanes_equal(const u16* lanes, int value)
+    u32 avx2_lowest_lane(const i16* lanes)
+    void avx2_add_lanes(i16* lanes, const i16* addends)
+    void avx2_lower_and_cap_lanes(i16* lanes, int drop, int cap)
+    u32 avx2_first_non_letter(const u8* text)
+    u32 avx2_first_outside(const u8* text, u32 alphabet)
+    u64 avx2_pack_letters(const u8* text)
+    void avx2_spell_bases(u8* text, u64 bases, u32 alphabet)
+
+cdef enum:
+    LANES = 16
+    VECTOR_BYTES = 32
+    UPPER_DNA = 0x54474341  # the alphabet ACGT
+
+
+cdef inline u32 lanes_above(const i16* lanes, int value, bint wide) noexcept nogil:
+    if wide:
+        return avx2_lanes_above(lanes, value)
+    cdef u32 mask = 0
+    cdef int lane
+    for lane in range(LANES):
+        mask |= (<u32>3 if lanes[lane] > value else 0) << 2 * lane
+    return mask
+
+
+cdef inline size_t bytes_up_to(const i16* ascending, const i16* value, bint wide) noexcept nogil:
+    """The size of the lanes that are not above the value."""
+    if wide:
+        return avx2_bytes_up_to(ascending, value)
+    cdef u16 size = 0
+    cdef int lane
+    for lane in range(LANES):
+        size += 2 * (ascending[lane] <= value[0])
+    return size
+
+
+cdef inline u32 lanes_equal(const u16* lanes, int value, bint wide) noexcept nogil:
+    if wide:
+        return avx2_lanes_equal(lanes, value)
+    cdef u32 mask = 0
+    cdef int lane
+    for lane in range(LANES):
+        mask |= (<u32>3 if lanes[lane] == value else 0) << 2 * lane
+    return mask
+
+
+cdef inline int lowest_lane(const i16* lanes, bint wide) noexcept nogil:
+    """The least value, of lanes that are not negative."""
+    if wide:
+        return avx2_lowest_lane(lanes)
+    cdef i16 lowest = lanes[0]
+    cdef int lane
+    for lane in range(LANES):
+        lowest = min(lowest, lanes[lane])
+    return lowest
+
+
+cdef inline void add_lanes(i16* lanes, const i16* addends, bint wide) noexcept nogil:
+    cdef int lane
+    if wide:
+        avx2_add_lanes(lanes, addends)
+    else:
+        for lane in range(LANES):
+            lanes[lane] += addends[lane]
+
+
+cdef inline void lower_and_cap_lanes(i16* lanes, int drop, int cap, bint wide) noexcept nogil:
+    cdef int lane
+    if wide:
+        avx2_lower_and_cap_lanes(lanes, drop, cap)
+    else:
+        for lane in range(LANES):
+            lanes[lane] = min(lanes[lane] - drop, cap)
+
+
+cdef inline bint is_letter(u8 byte) noexcept nogil:
+    """Whether a sequence may hold it."""
+    return c' ' < byte < 127 and byte != c'>'
+
+
+cdef inline u32 first_non_letter(const u8* text, bint wide) noexcept nogil:
+    """The index of the first of 32 bytes that is not a letter, or 32."""
+    if wide:
+        return avx2_first_non_letter(text)
+    cdef u32 index = 0
+    while index < VECTOR_BYTES and is_letter(text[index]):
+        index += 1
+    return index
+
+
+cdef inline u32 base_code(u8 letter) noexcept nogil:
+    """0, 1, 2 and 3 for A, C, G and T or U, in either case; arbitrary for other letters."""
+    return (letter >> 1 ^ letter >> 2) & 3
+
+
+cdef inline u8 base_letter(u32 alphabet, u32 code) noexcept nogil:
+    return <u8>(alphabet >> 8 * code)
+
+
+cdef inline u32 first_outside(const u8* text, u32 alphabet, bint wide) noexcept nogil:
+    """The index of the first of 32 letters that the alphabet lacks, or 32."""
+    if wide:
+        return avx2_first_outside(text, alphabet)
+    cdef u32 index = 0
+    while index < VECTOR_BYTES and text[index] == base_letter(alphabet, base_code(text[index])):
+        index += 1
+    return index
+
+
+cdef inline u64 pack_letters(const u8* text, bint wide) noexcept nogil:
+    """The base codes of 32 letters, the first one lowest."""
+    if wide:
+        return avx2_pack_letters(text)
+    cdef u64 bases = 0
+    cdef int index
+    for index in range(VECTOR_BYTES):
+        bases |= <u64>base_code(text[index]) << 2 * index
+    return bases
+
+
+cdef inline void spell_bases(u8* text, u64 bases, u32 alphabet, bint wide) noexcept nogil:
+    """Write the letters of 32 bases."""
+    cdef int index
+    if wide:
+        avx2_spell_bases(text, bases, alphabet)
+    else:
+        for index in range(VECTOR_BYTES):
+            text[index] = base_letter(alphabet, bases >> 2 * index & 3)

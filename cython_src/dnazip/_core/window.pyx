@@ -1,0 +1,69 @@
+"""The packed bases of recent blocks, which later blocks copy from."""
+
+cimport cython
+from libc.string cimport memcpy, memset
+
+from .bits cimport i64
+from .buffer cimport Buffer
+from .packed cimport packed_size
+
+cdef enum:
+    # Blocks start on a multiple of this, at least this far apart, with A between them. What a
+    # search reads past its own block is then the same whether or not the next one has arrived.
+    GAP_BASES = 256
+    GAP_BYTES = GAP_BASES // 4
+    FIRST_CAPACITY = 32 << 20
+
+
+@cython.final
+cdef class Span:
+    """One block's bases. It stays valid however far the window moves on."""
+
+    def packed(self):
+        cdef Buffer copy = Buffer()
+        copy.append(self.bases, packed_size(self.count))
+        return copy
+
+
+@cython.final
+cdef class Window:
+    cdef Buffer storage
+    cdef i64 size
+    cdef i64 end
+
+    def __cinit__(self, int size_bits):
+        self.storage = Buffer()
+        self.size = <i64>1 << size_bits
+
+    def reserve(self, i64 count):
+        """Room for the next block's bases, as yet all A."""
+        cdef size_t added = ((count + GAP_BASES - 1) // GAP_BASES + 1) * GAP_BYTES if count else 0
+        cdef Span span = Span()
+        span.count = count
+        span.origin = self.end
+        span.reach = min(self.end, self.size)
+        if added > self.storage.capacity - self.storage.size:
+            self.move(span.reach // 4, added)
+        span.storage = self.storage
+        span.bases = self.storage.extend(added)
+        with nogil:
+            memset(span.bases, 0, added)
+        self.end += 4 * added
+        return span
+
+    def append(self, Buffer packed, i64 count):
+        if packed.size != packed_size(count):
+            raise ValueError("the bases are not as many as stated")
+        cdef Span span = self.reserve(count)
+        memcpy(span.bases, packed.data, packed.size)
+        return span
+
+    cdef int move(self, size_t kept, size_t added) except -1:
+        """Go on in new storage, since other threads may still be reading the old."""
+        cdef Buffer fresh = Buffer()
+        cdef size_t ample = min(max(4 * kept, <size_t>FIRST_CAPACITY), <size_t>self.size * 5 // 16)
+        with nogil:
+            fresh.grow(ample + added)
+            fresh.append(self.storage.data + self.storage.size - kept, kept)
+        self.storage = fresh
+        return 0

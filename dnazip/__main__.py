@@ -1,0 +1,5 @@
+import sys
+
+from dnazip.cli import main
+
+sys.exit(main())

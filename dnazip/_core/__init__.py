@@ -1,0 +1,1 @@
+"""The compiled kernels. They are private; on damaged data they raise ValueError."""

@@ -1,0 +1,1 @@
+"""The .dnz container, as docs/format.md specifies it."""

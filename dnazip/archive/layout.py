@@ -1,0 +1,155 @@
+"""The fields of a frame, to bytes and back. Readers raise ValueError on what is impossible."""
+
+from itertools import chain
+from typing import NamedTuple
+
+from xxhash import xxh3_64_intdigest
+
+from dnazip.binary import Bytes, Unpacker, varints
+from dnazip.coders.table import CODER_NAMES, Coded
+from dnazip.records.arrays import ARRAY_NAMES, Tally
+
+MAGIC = b"\x89DNZ"
+VERSION = 1
+FRAME_HEADER_BYTES = 11
+SECTION_PREFIX_BYTES = 5
+CHECK_BYTES = 4
+CONTENT_CHECK_BYTES = 8
+DIGEST_BYTES = 16
+END = 0  # the kind of a frame's last section; other kinds are blocks
+
+WINDOW_BITS = range(10, 33)
+MAX_BLOCK_BYTES = 1 << 28
+CHUNK_BYTES = 1 << 16
+_MAX_ARRAY_GROWTH = 2
+
+
+class TooNewError(ValueError):
+    def __init__(self, what: str) -> None:
+        super().__init__(f"it uses {what}, which this dnazip does not know; upgrade dnazip")
+
+
+class ArrayEntry(NamedTuple):
+    array: int
+    coder: int
+    size: int
+    stored_size: int
+
+
+class BlockHead(NamedTuple):
+    kind: int
+    content_size: int
+    content_check: bytes
+    tally: Tally
+    arrays: list[ArrayEntry]
+    chunk_checks: bytes
+
+    @property
+    def body_size(self) -> int:
+        return sum(entry.stored_size for entry in self.arrays)
+
+
+class IndexEntry(NamedTuple):
+    stored_size: int
+    content_size: int
+    records: int
+    letters: int
+    bases: int
+
+
+def index_entry(stored_size: int, content_size: int, tally: Tally) -> IndexEntry:
+    return IndexEntry(stored_size, content_size, tally.records, tally.letters, tally.bases)
+
+
+def check(data: Bytes, seed: int = 0) -> bytes:
+    return (xxh3_64_intdigest(data, seed) & 0xFFFFFFFF).to_bytes(CHECK_BYTES, "little")
+
+
+def content_check(content: Bytes) -> bytes:
+    return xxh3_64_intdigest(content).to_bytes(CONTENT_CHECK_BYTES, "little")
+
+
+def chunk_checks(body: bytes) -> bytes:
+    view = memoryview(body)
+    starts = range(0, len(view), CHUNK_BYTES)
+    return b"".join(check(view[start : start + CHUNK_BYTES]) for start in starts)
+
+
+def write_frame_header(window_bits: int) -> bytes:
+    fields = MAGIC + bytes([VERSION, 0, window_bits])
+    return fields + check(fields)
+
+
+def read_frame_header(header: bytes) -> int:
+    """The window's size, as a power of two."""
+    fields = header[:-CHECK_BYTES]
+    if check(fields) != header[-CHECK_BYTES:]:
+        raise ValueError("its checksum is wrong")
+    version, flags, window_bits = fields[len(MAGIC) :]
+    if version != VERSION:
+        raise TooNewError(f"format version {version}")
+    if flags:
+        raise TooNewError(f"flags {flags:#04x}")
+    if window_bits not in WINDOW_BITS:
+        raise ValueError("its window has an impossible size")
+    return window_bits
+
+
+def write_section(kind: int, head: bytes, number: int) -> bytes:
+    """The check is seeded with the section's number, so a block is valid only in its place."""
+    fields = bytes([kind]) + len(head).to_bytes(4, "little") + head
+    return fields + check(fields, number)
+
+
+def write_block(
+    number: int, kind: int, content: Bytes, tally: Tally, arrays: dict[int, Coded]
+) -> bytes:
+    body = b"".join(coded.payload for coded in arrays.values())
+    entries = (
+        ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
+        for array, coded in arrays.items()
+    )
+    numbers = varints([len(content), *tally, len(arrays), *chain.from_iterable(entries)])
+    return write_section(kind, content_check(content) + numbers + chunk_checks(body), number) + body
+
+
+def read_block_head(kind: int, head: bytes) -> BlockHead:
+    if kind not in ARRAY_NAMES:
+        raise TooNewError(f"block kind {kind}")
+    fields = Unpacker(head)
+    checked = bytes(fields.take(CONTENT_CHECK_BYTES))
+    size = fields.number()
+    tally = Tally(*fields.numbers(len(Tally._fields)))
+    if not tally.bases <= tally.letters <= size <= MAX_BLOCK_BYTES or max(tally) > MAX_BLOCK_BYTES:
+        raise ValueError("its sizes are impossible")
+    entries = [ArrayEntry(*fields.numbers(4)) for _ in range(fields.number())]
+    previous = -1
+    for entry in entries:
+        if entry.coder not in CODER_NAMES:
+            raise TooNewError(f"coder {entry.coder}")
+        if entry.array >= len(ARRAY_NAMES[kind]):
+            raise TooNewError(f"array {entry.array}")
+        if entry.array <= previous:
+            raise ValueError("its arrays are out of order")
+        if not entry.stored_size <= entry.size <= _MAX_ARRAY_GROWTH * size + 16:
+            raise ValueError("an array has an impossible size")
+        previous = entry.array
+    return BlockHead(kind, size, checked, tally, entries, bytes(fields.rest))
+
+
+def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
+    if chunk_checks(body) != head.chunk_checks:
+        raise ValueError("the checksum of its data is wrong")
+    payloads = Unpacker(body)
+    names = ARRAY_NAMES[head.kind]
+    return {
+        names[entry.array]: Coded(entry.coder, entry.size, payloads.take(entry.stored_size))
+        for entry in head.arrays
+    }
+
+
+def end_head(digest: bytes, index: list[IndexEntry]) -> bytes:
+    """It closes with the size of its section, by which a reader can walk frames backwards."""
+    content_size = sum(entry.content_size for entry in index)
+    head = digest + varints([content_size, len(index), *chain.from_iterable(index)])
+    return head + (SECTION_PREFIX_BYTES + len(head) + 4 + CHECK_BYTES).to_bytes(4, "little")

@@ -1,0 +1,60 @@
+"""Describe an archive without decoding it."""
+
+from typing import NamedTuple
+
+from dnazip.archive.sections import FrameEnd, walk
+from dnazip.coders.table import CODER_NAMES
+from dnazip.files.streams import Source
+
+
+class ArrayInfo(NamedTuple):
+    """One array under one coder, summed over the blocks in which it got that coder."""
+
+    name: str
+    coder: str
+    coder_id: int
+    blocks: int
+    size: int
+    stored_size: int
+
+
+class ArchiveInfo(NamedTuple):
+    """`bases` counts the letters of FASTA sequences. `digests` has the XXH3-128 of each frame's
+    content, in hexadecimal."""
+
+    records: int
+    bases: int
+    content_size: int
+    archive_size: int
+    blocks: int
+    digests: tuple[str, ...]
+    arrays: tuple[ArrayInfo, ...]
+
+    @property
+    def bits_per_base(self) -> float | None:
+        """Of the whole archive, names and checksums included."""
+        return 8 * self.archive_size / self.bases if self.bases else None
+
+
+def describe(source: Source) -> ArchiveInfo:
+    records = letters = content_size = blocks = 0
+    digests = []
+    totals: dict[tuple[str, int], tuple[int, int, int]] = {}
+    for section in walk(source):
+        if isinstance(section, FrameEnd):
+            digests.append(section.digest.hex())
+            continue
+        blocks += 1
+        records += section.head.tally.records
+        letters += section.head.tally.letters
+        content_size += section.head.content_size
+        for name, coded in section.arrays.items():
+            count, size, stored = totals.get((name, coded.coder), (0, 0, 0))
+            totals[name, coded.coder] = count + 1, size + coded.size, stored + len(coded.payload)
+    arrays = tuple(
+        ArrayInfo(name, CODER_NAMES[coder], coder, *sums)
+        for (name, coder), sums in sorted(totals.items())
+    )
+    return ArchiveInfo(
+        records, letters, content_size, source.position, blocks, tuple(digests), arrays
+    )

@@ -1,0 +1,46 @@
+"""Bytes-like values, and the variable-length numbers written into them."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from dnazip._core.buffer import Buffer
+
+Bytes: TypeAlias = bytes | bytearray | memoryview | Buffer
+
+_LONGEST_VARINT = 10
+
+
+def varints(numbers: Iterable[int]) -> bytes:
+    """Seven bits to a byte, lowest first; the top bit says that more follow."""
+    coded = bytearray()
+    for number in numbers:
+        while number >= 128:
+            coded.append(number & 127 | 128)
+            number >>= 7
+        coded.append(number)
+    return bytes(coded)
+
+
+class Unpacker:
+    """Reads fields in turn, and raises ValueError if they run out."""
+
+    def __init__(self, data: Bytes) -> None:
+        self.rest = memoryview(data)
+
+    def take(self, size: int) -> memoryview:
+        if size > len(self.rest):
+            raise ValueError("a field is cut short")
+        taken, self.rest = self.rest[:size], self.rest[size:]
+        return taken
+
+    def number(self) -> int:
+        number = 0
+        for index in range(_LONGEST_VARINT):
+            part = self.take(1)[0]
+            number |= (part & 127) << 7 * index
+            if part < 128:
+                return number
+        raise ValueError("a number is too long")
+
+    def numbers(self, count: int) -> list[int]:
+        return [self.number() for _ in range(count)]

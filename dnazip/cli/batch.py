@@ -1,0 +1,73 @@
+"""Work through the files of one command; a file that fails does not stop the others."""
+
+import argparse
+import errno
+import os
+import sys
+from collections.abc import Callable
+from typing import BinaryIO, TextIO
+
+from dnazip.cli.messages import say
+from dnazip.cli.options import STANDARD_STREAM, UsageError
+from dnazip.errors import DnazipError, file_error
+
+
+def shown(file: str) -> str:
+    return "<stdin>" if file == STANDARD_STREAM else file
+
+
+def _unbuffered(stream: TextIO | None, name: str) -> BinaryIO:
+    """With no buffer, nothing is left to fail again when the interpreter exits."""
+    if stream is None:
+        raise file_error(errno.EBADF, "is closed", name)
+    return getattr(stream.buffer, "raw", stream.buffer)
+
+
+def source_for(file: str) -> str | BinaryIO:
+    return _unbuffered(sys.stdin, "<stdin>") if file == STANDARD_STREAM else file
+
+
+def standard_output() -> BinaryIO:
+    return _unbuffered(sys.stdout, "<stdout>")
+
+
+class Destinations:
+    """Says where each file goes, and sees that no output of this run replaces another."""
+
+    def __init__(self, named: str | None, default_name: Callable[[str], str]) -> None:
+        self._named = named
+        self._default_name = default_name
+        self._taken: dict[str, str] = {}
+
+    def of(self, file: str) -> str | BinaryIO:
+        if self._named == STANDARD_STREAM or (self._named is None and file == STANDARD_STREAM):
+            return standard_output()
+        name = self._default_name(file) if self._named is None else self._named
+        earlier = self._taken.setdefault(os.path.realpath(name), file)
+        if earlier != file:
+            raise file_error(errno.EEXIST, f"is already the output for {earlier}", name)
+        return name
+
+
+def _attempt(work: Callable[[str], None], file: str) -> bool:
+    try:
+        work(file)
+    except BrokenPipeError:
+        raise
+    except DnazipError as error:
+        say(f"dnazip: {error}")
+    except MemoryError:
+        say(f"dnazip: {shown(file)}: out of memory; fewer threads or a lower level need less")
+    except Exception as error:
+        say(f"dnazip: {shown(file)}: unexpected {type(error).__name__}: {error}")
+    else:
+        return True
+    return False
+
+
+def for_each_file(arguments: argparse.Namespace, work: Callable[[str], None]) -> bool:
+    """Whether all succeeded."""
+    if not arguments.files and sys.stdin is not None and sys.stdin.isatty():
+        raise UsageError("name a file, or pipe one in")
+    succeeded = [_attempt(work, file) for file in arguments.files or [STANDARD_STREAM]]
+    return all(succeeded)

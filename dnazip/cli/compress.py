@@ -1,0 +1,115 @@
+"""dnazip compress"""
+
+import argparse
+import errno
+import os
+import stat
+import time
+from typing import BinaryIO
+
+import dnazip
+from dnazip.archive.writer import METHODS
+from dnazip.cli import options
+from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
+from dnazip.cli.info import describe
+from dnazip.cli.messages import say, size_text
+from dnazip.cli.progress import progress_bar
+from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
+from dnazip.errors import Blaming, file_error
+from dnazip.files.names import archive_name
+
+SUMMARY = "make an archive of each file"
+DESCRIPTION = (
+    "Compress each FILE to FILE.dnz and keep FILE. Any content is restored exactly. Input in gzip, "
+    "BGZF, bzip2, xz or zstd is unwrapped first: the archive keeps the content, not the wrapper's "
+    "bytes, so genome.fa.gz gives genome.fa.dnz, which restores to genome.fa."
+)
+
+
+def _add_levels(parser: argparse.ArgumentParser) -> None:
+    first, last = min(LEVELS), max(LEVELS)
+    named = {
+        first: ("--fast", f"the fastest level; -{DEFAULT_LEVEL} is the default"),
+        last: ("--best", f"the smallest; -{first + 1} to -{last - 1} lie between"),
+    }
+    for level in LEVELS:
+        *aliases, help_text = named.get(level, (argparse.SUPPRESS,))
+        parser.add_argument(
+            f"-{level}", *aliases, dest="level", action="store_const", const=level, help=help_text
+        )
+    parser.set_defaults(level=DEFAULT_LEVEL)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser, "FILE")
+    options.add_output(parser)
+    _add_levels(parser)
+    options.add_threads(parser)
+    parser.add_argument(
+        "--method",
+        choices=METHODS,
+        default="auto",
+        help="the coder for bases: the smallest (default), or the DNA coder",
+    )
+    parser.add_argument("--verify", action="store_true", help="decode the archive to check it")
+    parser.add_argument(
+        "--rm", action="store_true", help="remove FILE once its archive is synced and verified"
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="refuse content that is not valid FASTA or FASTQ"
+    )
+    talk = parser.add_mutually_exclusive_group()
+    options.add_quiet(talk)
+    talk.add_argument("-v", "--verbose", action="store_true", help="also describe the archive")
+
+
+def _is_terminal(destination: str | BinaryIO) -> bool:
+    if not isinstance(destination, str):
+        return destination.isatty()
+    if not (os.path.exists(destination) and stat.S_ISCHR(os.stat(destination).st_mode)):
+        return False
+    with Blaming(destination), open(destination, "ab", buffering=0) as device:
+        return device.isatty()
+
+
+def _report(file: str, summary: dnazip.Summary, seconds: float) -> None:
+    before, after = summary.content_size, summary.archive_size
+    share = f" ({after / before:.1%})" if before else ""
+    say(
+        f"{shown(file)}: {size_text(before)} -> {size_text(after)}{share} "
+        f"in {seconds:.1f} s, {summary.destination}"
+    )
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    named = options.named_output(arguments)
+    if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
+        raise options.UsageError("--rm needs a named input and a named output")
+    destinations = Destinations(named, archive_name)
+
+    def compress(file: str) -> None:
+        destination = destinations.of(file)
+        if _is_terminal(destination):
+            hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
+            raise file_error(errno.EINVAL, hint, shown(file))
+        started = time.monotonic()
+        with progress_bar(file, quiet=arguments.quiet) as progress:
+            summary = dnazip.compress_file(
+                source_for(file),
+                destination,
+                level=arguments.level,
+                method=arguments.method,
+                threads=arguments.threads,
+                strict=arguments.strict,
+                force=arguments.force,
+                verify=arguments.verify,
+                remove=arguments.rm,
+                progress=progress,
+            )
+        if not arguments.quiet:
+            _report(file, summary, time.monotonic() - started)
+        if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
+            for line in describe(dnazip.info(destination)):
+                say(line)
+
+    return for_each_file(arguments, compress)

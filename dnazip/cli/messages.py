@@ -1,0 +1,33 @@
+"""Text for people, on stderr."""
+
+import sys
+from contextlib import suppress
+
+
+def printable(text: str) -> str:
+    """File names may hold control characters or stray bytes; a terminal must only show them."""
+    return "".join(
+        character if character.isprintable() else ascii(character)[1:-1].replace("udc", "x")
+        for character in text
+    )
+
+
+def on_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+def say(line: str) -> None:
+    """One line, in place of a progress bar if there is one."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print("\r\x1b[K" * on_terminal() + printable(line), file=sys.stderr, flush=True)
+
+
+def size_text(size: float) -> str:
+    if size < 1000:
+        return f"{size} B"
+    for unit in ("kB", "MB", "GB"):
+        size /= 1000
+        if size < 1000:
+            return f"{size:.2f} {unit}"
+    return f"{size / 1000:.2f} TB"

@@ -1,0 +1,49 @@
+"""The options that several commands share."""
+
+import argparse
+
+STANDARD_STREAM = "-"
+
+
+class UsageError(Exception):
+    """The arguments do not go together."""
+
+
+def _thread_count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
+    return int(text)
+
+
+def add_files(parser: argparse.ArgumentParser, metavar: str) -> None:
+    parser.add_argument("files", nargs="*", metavar=metavar, help="'-' or none is standard input")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-o", "--output", metavar="OUT", action="append", help="write to OUT")
+    where.add_argument("-c", "--stdout", action="store_true", help="write to standard output")
+    parser.add_argument("-f", "--force", action="store_true", help="replace an existing output")
+
+
+def add_threads(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-t",
+        "--threads",
+        metavar="N",
+        type=_thread_count,
+        help="default: OMP_NUM_THREADS or else the usable CPUs, at most 8",
+    )
+
+
+def add_quiet(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+
+
+def named_output(arguments: argparse.Namespace) -> str | None:
+    """The one output that the options name for all inputs, if they do."""
+    if not arguments.output:
+        return STANDARD_STREAM if arguments.stdout else None
+    if len(arguments.output) > 1 or len(arguments.files) > 1:
+        raise UsageError("-o takes one input and one output; use -c to join several")
+    return str(arguments.output[0])

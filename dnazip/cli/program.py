@@ -1,0 +1,89 @@
+"""Parse the arguments, run a command, and turn whatever happens into an exit code."""
+
+import argparse
+import os
+import signal
+import warnings
+from collections.abc import Sequence
+
+import dnazip
+from dnazip.cli import cat, compress, decompress, info, test
+from dnazip.cli.messages import say
+from dnazip.cli.options import UsageError
+
+_COMMANDS = (compress, decompress, cat, test, info)
+_STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class _Stopped(BaseException):
+    """Unwinds the stack on a signal, so that temporary files are removed."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+def _stop(number: int, frame: object) -> None:
+    raise _Stopped(number)
+
+
+def _die_of(number: int) -> int:
+    """End as the signal would have, which is how a shell knows to stop a loop."""
+    signal.signal(number, signal.SIG_DFL)
+    os.kill(os.getpid(), number)
+    return 128 + number
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dnazip",
+        description="Compress FASTA and FASTQ, and restore them byte for byte.",
+        epilog="Exit status: 0 on success, 1 for bad data or failed I/O, 2 for bad usage.",
+    )
+    parser.add_argument("-V", "--version", action="version", version=f"dnazip {dnazip.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        name = command.__name__.rpartition(".")[2]
+        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.DESCRIPTION)
+        subparser.set_defaults(run=command.run, parser=subparser, quiet=False)
+        command.add_arguments(subparser)
+    return parser
+
+
+def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Options may stand between files, which argparse does not allow under a subcommand."""
+    arguments, left_over = _parser().parse_known_args(argv)
+    if unknown := [word for word in left_over if word.startswith("-") and word != "-"]:
+        arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    arguments.files += left_over
+    return arguments
+
+
+def _run(arguments: argparse.Namespace) -> bool:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore" if arguments.quiet else "always", dnazip.DnazipWarning)
+        warnings.showwarning = lambda message, *_, **__: say(f"dnazip: warning: {message}")
+        try:
+            return bool(arguments.run(arguments))
+        except UsageError as error:
+            arguments.parser.error(str(error))
+            raise
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parse(argv)
+    # A signal that is ignored, as under nohup, stays ignored.
+    handlers = {
+        number: signal.signal(number, _stop)
+        for number in _STOPPING_SIGNALS
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        return 0 if _run(arguments) else 1
+    except _Stopped as stopped:
+        say(f"dnazip: stopped by {signal.Signals(stopped.number).name}")
+        return _die_of(stopped.number)
+    except BrokenPipeError:
+        return _die_of(signal.SIGPIPE)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

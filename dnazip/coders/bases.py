@@ -1,0 +1,29 @@
+"""Decode a block's bases into the window, whichever coder they got."""
+
+from collections.abc import Callable
+
+from dnazip._core import literal_pages
+from dnazip._core.buffer import Buffer
+from dnazip._core.script_reader import Script
+from dnazip._core.window import Span, Window
+from dnazip.binary import Unpacker
+from dnazip.coders.table import DNA, Coded, decode_array
+
+
+def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
+    """Do all that needs no earlier block, and return the step that does."""
+    if coded.coder != DNA:
+        packed = Buffer(decode_array(coded))
+        return lambda window: window.append(packed, count)
+
+    fields = Unpacker(coded.payload)
+    script = Script(fields.take(fields.number()), count)
+    cells = script.literal_cells
+    literals = literal_pages.decode(fields.rest, cells) if cells else Buffer()
+
+    def place(window: Window) -> Span:
+        span = window.reserve(count)
+        script.apply(literals, span)
+        return span
+
+    return place

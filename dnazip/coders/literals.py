@@ -1,0 +1,78 @@
+"""Train the switched tables for a block's literal bases, and code the bases with them."""
+
+from typing import NamedTuple
+
+from dnazip._core import literal_pages
+from dnazip._core.buffer import Buffer
+from dnazip._core.literal_model import LiteralModel
+from dnazip._core.literal_paths import best_path, count_along, sample, scattered_path
+from dnazip.coders.levels import Training
+
+_SWITCH_BITS = 8
+# While the tables are still alike, only cheap switches let them drift apart.
+_EARLY_SWITCH_BITS = (2, 2, 5, 5)
+_EARLY_ORDER = 2
+_LATE_PASSES = 3
+# A few literals cannot pay for many tables.
+_SMALL_BYTES = 256 << 10
+_SMALL_SHAPES = ((0, 1), (1, 3), (2, 7), (3, 11))
+
+
+class _Trained(NamedTuple):
+    frames: int
+    tables: int
+    literals: Buffer
+    path: Buffer
+
+    def improve(self, literals: Buffer, order: int, switch_bits: int) -> "_Trained":
+        """One pass: the path through `literals` under the tables of the present path."""
+        counts = count_along(self.literals, self.path, self.frames, self.tables, order)
+        return self._replace(literals=literals, path=best_path(literals, counts, switch_bits))
+
+    def fit(self, max_order: int) -> LiteralModel:
+        counts = count_along(self.literals, self.path, self.frames, self.tables, max_order)
+        best = counts.fit(max_order)
+        for order in reversed(range(max_order)):
+            model = counts.fit(order)
+            if model.table_bits + model.base_bits > best.table_bits + best.base_bits:
+                break
+            best = model
+        return best
+
+
+def _train(literals: Buffer, frames: int, tables: int, training: Training) -> _Trained:
+    trained = _Trained(frames, tables, literals, scattered_path(literals, tables))
+    for done in range(training.sample_passes if tables > 1 else 0):
+        late = done >= training.sample_passes - _LATE_PASSES
+        early = done < len(_EARLY_SWITCH_BITS)
+        trained = trained.improve(
+            literals,
+            training.path_order if late else min(_EARLY_ORDER, training.path_order),
+            _EARLY_SWITCH_BITS[done] if early else _SWITCH_BITS,
+        )
+    return trained
+
+
+def _projected_size(trained: _Trained, total_bytes: int, order: int) -> int:
+    """What all the literals would take, going by the sample: the tables are paid for once."""
+    model = trained.fit(order)
+    tables = model.table_bits // 8
+    size = len(literal_pages.encode(trained.literals, trained.path, model))
+    return (size - tables) * total_bytes // len(trained.literals) + tables
+
+
+def encode_literals(literals: Buffer, training: Training) -> Buffer:
+    if not literals:
+        return Buffer()
+    chosen = sample(literals, training.sample_bytes)
+    shapes = training.shapes + (_SMALL_SHAPES if len(literals) < _SMALL_BYTES else ())
+    trained, *rivals = (_train(chosen, *shape, training) for shape in shapes)
+    if rivals:
+        trained = min(
+            trained,
+            *rivals,
+            key=lambda each: _projected_size(each, len(literals), training.path_order),
+        )
+    for _ in range(training.full_passes):
+        trained = trained.improve(literals, training.path_order, _SWITCH_BITS)
+    return literal_pages.encode(literals, trained.path, trained.fit(training.max_order))

@@ -1,0 +1,41 @@
+"""Open what is to be read, once, and remove it only if it is still what was read."""
+
+import errno
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, TypeAlias
+
+from dnazip.errors import Blaming, file_error
+from dnazip.files.streams import Readable, name_of, status_of
+
+Path: TypeAlias = str | os.PathLike[str]
+
+
+class Input(NamedTuple):
+    file: Readable
+    name: str
+    status: os.stat_result | None  # of a regular file, when it was opened
+
+
+@contextmanager
+def open_input(source: Path | Readable) -> Iterator[Input]:
+    if not isinstance(source, str | os.PathLike):
+        yield Input(source, name_of(source), status_of(source))
+        return
+    name = os.fspath(source)
+    with Blaming(name):
+        file = open(name, "rb", buffering=0)  # noqa: SIM115 - the caller's errors are not this file's
+    with file:
+        yield Input(file, name, status_of(file))
+
+
+def _identity(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def remove_input(opened: Input) -> None:
+    with Blaming(opened.name):
+        if opened.status is None or _identity(os.stat(opened.name)) != _identity(opened.status):
+            raise file_error(errno.EBUSY, "changed while it was read, so it is kept", opened.name)
+        os.unlink(opened.name)

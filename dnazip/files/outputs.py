@@ -1,0 +1,124 @@
+"""Write so that a file's name never holds anything partial."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import NamedTuple
+
+from dnazip.errors import Blaming, file_error
+from dnazip.files.inputs import Path
+from dnazip.files.streams import Sink, Writable, name_of, status_of
+
+_OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_NAME_BYTES_KEPT = 100
+
+
+class Output(NamedTuple):
+    sink: Sink
+    temporary: str | None  # where a file is until it is complete; None for a stream
+
+
+def _refuse_input(status: os.stat_result | None, source: os.stat_result | None, name: str) -> None:
+    if status and source and os.path.samestat(status, source):
+        raise file_error(errno.EINVAL, "the output is the input itself", name)
+
+
+def _already_exists(name: str) -> OSError:
+    return file_error(errno.EEXIST, "already exists; use -f (force) to replace it", name)
+
+
+def _take_attributes(descriptor: int, source: os.stat_result) -> None:
+    """As far as the file system allows."""
+    mode = stat.S_IMODE(source.st_mode) & 0o777
+    try:
+        os.fchown(descriptor, -1, source.st_gid)
+    except OSError:
+        # Another group must not gain what only the input's group had.
+        mode &= ~0o070 | (mode & 0o007) << 3
+    with suppress(OSError):
+        os.fchmod(descriptor, mode)
+        os.utime(descriptor, ns=(source.st_atime_ns, source.st_mtime_ns))
+
+
+def _sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
+
+
+def sync_directory_of(path: str) -> None:
+    with Blaming(path):
+        descriptor = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+        try:
+            _sync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _rename_if_new(temporary: str, target: str, name: str) -> None:
+    """A link fails if the name was taken meanwhile, where a rename would replace it."""
+    try:
+        os.link(temporary, target)
+    except OSError:
+        if os.path.lexists(target):
+            raise _already_exists(name) from None
+        os.rename(temporary, target)
+
+
+@contextmanager
+def _open_file(
+    name: str, source: os.stat_result | None, *, force: bool, durable: bool
+) -> Iterator[Output]:
+    target = os.path.realpath(name)
+    folder, base = os.path.split(target)
+    short = os.fsencode(base)[:_NAME_BYTES_KEPT].decode(errors="ignore")
+    temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
+    mode = 0o600 if source else 0o666
+    try:
+        with Blaming(name):
+            descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+            with open(descriptor, "wb", buffering=0) as file:
+                yield Output(Sink(file, name), temporary)
+                if source:
+                    _take_attributes(descriptor, source)
+                if durable:
+                    _sync(descriptor)
+            if force:
+                os.replace(temporary, target)
+            else:
+                _rename_if_new(temporary, target, name)
+    finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+
+
+@contextmanager
+def open_output(
+    destination: Path | Writable, source: os.stat_result | None, *, force: bool, durable: bool
+) -> Iterator[Output]:
+    """A file appears under its name only if the block ends without an error."""
+    if not isinstance(destination, str | os.PathLike):
+        sink = Sink(destination, name_of(destination))
+        _refuse_input(status_of(destination), source, sink.name)
+        yield Output(sink, None)
+        sink.flush()
+        return
+    name = os.fspath(destination)
+    existing = None
+    with Blaming(name), suppress(FileNotFoundError):
+        existing = os.stat(name)
+    _refuse_input(existing, source, name)
+    if existing and (not stat.S_ISREG(existing.st_mode) or name.startswith(_OPEN_DESCRIPTORS)):
+        with Blaming(name), open(name, "ab", buffering=0) as file:
+            yield Output(Sink(file, name), None)
+        return
+    if not force and os.path.lexists(name):
+        raise _already_exists(name)
+    if not os.path.basename(name):
+        raise file_error(errno.EISDIR, "is not the name of a file", name)
+    with _open_file(name, source, force=force, durable=durable) as output:
+        yield output

@@ -1,0 +1,117 @@
+"""Named streams of bytes, whose errors say which file they are about."""
+
+import io
+import os
+import stat
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+from dnazip.binary import Bytes
+from dnazip.errors import Blaming
+
+_CHUNK_BYTES = 1 << 18
+
+
+class Readable(Protocol):
+    def read(self, size: int, /) -> bytes | None: ...
+
+
+class Writable(Protocol):
+    def write(self, data: memoryview, /) -> int | None: ...
+
+    def flush(self) -> object: ...
+
+
+def name_of(file: object) -> str:
+    name = getattr(file, "name", None)
+    return name if isinstance(name, str) else "<stream>"
+
+
+def status_of(file: object) -> os.stat_result | None:
+    """For a regular file only."""
+    try:
+        status = os.fstat(file.fileno())  # type: ignore[attr-defined]
+    except (AttributeError, OSError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None
+
+
+def _wait_for(file: object, *, writing: bool) -> None:
+    """A pipe can be inherited in non-blocking mode, where "nothing yet" is not the end."""
+    import select
+
+    select.select([] if writing else [file], [file] if writing else [], [])
+
+
+def read_chunks(
+    file: Readable, name: str, progress: Callable[[int], object] | None = None
+) -> Iterator[bytes]:
+    with Blaming(name):
+        while (chunk := file.read(_CHUNK_BYTES)) != b"":
+            if chunk is None:
+                _wait_for(file, writing=False)
+                continue
+            if progress:
+                progress(len(chunk))
+            yield chunk
+
+
+class Source:
+    """Chunks of any sizes, read in the sizes that are wanted."""
+
+    def __init__(self, chunks: Iterator[Bytes], name: str) -> None:
+        self.name = name
+        self.position = 0
+        self._chunks = chunks
+        self._rest = memoryview(b"")
+
+    def _take(self, most: int) -> memoryview:
+        while not self._rest:
+            if (chunk := next(self._chunks, None)) is None:
+                break
+            self._rest = memoryview(chunk).cast("B")
+        taken, self._rest = self._rest[:most], self._rest[most:]
+        self.position += len(taken)
+        return taken
+
+    def read(self, size: int) -> bytes:
+        """Fewer bytes only at the end. Memory follows what arrives, not what is asked for."""
+        parts = []
+        while size and (part := self._take(size)):
+            parts.append(part)
+            size -= len(part)
+        return b"".join(parts)
+
+    def read_after(self, start: bytearray, size: int) -> bytearray:
+        content = bytearray(size)
+        filled = len(start)
+        with memoryview(content) as view:
+            view[:filled] = start
+            while filled < size and (part := self._take(size - filled)):
+                view[filled : filled + len(part)] = part
+                filled += len(part)
+        del content[filled:]
+        return content
+
+
+class Sink:
+    def __init__(self, file: Writable, name: str) -> None:
+        self.name = name
+        self.position = 0
+        self._file = file
+
+    def write(self, data: Bytes) -> None:
+        rest = memoryview(data)
+        self.position += len(rest)
+        with Blaming(self.name):
+            while rest:
+                written = self._file.write(rest)
+                if written is None and not isinstance(self._file, io.RawIOBase):
+                    break  # a file-like object that reports no count has taken it all
+                if written is None:
+                    _wait_for(self._file, writing=True)
+                rest = rest[written:]
+
+    def flush(self) -> None:
+        with Blaming(self.name):
+            self._file.flush()

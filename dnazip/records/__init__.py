@@ -1,0 +1,1 @@
+"""FASTA or other bytes to arrays, and back."""

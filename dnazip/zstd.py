@@ -1,0 +1,12 @@
+"""Zstandard bindings, from the standard library where it has them."""
+
+import sys
+
+if sys.version_info >= (3, 14):
+    from compression.zstd import DecompressionParameter, ZstdDecompressor, ZstdError, compress
+else:
+    from backports.zstd import DecompressionParameter, ZstdDecompressor, ZstdError, compress
+
+__all__ = ["FRAME_MAGIC", "DecompressionParameter", "ZstdDecompressor", "ZstdError", "compress"]
+
+FRAME_MAGIC = b"\x28\xb5\x2f\xfd"

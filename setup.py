@@ -1,0 +1,41 @@
+"""Builds the extensions; everything else is in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+SOURCES = Path("cython_src/dnazip/_core")
+HEADERS = sorted(str(path) for kind in ("*.pxd", "*.h") for path in SOURCES.parent.rglob(kind))
+GENERATED_CODE_WARNINGS = ["-Wno-sign-compare", "-Wno-unused-function", "-Wno-psabi"]
+
+extensions = [
+    Extension(
+        f"dnazip._core.{source.stem}",
+        [str(source)],
+        depends=[str(source), *HEADERS],
+        include_dirs=[str(SOURCES)],
+        extra_compile_args=["-O3", "-g0", "-fno-strict-aliasing", *GENERATED_CODE_WARNINGS],
+    )
+    for source in sorted(SOURCES.glob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        include_path=["cython_src"],
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "auto_pickle": False,
+            "boundscheck": False,
+            "cdivision": True,
+            "show_performance_hints": False,
+            "wraparound": False,
+            # Makes None a TypeError wherever an argument is an extension type.
+            "allow_none_for_extension_args": False,
+        },
+    ),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
