@@ -2,16 +2,15 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from typing import NamedTuple
 
 from dnazip.archive.pool import thread_count
-from dnazip.archive.reader import read_content
 from dnazip.archive.report import ArchiveInfo, describe
-from dnazip.archive.writer import METHODS, Settings, write_frame
+from dnazip.archive.settings import Settings, checked_settings
 from dnazip.binary import Bytes
-from dnazip.coders.levels import DEFAULT_LEVEL, level_numbered
+from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Path, open_input, remove_input
 from dnazip.files.names import archive_name, restored_name
@@ -28,10 +27,17 @@ class Summary(NamedTuple):
     archive_size: int
 
 
-def _settings(level: int, method: str, threads: int | None, strict: bool) -> Settings:
-    if method not in METHODS:
-        raise OptionError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    return Settings(level_numbered(level), method, thread_count(threads), strict)
+# The two directions are imported on first use: either takes as long as a bacterium does to decode.
+def _encoded(content: Source, settings: Settings) -> Generator[bytes, None, None]:
+    from dnazip.archive.writer import write_frame
+
+    return write_frame(content, settings)
+
+
+def _decoded(archive: Source, threads: int) -> Generator[Bytes, None, None]:
+    from dnazip.archive.reader import read_content
+
+    return read_content(archive, threads)
 
 
 def _in_memory(data: Bytes) -> Source:
@@ -42,6 +48,11 @@ def _default_destination(source: Path | Readable, rename: Callable[[str], str]) 
     if not isinstance(source, str | os.PathLike):
         raise OptionError("a file object has no name to derive the destination from")
     return rename(os.fspath(source))
+
+
+def _exhaust(steps: Iterable[object]) -> None:
+    """Unlike a loop, this does not hold on to one step's result during the next."""
+    deque(steps, maxlen=0)
 
 
 def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -56,12 +67,12 @@ def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify
     name = f"{output.sink.name} (while verifying it)"
     if verify and not output.temporary:
         # A stream cannot be read back, so it is decoded as it passes.
-        deque(read_content(Source(written, name), threads), maxlen=0)
+        _exhaust(_decoded(Source(written, name), threads))
         return
-    deque(written, maxlen=0)
+    _exhaust(written)
     if verify and output.temporary:
         with open_input(output.temporary) as stored:
-            deque(read_content(Source(read_chunks(stored.file, name), name), threads), maxlen=0)
+            _exhaust(_decoded(Source(read_chunks(stored.file, name), name), threads))
 
 
 def compress(
@@ -76,12 +87,12 @@ def compress(
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
-    return b"".join(write_frame(_in_memory(data), _settings(level, method, threads, strict)))
+    return b"".join(_encoded(_in_memory(data), checked_settings(level, method, threads, strict)))
 
 
 def decompress(archive: bytes | bytearray | memoryview, *, threads: int | None = None) -> bytes:
     """The content of `archive`. Raises ArchiveError if it is damaged."""
-    return b"".join(read_content(_in_memory(archive), thread_count(threads)))
+    return b"".join(_decoded(_in_memory(archive), thread_count(threads)))
 
 
 def compress_file(
@@ -103,7 +114,7 @@ def compress_file(
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
     then deletes the source. `progress` is called with the size of each piece that is read.
     """
-    settings = _settings(level, method, threads, strict)
+    settings = checked_settings(level, method, threads, strict)
     if destination is None:
         destination = _default_destination(source, archive_name)
     with open_input(source) as opened:
@@ -114,7 +125,7 @@ def compress_file(
                 )
             chunks = unwrap(read_chunks(opened.file, opened.name, progress), opened.name)
             content = Source(chunks, opened.name)
-            with closing(write_frame(content, settings)) as pieces:
+            with closing(_encoded(content, settings)) as pieces:
                 _write_archive(pieces, output, settings.threads, verify or remove)
         if remove:
             sync_directory_of(output.sink.name)
@@ -142,10 +153,9 @@ def decompress_file(
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
         with (
             open_output(destination, opened.status, force=force, durable=False) as output,
-            closing(read_content(archive, threads)) as blocks,
+            closing(_decoded(archive, threads)) as blocks,
         ):
-            for block in blocks:
-                output.sink.write(block)
+            _exhaust(map(output.sink.write, blocks))
     return Summary(output.sink.name, output.sink.position, archive.position)
 
 

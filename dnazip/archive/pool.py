@@ -1,12 +1,9 @@
 """Run a job for each block on several threads, and get the results in order."""
 
 import os
-import threading
-from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import AbstractContextManager, nullcontext
-from queue import SimpleQueue
-from typing import Generic, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from dnazip.errors import OptionError
 
@@ -35,82 +32,12 @@ def thread_count(wanted: int | None) -> int:
     return min(available, _MOST_DEFAULT_THREADS)
 
 
-class _Turn:
-    def __init__(self, previous: threading.Event) -> None:
-        self._previous = previous
-        self.over = threading.Event()
-
-    def __enter__(self) -> None:
-        self._previous.wait()
-
-    def __exit__(self, *error: object) -> None:
-        self.over.set()
-
-
-class _Task(Generic[Item, Result]):
-    def __init__(self, item: Item, turn: _Turn) -> None:
-        self._items = [item]  # emptied when it runs, so that the block is freed early
-        self._turn = turn
-        self._done = threading.Event()
-        self._error: BaseException | None = None
-
-    def run(self, job: Callable[[Item, Turn], Result]) -> None:
-        try:
-            self._result = job(self._items.pop(), self._turn)
-        except BaseException as error:
-            self._error = error
-        # A job that failed early, or needed no turn, must not hold up those after it.
-        with self._turn:
-            self._done.set()
-
-    def result(self) -> Result:
-        self._done.wait()
-        if self._error:
-            raise self._error
-        return self._result
-
-
-def _map_on_threads(
-    job: Callable[[Item, Turn], Result], items: Iterable[Item], threads: int
-) -> Generator[Result, None, None]:
-    queue: SimpleQueue[_Task[Item, Result] | None] = SimpleQueue()
-    pending: deque[_Task[Item, Result]] = deque()
-    workers: list[threading.Thread] = []
-    abandoned = threading.Event()
-
-    def work() -> None:
-        # Tasks are taken in order, so none that has started waits for one that never will.
-        while not abandoned.is_set() and (task := queue.get()):
-            task.run(job)
-
-    previous = threading.Event()
-    previous.set()
-    try:
-        for item in items:
-            turn = _Turn(previous)
-            previous = turn.over
-            pending.append(_Task(item, turn))
-            queue.put(pending[-1])
-            if len(workers) < threads:
-                worker = threading.Thread(target=work, name="dnazip", daemon=True)
-                worker.start()
-                workers.append(worker)
-            if len(pending) > threads + 1:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        abandoned.set()
-        for _ in range(threads):
-            queue.put(None)
-        for worker in workers:
-            worker.join()
-
-
 def map_in_order(
     job: Callable[[Item, Turn], Result], items: Iterable[Item], threads: int
 ) -> Generator[Result, None, None]:
     """Holds at most two items more than there are threads. Close it to stop them early."""
     if threads > 1:
-        return _map_on_threads(job, items, threads)
+        from dnazip.archive.workers import map_on_threads
+
+        return map_on_threads(job, items, threads)
     return (job(item, nullcontext()) for item in items)

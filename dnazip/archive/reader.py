@@ -14,7 +14,7 @@ from dnazip.coders.bases import prepare_bases
 from dnazip.coders.table import PLAIN, Coded, decode_array
 from dnazip.errors import ArchiveError
 from dnazip.files.streams import Source
-from dnazip.records.kinds import join_block
+from dnazip.records.join import join_block
 
 _NO_BASES = Coded(PLAIN, 0, b"")
 
@@ -54,6 +54,7 @@ def read_content(source: Source, threads: int) -> Generator[Bytes, None, None]:
             if not isinstance(result, FrameEnd):
                 digest.update(result)
                 yield result
+                del result  # so that the next block can have its memory
             elif digest.digest() == result.digest:
                 digest.reset()
             else:

@@ -10,26 +10,15 @@ from xxhash import xxh3_128
 
 from dnazip.archive import layout
 from dnazip.archive.pool import Turn, map_in_order
+from dnazip.archive.settings import Settings
 from dnazip.coders.choice import encode_array, smallest
 from dnazip.coders.dna import DnaEncoder
-from dnazip.coders.levels import MIB, Level
 from dnazip.coders.table import PLAIN, Coded, encode_with
 from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.streams import Source
-from dnazip.records.arrays import ARRAY_NAMES, Fault
+from dnazip.records.arrays import ARRAY_NAMES
 from dnazip.records.blocks import Block, cut_blocks
-from dnazip.records.kinds import split_block
-
-METHODS = ("auto", "dna")
-
-
-class Settings(NamedTuple):
-    level: Level
-    method: str = "auto"
-    threads: int = 1
-    strict: bool = False
-    block_bytes: int = 8 * MIB
-    window_bits: int = 30
+from dnazip.records.split import Fault, split_block
 
 
 class _Written(NamedTuple):

@@ -8,7 +8,7 @@ import time
 from typing import BinaryIO
 
 import dnazip
-from dnazip.archive.writer import METHODS
+from dnazip.archive.settings import METHODS
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
 from dnazip.cli.info import describe

@@ -1,6 +1,7 @@
 """Parse the arguments, run a command, and turn whatever happens into an exit code."""
 
 import argparse
+import gc
 import os
 import signal
 import warnings
@@ -13,6 +14,7 @@ from dnazip.cli.options import UsageError
 
 _COMMANDS = (compress, decompress, cat, test, info)
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_HELP_WIDTH = 79
 
 
 class _Stopped(BaseException):
@@ -33,9 +35,15 @@ def _die_of(number: int) -> int:
     return 128 + number
 
 
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    """Left to find the width itself, argparse imports shutil and all of its compressors."""
+    return argparse.HelpFormatter(prog, width=_HELP_WIDTH)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dnazip",
+        formatter_class=_formatter,
         description="Compress FASTA and FASTQ, and restore them byte for byte.",
         epilog="Exit status: 0 on success, 1 for bad data or failed I/O, 2 for bad usage.",
     )
@@ -43,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         name = command.__name__.rpartition(".")[2]
-        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.DESCRIPTION)
+        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.DESCRIPTION, formatter_class=_formatter)
         subparser.set_defaults(run=command.run, parser=subparser, quiet=False)
         command.add_arguments(subparser)
     return parser
@@ -70,6 +78,7 @@ def _run(arguments: argparse.Namespace) -> bool:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    gc.freeze()  # spares the collector all that was imported, above all at exit
     arguments = _parse(argv)
     # A signal that is ignored, as under nohup, stays ignored.
     handlers = {

@@ -18,8 +18,9 @@ def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
 
     fields = Unpacker(coded.payload)
     script = Script(fields.take(fields.number()), count)
-    cells = script.literal_cells
-    literals = literal_pages.decode(fields.rest, cells) if cells else Buffer()
+    literals = Buffer(fields.rest)
+    if len(literals) != script.literal_bytes:
+        literals = literal_pages.decode(literals, script.literal_bytes)
 
     def place(window: Window) -> Span:
         span = window.reserve(count)

@@ -28,7 +28,6 @@ class Sampled(NamedTuple):
 
 
 class Entered(NamedTuple):
-    packed: Buffer
     span: Span
     hits: list[Buffer]
 
@@ -39,7 +38,7 @@ class DnaEncoder:
     def __init__(self, level: Level, window_bits: int) -> None:
         self._level = level
         self._window = Window(window_bits)
-        self._indexes = [SeedIndex(*seeding) for seeding in level.far]
+        self._indexes = [SeedIndex(*seeding) for seeding in level.seedings]
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
         return Sampled(packed, count, [index.sample(packed, count) for index in self._indexes])
@@ -47,13 +46,13 @@ class DnaEncoder:
     def enter(self, sampled: Sampled) -> Entered:
         span = self._window.append(sampled.packed, sampled.base_count)
         hits = [index.insert(sampled.seeds.pop(0), span) for index in self._indexes]
-        return Entered(sampled.packed, span, hits)
+        return Entered(span, hits)
 
     def encode(self, entered: Entered) -> Coded:
         script, literals = write_script(entered.span, self._find_copies(entered))
         coded_literals = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
-        return Coded(DNA, len(entered.packed), payload)
+        return Coded(DNA, (entered.span.count + 3) // 4, payload)
 
     def _find_copies(self, entered: Entered) -> Buffer:
         span = entered.span
@@ -61,9 +60,6 @@ class DnaEncoder:
         search = Search(found, *self._level.searching)
         while entered.hits:
             search.follow(entered.hits.pop(0))
-        for seeding in self._level.near:
-            index = SeedIndex(*seeding)
-            search.follow(index.insert(index.sample(entered.packed, span.count), span))
         segments = choose_segments(found)
         settle_joints(found, segments)
         return segments

@@ -31,27 +31,38 @@ class Training(NamedTuple):
     full_passes: int
     path_order: int  # of the tables that choose the path
     max_order: int  # of the tables that code the bases
+    least_saving: int = 0  # in percent; literals that promise less are left packed
 
 
 class Level(NamedTuple):
-    far: tuple[Seeding, ...]  # over the whole window
-    near: tuple[Seeding, ...]  # over the last few thousand bases
+    seedings: tuple[Seeding, ...]
     searching: Searching
     training: Training
     zstandard: int  # its level for large arrays
     exhaustive_bytes: int  # an array up to this size is given to every coder
 
 
-_DEFAULT = Level(
-    far=(Seeding(26, 4, 2, 1, 512 * MIB),),
-    near=(),
-    searching=Searching(1, 11, 16, 12, 1),
-    training=Training(((5, 16),), 256 * KIB, 12, 2, 3, 4),
-    zstandard=9,
-    exhaustive_bytes=256 * KIB,
-)
+_QUICK = Training(((0, 1),), 128 * KIB, 0, 0, 2, 3, 6)
+_LIGHT = Training(((3, 13),), 64 * KIB, 10, 1, 2, 4)
+_USUAL = Training(((4, 16),), 128 * KIB, 14, 2, 2, 4)
+_THOROUGH = Training(((0, 12), (3, 13), (4, 16)), 512 * KIB, 20, 4, 3, 5)
 
-LEVELS = dict.fromkeys(range(1, 9), _DEFAULT)
+LEVELS = {
+    1: Level((Seeding(28, 16, 8, 1, 64 * MIB),), Searching(1, 36, 2, 2, 0), _QUICK, 1, 16 * KIB),
+    2: Level((Seeding(24, 8, 6, 1, 128 * MIB),), Searching(1, 20, 4, 4, 0), _LIGHT, 3, 32 * KIB),
+    3: Level((Seeding(22, 8, 5, 1, 256 * MIB),), Searching(1, 17, 8, 6, 0), _LIGHT, 5, 64 * KIB),
+    4: Level((Seeding(22, 6, 4, 1, 512 * MIB),), Searching(1, 15, 16, 8, 0), _USUAL, 7, 128 * KIB),
+    5: Level((Seeding(22, 6, 3, 1, 512 * MIB),), Searching(1, 13, 16, 12, 0), _USUAL, 9, 256 * KIB),
+    6: Level((Seeding(22, 6, 2, 1, 1024 * MIB),), Searching(1, 11, 24, 16, 1), _USUAL, 12, MIB),
+    7: Level((Seeding(22, 6, 2, 2, 2048 * MIB),), Searching(2, 9, 32, 20, 1), _THOROUGH, 16, 16 * MIB),
+    8: Level(
+        (Seeding(24, 0, 2, 3, 2048 * MIB), Seeding(14, 14, 2, 2, 1024 * MIB)),
+        Searching(2, 9, 48, 24, 1),
+        _THOROUGH,
+        19,
+        16 * MIB,
+    ),
+}
 DEFAULT_LEVEL = 5
 
 

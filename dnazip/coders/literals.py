@@ -8,9 +8,9 @@ from dnazip._core.literal_model import LiteralModel
 from dnazip._core.literal_paths import best_path, count_along, sample, scattered_path
 from dnazip.coders.levels import Training
 
-_SWITCH_BITS = 8
+_SWITCH_BITS = 11
 # While the tables are still alike, only cheap switches let them drift apart.
-_EARLY_SWITCH_BITS = (2, 2, 5, 5)
+_EARLY_SWITCH_BITS = (2, 2, 5, 5, 8)
 _EARLY_ORDER = 2
 _LATE_PASSES = 3
 # A few literals cannot pay for many tables.
@@ -42,7 +42,7 @@ class _Trained(NamedTuple):
 
 def _train(literals: Buffer, frames: int, tables: int, training: Training) -> _Trained:
     trained = _Trained(frames, tables, literals, scattered_path(literals, tables))
-    for done in range(training.sample_passes if tables > 1 else 0):
+    for done in range(training.sample_passes):
         late = done >= training.sample_passes - _LATE_PASSES
         early = done < len(_EARLY_SWITCH_BITS)
         trained = trained.improve(
@@ -61,18 +61,29 @@ def _projected_size(trained: _Trained, total_bytes: int, order: int) -> int:
     return (size - tables) * total_bytes // len(trained.literals) + tables
 
 
-def encode_literals(literals: Buffer, training: Training) -> Buffer:
-    if not literals:
-        return Buffer()
+def _best_on_sample(literals: Buffer, training: Training) -> _Trained:
     chosen = sample(literals, training.sample_bytes)
-    shapes = training.shapes + (_SMALL_SHAPES if len(literals) < _SMALL_BYTES else ())
-    trained, *rivals = (_train(chosen, *shape, training) for shape in shapes)
-    if rivals:
-        trained = min(
-            trained,
-            *rivals,
-            key=lambda each: _projected_size(each, len(literals), training.path_order),
-        )
+    shapes = training.shapes
+    if len(literals) < _SMALL_BYTES and training.sample_passes:
+        shapes += _SMALL_SHAPES
+    rivals = [_train(chosen, frames, tables, training) for frames, tables in shapes]
+    if len(rivals) == 1:
+        return rivals[0]
+    return min(rivals, key=lambda each: _projected_size(each, len(literals), training.path_order))
+
+
+def encode_literals(literals: Buffer, training: Training) -> Buffer:
+    """Shorter than the literals, or else the literals themselves."""
+    if not literals:
+        return literals
+    trained = _best_on_sample(literals, training)
+    if training.least_saving:
+        size = _projected_size(trained, len(literals), training.max_order)
+        if 100 * size > (100 - training.least_saving) * len(literals):
+            return literals
     for _ in range(training.full_passes):
         trained = trained.improve(literals, training.path_order, _SWITCH_BITS)
-    return literal_pages.encode(literals, trained.path, trained.fit(training.max_order))
+    # Only a single table can do without a full pass, since it has no path to find.
+    path = trained.path if training.full_passes else scattered_path(literals, 1)
+    coded = literal_pages.encode(literals, path, trained.fit(training.max_order))
+    return coded if len(coded) < len(literals) else literals

@@ -9,6 +9,7 @@ from typing import Protocol
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 
+# Larger writes were slower: the kernel then fills its cache with cold huge pages.
 _CHUNK_BYTES = 1 << 18
 
 
@@ -105,7 +106,7 @@ class Sink:
         self.position += len(rest)
         with Blaming(self.name):
             while rest:
-                written = self._file.write(rest)
+                written = self._file.write(rest[:_CHUNK_BYTES])
                 if written is None and not isinstance(self._file, io.RawIOBase):
                     break  # a file-like object that reports no count has taken it all
                 if written is None:

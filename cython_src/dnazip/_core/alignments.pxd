@@ -2,12 +2,11 @@
 
 cimport cython
 
-from .bits cimport i32, i64, magnitude, top_bit, u16
+from .bits cimport i32, i64, top_bit
 from .buffer cimport Buffer
 from .diagonals cimport Segment, source_position
 from .scoring cimport BIT, Block
 from .window cimport Span
-from .tune cimport TUNE
 
 
 cdef struct Alignment:
@@ -32,4 +31,4 @@ cdef class Alignments:
 cdef inline int pointer_price(i64 position, i64 diagonal) noexcept nogil:
     """A new copy's pointer, its end, and the length of the literals that it interrupts."""
     cdef i64 distance = position - source_position(position + diagonal)
-    return (TUNE("PTR", 20) + top_bit(distance | 1)) * BIT
+    return (22 + top_bit(distance | 1)) * BIT

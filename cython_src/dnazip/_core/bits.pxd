@@ -18,6 +18,7 @@ cdef extern from "intrinsics.h" nogil:
     int trailing_zeros "__builtin_ctzll"(u64 nonzero)
     int leading_zeros "__builtin_clzll"(u64 nonzero)
     u64 swap_bytes "__builtin_bswap64"(u64 word)
+    void keep_computed(u32 variable)
     void prefetch "__builtin_prefetch"(const void* address)
 
 

@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 from .bits cimport u8, u64
 
 cdef enum:
-    # Bytes that may be read before `data`, and read or written after `data + capacity`,
+    # Bytes that may be used before `data` and after `data + capacity`,
     # so that kernels move whole words and vectors without special cases at the ends.
     MARGIN = 128
 

@@ -6,11 +6,10 @@
 Everything here works in either direction; `step` is +1 or -1 and a position is a boundary.
 """
 
-from .bits cimport count_ones, i64, low_bits, magnitude, top_bit, u8, u64
+from .bits cimport i64, low_bits, magnitude, top_bit, u8, u64
 from .diagonals cimport Extent, Segment, difference_at, extent_of, source_word
-from .packed cimport WORD_BASES, count_mismatches, reverse_bases, word_at
+from .packed cimport WORD_BASES, reverse_bases
 from .scoring cimport BIT, TILE_SHIFT, Block, count_flaws
-from .tune cimport TUNE
 
 cdef enum:
     MAX_SEGMENTS = 1024  # in each direction
@@ -19,13 +18,19 @@ cdef enum:
     MATCH_GAIN = 25
     TRANSITION_GAIN = -17
     TRANSVERSION_GAIN = -41
+    # How far below their best gain a run and an alignment go before they give up.
+    RUN_DROP = 12 * BIT
+    ALIGNMENT_DROP = 24 * BIT
+    LONGEST_LAG = 56  # flaws
+    WORST_LANDING = 68  # flaws of a probe; unrelated bases have 96
+    BRIDGE_BASES = 12
+    BRIDGE_PRICE = 8 * BIT
 
 
 cdef struct Quartet:
-    # The gain of four bases, and of their best prefix.
-    signed short gain
-    signed char best_gain
-    u8 best_length
+    # Of four bases. A peak is the gain of the best prefix, times 256, plus its length.
+    int gain
+    int peak
 
 
 cdef struct Extender:
@@ -38,6 +43,7 @@ cdef struct Extender:
 cdef struct Run:
     i64 length
     int gain
+    int lag  # flaws by which the alignment has fallen behind the best copies so far
 
 
 cdef struct Landing:
@@ -51,14 +57,13 @@ cdef inline void describe_quartets(Quartet* quartets) noexcept nogil:
     cdef Quartet* quartet
     for difference in range(256):
         quartet = quartets + difference
-        quartet[0] = Quartet(0, 0, 0)
+        quartet[0] = Quartet(0, 0)
         for place in range(4):
             change = difference >> 2 * place & 3
             quartet.gain += (
                 MATCH_GAIN if change == 0 else TRANSITION_GAIN if change == 2 else TRANSVERSION_GAIN
             )
-            if quartet.gain > quartet.best_gain:
-                quartet.best_gain, quartet.best_length = quartet.gain, place + 1
+            quartet.peak = max(quartet.peak, quartet.gain * 256 + place + 1)
 
 
 cdef inline i64 word_start(i64 position, int step) noexcept nogil:
@@ -73,50 +78,52 @@ cdef inline i64 room_along(const Block* block, i64 position, i64 diagonal, int s
 
 
 cdef inline Run run_along(
-    const Extender* extender, i64 position, i64 diagonal, int step, i64 room, int* lag
+    const Extender* extender, i64 position, i64 diagonal, int step, i64 room, int lag
 ) noexcept nogil:
-    """The best stretch of at most `room` bases from here. `lag` tracks how far the alignment has
-    fallen behind the best copies so far; there is no use in following a loser."""
-    cdef Run best = Run(0, 0)
+    """The best stretch of at most `room` bases from here, unless it loses to another copy."""
+    cdef Run best = Run(0, 0, lag)
     cdef i64 length = 0, start, tile
-    cdef int gain = 0, index
+    cdef int gain = 0, index, peak, total
     cdef u64 difference
     cdef const Quartet* quartet
-    while length < room and gain > best.gain - TUNE("XD", 10) * BIT and lag[0] < TUNE("LAG", 40):
+    while length < room and gain > best.gain - RUN_DROP and best.lag < LONGEST_LAG:
         start = word_start(position + step * length, step)
         difference = difference_at(extender.block.bases, start, diagonal)
-        tile = (start + 8) >> TILE_SHIFT
-        lag[0] = max(
-            lag[0] + count_flaws(difference)
-            - extender.block.flaws[tile] - extender.block.flaws[tile + 1],
-            0,
-        )
         if step < 0:
             difference = reverse_bases(difference)
         if room - length < WORD_BASES:
             difference |= ~low_bits(2 * (room - length))
-        if difference == 0:
-            gain += WORD_BASES * MATCH_GAIN
-            length += WORD_BASES
-            if gain > best.gain:
-                best = Run(length, gain)
-            continue
-        for index in range(WORD_BASES // 4):
-            quartet = &extender.quartets[difference >> 8 * index & 255]
-            if gain + quartet.best_gain > best.gain:
-                best = Run(length + quartet.best_length, gain + quartet.best_gain)
-            gain += quartet.gain
-            length += 4
+        peak = WORD_BASES * MATCH_GAIN << 8 | WORD_BASES
+        total = WORD_BASES * MATCH_GAIN
+        if difference:
+            peak = total = 0
+            for index in range(WORD_BASES // 4):
+                quartet = &extender.quartets[difference >> 8 * index & 255]
+                peak = max(peak, total * 256 + quartet.peak + 4 * index)
+                total += quartet.gain
+        if peak >> 8 > best.gain - gain:
+            best = Run(length + (peak & 255), gain + (peak >> 8), lag)
+        tile = (start + 8) >> TILE_SHIFT
+        lag += count_flaws(difference) - extender.block.flaws[tile] - extender.block.flaws[tile + 1]
+        lag = max(lag, 0)
+        gain += total
+        length += WORD_BASES
     return best
 
 
 cdef inline int indel_price(i64 shift) noexcept nogil:
-    return TUNE("IND", 8) * BIT + (2 * BIT * top_bit(magnitude(shift)) if shift else 0)
+    return 8 * BIT + (2 * BIT * top_bit(magnitude(shift)) if shift else 0)
 
 
-cdef inline int probe_flaws(u64 difference, int step) noexcept nogil:
+cdef inline int probe_flaws(u64 difference) noexcept nogil:
     """The nearer half counts double, because the next indel may spoil the further one."""
-    return count_flaws(difference) + count_flaws(difference << 32 if step > 0 else difference >> 32)
+    return count_flaws(difference) + count_flaws(difference << 32)
+
+
+cdef inline u64 word_towards(const u8* bases, i64 source, int step) noexcept nogil:
+    """The 32 bases on one side of a boundary, the nearest lowest."""
+    cdef u64 word = source_word(bases, word_start(source, step))
+    return word if step > 0 else reverse_bases(word)
 
 
 cdef inline Landing find_landing(
@@ -124,21 +131,21 @@ cdef inline Landing find_landing(
 ) noexcept nogil:
     """The best way to go on from here after a deletion, an insertion or neither."""
     cdef const u8* bases = extender.block.bases
-    cdef i64 start = word_start(position, step)
-    cdef u64 target = word_at(bases, start), source = source_word(bases, start + diagonal)
+    cdef i64 further = position + step * WORD_BASES
+    cdef u64 target = word_towards(bases, position, step)
+    cdef u64 source = word_towards(bases, position + diagonal, step)
+    cdef u64 next_target = word_towards(bases, further, step), later_target = target
+    cdef u64 next_source = word_towards(bases, further + diagonal, step), later_source = source
     cdef int length, handicap
     # Flaws above, the length and whether it is an insertion below: the least is the best.
-    cdef int best = probe_flaws(target ^ source, step) << 8
+    cdef int best = probe_flaws(target ^ source) << 8
     for length in range(1, extender.longest_indel + 1):
-        handicap = (TUNE("HC", 3) * top_bit(length) << 8) + 2 * length
-        best = min(
-            best,
-            handicap + (
-                probe_flaws(target ^ source_word(bases, start + diagonal + step * length), step) << 8
-            ),
-            handicap + 1 + (probe_flaws(word_at(bases, start + step * length) ^ source, step) << 8),
-        )
-    if best >> 8 > TUNE("LAND", 66):
+        later_target, next_target = later_target >> 2 | next_target << 62, next_target >> 2
+        later_source, next_source = later_source >> 2 | next_source << 62, next_source >> 2
+        handicap = (3 * top_bit(length) << 8) + 2 * length
+        best = min(best, handicap + (probe_flaws(target ^ later_source) << 8))
+        best = min(best, handicap + 1 + (probe_flaws(later_target ^ source) << 8))
+    if best >> 8 > WORST_LANDING:
         return Landing(0, 0, 0)
     length = best >> 1 & 127
     if best & 1:
@@ -150,10 +157,10 @@ cdef inline Landing find_way_on(
     const Extender* extender, i64 position, i64 diagonal, int step
 ) noexcept nogil:
     cdef Landing landing = Landing(0, 0, 0)
-    cdef int bridge, lag = 0
+    cdef int bridge
     cdef i64 beyond, room
     for bridge in range(extender.bridges + 1):
-        beyond = position + step * TUNE("BR", 16) * bridge
+        beyond = position + step * BRIDGE_BASES * bridge
         if room_along(&extender.block, beyond, diagonal, step) < WORD_BASES:
             break
         landing = find_landing(extender, beyond, diagonal, step)
@@ -163,9 +170,9 @@ cdef inline Landing find_way_on(
                 room_along(&extender.block, landing.position, landing.diagonal, -step),
             )
             landing.position -= step * run_along(
-                extender, landing.position, landing.diagonal, -step, room, &lag
+                extender, landing.position, landing.diagonal, -step, room, 0
             ).length
-            landing.price += TUNE("BP", 8) * BIT
+            landing.price += BRIDGE_PRICE
         if landing.price and (bridge or landing.diagonal != diagonal):
             return landing
     return Landing(0, 0, 0)
@@ -184,7 +191,8 @@ cdef inline int extend(
             room_along(&extender.block, landing.position, landing.diagonal, step),
             LONGEST_EXTENSION - magnitude(landing.position - anchor),
         )
-        run = run_along(extender, landing.position, landing.diagonal, step, room, &lag)
+        run = run_along(extender, landing.position, landing.diagonal, step, room, lag)
+        lag = run.lag
         end = landing.position + step * run.length
         if run.length:
             segments[step * count] = Segment(
@@ -196,7 +204,7 @@ cdef inline int extend(
         total += run.gain - landing.price
         if total > best_total:
             best_total, best_count = total, count
-        if total < best_total - TUNE("XG", 24) * BIT or run.length >= room or lag >= TUNE("LAG", 40):
+        if total < best_total - ALIGNMENT_DROP or run.length >= room or lag >= LONGEST_LAG:
             break
         landing = find_way_on(extender, end, landing.diagonal, step)
         if not landing.price:

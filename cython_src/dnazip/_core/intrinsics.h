@@ -22,16 +22,20 @@ static inline void prefer_huge_pages(void *start, size_t size) {
 /* Eight lanes with C's own operators. The compiler uses the widest registers that it may. */
 typedef uint32_t octet __attribute__((vector_size(32), aligned(4), may_alias));
 typedef int32_t signed_octet __attribute__((vector_size(32)));
-typedef double real_octet __attribute__((vector_size(64)));
+typedef float real_octet __attribute__((vector_size(32)));
 
-/* Exact for quotients and divisors below 2^31: a double holds all three with bits to spare. */
+/* Each quotient, if below 2^20, or one less: the factor outweighs four roundings of 2^-24. */
 #define AS_REALS(lanes) __builtin_convertvector((signed_octet)(lanes), real_octet)
-#define divide_octets(dividends, divisors) \
-    ((octet)__builtin_convertvector( \
-        (AS_REALS((dividends) ^ 0x80000000u) + 2147483648.0) / AS_REALS(divisors), signed_octet))
+#define estimate_quotients(dividends, divisors)                         \
+    ((octet)__builtin_convertvector(                                    \
+        (AS_REALS((dividends) >> 8) * 256 + AS_REALS((dividends) & 255)) \
+            * ((1 - 0x1p-21f) / AS_REALS(divisors)), signed_octet))
 
 /* Single lanes come cheaper from memory than out of a register, where the compiler keeps them. */
 #define through_memory(address) __asm__ volatile("" : : "r"(address) : "memory")
+
+/* With both values at hand, the compiler chooses by a conditional move rather than a branch. */
+#define keep_computed(variable) __asm__("" : "+r"(variable))
 
 #ifdef __x86_64__
 #include <immintrin.h>

@@ -5,13 +5,17 @@ from .bits cimport i64, u64
 from .buffer cimport Buffer
 from .diagonals cimport Extent, Segment, difference_at, extent_of
 from .packed cimport WORD_BASES, count_mismatches
-from .scoring cimport BIT, TILE_SHIFT, Block
+from .scoring cimport BIT, TILE_SHIFT, TRANSVERSION_SURCHARGE, Block
 from .script cimport is_indel
-from .tune cimport TUNE
 
 cdef enum:
     PLAY = WORD_BASES // 2  # how far an end may move either way
     IMPOSSIBLE = -(1 << 24)
+    DEAREST_MISMATCH = 5 * BIT
+    CHEAPEST_MISMATCH = 3 * BIT
+    ABUTTING_BONUS = 3 * BIT
+    INDEL_BONUS = 13 * BIT
+    LONGEST_MERGED_GAP = 16
 
 
 cdef struct Edge:
@@ -35,11 +39,11 @@ cdef inline void weigh_edge(
         block.literal_prices[edge.first >> TILE_SHIFT]
         + block.literal_prices[(place + PLAY - 1) >> TILE_SHIFT]
     ) >> TILE_SHIFT + 1
-    cdef int mismatch = max(TUNE("JM", 90) - TUNE("JS", 10) * nearby, TUNE("JL", 48))
+    cdef int mismatch = max(DEAREST_MISMATCH - 10 * nearby, CHEAPEST_MISMATCH)
     cdef int by_change[4]
     by_change[0] = literal - min(1 + nearby, 6)
     by_change[2] = literal - mismatch
-    by_change[1] = by_change[3] = literal - mismatch - TUNE("TV", 22)
+    by_change[1] = by_change[3] = literal - mismatch - TRANSVERSION_SURCHARGE
     cdef u64 difference = difference_at(block.bases, edge.first, segment.diagonal)
     cdef int index, gain = 0
     lowest, highest = max(lowest, extent.start) - edge.first, min(highest, extent.end) - edge.first
@@ -64,9 +68,9 @@ cdef inline void settle(const Block* block, Segment* left, Segment* right) noexc
         best = ending.gains[end] + starting.gains[start]
     else:
         end = start = PLAY
-    cdef int bonus = TUNE("JB", 3) * BIT
+    cdef int bonus = ABUTTING_BONUS
     if is_indel(max(-shift, 0), shift):
-        literals, bonus = max(-shift, 0), TUNE("JI", 12) * BIT
+        literals, bonus = max(-shift, 0), INDEL_BONUS
     # An indel, or a copy right after another, is cheaper than literals between the two.
     if apart - literals <= WORD_BASES:
         for index in range(WORD_BASES + 1):
@@ -84,7 +88,7 @@ cdef size_t merge_neighbours(Segment* segments, size_t count) noexcept nogil:
     for index in range(1, count):
         if (
             segments[index].diagonal == segments[kept].diagonal
-            and segments[index].start - segments[kept].end <= TUNE("MER", 16)
+            and segments[index].start - segments[kept].end <= LONGEST_MERGED_GAP
         ):
             segments[kept].end = segments[index].end
         else:

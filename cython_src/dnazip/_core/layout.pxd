@@ -22,3 +22,5 @@ cdef enum:
     CR = 2
     NOTHING = 3
     SPELLED = 4  # the next entry of `spacing`
+
+    HEAD_START = 32  # by which a block's letters stay ahead of the lines that are made of them

@@ -5,6 +5,7 @@ from libc.string cimport memcpy, memset
 from .bits cimport i64, u8
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .cpu cimport uses_avx2
+from .layout cimport HEAD_START
 from .other_runs cimport VERBATIM, OtherRuns, before_runs, next_omitted_run, next_run
 from .packed cimport WORD_BASES, word_at
 from .simd cimport UPPER_DNA, avx2_kernel, portable_kernel, spell_bases
@@ -74,16 +75,24 @@ cdef int put_other_runs(u8* letters, OtherRuns runs, Cursor others) except -1 no
 
 
 def join_letters(
-    i64 count, Span span, i64 slot_limit,
+    i64 size, i64 count, Span span, i64 slot_limit,
     case_runs, uracil_runs, other_gaps, other_lengths, other_letters,
 ):
-    cdef Buffer letters = Buffer(), lower = as_buffer(case_runs), uracil = as_buffer(uracil_runs)
+    """Room for a block of `size` bytes, with its `count` letters at the very end.
+
+    Lines are then laid out in place, from the front, and never catch up with the letters.
+    """
+    if not 0 <= count <= size:
+        raise ValueError("a block has more letters than bytes")
+    cdef Buffer block = Buffer(), lower = as_buffer(case_runs), uracil = as_buffer(uracil_runs)
     cdef Buffer gaps = as_buffer(other_gaps), lengths = as_buffer(other_lengths)
     cdef Buffer others = as_buffer(other_letters)
+    cdef u8* letters
     with nogil:
-        letters.resize(count)
-        spell_around(letters.data, span, before_runs(gaps, lengths, count), slot_limit)
-        respell_runs(letters.data, count, cursor_over(uracil), True)
-        respell_runs(letters.data, count, cursor_over(lower), False)
-        put_other_runs(letters.data, before_runs(gaps, lengths, count), cursor_over(others))
-    return letters
+        block.resize(size + HEAD_START)
+        letters = block.data + block.size - count
+        spell_around(letters, span, before_runs(gaps, lengths, count), slot_limit)
+        respell_runs(letters, count, cursor_over(uracil), True)
+        respell_runs(letters, count, cursor_over(lower), False)
+        put_other_runs(letters, before_runs(gaps, lengths, count), cursor_over(others))
+    return block

@@ -1,10 +1,10 @@
 """Put FASTA text together again from its letters, names, other text and layout."""
 
-from libc.string cimport memchr, memcpy
+from libc.string cimport memchr, memcpy, memmove
 
 from .bits cimport i64, u8
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
-from .layout cimport CRLF, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE
+from .layout cimport CRLF, HEAD_START, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE
 
 cdef enum:
     CHUNK = 16
@@ -64,16 +64,16 @@ cdef int put_lines(Joiner* joiner, i64 width, i64 count) except -1 nogil:
     cdef u8 ending[2]
     if width > SHORT_LINE or not 0 < ending_size <= 2:
         while source < end:
-            memcpy(target, source, width)
+            memmove(target, source, width)
             memcpy(target + width, joiner.ending, ending_size)
             source, target = source + width, target + width + ending_size
         return 0
-    # Whole chunks and both ending bytes: what spills is overwritten next, or lands in the margin.
+    # Whole chunks and both ending bytes: what spills is overwritten next.
     ending[0], ending[1] = joiner.ending[0], joiner.ending[ending_size - 1]
     while source < end:
         done = 0
         while done < width:
-            memcpy(target + done, source + done, CHUNK)
+            memmove(target + done, source + done, CHUNK)
             done += CHUNK
         memcpy(target + width, ending, 2)
         source, target = source + width, target + width + ending_size
@@ -117,19 +117,21 @@ cdef int put_all(Joiner* joiner) except -1 nogil:
 
 
 def join_lines(
-    size_t size, Buffer letters, names, text, spacing, lengths, line_kinds, line_widths, line_counts
+    Buffer block, i64 letters, names, text, spacing, lengths, line_kinds, line_widths, line_counts
 ):
+    """Turn what `join_letters` made into the block's content."""
+    if not 0 <= letters <= <i64>block.size - HEAD_START:
+        raise ValueError("a block has more letters than bytes")
     arrays = [
         as_buffer(array)
         for array in (names, text, spacing, lengths, line_kinds, line_widths, line_counts)
     ]
-    cdef Buffer output = Buffer()
-    output.resize(size)
+    cdef const u8* end = block.data + block.size
+    block.size -= HEAD_START
     cdef Joiner joiner = Joiner(
-        cursor_over(letters), cursor_over(arrays[0]), cursor_over(arrays[1]),
+        Cursor(end - letters, end), cursor_over(arrays[0]), cursor_over(arrays[1]),
         cursor_over(arrays[2]), cursor_over(arrays[3]), cursor_over(arrays[4]),
-        cursor_over(arrays[5]), cursor_over(arrays[6]), cursor_over(output), 0, NULL, 0,
+        cursor_over(arrays[5]), cursor_over(arrays[6]), cursor_over(block), 0, NULL, 0,
     )
     with nogil:
         put_all(&joiner)
-    return output

@@ -12,7 +12,7 @@ cdef enum:
     CELL_BYTES = 3
     CELL_PAIRS = 6
     PAIRS = 16
-    MAX_TABLES = 32
+    MAX_TABLES = 16
     MAX_ORDER = 5
 
 
@@ -20,6 +20,10 @@ cdef struct Shape:
     int frames  # classes of three tables that take turns, one for each codon position
     int tables  # those, then tables that stand alone
     int order  # bases of context
+
+
+cdef inline size_t whole_cells_size(size_t bases) noexcept nogil:
+    return (bases + CELL_BASES - 1) // CELL_BASES * CELL_BYTES
 
 
 cdef inline int table_after(Shape shape, int table, int bases) noexcept nogil:

@@ -7,7 +7,7 @@ from libc.string cimport memset
 
 from .bit_coder cimport BitCoder, NumberModel, code_signed
 from .bits cimport i64, u8, u16, u64
-from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes
+from .buffer cimport Buffer, Cursor, cursor_over, exhausted, take_bytes
 from .header cimport finish_header, open_header, start_header
 from .literal_model cimport CELL_BYTES, CELL_PAIRS, MAX_TABLES, LiteralModel
 from .literal_pairs cimport TOGETHER, Page, Rows, find_rows, read_pairs, write_pairs
@@ -54,9 +54,8 @@ cdef int code_page_sizes(BitCoder* coder, i64* sizes, size_t count) except -1 no
     return 0
 
 
-cdef size_t tokenise_path(const Page* page, Token* tokens) noexcept nogil:
-    cdef int start = 0, end, table = 0
-    cdef size_t count = 0
+cdef int tokenise_path(const Page* page, Token* tokens) noexcept nogil:
+    cdef int start = 0, end, table = 0, count = 0
     while start < page.cells:
         tokens[count] = symbol_token(NEXT_TABLE + table, page.path[start])
         table = page.path[start]
@@ -90,7 +89,7 @@ cdef int write_pages(
     Buffer streams, i64* sizes,
 ) except -1 nogil:
     cdef Token tokens[2 * PAGE_CELLS]
-    cdef int count, index
+    cdef int count, index, token
     cdef const u8* start
     scratch.resize(TOGETHER * PAGE_ROOM)
     while page < end:
@@ -100,7 +99,8 @@ cdef int write_pages(
             page[index].rans = start_writing(<u8*>page[index].end)
         write_pairs(page, count, rows)
         for index in range(count):
-            path_tables.write_tokens(&page.rans, tokens, tokenise_path(page, tokens))
+            for token in reversed(range(tokenise_path(page, tokens))):
+                path_tables.write_token(&page.rans, tokens[token])
             start = finish_writing(&page.rans)
             streams.append(start, page.end - start)
             sizes[0] = (page.end - start) // 2
@@ -110,6 +110,8 @@ cdef int write_pages(
 
 
 def encode(Buffer literals, Buffer path, LiteralModel model):
+    if literals.size != CELL_BYTES * path.size:
+        raise ValueError("the path is not one through these literals")
     cdef Buffer payload = Buffer(), streams = Buffer(), sizes = Buffer(), scratch = Buffer()
     cdef Buffer marks = model.pair_marks(), page_list = Buffer()
     cdef Tables path_tables = Tables(PATH_CONTEXTS)
@@ -152,8 +154,8 @@ cdef int read_pages(
     return 0
 
 
-def decode(coded, size_t cells):
-    cdef Buffer payload = as_buffer(coded), literals = Buffer(), path = Buffer()
+def decode(Buffer payload, size_t size):
+    cdef Buffer literals = Buffer(), path = Buffer()
     cdef Buffer sizes = Buffer(), page_list = Buffer()
     cdef Cursor cursor = cursor_over(payload)
     cdef LiteralModel model = LiteralModel()
@@ -162,8 +164,8 @@ def decode(coded, size_t cells):
     cdef Page* pages
     cdef size_t count, index
     with nogil:
-        literals.resize(CELL_BYTES * cells)
-        path.resize(cells)
+        literals.resize(size)
+        path.resize(size // CELL_BYTES)
         pages = lay_out_pages(page_list, literals, path)
         count = page_list.size // sizeof(Page)
         sizes.append_zeros(count * sizeof(i64))

@@ -11,7 +11,7 @@ cdef enum:
 cdef struct Rows:
     const u8* marks
     int order
-    u32 offsets[MAX_TABLES][3]  # in bytes; by a cell's table, then by its pair modulo 3
+    u32 turns[MAX_TABLES]  # by a cell's table: a byte each for the tables of its first three pairs
 
 
 cdef struct Page:

@@ -6,17 +6,20 @@ done on eight lanes at a time, and only the look-ups lane by lane.
 
 from libc.string cimport memset
 
-from .bits cimport i16, load32, store16, u8, u16, u32
+from .bits cimport i16, load32, store16, store32, u8, u16, u32
 from .cpu cimport uses_avx2
 from .literal_model cimport (
     CELL_BYTES, CELL_PAIRS, PAIRS, Shape, context_count, pair_mark, table_after,
 )
 from .rans_state cimport SLOT_BITS, SLOTS
-from .simd cimport avx2_kernel, bytes_up_to, divide_octets, octet, portable_kernel, through_memory
+from .simd cimport (
+    avx2_kernel, bytes_up_to, estimate_quotients, octet, portable_kernel, through_memory,
+)
 
 cdef enum:
     ROW_BYTES = 2 * PAIRS
     OCTETS = TOGETHER // 8
+    CHECKED_CELLS = 8  # whose 96 bytes of stream at most stay within the margin
 
 
 cdef union Column:
@@ -25,11 +28,12 @@ cdef union Column:
 
 
 cdef struct Lanes:
-    Page* pages[TOGETHER]  # spare lanes repeat the last page
+    u8* bases[TOGETHER]  # spare lanes repeat the last page
+    const u8* paths[TOGETHER]
     u8* streams
     Column states
     Column offsets  # into `streams`
-    Column tables[3]  # of the present cell, by pair modulo 3
+    Column turns  # of the present cell
     Column history  # the 16 bases before the present pair, or before the cell when writing
     Column rows
     Column marks  # of the present pair and the one after it in its row
@@ -42,10 +46,9 @@ cdef void find_rows(Rows* rows, Shape shape, const u16* marks) noexcept nogil:
     rows.marks = <const u8*>marks
     rows.order = shape.order
     for table in range(shape.tables):
+        rows.turns[table] = 0
         for pair in range(3):
-            rows.offsets[table][pair] = (
-                table_after(shape, table, 2 * pair) * context_count(shape.order) * ROW_BYTES
-            )
+            rows.turns[table] |= table_after(shape, table, 2 * pair) << 8 * pair
 
 
 cdef inline octet first_slots(octet marks) noexcept nogil:
@@ -57,8 +60,9 @@ cdef inline octet slot_counts(octet marks) noexcept nogil:
     return ((marks >> 20) - (marks >> 4)) & (SLOTS - 1)
 
 
-cdef inline octet row_offsets(octet tables, octet history, int order) noexcept nogil:
-    return tables + ROW_BYTES * (history >> 1 >> (31 - 2 * order))
+cdef inline octet row_offsets(octet turns, int pair, octet history, int order) noexcept nogil:
+    """A row's number is its table and then its context."""
+    return ROW_BYTES * ((turns >> 8 * (pair % 3) << 24 | history >> 8) >> (24 - 2 * order))
 
 
 cdef inline octet choose(octet mask, octet where_set, octet where_clear) noexcept nogil:
@@ -69,24 +73,19 @@ cdef inline void fill_lanes(Lanes* lanes, Page* pages, int count, u8* streams) n
     cdef int lane
     memset(lanes, 0, sizeof(Lanes))
     lanes.streams = streams
+    cdef const Page* page
     for lane in range(TOGETHER):
-        lanes.pages[lane] = pages + min(lane, count - 1)
-        lanes.states.lane[lane] = lanes.pages[lane].rans.state
-        lanes.offsets.lane[lane] = lanes.pages[lane].rans.stream - streams
+        page = pages + min(lane, count - 1)
+        lanes.bases[lane], lanes.paths[lane] = page.bases, page.path
+        lanes.states.lane[lane] = page.rans.state
+        lanes.offsets.lane[lane] = page.rans.stream - streams
 
 
-cdef inline void empty_lanes(const Lanes* lanes, int count) noexcept nogil:
+cdef inline void empty_lanes(const Lanes* lanes, Page* pages, int count) noexcept nogil:
     cdef int lane
     for lane in range(count):
-        lanes.pages[lane].rans.state = lanes.states.lane[lane]
-        lanes.pages[lane].rans.stream = lanes.streams + lanes.offsets.lane[lane]
-
-
-cdef inline void enter_cell(Lanes* lanes, int lane, const Rows* rows, int cell) noexcept nogil:
-    cdef const u32* offsets = rows.offsets[lanes.pages[lane].path[cell]]
-    cdef int pair
-    for pair in range(3):
-        lanes.tables[pair].lane[lane] = offsets[pair]
+        pages[lane].rans.state = lanes.states.lane[lane]
+        pages[lane].rans.stream = lanes.streams + lanes.offsets.lane[lane]
 
 
 cdef inline void write_part(Lanes* lanes, int part) noexcept nogil:
@@ -95,9 +94,10 @@ cdef inline void write_part(Lanes* lanes, int part) noexcept nogil:
     cdef octet full = (((states >> (32 - SLOT_BITS)) - counts) >> 31) - 1
     states = choose(full, states >> 16, states)
     lanes.offsets.part[part] += full + full
+    cdef octet quotients = estimate_quotients(states, counts)
+    quotients += (counts - 1 - (states - quotients * counts)) >> 31
     lanes.states.part[part] = (
-        states + divide_octets(states, counts) * (SLOTS - counts)
-        + first_slots(lanes.marks.part[part])
+        states + quotients * (SLOTS - counts) + first_slots(lanes.marks.part[part])
     )
 
 
@@ -113,8 +113,8 @@ cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept 
     fill_lanes(&lanes, pages, count, streams)
     for cell in reversed(range(pages.cells)):
         for lane in range(TOGETHER):
-            enter_cell(&lanes, lane, rows, cell)
-            first = lanes.pages[lane].bases + CELL_BYTES * cell
+            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][cell]]
+            first = lanes.bases[lane] + CELL_BYTES * cell
             bases.lane[lane] = load32(first)
             lanes.history.lane[lane] = load32(first - 4) & 0xFFFFFF00U if cell else 0
         for pair in reversed(range(CELL_PAIRS)):
@@ -123,7 +123,7 @@ cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept 
                     lanes.history.part[part] >> 4 * pair | bases.part[part] << 1 << (31 - 4 * pair)
                 )
                 lanes.rows.part[part] = row_offsets(
-                    lanes.tables[pair % 3].part[part], history, order
+                    lanes.turns.part[part], pair, history, order
                 ) + 2 * (bases.part[part] >> 4 * pair & 15)
             through_memory(&lanes)
             for lane in range(TOGETHER):
@@ -132,11 +132,11 @@ cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept 
             through_memory(&lanes)
             for part in range(OCTETS):
                 write_part(&lanes, part)
-    empty_lanes(&lanes, count)
+    empty_lanes(&lanes, pages, count)
 
 
 cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
-    """rans_state.read_range, on eight lanes whose next words are already loaded."""
+    """rans_state.read_slice, on eight lanes whose next words are already loaded."""
     cdef octet marks = lanes.marks.part[part], states = lanes.states.part[part]
     states = slot_counts(marks) * (states >> SLOT_BITS) + (states & (SLOTS - 1)) - first_slots(marks)
     cdef octet words = lanes.words.part[part]
@@ -147,24 +147,34 @@ cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
     lanes.history.part[part] = lanes.history.part[part] >> 4 | marks << 28
 
 
+cdef inline bint overran(const Lanes* lanes, u32 last_offset) noexcept nogil:
+    cdef u32 furthest = 0
+    cdef int lane
+    for lane in range(TOGETHER):
+        furthest = max(furthest, lanes.offsets.lane[lane])
+    return furthest > last_offset
+
+
 cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint wide) noexcept nogil:
     cdef Lanes lanes
     cdef int cell, pair, lane, part, order = rows.order
     cdef const u8* marks = rows.marks
     cdef const u8* row
-    cdef u8* target
+    # Each cell is stored with the byte before it. For a page's first cell that byte is wrong,
+    # but the page before rewrites its own last byte later, unless it is not among these.
+    cdef u8 byte_before = (pages.bases - 1)[0]
     cdef u8* streams = pages.rans.stream
     cdef u32 last_offset = pages[count - 1].end - streams
     fill_lanes(&lanes, pages, count, streams)
     for cell in range(pages.cells):
+        if cell % CHECKED_CELLS == 0 and overran(&lanes, last_offset):
+            return
         for lane in range(TOGETHER):
-            if lanes.offsets.lane[lane] > last_offset:
-                return
-            enter_cell(&lanes, lane, rows, cell)
+            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][cell]]
         for pair in range(CELL_PAIRS):
             for part in range(OCTETS):
                 lanes.rows.part[part] = row_offsets(
-                    lanes.tables[pair % 3].part[part], lanes.history.part[part], order
+                    lanes.turns.part[part], pair, lanes.history.part[part], order
                 )
                 lanes.wanted.part[part] = lanes.states.part[part] << 4 ^ pair_mark(0, PAIRS - 1)
             through_memory(&lanes)
@@ -181,10 +191,9 @@ cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint wide)
                 read_part(&lanes, part)
         through_memory(&lanes)
         for lane in range(TOGETHER):
-            target = lanes.pages[lane].bases + CELL_BYTES * cell
-            target[0] = <u8>(lanes.history.lane[lane] >> 8)
-            store16(target + 1, lanes.history.lane[lane] >> 16)
-    empty_lanes(&lanes, count)
+            store32(lanes.bases[lane] + CELL_BYTES * cell - 1, lanes.history.lane[lane])
+    (pages.bases - 1)[0] = byte_before
+    empty_lanes(&lanes, pages, count)
 
 
 cdef avx2_kernel write_lanes_avx2(Page* pages, int count, const Rows* rows) noexcept nogil:

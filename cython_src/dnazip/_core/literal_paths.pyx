@@ -31,9 +31,8 @@ cdef struct Search:
     size_t cells
     const i16* prices  # by codon position, then pair in context, then table
     int order
-    int vectors
     int switch_price
-    u32* switched  # by cell and vector: the lanes that are best reached by a switch
+    u32* switched  # by cell: the lanes that are best reached by a switch
     u8* path
 
 
@@ -51,16 +50,20 @@ def sample(Buffer literals, size_t size):
 def scattered_path(Buffer literals, int tables):
     """A path to start from: short stretches, each given a table by a hash of its place."""
     cdef Buffer path = Buffer()
-    cdef size_t cell
+    cdef size_t stretch
+    cdef int table
     path.resize(literals.size // CELL_BYTES)
-    for cell in range(path.size):
-        path.data[cell] = <u64><u32>(cell // FIRST_STRETCH * 0x9E3779B1U) * tables >> 32
+    for stretch in range((path.size + FIRST_STRETCH - 1) // FIRST_STRETCH):
+        table = <u64><u32>(stretch * 0x9E3779B1U) * tables >> 32
+        memset(path.data + stretch * FIRST_STRETCH, table, FIRST_STRETCH)
     return path
 
 
 def count_along(Buffer literals, Buffer path, int frames, int tables, int order):
     if not (0 <= 3 * frames <= tables <= MAX_TABLES and 0 <= order <= MAX_ORDER):
         raise ValueError("no literal model has that shape")
+    if literals.size // CELL_BYTES != path.size:
+        raise ValueError("the path is not one through these literals")
     cdef Shape shape = Shape(frames, tables, order)
     cdef Counts counts = Counts(shape)
     cdef Buffer pair_counts = Buffer()
@@ -96,12 +99,12 @@ cdef void count_bases_of_pairs(Counts counts, int table, const u32* pairs) noexc
             pairs += 1
 
 
-cdef void price_bases(Counts counts, int lanes, i16* prices) noexcept nogil:
+cdef void price_bases(Counts counts, i16* prices) noexcept nogil:
     """By codon position, then base in context, then table. Spare lanes never win."""
     cdef int contexts = context_count(counts.shape.order), table, context, base, phase, price
     cdef const u32* seen
     cdef int whole
-    for base in range(3 * 4 * contexts * lanes):
+    for base in range(3 * 4 * contexts * LANES):
         prices[base] = DEAREST_BASE + 1
     for table in range(counts.shape.tables):
         for context in range(contexts):
@@ -111,88 +114,68 @@ cdef void price_bases(Counts counts, int lanes, i16* prices) noexcept nogil:
                 price = (whole - fixed_log2(seen[base] + 1) + (1 << PRICE_SHIFT - 1)) >> PRICE_SHIFT
                 for phase in range(3):
                     prices[
-                        ((4 * phase + base) * contexts + context) * lanes
+                        ((4 * phase + base) * contexts + context) * LANES
                         + table_after(counts.shape, table, 3 - phase)
                     ] = min(price, <int>DEAREST_BASE)
 
 
-cdef void price_pairs(const i16* of_bases, int order, int lanes, i16* prices) noexcept nogil:
+cdef void price_pairs(const i16* of_bases, int order, i16* prices) noexcept nogil:
     cdef int of_base = 4 * context_count(order), pair, index, lane
     cdef const i16* first
     cdef const i16* second
     for pair in range(3):
         for index in range(4 * of_base):
-            first = of_bases + (2 * pair % 3 * of_base + (index & (of_base - 1))) * lanes
-            second = of_bases + ((2 * pair + 1) % 3 * of_base + (index >> 2)) * lanes
-            for lane in range(lanes):
+            first = of_bases + (2 * pair % 3 * of_base + (index & (of_base - 1))) * LANES
+            second = of_bases + ((2 * pair + 1) % 3 * of_base + (index >> 2)) * LANES
+            for lane in range(LANES):
                 prices[lane] = first[lane] + second[lane]
-            prices += lanes
+            prices += LANES
 
 
-cdef inline void viterbi(Search search, int vectors, bint wide) noexcept nogil:
+cdef inline void viterbi(Search search, bint wide) noexcept nogil:
     """A lane holds how much dearer than the best path the best one that ends in its table is."""
-    cdef i16 scores[MAX_TABLES]
+    cdef i16 scores[LANES]
     memset(scores, 0, sizeof(scores))
-    cdef int per_phase = PAIRS * context_count(search.order), pair, vector, lowest, table = 0
-    cdef const i16* prices
-    cdef size_t cell
-    cdef u64 leaders
+    cdef int per_phase = PAIRS * context_count(search.order), pair, lowest, table = 0
+    cdef size_t cell, row
     for cell in range(search.cells):
         for pair in range(CELL_PAIRS):
-            prices = search.prices + vectors * LANES * <size_t>(
-                pair % 3 * per_phase
-                + pair_in_context(search.literals + CELL_BYTES * cell, pair, search.order)
-            )
-            for vector in range(vectors):
-                add_lanes(scores + LANES * vector, prices + LANES * vector, wide)
+            row = pair_in_context(search.literals + CELL_BYTES * cell, pair, search.order)
+            add_lanes(scores, search.prices + LANES * (pair % 3 * per_phase + row), wide)
         lowest = lowest_lane(scores, wide)
-        if vectors == 2:
-            lowest = min(lowest, lowest_lane(scores + LANES, wide))
-        leaders = 0
-        for vector in range(vectors):
-            leaders |= <u64>lanes_equal(<u16*>scores + LANES * vector, lowest, wide) << 32 * vector
-            search.switched[vectors * cell + vector] = lanes_above(
-                scores + LANES * vector, lowest + search.switch_price, wide
-            )
-            lower_and_cap_lanes(scores + LANES * vector, lowest, search.switch_price, wide)
-        table = trailing_zeros(leaders) >> 1
+        table = trailing_zeros(lanes_equal(<u16*>scores, lowest, wide)) >> 1
         search.path[cell] = table
+        search.switched[cell] = lanes_above(scores, lowest + search.switch_price, wide)
+        lower_and_cap_lanes(scores, lowest, search.switch_price, wide)
     for cell in reversed(range(search.cells)):
-        if search.switched[vectors * cell + table // LANES] >> 2 * (table % LANES) & 1:
+        if search.switched[cell] >> 2 * table & 1:
             table = search.path[cell]
         search.path[cell] = table
 
 
-cdef inline void viterbi_unrolled(Search search, bint wide) noexcept nogil:
-    if search.vectors == 1:
-        viterbi(search, 1, wide)
-    else:
-        viterbi(search, 2, wide)
-
-
 cdef avx2_kernel viterbi_avx2(Search search) noexcept nogil:
-    viterbi_unrolled(search, True)
+    viterbi(search, True)
 
 
 cdef portable_kernel viterbi_portable(Search search) noexcept nogil:
-    viterbi_unrolled(search, False)
+    viterbi(search, False)
 
 
 def best_path(Buffer literals, Counts counts, int switch_bits):
     """The cheapest path under these counts, when a change of table costs `switch_bits`."""
     cdef Buffer of_bases = Buffer(), of_pairs = Buffer(), switched = Buffer(), path = Buffer()
-    cdef int order = counts.shape.order, vectors = (counts.shape.tables + LANES - 1) // LANES
+    cdef int order = counts.shape.order
     cdef Search search
     with nogil:
-        of_bases.resize(3 * 4 * context_count(order) * vectors * LANES * sizeof(i16))
+        of_bases.resize(3 * 4 * context_count(order) * LANES * sizeof(i16))
         of_pairs.resize(4 * of_bases.size)
-        price_bases(counts, vectors * LANES, <i16*>of_bases.data)
-        price_pairs(<i16*>of_bases.data, order, vectors * LANES, <i16*>of_pairs.data)
+        price_bases(counts, <i16*>of_bases.data)
+        price_pairs(<i16*>of_bases.data, order, <i16*>of_pairs.data)
         path.resize(literals.size // CELL_BYTES)
-        switched.resize(path.size * vectors * sizeof(u32))
+        switched.resize(path.size * sizeof(u32))
         search = Search(
-            literals.data, path.size, <i16*>of_pairs.data, order, vectors,
-            switch_bits * PRICE_OF_BIT, <u32*>switched.data, path.data,
+            literals.data, path.size, <i16*>of_pairs.data, order, switch_bits * PRICE_OF_BIT,
+            <u32*>switched.data, path.data,
         )
         if uses_avx2():
             viterbi_avx2(search)

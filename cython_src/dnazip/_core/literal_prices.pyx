@@ -6,12 +6,12 @@ from .bits cimport fixed_log2, i64, load64, u16, u32, u64
 from .buffer cimport Buffer
 from .scoring cimport BIT, SPARE_TILES, tile_count
 from .window cimport Span
-from .tune cimport TUNE
 
 cdef enum:
     TRIPLETS = 64
     SEXTETS = 4096  # four bases and their context
     SAMPLED_TILES = 1 << 14
+    SWITCHED_PERCENT = 96  # what the real literal coder makes of this model's price
 
 
 cdef inline u64 tile_in_context(const unsigned char* bases, i64 tile) noexcept nogil:
@@ -39,7 +39,7 @@ cdef void price_sextets(Span span, u16* prices) noexcept nogil:
         price = 0
         for place in range(4):
             price += of_triplet[index >> 2 * place & 63]
-        prices[index] = (price * BIT * TUNE("LS", 98) // 100 + (1 << 15)) >> 16
+        prices[index] = (price * BIT * SWITCHED_PERCENT // 100 + (1 << 15)) >> 16
 
 
 def price_literals(Span span):

@@ -1,18 +1,20 @@
 """Choose the cheapest way through a block: for each tile, literals or one of its alignments."""
 
 from libc.stdlib cimport qsort
+from libc.string cimport memset
 
 from .alignments cimport Alignment, Alignments
 from .bits cimport i32, i64, magnitude, top_bit, u16
 from .buffer cimport Buffer
 from .diagonals cimport Segment
 from .scoring cimport BIT, TILE_BASES, tile_count
-from .tune cimport TUNE
 
 cdef enum:
     LITERALS = -1
     # A piece of a segment this short is left to its neighbours.
     SHORTEST_PIECE = 4
+    SHIFT_PRICE = 20 * BIT
+    RETURN_PRICE = 30 * BIT
 
 
 cdef struct Choice:
@@ -26,8 +28,7 @@ cdef struct Open:
     Choice choice
     i64 price
     const u16* tile_price
-    const Segment* segment
-    const Segment* last_segment
+    const Segment* segment  # about the present one; the last ends after its last tile starts
     i32 end_tile
     int entry_price
 
@@ -41,25 +42,27 @@ cdef int compare_starts(const void* left, const void* right) noexcept nogil:
 cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept nogil:
     """A copy near the latest one's diagonal needs only a shift for its pointer."""
     cdef i64 shift = magnitude(option.segment.diagonal - latest_diagonal)
-    return min(option.entry_price, (TUNE("SHP", 18) + top_bit(2 * shift + 1)) * BIT)
+    return min(option.entry_price, SHIFT_PRICE + top_bit(2 * shift + 1) * BIT)
 
 
 cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) except -1 nogil:
     cdef const Alignment* alignments = <Alignment*>found.records.data
     cdef const Segment* segments = <Segment*>found.segments.data
-    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile, count = 0, index
-    cdef i32 winner, kept
+    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile = 0, count = 0, index
+    cdef i32 winner
     cdef i64 price = 0, best, latest_diagonal = 0, entering
     cdef Open* options = NULL
     cdef Open* option
-    for tile in range(tile_count(found.block.count)):
+    memset(choices, 0xFF, tile_count(found.block.count) * sizeof(Choice))
+    while count or waiting < total:
+        # Where nothing is open, every way passes through the same literals.
+        tile = tile + 1 if count else alignments[waiting].first_tile
         while waiting < total and alignments[waiting].first_tile == tile:
             open_list.size = count * sizeof(Open)
             (<Open*>open_list.extend(sizeof(Open)))[0] = Open(
                 Choice(waiting, tile), <i64>1 << 62,
                 <u16*>found.prices.data + alignments[waiting].first_price,
                 segments + alignments[waiting].first_segment,
-                segments + alignments[waiting].end_segment - 1,
                 alignments[waiting].end_tile, alignments[waiting].pointer_price,
             )
             options = <Open*>open_list.data
@@ -68,22 +71,20 @@ cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) excep
         best, winner = price + found.block.literal_prices[tile], LITERALS
         for index in range(count):
             option = options + index
-            while option.segment < option.last_segment and option.segment.end <= TILE_BASES * tile:
-                option.segment += 1
+            option.segment += option.segment.end <= TILE_BASES * tile
             entering = price + price_of_entry(option, latest_diagonal)
-            if entering < option.price:
-                option.price, option.choice.first_tile = entering, tile
-            option.price += option.tile_price[0]
+            # Written to compile without branches, which would be hard to predict.
+            option.choice.first_tile += (tile - option.choice.first_tile) * (entering < option.price)
+            option.price = min(option.price, entering) + option.tile_price[0]
             option.tile_price += 1
-            if option.price < best:
-                best, winner = option.price, index
+            winner += (index - winner) * (option.price < best)
+            best = min(best, option.price)
         price = best
-        choices[tile] = Choice(LITERALS, tile)
         if winner != LITERALS:
             choices[tile] = options[winner].choice
             latest_diagonal = options[winner].segment.diagonal
             # Coming back to it later takes only its place among the recent copies.
-            options[winner].entry_price = min(options[winner].entry_price, TUNE("RET", 24) * BIT)
+            options[winner].entry_price = min(options[winner].entry_price, RETURN_PRICE)
         for index in reversed(range(count)):
             if options[index].end_tile == tile + 1:
                 count -= 1
@@ -99,7 +100,9 @@ cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) exce
     cdef i32 index
     while end_tile:
         choice = choices[end_tile - 1]
-        if choice.alignment != LITERALS:
+        if choice.alignment == LITERALS:
+            end_tile -= 1
+        else:
             alignment = <Alignment*>found.records.data + choice.alignment
             for index in reversed(range(alignment.first_segment, alignment.end_segment)):
                 piece = (<Segment*>found.segments.data)[index]
@@ -107,7 +110,7 @@ cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) exce
                 piece.end = min(piece.end, TILE_BASES * end_tile)
                 if piece.end - piece.start >= SHORTEST_PIECE:
                     chosen.append(&piece, sizeof(piece))
-        end_tile = choice.first_tile
+            end_tile = choice.first_tile
     cdef Segment* segments = <Segment*>chosen.data
     cdef i32 count = chosen.size // sizeof(Segment)
     for index in range(count // 2):

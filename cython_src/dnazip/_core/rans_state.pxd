@@ -1,10 +1,9 @@
 """One rANS state: 32 bits, renormalised 16 at a time, with 12-bit probabilities.
 
-The encoder takes symbols last to first and writes downwards. A symbol's "slice" holds the start
-of its range of slots in the low half and their number in the high half.
+The encoder takes symbols last to first and writes downwards.
 """
 
-from .bits cimport load16, load32, low_bits, store16, store32, u8, u32, u64
+from .bits cimport keep_computed, load16, load32, low_bits, store16, store32, u8, u16, u32, u64
 
 cdef enum:
     SLOT_BITS = 12
@@ -18,8 +17,15 @@ cdef struct Rans:
     u8* stream
 
 
-cdef inline u32 make_slice(u32 start, u32 count) noexcept nogil:
-    return start | count << 16
+cdef struct Slice:
+    # A symbol's range of slots.
+    u16 start
+    u16 count
+
+
+cdef inline void swap_states(Rans* rans, u32* resting) noexcept nogil:
+    """States that take turns on one stream do not wait for each other."""
+    rans.state, resting[0] = resting[0], rans.state
 
 
 cdef inline Rans start_writing(u8* end) noexcept nogil:
@@ -34,10 +40,10 @@ cdef inline void make_room(Rans* rans, u64 bound) noexcept nogil:
     rans.state >>= 16 * full
 
 
-cdef inline void write_slice(Rans* rans, u32 slice) noexcept nogil:
-    cdef u32 count = slice >> 16
+cdef inline void write_slice(Rans* rans, Slice slice) noexcept nogil:
+    cdef u32 count = slice.count
     make_room(rans, <u64>count << (32 - SLOT_BITS))
-    rans.state += rans.state // count * (SLOTS - count) + (slice & 0xFFFF)
+    rans.state += rans.state // count * (SLOTS - count) + slice.start
 
 
 cdef inline void write_bits(Rans* rans, u32 value, int count) noexcept nogil:
@@ -59,8 +65,10 @@ cdef inline Rans start_reading(const u8* stream) noexcept nogil:
 
 cdef inline void refill(Rans* rans) noexcept nogil:
     """Reads two bytes. Callers check the stream's end often enough to stay in the margin."""
-    cdef u32 low = rans.state < LOWEST_STATE
-    rans.state = rans.state << 16 * low | (load16(rans.stream) & -low)
+    cdef u32 filled = rans.state << 16 | load16(rans.stream)
+    cdef size_t low = rans.state < LOWEST_STATE
+    keep_computed(filled)
+    rans.state = filled if low else rans.state
     rans.stream += 2 * low
 
 
@@ -68,8 +76,8 @@ cdef inline u32 next_slot(const Rans* rans) noexcept nogil:
     return rans.state & (SLOTS - 1)
 
 
-cdef inline void read_range(Rans* rans, u32 start, u32 count) noexcept nogil:
-    rans.state = count * (rans.state >> SLOT_BITS) + next_slot(rans) - start
+cdef inline void read_slice(Rans* rans, const Slice* slice) noexcept nogil:
+    rans.state = slice.count * (rans.state >> SLOT_BITS) + next_slot(rans) - slice.start
     refill(rans)
 
 

@@ -9,6 +9,7 @@ from .packed cimport count_mismatches, count_transversions
 
 cdef enum:
     BIT = 16
+    TRANSVERSION_SURCHARGE = 22
     TILE_SHIFT = 4
     TILE_BASES = 1 << TILE_SHIFT
     SPARE_TILES = 8  # before and after a block's own

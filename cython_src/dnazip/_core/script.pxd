@@ -8,7 +8,7 @@ A gap is a number of bases that match. An event is a substitution, an indel or t
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder, NumberModel, code_number
-from .bits cimport fixed_log2, i64, u8, u32, u64
+from .bits cimport ONE_BIT, fixed_log2, i64, u8, u16, u32, u64
 from .tables cimport Token, bucket_start, bucket_token, bucket_width
 
 cdef enum:
@@ -31,16 +31,17 @@ cdef enum:
     DIRECT_THIRDS = 8
     GAP_SYMBOLS = 180
 
-    # What the latest gaps say about the next.
+    # A level is a running mean of the logarithms of a copy's gaps. Its whole part is a context.
     LEVELS = 16
-    HISTORIES = 4
-    FRESH = 0  # the history before a copy's first gap
+    LEVEL_SHIFT = 8
+    FIRST_LEVEL = 5 << LEVEL_SHIFT
+    GAP_SIZES = 4
 
 cdef enum:
     # Contexts.
     GAP = 0
-    EVENT = GAP + HISTORIES * LEVELS
-    LITERAL_RUN = EVENT + 2 * LEVELS
+    EVENT = GAP + LEVELS
+    LITERAL_RUN = EVENT + GAP_SIZES
     POINTER = LITERAL_RUN + 1
     DISTANCE = POINTER + 3
     SHIFT = DISTANCE + 2
@@ -62,13 +63,8 @@ cdef struct Copy:
 cdef struct GapSymbol:
     u32 start
     u8 width
-    u8 history
-    int level
-
-
-cdef struct Trend:
-    int level  # a running mean of the logarithms of the gaps, in 1/256 of a context
-    int history
+    u8 event_context
+    u16 level
 
 
 cdef inline Token gap_token(int context, u64 gap) noexcept nogil:
@@ -82,25 +78,17 @@ cdef inline GapSymbol describe_gap(int symbol) noexcept nogil:
     cdef GapSymbol gap
     gap.start = 3 * bucket_start(bucket, DIRECT_THIRDS) + symbol % 3
     gap.width = bucket_width(bucket, DIRECT_THIRDS)
-    gap.history = 1 if symbol == 0 else 2 if symbol % 3 == 2 else 3
-    gap.level = min((fixed_log2(gap.start + 2) - 65536) * 5 >> 9, 256 * LEVELS - 1)
+    gap.event_context = EVENT + <int>(gap.start > 0) + <int>(gap.start > 2) + <int>(gap.start > 11)
+    gap.level = min((fixed_log2(gap.start + 2) - ONE_BIT) * 9 >> 10, (LEVELS << LEVEL_SHIFT) - 1)
     return gap
 
 
-cdef inline Trend fresh_trend(bint recent) noexcept nogil:
-    return Trend(256 * 5 + recent * 256, FRESH)
+cdef inline int gap_context(int level) noexcept nogil:
+    return GAP + (level >> LEVEL_SHIFT)
 
 
-cdef inline int gap_context(Trend trend) noexcept nogil:
-    return GAP + trend.history * LEVELS + (trend.level >> 8)
-
-
-cdef inline Trend after_gap(Trend trend, const GapSymbol* gap) noexcept nogil:
-    return Trend((7 * trend.level + gap.level) >> 3, gap.history)
-
-
-cdef inline int event_context(Trend trend) noexcept nogil:
-    return EVENT + (trend.history != 1) * LEVELS + (trend.level >> 8)
+cdef inline int level_after(int level, const GapSymbol* gap) noexcept nogil:
+    return (13 * level + 3 * gap.level) >> 4
 
 
 cdef inline int pointer_context(i64 literals) noexcept nogil:

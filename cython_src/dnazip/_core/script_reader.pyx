@@ -8,26 +8,27 @@ cimport cython
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder
-from .bits cimport i32, i64, prefetch, u8, u32, unfold_sign
+from .bits cimport i32, i64, load32, prefetch, u8, u32, unfold_sign
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .diagonals cimport (
     Extent, diagonal_to, extent_of, mirror, source_position, source_word,
 )
 from .header cimport open_header
-from .literal_model cimport CELL_BASES, CELL_BYTES
+from .literal_model cimport whole_cells_size
 from .packed cimport STRIDE_BASES, clear_after, copy_bases, flip_base, write_stride
-from .rans_state cimport STATE_BYTES, Rans, ends_at, start_reading
+from .rans_state cimport STATE_BYTES, Rans, ends_at, start_reading, swap_states
 from .script cimport (
-    DELETION, DISTANCE, END, EVENTS, INDEL_LENGTH, INSERTION, LITERAL_RUN, NEW_REVERSE, RECENT,
-    RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol, PageEntry, Trend, after_gap,
-    code_page_entries, describe_gap, event_context, fresh_trend, gap_context, pointer_context,
-    promote, shift_context,
+    DELETION, DISTANCE, END, EVENTS, FIRST_LEVEL, INDEL_LENGTH, INSERTION, LITERAL_RUN, NEW_REVERSE,
+    RECENT, RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol, PageEntry,
+    code_page_entries, describe_gap, gap_context, level_after, pointer_context, promote,
+    shift_context,
 )
-from .tables cimport SYMBOLS, Tables, read_extra, read_number, read_symbol
+from .tables cimport SYMBOLS, Table, Tables, read_extra, read_number, read_symbol
 from .window cimport Span
 
 cdef enum:
     LOOK_AHEAD = 8
+    MOST_SUBSTITUTIONS = 8192  # in one segment
 
 cdef GapSymbol gap_symbols[SYMBOLS]
 for symbol in range(SYMBOLS):
@@ -44,10 +45,11 @@ cdef struct Step:
 
 cdef struct PageReader:
     Rans rans
+    u32 resting
     const u8* stream_end
     i64 position
     i64 end
-    Trend trend
+    int level
     Copy recent[RECENT_COPIES]
 
 
@@ -56,6 +58,18 @@ cdef inline int advance(PageReader* page, i64 bases) except -1 nogil:
     if page.position > page.end or page.rans.stream > page.stream_end:
         raise ValueError("an edit script leaves its page")
     return 0
+
+
+cdef inline int take_symbol(PageReader* page, const Table* table) noexcept nogil:
+    cdef int symbol = read_symbol(&page.rans, table)
+    swap_states(&page.rans, &page.resting)
+    return symbol
+
+
+cdef inline i64 take_number(PageReader* page, const Table* table) noexcept nogil:
+    cdef i64 number = read_number(&page.rans, table)
+    swap_states(&page.rans, &page.resting)
+    return number
 
 
 cdef inline void copy_along(u8* bases, i64 position, i64 end, i64 diagonal) noexcept nogil:
@@ -107,8 +121,8 @@ cdef class Script:
             self.read(cursor_over(payload), entries)
 
     @property
-    def literal_cells(self):
-        return (self.literal_count + CELL_BASES - 1) // CELL_BASES
+    def literal_bytes(self):
+        return whole_cells_size(self.literal_count)
 
     cdef int read(self, Cursor payload, Buffer entries) except -1 nogil:
         cdef i64 page_count = take_varint(&payload), index
@@ -120,12 +134,14 @@ cdef class Script:
         entries.append_zeros(page_count * sizeof(PageEntry))
         cdef PageEntry* pages = <PageEntry*>entries.data
         code_page_entries(&coder, pages, page_count)
-        self.substitutions.room(4 * (payload.end - payload.next))
+        self.substitutions.room(6 * (payload.end - payload.next))
         cdef PageReader page
         cdef i64 literal_total = 0
         page.position = 0
         for index in range(page_count):
-            page.rans = start_reading(take_bytes(&payload, 2 * pages[index].words))
+            page.resting = load32(take_bytes(&payload, STATE_BYTES))
+            page.rans = start_reading(take_bytes(&payload, 2 * pages[index].words - STATE_BYTES))
+            swap_states(&page.rans, &page.resting)
             page.stream_end = payload.next
             page.end = page.position + pages[index].bases
             if page.end > self.count:
@@ -142,7 +158,7 @@ cdef class Script:
         memset(page.recent, 0, sizeof(page.recent))
         cdef i64 literals
         while page.position < page.end:
-            literals = read_number(&page.rans, self.tables.of[LITERAL_RUN])
+            literals = take_number(page, self.tables.of[LITERAL_RUN])
             advance(page, literals)
             self.literal_count += literals
             if page.position < page.end:
@@ -150,18 +166,18 @@ cdef class Script:
         return 0
 
     cdef i64 read_pointer(self, PageReader* page, i64 literals) except? 0 nogil:
-        cdef int pointer = read_symbol(&page.rans, self.tables.of[pointer_context(literals)])
-        page.trend = fresh_trend(pointer >= RECENT)
+        cdef int pointer = take_symbol(page, self.tables.of[pointer_context(literals)])
+        page.level = FIRST_LEVEL
         cdef i64 distance
         if pointer < RECENT:
-            distance = read_number(&page.rans, self.tables.of[DISTANCE + pointer]) + 1
+            distance = take_number(page, self.tables.of[DISTANCE + pointer]) + 1
             promote(page.recent, RECENT_COPIES - 1)
             return diagonal_to(page.position, page.position - distance, pointer == NEW_REVERSE)
         cdef int slot = (pointer - RECENT) // 2
         if slot >= RECENT_COPIES or not page.recent[slot].diagonal:
             raise ValueError("an edit script resumes a copy that never was")
         cdef Copy copy = page.recent[slot]
-        cdef i64 shift = unfold_sign(read_number(&page.rans, self.tables.of[shift_context(pointer)]))
+        cdef i64 shift = unfold_sign(take_number(page, self.tables.of[shift_context(pointer)]))
         promote(page.recent, slot if shift == 0 else RECENT_COPIES - 1)
         return shift + (copy.stop - page.position if pointer & 1 else copy.diagonal)
 
@@ -173,7 +189,7 @@ cdef class Script:
             inserted = event >= INSERTION
             length = event - (INSERTION if inserted else DELETION) + 1
             if length > SHORT_INDELS:
-                length += read_number(&page.rans, self.tables.of[INDEL_LENGTH + inserted])
+                length += take_number(page, self.tables.of[INDEL_LENGTH + inserted])
             advance(page, inserted * length)
             self.literal_count += inserted * length
             diagonal += -length if inserted else length
@@ -184,25 +200,30 @@ cdef class Script:
     cdef int read_segment(self, PageReader* page, i64 diagonal) except -1 nogil:
         """Read substitutions up to another event, and return that."""
         cdef Rans rans = page.rans
-        cdef Trend trend = page.trend
+        cdef u32 resting = page.resting, event
+        cdef int level = page.level
         cdef i64 start = page.position, position = start
+        cdef const u8* stream_end = page.stream_end
         cdef const GapSymbol* gap
-        cdef u32 event
-        cdef i32 substitutions = 0
+        cdef u32* first = <u32*>self.substitutions.room(MOST_SUBSTITUTIONS * sizeof(u32))
+        cdef u32* substitution = first
         while True:
-            gap = &gap_symbols[read_symbol(&rans, self.tables.of[gap_context(trend)])]
+            gap = &gap_symbols[read_symbol(&rans, self.tables.of[gap_context(level)])]
             position += gap.start + 3 * read_extra(&rans, gap.width)
-            trend = after_gap(trend, gap)
-            event = read_symbol(&rans, self.tables.of[event_context(trend)])
-            if event == END or event >= DELETION or position >= page.end:
+            level = level_after(level, gap)
+            swap_states(&rans, &resting)
+            event = read_symbol(&rans, self.tables.of[gap.event_context])
+            swap_states(&rans, &resting)
+            if event == END or event >= DELETION:
                 break
-            if rans.stream > page.stream_end:
+            if substitution == first + MOST_SUBSTITUTIONS or rans.stream > stream_end:
                 break
-            (<u32*>self.substitutions.extend(sizeof(u32)))[0] = position << 2 | event
-            substitutions += 1
+            substitution[0] = position << 2 | event
+            substitution += 1
             position += 1
-        page.rans = rans
-        page.trend = trend
+        page.rans, page.resting, page.level = rans, resting, level
+        cdef i32 substitutions = substitution - first
+        self.substitutions.size += substitutions * sizeof(u32)
         advance(page, position - start)
         if position == start or END < event < DELETION or event >= EVENTS:
             raise ValueError("an edit script has an impossible event")
@@ -213,7 +234,7 @@ cdef class Script:
 
     def apply(self, Buffer literals, Span span):
         """Fill a span that the window has just reserved."""
-        if span.count != self.count or literals.size != CELL_BYTES * self.literal_cells:
+        if span.count != self.count or literals.size != self.literal_bytes:
             raise ValueError("an edit script does not fit its bases")
         cdef const Step* step = <Step*>self.steps.data
         cdef const Step* end = <Step*>(self.steps.data + self.steps.size)

@@ -4,18 +4,18 @@ cimport cython
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder
-from .bits cimport fold_sign, i64, low_bits, magnitude, top_bit, trailing_zeros, u8, u64
+from .bits cimport fold_sign, i64, low_bits, magnitude, top_bit, trailing_zeros, u8, u32, u64
 from .buffer cimport Buffer
 from .diagonals cimport Segment, difference_at, is_reverse, source_position
 from .header cimport finish_header, start_header
-from .literal_model cimport CELL_BASES, CELL_BYTES
-from .packed cimport WORD_BASES, clear_after, copy_bases, mismatch_flags, packed_size
-from .rans_state cimport STATE_BYTES, Rans, finish_writing, start_writing
+from .literal_model cimport whole_cells_size
+from .packed cimport WORD_BASES, clear_after, copy_bases, mismatch_flags
+from .rans_state cimport STATE_BYTES, Rans, finish_writing, start_writing, swap_states
 from .script cimport (
-    DELETION, DISTANCE, END, GAP_SYMBOLS, INDEL_LENGTH, INSERTION, LITERAL_RUN, NEW_FORWARD,
-    NEW_REVERSE, RECENT, RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol, PageEntry,
-    Trend, after_gap, code_page_entries, describe_gap, event_context, fresh_trend, gap_context,
-    gap_token, is_indel, pointer_context, promote, shift_context,
+    DELETION, DISTANCE, END, FIRST_LEVEL, GAP_SYMBOLS, INDEL_LENGTH, INSERTION, LITERAL_RUN,
+    NEW_FORWARD, NEW_REVERSE, RECENT, RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol,
+    PageEntry, code_page_entries, describe_gap, gap_context, gap_token, is_indel, level_after,
+    pointer_context, promote, shift_context,
 )
 from .tables cimport SYMBOLS, Tables, Token, number_token, symbol_token
 from .window cimport Span
@@ -30,6 +30,19 @@ for symbol in range(GAP_SYMBOLS):
     gap_symbols[symbol] = describe_gap(symbol)
 
 
+cdef u8* write_page(u8* end, Tables tables, const Token* tokens, i64 count) noexcept nogil:
+    """Two states take turns, token by token."""
+    cdef Rans rans = start_writing(end)
+    cdef u32 resting = rans.state
+    while count:
+        count -= 1
+        tables.write_token(&rans, tokens[count])
+        swap_states(&rans, &resting)
+    finish_writing(&rans)
+    swap_states(&rans, &resting)
+    return finish_writing(&rans)
+
+
 @cython.final
 cdef class ScriptWriter:
     cdef const u8* bases
@@ -40,7 +53,7 @@ cdef class ScriptWriter:
     cdef i64 literal_count
     cdef PageEntry before_page
     cdef Copy recent[RECENT_COPIES]
-    cdef Trend trend
+    cdef int level
     cdef bint copying
     cdef i64 diagonal
     cdef i64 gap
@@ -50,7 +63,7 @@ cdef class ScriptWriter:
         self.tokens = Buffer()
         self.literals = Buffer()
         self.pages = Buffer()
-        self.literals.room(packed_size(span.count) + CELL_BYTES)
+        self.literals.room(whole_cells_size(span.count))
 
     cdef inline int put(self, Token token) except -1 nogil:
         (<Token*>self.tokens.extend(sizeof(Token)))[0] = token
@@ -60,11 +73,11 @@ cdef class ScriptWriter:
         return self.tokens.size // sizeof(Token) - self.before_page.words
 
     cdef inline int put_event(self, int event) except -1 nogil:
-        cdef Token token = gap_token(gap_context(self.trend), self.gap)
+        cdef Token token = gap_token(gap_context(self.level), self.gap)
         self.put(token)
-        self.trend = after_gap(self.trend, &gap_symbols[token.symbol])
+        self.level = level_after(self.level, &gap_symbols[token.symbol])
         self.gap = 0
-        return self.put(symbol_token(event_context(self.trend), event))
+        return self.put(symbol_token(gap_symbols[token.symbol].event_context, event))
 
     cdef void take_literals(self, i64 end) noexcept nogil:
         cdef i64 count = end - self.position
@@ -117,7 +130,7 @@ cdef class ScriptWriter:
             self.put(number_token(shift_context(pointer), number))
             # A copy that is not simply resumed may be come back to.
             promote(self.recent, (pointer - RECENT) // 2 if number == 0 else RECENT_COPIES - 1)
-        self.trend = fresh_trend(pointer >= RECENT)
+        self.level = FIRST_LEVEL
         self.diagonal = diagonal
         self.copying = True
         return 0
@@ -176,7 +189,7 @@ cdef class ScriptWriter:
         if self.page_tokens():
             self.end_page()
         clear_after(self.literals.data, self.literal_count)
-        self.literals.size = (self.literal_count + CELL_BASES - 1) // CELL_BASES * CELL_BYTES
+        self.literals.size = whole_cells_size(self.literal_count)
         return 0
 
     cdef Buffer code(self):
@@ -186,7 +199,7 @@ cdef class ScriptWriter:
         cdef size_t page_count = self.pages.size // sizeof(PageEntry), index
         cdef const Token* tokens = <Token*>self.tokens.data
         cdef BitCoder coder
-        cdef Rans rans
+        cdef u8* start
         cdef u8* end
         with nogil:
             payload.append_varint(page_count)
@@ -194,14 +207,12 @@ cdef class ScriptWriter:
             start_header(&coder, payload, 16 * (SCRIPT_CONTEXTS * SYMBOLS + 3 * page_count))
             tables.code(&coder)
             for index in range(page_count):
-                scratch.resize(pages[index].words * sizeof(Token) + STATE_BYTES)
+                scratch.resize(pages[index].words * sizeof(Token) + 2 * STATE_BYTES)
                 end = scratch.data + scratch.size
-                rans = start_writing(end)
-                tables.write_tokens(&rans, tokens, pages[index].words)
-                finish_writing(&rans)
-                streams.append(rans.stream, end - rans.stream)
+                start = write_page(end, tables, tokens, pages[index].words)
+                streams.append(start, end - start)
                 tokens += pages[index].words
-                pages[index].words = (end - rans.stream) // 2
+                pages[index].words = (end - start) // 2
             code_page_entries(&coder, pages, page_count)
             finish_header(&coder, payload)
             payload.append(streams.data, streams.size)

@@ -5,7 +5,7 @@ bits for lengths: what the bases cost now, less their cost as a copy, less the p
 """
 
 cimport cython
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .alignments cimport Alignment, Alignments, pointer_price
 from .bits cimport fixed_log2, i64, load64, low_bits, prefetch, u8, u16, u32, u64
@@ -18,10 +18,12 @@ from .extension cimport (
 from .packed cimport (
     WORD_BASES, count_mismatches, count_transversions, reverse_complement, word_at,
 )
-from .scoring cimport BIT, SPARE_TILES, TILE_BASES, TILE_SHIFT, Block, count_flaws, tile_count
+from .scoring cimport (
+    BIT, SPARE_TILES, TILE_BASES, TILE_SHIFT, TRANSVERSION_SURCHARGE, Block, count_flaws,
+    tile_count,
+)
 from .seeds cimport Hit, distances_of, hit_after
 from .simd cimport avx2_kernel, portable_kernel
-from .tune cimport TUNE
 
 cdef enum:
     MAX_TILES = (2 * LONGEST_EXTENSION >> TILE_SHIFT) + 4
@@ -31,6 +33,9 @@ cdef enum:
     DENSITIES = 8 * TILE_BASES + 1
     FIRST_DENSITY = 12
     CANDIDATES_AHEAD = 24
+    TRANSITION_PRICE = 13
+    LEEWAY = 10 * BIT  # off a pointer's price, since a shift may do instead
+    LEAST_GAIN = 8 * BIT
 
 
 cdef struct Tried:
@@ -82,7 +87,7 @@ cdef void price_mismatches(Searcher* searcher) noexcept nogil:
                     mismatch_weight + 16 * place if place < count
                     else match_weight + 16 * (place - count)
                 )
-            searcher.mismatch_prices[density][count] = (price >> 12) + TUNE("TS", 14) * count
+            searcher.mismatch_prices[density][count] = (price >> 12) + TRANSITION_PRICE * count
 
 
 cdef inline Tried* tried_slot(Searcher* searcher, i64 diagonal) noexcept nogil:
@@ -184,7 +189,7 @@ cdef inline void tally_tiles(Searcher* searcher, i64 first_tile, i64 tiles) noex
         position = segment.start & -TILE_BASES
         tile = searcher.tiles + (position >> TILE_SHIFT) - first_tile
         if segment > searcher.first and segment.diagonal != (segment - 1).diagonal:
-            tile.price += indel_price(segment.diagonal - (segment - 1).diagonal) + TUNE("IP", 2) * BIT
+            tile.price += indel_price(segment.diagonal - (segment - 1).diagonal) + 2 * BIT
         while position < segment.end:
             start, end = max(segment.start - position, 0), min(segment.end - position, TILE_BASES)
             difference = load64(bases + (position >> 2)) ^ source_word(
@@ -210,7 +215,7 @@ cdef inline void price_tiles(Searcher* searcher, i64 first_tile, i64 tiles) noex
         tile.price += (
             searcher.mismatch_prices[density][tile.mismatches]
             - (searcher.mismatch_prices[density][0] * (TILE_BASES - tile.copied) >> TILE_SHIFT)
-            + TUNE("TV", 22) * tile.transversions
+            + TRANSVERSION_SURCHARGE * tile.transversions
             + literals
         )
         tile.flaws = 2 * tile.mismatches + tile.transversions + literal_flaws(literals)
@@ -219,7 +224,7 @@ cdef inline void price_tiles(Searcher* searcher, i64 first_tile, i64 tiles) noex
 
 cdef inline int literal_flaws(int price) noexcept nogil:
     """The flaws at which a copy costs as much as literals of this price."""
-    return price * TUNE("LF", 37) >> 10
+    return price * 39 >> 10
 
 
 cdef inline int substitute(Searcher* searcher, i64 first_tile, i64 tiles) noexcept nogil:
@@ -234,7 +239,7 @@ cdef inline int substitute(Searcher* searcher, i64 first_tile, i64 tiles) noexce
         gain += best_prices[index] - searcher.tiles[index].price
         if gain > best:
             best, best_start, best_end = gain, start, index + 1
-    if best > pointer_price(searcher.first.start, searcher.first.diagonal) - TUNE("OW", 8) * BIT:
+    if best > pointer_price(searcher.first.start, searcher.first.diagonal) - LEEWAY:
         for index in range(best_start, best_end):
             best_prices[index] = searcher.tiles[index].price
             searcher.extender.block.flaws[first_tile + index] = searcher.tiles[index].flaws
@@ -244,14 +249,14 @@ cdef inline int substitute(Searcher* searcher, i64 first_tile, i64 tiles) noexce
 cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) noexcept nogil:
     """Whether its alignment is worth keeping."""
     cdef i64 anchor = hit.position + WORD_BASES // 2, diagonal = candidate_diagonal(hit, index)
-    if align(searcher, anchor, diagonal) < pointer_price(anchor, diagonal) - TUNE("MG", 16) * BIT:
+    if align(searcher, anchor, diagonal) < pointer_price(anchor, diagonal) - LEEWAY:
         return False
     cdef i64 first_tile = searcher.first.start >> TILE_SHIFT
     cdef i64 tiles = tile_count(searcher.last.end) - first_tile
     searcher.priced += tiles
     tally_tiles(searcher, first_tile, tiles)
     price_tiles(searcher, first_tile, tiles)
-    return substitute(searcher, first_tile, tiles) > TUNE("KEEP", 8) * BIT
+    return substitute(searcher, first_tile, tiles) > LEAST_GAIN
 
 
 cdef inline void find_next(Searcher* searcher) noexcept nogil:
@@ -323,10 +328,13 @@ cdef class Search:
         self.flaws = Buffer()
         cdef Searcher* searcher = &self.searcher
         cdef size_t tile
+        cdef const u16* prices
+        cdef u8* flaws
         with nogil:
             self.flaws.resize(self.best_prices.size // sizeof(u16))
+            prices, flaws = <u16*>self.best_prices.data, self.flaws.data
             for tile in range(self.flaws.size):
-                self.flaws.data[tile] = literal_flaws((<u16*>self.best_prices.data)[tile])
+                flaws[tile] = literal_flaws(prices[tile])
             searcher.best_prices = <u16*>self.best_prices.data + SPARE_TILES
             searcher.extender.block = found.block
             searcher.extender.block.flaws = self.flaws.data + SPARE_TILES

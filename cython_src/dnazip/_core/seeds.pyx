@@ -7,7 +7,7 @@ reverse complement the lesser is hashed, so one look-up serves both strands.
 
 cimport cython
 
-from .bits cimport i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
+from .bits cimport i64, load64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
 from .buffer cimport Buffer
 from .cpu cimport uses_avx2
 from .packed cimport WORD_BASES, low_of_each_base, packed_size, reverse_complement, word_at
@@ -19,12 +19,15 @@ cdef enum:
     LINE_ENTRIES = 10
     LINE_LANES = 0x55555
     MAX_DEPTH = 16
+    MAX_SPARSITY = 8
     # The low bits of a key choose the bucket and its high half is the tag. A table of at least
     # 2**16 buckets can therefore double without the keys: the next bit is in the tag.
     TAG_SHIFT = 16
     STRAND_FLAG = 1 << 15
     LOOK_AHEAD = 16
     BATCH = 4096
+    RARE = 3
+    FREE_POSITIONS = 1 << 20
 
 
 cdef struct Seed:
@@ -48,27 +51,28 @@ cdef struct Table:
 cdef struct Batch:
     const Seed* seeds
     const Seed* end
-    u32* hits  # advanced past those written
+    u32* hits
+    size_t filled  # words of `hits`
     i64 origin
     i64 reach
-    int most_candidates
+
+
+cdef inline u64 skipping(u64 low, u64 high, int bases) noexcept nogil:
+    return low >> 2 * bases | high << (64 - 2 * bases)
 
 
 cdef inline u64 sampled_words(const u8* packed, i64 start, int sparsity) noexcept nogil:
     """Flags for about one in 2**sparsity of the 32 words that start here.
 
     The tests are on pairs of bases around the centre, so both strands give the same answer.
-    From sparsity 2 on, the centre must be a purine and a pyrimidine, which keeps seeds apart.
+    The centre itself must be a purine and a pyrimidine, which keeps seeds apart.
     """
-    cdef u64 flags = low_of_each_base(), left = word_at(packed, start + 15)
-    cdef u64 right = word_at(packed, start + 16)
+    cdef u64 low = load64(packed + start // 4), high = load64(packed + start // 4 + 8)
+    cdef u64 flags = low_of_each_base() & ~skipping(low, high, 15) & skipping(low, high, 16)
     cdef int pair
-    if sparsity == 1:
-        return flags & (left ^ right)
-    if sparsity:
-        flags &= ~left & right
-    for pair in range(2, sparsity):
-        flags &= word_at(packed, start + 15 - pair) ^ word_at(packed, start + 16 + pair)
+    for pair in range(2, MAX_SPARSITY):
+        if pair < sparsity:
+            flags &= skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair)
     return flags
 
 
@@ -124,12 +128,12 @@ cdef inline int list_distances(
 
 cdef inline void insert_batch(Table table, Batch* batch, bint wide) noexcept nogil:
     cdef const Seed* seed = batch.seeds
-    cdef u32* hits = batch.hits
+    cdef u32* hits = batch.hits + batch.filled
     cdef Line* bucket
     cdef int line, forward, reverse
     cdef u16 tag
     cdef u32 here
-    cdef u64 furthest
+    cdef i64 furthest, allowance
     while seed < batch.end:
         # The list's margin keeps this read in range, and any key gives a bucket in the table.
         for line in range(table.depth):
@@ -142,12 +146,14 @@ cdef inline void insert_batch(Table table, Batch* batch, bint wide) noexcept nog
         reverse = list_distances(
             bucket, table.depth, tag ^ STRAND_FLAG, here, furthest, hits + 2 + forward, wide
         )
-        if 0 < forward + reverse <= batch.most_candidates:
+        # Where everything repeats, memory is saved by thinning out all but the rare seeds.
+        allowance = (<i64>seed.position + FREE_POSITIONS) * (1 + table.depth) // 2
+        if forward + reverse > 0 and (forward + reverse <= RARE or hits - batch.hits < allowance):
             hits[0], hits[1] = seed.position, forward | reverse << 16
             hits += 2 + forward + reverse
         store_entry(bucket, table.depth, tag, here)
         seed += 1
-    batch.hits = hits
+    batch.filled = hits - batch.hits
 
 
 cdef avx2_kernel insert_batch_avx2(Table table, Batch* batch) noexcept nogil:
@@ -191,7 +197,7 @@ cdef class SeedIndex:
     cdef i64 inserted
 
     def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_bytes):
-        if not (0 <= exact <= span <= WORD_BASES and 0 <= sparsity <= 8 and 0 < depth <= MAX_DEPTH):
+        if not (exact <= span <= WORD_BASES and 2 <= sparsity <= MAX_SPARSITY and 0 < depth <= MAX_DEPTH):
             raise ValueError("no seed has that shape")
         cdef int offset
         cdef u64 kept
@@ -245,22 +251,19 @@ cdef class SeedIndex:
         """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
         cdef Buffer hits = Buffer()
         cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
-        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, span.origin, span.reach, 0)
+        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach)
         cdef int entries = self.table.depth * LINE_ENTRIES
-        cdef size_t allowance
         self.make_room(seeds.size // sizeof(Seed))
         with nogil:
             hits.room(2 * seeds.size)
             while batch.end < end:
                 batch.seeds = batch.end
                 batch.end += min(end - batch.end, <i64>BATCH)
-                # Where everything repeats, memory is saved by reporting only the rarer seeds.
-                allowance = (<size_t>batch.seeds.position + (1 << 20)) * (4 + 2 * self.table.depth)
-                batch.most_candidates = entries if hits.size < allowance else 2
-                batch.hits = <u32*>hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
+                hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
+                batch.hits = <u32*>hits.data
                 if uses_avx2():
                     insert_batch_avx2(self.table, &batch)
                 else:
                     insert_batch_portable(self.table, &batch)
-                hits.size = <u8*>batch.hits - hits.data
+                hits.size = batch.filled * sizeof(u32)
         return hits

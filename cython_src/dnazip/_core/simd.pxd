@@ -15,7 +15,7 @@ cdef extern from "intrinsics.h" nogil:
     ctypedef void portable_kernel "PORTABLE_KERNEL void"
     # Eight u32 in C. Use only + - * & | ^ << >> on it, since Cython takes it for one number.
     ctypedef unsigned long long octet
-    octet divide_octets(octet dividends, octet divisors)
+    octet estimate_quotients(octet dividends, octet divisors)
     void through_memory(void* address)
 
     u32 avx2_lanes_above(const i16* lanes, int value)

@@ -5,7 +5,9 @@ cimport cython
 from .bit_coder cimport BitCoder
 from .bits cimport top_bit, u8, u32, u64
 from .buffer cimport Buffer
-from .rans_state cimport SLOTS, Rans, next_slot, read_bits, read_range
+from .rans_state cimport (
+    SLOTS, Rans, Slice, next_slot, read_bits, read_slice, write_bits, write_slice,
+)
 
 cdef enum:
     SYMBOLS = 256
@@ -15,7 +17,7 @@ cdef enum:
 
 
 cdef struct Table:
-    u32 slices[SYMBOLS]
+    Slice slices[SYMBOLS]
     u8 symbol_in_slot[SLOTS]
 
 
@@ -40,7 +42,15 @@ cdef class Tables:
 
     cdef void count_tokens(self, const Token* tokens, size_t count) noexcept nogil
     cdef int code(self, BitCoder* coder) except -1 nogil
-    cdef void write_tokens(self, Rans* rans, const Token* tokens, size_t count) noexcept nogil
+
+    cdef inline void write_token(self, Rans* rans, Token token) noexcept nogil:
+        """Writes at most sizeof(Token) bytes."""
+        if token.width > 16:
+            write_bits(rans, token.extra >> 16, token.width - 16)
+            write_bits(rans, token.extra & 0xFFFF, 16)
+        elif token.width:
+            write_bits(rans, token.extra, token.width)
+        write_slice(rans, self.of[token.context].slices[token.symbol])
 
 
 cdef inline Token symbol_token(int context, int symbol) noexcept nogil:
@@ -78,12 +88,13 @@ cdef inline Token number_token(int context, u64 value) noexcept nogil:
 
 cdef inline u32 read_symbol(Rans* rans, const Table* table) noexcept nogil:
     cdef u32 symbol = table.symbol_in_slot[next_slot(rans)]
-    cdef u32 slice = table.slices[symbol]
-    read_range(rans, slice & 0xFFFF, slice >> 16)
+    read_slice(rans, &table.slices[symbol])
     return symbol
 
 
 cdef inline u64 read_extra(Rans* rans, int width) noexcept nogil:
+    if width == 0:
+        return 0
     if width <= 16:
         return read_bits(rans, width)
     cdef u64 low = read_bits(rans, 16)

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 from .bit_coder cimport BitCoder, BitModel, NumberModel, code_bit, code_number, code_signed
 from .bits cimport ONE_BIT, fixed_log2, i64, square_root, top_bit, u32, u64
 from .buffer cimport Buffer
-from .rans_state cimport SLOTS, Rans, make_slice, write_bits, write_slice
+from .rans_state cimport SLOTS, Slice
 
 cdef enum:
     LARGEST_ROOT = 1 << 16
@@ -96,7 +96,7 @@ cdef void build_table(Table* table, const u32* roots) noexcept nogil:
     shares[commonest] += SLOTS - given
     cdef u32 start = 0
     for symbol in range(SYMBOLS):
-        table.slices[symbol] = make_slice(start, shares[symbol])
+        table.slices[symbol] = Slice(start, shares[symbol])
         memset(table.symbol_in_slot + start, symbol, shares[symbol])
         start += shares[symbol]
 
@@ -140,17 +140,3 @@ cdef class Tables:
             self.of[context] = table
             table += 1
         return 0
-
-    cdef void write_tokens(self, Rans* rans, const Token* tokens, size_t count) noexcept nogil:
-        """Writes at most sizeof(Token) bytes for each."""
-        cdef Rans writer = rans[0]
-        cdef const Token* token = tokens + count
-        while token > tokens:
-            token -= 1
-            if token.width > 16:
-                write_bits(&writer, token.extra >> 16, token.width - 16)
-                write_bits(&writer, token.extra & 0xFFFF, 16)
-            else:
-                write_bits(&writer, token.extra, token.width)
-            write_slice(&writer, self.of[token.context].slices[token.symbol])
-        rans[0] = writer
