@@ -79,7 +79,9 @@ def walk(source: Source) -> Iterator[StoredBlock | FrameEnd]:
             if frames:
                 place = source.position - len(header)
                 raise ArchiveError(f"{source.name}: what follows byte {place} is not an archive")
-            raise ArchiveError(f"{source.name}: {'not' if header else 'empty, not'} a dnazip archive")
+            raise ArchiveError(
+                f"{source.name}: {'not' if header else 'empty, not'} a dnazip archive"
+            )
         frames += 1
         label = f"frame {frames}, " if frames > 1 else ""
         with reading(f"{source.name}: {label}the header"):

@@ -4,6 +4,7 @@ import argparse
 import gc
 import os
 import signal
+import sys
 import warnings
 from collections.abc import Sequence
 
@@ -51,7 +52,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         name = command.__name__.rpartition(".")[2]
-        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.DESCRIPTION, formatter_class=_formatter)
+        subparser = commands.add_parser(
+            name, help=command.SUMMARY, description=command.DESCRIPTION, formatter_class=_formatter
+        )
         subparser.set_defaults(run=command.run, parser=subparser, quiet=False)
         command.add_arguments(subparser)
     return parser
@@ -59,10 +62,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Options may stand between files, which argparse does not allow under a subcommand."""
-    arguments, left_over = _parser().parse_known_args(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    end = words.index("--") if "--" in words else len(words)
+    arguments, left_over = _parser().parse_known_args(words[:end])
     if unknown := [word for word in left_over if word.startswith("-") and word != "-"]:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    arguments.files += left_over
+    arguments.files += left_over + words[end + 1 :]
     return arguments
 
 
@@ -73,8 +78,8 @@ def _run(arguments: argparse.Namespace) -> bool:
         try:
             return bool(arguments.run(arguments))
         except UsageError as error:
-            arguments.parser.error(str(error))
-            raise
+            parser: argparse.ArgumentParser = arguments.parser
+            parser.error(str(error))
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -19,7 +19,7 @@ class Seeding(NamedTuple):
 class Searching(NamedTuple):
     tries: int  # candidates extended for one seed
     demand: int  # the saving that a candidate must promise, in 1/64 of the present flaws
-    effort: int  # the most alignments priced for each base
+    effort: int  # the most alignments for each base, on average
     longest_indel: int
     bridges: int  # further looks for a diagonal that was lost
 
@@ -43,8 +43,8 @@ class Level(NamedTuple):
 
 
 _QUICK = Training(((0, 1),), 128 * KIB, 0, 0, 2, 3, 6)
-_LIGHT = Training(((3, 13),), 64 * KIB, 10, 1, 2, 4)
-_USUAL = Training(((4, 16),), 128 * KIB, 14, 2, 2, 4)
+_LIGHT = Training(((4, 16),), 64 * KIB, 10, 1, 2, 4)
+_USUAL = Training(((4, 16),), 128 * KIB, 14, 1, 2, 4)
 _THOROUGH = Training(((0, 12), (3, 13), (4, 16)), 512 * KIB, 20, 4, 3, 5)
 
 LEVELS = {
@@ -54,7 +54,9 @@ LEVELS = {
     4: Level((Seeding(22, 6, 4, 1, 512 * MIB),), Searching(1, 15, 16, 8, 0), _USUAL, 7, 128 * KIB),
     5: Level((Seeding(22, 6, 3, 1, 512 * MIB),), Searching(1, 13, 16, 12, 0), _USUAL, 9, 256 * KIB),
     6: Level((Seeding(22, 6, 2, 1, 1024 * MIB),), Searching(1, 11, 24, 16, 1), _USUAL, 12, MIB),
-    7: Level((Seeding(22, 6, 2, 2, 2048 * MIB),), Searching(2, 9, 32, 20, 1), _THOROUGH, 16, 16 * MIB),
+    7: Level(
+        (Seeding(22, 6, 2, 2, 2048 * MIB),), Searching(2, 9, 32, 20, 1), _THOROUGH, 16, 16 * MIB
+    ),
     8: Level(
         (Seeding(24, 0, 2, 3, 2048 * MIB), Seeding(14, 14, 2, 2, 1024 * MIB)),
         Searching(2, 9, 48, 24, 1),

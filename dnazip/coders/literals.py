@@ -10,7 +10,7 @@ from dnazip.coders.levels import Training
 
 _SWITCH_BITS = 11
 # While the tables are still alike, only cheap switches let them drift apart.
-_EARLY_SWITCH_BITS = (2, 2, 5, 5, 8)
+_EARLY_SWITCH_BITS = (4, 4, 5, 5, 8)
 _EARLY_ORDER = 2
 _LATE_PASSES = 3
 # A few literals cannot pay for many tables.

@@ -4,7 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
@@ -28,16 +28,16 @@ def name_of(file: object) -> str:
     return name if isinstance(name, str) else "<stream>"
 
 
-def status_of(file: object) -> os.stat_result | None:
+def status_of(file: Any) -> os.stat_result | None:
     """For a regular file only."""
     try:
-        status = os.fstat(file.fileno())  # type: ignore[attr-defined]
+        status = os.fstat(file.fileno())
     except (AttributeError, OSError):
         return None
     return status if stat.S_ISREG(status.st_mode) else None
 
 
-def _wait_for(file: object, *, writing: bool) -> None:
+def _wait_for(file: Any, *, writing: bool) -> None:
     """A pipe can be inherited in non-blocking mode, where "nothing yet" is not the end."""
     import select
 

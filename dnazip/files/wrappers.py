@@ -38,7 +38,7 @@ def _recognise(head: bytes) -> _Wrapper | None:
         return _Wrapper(
             "BGZF" if is_bgzf else "gzip",
             lambda: igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP),
-            igzip_lib.IsalError,
+            igzip_lib.IsalError,  # type: ignore[arg-type]  # its stub declares an instance
         )
     if head.startswith(b"BZh") and head[3:4].isdigit():
         import bz2

@@ -10,7 +10,7 @@ sequence that copies from this one.
 from .bits cimport i64, low_bits, u8, u32, u64
 from .buffer cimport Buffer
 from .other_runs cimport OtherRuns, before_runs, next_run
-from .packed cimport WORD_BASES, base_at, count_mismatches, flip_base, packed_size, word_at
+from .packed cimport WORD_BASES, base_at, count_mismatches, packed_size, set_base, word_at
 
 cdef enum:
     FLANK_BASES = 20
@@ -59,9 +59,7 @@ def fill_holes(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 slot
             distance = distance_to_twin(<u32*>storage.data, bases, start)
             if distance:
                 for position in range(start, end):
-                    flip_base(
-                        bases, position, base_at(bases, position) ^ base_at(bases, position - distance)
-                    )
+                    set_base(bases, position, base_at(bases, position - distance))
                 confirmed += count_mismatches(
                     word_at(bases, end) ^ word_at(bases, end - distance)
                 ) < WORD_BASES // 4

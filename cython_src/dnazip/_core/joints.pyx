@@ -50,10 +50,10 @@ cdef inline void weigh_edge(
     edge.best = PLAY
     cdef int best_gain = IMPOSSIBLE
     for index in range(WORD_BASES + 1):
-        edge.gains[index] = (gain if is_end else -gain) if lowest <= index <= highest else IMPOSSIBLE
+        edge.gains[index] = gain if lowest <= index <= highest else IMPOSSIBLE
         if edge.gains[index] > best_gain:
             best_gain, edge.best = edge.gains[index], index
-        gain += by_change[difference & 3]
+        gain += by_change[difference & 3] if is_end else -by_change[difference & 3]
         difference >>= 2
 
 

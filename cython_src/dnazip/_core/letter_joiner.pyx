@@ -23,7 +23,9 @@ cdef avx2_kernel spell_avx2(u8* letters, const u8* bases, i64 start, i64 end) no
     spell(letters, bases, start, end, True)
 
 
-cdef portable_kernel spell_portable(u8* letters, const u8* bases, i64 start, i64 end) noexcept nogil:
+cdef portable_kernel spell_portable(
+    u8* letters, const u8* bases, i64 start, i64 end
+) noexcept nogil:
     spell(letters, bases, start, end, False)
 
 

@@ -98,7 +98,9 @@ cdef class Spelling:
                 self.uracil_runs.append_varint(position - uracil_changed)
                 uracil_changed = position
 
-    cdef inline int pack_into(self, Buffer packed, i64 slot_limit, i64* count, bint wide) except -1 nogil:
+    cdef inline int pack_into(
+        self, Buffer packed, i64 slot_limit, i64* count, bint wide
+    ) except -1 nogil:
         cdef OtherRuns runs = before_runs(self.other_gaps, self.other_lengths, self.letters.size)
         cdef const u8* letters = self.letters.data
         cdef u8* bases = packed.data

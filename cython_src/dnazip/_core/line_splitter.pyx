@@ -41,6 +41,10 @@ cdef inline bint is_nucleotide(u8 byte) noexcept nogil:
     return (byte | 32) in b"acgtun"
 
 
+cdef inline bint opens_with_byte_order_mark(const u8* start, const u8* end) noexcept nogil:
+    return start[0] == 0xEF and end - start >= 3 and start[1] == 0xBB and start[2] == 0xBF
+
+
 cdef inline bint same_ending(Ending a, Ending b) noexcept nogil:
     if a.size != b.size:
         return False
@@ -131,7 +135,9 @@ cdef class Lines:
         self.wrapping.open = kind == LETTERS
         return self.line_kinds.append_byte(kind | code << KIND_BITS)
 
-    cdef int put_text(self, int kind, const u8* start, const u8* stop, Ending ending) except -1 nogil:
+    cdef int put_text(
+        self, int kind, const u8* start, const u8* stop, Ending ending
+    ) except -1 nogil:
         if kind == TEXT:
             self.text.append(start, stop - start)
             self.text.append_byte(c'\n')
@@ -172,7 +178,8 @@ cdef class Lines:
         if last.count:
             if last.count > 1 or last.short_line:
                 self.usual_width = last.width
-            self.line_widths.append_varint(self.usual_width if last.width <= self.usual_width else 0)
+            # A record of one line takes the usual width if it fits, and otherwise none.
+            self.line_widths.append_varint(self.usual_width * (last.width <= self.usual_width))
             self.line_counts.append_varint(0)
         self.wrapping = Wrapping(0, 0, 0, last.ending, False)
         self.lengths.append_varint(self.letters.size - self.record_start)
@@ -278,7 +285,7 @@ cdef class Lines:
                 self.take_text(TITLE)
             elif start[0] in b";#":
                 self.take_text(TEXT)
-            elif start[0] == 0xEF and self.end - start >= 3 and not memcmp(start, b"\xef\xbb\xbf", 3):
+            elif opens_with_byte_order_mark(start, self.end):
                 self.next += 3
                 self.put_text(TEXT, start, self.next, Ending(start, 0))
             elif not (self.in_record and self.take_plain_line(wide)):

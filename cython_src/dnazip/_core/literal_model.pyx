@@ -188,12 +188,12 @@ cdef class LiteralModel:
         """Four for each context, which sum to CERTAIN."""
         cdef int angles[MAX_NODES * DECISIONS]
         cdef const i16* moves = self.moves_of(table)
-        cdef int item, context
+        cdef int item, _
         for item in range(first_node(self.shape.order + 1) * DECISIONS):
             angles[item] = moved(parent_angle(angles, item), moves[item] * self.steps[table])
         cdef const int* leaf = angles + first_node(self.shape.order) * DECISIONS
         cdef u32 pyrimidine
-        for context in range(context_count(self.shape.order)):
+        for _ in range(context_count(self.shape.order)):
             pyrimidine = chance_of(leaf[0])
             chances[2] = (CERTAIN - pyrimidine) * chance_of(leaf[1]) >> CHANCE_BITS
             chances[0] = CERTAIN - pyrimidine - chances[2]

@@ -89,7 +89,7 @@ cdef int write_pages(
     Buffer streams, i64* sizes,
 ) except -1 nogil:
     cdef Token tokens[2 * PAGE_CELLS]
-    cdef int count, index, token
+    cdef int count, index, token, _
     cdef const u8* start
     scratch.resize(TOGETHER * PAGE_ROOM)
     while page < end:
@@ -98,7 +98,7 @@ cdef int write_pages(
             page[index].end = scratch.data + (index + 1) * PAGE_ROOM
             page[index].rans = start_writing(<u8*>page[index].end)
         write_pairs(page, count, rows)
-        for index in range(count):
+        for _ in range(count):
             for token in reversed(range(tokenise_path(page, tokens))):
                 path_tables.write_token(&page.rans, tokens[token])
             start = finish_writing(&page.rans)
@@ -141,13 +141,13 @@ def encode(Buffer literals, Buffer path, LiteralModel model):
 cdef int read_pages(
     Page* page, const Page* end, const Rows* rows, Tables path_tables, int table_count
 ) except -1 nogil:
-    cdef int count, index
+    cdef int count, index, _
     while page < end:
         count = group_size(page, end)
         for index in range(count):
             read_path(page + index, path_tables, table_count)
         read_pairs(page, count, rows)
-        for index in range(count):
+        for _ in range(count):
             if not ends_at(&page.rans, page.end):
                 raise ValueError("a page of literals does not end with its stream")
             page += 1

@@ -8,9 +8,7 @@ from libc.string cimport memset
 
 from .bits cimport i16, load32, store16, store32, u8, u16, u32
 from .cpu cimport uses_avx2
-from .literal_model cimport (
-    CELL_BYTES, CELL_PAIRS, PAIRS, Shape, context_count, pair_mark, table_after,
-)
+from .literal_model cimport CELL_BYTES, CELL_PAIRS, PAIRS, Shape, pair_mark, table_after
 from .rans_state cimport SLOT_BITS, SLOTS
 from .simd cimport (
     avx2_kernel, bytes_up_to, estimate_quotients, octet, portable_kernel, through_memory,
@@ -138,7 +136,8 @@ cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept 
 cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
     """rans_state.read_slice, on eight lanes whose next words are already loaded."""
     cdef octet marks = lanes.marks.part[part], states = lanes.states.part[part]
-    states = slot_counts(marks) * (states >> SLOT_BITS) + (states & (SLOTS - 1)) - first_slots(marks)
+    cdef octet slots = states & (SLOTS - 1)
+    states = slot_counts(marks) * (states >> SLOT_BITS) + slots - first_slots(marks)
     cdef octet words = lanes.words.part[part]
     cdef octet high = (((states >> 16) - 1) >> 31) - 1
     lanes.states.part[part] = choose(high, states, states << 16 | words & 0xFFFF)

@@ -28,6 +28,10 @@ cdef inline void flip_base(u8* packed, i64 position, int change) noexcept nogil:
     packed[position >> 2] ^= change << 2 * (position & 3)
 
 
+cdef inline void set_base(u8* packed, i64 position, int base) noexcept nogil:
+    flip_base(packed, position, base ^ base_at(packed, position))
+
+
 cdef inline u64 word_at(const u8* packed, i64 position) noexcept nogil:
     cdef const u8* first = packed + (position >> 2)
     cdef int shift = 2 * (position & 3)

@@ -48,8 +48,8 @@ cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept
 cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) except -1 nogil:
     cdef const Alignment* alignments = <Alignment*>found.records.data
     cdef const Segment* segments = <Segment*>found.segments.data
-    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile = 0, count = 0, index
-    cdef i32 winner
+    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile = 0, count = 0
+    cdef i32 index, winner, entered
     cdef i64 price = 0, best, latest_diagonal = 0, entering
     cdef Open* options = NULL
     cdef Open* option
@@ -74,7 +74,8 @@ cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) excep
             option.segment += option.segment.end <= TILE_BASES * tile
             entering = price + price_of_entry(option, latest_diagonal)
             # Written to compile without branches, which would be hard to predict.
-            option.choice.first_tile += (tile - option.choice.first_tile) * (entering < option.price)
+            entered = entering < option.price
+            option.choice.first_tile += (tile - option.choice.first_tile) * entered
             option.price = min(option.price, entering) + option.tile_price[0]
             option.tile_price += 1
             winner += (index - winner) * (option.price < best)

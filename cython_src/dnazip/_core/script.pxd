@@ -83,6 +83,12 @@ cdef inline GapSymbol describe_gap(int symbol) noexcept nogil:
     return gap
 
 
+cdef inline void describe_gaps(GapSymbol* gaps, int count) noexcept nogil:
+    cdef int symbol
+    for symbol in range(count):
+        gaps[symbol] = describe_gap(symbol)
+
+
 cdef inline int gap_context(int level) noexcept nogil:
     return GAP + (level >> LEVEL_SHIFT)
 

@@ -20,7 +20,7 @@ from .rans_state cimport STATE_BYTES, Rans, ends_at, start_reading, swap_states
 from .script cimport (
     DELETION, DISTANCE, END, EVENTS, FIRST_LEVEL, INDEL_LENGTH, INSERTION, LITERAL_RUN, NEW_REVERSE,
     RECENT, RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol, PageEntry,
-    code_page_entries, describe_gap, gap_context, level_after, pointer_context, promote,
+    code_page_entries, describe_gaps, gap_context, level_after, pointer_context, promote,
     shift_context,
 )
 from .tables cimport SYMBOLS, Table, Tables, read_extra, read_number, read_symbol
@@ -31,8 +31,7 @@ cdef enum:
     MOST_SUBSTITUTIONS = 8192  # in one segment
 
 cdef GapSymbol gap_symbols[SYMBOLS]
-for symbol in range(SYMBOLS):
-    gap_symbols[symbol] = describe_gap(symbol)
+describe_gaps(gap_symbols, SYMBOLS)
 
 
 cdef struct Step:

@@ -14,7 +14,7 @@ from .rans_state cimport STATE_BYTES, Rans, finish_writing, start_writing, swap_
 from .script cimport (
     DELETION, DISTANCE, END, FIRST_LEVEL, GAP_SYMBOLS, INDEL_LENGTH, INSERTION, LITERAL_RUN,
     NEW_FORWARD, NEW_REVERSE, RECENT, RECENT_COPIES, SCRIPT_CONTEXTS, SHORT_INDELS, Copy, GapSymbol,
-    PageEntry, code_page_entries, describe_gap, gap_context, gap_token, is_indel, level_after,
+    PageEntry, code_page_entries, describe_gaps, gap_context, gap_token, is_indel, level_after,
     pointer_context, promote, shift_context,
 )
 from .tables cimport SYMBOLS, Tables, Token, number_token, symbol_token
@@ -26,8 +26,7 @@ cdef enum:
     PAGE_TOKENS = 4096
 
 cdef GapSymbol gap_symbols[GAP_SYMBOLS]
-for symbol in range(GAP_SYMBOLS):
-    gap_symbols[symbol] = describe_gap(symbol)
+describe_gaps(gap_symbols, GAP_SYMBOLS)
 
 
 cdef u8* write_page(u8* end, Tables tables, const Token* tokens, i64 count) noexcept nogil:
@@ -44,6 +43,7 @@ cdef u8* write_page(u8* end, Tables tables, const Token* tokens, i64 count) noex
 
 
 @cython.final
+@cython.internal
 cdef class ScriptWriter:
     cdef const u8* bases
     cdef Buffer tokens

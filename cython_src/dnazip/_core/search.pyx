@@ -28,6 +28,7 @@ from .simd cimport avx2_kernel, portable_kernel
 cdef enum:
     MAX_TILES = (2 * LONGEST_EXTENSION >> TILE_SHIFT) + 4
     MAX_CANDIDATES = 160
+    TILES_PER_TRY = 8  # what even a failed extension is worth
     TRIED_BITS = 12
     # The running mean of mismatches in a tile, in eighths.
     DENSITIES = 8 * TILE_BASES + 1
@@ -55,8 +56,8 @@ cdef struct Searcher:
     Extender extender
     int tries  # candidates extended for one seed
     int demand  # the share of the present flaws, in 1/64, that a candidate must promise to save
-    i64 effort  # tiles that may be priced for each tile passed
-    i64 priced
+    i64 effort  # tiles that may be aligned for each tile passed
+    i64 spent
     u16* best_prices  # by tile
     Tried tried[1 << TRIED_BITS]
     u16 mismatch_prices[DENSITIES][TILE_BASES + 1]
@@ -175,6 +176,9 @@ cdef inline int align(Searcher* searcher, i64 anchor, i64 diagonal) noexcept nog
     while segment <= searcher.last:
         tried_slot(searcher, segment.diagonal)[0] = Tried(segment.diagonal, segment.end + 8)
         segment += 1
+    searcher.spent += TILES_PER_TRY
+    if searcher.first <= searcher.last:
+        searcher.spent += (searcher.last.end - searcher.first.start) >> TILE_SHIFT
     return gain
 
 
@@ -253,7 +257,6 @@ cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) no
         return False
     cdef i64 first_tile = searcher.first.start >> TILE_SHIFT
     cdef i64 tiles = tile_count(searcher.last.end) - first_tile
-    searcher.priced += tiles
     tally_tiles(searcher, first_tile, tiles)
     price_tiles(searcher, first_tile, tiles)
     return substitute(searcher, first_tile, tiles) > LEAST_GAIN
@@ -278,11 +281,7 @@ cdef inline void find_next(Searcher* searcher) noexcept nogil:
 
 cdef inline bint within_effort(const Searcher* searcher) noexcept nogil:
     """Bounds time and memory on satellites, where every diagonal is nearly as good as the best."""
-    cdef i64 tile = (searcher.hit.position + WORD_BASES // 2) >> TILE_SHIFT
-    return (
-        searcher.priced < searcher.effort * (tile + 4 * MAX_TILES)
-        or searcher.best_prices[tile] == searcher.extender.block.literal_prices[tile]
-    )
+    return searcher.spent < searcher.effort * ((searcher.hit.position >> TILE_SHIFT) + MAX_TILES)
 
 
 cdef avx2_kernel find_next_avx2(Searcher* searcher) noexcept nogil:
@@ -350,7 +349,7 @@ cdef class Search:
             memset(searcher.tried, 0, sizeof(searcher.tried))
             searcher.hit = searcher.prefetched = <Hit*>hits.data
             searcher.end = <Hit*>(hits.data + hits.size)
-            searcher.priced = 0
+            searcher.spent = 0
             while True:
                 if uses_avx2():
                     find_next_avx2(searcher)

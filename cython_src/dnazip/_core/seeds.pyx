@@ -165,13 +165,13 @@ cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept n
 
 
 cdef void spread_entries(Table old, Table new) noexcept nogil:
-    cdef u32 index, age, entry, key, entries = old.depth * LINE_ENTRIES
+    cdef u32 index, _, entry, key, entries = old.depth * LINE_ENTRIES
     cdef const Line* bucket
     cdef const Line* line
     for index in range(1U << old.bits):
         bucket = bucket_of(old, index)
         entry = bucket.oldest
-        for age in range(entries):
+        for _ in range(entries):
             line = bucket + entry // LINE_ENTRIES
             if line.positions[entry % LINE_ENTRIES]:
                 key = <u32>line.tags[entry % LINE_ENTRIES] << TAG_SHIFT | index
@@ -197,8 +197,10 @@ cdef class SeedIndex:
     cdef i64 inserted
 
     def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_bytes):
-        if not (exact <= span <= WORD_BASES and 2 <= sparsity <= MAX_SPARSITY and 0 < depth <= MAX_DEPTH):
+        if not (exact <= span <= WORD_BASES and 2 <= sparsity <= MAX_SPARSITY):
             raise ValueError("no seed has that shape")
+        if not 0 < depth <= MAX_DEPTH:
+            raise ValueError("no bucket has that depth")
         cdef int offset
         cdef u64 kept
         for offset in range(span // 2):

@@ -19,11 +19,6 @@ cdef enum:
 cdef class Span:
     """One block's bases. It stays valid however far the window moves on."""
 
-    def packed(self):
-        cdef Buffer copy = Buffer()
-        copy.append(self.bases, packed_size(self.count))
-        return copy
-
 
 @cython.final
 cdef class Window:

@@ -1,0 +1,9 @@
+from typing import final
+
+from _typeshed import ReadableBuffer
+
+@final
+class Buffer:
+    def __new__(cls, content: ReadableBuffer = ...) -> Buffer: ...
+    def __len__(self) -> int: ...
+    def __buffer__(self, flags: int, /) -> memoryview: ...

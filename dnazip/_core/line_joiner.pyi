@@ -1,0 +1,15 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.buffer import Buffer
+
+def join_lines(
+    block: Buffer,
+    letters: int,
+    names: ReadableBuffer,
+    text: ReadableBuffer,
+    spacing: ReadableBuffer,
+    lengths: ReadableBuffer,
+    line_kinds: ReadableBuffer,
+    line_widths: ReadableBuffer,
+    line_counts: ReadableBuffer,
+) -> None: ...

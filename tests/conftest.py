@@ -1,0 +1,57 @@
+import subprocess
+import sys
+
+import pytest
+
+from dnazip._core import cpu
+from synthetic import fasta, genome
+
+
+@pytest.fixture
+def force_portable():
+    was_portable = not cpu.uses_avx2()
+    yield cpu.force_portable
+    cpu.force_portable(was_portable)
+
+
+@pytest.fixture(params=["chosen", "portable"])
+def _either_backend(request, force_portable):
+    force_portable(request.param == "portable")
+
+
+@pytest.fixture(scope="session")
+def content():
+    return fasta(genome(30_000), genome(9_000, seed=1).lower())
+
+
+@pytest.fixture
+def genome_file(tmp_path, content):
+    path = tmp_path / "genome.fa"
+    path.write_bytes(content)
+    return path
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts the command in `tmp_path`."""
+
+    def start(*words, **options):
+        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        command = [sys.executable, "-m", "dnazip", *map(str, words)]
+        return subprocess.Popen(command, cwd=tmp_path, **pipes | options)
+
+    return start
+
+
+@pytest.fixture
+def run(start):
+    """Runs the command, checks its exit status, and returns its stdout and stderr."""
+
+    def run(*words, status=0, input=None, **options):
+        with start(*words, **options) as process:
+            stdout, stderr = process.communicate(input)
+        assert process.returncode == status, stderr
+        assert b"Traceback" not in (stderr or b"")
+        return stdout, (stderr or b"").decode()
+
+    return run

@@ -1,0 +1,141 @@
+"""Varints, bit streams, tables and rANS."""
+
+from collections import defaultdict
+
+
+class Stream:
+    def __init__(self, data):
+        self.data, self.position = bytes(data), 0
+
+    def __bool__(self):
+        return self.position < len(self.data)
+
+    def take(self, count):
+        self.position += count
+        assert self.position <= len(self.data)
+        return self.data[self.position - count : self.position]
+
+    def rest(self):
+        return self.take(len(self.data) - self.position)
+
+    def fixed(self, size):
+        return int.from_bytes(self.take(size), "little")
+
+    def varint(self):
+        byte = self.fixed(1)
+        return byte if byte < 128 else byte - 128 + (self.varint() << 7)
+
+    def line(self):
+        return self.take(self.data.index(b"\n", self.position) + 1 - self.position)[:-1]
+
+    def header(self):
+        return Bits(self.take(self.varint()))
+
+
+def signed(number):
+    return -(number + 1) // 2 if number % 2 else number // 2
+
+
+def fresh_models():
+    return defaultdict(lambda: [1 << 21, 0])
+
+
+class Bits:
+    def __init__(self, data):
+        self.bytes = iter(data)
+        self.low, self.high, self.code = 0, (1 << 32) - 1, 0
+        for _ in range(4):
+            self.code = self.code << 8 | next(self.bytes, 0)
+
+    def weighted(self, p):
+        middle = self.low + ((self.high - self.low) * p >> 16)
+        bit = self.code <= middle
+        self.low, self.high = (self.low, middle) if bit else (middle + 1, self.high)
+        while self.low >> 24 == self.high >> 24:
+            self.low = self.low % (1 << 24) << 8
+            self.high = self.high % (1 << 24) << 8 | 255
+            self.code = self.code % (1 << 24) << 8 | next(self.bytes, 0)
+        return int(bit)
+
+    def bit(self, model):
+        chance, count = model
+        bit = self.weighted(max(chance >> 6, 1))
+        change = ((1 << 22) - 1 - chance) // (count + 2) if bit else -(chance // (count + 2))
+        model[:] = chance + change, min(count + 1, 1023)
+        return bit
+
+    def gamma(self, models, name):
+        length = 0
+        while length < 40 and self.bit(models[name, "length", length]):
+            length += 1
+        value = 1
+        for place in range(length):
+            bit = self.weighted(32768) if place else self.bit(models[name, "second", length])
+            value = 2 * value + bit
+        return value - 1
+
+    def tables(self, contexts, period):
+        """For each context, the first slots of its symbols, and then 4096."""
+        models, tables = fresh_models(), []
+        for context in range(contexts):
+            if context and self.bit(models["shared"]):
+                tables.append(tables[-1])
+                continue
+            roots = []
+            for symbol in range(self.gamma(models, "symbols")):
+                guess = roots[symbol - period] if symbol >= period else 0
+                roots.append(
+                    guess + signed(self.gamma(models, min((guess + 1).bit_length() - 1, 5)))
+                )
+            tables.append(first_slots([root * root for root in roots] or [0]))
+        return tables
+
+
+def first_slots(weights):
+    rare = [weight for weight in weights if 0 < weight * 4096 < sum(weights)]
+    common = sum(weights) - sum(rare)
+    shares = [weight and max(weight * (4096 - len(rare)) // common, 1) for weight in weights]
+    shares[weights.index(max(weights))] += 4096 - sum(shares)
+    return [sum(shares[:symbol]) for symbol in range(len(shares) + 1)]
+
+
+class Rans:
+    """States that take turns on one stream."""
+
+    def __init__(self, data, states):
+        self.stream = Stream(data)
+        self.states = [self.stream.fixed(4) for _ in range(states)]
+        self.turn = -1
+
+    def _become(self, state):
+        self.states[self.turn] = state << 16 | self.stream.fixed(2) if state < 65536 else state
+
+    def symbol(self, starts):
+        self.turn = (self.turn + 1) % len(self.states)
+        high, slot = divmod(self.states[self.turn], 4096)
+        symbol = next(symbol for symbol, end in enumerate(starts[1:]) if slot < end)
+        self._become((starts[symbol + 1] - starts[symbol]) * high + slot - starts[symbol])
+        return symbol
+
+    def raw(self, width):
+        if width > 16:
+            return self.raw(16) + (self.raw(width - 16) << 16)
+        state, value = divmod(self.states[self.turn], 1 << width)
+        self._become(state)
+        return value
+
+    def number(self, starts):
+        least, width = bucket(self.symbol(starts), 32)
+        return least + self.raw(width)
+
+    def finish(self):
+        assert not self.stream
+        assert set(self.states) == {65536}
+
+
+def bucket(symbol, direct):
+    """The least number of a symbol, and how many raw bits follow."""
+    if symbol < direct:
+        return symbol, 0
+    width = (symbol - direct) // 2 + direct.bit_length() - 2
+    return 2 + symbol % 2 << width, width

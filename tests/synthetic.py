@@ -1,0 +1,94 @@
+"""Made-up sequences, and shortcuts for making archives of them."""
+
+import random
+import warnings
+
+import dnazip
+from dnazip.archive.settings import checked_settings
+from dnazip.archive.writer import write_frame
+from dnazip.files.streams import Source
+
+COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
+
+
+def bases(count, seed=0, alphabet=b"ACGT", weights=None):
+    return bytes(random.Random(seed).choices(alphabet, weights, k=count))
+
+
+def reverse_complement(sequence):
+    return sequence.translate(COMPLEMENT)[::-1]
+
+
+def mutated(sequence, rate, seed=0, indels=0.0):
+    generator, copy = random.Random(seed), bytearray(sequence)
+    for _ in range(int(rate * len(copy))):
+        copy[generator.randrange(len(copy))] = generator.choice(b"ACGT")
+    for _ in range(int(indels * len(copy))):
+        place, length = generator.randrange(len(copy)), generator.choice([1, 1, 2, 3, 7])
+        if generator.random() < 0.5:
+            del copy[place : place + length]
+        else:
+            copy[place:place] = bases(length, place)
+    return bytes(copy)
+
+
+def genes(codons, seed=0):
+    """Stretches with a bias at each codon position, in any frame and on both strands."""
+    generator, sequence = random.Random(seed), bytearray()
+    while len(sequence) < 3 * codons:
+        gene = bytearray(900)
+        for phase, weights in enumerate([(1, 1, 12, 1), (12, 1, 1, 1), (1, 8, 1, 8)]):
+            gene[phase::3] = bytes(generator.choices(b"ACGT", weights, k=300))
+        del gene[: generator.randrange(3)]
+        sequence += gene if generator.random() < 0.5 else reverse_complement(gene)
+    return bytes(sequence)
+
+
+def genome(size, seed=0):
+    """Genes, random bases, tandem repeats, and diverged copies of all of them on both strands."""
+    generator = random.Random(seed)
+    sequence = bytearray(genes(size // 15, seed))
+    while len(sequence) < size:
+        start, number = generator.randrange(len(sequence)), generator.getrandbits(32)
+        copy = bytes(sequence[start : start + generator.randrange(50, 3000)])
+        copy = mutated(copy, generator.choice([0, 0.02, 0.15]), number, generator.choice([0, 0.01]))
+        sequence += generator.choice([copy, reverse_complement(copy)])
+        sequence += bases(generator.choice([0, 5, 400]), number)
+        if generator.random() < 0.2:
+            sequence += mutated(bases(generator.randrange(3, 40), number) * 20, 0.03, number)
+    return bytes(sequence[:size])
+
+
+def wrapped(sequence, width=60):
+    return [sequence[start : start + width] for start in range(0, len(sequence), width)]
+
+
+def fasta(*sequences, width=60):
+    return b"".join(
+        line + b"\n"
+        for number, sequence in enumerate(sequences)
+        for line in [b">seq%d" % number, *wrapped(sequence, width)]
+    )
+
+
+def fastq(reads, length=50):
+    return b"".join(
+        b"@read%d\n%s\n+\n%s\n" % (number, bases(length, number), bases(length, number, b">@+FI"))
+        for number in range(reads)
+    )
+
+
+def archive_of(content, level=5, threads=1, strict=False, **small):
+    """With a `block_bytes` or `window_bits` far below what the public calls use."""
+    settings = checked_settings(level, "auto", threads, strict)._replace(**small)
+    return b"".join(write_frame(Source(iter([content]), "input"), settings))
+
+
+def archive_of_anything(content, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dnazip.DnazipWarning)
+        return archive_of(content, **options)
+
+
+def stored_size(archive, name):
+    return sum(row.stored_size for row in dnazip.info(archive).arrays if row.name == name)

@@ -1,0 +1,163 @@
+import errno
+import io
+import os
+import pickle
+import stat
+
+import pytest
+import xxhash
+
+import dnazip
+from dnazip.archive import writer
+
+
+@pytest.mark.parametrize("kind", [bytes, bytearray, memoryview])
+def test_bytes_round_trip(kind, content):
+    archive = dnazip.compress(kind(content), level=3)
+    restored = dnazip.decompress(kind(archive))
+    assert (type(archive), type(restored), restored) == (bytes, bytes, content)
+
+
+def test_files_round_trip_under_their_default_names(genome_file, content):
+    archive = genome_file.with_name("genome.fa.dnz")
+    read = []
+    summary = dnazip.compress_file(genome_file, progress=read.append)
+    assert summary == (str(archive), len(content), archive.stat().st_size)
+    assert sum(read) == len(content)
+    genome_file.unlink()
+    assert dnazip.decompress_file(archive) == summary._replace(destination=str(genome_file))
+    assert genome_file.read_bytes() == content
+    assert sorted(os.listdir(genome_file.parent)) == ["genome.fa", "genome.fa.dnz"]
+
+
+def test_file_objects_are_left_open(content):
+    source, archive, restored = io.BytesIO(content), io.BytesIO(), io.BytesIO()
+    dnazip.compress_file(source, archive, verify=True)
+    archive.seek(0)
+    dnazip.decompress_file(archive, restored)
+    assert restored.getvalue() == source.getvalue() == content
+
+
+def test_info(content):
+    archive = dnazip.compress(content)
+    found = dnazip.info(io.BytesIO(archive))
+    assert found == dnazip.info(archive)
+    assert found[:5] == (2, 39_000, len(content), len(archive), 1)
+    assert found.digests == (xxhash.xxh3_128_hexdigest(content),)
+    assert found.bits_per_base == 8 * len(archive) / 39_000
+    assert found.arrays[0][:5] == ("bases", "dna", 10, 1, 39_000 // 4)
+    assert dnazip.info(dnazip.compress(b"")).bits_per_base is None
+
+
+def test_the_method_says_whether_general_coders_may_take_the_bases():
+    content = b">a\n" + b"A" * 4000
+    for method, expected in [("auto", "rle"), ("dna", "dna")]:
+        assert dnazip.info(dnazip.compress(content, method=method)).arrays[0].coder == expected
+
+
+@pytest.mark.parametrize("options", [{"level": 0}, {"level": 10}, {"method": "x"}, {"threads": -1}])
+def test_bad_options(options):
+    with pytest.raises(dnazip.OptionError) as caught:
+        dnazip.compress(b"", **options)
+    assert isinstance(caught.value, ValueError)
+
+
+def test_a_file_error_is_both_ours_and_the_usual_one(tmp_path):
+    with pytest.raises(dnazip.DnazipError, match=r"missing\.fa: No such file") as caught:
+        dnazip.compress_file(tmp_path / "missing.fa")
+    copy = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(copy, FileNotFoundError)
+    assert (copy.errno, str(copy)) == (errno.ENOENT, str(caught.value))
+
+
+def test_outputs_take_the_input_s_permissions_and_time(genome_file):
+    genome_file.chmod(0o640)
+    os.utime(genome_file, (1e9, 1e9))
+    archive = dnazip.compress_file(genome_file).destination
+    restored = dnazip.decompress_file(archive, genome_file.with_name("again.fa")).destination
+    for status in map(os.stat, [archive, restored]):
+        assert (stat.S_IMODE(status.st_mode), status.st_mtime) == (0o640, 1e9)
+
+
+def test_an_output_that_appears_meanwhile_is_not_replaced(genome_file):
+    archive = genome_file.with_name("genome.fa.dnz")
+    with pytest.raises(FileExistsError):
+        dnazip.compress_file(genome_file, progress=lambda _: archive.write_bytes(b"theirs"))
+    assert archive.read_bytes() == b"theirs"
+
+
+def test_a_file_system_without_links(genome_file, content, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(errno.EPERM, "no links here")
+
+    monkeypatch.setattr(os, "link", refuse)
+    with open(dnazip.compress_file(genome_file).destination, "rb") as archive:
+        assert dnazip.decompress(archive.read()) == content
+
+
+def test_a_name_of_the_greatest_length(genome_file, content):
+    archive = genome_file.with_name("é" * 125 + ".dnz")
+    dnazip.compress_file(genome_file, archive)
+    assert dnazip.decompress(archive.read_bytes()) == content
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_read_error_leaves_an_earlier_output_alone(tmp_path, content, threads):
+    class FailingDisk(io.BytesIO):
+        name = "disk.fa"
+
+        def read(self, size):
+            if data := super().read(size):
+                return data
+            raise OSError(errno.EIO, "Input/output error")
+
+    archive = tmp_path / "earlier.dnz"
+    archive.write_bytes(b"earlier")
+    with pytest.raises(dnazip.FileError, match=r"disk\.fa: Input/output error"):
+        dnazip.compress_file(
+            FailingDisk(content * 250), archive, level=1, threads=threads, force=True
+        )
+    assert (list(tmp_path.iterdir()), archive.read_bytes()) == ([archive], b"earlier")
+
+
+def test_removal_comes_after_the_archive_and_its_name_are_synced(genome_file, monkeypatch):
+    synced = []
+
+    def fsync(descriptor):
+        synced.append((stat.S_ISDIR(os.fstat(descriptor).st_mode), genome_file.exists()))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    dnazip.compress_file(genome_file, remove=True)
+    assert synced == [(False, True), (True, True)]
+    assert os.listdir(genome_file.parent) == ["genome.fa.dnz"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"remove": True}, {"verify": True}, {"verify": True, "destination": io.BytesIO()}]
+)
+def test_verifying_catches_a_faulty_encoder(genome_file, monkeypatch, options):
+    honest = writer.split_block
+
+    def faulty(block):
+        split = honest(block)
+        memoryview(split.bases)[9] ^= 1
+        return split
+
+    monkeypatch.setattr(writer, "split_block", faulty)
+    with pytest.raises(dnazip.ArchiveError, match=r"while verifying.*checksum of its content"):
+        dnazip.compress_file(genome_file, **options)
+    assert os.listdir(genome_file.parent) == ["genome.fa"]
+
+
+def test_an_input_that_changed_is_not_removed(genome_file):
+    with pytest.raises(dnazip.FileError, match="changed while it was read"):
+        dnazip.compress_file(
+            genome_file, remove=True, progress=lambda _: os.utime(genome_file, (1, 1))
+        )
+    assert genome_file.exists()
+
+
+def test_nothing_is_removed_for_an_archive_that_is_not_a_file(genome_file):
+    with pytest.raises(dnazip.OptionError, match="named files"):
+        dnazip.compress_file(genome_file, os.devnull, remove=True)
+    assert genome_file.exists()

@@ -1,0 +1,86 @@
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import dnazip
+from synthetic import archive_of_anything
+
+ROOT = Path(__file__).resolve().parent.parent
+LAYERS = [
+    "cli",
+    "api",
+    "archive",
+    "files",
+    "records",
+    "coders",
+    "zstd",
+    "binary",
+    "errors",
+    "_core",
+]
+PUBLIC_FILES = Path(os.environ.get("DNAZIP_TEST_FILES", ROOT.parent / "shared/corpus/formats"))
+
+
+def python(*words, **options):
+    return subprocess.run(
+        [sys.executable, *words], check=True, capture_output=True, **options
+    ).stdout
+
+
+def test_imports_point_down_the_layers():
+    for path in (ROOT / "dnazip").rglob("*.py"):
+        layer = path.relative_to(ROOT / "dnazip").parts[0].removesuffix(".py")
+        below = LAYERS[LAYERS.index(layer) :] if layer in LAYERS else LAYERS
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("dnazip"):
+                assert f"{node.module}.{node.names[0].name}".split(".")[1] in below, path
+
+
+def test_the_main_path_imports_nothing_heavy(genome_file):
+    script = """if True:
+        import sys
+        from dnazip.cli import main
+        asked = []
+        sys.addaudithook(lambda event, details: event == "import" and asked.append(details[0]))
+        assert main(["compress", "--rm", "genome.fa"]) == main(["decompress", "genome.fa.dnz"]) == 0
+        print(*asked, *sys.modules)
+    """
+    imported = set(python("-c", script, cwd=genome_file.parent).decode().split())
+    assert "dnazip.archive.reader" in imported
+    assert not imported & {"numpy", "Bio", "pysam", "tqdm"}
+
+
+def test_the_environment_can_force_the_portable_kernels(tmp_path):
+    script = "from dnazip._core import cpu; print(cpu.uses_avx2())"
+    assert (
+        python("-c", script, cwd=tmp_path, env=os.environ | {"DNAZIP_PORTABLE": "1"}) == b"False\n"
+    )
+
+
+def test_the_example_data_comes_from_its_script():
+    assert (
+        python(ROOT / "examples/make_synthetic.py") == (ROOT / "examples/synthetic.fa").read_bytes()
+    )
+
+
+def test_the_example_runs():
+    assert python(ROOT / "examples/round_trip.py").endswith(b"restored byte for byte\n")
+
+
+def test_the_benchmark_runs(genome_file, content):
+    table = python(ROOT / "benchmarks/compare.py", genome_file, "--levels", "5").decode()
+    [row] = [line.split() for line in table.splitlines() if line.startswith("dnazip")]
+    assert (row[4], row[-1]) == (f"{len(dnazip.compress(content)):,}", "exact")
+
+
+@pytest.mark.skipif(not PUBLIC_FILES.is_dir(), reason="set DNAZIP_TEST_FILES to a folder of files")
+def test_public_format_files_come_back():
+    paths = [path for path in PUBLIC_FILES.rglob("*") if path.is_file()]
+    assert paths
+    for path in paths:
+        content = path.read_bytes()
+        assert dnazip.decompress(archive_of_anything(content)) == content, path
