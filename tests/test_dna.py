@@ -88,7 +88,7 @@ def test_copies_stay_inside_a_window_that_moves_on(threads):
 
 
 def test_seeds_outlive_the_growth_of_their_table():
-    index, window = SeedIndex(24, 24, 2, 1, 1 << 30), Window(30)
+    index, window = SeedIndex(24, 24, 2, 1, 64), Window(30)
 
     def hits_of(packed):
         count = 4 * len(packed)

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from dnazip._core.alignments import Alignments
 from dnazip._core.buffer import Buffer
 from dnazip._core.joints import settle_joints
-from dnazip._core.literal_prices import price_literals
 from dnazip._core.parse import choose_segments
 from dnazip._core.script_writer import write_script
 from dnazip._core.search import Search
@@ -17,7 +16,7 @@ from dnazip._core.seeds import SeedIndex
 from dnazip._core.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.levels import Level
-from dnazip.coders.literals import encode_literals
+from dnazip.coders.literals import encode_literals, price_as_literals
 from dnazip.coders.table import DNA, Coded
 
 
@@ -28,6 +27,7 @@ class Sampled(NamedTuple):
 
 
 class Entered(NamedTuple):
+    packed: Buffer
     span: Span
     hits: list[Buffer]
 
@@ -46,17 +46,17 @@ class DnaEncoder:
     def enter(self, sampled: Sampled) -> Entered:
         span = self._window.append(sampled.packed, sampled.base_count)
         hits = [index.insert(sampled.seeds.pop(0), span) for index in self._indexes]
-        return Entered(span, hits)
+        return Entered(sampled.packed, span, hits)
 
     def encode(self, entered: Entered) -> Coded:
         script, literals = write_script(entered.span, self._find_copies(entered))
         coded_literals = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
-        return Coded(DNA, (entered.span.count + 3) // 4, payload)
+        return Coded(DNA, len(entered.packed), payload)
 
     def _find_copies(self, entered: Entered) -> Buffer:
         span = entered.span
-        found = Alignments(span, price_literals(span))
+        found = Alignments(span, price_as_literals(entered.packed, self._level.training))
         search = Search(found, *self._level.searching)
         while entered.hits:
             search.follow(entered.hits.pop(0))

@@ -13,7 +13,7 @@ class Seeding(NamedTuple):
     exact: int  # those in the middle that must agree wholly
     sparsity: int  # one word in 2**sparsity is a seed
     depth: int  # tens of seeds kept for each bucket
-    max_bytes: int
+    max_mib: int  # of the table
 
 
 class Searching(NamedTuple):
@@ -35,34 +35,32 @@ class Training(NamedTuple):
 
 
 class Level(NamedTuple):
-    seedings: tuple[Seeding, ...]
+    seedings: list[Seeding]
     searching: Searching
     training: Training
     zstandard: int  # its level for large arrays
     exhaustive_bytes: int  # an array up to this size is given to every coder
 
 
-_QUICK = Training(((0, 1),), 128 * KIB, 0, 0, 2, 3, 6)
-_LIGHT = Training(((4, 16),), 64 * KIB, 10, 1, 2, 4)
-_USUAL = Training(((4, 16),), 128 * KIB, 14, 1, 2, 4)
-_THOROUGH = Training(((0, 12), (3, 13), (4, 16)), 512 * KIB, 20, 4, 3, 5)
+_QUICK = Training(((0, 1),), 128 * KIB, 0, 0, path_order=2, max_order=3, least_saving=6)
+_LIGHT = Training(((4, 16),), 64 * KIB, 10, 1, path_order=2, max_order=4)
+_USUAL = Training(((4, 16),), 128 * KIB, 14, 1, path_order=2, max_order=4)
+_FULL = Training(((0, 12), (3, 13), (4, 16)), 512 * KIB, 20, 4, path_order=3, max_order=5)
 
 LEVELS = {
-    1: Level((Seeding(28, 16, 8, 1, 64 * MIB),), Searching(1, 36, 2, 2, 0), _QUICK, 1, 16 * KIB),
-    2: Level((Seeding(24, 8, 6, 1, 128 * MIB),), Searching(1, 20, 4, 4, 0), _LIGHT, 3, 32 * KIB),
-    3: Level((Seeding(22, 8, 5, 1, 256 * MIB),), Searching(1, 17, 8, 6, 0), _LIGHT, 5, 64 * KIB),
-    4: Level((Seeding(22, 6, 4, 1, 512 * MIB),), Searching(1, 15, 16, 8, 0), _USUAL, 7, 128 * KIB),
-    5: Level((Seeding(22, 6, 3, 1, 512 * MIB),), Searching(1, 13, 16, 12, 0), _USUAL, 9, 256 * KIB),
-    6: Level((Seeding(22, 6, 2, 1, 1024 * MIB),), Searching(1, 11, 24, 16, 1), _USUAL, 12, MIB),
-    7: Level(
-        (Seeding(22, 6, 2, 2, 2048 * MIB),), Searching(2, 9, 32, 20, 1), _THOROUGH, 16, 16 * MIB
-    ),
+    1: Level([Seeding(28, 16, 8, 1, 64)], Searching(1, 36, 2, 2, 0), _QUICK, 1, 16 * KIB),
+    2: Level([Seeding(24, 8, 6, 1, 128)], Searching(1, 20, 4, 4, 0), _LIGHT, 3, 32 * KIB),
+    3: Level([Seeding(22, 8, 5, 1, 256)], Searching(1, 17, 8, 6, 0), _LIGHT, 5, 64 * KIB),
+    4: Level([Seeding(22, 6, 4, 1, 512)], Searching(1, 15, 16, 8, 0), _USUAL, 7, 128 * KIB),
+    5: Level([Seeding(22, 6, 3, 1, 512)], Searching(1, 13, 16, 12, 0), _USUAL, 9, 256 * KIB),
+    6: Level([Seeding(22, 6, 2, 1, 1024)], Searching(1, 11, 24, 16, 1), _USUAL, 12, 8 * MIB),
+    7: Level([Seeding(22, 6, 2, 2, 2048)], Searching(2, 9, 32, 20, 1), _FULL, 16, 8 * MIB),
     8: Level(
-        (Seeding(24, 0, 2, 3, 2048 * MIB), Seeding(14, 14, 2, 2, 1024 * MIB)),
+        [Seeding(24, 0, 2, 3, 2048), Seeding(14, 14, 2, 2, 1024)],
         Searching(2, 9, 48, 24, 1),
-        _THOROUGH,
+        _FULL,
         19,
-        16 * MIB,
+        8 * MIB,
     ),
 }
 DEFAULT_LEVEL = 5

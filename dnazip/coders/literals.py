@@ -4,18 +4,21 @@ from typing import NamedTuple
 
 from dnazip._core import literal_pages
 from dnazip._core.buffer import Buffer
-from dnazip._core.literal_model import LiteralModel
+from dnazip._core.literal_model import Counts, LiteralModel
 from dnazip._core.literal_paths import best_path, count_along, sample, scattered_path
 from dnazip.coders.levels import Training
 
 _SWITCH_BITS = 11
-# While the tables are still alike, only cheap switches let them drift apart.
+# While the tables are still alike, cheaper switches help them to drift apart.
 _EARLY_SWITCH_BITS = (4, 4, 5, 5, 8)
 _EARLY_ORDER = 2
 _LATE_PASSES = 3
 # A few literals cannot pay for many tables.
 _SMALL_BYTES = 256 << 10
 _SMALL_SHAPES = ((0, 1), (1, 3), (2, 7), (3, 11))
+_PRICING_BYTES = 32 << 10
+_PRICING_PASSES = 8
+_PRICING_SWITCH_BITS = 7
 
 
 class _Trained(NamedTuple):
@@ -24,13 +27,16 @@ class _Trained(NamedTuple):
     literals: Buffer
     path: Buffer
 
+    def counts(self, order: int) -> Counts:
+        return count_along(self.literals, self.path, self.frames, self.tables, order)
+
     def improve(self, literals: Buffer, order: int, switch_bits: int) -> "_Trained":
         """One pass: the path through `literals` under the tables of the present path."""
-        counts = count_along(self.literals, self.path, self.frames, self.tables, order)
-        return self._replace(literals=literals, path=best_path(literals, counts, switch_bits))
+        path, _ = best_path(literals, self.counts(order), switch_bits)
+        return self._replace(literals=literals, path=path)
 
     def fit(self, max_order: int) -> LiteralModel:
-        counts = count_along(self.literals, self.path, self.frames, self.tables, max_order)
+        counts = self.counts(max_order)
         best = counts.fit(max_order)
         for order in reversed(range(max_order)):
             model = counts.fit(order)
@@ -70,6 +76,14 @@ def _best_on_sample(literals: Buffer, training: Training) -> _Trained:
     if len(rivals) == 1:
         return rivals[0]
     return min(rivals, key=lambda each: _projected_size(each, len(literals), training.path_order))
+
+
+def price_as_literals(bases: Buffer, training: Training) -> Buffer:
+    """What each cell would cost, by quickly trained tables: the price that a copy has to beat."""
+    quick = training._replace(sample_passes=min(training.sample_passes, _PRICING_PASSES))
+    trained = _train(sample(bases, _PRICING_BYTES), *training.shapes[-1], quick)
+    _, prices = best_path(bases, trained.counts(training.path_order), _PRICING_SWITCH_BITS)
+    return prices
 
 
 def encode_literals(literals: Buffer, training: Training) -> Buffer:

@@ -34,6 +34,7 @@ cdef struct Search:
     int switch_price
     u32* switched  # by cell: the lanes that are best reached by a switch
     u8* path
+    u16* cell_prices
 
 
 def sample(Buffer literals, size_t size):
@@ -145,6 +146,7 @@ cdef inline void viterbi(Search search, bint wide) noexcept nogil:
         lowest = lowest_lane(scores, wide)
         table = trailing_zeros(lanes_equal(<u16*>scores, lowest, wide)) >> 1
         search.path[cell] = table
+        search.cell_prices[cell] = lowest
         search.switched[cell] = lanes_above(scores, lowest + search.switch_price, wide)
         lower_and_cap_lanes(scores, lowest, search.switch_price, wide)
     for cell in reversed(range(search.cells)):
@@ -162,8 +164,12 @@ cdef portable_kernel viterbi_portable(Search search) noexcept nogil:
 
 
 def best_path(Buffer literals, Counts counts, int switch_bits):
-    """The cheapest path under these counts, when a change of table costs `switch_bits`."""
-    cdef Buffer of_bases = Buffer(), of_pairs = Buffer(), switched = Buffer(), path = Buffer()
+    """The cheapest path under these counts, when a change of table costs `switch_bits`.
+
+    With it comes a u16 for each cell: what that added to the least price so far, in 1/64 bit.
+    """
+    cdef Buffer of_bases = Buffer(), of_pairs = Buffer(), switched = Buffer()
+    cdef Buffer path = Buffer(), cell_prices = Buffer()
     cdef int order = counts.shape.order
     cdef Search search
     with nogil:
@@ -172,13 +178,14 @@ def best_path(Buffer literals, Counts counts, int switch_bits):
         price_bases(counts, <i16*>of_bases.data)
         price_pairs(<i16*>of_bases.data, order, <i16*>of_pairs.data)
         path.resize(literals.size // CELL_BYTES)
+        cell_prices.resize(path.size * sizeof(u16))
         switched.resize(path.size * sizeof(u32))
         search = Search(
             literals.data, path.size, <i16*>of_pairs.data, order, switch_bits * PRICE_OF_BIT,
-            <u32*>switched.data, path.data,
+            <u32*>switched.data, path.data, <u16*>cell_prices.data,
         )
         if uses_avx2():
             viterbi_avx2(search)
         else:
             viterbi_portable(search)
-    return path
+    return path, cell_prices

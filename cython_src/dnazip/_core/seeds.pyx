@@ -186,7 +186,7 @@ cdef void spread_entries(Table old, Table new) noexcept nogil:
 cdef class SeedIndex:
     """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions.
 
-    The table keeps the latest 10 * `depth` seeds of each bucket, and grows to `max_bytes`.
+    The table keeps the latest 10 * `depth` seeds of each bucket, and grows to `max_mib`.
     """
 
     cdef u64 mask
@@ -196,7 +196,7 @@ cdef class SeedIndex:
     cdef Table table
     cdef i64 inserted
 
-    def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_bytes):
+    def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_mib):
         if not (exact <= span <= WORD_BASES and 2 <= sparsity <= MAX_SPARSITY):
             raise ValueError("no seed has that shape")
         if not 0 < depth <= MAX_DEPTH:
@@ -208,7 +208,7 @@ cdef class SeedIndex:
             self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
         self.sparsity = sparsity
         self.table.depth = depth
-        while (depth * sizeof(Line)) << (self.max_bits + 1) <= max_bytes:
+        while (depth * sizeof(Line)) << (self.max_bits + 1) <= max_mib << 20:
             self.max_bits += 1
 
     def sample(self, Buffer packed, i64 count):
