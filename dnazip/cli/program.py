@@ -7,13 +7,13 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 
 import dnazip
-from dnazip.cli import cat, compress, decompress, info, test
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
 
-_COMMANDS = (compress, decompress, cat, test, info)
+_COMMANDS = ("compress", "decompress", "cat", "test", "info")
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _HELP_WIDTH = 79
 
@@ -41,7 +41,7 @@ def _formatter(prog: str) -> argparse.HelpFormatter:
     return argparse.HelpFormatter(prog, width=_HELP_WIDTH)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(first_word: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="dnazip",
         formatter_class=_formatter,
@@ -50,8 +50,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("-V", "--version", action="version", version=f"dnazip {dnazip.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        name = command.__name__.rpartition(".")[2]
+    # Describing the commands that were not asked for would only slow the start.
+    for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
+        command = import_module(f"dnazip.cli.{name}")
         subparser = commands.add_parser(
             name, help=command.SUMMARY, description=command.DESCRIPTION, formatter_class=_formatter
         )
@@ -64,7 +65,7 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     """Options may stand between files, which argparse does not allow under a subcommand."""
     words = list(sys.argv[1:] if argv is None else argv)
     end = words.index("--") if "--" in words else len(words)
-    arguments, left_over = _parser().parse_known_args(words[:end])
+    arguments, left_over = _parser(words[0] if words else "").parse_known_args(words[:end])
     if unknown := [word for word in left_over if word.startswith("-") and word != "-"]:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     arguments.files += left_over + words[end + 1 :]

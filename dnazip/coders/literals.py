@@ -5,7 +5,7 @@ from typing import NamedTuple
 from dnazip._core import literal_pages
 from dnazip._core.buffer import Buffer
 from dnazip._core.literal_model import Counts, LiteralModel
-from dnazip._core.literal_paths import best_path, count_along, sample, scattered_path
+from dnazip._core.literal_paths import best_path, count_along, even_prices, sample, scattered_path
 from dnazip.coders.levels import Training
 
 _SWITCH_BITS = 11
@@ -82,6 +82,8 @@ def price_as_literals(bases: Buffer, training: Training) -> Buffer:
     """What each cell would cost, by quickly trained tables: the price that a copy has to beat."""
     quick = training._replace(sample_passes=min(training.sample_passes, _PRICING_PASSES))
     trained = _train(sample(bases, _PRICING_BYTES), *training.shapes[-1], quick)
+    if trained.tables == 1:
+        return even_prices(bases, trained.literals, trained.fit(training.path_order).base_bits)
     _, prices = best_path(bases, trained.counts(training.path_order), _PRICING_SWITCH_BITS)
     return prices
 

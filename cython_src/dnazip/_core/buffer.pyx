@@ -13,8 +13,8 @@ cdef extern from "intrinsics.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
 
 cdef enum:
-    ALIGNMENT = 64
-    HUGE_PAGES_FROM = 4 << 20
+    CACHE_LINE = 64
+    HUGE_PAGE = 2 << 20
 
 
 @cython.final
@@ -46,12 +46,15 @@ cdef class Buffer:
     cdef int grow(self, size_t capacity) except -1 nogil:
         if self.exports:
             raise BufferError("a buffer cannot move while it is viewed")
-        cdef void* allocation = malloc(capacity + 2 * MARGIN + ALIGNMENT)
+        # Faults on small pages can cost more than the work that is done on them.
+        cdef size_t unit = HUGE_PAGE if capacity >= HUGE_PAGE // 2 else CACHE_LINE
+        cdef size_t extent = (capacity + 2 * MARGIN + unit - 1) & -unit
+        cdef void* allocation = malloc(extent + unit)
         if not allocation:
             raise MemoryError()
-        if capacity >= HUGE_PAGES_FROM:
-            prefer_huge_pages(allocation, capacity)
-        cdef u8* data = <u8*>allocation + MARGIN + (-<size_t>allocation & (ALIGNMENT - 1))
+        cdef u8* data = <u8*>allocation + (-<size_t>allocation & (unit - 1)) + MARGIN
+        if unit == HUGE_PAGE:
+            prefer_huge_pages(data - MARGIN, extent)
         memset(data - MARGIN, 0, MARGIN)
         if self.size:
             memcpy(data, self.data, self.size)

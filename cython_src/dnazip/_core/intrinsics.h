@@ -14,8 +14,7 @@
 
 static inline void prefer_huge_pages(void *start, size_t size) {
 #ifdef MADV_HUGEPAGE
-    size_t skipped = -(uintptr_t)start & 4095;
-    madvise((char *)start + skipped, size - skipped, MADV_HUGEPAGE);
+    madvise(start, size, MADV_HUGEPAGE);
 #endif
 }
 

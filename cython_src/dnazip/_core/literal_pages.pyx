@@ -6,7 +6,7 @@ A page is one rANS stream: the path through its cells, then its pairs of bases.
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder, NumberModel, code_signed
-from .bits cimport i64, u8, u16, u64
+from .bits cimport i64, load64, u8, u16, u64
 from .buffer cimport Buffer, Cursor, cursor_over, exhausted, take_bytes
 from .header cimport finish_header, open_header, start_header
 from .literal_model cimport CELL_BYTES, CELL_PAIRS, MAX_TABLES, LiteralModel
@@ -60,6 +60,8 @@ cdef int tokenise_path(const Page* page, Token* tokens) noexcept nogil:
         tokens[count] = symbol_token(NEXT_TABLE + table, page.path[start])
         table = page.path[start]
         end = start + 1
+        while end + 8 <= page.cells and load64(page.path + end) == load64(page.path + end - 1):
+            end += 8
         while end < page.cells and page.path[end] == table:
             end += 1
         # Zero stands for the rest of the page.

@@ -189,3 +189,15 @@ def best_path(Buffer literals, Counts counts, int switch_bits):
         else:
             viterbi_portable(search)
     return path, cell_prices
+
+
+def even_prices(Buffer literals, Buffer sample, size_t sample_bits):
+    """Prices as from `best_path`, but each the mean of a sample's."""
+    cdef Buffer prices = Buffer()
+    cdef size_t cells = literals.size // CELL_BYTES, cell
+    cdef u16 mean = sample_bits * PRICE_OF_BIT * CELL_BYTES // max(sample.size, 1U)
+    prices.resize(cells * sizeof(u16))
+    cdef u16* price = <u16*>prices.data
+    for cell in range(cells):
+        price[cell] = mean
+    return prices

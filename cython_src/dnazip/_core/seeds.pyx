@@ -65,14 +65,16 @@ cdef inline u64 sampled_words(const u8* packed, i64 start, int sparsity) noexcep
     """Flags for about one in 2**sparsity of the 32 words that start here.
 
     The tests are on pairs of bases around the centre, so both strands give the same answer.
-    The centre itself must be a purine and a pyrimidine, which keeps seeds apart.
+    The centre must be a purine and a pyrimidine, which keeps seeds apart. Outer pairs must be
+    alike in that, which keeps out the CA and AT repeats that would be all seeds.
     """
     cdef u64 low = load64(packed + start // 4), high = load64(packed + start // 4 + 8)
     cdef u64 flags = low_of_each_base() & ~skipping(low, high, 15) & skipping(low, high, 16)
     cdef int pair
-    for pair in range(2, MAX_SPARSITY):
-        if pair < sparsity:
-            flags &= skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair)
+    for pair in range(2, MAX_SPARSITY):  # a fixed bound, so that it is unrolled
+        if pair == sparsity:
+            break
+        flags &= ~(skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair))
     return flags
 
 
