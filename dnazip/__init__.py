@@ -1,7 +1,5 @@
 """A lossless compressor for FASTA and FASTQ."""
 
-from dnazip.api import Summary, compress, compress_file, decompress, decompress_file, info
-from dnazip.archive.report import ArchiveInfo, ArrayInfo
 from dnazip.errors import (
     ArchiveError,
     DnazipError,
@@ -29,3 +27,20 @@ __all__ = [
     "decompress_file",
     "info",
 ]
+
+TYPE_CHECKING = False  # as from `typing`, which is slow to import
+if TYPE_CHECKING:
+    from dnazip.api import Summary, compress, compress_file, decompress, decompress_file, info
+    from dnazip.archive.report import ArchiveInfo, ArrayInfo
+else:
+    # The rest loads on first use, so that the command line is in control from its start.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'dnazip' has no attribute {name!r}")
+        from dnazip import api
+        from dnazip.archive import report
+
+        return getattr(api if hasattr(api, name) else report, name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

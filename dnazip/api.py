@@ -12,7 +12,7 @@ from dnazip.archive.settings import Settings, checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Path, open_input, remove_input
+from dnazip.files.inputs import Path, is_plain_file, open_input, remove_input
 from dnazip.files.names import archive_name, restored_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Readable, Sink, Source, Writable, read_chunks
@@ -119,9 +119,10 @@ def compress_file(
         destination = _default_destination(source, archive_name)
     with open_input(source) as opened:
         with open_output(destination, opened.status, force=force, durable=True) as output:
-            if remove and not (opened.file is not source and opened.status and output.temporary):
+            if remove and not (output.temporary and is_plain_file(source)):
                 raise OptionError(
-                    f"{opened.name}: can be removed only if it and its archive are named files"
+                    f"{opened.name}: can be removed only if it and its archive are named files, "
+                    "not links, pipes or devices"
                 )
             chunks = unwrap(read_chunks(opened.file, opened.name, progress), opened.name)
             content = Source(chunks, opened.name)

@@ -9,6 +9,7 @@ import xxhash
 
 import dnazip
 from dnazip.archive import writer
+from synthetic import bases, fasta
 
 
 @pytest.mark.parametrize("kind", [bytes, bytearray, memoryview])
@@ -161,3 +162,37 @@ def test_nothing_is_removed_for_an_archive_that_is_not_a_file(genome_file):
     with pytest.raises(dnazip.OptionError, match="named files"):
         dnazip.compress_file(genome_file, os.devnull, remove=True)
     assert genome_file.exists()
+
+
+def test_a_writer_that_reports_no_count_gets_everything():
+    class Collector(bytearray):
+        def write(self, data):
+            self.extend(data)
+
+        def flush(self):
+            pass
+
+    content, archive, restored = fasta(bases(1_500_000)), Collector(), Collector()
+    dnazip.compress_file(io.BytesIO(content), archive, level=1)
+    dnazip.decompress_file(io.BytesIO(archive), restored)
+    assert restored == content
+
+
+def test_force_replaces_a_link_and_not_what_it_leads_to(genome_file, content):
+    link = genome_file.with_name("link.fa")
+    link.symlink_to(genome_file)
+    dnazip.decompress_file(io.BytesIO(dnazip.compress(b">new\n")), link, force=True)
+    assert (link.read_bytes(), genome_file.read_bytes()) == (b">new\n", content)
+
+
+def test_a_link_is_not_removed(genome_file):
+    link = genome_file.with_name("link.fa")
+    link.symlink_to(genome_file)
+    with pytest.raises(dnazip.OptionError, match="not links"):
+        dnazip.compress_file(link, remove=True)
+    assert sorted(os.listdir(genome_file.parent)) == ["genome.fa", "link.fa"]
+
+
+def test_every_public_name_exists():
+    assert [getattr(dnazip, name).__name__ for name in dnazip.__all__] == dnazip.__all__
+    assert not hasattr(dnazip, "Settings")

@@ -1,4 +1,5 @@
 import contextlib
+import io
 import random
 
 import pytest
@@ -144,3 +145,11 @@ def test_both_directions_stream(threads):
         restored = b"".join(next(blocks) for _ in range(5))
     assert b"".join(given).startswith(restored)
     assert len(given) < 20
+
+
+@pytest.mark.parametrize("threads", [1, 2, 8])
+def test_blocks_before_the_damage_are_given_out(threads):
+    restored = io.BytesIO()
+    with pytest.raises(dnazip.ArchiveError, match="truncated"):
+        dnazip.decompress_file(io.BytesIO(ARCHIVE[:-1]), restored, threads=threads)
+    assert restored.getvalue() == CONTENT

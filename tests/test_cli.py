@@ -90,7 +90,8 @@ def test_a_bad_archive_gives_one_line(run, tmp_path, content, command, cut, caus
     assert os.listdir(tmp_path) == ["bad.dnz"]
 
 
-def test_an_unknown_suffix_needs_an_output(run, genome_file):
+def test_a_name_with_the_wrong_suffix_needs_an_output(run, genome_file):
+    assert "already ends in .dnz" in run("compress", "genome.dnz", status=1)[1]
     assert "does not end in .dnz" in run("decompress", "genome.fa", status=1)[1]
 
 
@@ -105,6 +106,7 @@ def test_an_unknown_suffix_needs_an_output(run, genome_file):
         "compress a -o x -o y",
         "compress a -t two",
         "compress a -q -v",
+        "compress a -12",
         "compress a --method none",
         "compress a --rm -c",
         "compress --rm -o x",

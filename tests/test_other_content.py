@@ -5,7 +5,7 @@ import random
 import pytest
 
 import dnazip
-from synthetic import archive_of, archive_of_anything, bases, fasta, fastq, stored_size
+from synthetic import archive_of, archive_of_anything, bases, fasta, fastq, stored_size, wrapped
 
 GOOD = fasta(bases(600))  # 11 lines
 GENBANK = b"LOCUS       X 20 bp DNA\nORIGIN\n        1 acgtacgtac gtacgtacgt\n//\n"
@@ -69,3 +69,9 @@ def test_fastq_is_not_warned_about(content, block_bytes):
     block_bytes = max(block_bytes, 2 * content.index(b"\n+\n"))
     archive = archive_of(content, strict=True, block_bytes=block_bytes)
     assert dnazip.decompress(archive) == content
+
+
+def test_a_long_wrapped_read_is_fastq_too():
+    lines = [b"@read", *wrapped(bases(100_000)), b"+", *wrapped(bases(100_000, 1, b">@+FI"))]
+    archive = archive_of(b"\n".join(lines), level=1, strict=True)
+    assert dnazip.info(archive).records == 0

@@ -91,7 +91,7 @@ def test_a_disk_that_fills_up_loses_nothing(run, tmp_path, genome_file, content,
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGKILL])
 def test_a_signal_leaves_nothing_partial(start, tmp_path, content, number, threads):
     def listen():
         signal.signal(signal.SIGINT, signal.SIG_DFL)

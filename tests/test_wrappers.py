@@ -115,3 +115,13 @@ def test_bytes_in_memory_are_not_unwrapped():
     data = gzip.compress(CONTENT)
     with pytest.warns(dnazip.DnazipWarning):
         assert dnazip.decompress(dnazip.compress(data)) == data
+
+
+def test_a_gzip_header_with_every_field_may_arrive_in_pieces():
+    header = b"\x1f\x8b\x08\x1e\0\0\0\0\0\xff" + b"\x04\0AB\0\0" + b"name\0comment\0"
+    header += struct.pack("<H", zlib.crc32(header) & 0xFFFF)
+    assert stored((header + gzip.compress(CONTENT)[10:]) * 100, step=3) == CONTENT * 100
+
+
+def test_text_that_only_starts_like_bzip2():
+    assert stored(b"BZh1 notes\n" + CONTENT) == b"BZh1 notes\n" + CONTENT

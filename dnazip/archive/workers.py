@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from queue import SimpleQueue
 from typing import Generic, TypeVar
 
@@ -45,6 +45,14 @@ class _Task(Generic[Item, Result]):
         return self._result
 
 
+def _until_failure(items: Iterable[Item], failures: list[Exception]) -> Iterator[Item]:
+    """An error from reading ahead has to wait for the results of the items before it."""
+    try:
+        yield from items
+    except Exception as error:
+        failures.append(error)
+
+
 def map_on_threads(
     job: Callable[[Item, _Turn], Result], items: Iterable[Item], threads: int
 ) -> Generator[Result, None, None]:
@@ -58,25 +66,34 @@ def map_on_threads(
         while not abandoned.is_set() and (task := queue.get()):
             task.run(job)
 
+    def add_worker() -> None:
+        worker = threading.Thread(target=work, name="dnazip", daemon=True)
+        try:
+            worker.start()
+        except RuntimeError as error:
+            raise MemoryError from error
+        workers.append(worker)
+
     previous = threading.Event()
     previous.set()
+    failures: list[Exception] = []
     try:
-        for item in items:
+        for item in _until_failure(items, failures):
             turn = _Turn(previous)
             previous = turn.over
             pending.append(_Task(item, turn))
             queue.put(pending[-1])
             if len(workers) < threads:
-                worker = threading.Thread(target=work, name="dnazip", daemon=True)
-                worker.start()
-                workers.append(worker)
+                add_worker()
             if len(pending) > threads + 1:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+        if failures:
+            raise failures.pop()
     finally:
         abandoned.set()
-        for _ in range(threads):
+        for _ in workers:
             queue.put(None)
         for worker in workers:
             worker.join()

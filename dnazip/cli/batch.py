@@ -37,13 +37,14 @@ class Destinations:
     def __init__(self, named: str | None, default_name: Callable[[str], str]) -> None:
         self._named = named
         self._default_name = default_name
-        self._taken: dict[str, str] = {}
+        self._taken: dict[tuple[str, str], str] = {}
 
     def of(self, file: str) -> str | BinaryIO:
         if self._named == STANDARD_STREAM or (self._named is None and file == STANDARD_STREAM):
             return standard_output()
         name = self._default_name(file) if self._named is None else self._named
-        earlier = self._taken.setdefault(os.path.realpath(name), file)
+        folder, base = os.path.split(name)
+        earlier = self._taken.setdefault((os.path.realpath(folder), base), file)
         if earlier != file:
             raise file_error(errno.EEXIST, f"is already the output for {earlier}", name)
         return name

@@ -56,7 +56,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rm", action="store_true", help="remove FILE once its archive is synced and verified"
     )
     parser.add_argument(
-        "--strict", action="store_true", help="refuse content that is not valid FASTA or FASTQ"
+        "--strict",
+        action="store_true",
+        help="refuse damaged FASTA, and what is neither FASTA nor FASTQ",
     )
     talk = parser.add_mutually_exclusive_group()
     options.add_quiet(talk)

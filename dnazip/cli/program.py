@@ -14,7 +14,8 @@ from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
 
 _COMMANDS = ("compress", "decompress", "cat", "test", "info")
-_STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# Batch systems send the last three when a job is out of time.
+_STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 _HELP_WIDTH = 79
 
 
@@ -66,7 +67,10 @@ def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
     words = list(sys.argv[1:] if argv is None else argv)
     end = words.index("--") if "--" in words else len(words)
     arguments, left_over = _parser(words[0] if words else "").parse_known_args(words[:end])
-    if unknown := [word for word in left_over if word.startswith("-") and word != "-"]:
+    unknown = [word for word in left_over if word.startswith("-") and word != "-"]
+    # argparse would read -12 as -1 -2.
+    unknown += [word for word in words[:end] if word[:1] == "-" and word[1:].isdigit() and word[2:]]
+    if unknown:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     arguments.files += left_over + words[end + 1 :]
     return arguments
@@ -83,13 +87,13 @@ def _run(arguments: argparse.Namespace) -> bool:
             parser.error(str(error))
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def run_command(argv: Sequence[str] | None) -> int:
     gc.freeze()  # spares the collector all that was imported, above all at exit
     arguments = _parse(argv)
     # A signal that is ignored, as under nohup, stays ignored.
     handlers = {
         number: signal.signal(number, _stop)
-        for number in _STOPPING_SIGNALS
+        for number in (signal.Signals[name] for name in _STOPPING_SIGNALS)
         if signal.getsignal(number) != signal.SIG_IGN
     }
     try:

@@ -30,6 +30,14 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
         yield Input(file, name, status_of(file))
 
 
+def is_plain_file(source: Path | Readable) -> bool:
+    return (
+        isinstance(source, str | os.PathLike)
+        and os.path.isfile(source)
+        and not os.path.islink(source)
+    )
+
+
 def _identity(status: os.stat_result) -> tuple[int, ...]:
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 

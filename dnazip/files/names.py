@@ -10,6 +10,10 @@ SUFFIX = ".dnz"
 
 def archive_name(path: str) -> str:
     stem, suffix = os.path.splitext(path)
+    if suffix == SUFFIX:
+        raise OptionError(
+            f"{path}: already ends in {SUFFIX}; to compress it again, name the output"
+        )
     return (stem if suffix.lower() in wrappers.SUFFIXES else path) + SUFFIX
 
 

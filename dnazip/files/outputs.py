@@ -40,6 +40,7 @@ def _take_attributes(descriptor: int, source: os.stat_result) -> None:
     with suppress(OSError):
         os.fchmod(descriptor, mode)
         os.utime(descriptor, ns=(source.st_atime_ns, source.st_mtime_ns))
+        os.fchown(descriptor, source.st_uid, -1)
 
 
 def _sync(descriptor: int) -> None:
@@ -52,29 +53,29 @@ def _sync(descriptor: int) -> None:
 
 def sync_directory_of(path: str) -> None:
     with Blaming(path):
-        descriptor = os.open(os.path.dirname(os.path.realpath(path)), os.O_RDONLY)
+        descriptor = os.open(os.path.dirname(path) or ".", os.O_RDONLY)
         try:
             _sync(descriptor)
         finally:
             os.close(descriptor)
 
 
-def _rename_if_new(temporary: str, target: str, name: str) -> None:
+def _rename_if_new(temporary: str, name: str) -> None:
     """A link fails if the name was taken meanwhile, where a rename would replace it."""
     try:
-        os.link(temporary, target)
+        os.link(temporary, name)
     except OSError:
-        if os.path.lexists(target):
+        if os.path.lexists(name):
             raise _already_exists(name) from None
-        os.rename(temporary, target)
+        os.rename(temporary, name)
 
 
 @contextmanager
 def _open_file(
     name: str, source: os.stat_result | None, *, force: bool, durable: bool
 ) -> Iterator[Output]:
-    target = os.path.realpath(name)
-    folder, base = os.path.split(target)
+    """A symbolic link is replaced, not followed: it may lead to a file that others share."""
+    folder, base = os.path.split(name)
     short = os.fsencode(base)[:_NAME_BYTES_KEPT].decode(errors="ignore")
     temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
     mode = 0o600 if source else 0o666
@@ -88,9 +89,9 @@ def _open_file(
                 if durable:
                     _sync(descriptor)
             if force:
-                os.replace(temporary, target)
+                os.replace(temporary, name)
             else:
-                _rename_if_new(temporary, target, name)
+                _rename_if_new(temporary, name)
     finally:
         with suppress(OSError):
             os.unlink(temporary)

@@ -106,12 +106,13 @@ class Sink:
         self.position += len(rest)
         with Blaming(self.name):
             while rest:
-                written = self._file.write(rest[:_CHUNK_BYTES])
-                if written is None and not isinstance(self._file, io.RawIOBase):
-                    break  # a file-like object that reports no count has taken it all
-                if written is None:
+                chunk = rest[:_CHUNK_BYTES]
+                written = self._file.write(chunk)
+                if written is None and isinstance(self._file, io.RawIOBase):
                     _wait_for(self._file, writing=True)
-                rest = rest[written:]
+                    continue
+                # Any other file-like object that reports no count has taken it all.
+                rest = rest[len(chunk) if written is None else written :]
 
     def flush(self) -> None:
         with Blaming(self.name):

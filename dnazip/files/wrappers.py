@@ -9,7 +9,9 @@ from dnazip.errors import DnazipWarning, InputError
 
 SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
 
-_SNIFFED_BYTES = 16
+# isal misreads a gzip header with several optional fields if it arrives in pieces.
+_HEADER_BYTES = 1 << 17
+_BZIP2_BLOCK_MARKS = (b"1AY&SY", b"\x17rE8P\x90")
 _PIECE_BYTES = 1 << 20
 _ZSTD_WINDOW_BITS = 31  # what `zstd --long=31` writes
 
@@ -40,7 +42,7 @@ def _recognise(head: bytes) -> _Wrapper | None:
             lambda: igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP),
             igzip_lib.IsalError,  # type: ignore[arg-type]  # its stub declares an instance
         )
-    if head.startswith(b"BZh") and head[3:4].isdigit():
+    if head.startswith(b"BZh") and head[4:10] in _BZIP2_BLOCK_MARKS:
         import bz2
 
         return _Wrapper("bzip2", bz2.BZ2Decompressor, OSError)
@@ -57,11 +59,17 @@ def _recognise(head: bytes) -> _Wrapper | None:
     return None
 
 
+def _topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
+    while len(start) < _HEADER_BYTES and (chunk := next(chunks, b"")):
+        start += chunk
+    return start
+
+
 def _next_member(rest: bytes, chunks: Iterator[bytes]) -> bytes:
     """The first bytes after any zero padding; none at the end of the file."""
     for chunk in chain([rest], chunks):
         if start := chunk.lstrip(b"\0"):
-            return start
+            return _topped_up(start, chunks)
     return b""
 
 
@@ -90,9 +98,7 @@ def _members(wrapper: _Wrapper, data: bytes, chunks: Iterator[bytes], name: str)
 
 def unwrap(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     """The content of every member; or the chunks as they are, if they have no wrapper."""
-    head = b""
-    while len(head) < _SNIFFED_BYTES and (chunk := next(chunks, b"")):
-        head += chunk
+    head = _topped_up(b"", chunks)
     if wrapper := _recognise(head):
         yield from _members(wrapper, head, chunks, name)
     else:

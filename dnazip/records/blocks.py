@@ -1,10 +1,14 @@
 """Cut a stream into blocks, each with the little that splitting it needs from those before."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
-_SNIFFED_LINES = 64
+_SNIFFED_BYTES = 1 << 16
+_READ_NAME = rb"[\r\n]@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
+_WHOLE_READ = _READ_NAME + rb"[\w.\r\n-]*[\r\n]\+"
+_LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
 
 
 class Block(NamedTuple):
@@ -43,18 +47,12 @@ def _has_title(content: bytearray, opening: bytes) -> bool:
     )
 
 
-def _opens_like_fastq(content: bytearray) -> bool:
-    """An '@' line and then a '+' line before any '>' line, or twice as in unwrapped reads."""
-    markers = bytearray()
-    start = len(_BYTE_ORDER_MARK) if content.startswith(_BYTE_ORDER_MARK) else 0
-    line_end = b"\n" if b"\n" in content else b"\r"
-    while len(markers) < _SNIFFED_LINES and start < len(content):
-        markers.append(content[start])
-        start = content.find(line_end, start) + 1 or len(content)
-    return b"+" in markers.partition(b">")[0].partition(b"@")[2] or any(
-        markers[first::4].startswith(b"@@") and markers[first + 2 :: 4].startswith(b"++")
-        for first in range(4)
-    )
+def _opens_like_fastq(content: bytearray, in_record: bool) -> bool:
+    """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
+    head = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
+    head = head.partition(b"\n>")[0].partition(b"\r>")[0]
+    patterns = (_WHOLE_READ,) if in_record else (_LONG_READ, _WHOLE_READ)
+    return b"@" in head and any(re.search(pattern, head) for pattern in patterns)
 
 
 def cut_blocks(read_after: Callable[[bytearray, int], bytearray], size: int) -> Iterator[Block]:
@@ -67,7 +65,7 @@ def cut_blocks(read_after: Callable[[bytearray, int], bytearray], size: int) -> 
         carried = content[cut:]
         del content[cut:]
         # A block of long or wrapped reads may not show what it is in its first lines.
-        is_fastq = _opens_like_fastq(content) or (
+        is_fastq = _opens_like_fastq(content, in_record) or (
             is_fastq and (b"\n+" in content or not _has_title(content, opening))
         )
         yield Block(content, opening, in_record, is_fastq)

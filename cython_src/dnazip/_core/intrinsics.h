@@ -40,7 +40,7 @@ typedef float real_octet __attribute__((vector_size(32)));
 #include <immintrin.h>
 
 #define AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
-#define AVX2_KERNEL AVX2_TARGET __attribute__((flatten, noinline))
+#define AVX2_KERNEL AVX2_TARGET PORTABLE_KERNEL
 #define AVX2_STEP static inline AVX2_TARGET
 #define LOAD(from) _mm256_loadu_si256((const __m256i *)(from))
 #define STORE(to, value) _mm256_storeu_si256((__m256i *)(to), value)

@@ -59,6 +59,33 @@ cdef inline int ending_code(Ending ending) noexcept nogil:
     return CRLF if ending.size == 2 and memcmp(ending.start, b"\r\n", 2) == 0 else SPELLED
 
 
+cdef inline void copy_letters(const u8** text, const u8* end, u8* target, bint wide) noexcept nogil:
+    """Advance `text` past its letters. Up to a vector more is written to the target."""
+    cdef const u8* source = text[0]
+    cdef int letters
+    while end - source >= VECTOR_BYTES:
+        letters = first_non_letter(source, wide)
+        memcpy(target, source, VECTOR_BYTES)
+        if letters < VECTOR_BYTES:
+            text[0] = source + letters
+            return
+        source, target = source + VECTOR_BYTES, target + VECTOR_BYTES
+    while source < end and is_letter(source[0]):
+        target[0] = source[0]
+        source, target = source + 1, target + 1
+    text[0] = source
+
+
+cdef avx2_kernel copy_letters_avx2(const u8** text, const u8* end, u8* target) noexcept nogil:
+    copy_letters(text, end, target, True)
+
+
+cdef portable_kernel copy_letters_portable(
+    const u8** text, const u8* end, u8* target
+) noexcept nogil:
+    copy_letters(text, end, target, False)
+
+
 @cython.final
 cdef class Lines:
     """The parts of one block. `opening` is the first byte of a line that began in the block
@@ -73,6 +100,7 @@ cdef class Lines:
 
     cdef const u8* next
     cdef const u8* end
+    cdef bint wide
     cdef bint in_record
     cdef size_t record_start  # in `letters`
     cdef i64 lines_before_prose  # in this record, or -1
@@ -83,6 +111,7 @@ cdef class Lines:
         self.letters, self.names, self.text, self.spacing = Buffer(), Buffer(), Buffer(), Buffer()
         self.lengths, self.line_kinds = Buffer(), Buffer()
         self.line_widths, self.line_counts = Buffer(), Buffer()
+        self.wide = uses_avx2()
         self.in_record = in_record
         self.lines_before_prose = -1
         cdef int opener = opening[0] if opening else -1
@@ -95,10 +124,7 @@ cdef class Lines:
                 self.letters.room(view.len)
                 if opener >= 0 and view.len:
                     self.resume_line(opener)
-                if uses_avx2():
-                    take_lines_avx2(self)
-                else:
-                    take_lines_portable(self)
+                self.take_lines()
                 self.end_record()
                 self.letters.resize(self.letters.size)
         finally:
@@ -226,11 +252,13 @@ cdef class Lines:
         """Decide between sequence and text for a line that is not simply letters."""
         cdef const u8* stop = self.line_end()
         cdef const u8* byte = self.next
-        cdef i64 nucleotides = 0, filled = 0, strange = 0, controls = 0, words = 0, first_word = 0
+        cdef i64 nucleotides = 0, filled = 0, strange = 0, controls = 0, words = 0
+        cdef bint grouped = True
         while byte < stop:
             if not is_blank(byte[0]):
-                words += byte == self.next or is_blank((byte - 1)[0])
-                first_word += words == 1
+                if byte == self.next or is_blank((byte - 1)[0]):
+                    grouped &= filled == GROUP_LETTERS * words
+                    words += 1
                 filled += 1
                 nucleotides += is_nucleotide(byte[0])
                 strange += not c' ' < byte[0] < 127
@@ -243,7 +271,7 @@ cdef class Lines:
             if mostly_bases and filled >= SHORTEST_BARE_SEQUENCE:
                 self.report("sequence before the first '>' line", self.line_ends)
                 return self.take_words(stop)
-        elif mostly_bases or not strange and (words == 1 or first_word == GROUP_LETTERS):
+        elif mostly_bases or grouped and not strange:
             return self.take_words(stop)
         elif self.lines_before_prose < 0:
             self.lines_before_prose = self.line_ends
@@ -257,27 +285,20 @@ cdef class Lines:
             return self.take_text(TITLE_REST)
         return self.take_text(TEXT) if opener in b";#" else self.take_odd_line()
 
-    cdef inline bint take_plain_line(self, bint wide) except -1 nogil:
+    cdef inline bint take_plain_line(self) except -1 nogil:
         """Take a line that holds only letters, which nearly all do; or return False."""
         cdef const u8* stop = self.next
-        cdef u8* target = self.letters.data + self.letters.size
-        cdef int letters = VECTOR_BYTES
-        while letters == VECTOR_BYTES and self.end - stop >= VECTOR_BYTES:
-            letters = first_non_letter(stop, wide)
-            memcpy(target, stop, VECTOR_BYTES)
-            stop += letters
-            target += letters
-        while stop < self.end and is_letter(stop[0]):
-            target[0] = stop[0]
-            stop += 1
-            target += 1
+        if self.wide:
+            copy_letters_avx2(&stop, self.end, self.letters.data + self.letters.size)
+        else:
+            copy_letters_portable(&stop, self.end, self.letters.data + self.letters.size)
         cdef i64 width = stop - self.next
         if not width or stop < self.end and not ends_line(stop[0]):
             return False
         self.put_letters(width, self.take_ending(stop, stop))
         return True
 
-    cdef inline int take_lines(self, bint wide) except -1 nogil:
+    cdef int take_lines(self) except -1 nogil:
         cdef const u8* start
         while self.next < self.end:
             start = self.next
@@ -288,14 +309,6 @@ cdef class Lines:
             elif opens_with_byte_order_mark(start, self.end):
                 self.next += 3
                 self.put_text(TEXT, start, self.next, Ending(start, 0))
-            elif not (self.in_record and self.take_plain_line(wide)):
+            elif not (self.in_record and self.take_plain_line()):
                 self.take_odd_line()
         return 0
-
-
-cdef avx2_kernel take_lines_avx2(Lines lines) except * nogil:
-    lines.take_lines(True)
-
-
-cdef portable_kernel take_lines_portable(Lines lines) except * nogil:
-    lines.take_lines(False)
