@@ -27,7 +27,7 @@ class Summary(NamedTuple):
     archive_size: int
 
 
-# The two directions are imported on first use: either takes as long as a bacterium does to decode.
+# Each direction is imported on first use, since start-up is most of the time for a small genome.
 def _encoded(content: Source, settings: Settings) -> Generator[bytes, None, None]:
     from dnazip.archive.writer import write_frame
 

@@ -88,7 +88,6 @@ def _run(arguments: argparse.Namespace) -> bool:
 
 
 def run_command(argv: Sequence[str] | None) -> int:
-    gc.freeze()  # spares the collector all that was imported, above all at exit
     arguments = _parse(argv)
     # A signal that is ignored, as under nohup, stays ignored.
     handlers = {
@@ -106,3 +105,4 @@ def run_command(argv: Sequence[str] | None) -> int:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+        gc.freeze()  # spares the interpreter its last collections

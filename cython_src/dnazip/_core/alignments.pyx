@@ -9,7 +9,7 @@ from .scoring cimport SPARE_TILES, Block, tile_count
 from .window cimport Span
 
 
-cdef void price_tiles(const u16* of_cells, i64 tiles, u16* of_tiles) noexcept nogil:
+cdef void spread_over_tiles(const u16* of_cells, i64 tiles, u16* of_tiles) noexcept nogil:
     """Four cells make three tiles. Cells are priced four times as finely."""
     cdef const u16* end = of_tiles + tiles
     while of_tiles < end:
@@ -37,5 +37,5 @@ cdef class Alignments:
         with nogil:
             self.literal_prices.append_zeros((tiles + 2 * SPARE_TILES) * sizeof(u16))
             of_tiles = <u16*>self.literal_prices.data + SPARE_TILES
-            price_tiles(<u16*>cell_prices.data, tiles, of_tiles)
+            spread_over_tiles(<u16*>cell_prices.data, tiles, of_tiles)
         self.block = Block(span.bases, span.count, span.reach, of_tiles, NULL)

@@ -29,3 +29,8 @@ cdef inline i64 tile_count(i64 bases) noexcept nogil:
 
 cdef inline int count_flaws(u64 difference) noexcept nogil:
     return 2 * count_mismatches(difference) + count_transversions(difference)
+
+
+cdef inline int literal_flaws(int price) noexcept nogil:
+    """The flaws at which a copy costs as much as literals of this price: one for 1.6 bits."""
+    return price * 39 >> 10

@@ -8,48 +8,32 @@ cimport cython
 from libc.string cimport memset
 
 from .alignments cimport Alignment, Alignments, pointer_price
-from .bits cimport fixed_log2, i64, load64, low_bits, prefetch, u8, u16, u32, u64
+from .bits cimport i64, load64, prefetch, u8, u16, u32, u64
 from .buffer cimport Buffer
 from .cpu cimport uses_avx2
-from .diagonals cimport Segment, diagonal_to, source_word
-from .extension cimport (
-    LONGEST_EXTENSION, MAX_SEGMENTS, Extender, describe_quartets, extend, indel_price,
-)
-from .packed cimport (
-    WORD_BASES, count_mismatches, count_transversions, reverse_complement, word_at,
-)
+from .diagonals cimport Segment, diagonal_to
+from .extension cimport LONGEST_EXTENSION, MAX_SEGMENTS, Extender, describe_quartets, extend
+from .packed cimport WORD_BASES, reverse_complement, word_at
 from .scoring cimport (
-    BIT, SPARE_TILES, TILE_BASES, TILE_SHIFT, TRANSVERSION_SURCHARGE, Block, count_flaws,
-    tile_count,
+    BIT, SPARE_TILES, TILE_BASES, TILE_SHIFT, Block, count_flaws, literal_flaws, tile_count,
 )
 from .seeds cimport Hit, distances_of, hit_after
 from .simd cimport avx2_kernel, portable_kernel
+from .tiles cimport MismatchPrices, Tile, price_mismatches, price_tiles, tally_tiles
 
 cdef enum:
     MAX_TILES = (2 * LONGEST_EXTENSION >> TILE_SHIFT) + 4
-    MAX_CANDIDATES = 160
     TILES_PER_TRY = 8  # what even a failed extension is worth
     TRIED_BITS = 12
-    # The running mean of mismatches in a tile, in eighths.
-    DENSITIES = 8 * TILE_BASES + 1
-    FIRST_DENSITY = 12
     CANDIDATES_AHEAD = 24
-    TRANSITION_PRICE = 13
     LEEWAY = 10 * BIT  # off a pointer's price, since a shift may do instead
     LEAST_GAIN = 8 * BIT
 
 
 cdef struct Tried:
+    # A diagonal that is not worth extending again before `end`.
     i64 diagonal
     i64 end
-
-
-cdef struct Tile:
-    u8 copied
-    u8 mismatches
-    u8 transversions
-    u8 flaws
-    int price
 
 
 cdef struct Searcher:
@@ -60,7 +44,7 @@ cdef struct Searcher:
     i64 spent
     u16* best_prices  # by tile
     Tried tried[1 << TRIED_BITS]
-    u16 mismatch_prices[DENSITIES][TILE_BASES + 1]
+    MismatchPrices mismatch_prices
 
     const Hit* hit
     const Hit* prefetched
@@ -72,23 +56,6 @@ cdef struct Searcher:
     Segment* first
     Segment* last
     Tile tiles[MAX_TILES]
-
-
-cdef void price_mismatches(Searcher* searcher) noexcept nogil:
-    """As an adaptive coder would that had just seen 48 bases at each density."""
-    cdef int density, count, place
-    cdef i64 price, mismatch_weight, match_weight
-    for density in range(DENSITIES):
-        mismatch_weight = 6 * density + 2
-        match_weight = 48 * 16 + 4 - mismatch_weight
-        for count in range(TILE_BASES + 1):
-            price = 0
-            for place in range(TILE_BASES):
-                price += fixed_log2(mismatch_weight + match_weight + 16 * place) - fixed_log2(
-                    mismatch_weight + 16 * place if place < count
-                    else match_weight + 16 * (place - count)
-                )
-            searcher.mismatch_prices[density][count] = (price >> 12) + TRANSITION_PRICE * count
 
 
 cdef inline Tried* tried_slot(Searcher* searcher, i64 diagonal) noexcept nogil:
@@ -182,55 +149,6 @@ cdef inline int align(Searcher* searcher, i64 anchor, i64 diagonal) noexcept nog
     return gain
 
 
-cdef inline void tally_tiles(Searcher* searcher, i64 first_tile, i64 tiles) noexcept nogil:
-    cdef const u8* bases = searcher.extender.block.bases
-    cdef const Segment* segment = searcher.first
-    cdef i64 position, start, end
-    cdef u64 difference
-    cdef Tile* tile
-    memset(searcher.tiles, 0, tiles * sizeof(Tile))
-    while segment <= searcher.last:
-        position = segment.start & -TILE_BASES
-        tile = searcher.tiles + (position >> TILE_SHIFT) - first_tile
-        if segment > searcher.first and segment.diagonal != (segment - 1).diagonal:
-            tile.price += indel_price(segment.diagonal - (segment - 1).diagonal) + 2 * BIT
-        while position < segment.end:
-            start, end = max(segment.start - position, 0), min(segment.end - position, TILE_BASES)
-            difference = load64(bases + (position >> 2)) ^ source_word(
-                bases, position + segment.diagonal
-            )
-            difference &= low_bits(2 * end) & ~low_bits(2 * start)
-            tile.copied += end - start
-            tile.mismatches += count_mismatches(difference)
-            tile.transversions += count_transversions(difference)
-            position += TILE_BASES
-            tile += 1
-        segment += 1
-
-
-cdef inline void price_tiles(Searcher* searcher, i64 first_tile, i64 tiles) noexcept nogil:
-    cdef const u16* literal_prices = searcher.extender.block.literal_prices + first_tile
-    cdef int density = FIRST_DENSITY, literals
-    cdef i64 index
-    cdef Tile* tile
-    for index in range(tiles):
-        tile = searcher.tiles + index
-        literals = literal_prices[index] * (TILE_BASES - tile.copied) >> TILE_SHIFT
-        tile.price += (
-            searcher.mismatch_prices[density][tile.mismatches]
-            - (searcher.mismatch_prices[density][0] * (TILE_BASES - tile.copied) >> TILE_SHIFT)
-            + TRANSVERSION_SURCHARGE * tile.transversions
-            + literals
-        )
-        tile.flaws = 2 * tile.mismatches + tile.transversions + literal_flaws(literals)
-        density = (3 * density + 8 * tile.mismatches) >> 2
-
-
-cdef inline int literal_flaws(int price) noexcept nogil:
-    """The flaws at which a copy costs as much as literals of this price."""
-    return price * 39 >> 10
-
-
 cdef inline int substitute(Searcher* searcher, i64 first_tile, i64 tiles) noexcept nogil:
     """Return the gain of the latest alignment's best stretch. If that pays for the pointer, the
     stretch becomes what later candidates have to beat."""
@@ -257,8 +175,9 @@ cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) no
         return False
     cdef i64 first_tile = searcher.first.start >> TILE_SHIFT
     cdef i64 tiles = tile_count(searcher.last.end) - first_tile
-    tally_tiles(searcher, first_tile, tiles)
-    price_tiles(searcher, first_tile, tiles)
+    cdef const Block* block = &searcher.extender.block
+    tally_tiles(searcher.tiles, tiles, block.bases, searcher.first, searcher.last)
+    price_tiles(searcher.tiles, tiles, block.literal_prices + first_tile, &searcher.mismatch_prices)
     return substitute(searcher, first_tile, tiles) > LEAST_GAIN
 
 
@@ -341,7 +260,7 @@ cdef class Search:
             searcher.extender.bridges = bridges
             searcher.tries, searcher.demand, searcher.effort = tries, demand, effort
             describe_quartets(searcher.extender.quartets)
-            price_mismatches(searcher)
+            price_mismatches(&searcher.mismatch_prices)
 
     def follow(self, Buffer hits):
         cdef Searcher* searcher = &self.searcher
