@@ -19,7 +19,7 @@ def decode(coded: Bytes, size: int) -> bytes:
 
     decoder = zstd.ZstdDecompressor()
     try:
-        data = decoder.decompress(b"".join([zstd.FRAME_MAGIC, coded]), size + 1)
+        data: bytes = decoder.decompress(b"".join([zstd.FRAME_MAGIC, coded]), size + 1)
     except zstd.ZstdError as error:
         raise ValueError(f"a Zstandard frame is invalid ({error})") from error
     if not decoder.eof or decoder.unused_data:
