@@ -4,7 +4,6 @@ import pty
 import resource
 import signal
 import stat
-import termios
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -17,8 +16,6 @@ import dnazip
 def terminal():
     """A descriptor, and a list that holds what was shown on it once the block has ended."""
     ours, theirs = pty.openpty()
-    with contextlib.suppress(AttributeError):  # new in Python 3.11
-        termios.tcsetwinsize(theirs, (24, 80))
     shown = []
     yield theirs, shown
     os.write(theirs, b"\0")

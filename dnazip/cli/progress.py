@@ -1,6 +1,7 @@
 """A progress bar, on a terminal only."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -16,5 +17,15 @@ def progress_bar(file: str, *, quiet: bool) -> Iterator[Callable[[int], object] 
 
     total = os.path.getsize(file) if os.path.isfile(file) else None
     label = printable(os.path.basename(file))
-    with tqdm(desc=label, total=total, unit="B", unit_scale=True, leave=False) as bar:
+    # Some terminals report no size, and on those tqdm would draw nothing.
+    columns, rows = os.get_terminal_size(sys.stderr.fileno())
+    with tqdm(
+        desc=label,
+        total=total,
+        unit="B",
+        unit_scale=True,
+        leave=False,
+        ncols=(columns or 80) - 1,
+        nrows=rows or 24,
+    ) as bar:
         yield bar.update
