@@ -8,6 +8,9 @@ from .diagonals cimport Segment, source_position
 from .scoring cimport BIT, Block
 from .window cimport Span
 
+cdef enum:
+    COPY_OVERHEAD = 22 * BIT  # all but the bits of the distance
+
 
 cdef struct Alignment:
     i32 first_tile
@@ -31,4 +34,4 @@ cdef class Alignments:
 cdef inline int pointer_price(i64 position, i64 diagonal) noexcept nogil:
     """A new copy's pointer, its end, and the length of the literals that it interrupts."""
     cdef i64 distance = position - source_position(position + diagonal)
-    return (22 + top_bit(distance | 1)) * BIT
+    return COPY_OVERHEAD + top_bit(distance | 1) * BIT

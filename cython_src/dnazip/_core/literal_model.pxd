@@ -12,7 +12,7 @@ cdef enum:
     CELL_BYTES = 3
     CELL_PAIRS = 6
     PAIRS = 16
-    MAX_TABLES = 16
+    MAX_TABLES = 16  # the search for a path gives each table one lane of a vector
     MAX_ORDER = 5
 
 
