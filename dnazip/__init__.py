@@ -23,6 +23,7 @@ __all__ = [
     "Summary",
     "compress",
     "compress_file",
+    "compress_paired",
     "decompress",
     "decompress_file",
     "info",
@@ -30,7 +31,15 @@ __all__ = [
 
 TYPE_CHECKING = False  # as from `typing`, which is slow to import
 if TYPE_CHECKING:
-    from dnazip.api import Summary, compress, compress_file, decompress, decompress_file, info
+    from dnazip.api import (
+        Summary,
+        compress,
+        compress_file,
+        compress_paired,
+        decompress,
+        decompress_file,
+        info,
+    )
     from dnazip.archive.report import ArchiveInfo, ArrayInfo
 else:
     # The rest loads on first use, so that the command line is in control from its start.

@@ -2,52 +2,61 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, NamedTuple
 
+from dnazip.archive.layout import PAIRED_FILES
 from dnazip.archive.pool import thread_count
 from dnazip.archive.report import ArchiveInfo, describe
 from dnazip.archive.settings import Settings, checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Path, is_plain_file, open_input, remove_input
-from dnazip.files.names import archive_name, restored_name
+from dnazip.files.inputs import Input, Path, open_input, remove_input
+from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Readable, Sink, Source, Writable, read_chunks
 from dnazip.files.wrappers import unwrap
+
+if TYPE_CHECKING:
+    from dnazip.archive.reader import ArchiveReader
 
 
 class Summary(NamedTuple):
     """What a call on files did. `content_size` is without any gzip or other wrapper."""
 
-    destination: str
+    destinations: tuple[str, ...]
     content_size: int
     archive_size: int
 
+    @property
+    def destination(self) -> str:
+        """The first, which is the only one unless paired files were restored."""
+        return self.destinations[0]
+
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
-def _encoded(content: Source, settings: Settings) -> Generator[bytes, None, None]:
+def _encoded(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
     from dnazip.archive.writer import write_frame
 
-    return write_frame(content, settings)
+    return write_frame(files, settings)
 
 
-def _decoded(archive: Source, threads: int) -> Generator[Bytes, None, None]:
-    from dnazip.archive.reader import read_content
+def _reader(archive: Source, threads: int) -> "ArchiveReader":
+    from dnazip.archive.reader import ArchiveReader
 
-    return read_content(archive, threads)
+    return ArchiveReader(archive, threads)
 
 
 def _in_memory(data: Bytes) -> Source:
     return Source(iter([memoryview(data)]), "<bytes>")
 
 
-def _default_destination(source: Path | Readable, rename: Callable[[str], str]) -> str:
+def _path_of(source: Path | Readable) -> str:
     if not isinstance(source, str | os.PathLike):
         raise OptionError("a file object has no name to derive the destination from")
-    return rename(os.fspath(source))
+    return os.fspath(source)
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -67,12 +76,64 @@ def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify
     name = f"{output.sink.name} (while verifying it)"
     if verify and not output.temporary:
         # A stream cannot be read back, so it is decoded as it passes.
-        _exhaust(_decoded(Source(written, name), threads))
+        _exhaust(_reader(Source(written, name), threads).separately())
         return
     _exhaust(written)
     if verify and output.temporary:
         with open_input(output.temporary) as stored:
-            _exhaust(_decoded(Source(read_chunks(stored.file, name), name), threads))
+            _exhaust(_reader(Source(read_chunks(stored.file, name), name), threads).separately())
+
+
+def _compress_inputs(
+    inputs: Sequence[Input],
+    destination: Path | Writable,
+    settings: Settings,
+    *,
+    force: bool,
+    verify: bool,
+    remove: bool,
+    progress: Callable[[int], object] | None,
+) -> Summary:
+    with open_output(destination, inputs, force=force, durable=True) as output:
+        for opened in inputs:
+            if remove and not (output.temporary and opened.removable):
+                raise OptionError(
+                    f"{opened.name}: can be removed only if it and its archive are named files, "
+                    "not links, pipes or devices"
+                )
+        files = [
+            Source(unwrap(read_chunks(each.file, each.name, progress), each.name), each.name)
+            for each in inputs
+        ]
+        with closing(_encoded(files, settings)) as pieces:
+            _write_archive(pieces, output, settings.threads, verify or remove)
+    if remove:
+        sync_directory_of(output.sink.name)
+        for opened in inputs:
+            remove_input(opened)
+    return Summary((output.sink.name,), sum(file.position for file in files), output.sink.position)
+
+
+def _check_count(reader: "ArchiveReader", name: str, outputs: int, *, interleave: bool) -> None:
+    files = 1 if interleave else reader.first_frame.files
+    if outputs != files == 1:
+        raise OptionError(f"{name}: gives one file, but {outputs} outputs were named")
+    if outputs != files:
+        raise OptionError(
+            f"{name}: holds {files} paired files; name an output for each, or use --interleave"
+        )
+
+
+def _open_sinks(
+    stack: ExitStack, destinations: Sequence[Path | Writable], archive: Input, *, force: bool
+) -> list[Sink]:
+    if len(destinations) == 1:
+        output = open_output(destinations[0], [archive], force=force, durable=False)
+        return [stack.enter_context(output).sink]
+    from dnazip.files.relays import open_sinks
+
+    refuse_repeats(destinations, "an output")
+    return stack.enter_context(open_sinks(destinations, archive, force=force))
 
 
 def compress(
@@ -87,12 +148,22 @@ def compress(
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
-    return b"".join(_encoded(_in_memory(data), checked_settings(level, method, threads, strict)))
+    settings = checked_settings(level, method, threads, strict)
+    return b"".join(_encoded([_in_memory(data)], settings))
 
 
-def decompress(archive: bytes | bytearray | memoryview, *, threads: int | None = None) -> bytes:
-    """The content of `archive`. Raises ArchiveError if it is damaged."""
-    return b"".join(_decoded(_in_memory(archive), thread_count(threads)))
+def decompress(
+    archive: bytes | bytearray | memoryview, *, threads: int | None = None, interleave: bool = False
+) -> bytes:
+    """The content of `archive`. Raises ArchiveError if it is damaged.
+
+    Paired files need `interleave`, which gives their mates in turn.
+    """
+    source = _in_memory(archive)
+    reader = _reader(source, thread_count(threads))
+    _check_count(reader, source.name, 1, interleave=interleave)
+    blocks = reader.interleaved() if interleave else reader.separately()
+    return b"".join(content for (content,) in blocks)
 
 
 def compress_file(
@@ -116,48 +187,87 @@ def compress_file(
     """
     settings = checked_settings(level, method, threads, strict)
     if destination is None:
-        destination = _default_destination(source, archive_name)
+        destination = archive_name(_path_of(source))
     with open_input(source) as opened:
-        with open_output(destination, opened.status, force=force, durable=True) as output:
-            if remove and not (output.temporary and is_plain_file(source)):
-                raise OptionError(
-                    f"{opened.name}: can be removed only if it and its archive are named files, "
-                    "not links, pipes or devices"
-                )
-            chunks = unwrap(read_chunks(opened.file, opened.name, progress), opened.name)
-            content = Source(chunks, opened.name)
-            with closing(_encoded(content, settings)) as pieces:
-                _write_archive(pieces, output, settings.threads, verify or remove)
-        if remove:
-            sync_directory_of(output.sink.name)
-            remove_input(opened)
-    return Summary(output.sink.name, content.position, output.sink.position)
+        return _compress_inputs(
+            [opened],
+            destination,
+            settings,
+            force=force,
+            verify=verify,
+            remove=remove,
+            progress=progress,
+        )
+
+
+def compress_paired(
+    sources: Sequence[Path | Readable],
+    destination: Path | Writable,
+    *,
+    level: int = DEFAULT_LEVEL,
+    method: str = "auto",
+    threads: int | None = None,
+    strict: bool = False,
+    force: bool = False,
+    verify: bool = False,
+    remove: bool = False,
+    progress: Callable[[int], object] | None = None,
+) -> Summary:
+    """Store the two to four files of one run in one archive, with their names.
+
+    The keywords are those of `compress_file`.
+    """
+    from dnazip.files.relays import open_inputs
+
+    settings = checked_settings(level, method, threads, strict)
+    if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
+        raise OptionError("paired sources must be a list of two to four files")
+    refuse_repeats(sources, "an input")
+    with open_inputs(sources) as inputs:
+        return _compress_inputs(
+            inputs,
+            destination,
+            settings,
+            force=force,
+            verify=verify,
+            remove=remove,
+            progress=progress,
+        )
 
 
 def decompress_file(
     source: Path | Readable,
-    destination: Path | Writable | None = None,
+    destination: Path | Writable | Sequence[Path | Writable] | None = None,
     *,
     threads: int | None = None,
     force: bool = False,
+    interleave: bool = False,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive, given as a path or a binary file.
 
-    `destination` defaults to the path without `.dnz`, and is replaced only if `force`.
-    `progress` is called with the size of each piece that is read.
+    `destination` defaults to the path without `.dnz`, and is replaced only if `force`. Paired
+    files take a list of destinations, by default their own names beside the archive; or one, with
+    `interleave`. `progress` is called with the size of each piece that is read.
     """
     threads = thread_count(threads)
-    with open_input(source) as opened:
-        if destination is None:
-            destination = _default_destination(source, restored_name)
+    with ExitStack() as stack:
+        opened = stack.enter_context(open_input(source))
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        with (
-            open_output(destination, opened.status, force=force, durable=False) as output,
-            closing(_decoded(archive, threads)) as blocks,
-        ):
-            _exhaust(map(output.sink.write, blocks))
-    return Summary(output.sink.name, output.sink.position, archive.position)
+        reader = _reader(archive, threads)
+        stored = [] if interleave else reader.first_frame.file_names
+        if destination is None:
+            path = _path_of(source)
+            destination = paired_names(path, stored) if stored else restored_name(path)
+        if isinstance(destination, str | os.PathLike | Writable):
+            destination = [destination]
+        _check_count(reader, opened.name, len(destination), interleave=interleave)
+        sinks = _open_sinks(stack, destination, opened, force=force)
+        blocks = reader.interleaved() if interleave else reader.separately()
+        for contents in stack.enter_context(closing(blocks)):
+            _exhaust(map(Sink.write, sinks, contents))
+            del contents  # so that the next block can have its memory
+    return Summary(tuple(sink.name for sink in sinks), reader.content_size, archive.position)
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

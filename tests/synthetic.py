@@ -4,6 +4,9 @@ import random
 import warnings
 
 import dnazip
+from dnazip.archive import layout
+from dnazip.archive.reader import ArchiveReader
+from dnazip.archive.sections import walk
 from dnazip.archive.settings import checked_settings
 from dnazip.archive.writer import write_frame
 from dnazip.files.streams import Source
@@ -71,17 +74,15 @@ def fasta(*sequences, width=60):
     )
 
 
-def fastq(reads, length=50):
-    return b"".join(
-        b"@read%d\n%s\n+\n%s\n" % (number, bases(length, number), bases(length, number, b">@+FI"))
-        for number in range(reads)
-    )
-
-
 def archive_of(content, level=5, threads=1, strict=False, **small):
     """With a `block_bytes` or `window_bits` far below what the public calls use."""
+    return paired_archive_of({"input": content}, level, threads, strict, **small)
+
+
+def paired_archive_of(contents, level=5, threads=1, strict=False, **small):
     settings = checked_settings(level, "auto", threads, strict)._replace(**small)
-    return b"".join(write_frame(Source(iter([content]), "input"), settings))
+    files = [Source(iter([content]), name) for name, content in contents.items()]
+    return b"".join(write_frame(files, settings))
 
 
 def archive_of_anything(content, **options):
@@ -92,3 +93,18 @@ def archive_of_anything(content, **options):
 
 def stored_size(archive, name):
     return sum(row.stored_size for row in dnazip.info(archive).arrays if row.name == name)
+
+
+def rebuilt(archive, change):
+    """With valid checksums over whatever `change` does to each block's kind, tally and arrays."""
+    start, *blocks, end = walk(Source(iter([archive]), "archive"))
+    pieces, index = [layout.write_opening(start.window_bits, start.file_names)], []
+    restored = ArchiveReader(Source(iter([archive]), "archive"), 1).separately()
+    for number, (block, contents) in enumerate(zip(blocks, restored, strict=True)):
+        ids = [entry.array for entry in block.head.arrays]
+        arrays = dict(zip(ids, block.arrays.values(), strict=True))
+        kind, tally = change(block.head.kind, block.head.tally, arrays)
+        pieces.append(layout.write_block(number, kind, contents, tally, arrays))
+        index.append(layout.index_entry(len(pieces[-1]), block.head.content_size, tally))
+    head = layout.end_head(end.digests, len(pieces[0]), index)
+    return b"".join([*pieces, layout.write_section(layout.END, head, len(index))])

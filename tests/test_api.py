@@ -8,7 +8,7 @@ import pytest
 import xxhash
 
 import dnazip
-from dnazip.archive import writer
+from dnazip.archive import encoding
 from synthetic import bases, fasta
 
 
@@ -23,10 +23,10 @@ def test_files_round_trip_under_their_default_names(genome_file, content):
     archive = genome_file.with_name("genome.fa.dnz")
     read = []
     summary = dnazip.compress_file(genome_file, progress=read.append)
-    assert summary == (str(archive), len(content), archive.stat().st_size)
+    assert summary == ((str(archive),), len(content), archive.stat().st_size)
     assert sum(read) == len(content)
     genome_file.unlink()
-    assert dnazip.decompress_file(archive) == summary._replace(destination=str(genome_file))
+    assert dnazip.decompress_file(archive) == summary._replace(destinations=(str(genome_file),))
     assert genome_file.read_bytes() == content
     assert sorted(os.listdir(genome_file.parent)) == ["genome.fa", "genome.fa.dnz"]
 
@@ -137,14 +137,14 @@ def test_removal_comes_after_the_archive_and_its_name_are_synced(genome_file, mo
     "options", [{"remove": True}, {"verify": True}, {"verify": True, "destination": io.BytesIO()}]
 )
 def test_verifying_catches_a_faulty_encoder(genome_file, monkeypatch, options):
-    honest = writer.split_block
+    honest = encoding.split_block
 
     def faulty(block):
         split = honest(block)
         memoryview(split.bases)[9] ^= 1
         return split
 
-    monkeypatch.setattr(writer, "split_block", faulty)
+    monkeypatch.setattr(encoding, "split_block", faulty)
     with pytest.raises(dnazip.ArchiveError, match=r"while verifying.*checksum of its content"):
         dnazip.compress_file(genome_file, **options)
     assert os.listdir(genome_file.parent) == ["genome.fa"]

@@ -7,31 +7,15 @@ import xxhash
 
 import dnazip
 from dnazip.archive import layout
-from dnazip.archive.reader import read_content
-from dnazip.archive.sections import walk
+from dnazip.archive.reader import ArchiveReader
 from dnazip.archive.settings import checked_settings
 from dnazip.archive.writer import write_frame
 from dnazip.files.streams import Source
 from plain_decoder import decode_archive
-from synthetic import archive_of, bases, fasta, genome
+from synthetic import archive_of, bases, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(4000), b"acgtNNRYuu" * 3) + b"; the end \n"
 ARCHIVE = archive_of(CONTENT, block_bytes=2500)
-
-
-def rebuilt(archive, change):
-    """With valid checksums over whatever `change` does to each block's kind, tally and arrays."""
-    *blocks, end = walk(Source(iter([archive]), "archive"))
-    pieces, index = [archive[: layout.FRAME_HEADER_BYTES]], []
-    contents = read_content(Source(iter([archive]), "archive"), 1)
-    for number, (block, content) in enumerate(zip(blocks, contents, strict=True)):
-        ids = [entry.array for entry in block.head.arrays]
-        arrays = dict(zip(ids, block.arrays.values(), strict=True))
-        kind, tally = change(block.head.kind, block.head.tally, arrays)
-        pieces.append(layout.write_block(number, kind, content, tally, arrays))
-        index.append(layout.index_entry(len(pieces[-1]), len(content), tally))
-    pieces.append(layout.write_section(layout.END, layout.end_head(end.digest, index), len(index)))
-    return b"".join(pieces)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -75,7 +59,7 @@ def test_bytes_after_the_end_are_an_error(tail):
 
 def test_a_missing_or_repeated_block_is_an_error():
     settings = checked_settings(1, "auto", 1, False)._replace(block_bytes=1000)
-    first, second, *rest = write_frame(Source(iter([fasta(bases(3000))]), "input"), settings)
+    first, second, *rest = write_frame([Source(iter([fasta(bases(3000))]), "input")], settings)
     for pieces in ([first, *rest], [first, second, second, *rest], [first, second, rest[-1]]):
         with pytest.raises(dnazip.ArchiveError, match="checksum of its header"):
             dnazip.decompress(b"".join(pieces))
@@ -84,7 +68,7 @@ def test_a_missing_or_repeated_block_is_an_error():
 @pytest.mark.parametrize("place", [4, 5], ids=["version", "flags"])
 def test_a_newer_header_says_to_upgrade(place):
     fields = bytearray(ARCHIVE[:7])
-    fields[place] += 1
+    fields[place] += 2
     with pytest.raises(dnazip.ArchiveError, match="upgrade"):
         dnazip.decompress(fields + layout.check(fields) + ARCHIVE[11:])
 
@@ -124,8 +108,8 @@ def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
 
 
 def test_sizes_have_64_bits():
-    head = layout.end_head(bytes(16), [layout.IndexEntry(1, 1 << 28, 0, 0, 0)] * 40)
-    assert head[16:22] == b"\x80\x80\x80\x80\x28\x28"  # 40 << 28, then 40
+    head = layout.end_head([bytes(16)], 11, [layout.IndexEntry(1, 1 << 28, 0, 0, 0)] * 40)
+    assert head[18:24] == b"\x80\x80\x80\x80\x28\x28"  # 40 << 28, then 40
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -139,10 +123,12 @@ def test_both_directions_stream(threads):
 
     settings = checked_settings(1, "auto", threads, False)._replace(block_bytes=2000)
     with (
-        contextlib.closing(write_frame(Source(endless(), "input"), settings)) as pieces,
-        contextlib.closing(read_content(Source(pieces, "archive"), threads)) as blocks,
+        contextlib.closing(write_frame([Source(endless(), "input")], settings)) as pieces,
+        contextlib.closing(
+            ArchiveReader(Source(pieces, "archive"), threads).separately()
+        ) as blocks,
     ):
-        restored = b"".join(next(blocks) for _ in range(5))
+        restored = b"".join(next(blocks)[0] for _ in range(5))
     assert b"".join(given).startswith(restored)
     assert len(given) < 20
 

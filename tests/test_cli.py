@@ -92,7 +92,8 @@ def test_a_bad_archive_gives_one_line(run, tmp_path, content, command, cut, caus
 
 def test_a_name_with_the_wrong_suffix_needs_an_output(run, genome_file):
     assert "already ends in .dnz" in run("compress", "genome.dnz", status=1)[1]
-    assert "does not end in .dnz" in run("decompress", "genome.fa", status=1)[1]
+    run("compress", "genome.fa", "-o", "archive")
+    assert "does not end in .dnz" in run("decompress", "archive", status=1)[1]
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,10 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (8, "rans"),
         (9, "zstandard"),
         (10, "dna"),
+        (11, "placements"),
+        (12, "lengths"),
+        (13, "tokens"),
+        (14, "qualities"),
     ]
 
 

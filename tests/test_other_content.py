@@ -1,11 +1,11 @@
-"""Content that is not FASTA: it comes back exactly, with one warning if it is not FASTQ either."""
+"""Content that is neither FASTA nor FASTQ: it comes back exactly, with one warning."""
 
 import random
 
 import pytest
 
 import dnazip
-from synthetic import archive_of, archive_of_anything, bases, fasta, fastq, stored_size, wrapped
+from synthetic import archive_of, archive_of_anything, bases, fasta, stored_size
 
 GOOD = fasta(bases(600))  # 11 lines
 GENBANK = b"LOCUS       X 20 bp DNA\nORIGIN\n        1 acgtacgtac gtacgtacgt\n//\n"
@@ -61,17 +61,3 @@ def test_the_kind_is_chosen_for_each_block():
 def test_noise_grows_by_little():
     noise = random.Random(0).randbytes(1_000_000)
     assert len(archive_of_anything(noise)) < len(noise) + 200
-
-
-@pytest.mark.parametrize("block_bytes", [777, 5000, 1 << 20])
-@pytest.mark.parametrize("content", [fastq(1), fastq(200), fastq(9, 2000)], ids=len)
-def test_fastq_is_not_warned_about(content, block_bytes):
-    block_bytes = max(block_bytes, 2 * content.index(b"\n+\n"))
-    archive = archive_of(content, strict=True, block_bytes=block_bytes)
-    assert dnazip.decompress(archive) == content
-
-
-def test_a_long_wrapped_read_is_fastq_too():
-    lines = [b"@read", *wrapped(bases(100_000)), b"+", *wrapped(bases(100_000, 1, b">@+FI"))]
-    archive = archive_of(b"\n".join(lines), level=1, strict=True)
-    assert dnazip.info(archive).records == 0

@@ -90,3 +90,13 @@ def test_the_python_page_s_example_runs(genome_file, content):
     page = (ROOT / "docs/python.md").read_text()
     python("-c", page.split("```python")[1].split("```")[0], cwd=genome_file.parent)
     assert genome_file.with_name("restored.fa").read_bytes() == content
+
+
+@pytest.mark.skipif(not PUBLIC_FILES.is_dir(), reason="set DNAZIP_TEST_FILES to a folder of files")
+def test_public_fastq_files_are_refused_only_if_named_as_errors():
+    for path in [*PUBLIC_FILES.rglob("*.fastq"), *PUBLIC_FILES.rglob("*.fq")]:
+        if path.name.startswith("error_"):
+            with pytest.raises(dnazip.InputError, match=r"line \d+ "):
+                dnazip.compress(path.read_bytes(), strict=True)
+        else:
+            assert dnazip.info(dnazip.compress(path.read_bytes(), strict=True)).records, path

@@ -2,6 +2,8 @@ from _typeshed import ReadableBuffer
 
 from dnazip._core.buffer import Buffer
 
+SPARE_BYTES: int
+
 def join_lines(
     block: Buffer,
     letters: int,

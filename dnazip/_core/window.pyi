@@ -4,6 +4,8 @@ from dnazip._core.buffer import Buffer
 
 @final
 class Span:
+    @staticmethod
+    def over(packed: Buffer, count: int) -> Span: ...
     @property
     def count(self) -> int: ...
 

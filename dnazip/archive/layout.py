@@ -1,9 +1,10 @@
 """The fields of a frame, to bytes and back. Readers raise ValueError on what is impossible."""
 
+from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from xxhash import xxh3_64_intdigest
+from xxhash import xxh3_64, xxh3_64_intdigest
 
 from dnazip.binary import Bytes, Unpacker, varints
 from dnazip.coders.table import CODER_NAMES, Coded
@@ -16,12 +17,18 @@ SECTION_PREFIX_BYTES = 5
 CHECK_BYTES = 4
 CONTENT_CHECK_BYTES = 8
 DIGEST_BYTES = 16
-END = 0  # the kind of a frame's last section; other kinds are blocks
+# The kinds of section that are not blocks.
+END = 0
+FILE_NAMES = 4
+
+PAIRED = 1  # a flag: the frame holds several files, whose names come first
+PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
 MAX_BLOCK_BYTES = 1 << 28
 CHUNK_BYTES = 1 << 16
-_MAX_ARRAY_GROWTH = 2
+_MAX_ARRAY_GROWTH = 8
+_ARRAY_ALLOWANCE = 64
 
 
 class TooNewError(ValueError):
@@ -65,8 +72,11 @@ def check(data: Bytes, seed: int = 0) -> bytes:
     return (xxh3_64_intdigest(data, seed) & 0xFFFFFFFF).to_bytes(CHECK_BYTES, "little")
 
 
-def content_check(content: Bytes) -> bytes:
-    return xxh3_64_intdigest(content).to_bytes(CONTENT_CHECK_BYTES, "little")
+def content_check(contents: Iterable[Bytes]) -> bytes:
+    digest = xxh3_64()
+    for content in contents:
+        digest.update(content)
+    return digest.intdigest().to_bytes(CONTENT_CHECK_BYTES, "little")
 
 
 def chunk_checks(body: bytes) -> bytes:
@@ -75,24 +85,36 @@ def chunk_checks(body: bytes) -> bytes:
     return b"".join(check(view[start : start + CHUNK_BYTES]) for start in starts)
 
 
-def write_frame_header(window_bits: int) -> bytes:
-    fields = MAGIC + bytes([VERSION, 0, window_bits])
-    return fields + check(fields)
+def write_opening(window_bits: int, file_names: Sequence[bytes]) -> bytes:
+    """What comes before the blocks. Only paired files have their names stored."""
+    fields = MAGIC + bytes([VERSION, PAIRED if file_names else 0, window_bits])
+    names = b"".join(varints([len(name)]) + name for name in file_names)
+    return fields + check(fields) + (write_section(FILE_NAMES, names, 0) if names else b"")
 
 
-def read_frame_header(header: bytes) -> int:
-    """The window's size, as a power of two."""
+def read_file_names(kind: int, head: bytes) -> list[bytes]:
+    fields = Unpacker(head)
+    names: list[bytes] = []
+    while fields.rest and len(names) <= max(PAIRED_FILES):
+        names.append(bytes(fields.take(fields.number())))
+    if kind != FILE_NAMES or len(names) not in PAIRED_FILES:
+        raise ValueError("it does not name two to four files")
+    return names
+
+
+def read_frame_header(header: bytes) -> tuple[int, bool]:
+    """The window's size as a power of two, and whether the frame is paired."""
     fields = header[:-CHECK_BYTES]
     if check(fields) != header[-CHECK_BYTES:]:
         raise ValueError("its checksum is wrong")
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags:
+    if flags & ~PAIRED:
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")
-    return window_bits
+    return window_bits, bool(flags)
 
 
 def write_section(kind: int, head: bytes, number: int) -> bytes:
@@ -102,15 +124,17 @@ def write_section(kind: int, head: bytes, number: int) -> bytes:
 
 
 def write_block(
-    number: int, kind: int, content: Bytes, tally: Tally, arrays: dict[int, Coded]
+    number: int, kind: int, contents: Sequence[Bytes], tally: Tally, arrays: dict[int, Coded]
 ) -> bytes:
     body = b"".join(coded.payload for coded in arrays.values())
     entries = (
         ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
         for array, coded in arrays.items()
     )
-    numbers = varints([len(content), *tally, len(arrays), *chain.from_iterable(entries)])
-    return write_section(kind, content_check(content) + numbers + chunk_checks(body), number) + body
+    size = sum(map(len, contents))
+    numbers = varints([size, *tally, len(arrays), *chain.from_iterable(entries)])
+    head = content_check(contents) + numbers + chunk_checks(body)
+    return write_section(kind, head, number) + body
 
 
 def read_block_head(kind: int, head: bytes) -> BlockHead:
@@ -131,7 +155,7 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
             raise TooNewError(f"array {entry.array}")
         if entry.array <= previous:
             raise ValueError("its arrays are out of order")
-        if not entry.stored_size <= entry.size <= _MAX_ARRAY_GROWTH * size + 16:
+        if not entry.stored_size <= entry.size <= _MAX_ARRAY_GROWTH * size + _ARRAY_ALLOWANCE:
             raise ValueError("an array has an impossible size")
         previous = entry.array
     return BlockHead(kind, size, checked, tally, entries, bytes(fields.rest))
@@ -148,8 +172,19 @@ def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
     }
 
 
-def end_head(digest: bytes, index: list[IndexEntry]) -> bytes:
+def read_digests(head: bytes) -> list[bytes]:
+    fields = Unpacker(head)
+    return [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
+
+
+def end_head(digests: Sequence[bytes], opening_size: int, index: list[IndexEntry]) -> bytes:
     """It closes with the size of its section, by which a reader can walk frames backwards."""
     content_size = sum(entry.content_size for entry in index)
-    head = digest + varints([content_size, len(index), *chain.from_iterable(index)])
+    numbers = [opening_size, content_size, len(index), *chain.from_iterable(index)]
+    head = b"".join([varints([len(digests)]), *digests, varints(numbers)])
     return head + (SECTION_PREFIX_BYTES + len(head) + 4 + CHECK_BYTES).to_bytes(4, "little")
+
+
+def consensus_bits(window_bits: int) -> int:
+    """The consensus of a frame's reads holds a quarter as many bases as its window."""
+    return min(window_bits, 31) - 2

@@ -1,61 +1,122 @@
 """Restore an archive's content."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from functools import partial
+from itertools import chain
+from typing import TypeAlias
 
 from xxhash import xxh3_128
 
 from dnazip._core.window import Window
 from dnazip.archive import layout
 from dnazip.archive.pool import Turn, map_in_order
-from dnazip.archive.sections import FrameEnd, StoredBlock, reading, walk
+from dnazip.archive.sections import FrameEnd, FrameStart, StoredBlock, reading, walk
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
-from dnazip.coders.table import PLAIN, Coded, decode_array
-from dnazip.errors import ArchiveError
+from dnazip.coders.table import ABSENT, TOKENS, decode_array
+from dnazip.errors import ArchiveError, OptionError
 from dnazip.files.streams import Source
-from dnazip.records.join import join_block
+from dnazip.records.arrays import FASTQ
+from dnazip.records.join import Joined, join_block
 
-_NO_BASES = Coded(PLAIN, 0, b"")
+_Decoder: TypeAlias = Callable[[StoredBlock, Turn], Joined]
+_Job: TypeAlias = FrameStart | tuple[_Decoder, StoredBlock] | FrameEnd
 
 
-def _restore_block(block: StoredBlock, window: Window, turn: Turn) -> Bytes:
-    head = block.head
+def _decode_lines(window: Window, block: StoredBlock, turn: Turn) -> Joined:
+    head, coded = block.head, block.arrays
+    place_bases = prepare_bases(coded.pop("bases", ABSENT), head.tally.bases)
+    tokens = coded.pop("names") if coded.get("names", ABSENT).coder == TOKENS else None
+    arrays = {name: decode_array(array) for name, array in coded.items()}
+    if tokens:
+        from dnazip.coders.names import decode_titles
+
+        arrays["names"] = decode_titles(tokens, arrays.get("lengths", b""))
+    with turn:
+        bases = place_bases(window)
+    return join_block(head.kind, head.content_size, head.tally, bases, arrays)
+
+
+def _restore(job: _Job, turn: Turn) -> FrameStart | Joined | FrameEnd:
+    if isinstance(job, FrameStart | FrameEnd):
+        return job
+    decode, block = job
     with reading(block.place):
-        place_bases = prepare_bases(block.arrays.pop("bases", _NO_BASES), head.tally.bases)
-        arrays = {name: decode_array(coded) for name, coded in block.arrays.items()}
-        with turn:
-            bases = place_bases(window)
-        content = join_block(head.kind, head.content_size, head.tally, bases, arrays)
-        if len(content) != head.content_size or layout.content_check(content) != head.content_check:
+        joined = decode(block, turn)
+        found = sum(map(len, joined.contents)), layout.content_check(joined.contents)
+        if found != (block.head.content_size, block.head.content_check):
             raise ValueError("the checksum of its content is wrong")
-    return content
+    return joined
 
 
-def _restore(item: tuple[StoredBlock, Window] | FrameEnd, turn: Turn) -> Bytes | FrameEnd:
-    return item if isinstance(item, FrameEnd) else _restore_block(*item, turn)
+class ArchiveReader:
+    """Each block has passed its checksum before any of it is given out."""
 
+    def __init__(self, source: Source, threads: int) -> None:
+        self._threads = threads
+        self._sections = walk(source)
+        first = next(self._sections)
+        assert isinstance(first, FrameStart)
+        self.first_frame = first
+        self.content_size = 0
 
-def _with_windows(source: Source) -> Iterator[tuple[StoredBlock, Window] | FrameEnd]:
-    for section in walk(source):
-        if isinstance(section, FrameEnd):
-            yield section
-            continue
-        if section.new_window_bits:
-            window = Window(section.new_window_bits)
-        yield section, window
+    def _jobs(self) -> Iterator[_Job]:
+        for section in chain([self.first_frame], self._sections):
+            if isinstance(section, FrameStart):
+                frame, window, reads = section, Window(section.window_bits), None
+            if not isinstance(section, StoredBlock):
+                yield section
+            elif section.head.kind == FASTQ:
+                # Its kernels are loaded only for reads.
+                from dnazip.archive.read_decoding import ReadDecoder
 
+                reads = reads or ReadDecoder(frame, window)
+                yield reads.decode, section
+            elif frame.files > 1:
+                raise ArchiveError(f"{section.place} is damaged: it is paired, but holds no reads")
+            else:
+                yield partial(_decode_lines, window), section
 
-def read_content(source: Source, threads: int) -> Generator[Bytes, None, None]:
-    """The content block by block. Each has passed its checksum before it is given out."""
-    digest = xxh3_128()
-    with closing(map_in_order(_restore, _with_windows(source), threads)) as results:
-        for result in results:
-            if not isinstance(result, FrameEnd):
-                digest.update(result)
+    def _results(self) -> Generator[FrameStart | Joined, None, None]:
+        with closing(map_in_order(_restore, self._jobs(), self._threads)) as results:
+            for result in results:
+                if isinstance(result, FrameStart):
+                    digests = [xxh3_128() for _ in range(result.files)]
+                elif isinstance(result, FrameEnd):
+                    if [digest.digest() for digest in digests] != result.digests:
+                        message = f"{result.place} is damaged: the content's digest is wrong"
+                        raise ArchiveError(message)
+                    continue
+                else:
+                    for file, digest in enumerate(digests):
+                        digest.update(result.contents[file])
+                    self.content_size += sum(map(len, result.contents))
                 yield result
                 del result  # so that the next block can have its memory
-            elif digest.digest() == result.digest:
-                digest.reset()
-            else:
-                raise ArchiveError(f"{result.place} is damaged: the content's digest is wrong")
+
+    def separately(self) -> Generator[list[Bytes], None, None]:
+        """Block by block, the content of each file."""
+        with closing(self._results()) as results:
+            for result in results:
+                if isinstance(result, Joined):
+                    yield result.contents
+                elif result.files != self.first_frame.files:
+                    raise OptionError(
+                        f"{result.place} does not hold as many files as the first, "
+                        "so the archive can be restored only with --interleave"
+                    )
+                del result
+
+    def interleaved(self) -> Generator[list[Bytes], None, None]:
+        """Block by block, the content as one file, with the mates of paired files in turn."""
+        from dnazip._core.interleaver import Interleaver
+
+        interleaver = Interleaver()
+        with closing(self._results()) as results:
+            for result in results:
+                if isinstance(result, Joined) and result.entries and result.contents[1:]:
+                    yield [interleaver.merge(result.contents, *result.entries)]
+                elif isinstance(result, Joined):
+                    yield result.contents
+                del result

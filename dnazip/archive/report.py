@@ -1,8 +1,9 @@
 """Describe an archive without decoding it."""
 
+import os
 from typing import NamedTuple
 
-from dnazip.archive.sections import FrameEnd, walk
+from dnazip.archive.sections import FrameEnd, FrameStart, walk
 from dnazip.coders.table import CODER_NAMES
 from dnazip.files.streams import Source
 
@@ -19,8 +20,8 @@ class ArrayInfo(NamedTuple):
 
 
 class ArchiveInfo(NamedTuple):
-    """`bases` counts the letters of FASTA sequences. `digests` has the XXH3-128 of each frame's
-    content, in hexadecimal."""
+    """`bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each
+    frame, in hexadecimal. `files` has the names that paired files were stored with."""
 
     records: int
     bases: int
@@ -29,6 +30,7 @@ class ArchiveInfo(NamedTuple):
     blocks: int
     digests: tuple[str, ...]
     arrays: tuple[ArrayInfo, ...]
+    files: tuple[str, ...]
 
     @property
     def bits_per_base(self) -> float | None:
@@ -38,11 +40,15 @@ class ArchiveInfo(NamedTuple):
 
 def describe(source: Source) -> ArchiveInfo:
     records = letters = content_size = blocks = 0
-    digests = []
+    digests: list[str] = []
+    files: list[str] = []
     totals: dict[tuple[str, int], tuple[int, int, int]] = {}
     for section in walk(source):
+        if isinstance(section, FrameStart):
+            files += map(os.fsdecode, section.file_names)
+            continue
         if isinstance(section, FrameEnd):
-            digests.append(section.digest.hex())
+            digests += (digest.hex() for digest in section.digests)
             continue
         blocks += 1
         records += section.head.tally.records
@@ -56,5 +62,12 @@ def describe(source: Source) -> ArchiveInfo:
         for (name, coder), sums in sorted(totals.items())
     )
     return ArchiveInfo(
-        records, letters, content_size, source.position, blocks, tuple(digests), arrays
+        records,
+        letters,
+        content_size,
+        source.position,
+        blocks,
+        tuple(digests),
+        arrays,
+        tuple(files),
     )

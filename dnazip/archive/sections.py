@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from dnazip.archive import layout
 from dnazip.coders.table import Coded
@@ -10,16 +10,28 @@ from dnazip.errors import ArchiveError
 from dnazip.files.streams import Source
 
 
-class StoredBlock(NamedTuple):
+class FrameStart(NamedTuple):
     place: str  # for messages
-    new_window_bits: int | None  # for the first block of a frame
+    window_bits: int
+    file_names: list[bytes]  # if it is paired
+
+    @property
+    def files(self) -> int:
+        return len(self.file_names) or 1
+
+
+class StoredBlock(NamedTuple):
+    place: str
     head: layout.BlockHead
     arrays: dict[str, Coded]
 
 
 class FrameEnd(NamedTuple):
     place: str
-    digest: bytes
+    digests: list[bytes]  # for each file
+
+
+Section: TypeAlias = FrameStart | StoredBlock | FrameEnd
 
 
 @contextmanager
@@ -53,7 +65,7 @@ def _read_section(source: Source, number: int) -> tuple[int, bytes]:
     return prefix[0], head
 
 
-def _walk_frame(source: Source, label: str, window_bits: int) -> Iterator[StoredBlock | FrameEnd]:
+def _walk_frame(source: Source, label: str, opening_size: int) -> Iterator[Section]:
     index: list[layout.IndexEntry] = []
     while True:
         start = source.position
@@ -64,15 +76,17 @@ def _walk_frame(source: Source, label: str, window_bits: int) -> Iterator[Stored
                 break
             head = layout.read_block_head(kind, fields)
             arrays = layout.split_body(head, _read_exactly(source, head.body_size))
-        yield StoredBlock(place, None if index else window_bits, head, arrays)
+        yield StoredBlock(place, head, arrays)
         index.append(layout.index_entry(source.position - start, head.content_size, head.tally))
-    end = FrameEnd(f"{source.name}: {label}the end marker", fields[: layout.DIGEST_BYTES])
-    if fields != layout.end_head(end.digest, index):
-        raise ArchiveError(f"{end.place} is damaged: its index does not match the blocks")
-    yield end
+    place = f"{source.name}: {label}the end marker"
+    with reading(place):
+        digests = layout.read_digests(fields)
+        if fields != layout.end_head(digests, opening_size, index):
+            raise ValueError("its index does not match the blocks")
+    yield FrameEnd(place, digests)
 
 
-def walk(source: Source) -> Iterator[StoredBlock | FrameEnd]:
+def walk(source: Source) -> Iterator[Section]:
     frames = 0
     while (header := source.read(layout.FRAME_HEADER_BYTES)) or not frames:
         if not header or not layout.MAGIC.startswith(header[: len(layout.MAGIC)]):
@@ -84,8 +98,11 @@ def walk(source: Source) -> Iterator[StoredBlock | FrameEnd]:
             )
         frames += 1
         label = f"frame {frames}, " if frames > 1 else ""
+        start = source.position - len(header)
         with reading(f"{source.name}: {label}the header"):
             if len(header) < layout.FRAME_HEADER_BYTES:
                 raise EOFError
-            window_bits = layout.read_frame_header(header)
-        yield from _walk_frame(source, label, window_bits)
+            window_bits, paired = layout.read_frame_header(header)
+            file_names = layout.read_file_names(*_read_section(source, 0)) if paired else []
+        yield FrameStart(f"{source.name}: frame {frames}", window_bits, file_names)
+        yield from _walk_frame(source, label, source.position - start)

@@ -1,87 +1,110 @@
 """Turn content into one frame."""
 
 import warnings
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from xxhash import xxh3_128
 
 from dnazip.archive import layout
+from dnazip.archive.encoding import BlockEncoder, Encoded
 from dnazip.archive.pool import Turn, map_in_order
 from dnazip.archive.settings import Settings
-from dnazip.coders.choice import encode_array, smallest
-from dnazip.coders.dna import DnaEncoder
-from dnazip.coders.table import PLAIN, Coded, encode_with
 from dnazip.errors import DnazipWarning, InputError
+from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
-from dnazip.records.arrays import ARRAY_NAMES
-from dnazip.records.blocks import Block, cut_blocks
-from dnazip.records.split import Fault, split_block
+from dnazip.records.arrays import ARRAY_NAMES, Fault
+from dnazip.records.blocks import READ_BLOCK_FACTOR, cut_blocks
+from dnazip.records.read_blocks import ReadBlock, ReadCutter
+
+_Job: TypeAlias = Callable[[Turn], Encoded]
 
 
 class _Written(NamedTuple):
     section: bytes
     entry: layout.IndexEntry
-    line_ends: int
-    fault: Fault | None
+    findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
 
 
-def _write_block(
-    settings: Settings, dna: DnaEncoder, numbered: tuple[int, Block], turn: Turn
-) -> _Written:
-    number, block = numbered
-    level = settings.level
-    split = split_block(block)
-    sampled = dna.sample(split.bases, split.tally.bases)
-    coded: dict[str, Coded] = {}
-    with turn:
-        entered = dna.enter(sampled) if split.bases else None
-    if entered:
-        # General coders can beat the DNA coder only where its tables are a large part.
-        if settings.method == "auto" and len(split.bases) <= level.exhaustive_bytes // 16:
-            rival = encode_array(split.bases, level)
-        else:
-            rival = encode_with(PLAIN, split.bases, level)
-        coded["bases"] = smallest([rival, dna.encode(entered)])
-    coded |= {name: encode_array(array, level) for name, array in split.arrays.items() if array}
-    by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[split.kind]) if name in coded}
-    section = layout.write_block(number, split.kind, block.content, split.tally, by_id)
-    entry = layout.index_entry(len(section), len(block.content), split.tally)
-    return _Written(section, entry, split.line_ends, split.fault)
+class _Validity:
+    """Counts a file's lines, and complains of its first fault."""
+
+    def __init__(self, name: str, *, strict: bool) -> None:
+        self._name = name
+        self._strict = strict
+        self._lines = 0
+        self._complained = False
+
+    def note(self, line_ends: int, fault: Fault | None) -> None:
+        if fault and not self._complained:
+            line = self._lines + fault.line
+            message = f"{self._name}: line {line} is not valid FASTA or FASTQ: {fault.cause}"
+            if self._strict:
+                raise InputError(message)
+            _warn(f"{message}; it is stored exactly all the same")
+            self._complained = True
+        self._lines += line_ends
 
 
-def _complain(name: str, line: int, cause: str, *, strict: bool) -> None:
-    message = f"{name}: line {line} is not valid FASTA or FASTQ: {cause}"
-    if strict:
-        raise InputError(message)
-    warnings.warn(f"{message}; it is stored exactly all the same", DnazipWarning, stacklevel=1)
+def _warn(message: str) -> None:
+    warnings.warn(message, DnazipWarning, stacklevel=1)
 
 
-def write_frame(content: Source, settings: Settings) -> Generator[bytes, None, None]:
-    """The frame in pieces, as they become ready."""
-    digest = xxh3_128()
+def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
+    cutter = ReadCutter([file.read_after for file in files], READ_BLOCK_FACTOR * size)
+    while cutter.fill():
+        yield cutter.cut()
+    if len(set(cutter.records)) > 1:
+        counts = (f"{file.name} {n:,}" for file, n in zip(files, cutter.records, strict=True))
+        _warn(
+            f"the paired files have unequal numbers of reads ({', '.join(counts)}); all are stored"
+        )
 
-    def blocks() -> Generator[Block, None, None]:
-        for block in cut_blocks(content.read_after, settings.block_bytes):
-            digest.update(block.content)
-            yield block
 
-    job = partial(_write_block, settings, DnaEncoder(settings.level, settings.window_bits))
+def _jobs(files: Sequence[Source], digests: list[xxh3_128], settings: Settings) -> Iterator[_Job]:
+    block_encoder, read_encoder = BlockEncoder(settings), None
+    size = settings.block_bytes
+    for block in _cut_paired(files, size) if files[1:] else cut_blocks(files[0].read_after, size):
+        if not isinstance(block, ReadBlock):
+            digests[0].update(block.content)
+            yield partial(block_encoder.encode, block)
+            continue
+        # Its kernels are loaded only for reads.
+        from dnazip.archive.read_encoding import ReadEncoder
+
+        read_encoder = read_encoder or ReadEncoder(block_encoder)
+        for digest, part in zip(digests, block.parts, strict=True):
+            digest.update(part.content)
+        yield partial(read_encoder.encode, block)
+
+
+def _write_block(numbered: tuple[int, _Job], turn: Turn) -> _Written:
+    number, job = numbered
+    kind, tally, coded, parts = job(turn)
+    by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
+    contents = [part.content for part in parts]
+    section = layout.write_block(number, kind, contents, tally, by_id)
+    entry = layout.index_entry(len(section), sum(map(len, contents)), tally)
+    return _Written(section, entry, [(part.line_ends, part.fault) for part in parts])
+
+
+def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
+    """The frame of one file, or of paired ones, in pieces as they become ready."""
+    digests = [xxh3_128() for _ in files]
+    validities = [_Validity(file.name, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
-    lines, complained = 0, False
-    # The header waits for the first block, so input that fails at once leaves a pipe empty.
-    header = layout.write_frame_header(settings.window_bits)
-    with closing(map_in_order(job, enumerate(blocks()), settings.threads)) as results:
+    names = [stored_name(file.name) for file in files] if files[1:] else []
+    # The opening waits for the first block, so input that fails at once leaves a pipe empty.
+    opening = waiting = layout.write_opening(settings.window_bits, names)
+    jobs = enumerate(_jobs(files, digests, settings))
+    with closing(map_in_order(_write_block, jobs, settings.threads)) as results:
         for written in results:
-            if written.fault and not complained:
-                line, cause = written.fault
-                _complain(content.name, lines + line, cause, strict=settings.strict)
-                complained = True
-            lines += written.line_ends
+            for validity, finding in zip(validities, written.findings, strict=True):
+                validity.note(*finding)
             index.append(written.entry)
-            yield header + written.section
-            header = b""
-    end = layout.end_head(digest.digest(), index)
-    yield header + layout.write_section(layout.END, end, len(index))
+            yield waiting + written.section
+            waiting = b""
+    end = layout.end_head([digest.digest() for digest in digests], len(opening), index)
+    yield waiting + layout.write_section(layout.END, end, len(index))

@@ -50,7 +50,7 @@ class Destinations:
         return name
 
 
-def _attempt(work: Callable[[str], None], file: str) -> bool:
+def attempt(work: Callable[[str], None], file: str) -> bool:
     try:
         work(file)
     except BrokenPipeError:
@@ -70,5 +70,5 @@ def for_each_file(arguments: argparse.Namespace, work: Callable[[str], None]) ->
     """Whether all succeeded."""
     if not arguments.files and sys.stdin is not None and sys.stdin.isatty():
         raise UsageError("name a file, or pipe one in")
-    succeeded = [_attempt(work, file) for file in arguments.files or [STANDARD_STREAM]]
+    succeeded = [attempt(work, file) for file in arguments.files or [STANDARD_STREAM]]
     return all(succeeded)

@@ -12,12 +12,18 @@ DESCRIPTION = "Write the content of each ARCHIVE in turn to standard output."
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
+    options.add_interleave(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
     def cat(file: str) -> None:
-        dnazip.decompress_file(source_for(file), standard_output(), threads=arguments.threads)
+        dnazip.decompress_file(
+            source_for(file),
+            standard_output(),
+            threads=arguments.threads,
+            interleave=arguments.interleave,
+        )
 
     return for_each_file(arguments, cat)

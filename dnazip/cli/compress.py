@@ -5,12 +5,14 @@ import errno
 import os
 import stat
 import time
+from functools import partial
 from typing import BinaryIO
 
 import dnazip
+from dnazip.archive.layout import PAIRED_FILES
 from dnazip.archive.settings import METHODS
 from dnazip.cli import options
-from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
+from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
 from dnazip.cli.info import describe
 from dnazip.cli.messages import say, size_text
 from dnazip.cli.progress import progress_bar
@@ -43,6 +45,11 @@ def _add_levels(parser: argparse.ArgumentParser) -> None:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "FILE")
     options.add_output(parser)
+    parser.add_argument(
+        "--paired",
+        action="store_true",
+        help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together, in the archive OUT",
+    )
     _add_levels(parser)
     options.add_threads(parser)
     parser.add_argument(
@@ -58,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--strict",
         action="store_true",
-        help="refuse damaged FASTA, and what is neither FASTA nor FASTQ",
+        help="refuse what is not valid FASTA or FASTQ",
     )
     talk = parser.add_mutually_exclusive_group()
     options.add_quiet(talk)
@@ -74,44 +81,64 @@ def _is_terminal(destination: str | BinaryIO) -> bool:
         return device.isatty()
 
 
-def _report(file: str, summary: dnazip.Summary, seconds: float) -> None:
+def _report(label: str, summary: dnazip.Summary, seconds: float) -> None:
     before, after = summary.content_size, summary.archive_size
     share = f" ({after / before:.1%})" if before else ""
     say(
-        f"{shown(file)}: {size_text(before)} -> {size_text(after)}{share} "
+        f"{label}: {size_text(before)} -> {size_text(after)}{share} "
         f"in {seconds:.1f} s, {summary.destination}"
     )
 
 
+def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
+    label = ", ".join(map(shown, files))
+    if _is_terminal(destination):
+        hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
+        raise file_error(errno.EINVAL, hint, label)
+    sources = [source_for(file) for file in files]
+    if arguments.paired:
+        compress = partial(dnazip.compress_paired, sources, destination)
+    else:
+        compress = partial(dnazip.compress_file, sources[0], destination)
+    started = time.monotonic()
+    with progress_bar(*files, quiet=arguments.quiet) as progress:
+        summary = compress(
+            level=arguments.level,
+            method=arguments.method,
+            threads=arguments.threads,
+            strict=arguments.strict,
+            force=arguments.force,
+            verify=arguments.verify,
+            remove=arguments.rm,
+            progress=progress,
+        )
+    if not arguments.quiet:
+        _report(label, summary, time.monotonic() - started)
+    if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
+        for line in describe(dnazip.info(destination)):
+            say(line)
+
+
+def _paired_output(arguments: argparse.Namespace) -> str:
+    if len(arguments.files) not in PAIRED_FILES:
+        raise options.UsageError("--paired takes two to four files: R1 R2 [I1 I2]")
+    if arguments.files.count(options.STANDARD_STREAM) > 1:
+        raise options.UsageError("only one of the paired files can be standard input")
+    if not arguments.stdout and len(arguments.output or []) != 1:
+        raise options.UsageError("--paired needs one archive, named with -o, or else -c")
+    return options.STANDARD_STREAM if arguments.stdout else str(arguments.output[0])
+
+
 def run(arguments: argparse.Namespace) -> bool:
-    named = options.named_output(arguments)
+    named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
     destinations = Destinations(named, archive_name)
-
-    def compress(file: str) -> None:
-        destination = destinations.of(file)
-        if _is_terminal(destination):
-            hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
-            raise file_error(errno.EINVAL, hint, shown(file))
-        started = time.monotonic()
-        with progress_bar(file, quiet=arguments.quiet) as progress:
-            summary = dnazip.compress_file(
-                source_for(file),
-                destination,
-                level=arguments.level,
-                method=arguments.method,
-                threads=arguments.threads,
-                strict=arguments.strict,
-                force=arguments.force,
-                verify=arguments.verify,
-                remove=arguments.rm,
-                progress=progress,
-            )
-        if not arguments.quiet:
-            _report(file, summary, time.monotonic() - started)
-        if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
-            for line in describe(dnazip.info(destination)):
-                say(line)
-
-    return for_each_file(arguments, compress)
+    if arguments.paired:
+        return attempt(
+            lambda first: _compress(arguments, arguments.files, destinations.of(first)),
+            arguments.files[0],
+        )
+    return for_each_file(
+        arguments, lambda file: _compress(arguments, [file], destinations.of(file))
+    )

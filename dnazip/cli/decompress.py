@@ -1,42 +1,56 @@
 """dnazip decompress"""
 
 import argparse
+from typing import BinaryIO
 
 import dnazip
 from dnazip.cli import options
-from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
+from dnazip.cli.batch import for_each_file, shown, source_for, standard_output
 from dnazip.cli.messages import say, size_text
 from dnazip.cli.progress import progress_bar
-from dnazip.files.names import restored_name
 
 SUMMARY = "restore the content of each archive"
-DESCRIPTION = "Restore each ARCHIVE to its name without .dnz, and keep ARCHIVE."
+DESCRIPTION = (
+    "Restore each ARCHIVE to its name without .dnz, and keep ARCHIVE. Paired files are restored "
+    "beside it under their own names; to name them, give -o once for each."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
     options.add_output(parser)
+    options.add_interleave(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
 
 
+def _destinations(arguments: argparse.Namespace, file: str) -> list[str | BinaryIO]:
+    """None at all stands for the default names."""
+    if arguments.stdout or (file == options.STANDARD_STREAM and not arguments.output):
+        return [standard_output()]
+    names = arguments.output or []
+    return [standard_output() if name == options.STANDARD_STREAM else name for name in names]
+
+
 def run(arguments: argparse.Namespace) -> bool:
-    destinations = Destinations(options.named_output(arguments), restored_name)
+    if arguments.output and len(arguments.files) > 1:
+        raise options.UsageError("-o takes one archive; use -c to join several")
 
     def decompress(file: str) -> None:
-        destination = destinations.of(file)
+        destinations = _destinations(arguments, file)
         # Standard output may be a pager or the terminal itself, where a bar would be in the way.
-        quiet = arguments.quiet or not isinstance(destination, str)
+        quiet = arguments.quiet or not all(isinstance(each, str) for each in destinations)
         with progress_bar(file, quiet=quiet) as progress:
             summary = dnazip.decompress_file(
                 source_for(file),
-                destination,
+                destinations or None,
                 threads=arguments.threads,
                 force=arguments.force,
+                interleave=arguments.interleave,
                 progress=progress,
             )
         if not quiet:
             sizes = f"{size_text(summary.archive_size)} -> {size_text(summary.content_size)}"
-            say(f"{shown(file)}: {sizes}, {summary.destination}")
+            say(f"{shown(file)}: {sizes}, {', '.join(summary.destinations)}")
 
     return for_each_file(arguments, decompress)

@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
     facts = [
+        *(("file", printable(name) or "(unnamed)") for name in found.files),
         ("records", f"{found.records:,}"),
         ("bases", f"{found.bases:,}"),
         ("content", f"{found.content_size:,} bytes"),
@@ -37,12 +38,16 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
         yield f"  {row.name:15}{row.coder:16}{row.blocks:7,}{row.size:18,}{row.stored_size:18,}"
 
 
+def _as_text(name: str) -> str:
+    return os.fsencode(name).decode(errors="backslashreplace")
+
+
 def _as_json(name: str, found: dnazip.ArchiveInfo) -> str:
     import json
 
-    text_name = os.fsencode(name).decode(errors="backslashreplace")
-    fields = {"file": text_name, **found._asdict(), "bits_per_base": found.bits_per_base}
-    return json.dumps(fields | {"arrays": [row._asdict() for row in found.arrays]})
+    fields = {"file": _as_text(name), **found._asdict(), "bits_per_base": found.bits_per_base}
+    fields["arrays"] = [row._asdict() for row in found.arrays]
+    return json.dumps(fields | {"files": [_as_text(stored) for stored in found.files]})
 
 
 def run(arguments: argparse.Namespace) -> bool:

@@ -26,6 +26,12 @@ def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-f", "--force", action="store_true", help="replace an existing output")
 
 
+def add_interleave(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--interleave", action="store_true", help="write paired files as one, the mates in turn"
+    )
+
+
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-t",

@@ -9,14 +9,14 @@ from dnazip.cli.messages import on_terminal, printable
 
 
 @contextmanager
-def progress_bar(file: str, *, quiet: bool) -> Iterator[Callable[[int], object] | None]:
+def progress_bar(*files: str, quiet: bool) -> Iterator[Callable[[int], object] | None]:
     if quiet or not on_terminal():
         yield None
         return
     from tqdm import tqdm
 
-    total = os.path.getsize(file) if os.path.isfile(file) else None
-    label = printable(os.path.basename(file))
+    total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
+    label = printable(os.path.basename(files[0]))
     # Some terminals report no size, and on those tqdm would draw nothing.
     columns, rows = os.get_terminal_size(sys.stderr.fileno())
     with tqdm(

@@ -23,7 +23,11 @@ def run(arguments: argparse.Namespace) -> bool:
     def test(file: str) -> None:
         with progress_bar(file, quiet=arguments.quiet) as progress:
             summary = dnazip.decompress_file(
-                source_for(file), os.devnull, threads=arguments.threads, progress=progress
+                source_for(file),
+                os.devnull,
+                threads=arguments.threads,
+                interleave=True,
+                progress=progress,
             )
         if not arguments.quiet:
             say(f"{shown(file)}: OK, {size_text(summary.content_size)}")

@@ -18,7 +18,7 @@ def _try_coders(coders: Iterable[int], data: Bytes, level: Level) -> Coded:
     return smallest(encode_with(coder, data, level) for coder in coders)
 
 
-def _sample(data: Bytes, size: int) -> bytes:
+def sample_of(data: Bytes, size: int) -> bytes:
     view = memoryview(data)
     stride = len(view) // _SAMPLE_PIECES
     starts = range(0, stride * _SAMPLE_PIECES, stride)
@@ -29,6 +29,6 @@ def encode_array(data: Bytes, level: Level) -> Coded:
     """Plain is always a candidate, so no array grows."""
     if len(data) <= level.exhaustive_bytes:
         return _try_coders(GENERAL_CODERS, data, level)
-    favourite = _try_coders(GENERAL_CODERS, _sample(data, level.exhaustive_bytes // 4), level)
+    favourite = _try_coders(GENERAL_CODERS, sample_of(data, level.exhaustive_bytes // 4), level)
     # A sample cannot show the distant repeats that Zstandard finds.
     return _try_coders(sorted({PLAIN, favourite.coder, ZSTANDARD}), data, level)

@@ -45,7 +45,14 @@ _DEFLATE = Coder("deflate", lambda data, _: deflate.encode(data), deflate.decode
 
 PLAIN = 0
 ZSTANDARD = 9
-DNA = 10  # for bases only, because it needs those of earlier blocks
+# Each of these suits one array, and needs other arrays or earlier blocks.
+DNA = 10
+PLACEMENTS = 11
+LENGTHS = 12
+TOKENS = 13
+QUALITIES = 14
+
+ABSENT = Coded(PLAIN, 0, b"")
 
 GENERAL_CODERS = {
     PLAIN: Coder("plain", lambda data, _: data, lambda coded, _: coded),
@@ -60,17 +67,26 @@ GENERAL_CODERS = {
     ZSTANDARD: Coder("zstandard", zstandard.encode, zstandard.decode),
 }
 
-CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} | {DNA: "dna"}
+CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} | {
+    DNA: "dna",
+    PLACEMENTS: "placements",
+    LENGTHS: "lengths",
+    TOKENS: "tokens",
+    QUALITIES: "qualities",
+}
 
 
 def encode_with(coder: int, data: Bytes, level: Level) -> Coded:
     return Coded(coder, len(data), GENERAL_CODERS[coder].encode(data, level))
 
 
-def decode_array(coded: Coded) -> Bytes:
-    if coded.coder not in GENERAL_CODERS:
-        raise ValueError(f"the {CODER_NAMES[coded.coder]} coder cannot hold this array")
-    data = GENERAL_CODERS[coded.coder].decode(coded.payload, coded.size)
+def checked(coded: Coded, data: Bytes) -> Bytes:
     if len(data) != coded.size:
         raise ValueError("an array is not of its stated size")
     return data
+
+
+def decode_array(coded: Coded) -> Bytes:
+    if coded.coder not in GENERAL_CODERS:
+        raise ValueError(f"the {CODER_NAMES[coded.coder]} coder cannot hold this array")
+    return checked(coded, GENERAL_CODERS[coded.coder].decode(coded.payload, coded.size))

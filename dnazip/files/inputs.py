@@ -16,6 +16,7 @@ class Input(NamedTuple):
     file: Readable
     name: str
     status: os.stat_result | None  # of a regular file, when it was opened
+    removable: bool = False  # a regular file, given by a name that is no link
 
 
 @contextmanager
@@ -27,15 +28,8 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
     with Blaming(name):
         file = open(name, "rb", buffering=0)  # noqa: SIM115 - the caller's errors are not this file's
     with file:
-        yield Input(file, name, status_of(file))
-
-
-def is_plain_file(source: Path | Readable) -> bool:
-    return (
-        isinstance(source, str | os.PathLike)
-        and os.path.isfile(source)
-        and not os.path.islink(source)
-    )
+        status = status_of(file)
+        yield Input(file, name, status, bool(status) and not os.path.islink(name))
 
 
 def _identity(status: os.stat_result) -> tuple[int, ...]:

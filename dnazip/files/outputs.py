@@ -3,12 +3,12 @@
 import errno
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from dnazip.errors import Blaming, file_error
-from dnazip.files.inputs import Path
+from dnazip.files.inputs import Input, Path
 from dnazip.files.streams import Sink, Writable, name_of, status_of
 
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
@@ -20,8 +20,8 @@ class Output(NamedTuple):
     temporary: str | None  # where a file is until it is complete; None for a stream
 
 
-def _refuse_input(status: os.stat_result | None, source: os.stat_result | None, name: str) -> None:
-    if status and source and os.path.samestat(status, source):
+def _refuse_input(status: os.stat_result | None, inputs: Sequence[Input], name: str) -> None:
+    if status and any(each.status and os.path.samestat(status, each.status) for each in inputs):
         raise file_error(errno.EINVAL, "the output is the input itself", name)
 
 
@@ -99,12 +99,13 @@ def _open_file(
 
 @contextmanager
 def open_output(
-    destination: Path | Writable, source: os.stat_result | None, *, force: bool, durable: bool
+    destination: Path | Writable, inputs: Sequence[Input], *, force: bool, durable: bool
 ) -> Iterator[Output]:
-    """A file appears under its name only if the block ends without an error."""
+    """A file appears under its name only if the block ends without an error. It gets the
+    owner, mode and times of the first input."""
     if not isinstance(destination, str | os.PathLike):
         sink = Sink(destination, name_of(destination))
-        _refuse_input(status_of(destination), source, sink.name)
+        _refuse_input(status_of(destination), inputs, sink.name)
         yield Output(sink, None)
         sink.flush()
         return
@@ -112,7 +113,7 @@ def open_output(
     existing = None
     with Blaming(name), suppress(FileNotFoundError):
         existing = os.stat(name)
-    _refuse_input(existing, source, name)
+    _refuse_input(existing, inputs, name)
     if existing and (not stat.S_ISREG(existing.st_mode) or name.startswith(_OPEN_DESCRIPTORS)):
         with Blaming(name), open(name, "ab", buffering=0) as file:
             yield Output(Sink(file, name), None)
@@ -121,5 +122,5 @@ def open_output(
         raise _already_exists(name)
     if not os.path.basename(name):
         raise file_error(errno.EISDIR, "is not the name of a file", name)
-    with _open_file(name, source, force=force, durable=durable) as output:
+    with _open_file(name, inputs[0].status, force=force, durable=durable) as output:
         yield output

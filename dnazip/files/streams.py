@@ -4,7 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
@@ -17,6 +17,7 @@ class Readable(Protocol):
     def read(self, size: int, /) -> bytes | None: ...
 
 
+@runtime_checkable
 class Writable(Protocol):
     def write(self, data: memoryview, /) -> int | None: ...
 
@@ -84,10 +85,15 @@ class Source:
         return b"".join(parts)
 
     def read_after(self, start: bytearray, size: int) -> bytearray:
+        if len(start) >= size:
+            return start
+        first = self._take(size - len(start))
+        if not first:
+            return start
         content = bytearray(size)
-        filled = len(start)
+        filled = len(start) + len(first)
         with memoryview(content) as view:
-            view[:filled] = start
+            view[: len(start)], view[len(start) : filled] = start, first
             while filled < size and (part := self._take(size - filled)):
                 view[filled : filled + len(part)] = part
                 filled += len(part)

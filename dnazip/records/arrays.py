@@ -4,13 +4,19 @@ from typing import NamedTuple
 
 BYTES = 1
 FASTA = 2
+FASTQ = 3
 
 # In the order that the joiners take them.
 LINE_ARRAYS = ("names", "text", "spacing", "lengths", "line_kinds", "line_widths", "line_counts")
+READ_ARRAYS = ("qualities", "names", "plus_lines", "text", "layouts", "forms")
 LETTER_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths", "other_letters")
 
 # An array's id is its place in its kind's tuple.
-ARRAY_NAMES = {BYTES: ("bytes",), FASTA: ("bases", *LINE_ARRAYS, *LETTER_ARRAYS)}
+ARRAY_NAMES = {
+    BYTES: ("bytes",),
+    FASTA: ("bases", *LINE_ARRAYS, *LETTER_ARRAYS),
+    FASTQ: ("bases", "placements", "lengths", *READ_ARRAYS, *LETTER_ARRAYS, "file_sizes"),
+}
 
 
 class Tally(NamedTuple):
@@ -18,3 +24,16 @@ class Tally(NamedTuple):
     letters: int = 0  # of sequence, whatever the alphabet
     bases: int = 0  # that the block adds to the window
     slot_limit: int = 0  # the longest run of other letters that keeps its place among the bases
+
+
+class Fault(NamedTuple):
+    line: int  # counted from 1 in the block
+    cause: str
+
+
+class Part(NamedTuple):
+    """What a block takes of one file."""
+
+    content: bytearray
+    line_ends: int
+    fault: Fault | None

@@ -1,21 +1,25 @@
 """Cut a stream into blocks, each with the little that splitting it needs from those before."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Generator, Iterator
 from typing import NamedTuple
+
+from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _SNIFFED_BYTES = 1 << 16
 _READ_NAME = rb"[\r\n]@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
 _WHOLE_READ = _READ_NAME + rb"[\w.\r\n-]*[\r\n]\+"
 _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
+_READ_FIRST = rb"\A(?:\s|[;#][^\r\n]*[\r\n])*(?<=[\r\n])@"
+# Each block has its own tables for qualities and names, so reads gain from larger ones.
+READ_BLOCK_FACTOR = 2
 
 
 class Block(NamedTuple):
     content: bytearray
     opening: bytes  # the first byte of a line that began in an earlier block, if one did
     in_record: bool  # whether a '>' line came earlier
-    is_fastq: bool
 
 
 def _cut(content: bytearray) -> int:
@@ -51,23 +55,38 @@ def _opens_like_fastq(content: bytearray, in_record: bool) -> bool:
     """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
     head = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
     head = head.partition(b"\n>")[0].partition(b"\r>")[0]
-    patterns = (_WHOLE_READ,) if in_record else (_LONG_READ, _WHOLE_READ)
+    patterns = (_WHOLE_READ,) if in_record else (_READ_FIRST, _LONG_READ, _WHOLE_READ)
     return b"@" in head and any(re.search(pattern, head) for pattern in patterns)
 
 
-def cut_blocks(read_after: Callable[[bytearray, int], bytearray], size: int) -> Iterator[Block]:
-    """`read_after(start, size)` gives `start` and then input, `size` bytes unless that ends."""
-    carried, opening = bytearray(), b""
-    in_record = is_fastq = ended = False
-    while not ended and (content := read_after(carried, size)):
-        ended = len(content) < size
-        cut = len(content) if ended else _cut(content)
+def _turns_to_fasta(content: bytearray) -> bool:
+    return content.startswith(b">") and not re.search(_WHOLE_READ, content[:_SNIFFED_BYTES])
+
+
+def _cut_reads(
+    read_after: ReadAfter, start: bytearray, size: int
+) -> Generator[ReadBlock, None, bytearray]:
+    """Go on as long as there are reads, and return what was read beyond them."""
+    cutter = ReadCutter([read_after], READ_BLOCK_FACTOR * size)
+    cutter.waiting = [start]
+    while cutter.fill() and (cutter.inside_record or not _turns_to_fasta(cutter.waiting[0])):
+        block = cutter.cut()
+        held_reads = block.reads.records or block.reads.letters or block.reads.qualities
+        yield block
+        if not (held_reads or cutter.inside_record):
+            break
+    return cutter.waiting[0]
+
+
+def cut_blocks(read_after: ReadAfter, size: int) -> Iterator[Block | ReadBlock]:
+    carried, opening, in_record = bytearray(), b"", False
+    while content := read_after(carried, size):
+        if _opens_like_fastq(content, in_record):
+            carried, opening = (yield from _cut_reads(read_after, content, size)), b""
+            continue
+        cut = len(content) if len(content) < size else _cut(content)
         carried = content[cut:]
         del content[cut:]
-        # A block of long or wrapped reads may not show what it is in its first lines.
-        is_fastq = _opens_like_fastq(content, in_record) or (
-            is_fastq and (b"\n+" in content or not _has_title(content, opening))
-        )
-        yield Block(content, opening, in_record, is_fastq)
+        yield Block(content, opening, in_record)
         in_record = in_record or _has_title(content, opening)
         opening = _opening_after(content, opening)

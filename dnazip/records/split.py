@@ -1,4 +1,4 @@
-"""Decide what a block holds, and split it into arrays."""
+"""Split a block into arrays."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from dnazip._core.holes import fill_holes
 from dnazip._core.letter_splitter import Spelling
 from dnazip._core.line_splitter import Lines
 from dnazip.binary import Bytes
-from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, Tally
+from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, Fault, Part, Tally
 from dnazip.records.blocks import Block
 
 _LONE_LETTER = 1
@@ -19,21 +19,15 @@ _TEXT_PER_LETTER = 32
 _FREE_TEXT = 1 << 16
 
 
-class Fault(NamedTuple):
-    line: int  # counted from 1 in the block
-    cause: str
-
-
 class Split(NamedTuple):
     kind: int
     tally: Tally
     bases: Buffer
     arrays: dict[str, Bytes]  # all but the bases
-    line_ends: int
-    fault: Fault | None
+    part: Part
 
 
-def _pack(spelling: Spelling, letters: int) -> tuple[Buffer, int, int]:
+def pack_letters(spelling: Spelling, letters: int) -> tuple[Buffer, int, int]:
     """The bases, their number and the slot limit that they were packed with."""
     if len(spelling.other_lengths) * _LETTERS_PER_HOLE > letters:
         packed, count = spelling.pack(_LONGEST_HOLE)
@@ -42,16 +36,15 @@ def _pack(spelling: Spelling, letters: int) -> tuple[Buffer, int, int]:
     return *spelling.pack(_LONE_LETTER), _LONE_LETTER
 
 
+def letter_arrays(spelling: Spelling) -> dict[str, Bytes]:
+    return {name: getattr(spelling, name) for name in LETTER_ARRAYS}
+
+
 def _split_fasta(lines: Lines) -> tuple[Tally, Buffer, dict[str, Bytes]]:
     spelling = Spelling(lines.letters)
-    packed, count, slot_limit = _pack(spelling, len(lines.letters))
-    arrays = {name: getattr(lines, name) for name in LINE_ARRAYS}
-    arrays |= {name: getattr(spelling, name) for name in LETTER_ARRAYS}
+    packed, count, slot_limit = pack_letters(spelling, len(lines.letters))
+    arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(spelling)
     return Tally(lines.records, len(lines.letters), count, slot_limit), packed, arrays
-
-
-def _as_bytes(block: Block, line_ends: int, fault: Fault | None) -> Split:
-    return Split(BYTES, Tally(), Buffer(), {"bytes": block.content}, line_ends, fault)
 
 
 def _fault_in(block: Block, lines: Lines) -> Fault | None:
@@ -63,12 +56,10 @@ def _fault_in(block: Block, lines: Lines) -> Fault | None:
 
 
 def split_block(block: Block) -> Split:
-    if block.is_fastq:
-        return _as_bytes(block, block.content.count(b"\n"), None)
+    """As FASTA, or else as bytes."""
     lines = Lines(block.content, block.opening, block.in_record)
-    fault = _fault_in(block, lines)
-    if not (lines.letters or lines.names):
-        return _as_bytes(block, lines.line_ends, fault)
-    if fault and len(lines.text) > _TEXT_PER_LETTER * len(lines.letters) + _FREE_TEXT:
-        return _as_bytes(block, lines.line_ends, fault)
-    return Split(FASTA, *_split_fasta(lines), lines.line_ends, fault)
+    part = Part(block.content, lines.line_ends, _fault_in(block, lines))
+    mostly_text = len(lines.text) > _TEXT_PER_LETTER * len(lines.letters) + _FREE_TEXT
+    if not (lines.letters or lines.names) or (part.fault and mostly_text):
+        return Split(BYTES, Tally(), Buffer(), {"bytes": block.content}, part)
+    return Split(FASTA, *_split_fasta(lines), part)

@@ -2,13 +2,15 @@
 
 import zlib
 from collections import defaultdict
+from types import SimpleNamespace
 
 import xxhash
 
 from dnazip.zstd import ZstdDecompressor
 
-from . import dna, fasta
+from . import dna, fasta, fastq, names, qualities
 from .entropy import Bits, Rans, Stream, fresh_models
+from .placements import Placements
 
 
 def check(data, seed=0):
@@ -49,53 +51,105 @@ def decode_array(coder, payload, size):
     return bytes(array)
 
 
-def decode_block(kind, head, stream, window, window_size):
-    content_check = head.fixed(8)
+def join_fasta(arrays, special, bases, letters, slot_limit):
+    if 1 in special:
+        lengths, titles = Stream(arrays[4].data), []
+        while lengths:
+            titles.append((lengths.varint(), 0, 0))
+        arrays[1] = Stream(names.decode(*special[1], titles))
+    spelling = [arrays[id_] for id_ in range(8, 13)]
+    return [fasta.join(arrays, fasta.spell(spelling, bases, letters, slot_limit))]
+
+
+def join_fastq(arrays, special, bases, letters, slot_limit, frame):
+    reads = fastq.decode_lengths(special[2][0]) if 2 in special else fastq.read_lengths(arrays[2])
+    mismatches = set()
+    if 1 in special:
+        bases, mismatches = frame.placements.decode(special[1][0], reads, bases)
+    spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, slot_limit)
+    if 3 in special:
+        sides = qualities.sides_of(reads, spelled.data, mismatches)
+        arrays[3] = Stream(qualities.decode(special[3][0], sides))
+    for id_ in special.keys() & {4, 5}:
+        arrays[id_] = Stream(names.decode(*special[id_], reads if id_ == 4 else []))
+    return fastq.join(arrays, reads, spelled, frame.files)
+
+
+def decode_block(kind, head, stream, frame):
+    content_check, window = head.fixed(8), frame.window
     size, records, letters, bases, slot_limit, array_count = (head.varint() for _ in range(6))
     entries = [[head.varint() for _ in range(4)] for _ in range(array_count)]
     body = Stream(stream.take(sum(entry[3] for entry in entries)))
     for chunk in range(0, len(body.data), 65536):
         assert head.fixed(4) == check(body.data[chunk : chunk + 65536])
-    arrays, start = defaultdict(lambda: Stream(b"")), len(window)
+    arrays, special, start = defaultdict(lambda: Stream(b"")), {}, len(window)
     for array, coder, array_size, payload_size in entries:
         if coder == 10:
-            dna.decode_into(window, window_size, body.take(payload_size))
+            dna.decode_into(window, frame.window_size, body.take(payload_size))
+        elif coder > 10:
+            special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))
     if kind == 1:
-        content = arrays[0].rest()
+        contents = [arrays[0].rest()]
     else:
         window += dna.unpack(arrays[0].rest())[:bases]
         assert len(window) == start + bases
-        content = fasta.join(arrays, fasta.spell(arrays, window[start:], letters, slot_limit))
+        parts = arrays, special, window[start:], letters, slot_limit
+        contents = join_fasta(*parts) if kind == 2 else join_fastq(*parts, frame)
         window += [0] * (-bases % 256 + 256 if bases else 0)
+    content = b"".join(contents)
     assert (len(content), xxhash.xxh3_64_intdigest(content)) == (size, content_check)
-    return content, [size, records, letters, bases]
+    return contents, [size, records, letters, bases]
+
+
+def read_section(stream, number):
+    start, kind = stream.position, stream.fixed(1)
+    head = Stream(stream.take(stream.fixed(4)))
+    assert check(stream.data[start : stream.position], number) == stream.fixed(4)
+    return kind, head
+
+
+def open_frame(stream):
+    header = stream.take(7)
+    assert header[:6] in (b"\x89DNZ\x01\x00", b"\x89DNZ\x01\x01")
+    assert stream.fixed(4) == check(header)
+    file_names = []
+    if header[5]:
+        kind, head = read_section(stream, 0)
+        assert kind == 4
+        while head:
+            file_names.append(head.take(head.varint()))
+    return SimpleNamespace(
+        files=len(file_names) or 1,
+        window=[],
+        window_size=1 << header[6],
+        placements=Placements(1 << min(header[6], 31) - 2),
+    )
 
 
 def decode_frame(stream):
-    header = stream.take(7)
-    assert header[:6] == b"\x89DNZ\x01\x00"
-    assert stream.fixed(4) == check(header)
-    content, window, index = b"", [], []
+    """The content of each of its files."""
+    frame_start, frame, index = stream.position, open_frame(stream), []
+    opening_size, contents = stream.position - frame_start, [b""] * frame.files
     while True:
-        start, kind = stream.position, stream.fixed(1)
-        head = Stream(stream.take(stream.fixed(4)))
-        assert check(stream.data[start : stream.position], len(index)) == stream.fixed(4)
+        start, (kind, head) = stream.position, read_section(stream, len(index))
         if kind == 0:
             break
-        block, counts = decode_block(kind, head, stream, window, 1 << header[6])
-        content += block
+        parts, counts = decode_block(kind, head, stream, frame)
+        contents = [content + part for content, part in zip(contents, parts, strict=True)]
         index.append([stream.position - start, *counts])
-    assert head.take(16) == xxhash.xxh3_128_digest(content)
-    assert head.varint() == len(content)
+    digests = [head.take(16) for _ in range(head.varint())]
+    assert digests == list(map(xxhash.xxh3_128_digest, contents))
+    assert (head.varint(), head.varint()) == (opening_size, sum(map(len, contents)))
     assert [[head.varint() for _ in range(5)] for _ in range(head.varint())] == index
     assert head.fixed(4) == stream.position - start
-    return content
+    return contents
 
 
 def decode_archive(archive):
+    """Paired files come one after the other."""
     stream, content = Stream(archive), b""
     while stream:
-        content += decode_frame(stream)
+        content += b"".join(decode_frame(stream))
     return content

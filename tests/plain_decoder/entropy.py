@@ -51,17 +51,38 @@ class Bits:
         middle = self.low + ((self.high - self.low) * p >> 16)
         bit = self.code <= middle
         self.low, self.high = (self.low, middle) if bit else (middle + 1, self.high)
+        self._pass_settled_bytes()
+        return int(bit)
+
+    def _pass_settled_bytes(self):
         while self.low >> 24 == self.high >> 24:
             self.low = self.low % (1 << 24) << 8
             self.high = self.high % (1 << 24) << 8 | 255
             self.code = self.code % (1 << 24) << 8 | next(self.bytes, 0)
-        return int(bit)
 
-    def bit(self, model):
+    def below(self, bound):
+        number = 0
+        while bound > 1:
+            size = self.high - self.low + 1
+            unit = -(-bound // max(size >> 12, 2))
+            digits = -(-bound // unit)
+            width = size // digits
+            digit = min((self.code - self.low) // width, digits - 1)
+            self.low += digit * width
+            self.high = self.low + width - 1
+            self._pass_settled_bytes()
+            number, bound = number + digit * unit, min(unit, bound - digit * unit)
+        return number
+
+    @staticmethod
+    def learn(model, bit):
         chance, count = model
-        bit = self.weighted(max(chance >> 6, 1))
         change = ((1 << 22) - 1 - chance) // (count + 2) if bit else -(chance // (count + 2))
         model[:] = chance + change, min(count + 1, 1023)
+
+    def bit(self, model):
+        bit = self.weighted(max(model[0] >> 6, 1))
+        self.learn(model, bit)
         return bit
 
     def gamma(self, models, name):
@@ -81,21 +102,22 @@ class Bits:
             if context and self.bit(models["shared"]):
                 tables.append(tables[-1])
                 continue
-            roots = []
-            for symbol in range(self.gamma(models, "symbols")):
-                guess = roots[symbol - period] if symbol >= period else 0
-                roots.append(
-                    guess + signed(self.gamma(models, min((guess + 1).bit_length() - 1, 5)))
-                )
-            tables.append(first_slots([root * root for root in roots] or [0]))
+            tables.append(first_slots(self.weights(models, period), 4096))
         return tables
 
+    def weights(self, models, period):
+        roots = []
+        for symbol in range(self.gamma(models, "symbols")):
+            guess = roots[symbol - period] if symbol >= period else 0
+            roots.append(guess + signed(self.gamma(models, min((guess + 1).bit_length() - 1, 5))))
+        return [root * root for root in roots] or [0]
 
-def first_slots(weights):
-    rare = [weight for weight in weights if 0 < weight * 4096 < sum(weights)]
+
+def first_slots(weights, slots):
+    rare = [weight for weight in weights if 0 < weight * slots < sum(weights)]
     common = sum(weights) - sum(rare)
-    shares = [weight and max(weight * (4096 - len(rare)) // common, 1) for weight in weights]
-    shares[weights.index(max(weights))] += 4096 - sum(shares)
+    shares = [weight and max(weight * (slots - len(rare)) // common, 1) for weight in weights]
+    shares[weights.index(max(weights))] += slots - sum(shares)
     return [sum(shares[:symbol]) for symbol in range(len(shares) + 1)]
 
 

@@ -13,12 +13,13 @@ def changes(stream):
 
 
 def spell(arrays, bases, count, slot_limit):
-    case_changes, uracil_changes = changes(arrays[8]), changes(arrays[9])
+    cases, uracils, gaps, lengths, other_letters = arrays
+    case_changes, uracil_changes = changes(cases), changes(uracils)
     others, end = {}, 0
-    while arrays[10]:
-        start = end + arrays[10].varint()
-        length, letter = arrays[11].varint(), arrays[12].take(1)
-        run = arrays[12].take(length) if letter == b"\0" else letter * length
+    while gaps:
+        start = end + gaps.varint()
+        length, letter = lengths.varint(), other_letters.take(1)
+        run = other_letters.take(length) if letter == b"\0" else letter * length
         others |= {start + index: (run[index], length <= slot_limit) for index in range(length)}
         end = start + length
     letters, bases, lower, uracil = bytearray(), iter(bases), False, False

@@ -55,30 +55,62 @@ cdef inline size_t finish_encoding(BitCoder* coder) noexcept nogil:
     return coder.size
 
 
-cdef inline int code_weighted_bit(BitCoder* coder, u32 chance_of_one, int bit) noexcept nogil:
-    cdef u32 middle = coder.low + <u32>(<u64>(coder.high - coder.low) * chance_of_one >> 16)
-    if coder.decoding:
-        bit = coder.code <= middle
-    if bit:
-        coder.high = middle
-    else:
-        coder.low = middle + 1
+cdef inline void pass_settled_bytes(BitCoder* coder) noexcept nogil:
     while (coder.low ^ coder.high) >> 24 == 0:
         pass_byte(coder, coder.low >> 24)
         coder.low <<= 8
         coder.high = coder.high << 8 | 255
+
+
+cdef inline int code_weighted_bit(BitCoder* coder, u32 chance_of_one, int bit) noexcept nogil:
+    cdef u32 middle = coder.low + <u32>(<u64>(coder.high - coder.low) * chance_of_one >> 16)
+    if coder.decoding:
+        bit = coder.code <= middle
+    # By masks, because a bit that is worth coding is one that a branch would mispredict.
+    cdef u32 ones = -<u32>bit
+    coder.high ^= (coder.high ^ middle) & ones
+    coder.low ^= (coder.low ^ (middle + 1)) & ~ones
+    pass_settled_bytes(coder)
     return bit
 
 
+cdef inline u64 code_below(BitCoder* coder, u64 value, u64 bound) noexcept nogil:
+    """Any of the numbers below the bound alike, in digits as large as the range allows."""
+    cdef u64 coded = 0, size, unit, digit, digits
+    cdef u32 width
+    while bound > 1:
+        size = <u64>(coder.high - coder.low) + 1
+        unit = (bound - 1) // max(size >> 12, <u64>2) + 1
+        digits = (bound - 1) // unit + 1
+        width = size // digits
+        digit = min((coder.code - coder.low) // width, digits - 1) if coder.decoding else (
+            (value - coded) // unit
+        )
+        coder.low += digit * width
+        coder.high = coder.low + width - 1
+        pass_settled_bytes(coder)
+        coded += digit * unit
+        bound = min(unit, bound - digit * unit)
+    return coded
+
+
+cdef inline u32 chance_in(BitModel model) noexcept nogil:
+    """Of a one, in 1/65536."""
+    return max((model ^ 0x80000000U) >> 16, 1U)
+
+
+cdef inline BitModel model_after(BitModel model, int bit) noexcept nogil:
+    cdef u32 count = model & COUNT_LIMIT, ones = -<u32>bit
+    # The chance of the other bit shrinks. For a one that is the complement.
+    cdef u32 other = (model ^ 0x80000000U ^ ones) >> COUNT_BITS
+    other -= other // (count + 2)
+    return (other ^ ones) << COUNT_BITS ^ 0x80000000U | count + (count < COUNT_LIMIT)
+
+
 cdef inline int code_bit(BitCoder* coder, BitModel* model, int bit) noexcept nogil:
-    cdef u32 count = model[0] & COUNT_LIMIT
-    cdef u32 chance = (model[0] ^ 0x80000000U) >> COUNT_BITS
-    bit = code_weighted_bit(coder, max(chance >> 6, 1U), bit)
-    if bit:
-        chance += ((1U << 22) - 1 - chance) // (count + 2)
-    else:
-        chance -= chance // (count + 2)
-    model[0] = (chance << COUNT_BITS ^ 0x80000000U) | min(count + 1, <u32>COUNT_LIMIT)
+    cdef BitModel before = model[0]
+    bit = code_weighted_bit(coder, chance_in(before), bit)
+    model[0] = model_after(before, bit)
     return bit
 
 

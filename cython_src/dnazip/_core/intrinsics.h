@@ -23,6 +23,10 @@ typedef uint32_t octet __attribute__((vector_size(32), aligned(4), may_alias));
 typedef int32_t signed_octet __attribute__((vector_size(32)));
 typedef float real_octet __attribute__((vector_size(32)));
 
+/* Sixteen 16-bit lanes, likewise. */
+typedef int16_t halves __attribute__((vector_size(32), aligned(2), may_alias));
+#define each_half(value) ((halves){0} + (int16_t)(value))
+
 /* Each quotient, if below 2^20, or one less: the factor outweighs four roundings of 2^-24. */
 #define AS_REALS(lanes) __builtin_convertvector((signed_octet)(lanes), real_octet)
 #define estimate_quotients(dividends, divisors)                         \
@@ -58,6 +62,13 @@ AVX2_STEP size_t avx2_bytes_up_to(const int16_t *ascending, const int16_t *value
     return _tzcnt_u32(avx2_lanes_above(ascending, *value));
 }
 
+AVX2_STEP size_t avx2_count_above(const int16_t *lanes, const int16_t *value) {
+    __m256i bound = _mm256_set1_epi16(*value);
+    __m256i low = _mm256_cmpgt_epi16(LOAD(lanes), bound);
+    __m256i high = _mm256_cmpgt_epi16(LOAD(lanes + 16), bound);
+    return _mm_popcnt_u32(_mm256_movemask_epi8(_mm256_packs_epi16(low, high)));
+}
+
 AVX2_STEP uint32_t avx2_lanes_equal(const uint16_t *lanes, int value) {
     return _mm256_movemask_epi8(_mm256_cmpeq_epi16(LOAD(lanes), _mm256_set1_epi16(value)));
 }
@@ -77,12 +88,12 @@ AVX2_STEP void avx2_lower_and_cap_lanes(int16_t *lanes, int drop, int cap) {
     STORE(lanes, _mm256_min_epi16(lowered, _mm256_set1_epi16(cap)));
 }
 
-AVX2_STEP uint32_t avx2_first_non_letter(const uint8_t *text) {
+AVX2_STEP uint32_t avx2_first_invisible_or(const uint8_t *text, uint8_t marker) {
     /* Adding one makes DEL and all above it negative or zero, so one comparison does. */
     __m256i shifted = _mm256_add_epi8(LOAD(text), _mm256_set1_epi8(1));
     __m256i invisible = _mm256_cmpgt_epi8(_mm256_set1_epi8(' ' + 2), shifted);
-    __m256i marker = _mm256_cmpeq_epi8(LOAD(text), _mm256_set1_epi8('>'));
-    return _tzcnt_u32(_mm256_movemask_epi8(_mm256_or_si256(invisible, marker)));
+    __m256i marked = _mm256_cmpeq_epi8(LOAD(text), _mm256_set1_epi8(marker));
+    return _tzcnt_u32(_mm256_movemask_epi8(_mm256_or_si256(invisible, marked)));
 }
 
 AVX2_STEP __m256i avx2_base_codes(__m256i letters) {
@@ -111,6 +122,35 @@ AVX2_STEP void avx2_spell_bases(uint8_t *text, uint64_t bases, uint32_t alphabet
     STORE(text, _mm256_shuffle_epi8(_mm256_set1_epi32(alphabet), codes));
 }
 
+AVX2_STEP void avx2_widen(halves *to, const uint8_t *bytes) {
+    STORE(to, _mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)bytes)));
+}
+
+AVX2_STEP void avx2_translate(uint8_t *to, const uint8_t *from, const uint8_t *table, int rows) {
+    __m256i bytes = LOAD(from), found = _mm256_setzero_si256();
+    for (int row = 0; row < rows; row++) {
+        /* The addition sets the top bit, which selects zero, for all but this row's bytes. */
+        __m256i places = _mm256_adds_epu8(bytes, _mm256_set1_epi8(0x70));
+        __m128i entries = _mm_loadu_si128((const __m128i *)table + row);
+        found |= _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(entries), places);
+        bytes = _mm256_sub_epi8(bytes, _mm256_set1_epi8(16));
+    }
+    STORE(to, found);
+}
+
+AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from, size_t pitch) {
+    __m128i rows[16], zipped[16];
+    for (int row = 0; row < 16; row++) rows[row] = _mm_loadu_si128((void *)(from + row * pitch));
+    for (int round = 0; round < 4; round++) {
+        for (int row = 0; row < 8; row++) {
+            zipped[2 * row] = _mm_unpacklo_epi8(rows[row], rows[row + 8]);
+            zipped[2 * row + 1] = _mm_unpackhi_epi8(rows[row], rows[row + 8]);
+        }
+        for (int row = 0; row < 16; row++) rows[row] = zipped[row];
+    }
+    for (int row = 0; row < 16; row++) _mm_storeu_si128((void *)(to + row * to_pitch), rows[row]);
+}
+
 #else /* Without AVX2 no kernel takes its wide branch; the names only have to exist. */
 
 #define AVX2_KERNEL
@@ -121,10 +161,14 @@ AVX2_STEP void avx2_spell_bases(uint8_t *text, uint64_t bases, uint32_t alphabet
 #define avx2_lowest_lane(...) (abort(), 0)
 #define avx2_add_lanes(...) abort()
 #define avx2_lower_and_cap_lanes(...) abort()
-#define avx2_first_non_letter(...) (abort(), 0)
+#define avx2_count_above(...) (abort(), 0)
+#define avx2_first_invisible_or(...) (abort(), 0)
 #define avx2_first_outside(...) (abort(), 0)
 #define avx2_pack_letters(...) (abort(), 0)
 #define avx2_spell_bases(...) abort()
+#define avx2_widen(...) abort()
+#define avx2_translate(...) abort()
+#define avx2_transpose(...) abort()
 
 #endif
 #endif

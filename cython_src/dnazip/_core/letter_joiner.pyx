@@ -5,7 +5,6 @@ from libc.string cimport memcpy, memset
 from .bits cimport i64, u8
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .cpu cimport uses_avx2
-from .layout cimport HEAD_START
 from .other_runs cimport VERBATIM, OtherRuns, before_runs, next_omitted_run, next_run
 from .packed cimport WORD_BASES, word_at
 from .simd cimport UPPER_DNA, avx2_kernel, portable_kernel, spell_bases
@@ -80,10 +79,7 @@ def join_letters(
     i64 size, i64 count, Span span, i64 slot_limit,
     case_runs, uracil_runs, other_gaps, other_lengths, other_letters,
 ):
-    """Room for a block of `size` bytes, with its `count` letters at the very end.
-
-    Lines are then laid out in place, from the front, and never catch up with the letters.
-    """
+    """A buffer of `size` bytes, with the `count` letters at its very end."""
     if not 0 <= count <= size:
         raise ValueError("a block has more letters than bytes")
     cdef Buffer block = Buffer(), lower = as_buffer(case_runs), uracil = as_buffer(uracil_runs)
@@ -91,7 +87,7 @@ def join_letters(
     cdef Buffer others = as_buffer(other_letters)
     cdef u8* letters
     with nogil:
-        block.resize(size + HEAD_START)
+        block.resize(size)
         letters = block.data + block.size - count
         spell_around(letters, span, before_runs(gaps, lengths, count), slot_limit)
         respell_runs(letters, count, cursor_over(uracil), True)

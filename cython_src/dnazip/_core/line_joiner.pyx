@@ -10,6 +10,8 @@ cdef enum:
     CHUNK = 16
     SHORT_LINE = 128
 
+SPARE_BYTES = HEAD_START
+
 
 cdef struct Joiner:
     Cursor letters
@@ -119,7 +121,10 @@ cdef int put_all(Joiner* joiner) except -1 nogil:
 def join_lines(
     Buffer block, i64 letters, names, text, spacing, lengths, line_kinds, line_widths, line_counts
 ):
-    """Turn what `join_letters` made into the block's content."""
+    """`block` is SPARE_BYTES longer than its content, and ends with its letters.
+
+    Lines are laid out in place, from the front, and never catch up with the letters.
+    """
     if not 0 <= letters <= <i64>block.size - HEAD_START:
         raise ValueError("a block has more letters than bytes")
     arrays = [

@@ -8,7 +8,8 @@ from .bits cimport i64, u8
 from .buffer cimport Buffer
 from .cpu cimport uses_avx2
 from .layout cimport CR, CRLF, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE, TITLE_REST
-from .simd cimport VECTOR_BYTES, avx2_kernel, first_non_letter, is_letter, portable_kernel
+from .simd cimport is_visible
+from .text cimport copy_visible, ends_line, is_blank, opens_with_byte_order_mark
 
 cdef enum:
     SHORTEST_BARE_SEQUENCE = 16
@@ -29,20 +30,12 @@ cdef struct Wrapping:
     bint open
 
 
-cdef inline bint ends_line(u8 byte) noexcept nogil:
-    return byte == c'\n' or byte == c'\r'
-
-
-cdef inline bint is_blank(u8 byte) noexcept nogil:
-    return byte == c' ' or byte == c'\t' or byte == c'\v' or byte == c'\f'
+cdef inline bint is_letter(u8 byte) noexcept nogil:
+    return is_visible(byte) and byte != c'>'
 
 
 cdef inline bint is_nucleotide(u8 byte) noexcept nogil:
     return (byte | 32) in b"acgtun"
-
-
-cdef inline bint opens_with_byte_order_mark(const u8* start, const u8* end) noexcept nogil:
-    return start[0] == 0xEF and end - start >= 3 and start[1] == 0xBB and start[2] == 0xBF
 
 
 cdef inline bint same_ending(Ending a, Ending b) noexcept nogil:
@@ -57,33 +50,6 @@ cdef inline int ending_code(Ending ending) noexcept nogil:
     if ending.size == 1 and ends_line(ending.start[0]):
         return LF if ending.start[0] == c'\n' else CR
     return CRLF if ending.size == 2 and memcmp(ending.start, b"\r\n", 2) == 0 else SPELLED
-
-
-cdef inline void copy_letters(const u8** text, const u8* end, u8* target, bint wide) noexcept nogil:
-    """Advance `text` past its letters. Up to a vector more is written to the target."""
-    cdef const u8* source = text[0]
-    cdef int letters
-    while end - source >= VECTOR_BYTES:
-        letters = first_non_letter(source, wide)
-        memcpy(target, source, VECTOR_BYTES)
-        if letters < VECTOR_BYTES:
-            text[0] = source + letters
-            return
-        source, target = source + VECTOR_BYTES, target + VECTOR_BYTES
-    while source < end and is_letter(source[0]):
-        target[0] = source[0]
-        source, target = source + 1, target + 1
-    text[0] = source
-
-
-cdef avx2_kernel copy_letters_avx2(const u8** text, const u8* end, u8* target) noexcept nogil:
-    copy_letters(text, end, target, True)
-
-
-cdef portable_kernel copy_letters_portable(
-    const u8** text, const u8* end, u8* target
-) noexcept nogil:
-    copy_letters(text, end, target, False)
 
 
 @cython.final
@@ -287,11 +253,8 @@ cdef class Lines:
 
     cdef inline bint take_plain_line(self) except -1 nogil:
         """Take a line that holds only letters, which nearly all do; or return False."""
-        cdef const u8* stop = self.next
-        if self.wide:
-            copy_letters_avx2(&stop, self.end, self.letters.data + self.letters.size)
-        else:
-            copy_letters_portable(&stop, self.end, self.letters.data + self.letters.size)
+        cdef u8* target = self.letters.data + self.letters.size
+        cdef const u8* stop = copy_visible(self.next, self.end, c'>', target, self.wide)
         cdef i64 width = stop - self.next
         if not width or stop < self.end and not ends_line(stop[0]):
             return False

@@ -11,7 +11,7 @@ from .cpu cimport uses_avx2
 from .literal_model cimport CELL_BYTES, CELL_PAIRS, PAIRS, Shape, pair_mark, table_after
 from .rans_state cimport SLOT_BITS, SLOTS
 from .simd cimport (
-    avx2_kernel, bytes_up_to, estimate_quotients, octet, portable_kernel, through_memory,
+    avx2_kernel, bytes_up_to, choose, estimate_quotients, octet, portable_kernel, through_memory,
 )
 
 cdef enum:
@@ -61,10 +61,6 @@ cdef inline octet slot_counts(octet marks) noexcept nogil:
 cdef inline octet row_offsets(octet turns, int pair, octet history, int order) noexcept nogil:
     """A row's number is its table and then its context."""
     return ROW_BYTES * ((turns >> 8 * (pair % 3) << 24 | history >> 8) >> (24 - 2 * order))
-
-
-cdef inline octet choose(octet mask, octet where_set, octet where_clear) noexcept nogil:
-    return where_set & mask | where_clear & ~mask
 
 
 cdef inline void fill_lanes(Lanes* lanes, Page* pages, int count, u8* streams) noexcept nogil:

@@ -1,6 +1,10 @@
-"""What a seed index reports."""
+"""Which words are seeds, and what a seed index reports."""
 
-from .bits cimport u16, u32
+from .bits cimport i64, load64, u8, u16, u32, u64
+from .packed cimport low_of_each_base
+
+cdef enum:
+    MAX_SPARSITY = 8
 
 
 cdef struct Hit:
@@ -17,3 +21,30 @@ cdef inline const u32* distances_of(const Hit* hit) noexcept nogil:
 
 cdef inline const Hit* hit_after(const Hit* hit) noexcept nogil:
     return <const Hit*>(distances_of(hit) + hit.forward + hit.reverse)
+
+
+cdef inline u64 skipping(u64 low, u64 high, int bases) noexcept nogil:
+    return low >> 2 * bases | high << (64 - 2 * bases)
+
+
+cdef inline u64 sampled_words(const u8* packed, i64 start, int sparsity) noexcept nogil:
+    """Flags for about one in 2**sparsity of the 32 words that start here.
+
+    The tests are on pairs of bases around the centre, so both strands give the same answer.
+    The centre must be a purine and a pyrimidine, which keeps seeds apart. Outer pairs must be
+    alike in that, which keeps out the CA and AT repeats that would be all seeds.
+    """
+    cdef u64 low = load64(packed + start // 4), high = load64(packed + start // 4 + 8)
+    cdef u64 flags = low_of_each_base() & ~skipping(low, high, 15) & skipping(low, high, 16)
+    cdef int pair
+    for pair in range(2, MAX_SPARSITY):  # a fixed bound, so that it is unrolled
+        if pair == sparsity:
+            break
+        flags &= ~(skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair))
+    return flags
+
+
+cdef inline u32 key_of(u64 word) noexcept nogil:
+    """Of 31 bits."""
+    word = (word + 1) * 0x9E3779B97F4A7C15ULL
+    return (word ^ word >> 32) * 0xD6E8FEB86659FD93ULL >> 33

@@ -7,22 +7,18 @@ reverse complement the lesser is hashed, so one look-up serves both strands.
 
 cimport cython
 
-from .bits cimport i64, load64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
+from .bits cimport i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
 from .buffer cimport Buffer
 from .cpu cimport uses_avx2
-from .packed cimport WORD_BASES, low_of_each_base, packed_size, reverse_complement, word_at
-from .seeds cimport Hit
+from .packed cimport WORD_BASES, packed_size, reverse_complement, word_at
+from .seed_table cimport (
+    LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, SeedTable, Table, bucket_of, store_entry,
+)
+from .seeds cimport MAX_SPARSITY, Hit, key_of, sampled_words
 from .simd cimport avx2_kernel, lanes_equal, portable_kernel
 from .window cimport Span
 
 cdef enum:
-    LINE_ENTRIES = 10
-    LINE_LANES = 0x55555
-    MAX_DEPTH = 16
-    MAX_SPARSITY = 8
-    # The low bits of a key choose the bucket and its high half is the tag. A table of at least
-    # 2**16 buckets can therefore double without the keys: the next bit is in the tag.
-    TAG_SHIFT = 16
     STRAND_FLAG = 1 << 15
     LOOK_AHEAD = 16
     BATCH = 4096
@@ -35,19 +31,6 @@ cdef struct Seed:
     u32 key
 
 
-cdef struct Line:
-    # One cache line. A bucket is `depth` lines, used as a ring.
-    u16 tags[LINE_ENTRIES]
-    u32 oldest
-    u32 positions[LINE_ENTRIES]  # in the frame, modulo 2**32
-
-
-cdef struct Table:
-    Line* lines
-    int bits
-    int depth
-
-
 cdef struct Batch:
     const Seed* seeds
     const Seed* end
@@ -55,27 +38,6 @@ cdef struct Batch:
     size_t filled  # words of `hits`
     i64 origin
     i64 reach
-
-
-cdef inline u64 skipping(u64 low, u64 high, int bases) noexcept nogil:
-    return low >> 2 * bases | high << (64 - 2 * bases)
-
-
-cdef inline u64 sampled_words(const u8* packed, i64 start, int sparsity) noexcept nogil:
-    """Flags for about one in 2**sparsity of the 32 words that start here.
-
-    The tests are on pairs of bases around the centre, so both strands give the same answer.
-    The centre must be a purine and a pyrimidine, which keeps seeds apart. Outer pairs must be
-    alike in that, which keeps out the CA and AT repeats that would be all seeds.
-    """
-    cdef u64 low = load64(packed + start // 4), high = load64(packed + start // 4 + 8)
-    cdef u64 flags = low_of_each_base() & ~skipping(low, high, 15) & skipping(low, high, 16)
-    cdef int pair
-    for pair in range(2, MAX_SPARSITY):  # a fixed bound, so that it is unrolled
-        if pair == sparsity:
-            break
-        flags &= ~(skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair))
-    return flags
 
 
 cdef inline Seed* sample_seeds(
@@ -93,25 +55,13 @@ cdef inline Seed* sample_seeds(
             flags &= flags - 1
             word = word_at(packed, position)
             forward, reverse = word & mask, reverse_complement(word) & mask
-            word = (min(forward, reverse) + 1) * 0x9E3779B97F4A7C15ULL
-            key = (word ^ word >> 32) * 0xD6E8FEB86659FD93ULL >> 33 | <u32>(reverse < forward) << 31
+            key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
             seeds[0] = Seed(position, key)
             # The shortest tandem repeats would flood their bucket.
             seeds += key != latest and key != before
             before, latest = latest, key
         start += WORD_BASES
     return seeds
-
-
-cdef inline Line* bucket_of(Table table, u32 key) noexcept nogil:
-    return table.lines + (key & low_bits(table.bits)) * table.depth
-
-
-cdef inline void store_entry(Line* bucket, int depth, u16 tag, u32 position) noexcept nogil:
-    cdef u32 oldest = bucket.oldest
-    bucket[oldest // LINE_ENTRIES].tags[oldest % LINE_ENTRIES] = tag
-    bucket[oldest // LINE_ENTRIES].positions[oldest % LINE_ENTRIES] = position
-    bucket.oldest = 0 if oldest + 1 == <u32>(depth * LINE_ENTRIES) else oldest + 1
 
 
 cdef inline int list_distances(
@@ -166,52 +116,24 @@ cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept n
     insert_batch(table, batch, False)
 
 
-cdef void spread_entries(Table old, Table new) noexcept nogil:
-    cdef u32 index, _, entry, key, entries = old.depth * LINE_ENTRIES
-    cdef const Line* bucket
-    cdef const Line* line
-    for index in range(1U << old.bits):
-        bucket = bucket_of(old, index)
-        entry = bucket.oldest
-        for _ in range(entries):
-            line = bucket + entry // LINE_ENTRIES
-            if line.positions[entry % LINE_ENTRIES]:
-                key = <u32>line.tags[entry % LINE_ENTRIES] << TAG_SHIFT | index
-                store_entry(
-                    bucket_of(new, key), new.depth, key >> TAG_SHIFT,
-                    line.positions[entry % LINE_ENTRIES],
-                )
-            entry = 0 if entry + 1 == entries else entry + 1
-
-
 @cython.final
 cdef class SeedIndex:
-    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions.
-
-    The table keeps the latest 10 * `depth` seeds of each bucket, and grows to `max_mib`.
-    """
+    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions."""
 
     cdef u64 mask
     cdef int sparsity
-    cdef int max_bits
-    cdef Buffer storage
-    cdef Table table
-    cdef i64 inserted
+    cdef SeedTable seeds
 
     def __cinit__(self, int span, int exact, int sparsity, int depth, size_t max_mib):
         if not (exact <= span <= WORD_BASES and 2 <= sparsity <= MAX_SPARSITY):
             raise ValueError("no seed has that shape")
-        if not 0 < depth <= MAX_DEPTH:
-            raise ValueError("no bucket has that depth")
         cdef int offset
         cdef u64 kept
         for offset in range(span // 2):
             kept = 3 if offset < exact // 2 else 1
             self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
         self.sparsity = sparsity
-        self.table.depth = depth
-        while (depth * sizeof(Line)) << (self.max_bits + 1) <= max_mib << 20:
-            self.max_bits += 1
+        self.seeds = SeedTable(depth, max_mib)
 
     def sample(self, Buffer packed, i64 count):
         """A block's seeds. Any thread may call this at any time."""
@@ -232,32 +154,13 @@ cdef class SeedIndex:
             seeds.resize(seeds.size)
         return seeds
 
-    cdef int make_room(self, i64 added) except -1:
-        self.inserted += added
-        cdef Table table = self.table
-        table.bits = max(table.bits, min(<int>TAG_SHIFT, self.max_bits))
-        while table.bits < self.max_bits and (
-            self.inserted > <i64>table.depth * LINE_ENTRIES << table.bits
-        ):
-            table.bits += 1
-        if self.storage is not None and table.bits == self.table.bits:
-            return 0
-        cdef Buffer storage = Buffer()
-        with nogil:
-            storage.append_zeros(table.depth * sizeof(Line) << table.bits)
-            table.lines = <Line*>storage.data
-            if self.table.lines:
-                spread_entries(self.table, table)
-        self.storage, self.table = storage, table
-        return 0
-
     def insert(self, Buffer seeds, Span span):
         """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
         cdef Buffer hits = Buffer()
         cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
         cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach)
-        cdef int entries = self.table.depth * LINE_ENTRIES
-        self.make_room(seeds.size // sizeof(Seed))
+        cdef int entries = self.seeds.table.depth * LINE_ENTRIES
+        self.seeds.make_room(seeds.size // sizeof(Seed))
         with nogil:
             hits.room(2 * seeds.size)
             while batch.end < end:
@@ -266,8 +169,8 @@ cdef class SeedIndex:
                 hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
                 batch.hits = <u32*>hits.data
                 if uses_avx2():
-                    insert_batch_avx2(self.table, &batch)
+                    insert_batch_avx2(self.seeds.table, &batch)
                 else:
-                    insert_batch_portable(self.table, &batch)
+                    insert_batch_portable(self.seeds.table, &batch)
                 hits.size = batch.filled * sizeof(u32)
         return hits

@@ -16,6 +16,9 @@ cdef extern from "intrinsics.h" nogil:
     # Eight u32 in C. Use only + - * & | ^ << >> on it, since Cython takes it for one number.
     ctypedef unsigned long long octet
     octet estimate_quotients(octet dividends, octet divisors)
+    # Sixteen i16, under the same rule.
+    ctypedef long long halves
+    halves each_half(int value)
     void through_memory(void* address)
 
     u32 avx2_lanes_above(const i16* lanes, int value)
@@ -24,15 +27,23 @@ cdef extern from "intrinsics.h" nogil:
     u32 avx2_lowest_lane(const i16* lanes)
     void avx2_add_lanes(i16* lanes, const i16* addends)
     void avx2_lower_and_cap_lanes(i16* lanes, int drop, int cap)
-    u32 avx2_first_non_letter(const u8* text)
+    size_t avx2_count_above(const i16* lanes, const i16* value)
+    u32 avx2_first_invisible_or(const u8* text, u8 marker)
     u32 avx2_first_outside(const u8* text, u32 alphabet)
     u64 avx2_pack_letters(const u8* text)
     void avx2_spell_bases(u8* text, u64 bases, u32 alphabet)
+    void avx2_widen(halves* to, const u8* bytes)
+    void avx2_translate(u8* to, const u8* source, const u8* table, int rows)
+    void avx2_transpose(u8* to, size_t to_pitch, const u8* source, size_t pitch)
 
 cdef enum:
     LANES = 16
     VECTOR_BYTES = 32
     UPPER_DNA = 0x54474341  # the alphabet ACGT
+
+
+cdef inline octet choose(octet mask, octet where_set, octet where_clear) noexcept nogil:
+    return where_set & mask | where_clear & ~mask
 
 
 cdef inline u32 lanes_above(const i16* lanes, int value, bint wide) noexcept nogil:
@@ -54,6 +65,17 @@ cdef inline size_t bytes_up_to(const i16* ascending, const i16* value, bint wide
     for lane in range(LANES):
         size += 2 * (ascending[lane] <= value[0])
     return size
+
+
+cdef inline size_t count_above(const i16* lanes, const i16* value, bint wide) noexcept nogil:
+    """Among twice sixteen lanes."""
+    if wide:
+        return avx2_count_above(lanes, value)
+    cdef u16 count = 0
+    cdef int lane
+    for lane in range(2 * LANES):
+        count += lanes[lane] > value[0]
+    return count
 
 
 cdef inline u32 lanes_equal(const u16* lanes, int value, bint wide) noexcept nogil:
@@ -95,17 +117,16 @@ cdef inline void lower_and_cap_lanes(i16* lanes, int drop, int cap, bint wide) n
             lanes[lane] = min(lanes[lane] - drop, cap)
 
 
-cdef inline bint is_letter(u8 byte) noexcept nogil:
-    """Whether a sequence may hold it."""
-    return c' ' < byte < 127 and byte != c'>'
+cdef inline bint is_visible(u8 byte) noexcept nogil:
+    return c' ' < byte < 127
 
 
-cdef inline u32 first_non_letter(const u8* text, bint wide) noexcept nogil:
-    """The index of the first of 32 bytes that is not a letter, or 32."""
+cdef inline u32 first_invisible_or(const u8* text, u8 marker, bint wide) noexcept nogil:
+    """The index of the first of 32 bytes that is not visible ASCII or is the marker, or 32."""
     if wide:
-        return avx2_first_non_letter(text)
+        return avx2_first_invisible_or(text, marker)
     cdef u32 index = 0
-    while index < VECTOR_BYTES and is_letter(text[index]):
+    while index < VECTOR_BYTES and is_visible(text[index]) and text[index] != marker:
         index += 1
     return index
 
@@ -148,3 +169,39 @@ cdef inline void spell_bases(u8* text, u64 bases, u32 alphabet, bint wide) noexc
     else:
         for index in range(VECTOR_BYTES):
             text[index] = base_letter(alphabet, bases >> 2 * index & 3)
+
+
+cdef inline halves widened(const u8* bytes, bint wide) noexcept nogil:
+    cdef halves lanes
+    cdef int lane
+    if wide:
+        avx2_widen(&lanes, bytes)
+    else:
+        for lane in range(LANES):
+            (<i16*>&lanes)[lane] = bytes[lane]
+    return lanes
+
+
+cdef inline void translate(
+    u8* to, const u8* source, const u8* table, int rows, bint wide
+) noexcept nogil:
+    """Look up 32 bytes in a table of up to eight rows of 16. Bytes beyond it give 0."""
+    cdef int index
+    if wide:
+        avx2_translate(to, source, table, rows)
+    else:
+        for index in range(VECTOR_BYTES):
+            to[index] = table[source[index]] if source[index] < 16 * rows else 0
+
+
+cdef inline void transpose(
+    u8* to, size_t to_pitch, const u8* source, size_t pitch, bint wide
+) noexcept nogil:
+    """Sixteen rows of sixteen bytes."""
+    cdef int row, column
+    if wide:
+        avx2_transpose(to, to_pitch, source, pitch)
+    else:
+        for row in range(LANES):
+            for column in range(LANES):
+                to[column * to_pitch + row] = source[row * pitch + column]

@@ -2,8 +2,8 @@
 
 cimport cython
 
-from .bit_coder cimport BitCoder
-from .bits cimport top_bit, u8, u32, u64
+from .bit_coder cimport BitCoder, BitModel, NumberModel
+from .bits cimport square_root, top_bit, u8, u32, u64
 from .buffer cimport Buffer
 from .rans_state cimport (
     SLOTS, Rans, Slice, next_slot, read_bits, read_slice, write_bits, write_slice,
@@ -14,6 +14,13 @@ cdef enum:
     MAX_CONTEXTS = 128
     DIRECT_NUMBERS = 32
     WIDEST_EXTRA = 32
+    ROOT_CLASSES = 6
+
+
+cdef struct RootModels:
+    BitModel shared
+    NumberModel used
+    NumberModel change[ROOT_CLASSES]
 
 
 cdef struct Table:
@@ -27,6 +34,14 @@ cdef struct Token:
     u8 symbol
     u8 width
     u32 extra
+
+
+cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period) except -1 nogil
+cdef void share_slots(u32* shares, const u32* roots, int symbols, u32 slots) noexcept nogil
+
+
+cdef inline u32 root_of(u64 count) noexcept nogil:
+    return (square_root(2 * count) + 1) >> 1
 
 
 @cython.final

@@ -7,22 +7,15 @@ is the same whatever the count, so one step size spends just the precision that 
 cimport cython
 from libc.string cimport memcpy, memset
 
-from .bit_coder cimport BitCoder, BitModel, NumberModel, code_bit, code_number, code_signed
-from .bits cimport ONE_BIT, fixed_log2, i64, square_root, top_bit, u32, u64
+from .bit_coder cimport BitCoder, code_bit, code_number, code_signed
+from .bits cimport ONE_BIT, fixed_log2, i64, top_bit, u32, u64
 from .buffer cimport Buffer
 from .rans_state cimport SLOTS, Slice
 
 cdef enum:
     LARGEST_ROOT = 1 << 16
-    ROOT_CLASSES = 6
     TABLE_PRICE = 10 * ONE_BIT
     SYMBOL_PRICE = 5 * ONE_BIT
-
-
-cdef struct Layout:
-    BitModel shared
-    NumberModel used
-    NumberModel change[ROOT_CLASSES]
 
 
 cdef i64 price_of(const u32* counts, const u32* more) noexcept nogil:
@@ -52,12 +45,12 @@ cdef int pool_counts(u32* pooled, const u32* counts, int available) noexcept nog
     return available
 
 
-cdef int code_roots(BitCoder* coder, Layout* layout, u32* roots, int period) except -1 nogil:
+cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period) except -1 nogil:
     """Each root is stored as its change from the one `period` symbols before."""
     cdef u64 used = SYMBOLS
     while used and not roots[used - 1]:
         used -= 1
-    used = code_number(coder, &layout.used, used)
+    used = code_number(coder, &models.used, used)
     if used > SYMBOLS:
         raise ValueError("a table has too many symbols")
     cdef i64 guess, root
@@ -65,36 +58,41 @@ cdef int code_roots(BitCoder* coder, Layout* layout, u32* roots, int period) exc
     for symbol in range(<int>used):
         guess = roots[symbol - period] if symbol >= period else 0
         size_class = min(top_bit(guess + 1), ROOT_CLASSES - 1)
-        root = guess + code_signed(coder, &layout.change[size_class], roots[symbol] - guess)
+        root = guess + code_signed(coder, &models.change[size_class], roots[symbol] - guess)
         if not 0 <= root <= LARGEST_ROOT:
             raise ValueError("a table has a weight out of range")
         roots[symbol] = root
     return 0
 
 
-cdef void build_table(Table* table, const u32* roots) noexcept nogil:
-    """Share out the slots by the squares of the roots; the commonest symbol settles the sum."""
+cdef void share_slots(u32* shares, const u32* roots, int symbols, u32 slots) noexcept nogil:
+    """By the squares of the roots; the commonest symbol settles the sum."""
     cdef u64 weights[SYMBOLS]
-    cdef u64 total = 0, spare = SLOTS
+    cdef u64 total = 0, spare = slots
     cdef int symbol, commonest = 0
-    for symbol in range(SYMBOLS):
+    for symbol in range(symbols):
         weights[symbol] = <u64>roots[symbol] * roots[symbol]
         total += weights[symbol]
         if roots[symbol] > roots[commonest]:
             commonest = symbol
     # A symbol too rare for a slot of its own gets one all the same, at the others' expense.
     cdef u64 common_total = total
-    for symbol in range(SYMBOLS):
-        if weights[symbol] and weights[symbol] * SLOTS < total:
+    for symbol in range(symbols):
+        if weights[symbol] and weights[symbol] * slots < total:
             common_total -= weights[symbol]
             spare -= 1
-    cdef u32 shares[SYMBOLS]
     cdef u32 given = 0
-    for symbol in range(SYMBOLS):
+    for symbol in range(symbols):
         shares[symbol] = max(weights[symbol] * spare // common_total, 1U) if roots[symbol] else 0
         given += shares[symbol]
-    shares[commonest] += SLOTS - given
+    shares[commonest] += slots - given
+
+
+cdef void build_table(Table* table, const u32* roots) noexcept nogil:
+    cdef u32 shares[SYMBOLS]
     cdef u32 start = 0
+    cdef int symbol
+    share_slots(shares, roots, SYMBOLS, SLOTS)
     for symbol in range(SYMBOLS):
         table.slices[symbol] = Slice(start, shares[symbol])
         memset(table.symbol_in_slot + start, symbol, shares[symbol])
@@ -119,13 +117,13 @@ cdef class Tables:
             self.count(tokens[index].context, tokens[index].symbol)
 
     cdef int code(self, BitCoder* coder) except -1 nogil:
-        cdef Layout layout
-        memset(&layout, 0, sizeof(layout))
+        cdef RootModels models
+        memset(&models, 0, sizeof(models))
         cdef Table* table = <Table*>self.storage.data
         cdef u32 roots[SYMBOLS]
         cdef int context, symbol, pooled_until = 0
         for context in range(self.contexts):
-            if context and code_bit(coder, &layout.shared, context < pooled_until):
+            if context and code_bit(coder, &models.shared, context < pooled_until):
                 self.of[context] = self.of[context - 1]
                 continue
             memset(roots, 0, sizeof(roots))
@@ -134,8 +132,8 @@ cdef class Tables:
                     roots, <u32*>self.counts.data + context * SYMBOLS, self.contexts - context
                 )
                 for symbol in range(SYMBOLS):
-                    roots[symbol] = (square_root(<u64>roots[symbol] * 2) + 1) >> 1
-            code_roots(coder, &layout, roots, self.period)
+                    roots[symbol] = root_of(roots[symbol])
+            code_roots(coder, &models, roots, self.period)
             build_table(table, roots)
             self.of[context] = table
             table += 1

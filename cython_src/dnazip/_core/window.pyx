@@ -19,6 +19,15 @@ cdef enum:
 cdef class Span:
     """One block's bases. It stays valid however far the window moves on."""
 
+    @staticmethod
+    def over(Buffer packed, i64 count):
+        """Bases that are in no window."""
+        if packed.size != packed_size(count):
+            raise ValueError("the bases are not as many as stated")
+        cdef Span span = Span()
+        span.storage, span.bases, span.count = packed, packed.data, count
+        return span
+
 
 @cython.final
 cdef class Window:

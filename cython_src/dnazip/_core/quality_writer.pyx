@@ -1,0 +1,139 @@
+"""Fit tables to a block's qualities, and code them in 32 lanes."""
+
+from libc.string cimport memcpy, memset
+
+from .bit_coder cimport BitCoder, NumberModel, code_signed
+from .bits cimport i64, load32, store16, store32, u8, u16, u32
+from .buffer cimport Buffer
+from .cpu cimport uses_avx2
+from .header cimport finish_header, start_header
+from .quality_clusters cimport fit_tables
+from .quality_features cimport QUALITY_LANES
+from .quality_lanes cimport OCTETS, Column, first_slots, slot_counts
+from .quality_tables cimport QUALITY_SLOT_BITS, QUALITY_SLOTS, QualityTables
+from .quality_walk cimport Coded, Walk, read_terms
+from .rans_state cimport LOWEST_STATE, STATE_BYTES
+from .simd cimport avx2_kernel, choose, estimate_quotients, octet, portable_kernel, through_memory
+
+
+cdef struct Lanes:
+    Column states
+    Column offsets  # into `streams`
+    u8* streams
+    const Coded* steps
+    i64 span
+    const u32* rows  # for each context, the offset of its bounds
+    const u8* bounds
+
+
+cdef inline void write_part(octet* states, octet* offsets, octet bounds) noexcept nogil:
+    """rans_state.write_slice, on eight lanes whose low words are already stored."""
+    cdef octet counts = slot_counts(bounds), state = states[0]
+    cdef octet full = (((state >> (32 - QUALITY_SLOT_BITS)) - counts) >> 31) - 1
+    state = choose(full, state >> 16, state)
+    offsets[0] += full + full
+    cdef octet quotients = estimate_quotients(state, counts)
+    quotients += (counts - 1 - (state - quotients * counts)) >> 31
+    states[0] = state + quotients * (QUALITY_SLOTS - counts) + first_slots(bounds)
+
+
+cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
+    cdef Column states = lanes.states, offsets = lanes.offsets, bounds
+    cdef const Coded* step = lanes.steps + lanes.span
+    cdef const u32* rows = lanes.rows
+    cdef const u8* table = lanes.bounds
+    cdef const u8* row
+    cdef u8* streams = lanes.streams
+    cdef int lane, part
+    while step > lanes.steps:
+        step -= 1
+        through_memory(&states)
+        through_memory(&offsets)
+        for part in range(OCTETS):
+            for lane in range(8 * part, 8 * part + 8):
+                row = table + rows[<u16>step.contexts.lane[lane]]
+                bounds.lane[lane] = load32(row + 2 * <size_t>step.symbols.lane[lane])
+                store16(streams + offsets.lane[lane] - 2, <u16>states.lane[lane])
+        through_memory(&bounds)
+        for part in range(OCTETS):
+            write_part(&states.part[part], &offsets.part[part], bounds.part[part])
+    lanes.states, lanes.offsets = states, offsets
+
+
+cdef avx2_kernel write_lanes_avx2(Lanes* lanes) noexcept nogil:
+    write_lanes(lanes)
+
+
+cdef portable_kernel write_lanes_portable(Lanes* lanes) noexcept nogil:
+    write_lanes(lanes)
+
+
+cdef void count_steps(u32* counts, size_t symbols, const Coded* step, i64 span) noexcept nogil:
+    cdef const Coded* end = step + span
+    cdef int lane, part
+    while step < end:
+        for part in range(OCTETS):
+            for lane in range(8 * part, 8 * part + 8):
+                counts[<u16>step.contexts.lane[lane] * symbols + step.symbols.lane[lane]] += 1
+        step += 1
+
+
+cdef inline i64 lane_room(i64 span) noexcept nogil:
+    return 2 * span + 2
+
+
+cdef int write_payload(
+    Buffer payload, QualityTables model, Lanes* lanes, Buffer rows
+) except -1 nogil:
+    cdef BitCoder coder
+    cdef NumberModel sizes
+    cdef i64 room = lane_room(lanes.span), previous = 0, words
+    cdef int context, lane
+    start_header(&coder, payload, model.largest_code())
+    model.code(&coder)
+    rows.resize(model.recipe.contexts * sizeof(u32))
+    for context in range(model.recipe.contexts):
+        (<u32*>rows.data)[context] = <u8*>model.row_for(context) - model.ends.data
+    lanes.rows, lanes.bounds = <u32*>rows.data, model.ends.data - 2
+    for lane in range(QUALITY_LANES):
+        lanes.states.lane[lane], lanes.offsets.lane[lane] = LOWEST_STATE, (lane + 1) * room
+    if uses_avx2():
+        write_lanes_avx2(lanes)
+    else:
+        write_lanes_portable(lanes)
+    memset(&sizes, 0, sizeof(sizes))
+    for lane in range(QUALITY_LANES):
+        words = ((lane + 1) * room - lanes.offsets.lane[lane]) // 2
+        previous += code_signed(&coder, &sizes, words - previous)
+    finish_header(&coder, payload)
+    for lane in range(QUALITY_LANES):
+        store32(payload.extend(STATE_BYTES), lanes.states.lane[lane])
+        payload.append(
+            lanes.streams + lanes.offsets.lane[lane], (lane + 1) * room - lanes.offsets.lane[lane]
+        )
+    return 0
+
+
+def encode(Walk walk, terms, int most_tables, int passes, Buffer workspace):
+    """A workspace that is used again saves the time of getting fresh memory."""
+    cdef QualityTables model = QualityTables()
+    read_terms(&model.recipe, terms)
+    model.recipe.usual, model.symbols = walk.usual, len(walk.alphabet)
+    memcpy(model.alphabet, <const char*>walk.alphabet, model.symbols)
+    cdef Buffer counts = Buffer(), payload = Buffer()
+    cdef Lanes lanes
+    cdef size_t size
+    with nogil:
+        lanes.span, workspace.size = walk.sides.span, 0
+        size = lanes.span * sizeof(Coded) + QUALITY_LANES * lane_room(lanes.span)
+        if size > workspace.capacity:
+            workspace.grow(size + size // 16)
+        lanes.steps = <Coded*>workspace.data
+        lanes.streams = workspace.data + lanes.span * sizeof(Coded)
+        walk.list_steps(&model.recipe, <Coded*>workspace.data)
+        counts.append_zeros(model.recipe.contexts * model.symbols * sizeof(u32))
+        count_steps(<u32*>counts.data, model.symbols, lanes.steps, lanes.span)
+    fit_tables(model, <u32*>counts.data, most_tables, passes)
+    with nogil:
+        write_payload(payload, model, &lanes, counts)
+    return payload

@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from _typeshed import ReadableBuffer
+
+from dnazip._core.buffer import Buffer
+from dnazip._core.read_table import ReadTable
+
+def join_reads(
+    sizes: Sequence[int],
+    table: ReadTable,
+    letters: Buffer,
+    qualities: ReadableBuffer,
+    names: ReadableBuffer,
+    plus_lines: ReadableBuffer,
+    text: ReadableBuffer,
+    layouts: ReadableBuffer,
+    forms: ReadableBuffer,
+) -> tuple[list[Buffer], Buffer]: ...

@@ -1,0 +1,11 @@
+from typing import final
+
+from dnazip._core.buffer import Buffer
+from dnazip._core.read_table import ReadTable
+
+@final
+class ReadMapper:
+    def __new__(
+        cls, size_bits: int, sparsity: int, effort: int, tries: int, max_mib: int
+    ) -> ReadMapper: ...
+    def encode(self, table: ReadTable, letters: Buffer) -> tuple[Buffer, Buffer, int, Buffer]: ...

@@ -1,0 +1,18 @@
+"""The lengths of reads, and which mate each is."""
+
+from dnazip._core import read_table
+from dnazip._core.read_table import ReadTable
+from dnazip.coders.choice import smallest
+from dnazip.coders.table import LENGTHS, PLAIN, Coded, checked, decode_array
+
+
+def encode_lengths(table: ReadTable) -> Coded:
+    array = table.as_array()
+    modelled = Coded(LENGTHS, len(array), read_table.encode(table, len(array)))
+    return smallest([Coded(PLAIN, len(array), array), modelled])
+
+
+def decode_lengths(coded: Coded) -> ReadTable:
+    if coded.coder != LENGTHS:
+        return ReadTable(decode_array(coded))
+    return ReadTable(checked(coded, read_table.decode(coded.payload, coded.size)))

@@ -1,0 +1,34 @@
+"""Names as columns of tokens, unless a general coder does better."""
+
+from dnazip._core import name_model
+from dnazip._core.read_table import ReadTable
+from dnazip.binary import Bytes
+from dnazip.coders.choice import encode_array, smallest
+from dnazip.coders.levels import KIB, Level
+from dnazip.coders.table import TOKENS, Coded, checked, decode_array
+
+_FEW_BYTES = 4 * KIB
+# Names that tokens shrink less than this are free text, where a search for matches may win.
+_FREE_TEXT_RATIO = 6
+
+
+def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
+    """`names` are lines, and the last belongs to the table's last read."""
+    from dnazip._core import name_writer
+
+    payload = name_writer.encode(names, table, *level.naming)
+    tokens = Coded(TOKENS, len(names), payload)
+    if len(names) > max(_FEW_BYTES, _FREE_TEXT_RATIO * len(payload)):
+        return tokens
+    return smallest([encode_array(names, level), tokens])
+
+
+def decode_names(coded: Coded, table: ReadTable) -> Bytes:
+    if coded.coder != TOKENS:
+        return decode_array(coded)
+    return checked(coded, name_model.decode(coded.payload, coded.size, table))
+
+
+def decode_titles(coded: Coded, lengths: Bytes) -> Bytes:
+    """The names of a FASTA block."""
+    return decode_names(coded, ReadTable.of_titles(lengths))

@@ -1,0 +1,76 @@
+"""The quality encoder: keep a context that suits the file, and fit tables to each block."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dnazip._core import quality_writer
+from dnazip._core.buffer import Buffer
+from dnazip._core.quality_sample import Sample
+from dnazip._core.quality_sides import Sides
+from dnazip._core.quality_walk import Walk
+from dnazip.coders.choice import encode_array, sample_of, smallest
+from dnazip.coders.levels import KIB, Level
+from dnazip.coders.quality_search import Term, search_terms
+from dnazip.coders.table import QUALITIES, ZSTANDARD, Coded, encode_with
+
+_FEW_QUALITIES = 16 * KIB
+_REPEATS_SAMPLE = 128 * KIB
+# The start of a run is seldom like the rest, so the search is repeated, ever less often.
+_FIRST_REVIEW = 12
+_REVIEW_GROWTH = 4
+
+
+class Plan(NamedTuple):
+    alphabet: bytes
+    terms: list[Term]
+
+
+class QualityEncoder:
+    """Codes the qualities of one frame's blocks. Only `plan` has to wait its turn."""
+
+    def __init__(self, level: Level) -> None:
+        self._level = level
+        self._plan = Plan(b"", [])
+        self._blocks = 0
+        self._review = _FIRST_REVIEW
+        self._searched_size = 0
+        self._idle_workspaces: list[Buffer] = []
+
+    def plan(self, qualities: Buffer, alphabet: bytes, sides: Callable[[], Sides]) -> Plan:
+        self._blocks += 1
+        # Terms count in ranks, so a new value shifts their meaning.
+        stale = not set(alphabet) <= set(self._plan.alphabet)
+        if self._blocks == self._review:
+            self._review *= _REVIEW_GROWTH
+            stale = True
+        if stale or len(qualities) > 4 * self._searched_size:
+            modelling = self._level.modelling
+            alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
+            sample = Sample(Walk(qualities, alphabet, sides()), modelling.sample)
+            self._plan = Plan(alphabet, search_terms(sample, modelling.contexts, modelling.rounds))
+            self._searched_size = len(qualities)
+        return self._plan
+
+    def encode(self, qualities: Buffer, sides: Sides, plan: Plan) -> Coded:
+        modelling = self._level.modelling
+        walk = Walk(qualities, plan.alphabet, sides)
+        try:
+            workspace = self._idle_workspaces.pop()
+        except IndexError:
+            workspace = Buffer()
+        payload = quality_writer.encode(
+            walk, plan.terms, modelling.tables, modelling.passes, workspace
+        )
+        self._idle_workspaces.append(workspace)
+        coded = Coded(QUALITIES, len(qualities), payload)
+        if len(qualities) <= _FEW_QUALITIES or self._repeats_win(qualities, len(payload)):
+            return smallest([encode_array(qualities, self._level), coded])
+        return coded
+
+    def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
+        """Whole strings of qualities recur in simulated and duplicated reads."""
+        sample = sample_of(qualities, min(_REPEATS_SAMPLE, len(qualities)))
+        matched = encode_with(
+            ZSTANDARD, sample, self._level._replace(zstandard=1, exhaustive_bytes=0)
+        )
+        return len(matched.payload) * len(qualities) < modelled_size * len(sample)
