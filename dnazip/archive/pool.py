@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Generator, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from itertools import repeat
 from typing import TypeAlias, TypeVar
 
 from dnazip.errors import OptionError
@@ -40,4 +41,4 @@ def map_in_order(
         from dnazip.archive.workers import map_on_threads
 
         return map_on_threads(job, items, threads)
-    return (job(item, nullcontext()) for item in items)
+    return (result for result in map(job, items, repeat(nullcontext())))

@@ -1,6 +1,8 @@
 """Give each array of a block of reads its coder."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from typing import NamedTuple
 
 from dnazip._core.buffer import Buffer
 from dnazip._core.letter_splitter import Spelling
@@ -12,6 +14,8 @@ from dnazip.archive.encoding import BlockEncoder, Encoded
 from dnazip.archive.layout import consensus_bits
 from dnazip.archive.pool import Turn
 from dnazip.binary import varints
+from dnazip.coders.choice import encode_quickly
+from dnazip.coders.dna import Sampled
 from dnazip.coders.lengths import encode_lengths
 from dnazip.coders.levels import Mapping
 from dnazip.coders.qualities import QualityEncoder
@@ -29,43 +33,63 @@ def _suits_consensus(reads: Reads, spelling: Spelling) -> bool:
     return 2 * max(in_long_reads, len(spelling.other_letters)) < len(reads.letters)
 
 
+class _Bases(NamedTuple):
+    """What a block adds to the window, and how its reads are made of that."""
+
+    sampled: Sampled
+    slot_limit: int
+    placements: Buffer | None
+    mismatches: Buffer
+
+
 class ReadEncoder:
     """For the blocks of reads in one frame, whose consensus it keeps."""
 
     def __init__(self, blocks: BlockEncoder) -> None:
         self._blocks = blocks
-        self._qualities = QualityEncoder(blocks.settings.level)
+        self._level = blocks.settings.level
+        self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
+        self._searches = self._level.mapping is not None or blocks.settings.method == "dna"
 
-    def _place(self, reads: Reads, mapping: Mapping) -> tuple[Buffer, Buffer, int, Buffer]:
+    def _place(self, reads: Reads, mapping: Mapping) -> _Bases:
         if not self._mapper:
             self._mapper = ReadMapper(consensus_bits(self._blocks.settings.window_bits), *mapping)
-        return self._mapper.encode(reads.table, reads.letters)
+        payload, packed, count, mismatches = self._mapper.encode(reads.table, reads.letters)
+        sampled = self._blocks.dna.sample(packed, count)
+        return _Bases(sampled, len(reads.letters), payload, mismatches)
+
+    def _prepare_bases(self, reads: Reads, spelling: Spelling) -> Callable[[], _Bases]:
+        """Do all that needs no earlier block, and return the step that does."""
+        if self._level.mapping and _suits_consensus(reads, spelling):
+            return partial(self._place, reads, self._level.mapping)
+        packed, count, slot_limit = pack_letters(spelling, len(reads.letters))
+        sampled = (
+            self._blocks.dna.sample(packed, count) if self._searches else Sampled(packed, count, [])
+        )
+        return lambda: _Bases(sampled, slot_limit, None, Buffer())
 
     def encode(self, block: ReadBlock, turn: Turn) -> Encoded:
-        reads, dna = block.reads, self._blocks.dna
+        reads = block.reads
         table, letters, qualities = reads.table, reads.letters, reads.qualities
         spelling, alphabet = Spelling(letters), alphabet_of(qualities)
-        coded = {"lengths": encode_lengths(table)}
-        mismatches = Buffer()
-        sides = cache(lambda: Sides(table, letters, mismatches))
-        mapping = self._blocks.settings.level.mapping if _suits_consensus(reads, spelling) else None
-        if not mapping:
-            packed, count, slot_limit = pack_letters(spelling, len(letters))
-            sampled = dna.sample(packed, count)
+        find_bases = self._prepare_bases(reads, spelling)
         with turn:
-            if mapping:
-                payload, packed, count, mismatches = self._place(reads, mapping)
-                coded["placements"] = Coded(PLACEMENTS, len(payload), payload)
-                sampled, slot_limit = dna.sample(packed, count), len(letters)
-            entered = dna.enter(sampled) if count else None
+            bases = find_bases()
+            entered = self._blocks.dna.enter(bases.sampled) if bases.sampled.base_count else None
+            sides = cache(partial(Sides, table, letters, bases.mismatches))
             plan = self._qualities.plan(qualities, alphabet, sides) if qualities else None
-        if entered:
+        coded = {"lengths": encode_lengths(table)}
+        if bases.placements:
+            coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
+        if entered and self._searches:
             coded["bases"] = self._blocks.encode_bases(entered)
+        elif entered:
+            coded["bases"] = encode_quickly(entered.packed, self._level)
         if plan:
             coded["qualities"] = self._qualities.encode(qualities, sides(), plan)
         others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in coded}
         others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
         coded |= self._blocks.encode_others(others | letter_arrays(spelling), table)
-        tally = Tally(reads.records, len(letters), count, slot_limit)
+        tally = Tally(reads.records, len(letters), bases.sampled.base_count, bases.slot_limit)
         return Encoded(FASTQ, tally, coded, block.parts)

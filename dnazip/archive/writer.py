@@ -3,8 +3,9 @@
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from functools import partial
-from typing import NamedTuple, TypeAlias
+from functools import cached_property, partial
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from xxhash import xxh3_128
 
@@ -16,10 +17,13 @@ from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
 from dnazip.records.arrays import ARRAY_NAMES, Fault
-from dnazip.records.blocks import READ_BLOCK_FACTOR, cut_blocks
+from dnazip.records.blocks import READ_BLOCK_FACTOR, Block, cut_blocks
 from dnazip.records.read_blocks import ReadBlock, ReadCutter
 
-_Job: TypeAlias = Callable[[Turn], Encoded]
+if TYPE_CHECKING:
+    from dnazip.archive.read_encoding import ReadEncoder
+
+_Job: TypeAlias = tuple[int, Callable[[Turn], Encoded]]  # with its block's number
 
 
 class _Written(NamedTuple):
@@ -63,26 +67,33 @@ def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
         )
 
 
-def _jobs(files: Sequence[Source], digests: list[xxh3_128], settings: Settings) -> Iterator[_Job]:
-    block_encoder, read_encoder = BlockEncoder(settings), None
-    size = settings.block_bytes
-    for block in _cut_paired(files, size) if files[1:] else cut_blocks(files[0].read_after, size):
-        if not isinstance(block, ReadBlock):
-            digests[0].update(block.content)
-            yield partial(block_encoder.encode, block)
-            continue
-        # Its kernels are loaded only for reads.
+class _Dispatcher:
+    """Takes a frame's blocks in order, and says how each is to be encoded."""
+
+    def __init__(self, files: int, settings: Settings) -> None:
+        self.digests = [xxh3_128() for _ in range(files)]
+        self._blocks = BlockEncoder(settings)
+        self._numbers = count()
+
+    @cached_property
+    def _reads(self) -> "ReadEncoder":
+        """Its kernels are loaded only for reads."""
         from dnazip.archive.read_encoding import ReadEncoder
 
-        read_encoder = read_encoder or ReadEncoder(block_encoder)
-        for digest, part in zip(digests, block.parts, strict=True):
+        return ReadEncoder(self._blocks)
+
+    def job_for(self, block: Block | ReadBlock) -> _Job:
+        if not isinstance(block, ReadBlock):
+            self.digests[0].update(block.content)
+            return next(self._numbers), partial(self._blocks.encode, block)
+        for digest, part in zip(self.digests, block.parts, strict=True):
             digest.update(part.content)
-        yield partial(read_encoder.encode, block)
+        return next(self._numbers), partial(self._reads.encode, block)
 
 
-def _write_block(numbered: tuple[int, _Job], turn: Turn) -> _Written:
-    number, job = numbered
-    kind, tally, coded, parts = job(turn)
+def _write_block(job: _Job, turn: Turn) -> _Written:
+    number, encode = job
+    kind, tally, coded, parts = encode(turn)
     by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
     contents = [part.content for part in parts]
     section = layout.write_block(number, kind, contents, tally, by_id)
@@ -92,13 +103,15 @@ def _write_block(numbered: tuple[int, _Job], turn: Turn) -> _Written:
 
 def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
     """The frame of one file, or of paired ones, in pieces as they become ready."""
-    digests = [xxh3_128() for _ in files]
+    dispatcher, size = _Dispatcher(len(files), settings), settings.block_bytes
     validities = [_Validity(file.name, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.
     opening = waiting = layout.write_opening(settings.window_bits, names)
-    jobs = enumerate(_jobs(files, digests, settings))
+    blocks = _cut_paired(files, size) if files[1:] else cut_blocks(files[0].read_after, size)
+    # Unlike a loop, `map` does not hold on to one block while the next is read.
+    jobs = map(dispatcher.job_for, blocks)
     with closing(map_in_order(_write_block, jobs, settings.threads)) as results:
         for written in results:
             for validity, finding in zip(validities, written.findings, strict=True):
@@ -106,5 +119,5 @@ def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes,
             index.append(written.entry)
             yield waiting + written.section
             waiting = b""
-    end = layout.end_head([digest.digest() for digest in digests], len(opening), index)
+    end = layout.end_head([digest.digest() for digest in dispatcher.digests], len(opening), index)
     yield waiting + layout.write_section(layout.END, end, len(index))

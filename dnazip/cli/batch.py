@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import BinaryIO, TextIO
 
+from dnazip._core.buffer import reuse_freed_memory
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.errors import DnazipError, file_error
@@ -51,6 +52,7 @@ class Destinations:
 
 
 def attempt(work: Callable[[str], None], file: str) -> bool:
+    reuse_freed_memory()
     try:
         work(file)
     except BrokenPipeError:

@@ -32,3 +32,8 @@ def encode_array(data: Bytes, level: Level) -> Coded:
     favourite = _try_coders(GENERAL_CODERS, sample_of(data, level.exhaustive_bytes // 4), level)
     # A sample cannot show the distant repeats that Zstandard finds.
     return _try_coders(sorted({PLAIN, favourite.coder, ZSTANDARD}), data, level)
+
+
+def encode_quickly(data: Bytes, level: Level) -> Coded:
+    """Only repeats are looked for, and only by Zstandard at its fastest."""
+    return _try_coders((PLAIN, ZSTANDARD), data, level._replace(zstandard=1, exhaustive_bytes=0))

@@ -23,7 +23,7 @@ from dnazip.coders.table import DNA, Coded
 class Sampled(NamedTuple):
     packed: Buffer
     base_count: int
-    seeds: list[Buffer]
+    seeds: list[Buffer]  # for each index; none if the bases only pass through the window
 
 
 class Entered(NamedTuple):
@@ -45,7 +45,9 @@ class DnaEncoder:
 
     def enter(self, sampled: Sampled) -> Entered:
         span = self._window.append(sampled.packed, sampled.base_count)
-        hits = [index.insert(sampled.seeds.pop(0), span) for index in self._indexes]
+        hits = [
+            index.insert(sampled.seeds.pop(0), span) for index in self._indexes if sampled.seeds
+        ]
         return Entered(sampled.packed, span, hits)
 
     def encode(self, entered: Entered) -> Coded:

@@ -60,7 +60,7 @@ class Level(NamedTuple):
     training: Training
     zstandard: int  # its level for large arrays
     exhaustive_bytes: int  # an array up to this size is given to every coder
-    mapping: Mapping | None  # of short reads to a consensus
+    mapping: Mapping | None  # of short reads to a consensus; with none, no reads are searched
     modelling: Modelling
     naming: Naming
 

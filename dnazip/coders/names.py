@@ -7,6 +7,7 @@ from dnazip.coders.choice import encode_array, smallest
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.table import TOKENS, Coded, checked, decode_array
 
+_TOO_FEW_BYTES = 400  # to be worth loading the coder for
 _FEW_BYTES = 4 * KIB
 # Names that tokens shrink less than this are free text, where a search for matches may win.
 _FREE_TEXT_RATIO = 6
@@ -14,6 +15,8 @@ _FREE_TEXT_RATIO = 6
 
 def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
     """`names` are lines, and the last belongs to the table's last read."""
+    if len(names) < _TOO_FEW_BYTES:
+        return encode_array(names, level)
     from dnazip._core import name_writer
 
     payload = name_writer.encode(names, table, *level.naming)

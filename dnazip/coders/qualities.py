@@ -8,10 +8,10 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.quality_sample import Sample
 from dnazip._core.quality_sides import Sides
 from dnazip._core.quality_walk import Walk
-from dnazip.coders.choice import encode_array, sample_of, smallest
+from dnazip.coders.choice import encode_array, encode_quickly, sample_of, smallest
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.quality_search import Term, search_terms
-from dnazip.coders.table import QUALITIES, ZSTANDARD, Coded, encode_with
+from dnazip.coders.table import QUALITIES, Coded
 
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
@@ -70,7 +70,5 @@ class QualityEncoder:
     def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
         """Whole strings of qualities recur in simulated and duplicated reads."""
         sample = sample_of(qualities, min(_REPEATS_SAMPLE, len(qualities)))
-        matched = encode_with(
-            ZSTANDARD, sample, self._level._replace(zstandard=1, exhaustive_bytes=0)
-        )
+        matched = encode_quickly(sample, self._level)
         return len(matched.payload) * len(qualities) < modelled_size * len(sample)

@@ -1,7 +1,7 @@
 """Cut a stream into blocks, each with the little that splitting it needs from those before."""
 
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
@@ -63,26 +63,24 @@ def _turns_to_fasta(content: bytearray) -> bool:
     return content.startswith(b">") and not re.search(_WHOLE_READ, content[:_SNIFFED_BYTES])
 
 
-def _cut_reads(
-    read_after: ReadAfter, start: bytearray, size: int
-) -> Generator[ReadBlock, None, bytearray]:
-    """Go on as long as there are reads, and return what was read beyond them."""
-    cutter = ReadCutter([read_after], READ_BLOCK_FACTOR * size)
-    cutter.waiting = [start]
+def _cut_reads(cutter: ReadCutter) -> Iterator[ReadBlock]:
+    """Go on as long as there are reads."""
     while cutter.fill() and (cutter.inside_record or not _turns_to_fasta(cutter.waiting[0])):
-        block = cutter.cut()
-        held_reads = block.reads.records or block.reads.letters or block.reads.qualities
-        yield block
-        if not (held_reads or cutter.inside_record):
+        before = cutter.records, cutter.inside_record
+        yield cutter.cut()
+        if before == (cutter.records, False):
             break
-    return cutter.waiting[0]
 
 
 def cut_blocks(read_after: ReadAfter, size: int) -> Iterator[Block | ReadBlock]:
     carried, opening, in_record = bytearray(), b"", False
     while content := read_after(carried, size):
         if _opens_like_fastq(content, in_record):
-            carried, opening = (yield from _cut_reads(read_after, content, size)), b""
+            cutter = ReadCutter([read_after], READ_BLOCK_FACTOR * size)
+            cutter.waiting = [content]
+            del content
+            yield from _cut_reads(cutter)
+            carried, opening = cutter.waiting[0], b""
             continue
         cut = len(content) if len(content) < size else _cut(content)
         carried = content[cut:]

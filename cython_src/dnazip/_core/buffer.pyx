@@ -11,6 +11,7 @@ from .bits cimport u8
 
 cdef extern from "intrinsics.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
+    void retain_freed_memory()
 
 cdef enum:
     CACHE_LINE = 64
@@ -79,3 +80,11 @@ cdef class Buffer:
 
 cdef Buffer as_buffer(object content):
     return content if isinstance(content, Buffer) else Buffer(content)
+
+
+def reuse_freed_memory():
+    """Let each block have the memory of the one before, which the system would have to clear.
+
+    This affects the whole process, so it is for the command line and not for a library's callers.
+    """
+    retain_freed_memory()

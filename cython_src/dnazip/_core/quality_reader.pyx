@@ -58,14 +58,24 @@ cdef inline void look_up(Lanes* lanes, Bytes* symbols, int row_size, bint wide) 
     cdef const u16* rows = lanes.rows
     cdef const i16* ends = lanes.ends
     cdef const i16* row
-    cdef size_t symbol
-    cdef int lane, part
+    cdef size_t symbol, lane, part, index
     for part in range(OCTETS):
-        for lane in range(8 * part, 8 * part + 8):
+        for index in range(8):
+            lane = 8 * part + index
             row = ends + rows[<u16>lanes.contexts.lane[lane]]
             symbol = find_symbol(row, row_size, &lanes.slots.lane[lane], wide)
             lanes.bounds.lane[lane] = load32(<u8*>(row + symbol - 1))
             symbols.lane[lane] = symbol
+
+
+cdef inline void load_words(Lanes* lanes) noexcept nogil:
+    cdef const u8* streams = lanes.streams
+    cdef size_t v, lane
+    for v in range(VECTORS):
+        for lane in range(LANES):
+            lanes.words.lane[LANES * v + lane] = load32(
+                streams + lanes.offsets.lane[LANES * v + lane]
+            )
 
 
 cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
@@ -137,17 +147,15 @@ cdef inline void scatter_tile(
 cdef inline void read_lanes(Lanes* lanes, bint wide) noexcept nogil:
     cdef Bytes sides[TILE_STEPS + LOOK_AHEAD]
     cdef Bytes symbols[1 + TILE_STEPS]  # after the last of the tile before
-    cdef const u8* streams = lanes.streams
     cdef i64 start = 0
-    cdef int steps, step, lane, part
+    cdef int steps, step
     memset(symbols, 0, sizeof(Bytes))
     while start < lanes.span and not overran(lanes):
         steps = min(lanes.span - start, <i64>TILE_STEPS)
         gather_sides(sides, lanes.sides, start, lanes.span, wide)
         for step in range(steps):
-            for part in range(OCTETS * (1 - step % 2)):
-                for lane in range(8 * part, 8 * part + 8):
-                    lanes.words.lane[lane] = load32(streams + lanes.offsets.lane[lane])
+            if step % 2 == 0:
+                load_words(lanes)
             read_step(lanes, sides + step, symbols + step, wide)
         symbols[0] = symbols[steps]
         scatter_tile(lanes, symbols + 1, start, steps, wide)

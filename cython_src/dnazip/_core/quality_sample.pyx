@@ -33,14 +33,18 @@ cdef inline void count_sample(const Tally* tally) noexcept nogil:
     cdef Row contexts[BATCH]
     cdef const u16* symbols = <u16*>(tally.columns + FEATURES * tally.rows)
     cdef u32* counts = tally.counts
-    cdef size_t width = tally.symbols
+    cdef size_t width = tally.symbols, lane
+    cdef size_t cells[8]
     cdef i64 start = 0, index, size
     while start < tally.rows:
         size = min(tally.rows - start, <i64>BATCH)
         for index in range(size):
             find_contexts(contexts + index, &tally.recipe, tally.columns + start + index)
-        for index in range(size * QUALITY_LANES):
-            counts[(<u16*>contexts)[index] * width + symbols[index]] += 1
+        for index in range(size * QUALITY_LANES // 8):
+            for lane in range(8):
+                cells[lane] = (<u16*>contexts)[8 * index + lane] * width + symbols[8 * index + lane]
+            for lane in range(8):
+                counts[cells[lane]] += 1
         start, symbols = start + size, symbols + size * QUALITY_LANES
 
 

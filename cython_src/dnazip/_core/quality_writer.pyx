@@ -37,6 +37,16 @@ cdef inline void write_part(octet* states, octet* offsets, octet bounds) noexcep
     states[0] = state + quotients * (QUALITY_SLOTS - counts) + first_slots(bounds)
 
 
+cdef inline void store_low_words(u8* streams, const u32* offsets, const u32* states) noexcept nogil:
+    """Addresses are loaded first, since some CPUs let no load pass a store that lacks its own."""
+    cdef size_t targets[8]
+    cdef int lane
+    for lane in range(8):
+        targets[lane] = offsets[lane]
+    for lane in range(8):
+        store16(streams + targets[lane] - 2, <u16>states[lane])
+
+
 cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
     cdef Column states = lanes.states, offsets = lanes.offsets, bounds
     cdef const Coded* step = lanes.steps + lanes.span
@@ -44,16 +54,18 @@ cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
     cdef const u8* table = lanes.bounds
     cdef const u8* row
     cdef u8* streams = lanes.streams
-    cdef int lane, part
+    cdef size_t lane, part, index
     while step > lanes.steps:
         step -= 1
         through_memory(&states)
         through_memory(&offsets)
         for part in range(OCTETS):
-            for lane in range(8 * part, 8 * part + 8):
+            for index in range(8):
+                lane = 8 * part + index
                 row = table + rows[<u16>step.contexts.lane[lane]]
                 bounds.lane[lane] = load32(row + 2 * <size_t>step.symbols.lane[lane])
-                store16(streams + offsets.lane[lane] - 2, <u16>states.lane[lane])
+        for part in range(OCTETS):
+            store_low_words(streams, offsets.lane + 8 * part, states.lane + 8 * part)
         through_memory(&bounds)
         for part in range(OCTETS):
             write_part(&states.part[part], &offsets.part[part], bounds.part[part])
@@ -70,11 +82,15 @@ cdef portable_kernel write_lanes_portable(Lanes* lanes) noexcept nogil:
 
 cdef void count_steps(u32* counts, size_t symbols, const Coded* step, i64 span) noexcept nogil:
     cdef const Coded* end = step + span
-    cdef int lane, part
+    cdef size_t cells[8]
+    cdef size_t lane, part, index
     while step < end:
         for part in range(OCTETS):
-            for lane in range(8 * part, 8 * part + 8):
-                counts[<u16>step.contexts.lane[lane] * symbols + step.symbols.lane[lane]] += 1
+            for index in range(8):
+                lane = 8 * part + index
+                cells[index] = <u16>step.contexts.lane[lane] * symbols + step.symbols.lane[lane]
+            for index in range(8):
+                counts[cells[index]] += 1
         step += 1
 
 
