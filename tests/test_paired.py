@@ -196,6 +196,14 @@ def test_damage_is_blamed_on_its_file():
     assert restored(archive) == list(files.values())
 
 
+def test_a_damaged_read_does_not_put_the_mates_out_of_step():
+    second = [SECOND[0], SECOND[1]._replace(qualities=b"@" * 99), *SECOND[2:]]
+    with pytest.warns(dnazip.DnazipWarning, match="^b: line 8 ") as caught:
+        archive = paired_archive_of({"a": R1, "b": fastq(second)}, level=1)
+    assert len(caught) == 1
+    assert dnazip.decompress(archive, interleave=True) == fastq(interleaved(FIRST, second))
+
+
 def test_lanes_can_be_concatenated(archive):
     assert restored(archive + archive) == [R1 + R1, R2 + R2]
     mixed = archive + dnazip.compress(R1)

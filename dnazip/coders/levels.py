@@ -101,12 +101,12 @@ _FOR_READS = [
         Naming(32 * KIB, 3),
     ),
     (
-        Mapping(3, 32, 2, 256),
+        Mapping(3, 32, 2, 128),
         Modelling(256 * KIB, _TWO_ROUNDS, 1 << 14, 256, 2),
         Naming(32 * KIB, 4),
     ),
     (
-        Mapping(3, 48, 2, 256),
+        Mapping(3, 48, 2, 128),
         Modelling(448 * KIB, _THREE_ROUNDS, 1 << 15, 256, 3),
         Naming(48 * KIB, 4),
     ),

@@ -18,7 +18,7 @@ cdef enum Outcome:
     WHOLE  # a record, or the last of it
     NOT_A_RECORD
     CUT  # by the end of what has been read so far
-    DAMAGED
+    DAMAGED  # it keeps its turn among mates, and is stored as text
 
 
 cdef struct Feed:
@@ -28,7 +28,8 @@ cdef struct Feed:
     bint ended  # whether the file ends at `end`
     bint mid_line
     i64 line  # counted from 1
-    i64 records
+    i64 records  # damaged ones included
+    bint after_record
     # Of the present record, which may have begun in an earlier block.
     Part part
     bint is_fasta

@@ -247,6 +247,19 @@ cdef bint is_remark(const Feed* feed, const u8* stop) noexcept nogil:
     return byte == stop
 
 
+cdef bint may_open_record(const Feed* feed) noexcept nogil:
+    """In damaged FASTQ, a line with '>', or with '@' before another such, holds qualities."""
+    cdef const u8* start = opener(feed)
+    if not (start and feed.fault):
+        return start != NULL
+    if start[0] == c'>':
+        return feed.is_fasta
+    cdef Feed ahead = feed[0]
+    ahead.next = line_end(start, feed.end)
+    pass_line_end(&ahead)
+    return ahead.next == feed.end or ahead.next[0] != c'@'
+
+
 cdef int take_text(Reads reads, Feed* feed) except -1 nogil:
     cdef const u8* start = feed.next
     cdef const u8* stop
@@ -256,9 +269,7 @@ cdef int take_text(Reads reads, Feed* feed) except -1 nogil:
             report(feed, "expected the '@' line of a read", feed.line)
         feed.next = stop
         pass_line_end(feed)
-        stop = opener(feed)
-        # In damaged FASTQ a '>' is more likely a quality.
-        if feed.next == feed.end or stop and (stop[0] == c'@' or feed.is_fasta or not feed.fault):
+        if feed.next == feed.end or may_open_record(feed):
             break
     feed.glued = feed.next
     reads.text.append(start, feed.next - start)
@@ -331,11 +342,15 @@ cdef class Reads:
             outcome = take_record(self, feed)
         if outcome == DAMAGED:
             self.rewind(mark)
+            # Not every line with an '@' in a damaged stretch stands for a lost read.
+            if not (before.after_record or feed.part > IN_LETTERS):
+                outcome = NOT_A_RECORD
+            before.records += outcome == DAMAGED and before.part == BETWEEN
             before.fault, before.fault_line = feed.fault, feed.fault_line
             feed[0] = before
-            outcome = NOT_A_RECORD
-        if outcome == NOT_A_RECORD:
+        if outcome == DAMAGED or outcome == NOT_A_RECORD:
             take_text(self, feed)
+        feed.after_record = outcome == WHOLE
         if outcome != CUT:
             feed.part = BETWEEN
         put_glue(self, feed)

@@ -4,7 +4,7 @@ cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 
 from .bits cimport u8
-from .read_parser cimport BETWEEN, CUT, WHOLE, ArraysMark, Feed, Reads
+from .read_parser cimport BETWEEN, CUT, NOT_A_RECORD, ArraysMark, Feed, Reads
 from .read_table cimport MATES
 
 
@@ -85,7 +85,7 @@ cdef class ReadSplitter:
                     self.progress = before.progress
                     reads.rewind(before.arrays)
                 break
-            if outcome == WHOLE:
+            if outcome != NOT_A_RECORD:
                 self.progress.turn = (file + 1) % self.files
             previous_file = file
             feed = self.next_feed()
