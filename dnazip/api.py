@@ -1,26 +1,23 @@
 """The public functions."""
 
 import os
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from dnazip.archive.layout import PAIRED_FILES
 from dnazip.archive.pool import thread_count
 from dnazip.archive.report import ArchiveInfo, describe
-from dnazip.archive.settings import Settings, checked_settings
+from dnazip.archive.settings import checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Input, Path, open_input, remove_input
+from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
-from dnazip.files.outputs import Output, open_output, sync_directory_of
+from dnazip.files.outputs import open_output
 from dnazip.files.streams import Readable, Sink, Source, Writable, read_chunks
-from dnazip.files.wrappers import unwrap
 
-if TYPE_CHECKING:
-    from dnazip.archive.reader import ArchiveReader
+# Each direction is imported on first use, since start-up is most of the time for a small genome.
 
 
 class Summary(NamedTuple):
@@ -36,19 +33,6 @@ class Summary(NamedTuple):
         return self.destinations[0]
 
 
-# Each direction is imported on first use, since start-up is most of the time for a small genome.
-def _encoded(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
-    from dnazip.archive.writer import write_frame
-
-    return write_frame(files, settings)
-
-
-def _reader(archive: Source, threads: int) -> "ArchiveReader":
-    from dnazip.archive.reader import ArchiveReader
-
-    return ArchiveReader(archive, threads)
-
-
 def _in_memory(data: Bytes) -> Source:
     return Source(iter([memoryview(data)]), "<bytes>")
 
@@ -57,71 +41,6 @@ def _path_of(source: Path | Readable) -> str:
     if not isinstance(source, str | os.PathLike):
         raise OptionError("a file object has no name to derive the destination from")
     return os.fspath(source)
-
-
-def _exhaust(steps: Iterable[object]) -> None:
-    """Unlike a loop, this does not hold on to one step's result during the next."""
-    deque(steps, maxlen=0)
-
-
-def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
-    for piece in pieces:
-        sink.write(piece)
-        yield piece
-
-
-def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify: bool) -> None:
-    """To verify is to decode, which checks the digest that was taken of the input."""
-    written = _written_to(output.sink, pieces)
-    name = f"{output.sink.name} (while verifying it)"
-    if verify and not output.temporary:
-        # A stream cannot be read back, so it is decoded as it passes.
-        _exhaust(_reader(Source(written, name), threads).separately())
-        return
-    _exhaust(written)
-    if verify and output.temporary:
-        with open_input(output.temporary) as stored:
-            _exhaust(_reader(Source(read_chunks(stored.file, name), name), threads).separately())
-
-
-def _compress_inputs(
-    inputs: Sequence[Input],
-    destination: Path | Writable,
-    settings: Settings,
-    *,
-    force: bool,
-    verify: bool,
-    remove: bool,
-    progress: Callable[[int], object] | None,
-) -> Summary:
-    with open_output(destination, inputs, force=force, durable=True) as output:
-        for opened in inputs:
-            if remove and not (output.temporary and opened.removable):
-                raise OptionError(
-                    f"{opened.name}: can be removed only if it and its archive are named files, "
-                    "not links, pipes or devices"
-                )
-        files = [
-            Source(unwrap(read_chunks(each.file, each.name, progress), each.name), each.name)
-            for each in inputs
-        ]
-        with closing(_encoded(files, settings)) as pieces:
-            _write_archive(pieces, output, settings.threads, verify or remove)
-    if remove:
-        sync_directory_of(output.sink.name)
-        for opened in inputs:
-            remove_input(opened)
-    return Summary((output.sink.name,), sum(file.position for file in files), output.sink.position)
-
-
-def _check_count(reader: "ArchiveReader", name: str, outputs: int, *, interleave: bool) -> None:
-    files = 1 if interleave else reader.first_frame.files
-    if outputs != files == 1:
-        raise OptionError(f"{name}: gives one file, but {outputs} outputs were named")
-    if outputs != files:
-        raise OptionError(
-            f"{name}: holds {files} paired files; name an output for each, or use --interleave"
-        )
 
 
 def _open_sinks(
@@ -148,8 +67,10 @@ def compress(
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
+    from dnazip.archive.writer import write_frame
+
     settings = checked_settings(level, method, threads, strict)
-    return b"".join(_encoded([_in_memory(data)], settings))
+    return b"".join(write_frame([_in_memory(data)], settings))
 
 
 def decompress(
@@ -159,10 +80,10 @@ def decompress(
 
     Paired files need `interleave`, which gives their mates in turn.
     """
-    source = _in_memory(archive)
-    reader = _reader(source, thread_count(threads))
-    _check_count(reader, source.name, 1, interleave=interleave)
-    blocks = reader.interleaved() if interleave else reader.separately()
+    from dnazip.archive.reader import ArchiveReader
+
+    reader = ArchiveReader(_in_memory(archive), thread_count(threads))
+    blocks = reader.blocks_for(1, interleave=interleave)
     return b"".join(content for (content,) in blocks)
 
 
@@ -185,11 +106,13 @@ def compress_file(
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
     then deletes the source. `progress` is called with the size of each piece that is read.
     """
+    from dnazip.archive.storing import store
+
     settings = checked_settings(level, method, threads, strict)
     if destination is None:
         destination = archive_name(_path_of(source))
     with open_input(source) as opened:
-        return _compress_inputs(
+        sink, size = store(
             [opened],
             destination,
             settings,
@@ -198,6 +121,7 @@ def compress_file(
             remove=remove,
             progress=progress,
         )
+    return Summary((sink.name,), size, sink.position)
 
 
 def compress_paired(
@@ -217,6 +141,7 @@ def compress_paired(
 
     The keywords are those of `compress_file`.
     """
+    from dnazip.archive.storing import store
     from dnazip.files.relays import open_inputs
 
     settings = checked_settings(level, method, threads, strict)
@@ -224,7 +149,7 @@ def compress_paired(
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")
     with open_inputs(sources) as inputs:
-        return _compress_inputs(
+        sink, size = store(
             inputs,
             destination,
             settings,
@@ -233,6 +158,7 @@ def compress_paired(
             remove=remove,
             progress=progress,
         )
+    return Summary((sink.name,), size, sink.position)
 
 
 def decompress_file(
@@ -250,22 +176,24 @@ def decompress_file(
     files take a list of destinations, by default their own names beside the archive; or one, with
     `interleave`. `progress` is called with the size of each piece that is read.
     """
+    from dnazip.archive.reader import ArchiveReader
+
     threads = thread_count(threads)
     with ExitStack() as stack:
         opened = stack.enter_context(open_input(source))
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = _reader(archive, threads)
+        reader = ArchiveReader(archive, threads)
         stored = [] if interleave else reader.first_frame.file_names
         if destination is None:
             path = _path_of(source)
             destination = paired_names(path, stored) if stored else restored_name(path)
         if isinstance(destination, str | os.PathLike | Writable):
             destination = [destination]
-        _check_count(reader, opened.name, len(destination), interleave=interleave)
+        blocks = reader.blocks_for(len(destination), interleave=interleave)
         sinks = _open_sinks(stack, destination, opened, force=force)
-        blocks = reader.interleaved() if interleave else reader.separately()
         for contents in stack.enter_context(closing(blocks)):
-            _exhaust(map(Sink.write, sinks, contents))
+            for file, sink in enumerate(sinks):
+                sink.write(contents[file])
             del contents  # so that the next block can have its memory
     return Summary(tuple(sink.name for sink in sinks), reader.content_size, archive.position)
 

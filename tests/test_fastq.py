@@ -72,10 +72,8 @@ TWINS = {
     "comments": (b"# made by hand\n" + laid_out(after=lambda: [b"; checked"]), 0),
     "+ repeats the name": (laid_out(plus=lambda read: read.name), 0),
     "+ repeats the first word": (laid_out(plus=lambda read: read.name.split()[0]), 0),
-    "+ holds other text": (
-        laid_out(plus=lambda read: b"length %d" % len(read.letters)),
-        12 * len(READS),
-    ),
+    "+ holds other text": (laid_out(plus=lambda read: b"length %d" % len(read.letters)), 0),
+    "+ adds to the name": (laid_out(plus=lambda read: read.name + b" trimmed"), 0),
     "+ now and then": (laid_out(plus=lambda read: chance.choice([b"", read.name])), 2 * len(READS)),
     "lower case": (respelled(bytes.maketrans(b"ACGT", b"acgt")), 0),
     "RNA": (respelled(bytes.maketrans(b"T", b"U")), 0),

@@ -10,7 +10,7 @@ from dnazip.coders.choice import encode_array, smallest
 from dnazip.coders.dna import DnaEncoder, Entered
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import PLAIN, Coded, encode_with
-from dnazip.records.arrays import Part, Tally
+from dnazip.records.arrays import NAME_ARRAYS, Part, Tally
 from dnazip.records.blocks import Block
 from dnazip.records.split import split_block
 
@@ -42,10 +42,8 @@ class BlockEncoder:
         level = self.settings.level
         coded = {}
         for name, array in arrays.items():
-            if name == "names" and array:
+            if name in NAME_ARRAYS and array:
                 coded[name] = encode_names(array, table, level)
-            elif name == "plus_lines" and array:
-                coded[name] = encode_names(array, ReadTable(), level)
             elif array:
                 coded[name] = encode_array(array, level)
         return coded

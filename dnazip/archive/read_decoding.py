@@ -7,7 +7,6 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.placements import Placements
 from dnazip._core.quality_sides import Sides
 from dnazip._core.read_joiner import join_reads
-from dnazip._core.read_table import ReadTable
 from dnazip._core.window import Span, Window
 from dnazip.archive.layout import consensus_bits
 from dnazip.archive.pool import Turn
@@ -17,7 +16,7 @@ from dnazip.coders.bases import prepare_bases
 from dnazip.coders.lengths import decode_lengths
 from dnazip.coders.names import decode_names
 from dnazip.coders.table import ABSENT, PLACEMENTS, QUALITIES, checked, decode_array
-from dnazip.records.arrays import READ_ARRAYS
+from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
 from dnazip.records.join import Joined, spell_letters
 
 
@@ -48,10 +47,7 @@ class ReadDecoder:
         placed, qualities = coded.pop("placements", None), coded.pop("qualities", ABSENT)
         if placed and placed.coder != PLACEMENTS:
             raise ValueError("its placements have another coder")
-        arrays = {
-            "names": decode_names(coded.pop("names", ABSENT), table),
-            "plus_lines": decode_names(coded.pop("plus_lines", ABSENT), ReadTable()),
-        }
+        arrays = {name: decode_names(coded.pop(name, ABSENT), table) for name in NAME_ARRAYS}
         arrays |= {name: decode_array(array) for name, array in coded.items()}
         with turn:
             bases, mismatches = place_bases(self._window), Buffer()

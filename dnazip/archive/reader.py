@@ -54,7 +54,7 @@ class ArchiveReader:
     """Each block has passed its checksum before any of it is given out."""
 
     def __init__(self, source: Source, threads: int) -> None:
-        self._threads = threads
+        self._name, self._threads = source.name, threads
         self._sections = walk(source)
         first = next(self._sections)
         assert isinstance(first, FrameStart)
@@ -95,6 +95,18 @@ class ArchiveReader:
                 yield result
                 del result  # so that the next block can have its memory
 
+    def blocks_for(self, outputs: int, *, interleave: bool) -> Generator[list[Bytes], None, None]:
+        """Block by block, what each output is to get."""
+        files = 1 if interleave else self.first_frame.files
+        if outputs != files == 1:
+            raise OptionError(f"{self._name}: gives one file, but {outputs} outputs were named")
+        if outputs != files:
+            raise OptionError(
+                f"{self._name}: holds {files} paired files; "
+                "name an output for each, or use --interleave"
+            )
+        return self._interleaved() if interleave else self.separately()
+
     def separately(self) -> Generator[list[Bytes], None, None]:
         """Block by block, the content of each file."""
         with closing(self._results()) as results:
@@ -108,7 +120,7 @@ class ArchiveReader:
                     )
                 del result
 
-    def interleaved(self) -> Generator[list[Bytes], None, None]:
+    def _interleaved(self) -> Generator[list[Bytes], None, None]:
         """Block by block, the content as one file, with the mates of paired files in turn."""
         from dnazip._core.interleaver import Interleaver
 

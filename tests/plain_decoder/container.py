@@ -71,7 +71,7 @@ def join_fastq(arrays, special, bases, letters, slot_limit, frame):
         sides = qualities.sides_of(reads, spelled.data, mismatches)
         arrays[3] = Stream(qualities.decode(special[3][0], sides))
     for id_ in special.keys() & {4, 5}:
-        arrays[id_] = Stream(names.decode(*special[id_], reads if id_ == 4 else []))
+        arrays[id_] = Stream(names.decode(*special[id_], reads))
     return fastq.join(arrays, reads, spelled, frame.files)
 
 

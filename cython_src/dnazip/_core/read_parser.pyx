@@ -78,17 +78,17 @@ cdef inline int put_glue(Reads reads, Feed* feed) except -1 nogil:
     return 0
 
 
-cdef inline int put_line(Reads reads, Feed* feed, int instruction, const u8* stop) except -1 nogil:
+cdef inline int put_item(Reads reads, Feed* feed, int instruction, const u8* stop) except -1 nogil:
     put_glue(reads, feed)
     feed.next = feed.glued = stop
-    pass_line_end(feed)
     return reads.writer.put(instruction)
 
 
 cdef inline int take_name(Reads reads, Feed* feed) except -1 nogil:
     cdef const u8* stop = without_blanks(feed.next, line_end(feed.next, feed.end))
     reads.names.append(feed.next, stop - feed.next)
-    return put_line(reads, feed, NAME, stop)
+    put_item(reads, feed, NAME, stop)
+    return pass_line_end(feed)
 
 
 cdef bint names_another_read(const u8* name, i64 size, const u8* text, i64 length) noexcept nogil:
@@ -106,18 +106,18 @@ cdef inline int take_plus_line(Reads reads, Feed* feed) except -1 nogil:
     cdef const u8* stop = without_blanks(feed.next, line_end(feed.next, feed.end))
     cdef const u8* name = reads.names.data + reads.name_start
     cdef i64 size = reads.names.size - reads.name_start, length = stop - feed.next
-    if length == 0:
-        return pass_line_end(feed)
-    if length <= size and memcmp(name, feed.next, length) == 0:
-        if length == size:
-            return put_line(reads, feed, NAME, stop)
-        if length == word_size(name, size):
-            return put_line(reads, feed, FIRST_WORD, stop)
     if names_another_read(name, size, feed.next, length):
         report(feed, "the '+' line names another read", feed.line)
-    reads.plus_lines.append(feed.next, length)
-    reads.plus_lines.append_byte(c'\n')
-    return put_line(reads, feed, PLUS_LINE, stop)
+    cdef int repeat = NAME
+    if size > length or memcmp(name, feed.next, size):
+        repeat, size = FIRST_WORD, word_size(name, size)
+    if 0 < size <= length and memcmp(name, feed.next, size) == 0:
+        put_item(reads, feed, repeat, feed.next + size)
+    if feed.next < stop:
+        reads.plus_lines.append(feed.next, stop - feed.next)
+        reads.plus_lines.append_byte(c'\n')
+        put_item(reads, feed, PLUS_LINE, stop)
+    return pass_line_end(feed)
 
 
 cdef inline bint lines_are_over(const Feed* feed) noexcept nogil:

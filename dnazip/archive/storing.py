@@ -1,0 +1,75 @@
+"""Write an archive of open inputs, verify it, and only then remove them."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+
+from dnazip.archive.settings import Settings
+from dnazip.archive.writer import write_frame
+from dnazip.errors import OptionError
+from dnazip.files.inputs import Input, Path, open_input, remove_input
+from dnazip.files.outputs import Output, open_output, sync_directory_of
+from dnazip.files.streams import Sink, Source, Writable, read_chunks
+from dnazip.files.wrappers import unwrap
+
+
+def _exhaust(steps: Iterable[object]) -> None:
+    """Unlike a loop, this does not hold on to one step's result during the next."""
+    deque(steps, maxlen=0)
+
+
+def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        sink.write(piece)
+        yield piece
+
+
+def _verify(archive: Source, threads: int) -> None:
+    """To verify is to decode, which checks the digests that were taken of the inputs."""
+    from dnazip.archive.reader import ArchiveReader
+
+    _exhaust(ArchiveReader(archive, threads).separately())
+
+
+def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify: bool) -> None:
+    written = _written_to(output.sink, pieces)
+    name = f"{output.sink.name} (while verifying it)"
+    if verify and not output.temporary:
+        # A stream cannot be read back, so it is decoded as it passes.
+        _verify(Source(written, name), threads)
+        return
+    _exhaust(written)
+    if verify and output.temporary:
+        with open_input(output.temporary) as stored:
+            _verify(Source(read_chunks(stored.file, name), name), threads)
+
+
+def store(
+    inputs: Sequence[Input],
+    destination: Path | Writable,
+    settings: Settings,
+    *,
+    force: bool,
+    verify: bool,
+    remove: bool,
+    progress: Callable[[int], object] | None,
+) -> tuple[Sink, int]:
+    """Where the archive went, and the size of its content."""
+    with open_output(destination, inputs, force=force, durable=True) as output:
+        for opened in inputs:
+            if remove and not (output.temporary and opened.removable):
+                raise OptionError(
+                    f"{opened.name}: can be removed only if it and its archive are named files, "
+                    "not links, pipes or devices"
+                )
+        files = [
+            Source(unwrap(read_chunks(each.file, each.name, progress), each.name), each.name)
+            for each in inputs
+        ]
+        with closing(write_frame(files, settings)) as pieces:
+            _write_archive(pieces, output, settings.threads, verify or remove)
+    if remove:
+        sync_directory_of(output.sink.name)
+        for opened in inputs:
+            remove_input(opened)
+    return output.sink, sum(file.position for file in files)
