@@ -129,7 +129,7 @@ ODDITIES = {
     "only N": fastq(named([b"N" * 50] * 40)),
     "IUPAC, gaps and case": fastq(named([bases(80, n, b"ACGTacgtUuRYn-.*") for n in range(40)])),
     "protein": fastq(named([bases(80, seed, b"ACDEFGHIKLMNPQRSTVWY") for seed in range(40)])),
-    "missing colours": b"@r\nT01.23..\n+\n!!!!!!!\n@s\nT...\n+\n!!!!\n@t\nG3\n+\n5\n",
+    "missing colours": b"@r\nT01.23..\n+\n!!!!!!!\n@s\nT...\n+\n!!!\n@t\nG3\n+\n5\n",
     "one base to thousands": fastq(
         named([bases(size, size) for size in (1, 9000, 2, 513, 512, 30)])
     ),
@@ -201,6 +201,18 @@ def test_fasta_after_fastq_is_fasta_again():
     archive = archive_of(content, strict=True, block_bytes=5000)
     assert dnazip.decompress(archive) == content
     assert 16_000 < stored_size(archive, "bases") < 16_400
+
+
+def test_fastq_after_fasta_is_fastq(tidy_size):
+    content = fasta(bases(400)) + TIDY
+    archive = archive_of(content, strict=True)
+    assert dnazip.decompress(archive) == content
+    assert len(archive) < tidy_size + 200
+
+
+def test_a_remark_with_an_at_sign_does_not_make_fasta_fastq():
+    archive = archive_of(b"@author unknown\n" + fasta(bases(4000)), strict=True)
+    assert stored_size(archive, "bases") == 1000
 
 
 @pytest.mark.parametrize("level", range(1, 9))

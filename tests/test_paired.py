@@ -82,6 +82,7 @@ def test_outputs_can_be_named_or_interleaved(run, archive):
         ("decompress run.dnz", 1, "R1.fq: already exists"),
         ("decompress run.dnz -o new -o R2.fq", 1, "R2.fq: already exists"),
         ("decompress run.dnz -o new -o ./new", 1, "twice"),
+        ("decompress run.dnz -o - -o /dev/stdout", 1, "twice"),
         ("decompress run.dnz -o new", 1, "holds 2 paired files.*--interleave"),
         ("decompress run.dnz -o a -o b -o c", 1, "holds 2 paired files"),
         ("decompress run.dnz -o a -o b --interleave", 1, "gives one file"),
@@ -175,6 +176,33 @@ def test_interleaving_keeps_reads_whole_and_apart(block_bytes):
     files = {"a": fastq(FIRST[:9])[:-1], "b": b"\xef\xbb\xbf" + fastq(SECOND[:9])}
     archive = paired_archive_of(files, level=1, block_bytes=block_bytes)
     assert dnazip.decompress(archive, interleave=True) == fastq(interleaved(FIRST[:9], SECOND[:9]))
+
+
+@pytest.mark.parametrize("block_bytes", range(10, 30))
+def test_an_empty_read_s_last_line_stays_with_it(block_bytes):
+    first, second = b"@e\n\n+\n\n", b"@e\nAAAA\n+\nIIII\n"
+    archive = paired_archive_of({"a": first * 9, "b": second * 9}, 1, block_bytes=block_bytes)
+    assert dnazip.decompress(archive, interleave=True) == (first + second) * 9
+
+
+@pytest.mark.usefixtures("_files")
+def test_an_archive_is_as_private_as_any_of_its_inputs():
+    os.chmod("R1.fq", 0o644)
+    os.chmod("R2.fq", 0o600)
+    dnazip.compress_paired(["R1.fq", "R2.fq"], "new.dnz", level=1)
+    assert os.stat("new.dnz").st_mode & 0o777 == 0o600
+
+
+@pytest.mark.usefixtures("_files")
+def test_a_refused_call_takes_nothing_from_its_pipes():
+    (first, into_first), (second, into_second) = os.pipe(), os.pipe()
+    for descriptor in (into_first, into_second):
+        os.write(descriptor, R1[:500])
+        os.close(descriptor)
+    with open(first, "rb") as one, open(second, "rb") as other:
+        with pytest.raises(FileExistsError):
+            dnazip.compress_paired([one, other], "run.dnz")
+        assert one.read() == other.read() == R1[:500]
 
 
 @pytest.mark.parametrize("counts", [(300, 100), (100, 300), (0, 5)])

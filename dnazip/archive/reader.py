@@ -103,7 +103,7 @@ class ArchiveReader:
         if outputs != files:
             raise OptionError(
                 f"{self._name}: holds {files} paired files; "
-                "name an output for each, or use --interleave"
+                "decompress each to its own output, or use --interleave"
             )
         return self._interleaved() if interleave else self.separately()
 

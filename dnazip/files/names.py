@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 from dnazip.errors import OptionError
 from dnazip.files import wrappers
+from dnazip.files.streams import any_status_of, name_of
 
 SUFFIX = ".dnz"
+_READ_SUFFIXES = (".fq", ".fastq", ".fa", ".fasta")
 _NAMELESS = ("<", "/dev/", "/proc/")  # how streams and inherited pipes are called
 
 
@@ -46,15 +48,20 @@ def paired_names(archive: str, stored: Sequence[bytes]) -> list[str]:
     if all(map(_is_file_name, stored)) and len(set(stored)) == len(stored):
         return [os.path.join(os.path.dirname(archive), os.fsdecode(name)) for name in stored]
     stem, suffix = os.path.splitext(archive.removesuffix(SUFFIX))
-    return [f"{stem}_{number}{suffix or '.fq'}" for number in range(1, len(stored) + 1)]
+    if suffix.lower() not in _READ_SUFFIXES:
+        stem, suffix = stem + suffix, _READ_SUFFIXES[0]
+    return [f"{stem}_{number}{suffix}" for number in range(1, len(stored) + 1)]
+
+
+def _identity(file: object) -> object:
+    if status := any_status_of(file):
+        return status.st_dev, status.st_ino
+    return os.path.realpath(file) if isinstance(file, str | os.PathLike) else id(file)
 
 
 def refuse_repeats(files: Sequence[object], role: str) -> None:
     """Paired files must be different ones, unless they are thrown away."""
-    seen = set()
-    for file in files:
-        is_path = isinstance(file, str | os.PathLike)
-        identity = os.path.realpath(file) if isinstance(file, str | os.PathLike) else id(file)
-        if identity in seen and identity != os.devnull:
-            raise OptionError(f"{file if is_path else 'a stream'}: is given twice as {role}")
-        seen.add(identity)
+    identities = [_identity(file) for file in files]
+    for file, identity in zip(files, identities, strict=True):
+        if identities.count(identity) > 1 and identity != _identity(os.devnull):
+            raise OptionError(f"{name_of(file)}: is given twice as {role}")

@@ -29,12 +29,16 @@ def _already_exists(name: str) -> OSError:
     return file_error(errno.EEXIST, "already exists; use -f (force) to replace it", name)
 
 
-def _take_attributes(descriptor: int, source: os.stat_result) -> None:
-    """As far as the file system allows."""
-    mode = stat.S_IMODE(source.st_mode) & 0o777
-    try:
+def _take_attributes(descriptor: int, sources: Sequence[os.stat_result]) -> None:
+    """Those of the first, as far as the file system allows, with only the rights that all give."""
+    source, mode = sources[0], 0o777
+    for each in sources:
+        mode &= each.st_mode
+    same_group = False
+    with suppress(OSError):
         os.fchown(descriptor, -1, source.st_gid)
-    except OSError:
+        same_group = all(each.st_gid == source.st_gid for each in sources)
+    if not same_group:
         # Another group must not gain what only the input's group had.
         mode &= ~0o070 | (mode & 0o007) << 3
     with suppress(OSError):
@@ -72,20 +76,20 @@ def _rename_if_new(temporary: str, name: str) -> None:
 
 @contextmanager
 def _open_file(
-    name: str, source: os.stat_result | None, *, force: bool, durable: bool
+    name: str, sources: Sequence[os.stat_result], *, force: bool, durable: bool
 ) -> Iterator[Output]:
     """A symbolic link is replaced, not followed: it may lead to a file that others share."""
     folder, base = os.path.split(name)
     short = os.fsencode(base)[:_NAME_BYTES_KEPT].decode(errors="ignore")
     temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
-    mode = 0o600 if source else 0o666
+    mode = 0o600 if sources else 0o666
     try:
         with Blaming(name):
             descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             with open(descriptor, "wb", buffering=0) as file:
                 yield Output(Sink(file, name), temporary)
-                if source:
-                    _take_attributes(descriptor, source)
+                if sources:
+                    _take_attributes(descriptor, sources)
                 if durable:
                     _sync(descriptor)
             if force:
@@ -101,8 +105,7 @@ def _open_file(
 def open_output(
     destination: Path | Writable, inputs: Sequence[Input], *, force: bool, durable: bool
 ) -> Iterator[Output]:
-    """A file appears under its name only if the block ends without an error. It gets the
-    owner, mode and times of the first input."""
+    """A file appears under its name only if the block ends without an error."""
     if not isinstance(destination, str | os.PathLike):
         sink = Sink(destination, name_of(destination))
         _refuse_input(status_of(destination), inputs, sink.name)
@@ -122,5 +125,6 @@ def open_output(
         raise _already_exists(name)
     if not os.path.basename(name):
         raise file_error(errno.EISDIR, "is not the name of a file", name)
-    with _open_file(name, inputs[0].status, force=force, durable=durable) as output:
+    sources = [each.status for each in inputs if each.status]
+    with _open_file(name, sources, force=force, durable=durable) as output:
         yield output

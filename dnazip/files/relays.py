@@ -5,7 +5,7 @@ another. So each pipe has a queue, and if we wait for long on one while another'
 the limit doubles. Memory thus follows how far that program lets the pipes drift apart.
 """
 
-import os
+import stat
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -14,8 +14,9 @@ from contextlib import ExitStack, contextmanager
 from dnazip.binary import Bytes
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.outputs import open_output
-from dnazip.files.streams import Readable, Sink, Writable, name_of, read_chunks, status_of
+from dnazip.files.streams import Readable, Sink, Writable, any_status_of, name_of, read_chunks
 
+_PIPES = (stat.S_IFIFO, stat.S_IFSOCK)
 _FIRST_LIMIT = 64 << 20
 _BYTES_PER_PATIENT_SECOND = 32 << 20
 
@@ -40,8 +41,10 @@ class _Relay:
         self._limit = _FIRST_LIMIT
         self._error: BaseException | None = None
         self._running = 0
+        self._unstarted: list[threading.Thread] = []
 
-    def start(self, work: Callable[[_Queue], None]) -> _Queue:
+    def add(self, work: Callable[[_Queue], None]) -> _Queue:
+        """Work starts when any queue is first used, so a call that fails early touches no pipe."""
         queue = _Queue()
 
         def run() -> None:
@@ -53,11 +56,10 @@ class _Relay:
                 self._running -= 1
                 self._changed.notify_all()
 
-        with self._changed:
-            self._queues.append(queue)
-            self._running += 1
+        self._queues.append(queue)
+        self._running += 1
         # A daemon, because nothing can interrupt a wait for a pipe that is never opened.
-        threading.Thread(target=run, name="dnazip", daemon=True).start()
+        self._unstarted.append(threading.Thread(target=run, name="dnazip", daemon=True))
         return queue
 
     def fail(self, error: BaseException) -> None:
@@ -70,6 +72,8 @@ class _Relay:
         return bool(sizes) and min(sizes) == 0 and max(sizes) >= self._limit
 
     def _wait_until(self, ready: Callable[[], object]) -> None:
+        while self._unstarted:
+            self._unstarted.pop().start()
         while not (self._error or ready()):
             limit = self._limit
             if not self._changed.wait(limit / _BYTES_PER_PATIENT_SECOND) and self._is_stuck():
@@ -113,7 +117,7 @@ class _RelayedReader:
                     relay.put(queue, chunk)
             relay.put(queue, None)
 
-        self._relay, self._queue = relay, relay.start(fill)
+        self._relay, self._queue = relay, relay.add(fill)
 
     def read(self, size: int, /) -> bytes:
         return bytes(self._relay.take(self._queue))
@@ -126,7 +130,7 @@ class _RelayedWriter:
                 while piece := relay.take(queue):
                     output.sink.write(piece)
 
-        self._relay, self._queue = relay, relay.start(drain)
+        self._relay, self._queue = relay, relay.add(drain)
 
     def write(self, data: memoryview, /) -> None:
         self._relay.put(self._queue, data)
@@ -135,18 +139,10 @@ class _RelayedWriter:
         pass
 
 
-def _name(file: object) -> str:
-    return os.fspath(file) if isinstance(file, str | os.PathLike) else name_of(file)
-
-
 def _which_to_relay(files: Sequence[object]) -> list[bool]:
     """One pipe alone cannot hold up another."""
-    pipes = [
-        os.path.exists(file) and not (os.path.isfile(file) or os.path.isdir(file))
-        if isinstance(file, str | os.PathLike)
-        else not status_of(file)
-        for file in files
-    ]
+    statuses = map(any_status_of, files)
+    pipes = [bool(status and stat.S_IFMT(status.st_mode) in _PIPES) for status in statuses]
     return [pipe and sum(pipes) > 1 for pipe in pipes]
 
 
@@ -156,7 +152,7 @@ def open_inputs(sources: Sequence[Path | Readable]) -> Iterator[list[Input]]:
     with ExitStack() as stack:
         stack.callback(relay.fail, _AbandonedError())
         yield [
-            Input(_RelayedReader(relay, source), _name(source), None)
+            Input(_RelayedReader(relay, source), name_of(source), None)
             if relayed
             else stack.enter_context(open_input(source))
             for source, relayed in zip(sources, _which_to_relay(sources), strict=True)
@@ -171,7 +167,7 @@ def open_sinks(
     with ExitStack() as stack:
         stack.callback(relay.fail, _AbandonedError())
         yield [
-            Sink(_RelayedWriter(relay, each, archive), _name(each))
+            Sink(_RelayedWriter(relay, each, archive), name_of(each))
             if relayed
             else stack.enter_context(open_output(each, [archive], force=force, durable=False)).sink
             for each, relayed in zip(destinations, _which_to_relay(destinations), strict=True)

@@ -25,17 +25,22 @@ class Writable(Protocol):
 
 
 def name_of(file: object) -> str:
-    name = getattr(file, "name", None)
+    name = os.fspath(file) if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
     return name if isinstance(name, str) else "<stream>"
 
 
-def status_of(file: Any) -> os.stat_result | None:
-    """For a regular file only."""
+def any_status_of(file: Any) -> os.stat_result | None:
+    """Of a path or a file object, if it has one."""
     try:
-        status = os.fstat(file.fileno())
+        return os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())
     except (AttributeError, OSError):
         return None
-    return status if stat.S_ISREG(status.st_mode) else None
+
+
+def status_of(file: object) -> os.stat_result | None:
+    """For a regular file only."""
+    status = any_status_of(file)
+    return status if status and stat.S_ISREG(status.st_mode) else None
 
 
 def _wait_for(file: Any, *, writing: bool) -> None:

@@ -1,1 +1,1 @@
-"""FASTA or other bytes to arrays, and back."""
+"""FASTA, FASTQ or other bytes to arrays, and back."""

@@ -53,10 +53,20 @@ def _has_title(content: bytearray, opening: bytes) -> bool:
 
 def _opens_like_fastq(content: bytearray, in_record: bool) -> bool:
     """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
-    head = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
-    head = head.partition(b"\n>")[0].partition(b"\r>")[0]
-    patterns = (_WHOLE_READ,) if in_record else (_READ_FIRST, _LONG_READ, _WHOLE_READ)
+    sniffed = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
+    head = sniffed.partition(b"\n>")[0].partition(b"\r>")[0]
+    patterns = [_WHOLE_READ]
+    if not in_record:
+        patterns += [_LONG_READ, _READ_FIRST] if head == sniffed else [_LONG_READ]
     return b"@" in head and any(re.search(pattern, head) for pattern in patterns)
+
+
+def _start_of_reads(content: bytearray) -> int:
+    """Where FASTQ begins in a block of something else, or 0."""
+    plus = content.find(b"\n+") if b"+" in content else -1
+    start = max(plus - _SNIFFED_BYTES // 2, 0)
+    read = plus > 0 and re.search(_WHOLE_READ, content[start : plus + 2])
+    return start + read.start() + 1 if read else 0
 
 
 def _turns_to_fasta(content: bytearray) -> bool:
@@ -82,7 +92,7 @@ def cut_blocks(read_after: ReadAfter, size: int) -> Iterator[Block | ReadBlock]:
             yield from _cut_reads(cutter)
             carried, opening = cutter.waiting[0], b""
             continue
-        cut = len(content) if len(content) < size else _cut(content)
+        cut = _start_of_reads(content) or (len(content) if len(content) < size else _cut(content))
         carried = content[cut:]
         del content[cut:]
         yield Block(content, opening, in_record)

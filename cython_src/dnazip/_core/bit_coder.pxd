@@ -116,7 +116,7 @@ cdef inline int code_bit(BitCoder* coder, BitModel* model, int bit) noexcept nog
 
 cdef inline u64 code_number(BitCoder* coder, NumberModel* model, u64 value) noexcept nogil:
     """Elias gamma of value + 1, with an adaptive length and an adaptive second bit."""
-    cdef int wanted = top_bit(value + 1)
+    cdef int wanted = top_bit(value + 1 | 1)  # a decoder's value is anything
     cdef int length = 0
     while length < LONGEST_NUMBER and code_bit(coder, &model.length[length], length < wanted):
         length += 1

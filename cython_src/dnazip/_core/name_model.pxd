@@ -20,7 +20,7 @@ cdef enum:
     END_OF_NAME = 0
     REST_OF_REFERENCE = 1
     NEW_WORD = 2
-    FIRST_WORD = 3
+    LOWEST_WORD = 3
 
     MOST_COLUMNS = 1024
     COLUMN_SLOTS = 2 * MOST_COLUMNS

@@ -134,7 +134,7 @@ cdef i64 code_new_word(NameModel model, u32 way, Step step) except -1 nogil:
 
 
 cdef inline int copy_word(NameModel model, u64 number) except -1 nogil:
-    if not FIRST_WORD <= number < model.word_count():
+    if not LOWEST_WORD <= number < model.word_count():
         raise ValueError("a name uses a word that was never given")
     return copy_text(model, model.word(number))
 
@@ -192,7 +192,7 @@ cdef int code_number_field(NameModel model, u32 way, u64 number, Field* field) e
     if not model.origin_of(way, &origin):
         raise ValueError("a number in a name counts from one that is not there")
     if model.present.count and model.present.tokens[model.present.count - 1].key == model.token.key:
-        detail = WAYS + top_bit(model.token.field.value + 1)
+        detail = WAYS + top_bit(model.token.field.value + 1 | 1)
     if way != LENGTH and way != SPAN:
         number = code_value(model, way, detail, number)
         origin += -number if way == DOWN else number
@@ -209,7 +209,7 @@ cdef class NameModel:
         self.twigs, self.words, self.storage, self.text = Buffer(), Buffer(), Buffer(), Buffer()
         self.twigs.append_zeros(sizeof(Twig) << bits)
         self.forest = Forest(<Twig*>self.twigs.data, bits, depth)
-        self.words.append_zeros(FIRST_WORD * sizeof(Word))
+        self.words.append_zeros(LOWEST_WORD * sizeof(Word))
         self.storage.room(MOST_COLUMNS * sizeof(Column))
         self.text.room(size)
         self.table, self.limit, self.next_read = table, size, table.count - count
@@ -252,13 +252,13 @@ cdef class NameModel:
             lead = code_value(self, LEAD_TREE, 0, step.way)
         if lead == NEW_WORD:
             lead = code_new_word(self, SPELLED, step)
-        elif lead >= FIRST_WORD:
+        elif lead >= LOWEST_WORD:
             copy_word(self, lead)
         # One exception, such as the end of a list, does not change what is usual.
         if not column.lead_hits & 1:
             column.next_lead = lead
         column.lead_hits = (column.lead_hits << 1 | hit) & 3
-        if lead >= FIRST_WORD:
+        if lead >= LOWEST_WORD:
             enter_column(self, lead)
             return True
         if lead == REST_OF_REFERENCE:

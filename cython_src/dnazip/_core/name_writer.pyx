@@ -17,6 +17,7 @@ cdef enum:
     WORD_BITS = 14
     HABIT_SLOTS = 1024
     SHORTEST_HEX = 4
+    LONGEST_HEX = 256
     LONGEST_TAG = 24
     SHORTEST_ECHO = 3
     ECHO_SEARCHES = 16  # in one name
@@ -74,7 +75,7 @@ cdef inline i64 lead_size(const u8* text) noexcept nogil:
 cdef inline i64 hex_size(const u8* text) noexcept nogil:
     """Of a whole run of letters and digits that is hexadecimal, or else 0."""
     cdef i64 size = 0
-    while is_hex(text[size]):
+    while is_hex(text[size]) and size < LONGEST_HEX:
         size += 1
     return size if size >= SHORTEST_HEX and not is_alphanumeric(text[size]) else 0
 
@@ -116,6 +117,7 @@ cdef class NameWriter:
     cdef const u8* next
     cdef const u8* end  # of the present name
     cdef int searches
+    cdef i64 shared_rest  # the first of the reference's tokens with which this name ends
     cdef u32 known[1 << WORD_BITS]
     cdef u8 habits[HABIT_SLOTS]
     cdef u32 costs[HABIT_SLOTS]  # in bytes
@@ -163,21 +165,33 @@ cdef class NameWriter:
             with_own = self.shared_tokens(&self.model.latest[self.model.read.mate])
         self.model.code_start(with_own > shared, max(with_own, shared))
         self.next += size_of(&self.model.present)
+        self.find_shared_rest()
         return 0
 
+    cdef inline void find_shared_rest(self) noexcept nogil:
+        """It holds no length, since that is as cheap whether or not it changes."""
+        cdef const Name* reference = self.model.reference
+        cdef i64 size = 0
+        cdef Word text
+        self.shared_rest = reference.count
+        while self.shared_rest > self.model.present.count:
+            text.start = reference.tokens[self.shared_rest - 2].end if self.shared_rest > 1 else 0
+            text.size = reference.tokens[self.shared_rest - 1].end - text.start
+            text.start += reference.start
+            size += text.size
+            if reference.tokens[self.shared_rest - 1].way == LENGTH or size > self.end - self.next:
+                break
+            if not self.holds(text, self.end - size, text.size):
+                break
+            self.shared_rest -= 1
+
     cdef inline bint rest_is_shared(self) noexcept nogil:
-        """Not if a length is in it, since that is as cheap whether or not it changes."""
         cdef const Name* reference = self.model.reference
         cdef i64 place = self.model.present.count
-        if place >= reference.count:
+        if not self.shared_rest <= place < reference.count:
             return False
         cdef i64 start = reference.tokens[place - 1].end if place else 0
-        cdef Word rest = Word(reference.start + start, size_of(reference) - start)
-        if not self.holds(rest, self.next, self.end - self.next):
-            return False
-        while place < reference.count and reference.tokens[place].way != LENGTH:
-            place += 1
-        return place == reference.count
+        return size_of(reference) - start == self.end - self.next
 
     cdef bint put_lead(self) except -1 nogil:
         if self.next == self.end:

@@ -92,7 +92,7 @@ cdef inline u64 code_in_tree(
     BitCoder* coder, const Forest* forest, Trust* trust, u32 key, u64 value
 ) noexcept nogil:
     """The length of value + 1 in nibbles that add up, then its bits below the top one."""
-    cdef int wanted = top_bit(value + 1), length = 0, part = LONGER, bits, twigs = 0
+    cdef int wanted = top_bit(value + 1 | 1), length = 0, part = LONGER, bits, twigs = 0
     while part == LONGER and length < MOST_BITS:
         part = code_nibble(coder, forest, trust, key, min(wanted - length, <int>LONGER))
         key = key_after(key, part)

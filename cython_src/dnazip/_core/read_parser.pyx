@@ -150,16 +150,14 @@ cdef inline bint take_lines(Reads reads, Feed* feed, Buffer target, i64* count) 
 cdef inline bint respell_colours(u8* letters, i64 count) noexcept nogil:
     """A read in colour space is a base and then digits, which are stored as if they were bases."""
     cdef const char* bases = "ACGT"
-    cdef i64 index, digits = 0
+    cdef i64 index
     for index in range(1, count):
         if letters[index] not in b"0123.":
             return False
-        digits += letters[index] != c'.'
-    if digits:
-        for index in range(1, count):
-            if letters[index] != c'.':
-                letters[index] = bases[letters[index] - c'0']
-    return digits > 0
+    for index in range(1, count):
+        if letters[index] != c'.':
+            letters[index] = bases[letters[index] - c'0']
+    return count > 1
 
 
 cdef inline int take_letters(Reads reads, Feed* feed) except -1 nogil:
@@ -187,11 +185,12 @@ cdef inline int take_qualities(Reads reads, Feed* feed) except -1 nogil:
         return damaged(feed, "a space or a byte that is no quality", feed.line)
     if feed.qualities > feed.letters + feed.in_colours:
         return damaged(feed, unequal, feed.quality_line)
-    if feed.qualities < feed.letters - feed.in_colours or feed.mid_line and not feed.ended:
+    if feed.qualities < feed.letters - feed.in_colours:
         return ran_out(feed)
     while feed.next < feed.end and not feed.mid_line and pass_line_end(feed):
         pass
-    return WHOLE
+    # Blank lines may be yet to come, as the qualities of an empty read do.
+    return WHOLE if feed.next < feed.end or feed.ended else CUT
 
 
 cdef int take_record(Reads reads, Feed* feed) except -1 nogil:
