@@ -1,6 +1,5 @@
 """Names as columns of tokens, unless a general coder does better."""
 
-from dnazip._core import name_model
 from dnazip._core.read_table import ReadTable
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, smallest
@@ -29,6 +28,8 @@ def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
 def decode_names(coded: Coded, table: ReadTable) -> Bytes:
     if coded.coder != TOKENS:
         return decode_array(coded)
+    from dnazip._core import name_model
+
     return checked(coded, name_model.decode(coded.payload, coded.size, table))
 
 

@@ -8,7 +8,7 @@ from .cpu cimport uses_avx2
 from .other_runs cimport VERBATIM, OtherRuns, before_runs, next_omitted_run
 from .packed cimport STRIDE_BASES, clear_after, packed_size, write_stride
 from .simd cimport (
-    UPPER_DNA, VECTOR_BYTES, avx2_kernel, first_outside, pack_letters, portable_kernel,
+    UPPER_DNA, VECTOR_BYTES, avx2_kernel, first_outside, is_base, pack_letters, portable_kernel,
 )
 
 cdef enum:
@@ -16,10 +16,6 @@ cdef enum:
     T_TO_U = 0x01000000
     # In protein a few of A, C, G and T are no reason to leave a verbatim run. This many are.
     SEQUENCE_RESUMES = 24
-
-
-cdef inline bint is_base(u8 letter) noexcept nogil:
-    return (letter | 32) in b"acgtu"
 
 
 cdef inline bint is_ambiguity_or_gap(u8 letter) noexcept nogil:

@@ -9,7 +9,7 @@ from .buffer cimport Buffer
 from .cpu cimport uses_avx2
 from .layout cimport CR, CRLF, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE, TITLE_REST
 from .simd cimport is_visible
-from .text cimport copy_visible, ends_line, is_blank, opens_with_byte_order_mark
+from .text cimport copy_visible, ends_line, is_blank, line_end, opens_with_byte_order_mark
 
 cdef enum:
     SHORTEST_BARE_SEQUENCE = 16
@@ -105,12 +105,6 @@ cdef class Lines:
         if not self.fault_text:
             self.fault_text, self.lines_before_fault = fault, lines_before
 
-    cdef inline const u8* line_end(self) noexcept nogil:
-        cdef const u8* end = self.next
-        while end < self.end and not ends_line(end[0]):
-            end += 1
-        return end
-
     cdef inline Ending take_ending(self, const u8* start, const u8* stop) noexcept nogil:
         """The bytes from `start` to `stop`, and the line end at `stop` if there is one."""
         if stop < self.end and ends_line(stop[0]):
@@ -181,7 +175,7 @@ cdef class Lines:
 
     cdef int take_text(self, int kind) except -1 nogil:
         cdef const u8* start = self.next
-        cdef const u8* stop = self.line_end()
+        cdef const u8* stop = line_end(self.next, self.end)
         if memchr(start, 0, stop - start):
             self.report("a NUL byte", self.line_ends)
             kind = TEXT if kind == TITLE else kind
@@ -216,7 +210,7 @@ cdef class Lines:
 
     cdef int take_odd_line(self) except -1 nogil:
         """Decide between sequence and text for a line that is not simply letters."""
-        cdef const u8* stop = self.line_end()
+        cdef const u8* stop = line_end(self.next, self.end)
         cdef const u8* byte = self.next
         cdef i64 nucleotides = 0, filled = 0, strange = 0, controls = 0, words = 0
         cdef bint grouped = True

@@ -9,10 +9,9 @@ from libc.string cimport memset
 from .bits cimport i16, load32, store16, store32, u8, u16, u32
 from .cpu cimport uses_avx2
 from .literal_model cimport CELL_BYTES, CELL_PAIRS, PAIRS, Shape, pair_mark, table_after
+from .rans_lanes cimport refilled, write_slices
 from .rans_state cimport SLOT_BITS, SLOTS
-from .simd cimport (
-    avx2_kernel, bytes_up_to, choose, estimate_quotients, octet, portable_kernel, through_memory,
-)
+from .simd cimport avx2_kernel, bytes_up_to, octet, portable_kernel, through_memory
 
 cdef enum:
     ROW_BYTES = 2 * PAIRS
@@ -83,15 +82,10 @@ cdef inline void empty_lanes(const Lanes* lanes, Page* pages, int count) noexcep
 
 
 cdef inline void write_part(Lanes* lanes, int part) noexcept nogil:
-    """rans_state.write_slice, on eight lanes whose low words are already stored."""
-    cdef octet counts = slot_counts(lanes.marks.part[part]), states = lanes.states.part[part]
-    cdef octet full = (((states >> (32 - SLOT_BITS)) - counts) >> 31) - 1
-    states = choose(full, states >> 16, states)
-    lanes.offsets.part[part] += full + full
-    cdef octet quotients = estimate_quotients(states, counts)
-    quotients += (counts - 1 - (states - quotients * counts)) >> 31
-    lanes.states.part[part] = (
-        states + quotients * (SLOTS - counts) + first_slots(lanes.marks.part[part])
+    cdef octet marks = lanes.marks.part[part]
+    write_slices(
+        &lanes.states.part[part], &lanes.offsets.part[part], first_slots(marks),
+        slot_counts(marks), SLOT_BITS,
     )
 
 
@@ -134,11 +128,7 @@ cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
     cdef octet marks = lanes.marks.part[part], states = lanes.states.part[part]
     cdef octet slots = states & (SLOTS - 1)
     states = slot_counts(marks) * (states >> SLOT_BITS) + slots - first_slots(marks)
-    cdef octet words = lanes.words.part[part]
-    cdef octet high = (((states >> 16) - 1) >> 31) - 1
-    lanes.states.part[part] = choose(high, states, states << 16 | words & 0xFFFF)
-    lanes.words.part[part] = choose(high, words, words >> 16)
-    lanes.offsets.part[part] += ~high & 2
+    lanes.states.part[part] = refilled(states, &lanes.words.part[part], &lanes.offsets.part[part])
     lanes.history.part[part] = lanes.history.part[part] >> 4 | marks << 28
 
 

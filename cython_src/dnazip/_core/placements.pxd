@@ -73,7 +73,7 @@ cdef class Placements:
     # Of the block.
     cdef Buffer bases  # of all its reads
     cdef Buffer mismatches
-    cdef const u8* new_bases  # when decoding
+    cdef const u8* new_bases  # an encoder writes them, and a decoder is given them
     cdef i64 new_count
     cdef i64 new_limit
     cdef i64 read_start

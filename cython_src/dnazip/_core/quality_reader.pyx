@@ -17,9 +17,10 @@ from .quality_features cimport (
 from .quality_lanes cimport OCTETS, Column, first_slots, slot_counts
 from .quality_sides cimport Sides
 from .quality_tables cimport CHUNK_SYMBOLS, QUALITY_SLOT_BITS, QUALITY_SLOTS, QualityTables
+from .rans_lanes cimport refilled
 from .rans_state cimport LOWEST_STATE, STATE_BYTES
 from .simd cimport (
-    LANES, avx2_kernel, bytes_up_to, choose, count_above, octet, portable_kernel, through_memory,
+    LANES, avx2_kernel, bytes_up_to, count_above, octet, portable_kernel, through_memory,
     translate, transpose,
 )
 
@@ -80,16 +81,13 @@ cdef inline void load_words(Lanes* lanes) noexcept nogil:
 
 cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
     """rans_state.read_slice, on eight lanes whose next words are already loaded."""
-    cdef octet bounds = lanes.bounds.part[part], words = lanes.words.part[part]
+    cdef octet bounds = lanes.bounds.part[part]
     cdef octet states = (
         slot_counts(bounds) * (lanes.states.part[part] >> QUALITY_SLOT_BITS)
         + lanes.slots.part[part] - first_slots(bounds)
     )
-    cdef octet high = (((states >> 16) - 1) >> 31) - 1
-    states = choose(high, states, states << 16 | words & 0xFFFF)
+    states = refilled(states, &lanes.words.part[part], &lanes.offsets.part[part])
     lanes.states.part[part], lanes.slots.part[part] = states, states & (QUALITY_SLOTS - 1)
-    lanes.words.part[part] = choose(high, words, words >> 16)
-    lanes.offsets.part[part] += ~high & 2
 
 
 cdef inline void read_step(

@@ -5,7 +5,7 @@ cimport cython
 from .bit_coder cimport BitCoder
 from .bits cimport i16, u8, u32
 from .buffer cimport Buffer
-from .quality_features cimport Recipe
+from .quality_features cimport Recipe, level_count
 
 cdef enum:
     MOST_TABLES = 256
@@ -48,8 +48,8 @@ cdef struct Neighbours:
 cdef inline Neighbours neighbours_of(
     const Recipe* recipe, const u8* choices, int context
 ) noexcept nogil:
-    cdef int width = recipe.terms[0].cap + recipe.terms[0].edge_count + 1
-    cdef int area = width * (recipe.terms[1].cap + recipe.terms[1].edge_count + 1)
+    cdef int width = level_count(&recipe.terms[0])
+    cdef int area = width * level_count(&recipe.terms[1])
     cdef u32 left = choices[context - 1] if context else 0
     cdef u32 above = choices[context - width] if context >= width else left
     return Neighbours(left, above, choices[context - area] if context >= area else above)

@@ -10,10 +10,11 @@ from .header cimport finish_header, start_header
 from .quality_clusters cimport fit_tables
 from .quality_features cimport QUALITY_LANES
 from .quality_lanes cimport OCTETS, Column, first_slots, slot_counts
-from .quality_tables cimport QUALITY_SLOT_BITS, QUALITY_SLOTS, QualityTables
+from .quality_tables cimport QUALITY_SLOT_BITS, QualityTables
 from .quality_walk cimport Coded, Walk, read_terms
+from .rans_lanes cimport write_slices
 from .rans_state cimport LOWEST_STATE, STATE_BYTES
-from .simd cimport avx2_kernel, choose, estimate_quotients, octet, portable_kernel, through_memory
+from .simd cimport avx2_kernel, portable_kernel, through_memory
 
 
 cdef struct Lanes:
@@ -24,17 +25,6 @@ cdef struct Lanes:
     i64 span
     const u32* rows  # for each context, the offset of its bounds
     const u8* bounds
-
-
-cdef inline void write_part(octet* states, octet* offsets, octet bounds) noexcept nogil:
-    """rans_state.write_slice, on eight lanes whose low words are already stored."""
-    cdef octet counts = slot_counts(bounds), state = states[0]
-    cdef octet full = (((state >> (32 - QUALITY_SLOT_BITS)) - counts) >> 31) - 1
-    state = choose(full, state >> 16, state)
-    offsets[0] += full + full
-    cdef octet quotients = estimate_quotients(state, counts)
-    quotients += (counts - 1 - (state - quotients * counts)) >> 31
-    states[0] = state + quotients * (QUALITY_SLOTS - counts) + first_slots(bounds)
 
 
 cdef inline void store_low_words(u8* streams, const u32* offsets, const u32* states) noexcept nogil:
@@ -68,7 +58,10 @@ cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
             store_low_words(streams, offsets.lane + 8 * part, states.lane + 8 * part)
         through_memory(&bounds)
         for part in range(OCTETS):
-            write_part(&states.part[part], &offsets.part[part], bounds.part[part])
+            write_slices(
+                &states.part[part], &offsets.part[part], first_slots(bounds.part[part]),
+                slot_counts(bounds.part[part]), QUALITY_SLOT_BITS,
+            )
     lanes.states, lanes.offsets = states, offsets
 
 

@@ -1,14 +1,12 @@
 """A read, or a chunk of a long one, laid out for searching: both strands, and its seeds."""
 
-from libc.string cimport memset
-
-from .bits cimport i64, low_bits, prefetch, store64, trailing_zeros, u8, u32, u64
+from .bits cimport low_bits, prefetch, store64, trailing_zeros, u8, u32, u64
 from .packed cimport (
     WORD_BASES, flip_base, reverse_bases, reverse_complement, word_at,
 )
 from .seed_table cimport Table, bucket_of
 from .seeds cimport key_of, sampled_words
-from .simd cimport UPPER_DNA, VECTOR_BYTES, first_outside, pack_letters
+from .simd cimport UPPER_DNA, VECTOR_BYTES, first_outside, is_base, pack_letters
 from .trails cimport CHUNK_BASES
 
 cdef enum:
@@ -62,7 +60,7 @@ cdef inline void pack_strands(Chunk* chunk, const u8* letters, bint wide) noexce
         store64(known + 8 * word, ~<u64>0)
         if first_outside(letters + start, UPPER_DNA, wide) < VECTOR_BYTES:
             for index in range(start, min(start + WORD_BASES, chunk.length)):
-                if (letters[index] | 32) not in b"acgtu":
+                if not is_base(letters[index]):
                     flip_base(known, index, 3)
     for word in range(words):
         start = chunk.length - WORD_BASES * (word + 1)
@@ -86,7 +84,7 @@ cdef inline void fetch_other_seeds(Chunk* chunk, Table table) noexcept nogil:
 
 
 cdef inline void list_seeds(Chunk* chunk, Table table, int sparsity) noexcept nogil:
-    """The read's first bases, which may be a barcode, and then words that both strands share."""
+    """Words that both strands share, and then the read's first bases, which may be a barcode."""
     cdef const u8* bases = bases_of(chunk, 0)
     cdef u64 mask = low_bits(2 * SEED_BASES), flags, forward, reverse
     cdef int last = chunk.length - SEED_BASES, start, word = -2 * 4

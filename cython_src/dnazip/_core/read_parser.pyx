@@ -5,7 +5,7 @@ line that may open a record.
 """
 
 cimport cython
-from libc.string cimport memchr, memcmp
+from libc.string cimport memcmp
 
 from .bits cimport i64, u8
 from .buffer cimport Buffer
@@ -13,10 +13,7 @@ from .cpu cimport uses_avx2
 from .form_writer cimport FormWriter
 from .forms cimport COLOURS, FIRST_WORD, NAME, PLUS_LINE, TEXT, word_size
 from .read_table cimport MATES, ReadTable
-from .text cimport copy_visible, ends_line, is_blank, opens_with_byte_order_mark
-
-cdef enum:
-    LOOK_AHEAD = 512  # for a line end, so that a file without any LF is not searched to its end
+from .text cimport copy_visible, ends_line, is_blank, line_end, opens_with_byte_order_mark
 
 
 cdef inline void report(Feed* feed, const char* fault, i64 line) noexcept nogil:
@@ -33,22 +30,6 @@ cdef inline Outcome ran_out(Feed* feed) noexcept nogil:
     if feed.ended:
         return damaged(feed, "the file ends inside a read", feed.line - (not feed.mid_line))
     return CUT
-
-
-cdef inline const u8* line_end(const u8* start, const u8* end) noexcept nogil:
-    cdef const u8* stop
-    cdef const u8* found
-    while start < end:
-        stop = start + min(end - start, <i64>LOOK_AHEAD)
-        found = <u8*>memchr(start, c'\n', stop - start)
-        if found:
-            stop = found
-        if memchr(start, c'\r', stop - start):
-            return <u8*>memchr(start, c'\r', stop - start)
-        if found:
-            return found
-        start = stop
-    return end
 
 
 cdef inline const u8* without_blanks(const u8* start, const u8* stop) noexcept nogil:

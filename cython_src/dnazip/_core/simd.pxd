@@ -131,6 +131,10 @@ cdef inline u32 first_invisible_or(const u8* text, u8 marker, bint wide) noexcep
     return index
 
 
+cdef inline bint is_base(u8 letter) noexcept nogil:
+    return (letter | 32) in b"acgtu"
+
+
 cdef inline u32 base_code(u8 letter) noexcept nogil:
     """0, 1, 2 and 3 for A, C, G and T or U, in either case; arbitrary for other letters."""
     return (letter >> 1 ^ letter >> 2) & 3

@@ -1,6 +1,11 @@
 """Scanning lines of text, for both splitters."""
 
-from .bits cimport u8
+from libc.string cimport memchr
+
+from .bits cimport i64, u8
+
+cdef enum:
+    LINE_SEARCH = 512  # bytes at a time, so that a file without any LF is not searched to its end
 
 
 cdef inline bint ends_line(u8 byte) noexcept nogil:
@@ -9,6 +14,21 @@ cdef inline bint ends_line(u8 byte) noexcept nogil:
 
 cdef inline bint is_blank(u8 byte) noexcept nogil:
     return byte == c' ' or byte == c'\t' or byte == c'\v' or byte == c'\f'
+
+
+cdef inline const u8* line_end(const u8* start, const u8* end) noexcept nogil:
+    """The first CR or LF, or else `end`."""
+    cdef const u8* stop
+    cdef const u8* feed
+    cdef const u8* carriage
+    while start < end:
+        stop = start + min(end - start, <i64>LINE_SEARCH)
+        feed = <u8*>memchr(start, c'\n', stop - start)
+        carriage = <u8*>memchr(start, c'\r', (feed if feed else stop) - start)
+        if carriage or feed:
+            return carriage if carriage else feed
+        start = stop
+    return end
 
 
 cdef inline bint opens_with_byte_order_mark(const u8* start, const u8* end) noexcept nogil:
