@@ -21,6 +21,7 @@ __all__ = [
     "InputError",
     "OptionError",
     "Summary",
+    "algorithms",
     "compress",
     "compress_file",
     "compress_paired",
@@ -31,6 +32,7 @@ __all__ = [
 
 TYPE_CHECKING = False  # as from `typing`, which is slow to import
 if TYPE_CHECKING:
+    from dnazip import algorithms
     from dnazip.api import (
         Summary,
         compress,
@@ -46,10 +48,11 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'dnazip' has no attribute {name!r}")
+        import dnazip.algorithms
         from dnazip import api
         from dnazip.archive import report
 
-        return getattr(api if hasattr(api, name) else report, name)
+        return getattr(next(m for m in (api, report, dnazip) if name in vars(m)), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

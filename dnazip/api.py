@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from typing import NamedTuple
 
+from dnazip.algorithms.heuristics import Heuristics
 from dnazip.archive.layout import PAIRED_FILES
 from dnazip.archive.pool import thread_count
 from dnazip.archive.report import ArchiveInfo, describe
@@ -62,6 +63,8 @@ def compress(
     method: str = "auto",
     threads: int | None = None,
     strict: bool = False,
+    thesis_coders: bool = False,
+    heuristics: Heuristics | None = None,
 ) -> bytes:
     """The archive of `data`, which is taken as it is even if it is gzip.
 
@@ -69,7 +72,7 @@ def compress(
     """
     from dnazip.archive.writer import write_frame
 
-    settings = checked_settings(level, method, threads, strict)
+    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
     return b"".join(write_frame([_in_memory(data)], settings))
 
 
@@ -95,6 +98,8 @@ def compress_file(
     method: str = "auto",
     threads: int | None = None,
     strict: bool = False,
+    thesis_coders: bool = False,
+    heuristics: Heuristics | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -108,7 +113,7 @@ def compress_file(
     """
     from dnazip.archive.storing import store
 
-    settings = checked_settings(level, method, threads, strict)
+    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
     if destination is None:
         destination = archive_name(_path_of(source))
     with open_input(source) as opened:
@@ -132,6 +137,8 @@ def compress_paired(
     method: str = "auto",
     threads: int | None = None,
     strict: bool = False,
+    thesis_coders: bool = False,
+    heuristics: Heuristics | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -144,7 +151,7 @@ def compress_paired(
     from dnazip.archive.storing import store
     from dnazip.files.relays import open_inputs
 
-    settings = checked_settings(level, method, threads, strict)
+    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")

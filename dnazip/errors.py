@@ -19,6 +19,13 @@ class ArchiveError(DnazipError):
     """An archive is damaged, truncated, too new, or not an archive."""
 
 
+class TooNewError(ValueError):
+    """From a parser to the reader, which makes an ArchiveError of it."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(f"it uses {what}, which this dnazip does not know; upgrade dnazip")
+
+
 class FileError(DnazipError, OSError):
     """A file could not be read or written. `errno`, `strerror` and `filename` are set."""
 

@@ -74,13 +74,13 @@ def fasta(*sequences, width=60):
     )
 
 
-def archive_of(content, level=5, threads=1, strict=False, **small):
+def archive_of(content, level=5, threads=1, strict=False, method="auto", **small):
     """With a `block_bytes` or `window_bits` far below what the public calls use."""
-    return paired_archive_of({"input": content}, level, threads, strict, **small)
+    return paired_archive_of({"input": content}, level, threads, strict, method, **small)
 
 
-def paired_archive_of(contents, level=5, threads=1, strict=False, **small):
-    settings = checked_settings(level, "auto", threads, strict)._replace(**small)
+def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto", **small):
+    settings = checked_settings(level, method, threads, strict)._replace(**small)
     files = [Source(iter([content]), name) for name, content in contents.items()]
     return b"".join(write_frame(files, settings))
 
@@ -108,3 +108,31 @@ def rebuilt(archive, change):
         index.append(layout.index_entry(len(pieces[-1]), block.head.content_size, tally))
     head = layout.end_head(end.digests, len(pieces[0]), index)
     return b"".join([*pieces, layout.write_section(layout.END, head, len(index))])
+
+
+def fibonacci(size):
+    shorter, word = b"a", b"ab"
+    while len(word) < size:
+        shorter, word = word, word + shorter
+    return word[:size]
+
+
+def small_strings(count, longest, seed=0):
+    """Random ones over few letters, and periodic ones with and without flaws."""
+    generator = random.Random(seed)
+    for number in range(count):
+        size, letters = generator.randrange(longest + 1), b"abcd"[: generator.randint(1, 4)]
+        period = size if number % 3 == 0 else generator.randint(1, 9)
+        text = bytearray((bytes(generator.choices(letters, k=period)) * size)[:size])
+        for _ in range(min(size, 3) if number % 3 == 1 else 0):
+            text[generator.randrange(size)] = generator.choice(b"abc")
+        yield bytes(text)
+
+
+def prose(size, seed=0):
+    """Made-up words and phrases, some far more common than others."""
+    generator = random.Random(seed)
+    words = [bases(2 + number % 7, number, b"aeioustnrlhdmk") for number in range(300)]
+    words += [b" ".join(generator.choices(words, k=6)) + b".\n" for _ in range(40)]
+    weights = [1 / (1 + number % 60) for number in range(len(words))]
+    return b" ".join(generator.choices(words, weights, k=size // 3))[:size]

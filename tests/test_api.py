@@ -139,8 +139,8 @@ def test_removal_comes_after_the_archive_and_its_name_are_synced(genome_file, mo
 def test_verifying_catches_a_faulty_encoder(genome_file, monkeypatch, options):
     honest = encoding.split_block
 
-    def faulty(block):
-        split = honest(block)
+    def faulty(block, **options):
+        split = honest(block, **options)
         memoryview(split.bases)[9] ^= 1
         return split
 

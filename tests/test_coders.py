@@ -22,7 +22,7 @@ ARRAYS = {
 
 
 def test_ids_are_those_of_the_thesis_and_then_ours():
-    assert list(CODER_NAMES.items()) == [
+    assert sorted(CODER_NAMES.items()) == [
         (0, "plain"),
         (1, "huffman"),
         (2, "arithmetic"),
@@ -38,6 +38,10 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (12, "lengths"),
         (13, "tokens"),
         (14, "qualities"),
+        (15, "quartets"),
+        (16, "offline1"),
+        (17, "offline2"),
+        (18, "offline3"),
     ]
 
 
@@ -62,7 +66,7 @@ def test_entropy_coders_come_close_to_the_entropy(coder):
 
 @pytest.mark.parametrize("name", ARRAYS)
 def test_the_smallest_wins(name):
-    sizes = [len(encode_with(coder, ARRAYS[name], LEVELS[5]).payload) for coder in GENERAL_CODERS]
+    sizes = [len(encode_with(coder, ARRAYS[name], LEVELS[5]).payload) for coder in range(10)]
     assert len(encode_array(ARRAYS[name], LEVELS[5]).payload) == min(sizes)
 
 

@@ -17,6 +17,7 @@ LAYERS = [
     "files",
     "records",
     "coders",
+    "algorithms",
     "zstd",
     "binary",
     "errors",

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from dnazip._core.buffer import Buffer
 from dnazip._core.read_table import ReadTable
 from dnazip.archive.pool import Turn
-from dnazip.archive.settings import Settings
+from dnazip.archive.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, smallest
-from dnazip.coders.dna import DnaEncoder, Entered
+from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import PLAIN, Coded, encode_with
 from dnazip.records.arrays import NAME_ARRAYS, Part, Tally
@@ -28,9 +29,23 @@ class BlockEncoder:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.dna = DnaEncoder(settings.level, settings.window_bits)
+        self._scheme = SCHEMES.get(settings.method)
+        self.uses_dna_coder = settings.method == "dna" or not (
+            self._scheme or settings.level.thesis_coders
+        )
+
+    def sample(self, packed: Buffer, count: int) -> Sampled:
+        return self.dna.sample(packed, count) if self.uses_dna_coder else Sampled(packed, count, [])
 
     def encode_bases(self, entered: Entered) -> Coded:
         level, packed = self.settings.level, entered.packed
+        if self._scheme:
+            from dnazip.coders import offline
+
+            count, heuristics = entered.span.count, self.settings.heuristics
+            return offline.encode_bases(packed, count, self._scheme, heuristics, level)
+        if not self.uses_dna_coder:
+            return encode_array(packed, level)
         # General coders can beat the DNA coder only where its tables are a large part.
         if self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16:
             rival = encode_array(packed, level)
@@ -38,22 +53,32 @@ class BlockEncoder:
             rival = encode_with(PLAIN, packed, level)
         return smallest([rival, self.dna.encode(entered)])
 
-    def encode_others(self, arrays: dict[str, Bytes], table: ReadTable) -> dict[str, Coded]:
+    def _encode_other(self, name: str, array: Bytes, table: ReadTable, bases: int) -> Coded:
         level = self.settings.level
-        coded = {}
-        for name, array in arrays.items():
-            if name in NAME_ARRAYS and array:
-                coded[name] = encode_names(array, table, level)
-            elif array:
-                coded[name] = encode_array(array, level)
-        return coded
+        if name in NAME_ARRAYS:
+            return encode_names(array, table, level)
+        # Letters other than bases are the sequence where they are most of it, as in proteins.
+        if self._scheme and (name == "bytes" or (name == "other_letters" and len(array) > bases)):
+            from dnazip.coders import offline
+
+            return offline.encode(array, self._scheme, self.settings.heuristics, level)
+        return encode_array(array, level)
+
+    def encode_others(
+        self, arrays: dict[str, Bytes], table: ReadTable, tally: Tally
+    ) -> dict[str, Coded]:
+        return {
+            name: self._encode_other(name, array, table, tally.bases)
+            for name, array in arrays.items()
+            if array
+        }
 
     def encode(self, block: Block, turn: Turn) -> Encoded:
-        split = split_block(block)
-        sampled = self.dna.sample(split.bases, split.tally.bases)
+        split = split_block(block, fasta_in_doubt=not self._scheme)
+        sampled = self.sample(split.bases, split.tally.bases)
         with turn:
             entered = self.dna.enter(sampled) if split.bases else None
         coded = {"bases": self.encode_bases(entered)} if entered else {}
         titles = ReadTable.of_titles(split.arrays.get("lengths", b""))
-        coded |= self.encode_others(split.arrays, titles)
+        coded |= self.encode_others(split.arrays, titles, split.tally)
         return Encoded(split.kind, split.tally, coded, [split.part])

@@ -8,6 +8,7 @@ from xxhash import xxh3_64, xxh3_64_intdigest
 
 from dnazip.binary import Bytes, Unpacker, varints
 from dnazip.coders.table import CODER_NAMES, Coded
+from dnazip.errors import TooNewError
 from dnazip.records.arrays import ARRAY_NAMES, Tally
 
 MAGIC = b"\x89DNZ"
@@ -29,11 +30,6 @@ MAX_BLOCK_BYTES = 1 << 28
 CHUNK_BYTES = 1 << 16
 _MAX_ARRAY_GROWTH = 8
 _ARRAY_ALLOWANCE = 64
-
-
-class TooNewError(ValueError):
-    def __init__(self, what: str) -> None:
-        super().__init__(f"it uses {what}, which this dnazip does not know; upgrade dnazip")
 
 
 class ArrayEntry(NamedTuple):

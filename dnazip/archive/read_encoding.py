@@ -50,7 +50,9 @@ class ReadEncoder:
         self._level = blocks.settings.level
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
-        self._searches = self._level.mapping is not None or blocks.settings.method == "dna"
+        self._hurries = (
+            blocks.uses_dna_coder and blocks.settings.method == "auto" and not self._level.mapping
+        )
 
     def _place(self, reads: Reads, mapping: Mapping) -> _Bases:
         if not self._mapper:
@@ -65,7 +67,7 @@ class ReadEncoder:
             return partial(self._place, reads, self._level.mapping)
         packed, count, slot_limit = pack_letters(spelling, len(reads.letters))
         sampled = (
-            self._blocks.dna.sample(packed, count) if self._searches else Sampled(packed, count, [])
+            Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
         )
         return lambda: _Bases(sampled, slot_limit, None, Buffer())
 
@@ -73,23 +75,24 @@ class ReadEncoder:
         reads = block.reads
         table, letters, qualities = reads.table, reads.letters, reads.qualities
         spelling, alphabet = Spelling(letters), alphabet_of(qualities)
+        modelled = qualities and not self._level.thesis_coders
         find_bases = self._prepare_bases(reads, spelling)
         with turn:
             bases = find_bases()
             entered = self._blocks.dna.enter(bases.sampled) if bases.sampled.base_count else None
             sides = cache(partial(Sides, table, letters, bases.mismatches))
-            plan = self._qualities.plan(qualities, alphabet, sides) if qualities else None
-        coded = {"lengths": encode_lengths(table)}
+            plan = self._qualities.plan(qualities, alphabet, sides) if modelled else None
+        coded = {"lengths": encode_lengths(table, self._level)}
         if bases.placements:
             coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
-        if entered and self._searches:
-            coded["bases"] = self._blocks.encode_bases(entered)
-        elif entered:
+        if entered and self._hurries:
             coded["bases"] = encode_quickly(entered.packed, self._level)
+        elif entered:
+            coded["bases"] = self._blocks.encode_bases(entered)
         if plan:
             coded["qualities"] = self._qualities.encode(qualities, sides(), plan)
         others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in coded}
         others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
-        coded |= self._blocks.encode_others(others | letter_arrays(spelling), table)
         tally = Tally(reads.records, len(letters), bases.sampled.base_count, bases.slot_limit)
+        coded |= self._blocks.encode_others(others | letter_arrays(spelling), table, tally)
         return Encoded(FASTQ, tally, coded, block.parts)

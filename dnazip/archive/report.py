@@ -1,15 +1,19 @@
 """Describe an archive without decoding it."""
 
 import os
+from collections import defaultdict
 from typing import NamedTuple
 
-from dnazip.archive.sections import FrameEnd, FrameStart, walk
-from dnazip.coders.table import CODER_NAMES
+from dnazip.archive.sections import FrameEnd, FrameStart, reading, walk
+from dnazip.coders.table import CODER_NAMES, OFFLINE, Coded
 from dnazip.files.streams import Source
 
 
 class ArrayInfo(NamedTuple):
-    """One array under one coder, summed over the blocks in which it got that coder."""
+    """One array under one coder, summed over the blocks in which it got that coder.
+
+    `parts` are the arrays that an OFF-LINE coder made of it, whose bytes `stored_size` includes.
+    """
 
     name: str
     coder: str
@@ -17,6 +21,7 @@ class ArrayInfo(NamedTuple):
     blocks: int
     size: int
     stored_size: int
+    parts: tuple["ArrayInfo", ...] = ()
 
 
 class ArchiveInfo(NamedTuple):
@@ -38,11 +43,35 @@ class ArchiveInfo(NamedTuple):
         return 8 * self.archive_size / self.bases if self.bases else None
 
 
+class _Sums:
+    """Of some arrays, by name and coder."""
+
+    def __init__(self) -> None:
+        self._sums: dict[tuple[str, int], tuple[int, int, int]] = {}
+        self._parts: dict[tuple[str, int], _Sums] = defaultdict(_Sums)
+
+    def add(self, arrays: dict[str, Coded]) -> None:
+        for name, coded in arrays.items():
+            key = name, coded.coder
+            count, size, stored = self._sums.get(key, (0, 0, 0))
+            self._sums[key] = count + 1, size + coded.size, stored + len(coded.payload)
+            if coded.coder in OFFLINE:
+                from dnazip.coders.offline import parts_of
+
+                self._parts[key].add(parts_of(coded))
+
+    def rows(self) -> tuple[ArrayInfo, ...]:
+        return tuple(
+            ArrayInfo(name, CODER_NAMES[coder], coder, *sums, self._parts[name, coder].rows())
+            for (name, coder), sums in sorted(self._sums.items())
+        )
+
+
 def describe(source: Source) -> ArchiveInfo:
     records = letters = content_size = blocks = 0
     digests: list[str] = []
     files: list[str] = []
-    totals: dict[tuple[str, int], tuple[int, int, int]] = {}
+    sums = _Sums()
     for section in walk(source):
         if isinstance(section, FrameStart):
             files += map(os.fsdecode, section.file_names)
@@ -54,13 +83,8 @@ def describe(source: Source) -> ArchiveInfo:
         records += section.head.tally.records
         letters += section.head.tally.letters
         content_size += section.head.content_size
-        for name, coded in section.arrays.items():
-            count, size, stored = totals.get((name, coded.coder), (0, 0, 0))
-            totals[name, coded.coder] = count + 1, size + coded.size, stored + len(coded.payload)
-    arrays = tuple(
-        ArrayInfo(name, CODER_NAMES[coder], coder, *sums)
-        for (name, coder), sums in sorted(totals.items())
-    )
+        with reading(section.place):
+            sums.add(section.arrays)
     return ArchiveInfo(
         records,
         letters,
@@ -68,6 +92,6 @@ def describe(source: Source) -> ArchiveInfo:
         source.position,
         blocks,
         tuple(digests),
-        arrays,
+        sums.rows(),
         tuple(files),
     )

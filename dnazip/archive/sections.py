@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from dnazip.archive import layout
 from dnazip.coders.table import Coded
-from dnazip.errors import ArchiveError
+from dnazip.errors import ArchiveError, TooNewError
 from dnazip.files.streams import Source
 
 
@@ -39,7 +39,7 @@ def reading(place: str) -> Iterator[None]:
     """Turns a parser's or a kernel's complaint into an ArchiveError."""
     try:
         yield
-    except layout.TooNewError as error:
+    except TooNewError as error:
         raise ArchiveError(f"{place} is too new: {error}") from error
     except ValueError as error:
         raise ArchiveError(f"{place} is damaged: {error}") from error

@@ -4,13 +4,14 @@ import argparse
 import errno
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import BinaryIO, TextIO
 
 from dnazip._core.buffer import reuse_freed_memory
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.errors import DnazipError, file_error
+from dnazip.files.streams import Sink
 
 
 def shown(file: str) -> str:
@@ -30,6 +31,10 @@ def source_for(file: str) -> str | BinaryIO:
 
 def standard_output() -> BinaryIO:
     return _unbuffered(sys.stdout, "<stdout>")
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    Sink(standard_output(), "<stdout>").write("".join(f"{line}\n" for line in lines).encode())
 
 
 class Destinations:

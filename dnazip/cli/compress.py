@@ -10,9 +10,10 @@ from typing import BinaryIO
 
 import dnazip
 from dnazip.archive.layout import PAIRED_FILES
-from dnazip.archive.settings import METHODS
+from dnazip.archive.settings import METHODS, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
+from dnazip.cli.heuristics import add_heuristics, given_heuristics
 from dnazip.cli.info import describe
 from dnazip.cli.messages import say, size_text
 from dnazip.cli.progress import progress_bar
@@ -56,7 +57,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method",
         choices=METHODS,
         default="auto",
-        help="the coder for bases: the smallest (default), or the DNA coder",
+        help="the coder for bases: the smallest (default), the DNA coder, or an OFF-LINE scheme, "
+        "which also takes proteins and any other file",
+    )
+    parser.add_argument(
+        "--thesis-coders",
+        action="store_true",
+        help="give arrays only plain, Huffman, arithmetic or Deflate coding, with or without RLE",
     )
     parser.add_argument("--verify", action="store_true", help="decode the archive to check it")
     parser.add_argument(
@@ -70,6 +77,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     talk = parser.add_mutually_exclusive_group()
     options.add_quiet(talk)
     talk.add_argument("-v", "--verbose", action="store_true", help="also describe the archive")
+    add_heuristics(parser)
 
 
 def _is_terminal(destination: str | BinaryIO) -> bool:
@@ -107,6 +115,8 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             method=arguments.method,
             threads=arguments.threads,
             strict=arguments.strict,
+            thesis_coders=arguments.thesis_coders,
+            heuristics=given_heuristics(arguments),
             force=arguments.force,
             verify=arguments.verify,
             remove=arguments.rm,
@@ -133,6 +143,10 @@ def run(arguments: argparse.Namespace) -> bool:
     named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
+    if given_heuristics(arguments) and arguments.method not in SCHEMES:
+        raise options.UsageError(
+            "the OFF-LINE options need --method offline1, offline2 or offline3"
+        )
     destinations = Destinations(named, archive_name)
     if arguments.paired:
         return attempt(

@@ -1,5 +1,6 @@
 """Text for people, on stderr."""
 
+import os
 import sys
 from contextlib import suppress
 
@@ -10,6 +11,11 @@ def printable(text: str) -> str:
         character if character.isprintable() else ascii(character)[1:-1].replace("udc", "x")
         for character in text
     )
+
+
+def as_text(name: str) -> str:
+    """A file name for JSON, with stray bytes escaped."""
+    return os.fsencode(name).decode(errors="backslashreplace")
 
 
 def on_terminal() -> bool:

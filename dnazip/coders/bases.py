@@ -7,13 +7,21 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.script_reader import Script
 from dnazip._core.window import Span, Window
 from dnazip.binary import Unpacker
-from dnazip.coders.table import DNA, Coded, decode_array
+from dnazip.coders.table import DNA, OFFLINE, Coded, decode_array
+
+
+def _decode_packed(coded: Coded, count: int) -> Buffer:
+    if coded.coder not in OFFLINE:
+        return Buffer(decode_array(coded))
+    from dnazip.coders import offline
+
+    return offline.decode_bases(coded, count)
 
 
 def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
     """Do all that needs no earlier block, and return the step that does."""
     if coded.coder != DNA:
-        packed = Buffer(decode_array(coded))
+        packed = _decode_packed(coded, count)
         return lambda window: window.append(packed, count)
 
     fields = Unpacker(coded.payload)

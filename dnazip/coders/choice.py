@@ -1,12 +1,16 @@
 """Give each array the coder that makes it smallest."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from dnazip.algorithms.statistical import STATISTICAL_CODERS, sample_of
 from dnazip.binary import Bytes
 from dnazip.coders.levels import Level
-from dnazip.coders.table import GENERAL_CODERS, PLAIN, ZSTANDARD, Coded, encode_with
+from dnazip.coders.table import ARITHMETIC, PLAIN, QUARTETS, RANS, ZSTANDARD, Coded, encode_with
 
-_SAMPLE_PIECES = 4
+_OF_THE_THESIS = range(len(STATISTICAL_CODERS))
+_USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)
+# So many bytes under arithmetic coding take far longer than under rANS, and are hardly smaller.
+_SLOW_TO_READ = 1 << 20
 
 
 def smallest(candidates: Iterable[Coded]) -> Coded:
@@ -18,20 +22,25 @@ def _try_coders(coders: Iterable[int], data: Bytes, level: Level) -> Coded:
     return smallest(encode_with(coder, data, level) for coder in coders)
 
 
-def sample_of(data: Bytes, size: int) -> bytes:
-    view = memoryview(data)
-    stride = len(view) // _SAMPLE_PIECES
-    starts = range(0, stride * _SAMPLE_PIECES, stride)
-    return b"".join(view[start : start + size // _SAMPLE_PIECES] for start in starts)
+def _choose(coders: Sequence[int], data: Bytes, level: Level) -> Coded:
+    """Plain is always a candidate, so no array grows."""
+    coders = _OF_THE_THESIS if level.thesis_coders else coders
+    if len(data) <= level.exhaustive_bytes:
+        return _try_coders(coders, data, level)
+    favourite = _try_coders(coders, sample_of(data, level.exhaustive_bytes // 4), level)
+    # A sample cannot show the distant repeats that Zstandard finds.
+    finalists = {PLAIN, favourite.coder, ZSTANDARD}.intersection(coders)
+    return _try_coders(sorted(finalists), data, level)
 
 
 def encode_array(data: Bytes, level: Level) -> Coded:
-    """Plain is always a candidate, so no array grows."""
-    if len(data) <= level.exhaustive_bytes:
-        return _try_coders(GENERAL_CODERS, data, level)
-    favourite = _try_coders(GENERAL_CODERS, sample_of(data, level.exhaustive_bytes // 4), level)
-    # A sample cannot show the distant repeats that Zstandard finds.
-    return _try_coders(sorted({PLAIN, favourite.coder, ZSTANDARD}), data, level)
+    return _choose(_USUAL, data, level)
+
+
+def encode_part(data: Bytes, level: Level) -> Coded:
+    """For an array that was made of a sequence, and may be as long."""
+    unread = ARITHMETIC if len(data) > _SLOW_TO_READ else None
+    return _choose([coder for coder in (*_USUAL, QUARTETS) if coder != unread], data, level)
 
 
 def encode_quickly(data: Bytes, level: Level) -> Coded:

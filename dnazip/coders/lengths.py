@@ -2,12 +2,15 @@
 
 from dnazip._core import read_table
 from dnazip._core.read_table import ReadTable
-from dnazip.coders.choice import smallest
+from dnazip.coders.choice import encode_array, smallest
+from dnazip.coders.levels import Level
 from dnazip.coders.table import LENGTHS, PLAIN, Coded, checked, decode_array
 
 
-def encode_lengths(table: ReadTable) -> Coded:
+def encode_lengths(table: ReadTable, level: Level) -> Coded:
     array = table.as_array()
+    if level.thesis_coders:
+        return encode_array(array, level)
     modelled = Coded(LENGTHS, len(array), read_table.encode(table, len(array)))
     return smallest([Coded(PLAIN, len(array), array), modelled])
 

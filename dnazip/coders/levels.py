@@ -63,6 +63,7 @@ class Level(NamedTuple):
     mapping: Mapping | None  # of short reads to a consensus; with none, no reads are searched
     modelling: Modelling
     naming: Naming
+    thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
 
 _QUICK = Training(((0, 1),), 128 * KIB, 0, 0, path_order=2, max_order=3, least_saving=6)

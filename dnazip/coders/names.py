@@ -14,7 +14,7 @@ _FREE_TEXT_RATIO = 6
 
 def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
     """`names` are lines, and the last belongs to the table's last read."""
-    if len(names) < _TOO_FEW_BYTES:
+    if len(names) < _TOO_FEW_BYTES or level.thesis_coders:
         return encode_array(names, level)
     from dnazip._core import name_writer
 

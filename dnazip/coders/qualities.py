@@ -8,7 +8,8 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.quality_sample import Sample
 from dnazip._core.quality_sides import Sides
 from dnazip._core.quality_walk import Walk
-from dnazip.coders.choice import encode_array, encode_quickly, sample_of, smallest
+from dnazip.algorithms.statistical import sample_of
+from dnazip.coders.choice import encode_array, encode_quickly, smallest
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.quality_search import Term, search_terms
 from dnazip.coders.table import QUALITIES, Coded
@@ -69,6 +70,6 @@ class QualityEncoder:
 
     def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
         """Whole strings of qualities recur in simulated and duplicated reads."""
-        sample = sample_of(qualities, min(_REPEATS_SAMPLE, len(qualities)))
+        sample = sample_of(qualities, _REPEATS_SAMPLE)
         matched = encode_quickly(sample, self._level)
         return len(matched.payload) * len(qualities) < modelled_size * len(sample)

@@ -4,11 +4,14 @@
 """
 
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from typing import NamedTuple
 
-from dnazip._core import arithmetic, rans, run_length
-from dnazip.binary import Bytes, Unpacker, varints
-from dnazip.coders import deflate, zstandard
+from dnazip._core import rans
+from dnazip.algorithms.statistical import STATISTICAL_CODERS, Statistical
+from dnazip.binary import Bytes
+from dnazip.coders import zstandard
 from dnazip.coders.levels import Level
 
 
@@ -24,47 +27,38 @@ class Coded(NamedTuple):
     payload: Bytes
 
 
-def _after_rle(inner: Coder) -> Coder:
-    def encode(data: Bytes, level: Level) -> Bytes:
-        runs = run_length.encode(data)
-        return b"".join([varints([len(runs)]), inner.encode(runs, level)])
-
-    def decode(coded: Bytes, size: int) -> Bytes:
-        fields = Unpacker(coded)
-        runs_size = fields.number()
-        if runs_size > 2 * size:
-            raise ValueError("runs are longer than their array")
-        return run_length.decode(inner.decode(fields.rest, runs_size), size)
-
-    return Coder(f"rle+{inner.name}", encode, decode)
+def _at_any_level(coder: Statistical) -> Coder:
+    return Coder(coder.name, lambda data, _: coder.encode(data), coder.decode)
 
 
-_HUFFMAN = Coder("huffman", lambda data, _: deflate.encode_huffman(data), deflate.decode)
-_ARITHMETIC = Coder("arithmetic", lambda data, _: arithmetic.encode(data), arithmetic.decode)
-_DEFLATE = Coder("deflate", lambda data, _: deflate.encode(data), deflate.decode)
+def _on_first_use(name: str) -> Coder:
+    """Start-up does not wait for the kernels of a coder that is seldom used."""
+    module = partial(import_module, f"dnazip.coders.{name}")
+    return Coder(
+        name, lambda data, _: module().encode(data), lambda *coded: module().decode(*coded)
+    )
+
 
 PLAIN = 0
+ARITHMETIC = 2
+RANS = 8
 ZSTANDARD = 9
-# Each of these suits one array, and needs other arrays or earlier blocks.
+# Each of these five suits one array, and needs other arrays or earlier blocks.
 DNA = 10
 PLACEMENTS = 11
 LENGTHS = 12
 TOKENS = 13
 QUALITIES = 14
+QUARTETS = 15
+OFFLINE = (16, 17, 18)  # for schemes 1 to 3
 
 ABSENT = Coded(PLAIN, 0, b"")
 
 GENERAL_CODERS = {
-    PLAIN: Coder("plain", lambda data, _: data, lambda coded, _: coded),
-    1: _HUFFMAN,
-    2: _ARITHMETIC,
-    3: _DEFLATE,
-    4: Coder("rle", lambda data, _: run_length.encode(data), run_length.decode),
-    5: _after_rle(_HUFFMAN),
-    6: _after_rle(_ARITHMETIC),
-    7: _after_rle(_DEFLATE),
-    8: Coder("rans", lambda data, _: rans.encode(data), rans.decode),
+    **dict(enumerate(map(_at_any_level, STATISTICAL_CODERS))),
+    RANS: Coder("rans", lambda data, _: rans.encode(data), rans.decode),
     ZSTANDARD: Coder("zstandard", zstandard.encode, zstandard.decode),
+    QUARTETS: _on_first_use("quartets"),
 }
 
 CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} | {
@@ -73,6 +67,7 @@ CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} |
     LENGTHS: "lengths",
     TOKENS: "tokens",
     QUALITIES: "qualities",
+    **{coder: f"offline{scheme}" for scheme, coder in enumerate(OFFLINE, start=1)},
 }
 
 
@@ -87,6 +82,10 @@ def checked(coded: Coded, data: Bytes) -> Bytes:
 
 
 def decode_array(coded: Coded) -> Bytes:
+    if coded.coder in OFFLINE:
+        from dnazip.coders import offline
+
+        return offline.decode(coded)
     if coded.coder not in GENERAL_CODERS:
         raise ValueError(f"the {CODER_NAMES[coded.coder]} coder cannot hold this array")
     return checked(coded, GENERAL_CODERS[coded.coder].decode(coded.payload, coded.size))

@@ -55,11 +55,17 @@ def _fault_in(block: Block, lines: Lines) -> Fault | None:
     return Fault(lines.lines_before_fault + 1, lines.fault) if lines.fault else None
 
 
-def split_block(block: Block) -> Split:
+def holds_fasta(block: Block, lines: Lines, *, in_doubt: bool) -> bool:
+    """`in_doubt` is the answer for invalid content that has some records, but more other text."""
+    allowed = _TEXT_PER_LETTER * len(lines.letters) + _FREE_TEXT if in_doubt else len(lines.letters)
+    mostly_text = len(lines.text) > allowed
+    return bool(lines.letters or lines.names) and not (mostly_text and _fault_in(block, lines))
+
+
+def split_block(block: Block, *, fasta_in_doubt: bool) -> Split:
     """As FASTA, or else as bytes."""
-    lines = Lines(block.content, block.opening, block.in_record)
+    lines = Lines(*block)
     part = Part(block.content, lines.line_ends, _fault_in(block, lines))
-    mostly_text = len(lines.text) > _TEXT_PER_LETTER * len(lines.letters) + _FREE_TEXT
-    if not (lines.letters or lines.names) or (part.fault and mostly_text):
+    if not holds_fasta(block, lines, in_doubt=fasta_in_doubt):
         return Split(BYTES, Tally(), Buffer(), {"bytes": block.content}, part)
     return Split(FASTA, *_split_fasta(lines), part)

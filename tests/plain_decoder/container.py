@@ -8,7 +8,7 @@ import xxhash
 
 from dnazip.zstd import ZstdDecompressor
 
-from . import dna, fasta, fastq, names, qualities
+from . import dna, fasta, fastq, names, offline, qualities
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
 
@@ -43,6 +43,10 @@ def decode_array(coder, payload, size):
         rans = Rans(stream.rest(), 4)
         array += bytes(rans.symbol(table) for _ in range(size))
         rans.finish()
+    elif coder == 15:
+        return offline.decode_quartets(stream, size, decode_array)
+    elif coder in (16, 17, 18):
+        return offline.decode_scheme(coder - 15, stream, decode_array)
     elif coder == 9:
         return ZstdDecompressor().decompress(b"\x28\xb5\x2f\xfd" + stream.rest())
     else:
@@ -86,7 +90,9 @@ def decode_block(kind, head, stream, frame):
     for array, coder, array_size, payload_size in entries:
         if coder == 10:
             dna.decode_into(window, frame.window_size, body.take(payload_size))
-        elif coder > 10:
+        elif coder in (16, 17, 18) and kind != 1 and array == 0:
+            window += map(b"ACGT".index, decode_array(coder, body.take(payload_size), array_size))
+        elif 10 < coder < 15:
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))

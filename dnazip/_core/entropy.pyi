@@ -1,0 +1,3 @@
+from _typeshed import ReadableBuffer
+
+def low_order_costs(content: ReadableBuffer) -> tuple[int, int]: ...

@@ -1,0 +1,82 @@
+"""The OFF-LINE coders: an array becomes the arrays of a scheme, and each gets its own coder."""
+
+from itertools import chain
+
+from dnazip._core import quartets
+from dnazip._core.buffer import Buffer
+from dnazip.algorithms.heuristics import Heuristics
+from dnazip.algorithms.schemes import SCHEME_ARRAYS, read_arrays, write_arrays
+from dnazip.binary import Bytes, Unpacker, varints
+from dnazip.coders.choice import encode_part
+from dnazip.coders.levels import Level
+from dnazip.coders.table import (
+    CODER_NAMES,
+    GENERAL_CODERS,
+    OFFLINE,
+    PLAIN,
+    Coded,
+    decode_array,
+)
+from dnazip.errors import TooNewError
+
+_LETTERS = b"ACGT"
+_MAX_GROWTH = 8
+_ALLOWANCE = 64
+
+
+def encode(data: Bytes, scheme: int, heuristics: Heuristics, level: Level) -> Coded:
+    """Plain, if the array would grow."""
+    from dnazip.algorithms.descent import descend
+
+    found = descend(scheme, data, heuristics)
+    least = found.min_length, heuristics.min_occ
+    arrays = write_arrays(found.text, *least)
+    del found
+    parts = [encode_part(array, level) for array in arrays]
+    entries = chain.from_iterable((part.coder, part.size, len(part.payload)) for part in parts)
+    head = varints([*(least if scheme == 1 else ()), *entries])
+    payload = b"".join([head, *(part.payload for part in parts)])
+    if len(payload) > len(data):
+        return Coded(PLAIN, len(data), data)
+    return Coded(OFFLINE[scheme - 1], len(data), payload)
+
+
+def encode_bases(
+    packed: Buffer, count: int, scheme: int, heuristics: Heuristics, level: Level
+) -> Coded:
+    """Words begin at any base, so they are sought among letters."""
+    coded = encode(quartets.unpack(packed, _LETTERS, count), scheme, heuristics, level)
+    return Coded(PLAIN, len(packed), packed) if coded.coder == PLAIN else coded
+
+
+def _open(coded: Coded) -> tuple[int, list[int], dict[str, Coded]]:
+    scheme, fields = OFFLINE.index(coded.coder) + 1, Unpacker(coded.payload)
+    least = fields.numbers(2) if scheme == 1 else [0, 0]
+    entries = {name: fields.numbers(3) for name in SCHEME_ARRAYS[scheme]}
+    parts = {}
+    for name, (coder, size, stored_size) in entries.items():
+        if coder not in CODER_NAMES:
+            raise TooNewError(f"coder {coder}")
+        if coder not in GENERAL_CODERS or size > _MAX_GROWTH * coded.size + _ALLOWANCE:
+            raise ValueError("an array of a scheme has an impossible coder or size")
+        parts[name] = Coded(coder, size, fields.take(stored_size))
+    if fields.rest:
+        raise ValueError("bytes follow the arrays of a scheme")
+    return scheme, least, parts
+
+
+def parts_of(coded: Coded) -> dict[str, Coded]:
+    return _open(coded)[2]
+
+
+def decode(coded: Coded) -> Buffer:
+    scheme, least, parts = _open(coded)
+    return read_arrays(scheme, map(decode_array, parts.values()), coded.size, *least)
+
+
+def decode_bases(coded: Coded, count: int) -> Buffer:
+    """Packed."""
+    packed, _, others = quartets.pack(decode(coded), _LETTERS)
+    if others or coded.size != count:
+        raise ValueError("the bases are not so many letters from ACGT as stated")
+    return packed
