@@ -21,7 +21,6 @@ __all__ = [
     "InputError",
     "OptionError",
     "Summary",
-    "algorithms",
     "compress",
     "compress_file",
     "compress_paired",
@@ -32,7 +31,7 @@ __all__ = [
 
 TYPE_CHECKING = False  # as from `typing`, which is slow to import
 if TYPE_CHECKING:
-    from dnazip import algorithms
+    from dnazip import algorithms as algorithms
     from dnazip.api import (
         Summary,
         compress,
@@ -46,13 +45,16 @@ if TYPE_CHECKING:
 else:
     # The rest loads on first use, so that the command line is in control from its start.
     def __getattr__(name: str) -> object:
+        if name == "algorithms":
+            from importlib import import_module
+
+            return import_module("dnazip.algorithms")
         if name not in __all__:
             raise AttributeError(f"module 'dnazip' has no attribute {name!r}")
-        import dnazip.algorithms
         from dnazip import api
         from dnazip.archive import report
 
-        return getattr(next(m for m in (api, report, dnazip) if name in vars(m)), name)
+        return getattr(api if hasattr(api, name) else report, name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import dnazip
-from synthetic import archive_of_anything
+from synthetic import archive_of_anything, genome, prose
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = [
@@ -23,6 +23,7 @@ LAYERS = [
     "errors",
     "_core",
 ]
+CALGARY = "bib book1 book2 geo news obj1 obj2 paper1 paper2 pic progc progl progp trans"
 PUBLIC_FILES = Path(os.environ.get("DNAZIP_TEST_FILES", ROOT.parent / "shared/corpus/formats"))
 
 
@@ -91,6 +92,39 @@ def test_the_python_page_s_example_runs(genome_file, content):
     page = (ROOT / "docs/python.md").read_text()
     python("-c", page.split("```python")[1].split("```")[0], cwd=genome_file.parent)
     assert genome_file.with_name("restored.fa").read_bytes() == content
+
+
+def test_the_algorithms_page_s_example_runs():
+    example = (ROOT / "docs/algorithms.md").read_text().split("```python")[1].split("```")[0]
+    assert python("-c", example + "print(encoding.size)") == b"22\n"
+
+
+def test_the_offline_methods_do_not_import_numpy():
+    script = """if True:
+        import sys, dnazip
+        heuristics = dnazip.algorithms.Heuristics(queue=3)
+        content = b">a\\n" + b"ACGGT" * 999
+        archive = dnazip.compress(content, method="offline1", heuristics=heuristics)
+        print(len(dnazip.decompress(archive)), "numpy" in sys.modules)
+    """
+    assert python("-c", script) == b"4998 False\n"
+
+
+def test_the_thesis_s_tables_are_renewed_in_place(tmp_path):
+    for name in ["mito", *CALGARY.split(), *(f"chr{number:02}" for number in range(1, 17))]:
+        (tmp_path / name).write_bytes(prose(2000) if name in CALGARY else genome(2000))
+    page = tmp_path / "page.md"
+    page.write_text("Kept.\n\n## Table 4.8\nstale\n")
+    python(ROOT / "benchmarks/thesis.py", tmp_path, tmp_path, "--page", page)
+    text = page.read_text()
+    assert (text[:6], "stale" in text) == ("Kept.\n", False)
+    assert all(f"## Table 4.{number}:" in text for number in range(2, 16))
+    assert "| bib | 2,000 (111,261) |" in text
+
+
+def test_the_suffix_array_benchmark_runs(genome_file):
+    table = python(ROOT / "benchmarks/suffix_arrays.py", genome_file, "--runs", "1").decode()
+    assert table.splitlines()[-1].split()[0] == "Fibonacci"
 
 
 @pytest.mark.skipif(not PUBLIC_FILES.is_dir(), reason="set DNAZIP_TEST_FILES to a folder of files")

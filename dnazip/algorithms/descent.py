@@ -15,11 +15,25 @@ from dnazip.binary import Bytes
 
 _SAMPLE_BYTES = 1 << 18
 _TENTATIVE_DICTIONARY = 1 << 16  # two bytes for an index, as in the thesis
-# For each scheme in turn. G2 and G3 charge a bit for each literal's flag, which coding all but
-# removes, so they overrate short words. These many quarters of a position's bits make up for it.
-_LEAST_WORD_QUARTERS = (0, 10, 7)
-# In text with context, Deflate codes a rare word for less than a rule costs.
-_LEAST_GAIN_BITS = (32, 0, 128)
+
+
+class Caution(NamedTuple):
+    """G2 and G3 overrate short words: they charge each literal a flag that coding all but removes.
+
+    And in text with context, Deflate codes a rare word for less than a rule costs.
+    """
+
+    word_quarters: int  # what a word's symbols must cost, in quarters of a position's bits
+    gain_bits: int
+
+
+# For each scheme: where a symbol says little about the next, as in DNA, and where it says much.
+# There the short words of scheme 3 are the symbols of a larger alphabet, which captures context.
+_CAUTIONS = {
+    1: (Caution(0, 0), Caution(0, 32)),
+    2: (Caution(10, 0), Caution(16, 0)),
+    3: (Caution(7, 0), Caution(0, 128)),
+}
 
 # With no queue, these keep the time linear.
 _MOST_ROUNDS = 24
@@ -63,15 +77,13 @@ def _price(scheme: int, literals: Bytes, size: int, heuristics: Heuristics) -> P
     else:
         cost = round(UNITS_PER_BIT * heuristics.symbol_bits)
     alone, after_one = low_order_costs(sample)
-    has_context = 10 * after_one < 9 * alone
+    caution = _CAUTIONS[scheme][10 * after_one < 9 * alone]
     min_length, min_gain = heuristics.min_length, heuristics.min_gain
     if min_length is None:
-        # In scheme 3 a short word is a symbol of a larger alphabet, which captures context.
-        quarters = 0 if scheme == 3 and has_context else _LEAST_WORD_QUARTERS[scheme - 1]
-        by_chance = -(-quarters * size.bit_length() * UNITS_PER_BIT // (4 * max(cost, 1)))
-        min_length = min(max(by_chance, 2), heuristics.max_length or LARGEST)
+        word_cost = caution.word_quarters * size.bit_length() * UNITS_PER_BIT // 4
+        min_length = min(max(-(-word_cost // max(cost, 1)), 2), heuristics.max_length or LARGEST)
     if min_gain is None:
-        min_gain = min(_LEAST_GAIN_BITS[scheme - 1], size >> 8) if has_context else 0
+        min_gain = min(caution.gain_bits, size >> 8)
     pointer_range = _TENTATIVE_DICTIONARY if scheme == 3 else size
     gain = Gain(scheme, cost, pointer_range, heuristics.min_occ, round(UNITS_PER_BIT * min_gain))
     return Pricing(cost, min_length, gain)

@@ -23,10 +23,7 @@ LONGEST_TEXT = INT32_MAX - 1
 cdef void find_prefixes(
     const Symbol* text, SuffixIndex index, Buffer found, Buffer scratch
 ) noexcept nogil:
-    """In text order a prefix shrinks by at most one, so all comparisons together take linear time.
-
-    After Kärkkäinen, Manzini and Puglisi, "Permuted Longest-Common-Prefix Array".
-    """
+    """In text order a prefix shrinks by at most one, so the comparisons take linear time."""
     cdef const i32* suffixes = index.starts()
     cdef i32* prefixes = <i32*>found.data
     cdef i32* by_position = <i32*>scratch.data

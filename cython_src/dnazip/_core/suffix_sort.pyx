@@ -1,5 +1,4 @@
-"""Induced sorting, after Nong, Zhang and Chan, "Two Efficient Algorithms for Linear Time Suffix
-Array Construction".
+"""Induced sorting (SA-IS).
 
 A suffix *falls* if it is greater than the next, and else *rises*. A *valley* rises after a fall.
 
