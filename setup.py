@@ -9,6 +9,8 @@ from setuptools import Extension, setup
 SOURCES = Path("cython_src/dnazip/_core")
 HEADERS = sorted(str(path) for kind in ("*.pxd", "*.h") for path in SOURCES.parent.rglob(kind))
 GENERATED_CODE_WARNINGS = ["-Wno-sign-compare", "-Wno-unused-function", "-Wno-psabi"]
+# These come last, so unlike CFLAGS they can lower the optimisation.
+OWN_FLAGS = os.environ.get("DNAZIP_CFLAGS", "").split()
 
 extensions = [
     Extension(
@@ -16,7 +18,14 @@ extensions = [
         [str(source)],
         depends=[str(source), *HEADERS],
         include_dirs=[str(SOURCES)],
-        extra_compile_args=["-O3", "-g0", "-fno-strict-aliasing", *GENERATED_CODE_WARNINGS],
+        extra_compile_args=[
+            "-O3",
+            "-g0",
+            "-fno-strict-aliasing",
+            *GENERATED_CODE_WARNINGS,
+            *OWN_FLAGS,
+        ],
+        extra_link_args=OWN_FLAGS,
     )
     for source in sorted(SOURCES.glob("*.pyx"))
 ]
