@@ -65,6 +65,7 @@ def compress(
     strict: bool = False,
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
+    bwt_stage: str | None = None,
 ) -> bytes:
     """The archive of `data`, which is taken as it is even if it is gzip.
 
@@ -72,7 +73,9 @@ def compress(
     """
     from dnazip.archive.writer import write_frame
 
-    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
+    settings = checked_settings(
+        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+    )
     return b"".join(write_frame([_in_memory(data)], settings))
 
 
@@ -100,6 +103,7 @@ def compress_file(
     strict: bool = False,
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
+    bwt_stage: str | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -113,7 +117,9 @@ def compress_file(
     """
     from dnazip.archive.storing import store
 
-    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
+    settings = checked_settings(
+        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+    )
     if destination is None:
         destination = archive_name(_path_of(source))
     with open_input(source) as opened:
@@ -139,6 +145,7 @@ def compress_paired(
     strict: bool = False,
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
+    bwt_stage: str | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -151,7 +158,9 @@ def compress_paired(
     from dnazip.archive.storing import store
     from dnazip.files.relays import open_inputs
 
-    settings = checked_settings(level, method, threads, strict, thesis_coders, heuristics)
+    settings = checked_settings(
+        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+    )
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")

@@ -136,3 +136,12 @@ def prose(size, seed=0):
     words += [b" ".join(generator.choices(words, k=6)) + b".\n" for _ in range(40)]
     weights = [1 / (1 + number % 60) for number in range(len(words))]
     return b" ".join(generator.choices(words, weights, k=size // 3))[:size]
+
+
+def alternating_classes(size):
+    """Symbols that are equal modulo 8 follow the same ones."""
+    generator, kind, text = random.Random(1), 0, bytearray()
+    for _ in range(size):
+        kind = (kind + generator.choice([1, 1, 1, 1, 3])) % 8
+        text.append(65 + kind + 8 * generator.randrange(6))
+    return bytes(text)

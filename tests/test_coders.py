@@ -42,6 +42,7 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (16, "offline1"),
         (17, "offline2"),
         (18, "offline3"),
+        (19, "bwt"),
     ]
 
 
@@ -67,7 +68,11 @@ def test_entropy_coders_come_close_to_the_entropy(coder):
 @pytest.mark.parametrize("name", ARRAYS)
 def test_the_smallest_wins(name):
     sizes = [len(encode_with(coder, ARRAYS[name], LEVELS[5]).payload) for coder in range(10)]
-    assert len(encode_array(ARRAYS[name], LEVELS[5]).payload) == min(sizes)
+    chosen = encode_array(ARRAYS[name], LEVELS[5])
+    if CODER_NAMES[chosen.coder] == "bwt":
+        assert len(chosen.payload) < min(sizes)
+    else:
+        assert len(chosen.payload) == min(sizes)
 
 
 @pytest.mark.parametrize("level", [1, 5, 8])

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import dnazip
+from dnazip.algorithms import stage_encode
+from dnazip.algorithms.recipes import NUMBER_STAGES
 from synthetic import archive_of_anything, genome, prose
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -94,9 +96,13 @@ def test_the_python_page_s_example_runs(genome_file, content):
     assert genome_file.with_name("restored.fa").read_bytes() == content
 
 
-def test_the_algorithms_page_s_example_runs():
-    example = (ROOT / "docs/algorithms.md").read_text().split("```python")[1].split("```")[0]
-    assert python("-c", example + "print(encoding.size)") == b"22\n"
+def test_the_algorithms_page_is_right():
+    page = (ROOT / "docs/algorithms.md").read_text()
+    examples = "".join(part.split("```")[0] for part in page.split("```python")[1:])
+    assert python("-c", examples + "print(encoding.size, row)") == b"22 2\n"
+    for stage in NUMBER_STAGES:
+        numbers = " ".join(map(str, stage_encode(b"bbaccacacb", stage).numbers))
+        assert f"| `{stage}` | {numbers} |" in page
 
 
 def test_the_offline_methods_do_not_import_numpy():

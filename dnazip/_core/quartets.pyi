@@ -2,7 +2,6 @@ from _typeshed import ReadableBuffer
 
 from dnazip._core.buffer import Buffer
 
-def commonest(content: ReadableBuffer) -> bytes: ...
 def pack(content: ReadableBuffer, values: bytes) -> tuple[Buffer, Buffer, Buffer]: ...
 def unpack(
     packed: ReadableBuffer,

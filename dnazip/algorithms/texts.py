@@ -1,5 +1,7 @@
 """What the public algorithms take as a text, and their arrays."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -7,6 +9,7 @@ from numpy.typing import NDArray
 
 from dnazip._core.buffer import Buffer
 from dnazip._core.suffix_index import LONGEST_TEXT
+from dnazip.binary import Bytes
 from dnazip.errors import OptionError
 
 Text: TypeAlias = bytes | bytearray | memoryview | NDArray[np.integer[Any]]
@@ -35,5 +38,20 @@ def numbers_in(buffer: Buffer) -> Numbers:
     return np.frombuffer(memoryview(buffer), np.int32)
 
 
-def bytes_in(buffer: Buffer) -> NDArray[np.uint8]:
+def bytes_in(buffer: Bytes) -> NDArray[np.uint8]:
     return np.frombuffer(memoryview(buffer), np.uint8)
+
+
+def whole_number(value: object, name: str) -> int:
+    if not (isinstance(value, int | np.integer) and 0 <= value <= LONGEST_TEXT):
+        raise OptionError(f"{name} must be a whole number up to {LONGEST_TEXT:,}, not {value!r}")
+    return int(value)
+
+
+@contextmanager
+def undoing(what: str) -> Iterator[None]:
+    """Turns a kernel's complaint into an OptionError."""
+    try:
+        yield
+    except ValueError as error:
+        raise OptionError(f"{what} is damaged: {error}") from error

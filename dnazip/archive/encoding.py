@@ -7,10 +7,10 @@ from dnazip._core.read_table import ReadTable
 from dnazip.archive.pool import Turn
 from dnazip.archive.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
-from dnazip.coders.choice import encode_array, smallest
+from dnazip.coders.choice import encode_array, encode_part, smallest
 from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.names import encode_names
-from dnazip.coders.table import PLAIN, Coded, encode_with
+from dnazip.coders.table import LETTERS, PLAIN, Coded, encode_with
 from dnazip.records.arrays import NAME_ARRAYS, Part, Tally
 from dnazip.records.blocks import Block
 from dnazip.records.split import split_block
@@ -29,40 +29,50 @@ class BlockEncoder:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.dna = DnaEncoder(settings.level, settings.window_bits)
-        self._scheme = SCHEMES.get(settings.method)
         self.uses_dna_coder = settings.method == "dna" or not (
-            self._scheme or settings.level.thesis_coders
+            settings.letterwise or settings.level.thesis_coders
         )
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
         return self.dna.sample(packed, count) if self.uses_dna_coder else Sampled(packed, count, [])
 
+    def _encode_by_method(self, array: Bytes) -> Coded:
+        settings = self.settings
+        if settings.method == "bwt":
+            from dnazip.coders import bwt
+
+            return bwt.encode_by_stage(array, settings.bwt_stage, settings.level)
+        from dnazip.coders import offline
+
+        return offline.encode(array, SCHEMES[settings.method], settings.heuristics, settings.level)
+
     def encode_bases(self, entered: Entered) -> Coded:
         level, packed = self.settings.level, entered.packed
-        if self._scheme:
-            from dnazip.coders import offline
+        plain = encode_with(PLAIN, packed, level)
+        if self.settings.letterwise:
+            from dnazip._core import quartets
 
-            count, heuristics = entered.span.count, self.settings.heuristics
-            return offline.encode_bases(packed, count, self._scheme, heuristics, level)
+            coded = self._encode_by_method(quartets.unpack(packed, LETTERS, entered.span.count))
+            return plain if coded.coder == PLAIN else coded
         if not self.uses_dna_coder:
-            return encode_array(packed, level)
+            return encode_part(packed, level)
         # General coders can beat the DNA coder only where its tables are a large part.
-        if self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16:
-            rival = encode_array(packed, level)
-        else:
-            rival = encode_with(PLAIN, packed, level)
-        return smallest([rival, self.dna.encode(entered)])
+        few = self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16
+        return smallest([encode_part(packed, level) if few else plain, self.dna.encode(entered)])
+
+    def _goes_by_method(self, name: str, array: Bytes, bases: int) -> bool:
+        if self.settings.method == "bwt" and name in ("names", "qualities"):
+            return True
+        # Letters other than bases are the sequence where they are most of it, as in proteins.
+        is_sequence = name == "bytes" or (name == "other_letters" and len(array) > bases)
+        return is_sequence and self.settings.letterwise
 
     def _encode_other(self, name: str, array: Bytes, table: ReadTable, bases: int) -> Coded:
-        level = self.settings.level
+        if self._goes_by_method(name, array, bases):
+            return self._encode_by_method(array)
         if name in NAME_ARRAYS:
-            return encode_names(array, table, level)
-        # Letters other than bases are the sequence where they are most of it, as in proteins.
-        if self._scheme and (name == "bytes" or (name == "other_letters" and len(array) > bases)):
-            from dnazip.coders import offline
-
-            return offline.encode(array, self._scheme, self.settings.heuristics, level)
-        return encode_array(array, level)
+            return encode_names(array, table, self.settings.level)
+        return encode_array(array, self.settings.level)
 
     def encode_others(
         self, arrays: dict[str, Bytes], table: ReadTable, tally: Tally
@@ -74,7 +84,7 @@ class BlockEncoder:
         }
 
     def encode(self, block: Block, turn: Turn) -> Encoded:
-        split = split_block(block, fasta_in_doubt=not self._scheme)
+        split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
         sampled = self.sample(split.bases, split.tally.bases)
         with turn:
             entered = self.dna.enter(sampled) if split.bases else None

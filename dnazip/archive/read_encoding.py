@@ -50,6 +50,7 @@ class ReadEncoder:
         self._level = blocks.settings.level
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
+        self._models_qualities = blocks.settings.method != "bwt" and not self._level.thesis_coders
         self._hurries = (
             blocks.uses_dna_coder and blocks.settings.method == "auto" and not self._level.mapping
         )
@@ -75,7 +76,7 @@ class ReadEncoder:
         reads = block.reads
         table, letters, qualities = reads.table, reads.letters, reads.qualities
         spelling, alphabet = Spelling(letters), alphabet_of(qualities)
-        modelled = qualities and not self._level.thesis_coders
+        modelled = qualities and self._models_qualities
         find_bases = self._prepare_bases(reads, spelling)
         with turn:
             bases = find_bases()

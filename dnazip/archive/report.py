@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from dnazip.archive.sections import FrameEnd, FrameStart, reading, walk
-from dnazip.coders.table import CODER_NAMES, OFFLINE, Coded
+from dnazip.coders.table import BWT, CODER_NAMES, OFFLINE, Coded
 from dnazip.files.streams import Source
 
 
@@ -43,27 +43,35 @@ class ArchiveInfo(NamedTuple):
         return 8 * self.archive_size / self.bases if self.bases else None
 
 
+def _coder_name(coded: Coded) -> str:
+    if coded.coder != BWT:
+        return CODER_NAMES[coded.coder]
+    from dnazip.algorithms.recipes import recipe_of
+
+    return f"bwt+{recipe_of(coded.payload)}"
+
+
 class _Sums:
     """Of some arrays, by name and coder."""
 
     def __init__(self) -> None:
-        self._sums: dict[tuple[str, int], tuple[int, int, int]] = {}
+        self._sums: dict[tuple[str, int, str], tuple[int, int, int]] = {}
         self._parts: dict[tuple[str, int], _Sums] = defaultdict(_Sums)
 
     def add(self, arrays: dict[str, Coded]) -> None:
         for name, coded in arrays.items():
-            key = name, coded.coder
+            key = name, coded.coder, _coder_name(coded)
             count, size, stored = self._sums.get(key, (0, 0, 0))
             self._sums[key] = count + 1, size + coded.size, stored + len(coded.payload)
             if coded.coder in OFFLINE:
                 from dnazip.coders.offline import parts_of
 
-                self._parts[key].add(parts_of(coded))
+                self._parts[name, coded.coder].add(parts_of(coded))
 
     def rows(self) -> tuple[ArrayInfo, ...]:
         return tuple(
-            ArrayInfo(name, CODER_NAMES[coder], coder, *sums, self._parts[name, coder].rows())
-            for (name, coder), sums in sorted(self._sums.items())
+            ArrayInfo(name, coder_name, coder, *sums, self._parts[name, coder].rows())
+            for (name, coder, coder_name), sums in sorted(self._sums.items())
         )
 
 

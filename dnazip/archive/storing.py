@@ -10,7 +10,7 @@ from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, Path, open_input, remove_input
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, read_chunks
-from dnazip.files.wrappers import unwrap
+from dnazip.files.wrappers import content_of
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -62,10 +62,7 @@ def store(
                     f"{opened.name}: can be removed only if it and its archive are named files, "
                     "not links, pipes or devices"
                 )
-        files = [
-            Source(unwrap(read_chunks(each.file, each.name, progress), each.name), each.name)
-            for each in inputs
-        ]
+        files = [content_of(opened, progress) for opened in inputs]
         with closing(write_frame(files, settings)) as pieces:
             _write_archive(pieces, output, settings.threads, verify or remove)
     if remove:

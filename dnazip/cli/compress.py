@@ -43,6 +43,16 @@ def _add_levels(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(level=DEFAULT_LEVEL)
 
 
+def _bwt_stage(name: str) -> str:
+    from dnazip.algorithms.recipes import recipes_named
+
+    try:
+        recipes_named(name)
+    except dnazip.OptionError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return name
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "FILE")
     options.add_output(parser)
@@ -56,9 +66,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method",
         choices=METHODS,
-        default="auto",
-        help="the coder for bases: the smallest (default), the DNA coder, or an OFF-LINE scheme, "
-        "which also takes proteins and any other file",
+        help="the coder for bases: the smallest (default), the DNA coder, an OFF-LINE scheme or "
+        "the BWT; the last two also take proteins and any other file",
+    )
+    parser.add_argument(
+        "--bwt-stage",
+        metavar="NAME",
+        type=_bwt_stage,
+        help="what follows the BWT, in place of the best for each array: adaptive, boost, boostK, "
+        "mtf, mtf_rle, dc, dc_esc, dc_esc_symbol, if, if_rle or if_rle_esc; implies --method bwt",
     )
     parser.add_argument(
         "--thesis-coders",
@@ -117,6 +133,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             strict=arguments.strict,
             thesis_coders=arguments.thesis_coders,
             heuristics=given_heuristics(arguments),
+            bwt_stage=arguments.bwt_stage,
             force=arguments.force,
             verify=arguments.verify,
             remove=arguments.rm,
@@ -143,6 +160,9 @@ def run(arguments: argparse.Namespace) -> bool:
     named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
+    arguments.method = arguments.method or ("bwt" if arguments.bwt_stage else "auto")
+    if arguments.bwt_stage and arguments.method != "bwt":
+        raise options.UsageError(f"--bwt-stage does not go with --method {arguments.method}")
     if given_heuristics(arguments) and arguments.method not in SCHEMES:
         raise options.UsageError(
             "the OFF-LINE options need --method offline1, offline2 or offline3"

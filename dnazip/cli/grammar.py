@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 from dnazip.algorithms.descent import Rule, descend
 from dnazip.algorithms.heuristics import Heuristics
-from dnazip.archive.settings import SCHEMES, Settings
+from dnazip.archive.settings import BLOCK_BYTES, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
 from dnazip.cli.messages import as_text, printable
 from dnazip.files.inputs import open_input
-from dnazip.files.streams import Source, read_chunks
-from dnazip.files.wrappers import unwrap
-from dnazip.records.sequences import sequences_of
+from dnazip.files.wrappers import content_of
+from dnazip.records.sequences import streams_of
 
 SUMMARY = "print the repeats that OFF-LINE finds"
 DESCRIPTION = (
@@ -46,9 +45,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _infer(file: str, scheme: int, heuristics: Heuristics) -> Iterator[_Grammar]:
     with open_input(source_for(file)) as opened:
-        content = Source(unwrap(read_chunks(opened.file, opened.name), opened.name), opened.name)
+        content = content_of(opened)
         start = 0
-        for text in sequences_of(content.read_after, Settings._field_defaults["block_bytes"]):
+        for streams in streams_of(content.read_after, BLOCK_BYTES):
+            text, *_ = streams.values()
             found = descend(scheme, text, heuristics)
             rules = tuple(rule._replace(position=start + rule.position) for rule in found.rules)
             yield _Grammar(start, len(text), found.symbol_bits, rules)

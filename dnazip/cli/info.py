@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
-    return f"  {label:19}{row.coder:16}{row.blocks:7,}{row.size:18,}{row.stored_size:18,}"
+    return f"  {label:19}{row.coder:29}{row.blocks:7,}{row.size:16,}{row.stored_size:16,}"
 
 
 def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
@@ -35,7 +35,7 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
     for label, value in facts:
         yield f"  {label:15}{value}"
     yield ""
-    yield f"  {'array':19}{'coder':16}{'blocks':>7}{'bytes':>18}{'stored':>18}"
+    yield f"  {'array':19}{'coder':29}{'blocks':>7}{'bytes':>16}{'stored':>16}"
     for row in found.arrays:
         yield _table_row(row.name, row)
         yield from (_table_row(f"  {part.name}", part) for part in row.parts)

@@ -15,6 +15,16 @@ def _thread_count(text: str) -> int:
     return int(text)
 
 
+def byte_size(text: str) -> int:
+    """Such as 500, 64K, 2M or 1.5G."""
+    number = text.upper().removesuffix("B").removesuffix("I")
+    power = 1 + "KMGT".find(number[-1:] or "?")
+    digits = number[:-1] if power else number
+    if not digits.replace(".", "", 1).isdecimal() or float(digits) * 1024**power < 1:
+        raise argparse.ArgumentTypeError(f"expected a size such as 500K or 2G, not {text!r}")
+    return int(float(digits) * 1024**power)
+
+
 def add_files(parser: argparse.ArgumentParser, metavar: str) -> None:
     parser.add_argument("files", nargs="*", metavar=metavar, help="'-' or none is standard input")
 

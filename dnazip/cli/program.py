@@ -13,7 +13,7 @@ import dnazip
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
 
-_COMMANDS = ("compress", "decompress", "cat", "test", "info", "grammar")
+_COMMANDS = ("compress", "decompress", "cat", "test", "info", "analyze", "grammar")
 # Batch systems send the last three when a job is out of time.
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 _HELP_WIDTH = 79

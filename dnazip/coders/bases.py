@@ -7,15 +7,18 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.script_reader import Script
 from dnazip._core.window import Span, Window
 from dnazip.binary import Unpacker
-from dnazip.coders.table import DNA, OFFLINE, Coded, decode_array
+from dnazip.coders.table import DNA, LETTERS, LETTERWISE, Coded, decode_array
 
 
 def _decode_packed(coded: Coded, count: int) -> Buffer:
-    if coded.coder not in OFFLINE:
+    if coded.coder not in LETTERWISE:
         return Buffer(decode_array(coded))
-    from dnazip.coders import offline
+    from dnazip._core import quartets
 
-    return offline.decode_bases(coded, count)
+    packed, _, others = quartets.pack(decode_array(coded), LETTERS)
+    if others or coded.size != count:
+        raise ValueError("the bases are not so many letters from ACGT as stated")
+    return packed
 
 
 def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:

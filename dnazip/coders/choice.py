@@ -5,12 +5,22 @@ from collections.abc import Iterable, Sequence
 from dnazip.algorithms.statistical import STATISTICAL_CODERS, sample_of
 from dnazip.binary import Bytes
 from dnazip.coders.levels import Level
-from dnazip.coders.table import ARITHMETIC, PLAIN, QUARTETS, RANS, ZSTANDARD, Coded, encode_with
+from dnazip.coders.table import (
+    ARITHMETIC,
+    BWT,
+    PLAIN,
+    QUARTETS,
+    RANS,
+    ZSTANDARD,
+    Coded,
+    encode_with,
+)
 
 _OF_THE_THESIS = range(len(STATISTICAL_CODERS))
 _USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)
 # So many bytes under arithmetic coding take far longer than under rANS, and are hardly smaller.
 _SLOW_TO_READ = 1 << 20
+_TOO_FEW_TO_SORT = 200  # stored bytes, on which the BWT cannot make up for its header
 
 
 def smallest(candidates: Iterable[Coded]) -> Coded:
@@ -33,8 +43,24 @@ def _choose(coders: Sequence[int], data: Bytes, level: Level) -> Coded:
     return _try_coders(sorted(finalists), data, level)
 
 
+def _clearly_smaller(transformed: Coded, rival: Coded) -> bool:
+    """The BWT is slow to read, so it has to win by more than a hair."""
+    return len(transformed.payload) * 100 < len(rival.payload) * 98
+
+
+def _sorting_pays(data: Bytes, rival: int, level: Level) -> bool:
+    sample = sample_of(data, level.exhaustive_bytes // 4)
+    return _clearly_smaller(encode_with(BWT, sample, level), encode_with(rival, sample, level))
+
+
 def encode_array(data: Bytes, level: Level) -> Coded:
-    return _choose(_USUAL, data, level)
+    best = _choose(_USUAL, data, level)
+    if level.thesis_coders or not level.tries_bwt or len(best.payload) < _TOO_FEW_TO_SORT:
+        return best
+    if len(data) > level.exhaustive_bytes and not _sorting_pays(data, best.coder, level):
+        return best
+    transformed = encode_with(BWT, data, level)
+    return transformed if _clearly_smaller(transformed, best) else best
 
 
 def encode_part(data: Bytes, level: Level) -> Coded:

@@ -63,6 +63,8 @@ class Level(NamedTuple):
     mapping: Mapping | None  # of short reads to a consensus; with none, no reads are searched
     modelling: Modelling
     naming: Naming
+    tries_bwt: bool  # among the general coders
+    searches_order: bool  # of the alphabet, for the BWT
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
 
@@ -116,7 +118,7 @@ _FOR_READS = [
     (Mapping(2, 400, 8, 512), Modelling(2 * MIB, _MANY_ROUNDS, 1 << 15, 256, 10), Naming(MIB, 6)),
 ]
 LEVELS = {
-    number: Level(*general, *for_reads)
+    number: Level(*general, *for_reads, tries_bwt=number > 1, searches_order=number > 6)
     for number, (general, for_reads) in enumerate(zip(_GENERAL, _FOR_READS, strict=True), start=1)
 }
 DEFAULT_LEVEL = 5

@@ -2,7 +2,6 @@
 
 from itertools import chain
 
-from dnazip._core import quartets
 from dnazip._core.buffer import Buffer
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.schemes import SCHEME_ARRAYS, read_arrays, write_arrays
@@ -19,7 +18,6 @@ from dnazip.coders.table import (
 )
 from dnazip.errors import TooNewError
 
-_LETTERS = b"ACGT"
 _MAX_GROWTH = 8
 _ALLOWANCE = 64
 
@@ -39,14 +37,6 @@ def encode(data: Bytes, scheme: int, heuristics: Heuristics, level: Level) -> Co
     if len(payload) > len(data):
         return Coded(PLAIN, len(data), data)
     return Coded(OFFLINE[scheme - 1], len(data), payload)
-
-
-def encode_bases(
-    packed: Buffer, count: int, scheme: int, heuristics: Heuristics, level: Level
-) -> Coded:
-    """Words begin at any base, so they are sought among letters."""
-    coded = encode(quartets.unpack(packed, _LETTERS, count), scheme, heuristics, level)
-    return Coded(PLAIN, len(packed), packed) if coded.coder == PLAIN else coded
 
 
 def _open(coded: Coded) -> tuple[int, list[int], dict[str, Coded]]:
@@ -72,11 +62,3 @@ def parts_of(coded: Coded) -> dict[str, Coded]:
 def decode(coded: Coded) -> Buffer:
     scheme, least, parts = _open(coded)
     return read_arrays(scheme, map(decode_array, parts.values()), coded.size, *least)
-
-
-def decode_bases(coded: Coded, count: int) -> Buffer:
-    """Packed."""
-    packed, _, others = quartets.pack(decode(coded), _LETTERS)
-    if others or coded.size != count:
-        raise ValueError("the bases are not so many letters from ACGT as stated")
-    return packed

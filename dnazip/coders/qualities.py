@@ -12,10 +12,11 @@ from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.quality_search import Term, search_terms
-from dnazip.coders.table import QUALITIES, Coded
+from dnazip.coders.table import BWT, QUALITIES, Coded, encode_with
 
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
+_SORTED_SAMPLE = 64 * KIB
 # The start of a run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
@@ -69,7 +70,11 @@ class QualityEncoder:
         return coded
 
     def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
-        """Whole strings of qualities recur in simulated and duplicated reads."""
+        """Strings of qualities recur in simulated and duplicated reads."""
         sample = sample_of(qualities, _REPEATS_SAMPLE)
-        matched = encode_quickly(sample, self._level)
-        return len(matched.payload) * len(qualities) < modelled_size * len(sample)
+        trials = [encode_quickly(sample, self._level)]
+        if self._level.tries_bwt:
+            trials.append(encode_with(BWT, sample_of(qualities, _SORTED_SAMPLE), self._level))
+        return any(
+            len(each.payload) * len(qualities) < modelled_size * each.size for each in trials
+        )

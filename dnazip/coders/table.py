@@ -34,9 +34,7 @@ def _at_any_level(coder: Statistical) -> Coder:
 def _on_first_use(name: str) -> Coder:
     """Start-up does not wait for the kernels of a coder that is seldom used."""
     module = partial(import_module, f"dnazip.coders.{name}")
-    return Coder(
-        name, lambda data, _: module().encode(data), lambda *coded: module().decode(*coded)
-    )
+    return Coder(name, lambda *data: module().encode(*data), lambda *coded: module().decode(*coded))
 
 
 PLAIN = 0
@@ -51,6 +49,10 @@ TOKENS = 13
 QUALITIES = 14
 QUARTETS = 15
 OFFLINE = (16, 17, 18)  # for schemes 1 to 3
+BWT = 19
+LETTERS = b"ACGT"
+# Under these, bases are letters and not packed, since words and contexts begin at any base.
+LETTERWISE = (*OFFLINE, BWT)
 
 ABSENT = Coded(PLAIN, 0, b"")
 
@@ -59,6 +61,7 @@ GENERAL_CODERS = {
     RANS: Coder("rans", lambda data, _: rans.encode(data), rans.decode),
     ZSTANDARD: Coder("zstandard", zstandard.encode, zstandard.decode),
     QUARTETS: _on_first_use("quartets"),
+    BWT: _on_first_use("bwt"),
 }
 
 CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} | {

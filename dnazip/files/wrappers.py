@@ -6,6 +6,8 @@ from itertools import chain
 from typing import NamedTuple, Protocol
 
 from dnazip.errors import DnazipWarning, InputError
+from dnazip.files.inputs import Input
+from dnazip.files.streams import Source, read_chunks
 
 SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
 
@@ -104,3 +106,7 @@ def unwrap(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     else:
         yield head
         yield from chunks
+
+
+def content_of(opened: Input, progress: Callable[[int], object] | None = None) -> Source:
+    return Source(unwrap(read_chunks(opened.file, opened.name, progress), opened.name), opened.name)

@@ -1,4 +1,4 @@
-"""The part of some content in which repeats are sought."""
+"""The long streams of some content: its sequence, names and qualities, or else its bytes."""
 
 from collections.abc import Iterator
 
@@ -9,11 +9,13 @@ from dnazip.records.read_blocks import ReadAfter, ReadBlock
 from dnazip.records.split import holds_fasta
 
 
-def sequences_of(read_after: ReadAfter, block_bytes: int) -> Iterator[Bytes]:
-    """For each block the letters of its records, joined; or, if it has none, all of its bytes."""
+def streams_of(read_after: ReadAfter, block_bytes: int) -> Iterator[dict[str, Bytes]]:
+    """For each block. The first stream is the one in which repeats are sought."""
     for block in cut_blocks(read_after, block_bytes):
         if isinstance(block, ReadBlock):
-            yield block.reads.letters
+            reads = block.reads
+            yield {"sequence": reads.letters, "names": reads.names, "qualities": reads.qualities}
+        elif holds_fasta(block, lines := Lines(*block), in_doubt=False):
+            yield {"sequence": lines.letters, "names": lines.names}
         else:
-            lines = Lines(*block)
-            yield lines.letters if holds_fasta(block, lines, in_doubt=False) else block.content
+            yield {"bytes": block.content}

@@ -8,7 +8,7 @@ import xxhash
 
 from dnazip.zstd import ZstdDecompressor
 
-from . import dna, fasta, fastq, names, offline, qualities
+from . import bwt, dna, fasta, fastq, names, offline, qualities
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
 
@@ -47,6 +47,8 @@ def decode_array(coder, payload, size):
         return offline.decode_quartets(stream, size, decode_array)
     elif coder in (16, 17, 18):
         return offline.decode_scheme(coder - 15, stream, decode_array)
+    elif coder == 19:
+        return bwt.decode(stream, size, decode_array)
     elif coder == 9:
         return ZstdDecompressor().decompress(b"\x28\xb5\x2f\xfd" + stream.rest())
     else:
@@ -90,7 +92,7 @@ def decode_block(kind, head, stream, frame):
     for array, coder, array_size, payload_size in entries:
         if coder == 10:
             dna.decode_into(window, frame.window_size, body.take(payload_size))
-        elif coder in (16, 17, 18) and kind != 1 and array == 0:
+        elif coder in (16, 17, 18, 19) and kind != 1 and array == 0:
             window += map(b"ACGT".index, decode_array(coder, body.take(payload_size), array_size))
         elif 10 < coder < 15:
             special[array] = body.take(payload_size), array_size

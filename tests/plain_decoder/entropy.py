@@ -74,6 +74,19 @@ class Bits:
             number, bound = number + digit * unit, min(unit, bound - digit * unit)
         return number
 
+    def share(self, weights):
+        while self.high - self.low < 1 << 17:
+            self.high = self.low | 0xFFFFFF
+            self._pass_settled_bytes()
+        unit = (self.high - self.low) // sum(weights)
+        sought, place = min((self.code - self.low) // unit, sum(weights) - 1), 0
+        while sought >= weights[place]:
+            sought, self.low = sought - weights[place], self.low + weights[place] * unit
+            place += 1
+        self.high = self.low + weights[place] * unit - 1
+        self._pass_settled_bytes()
+        return place
+
     @staticmethod
     def learn(model, bit):
         chance, count = model

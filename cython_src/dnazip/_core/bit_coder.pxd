@@ -94,6 +94,25 @@ cdef inline u64 code_below(BitCoder* coder, u64 value, u64 bound) noexcept nogil
     return coded
 
 
+cdef inline u32 share_sought(BitCoder* coder, u32 total) noexcept nogil:
+    """Opens a choice among shares of at most 2**16 in all. A decoder gets a place in its share."""
+    while coder.high - coder.low < 1 << 17:
+        # So narrow a range straddles two top bytes. Giving up the upper part settles them.
+        coder.high = coder.low | 0xFFFFFF
+        pass_settled_bytes(coder)
+    if not coder.decoding:
+        return 0
+    return min((coder.code - coder.low) // ((coder.high - coder.low) // total), total - 1)
+
+
+cdef inline void code_share(BitCoder* coder, u32 start, u32 size, u32 total) noexcept nogil:
+    """Closes the choice that `share_sought` opened."""
+    cdef u32 unit = (coder.high - coder.low) // total
+    coder.low += start * unit
+    coder.high = coder.low + size * unit - 1
+    pass_settled_bytes(coder)
+
+
 cdef inline u32 chance_in(BitModel model) noexcept nogil:
     """Of a one, in 1/65536."""
     return max((model ^ 0x80000000U) >> 16, 1U)

@@ -1,4 +1,6 @@
-"""Empirical entropy, in integers, so that every machine makes the same choices by it."""
+"""Counts and empirical entropy, in integers, so that every machine makes the same choices."""
+
+from libc.string cimport memset
 
 from .bits cimport fixed_log2, i64, u32
 from .buffer cimport Buffer, as_buffer
@@ -13,6 +15,26 @@ cdef i64 cost_of(const u32* counts) noexcept nogil:
             total += counts[value]
             cost -= counts[value] * fixed_log2(counts[value])
     return cost + total * fixed_log2(total) if total else 0
+
+
+def byte_counts(content):
+    cdef Buffer source = as_buffer(content)
+    cdef i64 counts[256]
+    cdef size_t position
+    with nogil:
+        memset(counts, 0, sizeof(counts))
+        for position in range(source.size):
+            counts[source.data[position]] += 1
+    return counts
+
+
+def count_runs(content):
+    cdef Buffer source = as_buffer(content)
+    cdef size_t position, runs = source.size > 0
+    with nogil:
+        for position in range(1, source.size):
+            runs += source.data[position] != source.data[position - 1]
+    return runs
 
 
 def low_order_costs(content):

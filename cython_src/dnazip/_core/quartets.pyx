@@ -5,25 +5,12 @@
 
 from libc.string cimport memmove, memset
 
-from .bits cimport i64, store32, u8, u32
+from .bits cimport store32, u8, u32
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .packed cimport packed_size
 
 cdef enum:
     OTHER = 4
-
-
-def commonest(content):
-    """The four commonest bytes, in ascending order."""
-    cdef Buffer source = as_buffer(content)
-    cdef i64 counts[256]
-    cdef size_t position
-    with nogil:
-        memset(counts, 0, sizeof(counts))
-        for position in range(source.size):
-            counts[source.data[position]] += 1
-    ranked = sorted([(-counts[value], value) for value in range(256)])
-    return bytes(sorted([value for _, value in ranked[:4]]))
 
 
 def pack(content, bytes values):

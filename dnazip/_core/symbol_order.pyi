@@ -1,0 +1,3 @@
+from _typeshed import ReadableBuffer
+
+def propose(content: ReadableBuffer, alphabet: int) -> bytes: ...
