@@ -17,6 +17,7 @@ __all__ = [
     "ArrayInfo",
     "DnazipError",
     "DnazipWarning",
+    "FastaFile",
     "FileError",
     "InputError",
     "OptionError",
@@ -26,7 +27,11 @@ __all__ = [
     "compress_paired",
     "decompress",
     "decompress_file",
+    "index",
     "info",
+    "open",
+    "parse",
+    "write",
 ]
 
 TYPE_CHECKING = False  # as from `typing`, which is slow to import
@@ -42,19 +47,30 @@ if TYPE_CHECKING:
         info,
     )
     from dnazip.archive.report import ArchiveInfo, ArrayInfo
+    from dnazip.bio.fasta_file import FastaFile
+    from dnazip.bio.indexing import index
+    from dnazip.bio.records import parse, write
+    from dnazip.handles import open
 else:
     # The rest loads on first use, so that the command line is in control from its start.
-    def __getattr__(name: str) -> object:
-        if name == "algorithms":
-            from importlib import import_module
+    _HOMES = {
+        "ArchiveInfo": "archive.report",
+        "ArrayInfo": "archive.report",
+        "FastaFile": "bio.fasta_file",
+        "index": "bio.indexing",
+        "open": "handles",
+        "parse": "bio.records",
+        "write": "bio.records",
+    }
 
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name == "algorithms":
             return import_module("dnazip.algorithms")
         if name not in __all__:
             raise AttributeError(f"module 'dnazip' has no attribute {name!r}")
-        from dnazip import api
-        from dnazip.archive import report
-
-        return getattr(api if hasattr(api, name) else report, name)
+        return getattr(import_module(f"dnazip.{_HOMES.get(name, 'api')}"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]

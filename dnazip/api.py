@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
 from typing import NamedTuple
 
 from dnazip.algorithms.heuristics import Heuristics
@@ -13,10 +12,10 @@ from dnazip.archive.settings import checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Input, Path, open_input
+from dnazip.files.inputs import Path, open_input
 from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
-from dnazip.files.outputs import open_output
-from dnazip.files.streams import Readable, Sink, Source, Writable, read_chunks
+from dnazip.files.streams import Readable, Source, Writable, read_chunks
+from dnazip.files.wrappers import content_of
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
@@ -42,18 +41,6 @@ def _path_of(source: Path | Readable) -> str:
     if not isinstance(source, str | os.PathLike):
         raise OptionError("a file object has no name to derive the destination from")
     return os.fspath(source)
-
-
-def _open_sinks(
-    stack: ExitStack, destinations: Sequence[Path | Writable], archive: Input, *, force: bool
-) -> list[Sink]:
-    if len(destinations) == 1:
-        output = open_output(destinations[0], [archive], force=force, durable=False)
-        return [stack.enter_context(output).sink]
-    from dnazip.files.relays import open_sinks
-
-    refuse_repeats(destinations, "an output")
-    return stack.enter_context(open_sinks(destinations, archive, force=force))
 
 
 def compress(
@@ -125,12 +112,12 @@ def compress_file(
     with open_input(source) as opened:
         sink, size = store(
             [opened],
+            lambda: [content_of(opened, progress)],
             destination,
             settings,
             force=force,
             verify=verify,
             remove=remove,
-            progress=progress,
         )
     return Summary((sink.name,), size, sink.position)
 
@@ -167,12 +154,12 @@ def compress_paired(
     with open_inputs(sources) as inputs:
         sink, size = store(
             inputs,
+            lambda: [content_of(opened, progress) for opened in inputs],
             destination,
             settings,
             force=force,
             verify=verify,
             remove=remove,
-            progress=progress,
         )
     return Summary((sink.name,), size, sink.position)
 
@@ -184,34 +171,32 @@ def decompress_file(
     threads: int | None = None,
     force: bool = False,
     interleave: bool = False,
+    bgzf: bool | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive, given as a path or a binary file.
 
     `destination` defaults to the path without `.dnz`, and is replaced only if `force`. Paired
     files take a list of destinations, by default their own names beside the archive; or one, with
-    `interleave`. `progress` is called with the size of each piece that is read.
+    `interleave`. `bgzf` wraps the output; by default, if it is given a name that ends in `.gz`.
+    `progress` is called with the size of each piece that is read.
     """
     from dnazip.archive.reader import ArchiveReader
+    from dnazip.archive.restoring import is_named_as_bgzf, restore
 
     threads = thread_count(threads)
-    with ExitStack() as stack:
-        opened = stack.enter_context(open_input(source))
+    with open_input(source) as opened:
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
         reader = ArchiveReader(archive, threads)
-        stored = [] if interleave else reader.first_frame.file_names
         if destination is None:
-            path = _path_of(source)
-            destination = paired_names(path, stored) if stored else restored_name(path)
+            path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
+            names = paired_names(path, stored) if stored else [restored_name(path)]
+            destination, bgzf = [f"{name}.gz" if bgzf else name for name in names], bool(bgzf)
         if isinstance(destination, str | os.PathLike | Writable):
             destination = [destination]
-        blocks = reader.blocks_for(len(destination), interleave=interleave)
-        sinks = _open_sinks(stack, destination, opened, force=force)
-        for contents in stack.enter_context(closing(blocks)):
-            for file, sink in enumerate(sinks):
-                sink.write(contents[file])
-            del contents  # so that the next block can have its memory
-    return Summary(tuple(sink.name for sink in sinks), reader.content_size, archive.position)
+        as_bgzf = [is_named_as_bgzf(each) if bgzf is None else bgzf for each in destination]
+        written = restore(reader, opened, destination, as_bgzf, force=force, interleave=interleave)
+    return Summary(written, reader.content_size, archive.position)
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

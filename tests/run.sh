@@ -4,4 +4,4 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 python3 -m venv .venv
 .venv/bin/pip install --quiet --editable '.[test]'
-.venv/bin/pytest "$@"
+.venv/bin/pytest --numprocesses auto --maxprocesses 8 "$@"

@@ -104,8 +104,11 @@ def rebuilt(archive, change):
         ids = [entry.array for entry in block.head.arrays]
         arrays = dict(zip(ids, block.arrays.values(), strict=True))
         kind, tally = change(block.head.kind, block.head.tally, arrays)
-        pieces.append(layout.write_block(number, kind, contents, tally, arrays))
-        index.append(layout.index_entry(len(pieces[-1]), block.head.content_size, tally))
+        section, entry = layout.write_block(
+            number, kind, block.head.opens_run, contents, tally, arrays
+        )
+        pieces.append(section)
+        index.append(entry)
     head = layout.end_head(end.digests, len(pieces[0]), index)
     return b"".join([*pieces, layout.write_section(layout.END, head, len(index))])
 

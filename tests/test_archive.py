@@ -108,7 +108,7 @@ def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
 
 
 def test_sizes_have_64_bits():
-    head = layout.end_head([bytes(16)], 11, [layout.IndexEntry(1, 1 << 28, 0, 0, 0)] * 40)
+    head = layout.end_head([bytes(16)], 11, [layout.IndexEntry(1, 1, 1 << 28, 0, 0, 0)] * 40)
     assert head[18:24] == b"\x80\x80\x80\x80\x28\x28"  # 40 << 28, then 40
 
 

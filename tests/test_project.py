@@ -14,7 +14,10 @@ from synthetic import archive_of_anything, genome, prose
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = [
     "cli",
+    "bio",
+    "handles",
     "api",
+    "seeking",
     "archive",
     "files",
     "records",
@@ -73,6 +76,30 @@ def test_the_example_data_comes_from_its_script():
 
 def test_the_example_runs():
     assert python(ROOT / "examples/round_trip.py").endswith(b"restored byte for byte\n")
+
+
+@pytest.mark.parametrize(
+    ("script", "last_line"),
+    [
+        ("fetch_regions", "the same as in the original"),
+        ("filter_reads", "kept 250 of 500 reads"),
+        ("lazy_index", "the same as in the original"),
+        ("import_bam", "@pair0/2\tRX:Z:ACGT"),
+    ],
+)
+def test_the_other_examples_run(script, last_line):
+    assert python(ROOT / f"examples/{script}.py").decode().splitlines()[-1] == last_line
+
+
+def test_the_benchmark_of_regions_runs(genome_file):
+    table = python(ROOT / "benchmarks/regions.py", genome_file, "--regions", "5").decode()
+    assert [line.split()[0] for line in table.splitlines()[1:]] == [
+        "open",
+        "median",
+        "median",
+        "worst",
+        "parse",
+    ]
 
 
 def test_the_benchmark_runs(genome_file, content):

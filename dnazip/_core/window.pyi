@@ -2,12 +2,15 @@ from typing import final
 
 from dnazip._core.buffer import Buffer
 
+def room_for(count: int) -> int: ...
+
 @final
 class Span:
     @staticmethod
     def over(packed: Buffer, count: int) -> Span: ...
     @property
     def count(self) -> int: ...
+    def packed(self) -> Buffer: ...
 
 @final
 class Window:

@@ -18,6 +18,7 @@ SECTION_PREFIX_BYTES = 5
 CHECK_BYTES = 4
 CONTENT_CHECK_BYTES = 8
 DIGEST_BYTES = 16
+TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's check
 # The kinds of section that are not blocks.
 END = 0
 FILE_NAMES = 4
@@ -41,8 +42,9 @@ class ArrayEntry(NamedTuple):
 
 class BlockHead(NamedTuple):
     kind: int
-    content_size: int
     content_check: bytes
+    opens_run: bool
+    content_size: int
     tally: Tally
     arrays: list[ArrayEntry]
     chunk_checks: bytes
@@ -54,14 +56,22 @@ class BlockHead(NamedTuple):
 
 class IndexEntry(NamedTuple):
     stored_size: int
+    opens_run: int
     content_size: int
     records: int
     letters: int
     bases: int
 
 
-def index_entry(stored_size: int, content_size: int, tally: Tally) -> IndexEntry:
-    return IndexEntry(stored_size, content_size, tally.records, tally.letters, tally.bases)
+class EndHead(NamedTuple):
+    digests: list[bytes]  # for each file
+    opening_size: int
+    entries: list[IndexEntry]
+
+
+def index_entry(stored_size: int, head: BlockHead) -> IndexEntry:
+    records, letters, bases, _ = head.tally
+    return IndexEntry(stored_size, head.opens_run, head.content_size, records, letters, bases)
 
 
 def check(data: Bytes, seed: int = 0) -> bytes:
@@ -120,17 +130,25 @@ def write_section(kind: int, head: bytes, number: int) -> bytes:
 
 
 def write_block(
-    number: int, kind: int, contents: Sequence[Bytes], tally: Tally, arrays: dict[int, Coded]
-) -> bytes:
+    number: int,
+    kind: int,
+    opens_run: bool,
+    contents: Sequence[Bytes],
+    tally: Tally,
+    arrays: dict[int, Coded],
+) -> tuple[bytes, IndexEntry]:
     body = b"".join(coded.payload for coded in arrays.values())
-    entries = (
+    entries = [
         ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
         for array, coded in arrays.items()
-    )
+    ]
     size = sum(map(len, contents))
-    numbers = varints([size, *tally, len(arrays), *chain.from_iterable(entries)])
-    head = content_check(contents) + numbers + chunk_checks(body)
-    return write_section(kind, head, number) + body
+    head = BlockHead(
+        kind, content_check(contents), opens_run, size, tally, entries, chunk_checks(body)
+    )
+    numbers = varints([opens_run, size, *tally, len(arrays), *chain.from_iterable(entries)])
+    section = write_section(kind, head.content_check + numbers + head.chunk_checks, number) + body
+    return section, index_entry(len(section), head)
 
 
 def read_block_head(kind: int, head: bytes) -> BlockHead:
@@ -138,7 +156,9 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
         raise TooNewError(f"block kind {kind}")
     fields = Unpacker(head)
     checked = bytes(fields.take(CONTENT_CHECK_BYTES))
-    size = fields.number()
+    opens_run, size = fields.numbers(2)
+    if opens_run > 1:
+        raise TooNewError(f"block flags {opens_run:#x}")
     tally = Tally(*fields.numbers(len(Tally._fields)))
     if not tally.bases <= tally.letters <= size <= MAX_BLOCK_BYTES or max(tally) > MAX_BLOCK_BYTES:
         raise ValueError("its sizes are impossible")
@@ -154,7 +174,7 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
         if not entry.stored_size <= entry.size <= _MAX_ARRAY_GROWTH * size + _ARRAY_ALLOWANCE:
             raise ValueError("an array has an impossible size")
         previous = entry.array
-    return BlockHead(kind, size, checked, tally, entries, bytes(fields.rest))
+    return BlockHead(kind, checked, bool(opens_run), size, tally, entries, bytes(fields.rest))
 
 
 def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
@@ -168,9 +188,22 @@ def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
     }
 
 
-def read_digests(head: bytes) -> list[bytes]:
+def read_end_head(head: bytes) -> EndHead:
     fields = Unpacker(head)
-    return [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
+    digests = [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
+    opening_size, _, blocks = fields.numbers(3)
+    index = [IndexEntry(*fields.numbers(len(IndexEntry._fields))) for _ in range(blocks)]
+    if any(max(entry[1:]) > MAX_BLOCK_BYTES for entry in index):
+        raise ValueError("its index is impossible")
+    return EndHead(digests, opening_size, index)
+
+
+def read_end_section(section: bytes) -> EndHead:
+    """For a reader that comes from behind, and so does not know the section's number."""
+    found = read_end_head(section[SECTION_PREFIX_BYTES:-CHECK_BYTES])
+    if section != write_section(END, end_head(*found), len(found.entries)):
+        raise ValueError("its checksum is wrong")
+    return found
 
 
 def end_head(digests: Sequence[bytes], opening_size: int, index: list[IndexEntry]) -> bytes:

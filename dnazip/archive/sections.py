@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from dnazip.archive import layout
@@ -22,6 +23,7 @@ class FrameStart(NamedTuple):
 
 class StoredBlock(NamedTuple):
     place: str
+    frame: FrameStart
     head: layout.BlockHead
     arrays: dict[str, Coded]
 
@@ -54,7 +56,7 @@ def _read_exactly(source: Source, size: int) -> bytes:
     return data
 
 
-def _read_section(source: Source, number: int) -> tuple[int, bytes]:
+def read_section(source: Source, number: int) -> tuple[int, bytes]:
     prefix = _read_exactly(source, layout.SECTION_PREFIX_BYTES)
     size = int.from_bytes(prefix[1:], "little")
     if size > layout.MAX_BLOCK_BYTES:
@@ -65,44 +67,58 @@ def _read_section(source: Source, number: int) -> tuple[int, bytes]:
     return prefix[0], head
 
 
-def _walk_frame(source: Source, label: str, opening_size: int) -> Iterator[Section]:
+def _label(frame_number: int) -> str:
+    return f"frame {frame_number}, " if frame_number > 1 else ""
+
+
+def block_place(name: str, frame_number: int, number: int, offset: int) -> str:
+    return f"{name}: {_label(frame_number)}block {number + 1} (at byte {offset})"
+
+
+def read_opening(source: Source, frame_number: int) -> FrameStart:
+    header = source.read(layout.FRAME_HEADER_BYTES)
+    if not header or not layout.MAGIC.startswith(header[: len(layout.MAGIC)]):
+        if frame_number > 1:
+            place = source.position - len(header)
+            raise ArchiveError(f"{source.name}: what follows byte {place} is not an archive")
+        raise ArchiveError(f"{source.name}: {'not' if header else 'empty, not'} a dnazip archive")
+    with reading(f"{source.name}: {_label(frame_number)}the header"):
+        if len(header) < layout.FRAME_HEADER_BYTES:
+            raise EOFError
+        window_bits, paired = layout.read_frame_header(header)
+        file_names = layout.read_file_names(*read_section(source, 0)) if paired else []
+    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, file_names)
+
+
+def _walk_frame(source: Source, frame_number: int) -> Iterator[Section]:
+    start = source.position
+    frame = read_opening(source, frame_number)
+    opening_size = source.position - start
+    yield frame
     index: list[layout.IndexEntry] = []
     while True:
         start = source.position
-        place = f"{source.name}: {label}block {len(index) + 1} (at byte {start})"
+        place = block_place(source.name, frame_number, len(index), start)
         with reading(place):
-            kind, fields = _read_section(source, len(index))
+            kind, fields = read_section(source, len(index))
             if kind == layout.END:
                 break
             head = layout.read_block_head(kind, fields)
+            if not (index or head.opens_run):
+                raise ValueError("it is the first, but opens no run")
             arrays = layout.split_body(head, _read_exactly(source, head.body_size))
-        yield StoredBlock(place, head, arrays)
-        index.append(layout.index_entry(source.position - start, head.content_size, head.tally))
-    place = f"{source.name}: {label}the end marker"
+        yield StoredBlock(place, frame, head, arrays)
+        index.append(layout.index_entry(source.position - start, head))
+    place = f"{source.name}: {_label(frame_number)}the end marker"
     with reading(place):
-        digests = layout.read_digests(fields)
+        digests = layout.read_end_head(fields).digests
         if fields != layout.end_head(digests, opening_size, index):
             raise ValueError("its index does not match the blocks")
     yield FrameEnd(place, digests)
 
 
 def walk(source: Source) -> Iterator[Section]:
-    frames = 0
-    while (header := source.read(layout.FRAME_HEADER_BYTES)) or not frames:
-        if not header or not layout.MAGIC.startswith(header[: len(layout.MAGIC)]):
-            if frames:
-                place = source.position - len(header)
-                raise ArchiveError(f"{source.name}: what follows byte {place} is not an archive")
-            raise ArchiveError(
-                f"{source.name}: {'not' if header else 'empty, not'} a dnazip archive"
-            )
-        frames += 1
-        label = f"frame {frames}, " if frames > 1 else ""
-        start = source.position - len(header)
-        with reading(f"{source.name}: {label}the header"):
-            if len(header) < layout.FRAME_HEADER_BYTES:
-                raise EOFError
-            window_bits, paired = layout.read_frame_header(header)
-            file_names = layout.read_file_names(*_read_section(source, 0)) if paired else []
-        yield FrameStart(f"{source.name}: frame {frames}", window_bits, file_names)
-        yield from _walk_frame(source, label, source.position - start)
+    for frame_number in count(1):
+        yield from _walk_frame(source, frame_number)
+        if source.at_end():
+            return

@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     bwt_stage: str | None
     block_bytes: int = BLOCK_BYTES
     window_bits: int = 30
+    run_blocks: int = 256  # of reads, which bounds what a reader decodes to reach one
 
     @property
     def letterwise(self) -> bool:

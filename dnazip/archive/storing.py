@@ -10,7 +10,6 @@ from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, Path, open_input, remove_input
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, read_chunks
-from dnazip.files.wrappers import content_of
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -46,15 +45,15 @@ def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify
 
 def store(
     inputs: Sequence[Input],
+    contents: Callable[[], list[Source]],
     destination: Path | Writable,
     settings: Settings,
     *,
     force: bool,
-    verify: bool,
-    remove: bool,
-    progress: Callable[[int], object] | None,
+    verify: bool = False,
+    remove: bool = False,
 ) -> tuple[Sink, int]:
-    """Where the archive went, and the size of its content."""
+    """Where the archive went, and the size of the contents, which wait until that is open."""
     with open_output(destination, inputs, force=force, durable=True) as output:
         for opened in inputs:
             if remove and not (output.temporary and opened.removable):
@@ -62,7 +61,7 @@ def store(
                     f"{opened.name}: can be removed only if it and its archive are named files, "
                     "not links, pipes or devices"
                 )
-        files = [content_of(opened, progress) for opened in inputs]
+        files = contents()
         with closing(write_frame(files, settings)) as pieces:
             _write_archive(pieces, output, settings.threads, verify or remove)
     if remove:

@@ -1,5 +1,6 @@
 """The threads behind `pool.map_in_order`."""
 
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -95,5 +96,6 @@ def map_on_threads(
         abandoned.set()
         for _ in workers:
             queue.put(None)
-        for worker in workers:
+        # Once the interpreter is shutting down, they no longer run.
+        for worker in [] if sys.is_finalizing() else workers:
             worker.join()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
 from xxhash import xxh3_128
 
@@ -23,7 +23,11 @@ from dnazip.records.read_blocks import ReadBlock, ReadCutter
 if TYPE_CHECKING:
     from dnazip.archive.read_encoding import ReadEncoder
 
-_Job: TypeAlias = tuple[int, Callable[[Turn], Encoded]]  # with its block's number
+
+class _Job(NamedTuple):
+    number: int
+    opens_run: bool
+    encode: Callable[[Turn], Encoded]
 
 
 class _Written(NamedTuple):
@@ -67,37 +71,49 @@ def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
         )
 
 
+class _Run:
+    """The encoders of blocks that may depend on each other."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.blocks = BlockEncoder(settings)
+        self.read_blocks = 0
+
+    @cached_property
+    def reads(self) -> "ReadEncoder":
+        """Its kernels are loaded only for reads."""
+        from dnazip.archive.read_encoding import ReadEncoder
+
+        return ReadEncoder(self.blocks)
+
+
 class _Dispatcher:
     """Takes a frame's blocks in order, and says how each is to be encoded."""
 
     def __init__(self, files: int, settings: Settings) -> None:
         self.digests = [xxh3_128() for _ in range(files)]
-        self._blocks = BlockEncoder(settings)
+        self._settings = settings
+        self._run = _Run(settings)
         self._numbers = count()
 
-    @cached_property
-    def _reads(self) -> "ReadEncoder":
-        """Its kernels are loaded only for reads."""
-        from dnazip.archive.read_encoding import ReadEncoder
-
-        return ReadEncoder(self._blocks)
-
     def job_for(self, block: Block | ReadBlock) -> _Job:
+        number = next(self._numbers)
+        full = self._run.read_blocks == self._settings.run_blocks
+        if full:
+            self._run = _Run(self._settings)
         if not isinstance(block, ReadBlock):
             self.digests[0].update(block.content)
-            return next(self._numbers), partial(self._blocks.encode, block)
+            return _Job(number, full or not number, partial(self._run.blocks.encode, block))
         for digest, part in zip(self.digests, block.parts, strict=True):
             digest.update(part.content)
-        return next(self._numbers), partial(self._reads.encode, block)
+        self._run.read_blocks += 1
+        return _Job(number, full or not number, partial(self._run.reads.encode, block))
 
 
 def _write_block(job: _Job, turn: Turn) -> _Written:
-    number, encode = job
-    kind, tally, coded, parts = encode(turn)
+    kind, tally, coded, parts = job.encode(turn)
     by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
     contents = [part.content for part in parts]
-    section = layout.write_block(number, kind, contents, tally, by_id)
-    entry = layout.index_entry(len(section), sum(map(len, contents)), tally)
+    section, entry = layout.write_block(job.number, kind, job.opens_run, contents, tally, by_id)
     return _Written(section, entry, [(part.line_ends, part.fault) for part in parts])
 
 

@@ -29,7 +29,7 @@ DESCRIPTION = (
 )
 
 
-def _add_levels(parser: argparse.ArgumentParser) -> None:
+def add_levels(parser: argparse.ArgumentParser) -> None:
     first, last = min(LEVELS), max(LEVELS)
     named = {
         first: ("--fast", f"the fastest level; -{DEFAULT_LEVEL} is the default"),
@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together, in the archive OUT",
     )
-    _add_levels(parser)
+    add_levels(parser)
     options.add_threads(parser)
     parser.add_argument(
         "--method",
@@ -105,20 +105,24 @@ def _is_terminal(destination: str | BinaryIO) -> bool:
         return device.isatty()
 
 
-def _report(label: str, summary: dnazip.Summary, seconds: float) -> None:
+def refuse_terminal(destination: str | BinaryIO, label: str) -> None:
+    if _is_terminal(destination):
+        hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
+        raise file_error(errno.EINVAL, hint, label)
+
+
+def report(label: str, summary: dnazip.Summary, started: float) -> None:
     before, after = summary.content_size, summary.archive_size
     share = f" ({after / before:.1%})" if before else ""
     say(
         f"{label}: {size_text(before)} -> {size_text(after)}{share} "
-        f"in {seconds:.1f} s, {summary.destination}"
+        f"in {time.monotonic() - started:.1f} s, {summary.destination}"
     )
 
 
 def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
     label = ", ".join(map(shown, files))
-    if _is_terminal(destination):
-        hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
-        raise file_error(errno.EINVAL, hint, label)
+    refuse_terminal(destination, label)
     sources = [source_for(file) for file in files]
     if arguments.paired:
         compress = partial(dnazip.compress_paired, sources, destination)
@@ -140,7 +144,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             progress=progress,
         )
     if not arguments.quiet:
-        _report(label, summary, time.monotonic() - started)
+        report(label, summary, started)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
         for line in describe(dnazip.info(destination)):
             say(line)

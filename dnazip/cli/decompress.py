@@ -20,6 +20,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
     options.add_output(parser)
     options.add_interleave(parser)
+    parser.add_argument(
+        "--bgzf",
+        action="store_true",
+        default=None,
+        help="write gzip that samtools can index, as is done for an OUT that ends in .gz",
+    )
     options.add_threads(parser)
     options.add_quiet(parser)
 
@@ -47,6 +53,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 threads=arguments.threads,
                 force=arguments.force,
                 interleave=arguments.interleave,
+                bgzf=arguments.bgzf,
                 progress=progress,
             )
         if not quiet:

@@ -9,7 +9,7 @@ class UsageError(Exception):
     """The arguments do not go together."""
 
 
-def _thread_count(text: str) -> int:
+def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"expected a whole number, not {text!r}")
     return int(text)
@@ -47,7 +47,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
         "-t",
         "--threads",
         metavar="N",
-        type=_thread_count,
+        type=whole_number,
         help="default: OMP_NUM_THREADS or else the usable CPUs, at most 8",
     )
 

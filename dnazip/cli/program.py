@@ -8,12 +8,23 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from keyword import iskeyword
 
 import dnazip
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
 
-_COMMANDS = ("compress", "decompress", "cat", "test", "info", "analyze", "grammar")
+_COMMANDS = (
+    "compress",
+    "decompress",
+    "cat",
+    "faidx",
+    "test",
+    "info",
+    "import",
+    "analyze",
+    "grammar",
+)
 # Batch systems send the last three when a job is out of time.
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 _HELP_WIDTH = 79
@@ -53,7 +64,7 @@ def _parser(first_word: str) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Describing the commands that were not asked for would only slow the start.
     for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
-        command = import_module(f"dnazip.cli.{name}")
+        command = import_module(f"dnazip.cli.{name}{'_' * iskeyword(name)}")
         subparser = commands.add_parser(
             name, help=command.SUMMARY, description=command.DESCRIPTION, formatter_class=_formatter
         )

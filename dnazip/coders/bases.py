@@ -1,16 +1,77 @@
-"""Decode a block's bases into the window, whichever coder they got."""
+"""Decode a block's bases, whichever coder they got: into the window, or a page at a time."""
 
+import sys
 from collections.abc import Callable
+from typing import TypeAlias
 
-from dnazip._core import literal_pages
 from dnazip._core.buffer import Buffer
-from dnazip._core.script_reader import Script
+from dnazip._core.literal_pages import PAGE_BASES, LiteralPages
+from dnazip._core.script_reader import Script, ScriptPages
 from dnazip._core.window import Span, Window
-from dnazip.binary import Unpacker
+from dnazip.binary import Bytes, Unpacker
 from dnazip.coders.table import DNA, LETTERS, LETTERWISE, Coded, decode_array
 
+# `read(start, end)` gives that part of a payload, or as much of it as there is.
+Read: TypeAlias = Callable[[int, int], Bytes]
 
-def _decode_packed(coded: Coded, count: int) -> Buffer:
+_NUMBER_BYTES = 10
+
+
+def _number_at(read: Read, start: int) -> tuple[int, int]:
+    """A varint, and where it ends."""
+    head = read(start, start + _NUMBER_BYTES)
+    fields = Unpacker(head)
+    return fields.number(), start + len(head) - len(fields.rest)
+
+
+def _header_end(read: Read, start: int, limit: int) -> int:
+    end = sum(_number_at(read, start))
+    if end > limit:
+        raise ValueError("a header is longer than its array")
+    return end
+
+
+class DnaPages:
+    """A payload of the DNA coder, of which only the headers have been read."""
+
+    def __init__(self, read: Read, size: int, count: int) -> None:
+        self._read = read
+        script_size, start = _number_at(read, 0)
+        end = start + script_size
+        self._script_streams = _header_end(read, _number_at(read, start)[1], min(end, size))
+        header = read(start, self._script_streams)
+        self.scripts = ScriptPages(header, count, end - self._script_streams)
+        self._literal_streams, self._literals = end, None
+        if size - end != self.scripts.literal_bytes:
+            self._literal_streams = _header_end(read, end, size)
+            header, rest = read(end, self._literal_streams), size - self._literal_streams
+            self._literals = LiteralPages(header, self.scripts.literal_bytes, rest)
+
+    def __sizeof__(self) -> int:
+        return sys.getsizeof(self.scripts) + sys.getsizeof(self._literals)
+
+    def _streams(
+        self, pages: ScriptPages | LiteralPages, start: int, first: int, end: int
+    ) -> Bytes:
+        return self._read(start + pages.offset_of(first), start + pages.offset_of(end))
+
+    def script(self, first: int, end: int) -> Script:
+        streams = self._streams(self.scripts, self._script_streams, first, end)
+        return self.scripts.decode(first, end, streams)
+
+    def whole_script(self) -> Script:
+        return self.script(0, self.scripts.count)
+
+    def literals(self, first: int, end: int) -> Buffer:
+        """Of these pages, or as many of them as there are."""
+        start, pages = self._literal_streams, self._literals
+        if pages:
+            return pages.decode(first, end, self._streams(pages, start, first, end))
+        return Buffer(self._read(start + first * PAGE_BASES // 4, start + end * PAGE_BASES // 4))
+
+
+def decode_packed(coded: Coded, count: int) -> Buffer:
+    """Bases under a coder that needs no other block."""
     if coded.coder not in LETTERWISE:
         return Buffer(decode_array(coded))
     from dnazip._core import quartets
@@ -24,14 +85,12 @@ def _decode_packed(coded: Coded, count: int) -> Buffer:
 def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
     """Do all that needs no earlier block, and return the step that does."""
     if coded.coder != DNA:
-        packed = _decode_packed(coded, count)
+        packed = decode_packed(coded, count)
         return lambda window: window.append(packed, count)
 
-    fields = Unpacker(coded.payload)
-    script = Script(fields.take(fields.number()), count)
-    literals = Buffer(fields.rest)
-    if len(literals) != script.literal_bytes:
-        literals = literal_pages.decode(literals, script.literal_bytes)
+    payload = memoryview(coded.payload)
+    pages = DnaPages(lambda start, end: payload[start:end], len(payload), count)
+    script, literals = pages.whole_script(), pages.literals(0, count // PAGE_BASES + 1)
 
     def place(window: Window) -> Span:
         span = window.reserve(count)

@@ -10,7 +10,7 @@ from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 
 # Larger writes were slower: the kernel then fills its cache with cold huge pages.
-_CHUNK_BYTES = 1 << 18
+CHUNK_BYTES = 1 << 18
 
 
 class Readable(Protocol):
@@ -54,7 +54,7 @@ def read_chunks(
     file: Readable, name: str, progress: Callable[[int], object] | None = None
 ) -> Iterator[bytes]:
     with Blaming(name):
-        while (chunk := file.read(_CHUNK_BYTES)) != b"":
+        while (chunk := file.read(CHUNK_BYTES)) != b"":
             if chunk is None:
                 _wait_for(file, writing=False)
                 continue
@@ -72,11 +72,14 @@ class Source:
         self._chunks = chunks
         self._rest = memoryview(b"")
 
-    def _take(self, most: int) -> memoryview:
-        while not self._rest:
-            if (chunk := next(self._chunks, None)) is None:
-                break
+    def at_end(self) -> bool:
+        while not self._rest and (chunk := next(self._chunks, None)) is not None:
             self._rest = memoryview(chunk).cast("B")
+        return not self._rest
+
+    def _take(self, most: int) -> memoryview:
+        if self.at_end():
+            return self._rest
         taken, self._rest = self._rest[:most], self._rest[most:]
         self.position += len(taken)
         return taken
@@ -117,7 +120,7 @@ class Sink:
         self.position += len(rest)
         with Blaming(self.name):
             while rest:
-                chunk = rest[:_CHUNK_BYTES]
+                chunk = rest[:CHUNK_BYTES]
                 written = self._file.write(chunk)
                 if written is None and isinstance(self._file, io.RawIOBase):
                     _wait_for(self._file, writing=True)

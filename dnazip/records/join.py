@@ -3,31 +3,52 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.buffer import Buffer
-from dnazip._core.letter_joiner import join_letters
+from dnazip._core.letter_joiner import Speller
 from dnazip._core.line_joiner import SPARE_BYTES, join_lines
 from dnazip._core.window import Span
 from dnazip.binary import Bytes
 from dnazip.records.arrays import BYTES, LETTER_ARRAYS, LINE_ARRAYS, Tally
 
 if TYPE_CHECKING:
+    from dnazip._core.interleaver import Interleaver
     from dnazip._core.read_table import ReadTable
+
+
+class JoinedReads(NamedTuple):
+    table: "ReadTable"
+    entry_sizes: Buffer
+    letters: Buffer
 
 
 class Joined(NamedTuple):
     contents: list[Bytes]  # for each of the frame's files
-    entries: "tuple[ReadTable, Buffer] | None" = None  # reads and their sizes, for interleaving
+    title_starts: Bytes = b""  # of FASTA, as u32
+    reads: JoinedReads | None = None
 
 
-def spell_letters(size: int, tally: Tally, bases: Span, arrays: dict[str, Bytes]) -> Buffer:
-    """At the end of a buffer of this size."""
+def speller_for(tally: Tally, bases: int, arrays: dict[str, Bytes]) -> Speller:
     spelling = (arrays.get(name, b"") for name in LETTER_ARRAYS)
-    return join_letters(size, tally.letters, bases, tally.slot_limit, *spelling)
+    return Speller(tally.letters, bases, tally.slot_limit, *spelling)
 
 
 def join_block(kind: int, size: int, tally: Tally, bases: Span, arrays: dict[str, Bytes]) -> Joined:
     """One of FASTA or of bytes."""
     if kind == BYTES:
         return Joined([arrays.get("bytes", b"")])
-    content = spell_letters(size + SPARE_BYTES, tally, bases, arrays)
-    join_lines(content, tally.letters, *(arrays.get(name, b"") for name in LINE_ARRAYS))
-    return Joined([content])
+    lead = size + SPARE_BYTES - tally.letters
+    content = speller_for(tally, bases.count, arrays).spell(0, tally.letters, bases, 0, lead)
+    starts = join_lines(content, tally.letters, *(arrays.get(name, b"") for name in LINE_ARRAYS))
+    return Joined([content], starts)
+
+
+def as_one_file(joined: Joined, interleaver: "Interleaver") -> tuple[memoryview, memoryview]:
+    """The content, with the mates of paired files in turn, and where its records start."""
+    content, starts = joined.contents[0], joined.title_starts
+    if joined.reads and joined.contents[1:]:
+        table, entry_sizes, _ = joined.reads
+        content, starts = interleaver.merge(joined.contents, table, entry_sizes)
+    elif joined.reads:
+        from dnazip._core.read_joiner import record_starts
+
+        starts = record_starts(joined.reads.entry_sizes)
+    return memoryview(content), memoryview(starts).cast("I")

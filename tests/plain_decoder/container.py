@@ -82,7 +82,10 @@ def join_fastq(arrays, special, bases, letters, slot_limit, frame):
 
 
 def decode_block(kind, head, stream, frame):
-    content_check, window = head.fixed(8), frame.window
+    content_check, opens_run = head.fixed(8), head.varint()
+    if opens_run:
+        frame.window, frame.placements = [], Placements(min(frame.window_size, 1 << 31) // 4)
+    window = frame.window
     size, records, letters, bases, slot_limit, array_count = (head.varint() for _ in range(6))
     entries = [[head.varint() for _ in range(4)] for _ in range(array_count)]
     body = Stream(stream.take(sum(entry[3] for entry in entries)))
@@ -108,7 +111,7 @@ def decode_block(kind, head, stream, frame):
         window += [0] * (-bases % 256 + 256 if bases else 0)
     content = b"".join(contents)
     assert (len(content), xxhash.xxh3_64_intdigest(content)) == (size, content_check)
-    return contents, [size, records, letters, bases]
+    return contents, [opens_run, size, records, letters, bases]
 
 
 def read_section(stream, number):
@@ -130,9 +133,7 @@ def open_frame(stream):
             file_names.append(head.take(head.varint()))
     return SimpleNamespace(
         files=len(file_names) or 1,
-        window=[],
         window_size=1 << header[6],
-        placements=Placements(1 << min(header[6], 31) - 2),
     )
 
 
@@ -150,7 +151,7 @@ def decode_frame(stream):
     digests = [head.take(16) for _ in range(head.varint())]
     assert digests == list(map(xxhash.xxh3_128_digest, contents))
     assert (head.varint(), head.varint()) == (opening_size, sum(map(len, contents)))
-    assert [[head.varint() for _ in range(5)] for _ in range(head.varint())] == index
+    assert [[head.varint() for _ in range(6)] for _ in range(head.varint())] == index
     assert head.fixed(4) == stream.position - start
     return contents
 

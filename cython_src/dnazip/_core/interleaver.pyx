@@ -4,6 +4,7 @@ cimport cython
 
 from .bits cimport i64, u8, u32
 from .buffer cimport Buffer, Cursor, cursor_over, take_bytes
+from .forms cimport OPENING
 from .read_table cimport MATES, ReadTable
 from .text cimport ends_line, opens_with_byte_order_mark
 
@@ -16,12 +17,13 @@ cdef class Interleaver:
     cdef bint mid_line
 
     def merge(self, contents, ReadTable table, Buffer entry_sizes):
-        """The arguments are those that `join_reads` took and gave."""
+        """The stream, and the u32 starts of its records, from what `join_reads` took and gave."""
         cdef Cursor files[MATES]
-        cdef Buffer merged = Buffer()
+        cdef Buffer merged = Buffer(), starts = Buffer()
         cdef i64 index, size
         cdef int file
         cdef const u8* entry
+        cdef const u32* sizes = <u32*>entry_sizes.data
         if len(contents) > MATES or entry_sizes.size != table.count * sizeof(u32):
             raise ValueError("the entries are not those of these reads")
         for file in range(MATES):
@@ -29,14 +31,16 @@ cdef class Interleaver:
         merged.room(sum([len(content) for content in contents]) + MATES)
         with nogil:
             for index in range(table.count):
-                file, size = table.reads()[index].mate, (<u32*>entry_sizes.data)[index]
+                file, size = table.reads()[index].mate, sizes[index] % OPENING
                 entry = take_bytes(&files[file], size)
                 if self.mid_line and file != self.previous_file:
                     merged.append_byte(c'\n')
                     self.mid_line = False
                 if not self.mid_line and opens_with_byte_order_mark(entry, entry + size):
                     entry, size = entry + 3, size - 3
+                if sizes[index] >= OPENING:
+                    (<u32*>starts.extend(sizeof(u32)))[0] = merged.size
                 if size:
                     merged.append(entry, size)
                     self.previous_file, self.mid_line = file, not ends_line(entry[size - 1])
-        return merged
+        return merged, starts

@@ -2,7 +2,7 @@
 
 from libc.string cimport memchr, memcpy, memmove
 
-from .bits cimport i64, u8
+from .bits cimport i64, u8, u32
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .layout cimport CRLF, HEAD_START, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE
 
@@ -97,7 +97,8 @@ cdef int put_wrapping(Joiner* joiner) except -1 nogil:
     return 0
 
 
-cdef int put_all(Joiner* joiner) except -1 nogil:
+cdef int put_all(Joiner* joiner, Buffer starts) except -1 nogil:
+    cdef const u8* first = joiner.output.next
     cdef int line, kind
     joiner.unplaced = take_varint(&joiner.lengths)
     while not exhausted(&joiner.line_kinds):
@@ -111,6 +112,7 @@ cdef int put_all(Joiner* joiner) except -1 nogil:
             if joiner.unplaced:
                 raise ValueError("a record has letters that no line holds")
             joiner.unplaced = take_varint(&joiner.lengths)
+            (<u32*>starts.extend(sizeof(u32)))[0] = joiner.output.next - first
             put(joiner, b">", 1)
         put_text(joiner, &joiner.text if kind == TEXT else &joiner.names)
     if not (exhausted(&joiner.output) and exhausted(&joiner.letters)):
@@ -124,6 +126,7 @@ def join_lines(
     """`block` is SPARE_BYTES longer than its content, and ends with its letters.
 
     Lines are laid out in place, from the front, and never catch up with the letters.
+    Returns the u32 starts of the records.
     """
     if not 0 <= letters <= <i64>block.size - HEAD_START:
         raise ValueError("a block has more letters than bytes")
@@ -138,5 +141,24 @@ def join_lines(
         cursor_over(arrays[2]), cursor_over(arrays[3]), cursor_over(arrays[4]),
         cursor_over(arrays[5]), cursor_over(arrays[6]), cursor_over(block), 0, NULL, 0,
     )
+    cdef Buffer starts = Buffer()
     with nogil:
-        put_all(&joiner)
+        put_all(&joiner, starts)
+    return starts
+
+
+def wrap_lines(bytes letters, i64 width, i64 column):
+    """With LF after each letter that fills a line, of which `column` letters came before."""
+    if not 0 <= column < width:
+        raise ValueError("a line has no such column")
+    cdef Buffer lines = Buffer()
+    cdef const char* letter = letters
+    cdef i64 left = len(letters)
+    with nogil:
+        lines.room(left + left // width + 1)
+        while left >= width - column:
+            lines.append(letter, width - column)
+            lines.append_byte(c'\n')
+            letter, left, column = letter + (width - column), left - (width - column), 0
+        lines.append(letter, left)
+    return lines

@@ -3,13 +3,14 @@
 A page is one rANS stream: the path through its cells, then its pairs of bases.
 """
 
+cimport cython
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder, NumberModel, code_signed
 from .bits cimport i64, load64, u8, u16, u64
-from .buffer cimport Buffer, Cursor, cursor_over, exhausted, take_bytes
+from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, take_bytes
 from .header cimport finish_header, open_header, start_header
-from .literal_model cimport CELL_BYTES, CELL_PAIRS, MAX_TABLES, LiteralModel
+from .literal_model cimport CELL_BASES, CELL_BYTES, CELL_PAIRS, MAX_TABLES, LiteralModel, Shape
 from .literal_pairs cimport TOGETHER, Page, Rows, find_rows, read_pairs, write_pairs
 from .rans_state cimport STATE_BYTES, ends_at, finish_writing, start_reading, start_writing
 from .tables cimport SYMBOLS, Tables, Token, number_token, read_number, read_symbol, symbol_token
@@ -21,6 +22,9 @@ cdef enum:
     NEXT_TABLE = 0
     RUN_LENGTH = MAX_TABLES
     PATH_CONTEXTS = 2 * MAX_TABLES
+
+PAGE_BASES = PAGE_CELLS * CELL_BASES
+SIDE_BY_SIDE = TOGETHER
 
 
 cdef Page* lay_out_pages(Buffer pages, Buffer literals, Buffer path) except NULL nogil:
@@ -156,33 +160,67 @@ cdef int read_pages(
     return 0
 
 
-def decode(Buffer payload, size_t size):
-    cdef Buffer literals = Buffer(), path = Buffer()
-    cdef Buffer sizes = Buffer(), page_list = Buffer()
-    cdef Cursor cursor = cursor_over(payload)
-    cdef LiteralModel model = LiteralModel()
-    cdef Tables path_tables = Tables(PATH_CONTEXTS)
-    cdef BitCoder coder
-    cdef Page* pages
-    cdef size_t count, index
-    with nogil:
-        literals.resize(size)
-        path.resize(size // CELL_BYTES)
-        pages = lay_out_pages(page_list, literals, path)
-        count = page_list.size // sizeof(Page)
-        sizes.append_zeros(count * sizeof(i64))
-        open_header(&coder, &cursor)
-        model.code(&coder)
-        path_tables.code(&coder)
-        code_page_sizes(&coder, <i64*>sizes.data, count)
-        for index in range(count):
-            pages[index].rans = start_reading(take_bytes(&cursor, 2 * (<i64*>sizes.data)[index]))
-            pages[index].end = cursor.next
-        if not exhausted(&cursor):
-            raise ValueError("bytes follow the last page of literals")
-    cdef Buffer marks = model.pair_marks()
-    cdef Rows rows
-    with nogil:
-        find_rows(&rows, model.shape, <u16*>marks.data)
-        read_pages(pages, pages + count, &rows, path_tables, model.shape.tables)
-    return literals
+@cython.final
+cdef class LiteralPages:
+    """The header of `size` bytes of literals: their tables, and where each page starts."""
+
+    cdef Shape shape
+    cdef Tables path_tables
+    cdef Buffer marks, storage
+    cdef i64* starts  # in 16-bit words; and one more, for the end
+    cdef i64 cells
+    cdef readonly i64 count
+
+    def __cinit__(self, header, size_t size, i64 stream_bytes):
+        cdef Buffer source = as_buffer(header)
+        cdef Cursor cursor = cursor_over(source)
+        cdef LiteralModel model = LiteralModel()
+        cdef BitCoder coder
+        cdef i64 index
+        self.cells = size // CELL_BYTES
+        self.count = (self.cells + PAGE_CELLS - 1) // PAGE_CELLS
+        self.path_tables, self.storage = Tables(PATH_CONTEXTS), Buffer()
+        with nogil:
+            self.storage.append_zeros((self.count + 1) * sizeof(i64))
+            self.starts = <i64*>self.storage.data
+            open_header(&coder, &cursor)
+            model.code(&coder)
+            self.path_tables.code(&coder)
+            code_page_sizes(&coder, self.starts + 1, self.count)
+            for index in range(self.count):
+                self.starts[index + 1] += self.starts[index]
+        if 2 * self.starts[self.count] != stream_bytes:
+            raise ValueError("the pages of literals do not end with their array")
+        self.shape, self.marks = model.shape, model.pair_marks()
+
+    def __sizeof__(self):
+        return self.path_tables.counts.size + self.path_tables.storage.size + self.marks.size
+
+    def offset_of(self, i64 page):
+        """Among the streams."""
+        return 2 * self.starts[max(0, min(page, self.count))]
+
+    def decode(self, i64 first, i64 end, streams):
+        """The literals of these pages, from their streams alone."""
+        end = min(end, self.count)
+        if not 0 <= first <= end:
+            raise ValueError("the literals have no such pages")
+        cdef Buffer source = as_buffer(streams)
+        cdef Buffer literals = Buffer(), path = Buffer(), page_list = Buffer()
+        cdef Cursor cursor = cursor_over(source)
+        cdef const i64* starts = self.starts + first
+        cdef Page* pages
+        cdef Rows rows
+        cdef i64 index
+        with nogil:
+            path.resize(max(min(end * PAGE_CELLS, self.cells) - first * PAGE_CELLS, 0))
+            literals.resize(CELL_BYTES * path.size)
+            pages = lay_out_pages(page_list, literals, path)
+            for index in range(end - first):
+                pages[index].rans = start_reading(
+                    take_bytes(&cursor, 2 * (starts[index + 1] - starts[index]))
+                )
+                pages[index].end = cursor.next
+            find_rows(&rows, self.shape, <u16*>self.marks.data)
+            read_pages(pages, pages + end - first, &rows, self.path_tables, self.shape.tables)
+        return literals

@@ -4,13 +4,13 @@ One rANS stream is a single chain of dependent steps, so each page gets a lane. 
 done on eight lanes at a time, and only the look-ups lane by lane.
 """
 
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .bits cimport i16, load32, store16, store32, u8, u16, u32
 from .cpu cimport uses_avx2
 from .literal_model cimport CELL_BYTES, CELL_PAIRS, PAIRS, Shape, pair_mark, table_after
 from .rans_lanes cimport refilled, write_slices
-from .rans_state cimport SLOT_BITS, SLOTS
+from .rans_state cimport SLOT_BITS, SLOTS, Rans, Slice, read_slice
 from .simd cimport avx2_kernel, bytes_up_to, octet, portable_kernel, through_memory
 
 cdef enum:
@@ -181,6 +181,37 @@ cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint wide)
     empty_lanes(&lanes, pages, count)
 
 
+cdef inline void read_alone(Page* page, const Rows* rows, bint wide) noexcept nogil:
+    """One page takes a quarter of the time of the lanes, which do the work of sixteen."""
+    cdef Rans rans = page.rans
+    cdef u32 history = 0, turns, marks
+    cdef int cell, pair, shift = 24 - 2 * rows.order
+    cdef const u8* row
+    cdef i16 wanted
+    cdef Slice slots
+    for cell in range(page.cells):
+        if rans.stream > page.end:
+            return
+        turns = rows.turns[page.path[cell]]
+        for pair in range(CELL_PAIRS):
+            row = rows.marks + ROW_BYTES * ((turns >> 8 * (pair % 3) << 24 | history >> 8) >> shift)
+            wanted = <i16>(rans.state << 4 ^ pair_mark(0, PAIRS - 1))
+            marks = load32(row + bytes_up_to(<i16*>row, &wanted, wide) - 2)
+            slots.start = (marks ^ 0x8000) >> 4 & (SLOTS - 1)
+            slots.count = ((marks >> 20) - (marks >> 4)) & (SLOTS - 1)
+            read_slice(&rans, &slots)
+            history = history >> 4 | marks << 28
+        memcpy(page.bases + CELL_BYTES * cell, <u8*>&history + 1, CELL_BYTES)
+    page.rans = rans
+
+
+cdef inline void read_some(Page* pages, int count, const Rows* rows, bint wide) noexcept nogil:
+    if count == 1:
+        read_alone(pages, rows, wide)
+    else:
+        read_lanes(pages, count, rows, wide)
+
+
 cdef avx2_kernel write_lanes_avx2(Page* pages, int count, const Rows* rows) noexcept nogil:
     write_lanes(pages, count, rows)
 
@@ -190,11 +221,11 @@ cdef portable_kernel write_lanes_portable(Page* pages, int count, const Rows* ro
 
 
 cdef avx2_kernel read_lanes_avx2(Page* pages, int count, const Rows* rows) noexcept nogil:
-    read_lanes(pages, count, rows, True)
+    read_some(pages, count, rows, True)
 
 
 cdef portable_kernel read_lanes_portable(Page* pages, int count, const Rows* rows) noexcept nogil:
-    read_lanes(pages, count, rows, False)
+    read_some(pages, count, rows, False)
 
 
 cdef void write_pairs(Page* pages, int count, const Rows* rows) noexcept nogil:

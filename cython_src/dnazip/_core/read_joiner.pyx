@@ -5,8 +5,8 @@ from libc.string cimport memchr, memcpy
 from .bits cimport i64, u8, u32
 from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
 from .forms cimport (
-    ALL_LETTERS, COLOURS, FINISH, FIRST_WORD, GLUE, NAME, NEW_FORM, PLUS_LINE, SOME_LETTERS, TEXT,
-    WRAPPED_LETTERS, word_size,
+    ALL_LETTERS, COLOURS, FINISH, FIRST_WORD, GLUE, NAME, OPENING, PLUS_LINE, SOME_LETTERS, TEXT,
+    WRAPPED_LETTERS, Forms, next_form, opens_record, word_size,
 )
 from .read_table cimport MATES, Read, ReadTable
 from .simd cimport base_code
@@ -19,8 +19,7 @@ cdef struct Joiner:
     Cursor names
     Cursor plus_lines
     Cursor text
-    Cursor layouts
-    Cursor new_forms
+    Forms forms
     Cursor symbols[2]  # letters and qualities
     # Of the present entry.
     Cursor name
@@ -116,10 +115,10 @@ cdef int follow_form(Joiner* joiner, Cursor* form) except -1 nogil:
 cdef int join_all(
     Joiner* joiner, ReadTable table, Cursor* outputs, int files, Buffer known, u32* sizes
 ) except -1 nogil:
-    cdef Cursor form = Cursor(NULL, NULL), rest
+    cdef Cursor form
     cdef Read read
     cdef const u8* start
-    cdef i64 index, layout
+    cdef i64 index
     for index in range(table.count):
         read = table.reads()[index]
         if files > 1 and <int>read.mate >= files:
@@ -128,19 +127,10 @@ cdef int join_all(
         take_line(&joiner.name, &joiner.names)
         take_part(&joiner.unplaced[0], &joiner.symbols[0], read.letters)
         take_part(&joiner.unplaced[1], &joiner.symbols[1], read.qualities)
-        layout = -1 if exhausted(&joiner.layouts) else take_varint(&joiner.layouts)
-        if layout == NEW_FORM:
-            form = joiner.new_forms
-            known.append(&form, sizeof(form))
-        elif layout > <i64>(known.size // sizeof(Cursor)):
-            raise ValueError("a read has a form that was never given")
-        elif layout > 0:
-            form = (<Cursor*>known.data)[layout - 1]
-        rest, start = form, joiner.output.next
-        follow_form(joiner, &rest)
-        if layout == NEW_FORM:
-            joiner.new_forms = rest
-        sizes[index] = joiner.output.next - start
+        next_form(&joiner.forms, known)
+        form, start = joiner.forms.latest, joiner.output.next
+        follow_form(joiner, &form)
+        sizes[index] = joiner.output.next - start + OPENING * opens_record(joiner.forms.latest)
     for index in range(files):
         if not exhausted(&outputs[index]):
             raise ValueError("the reads do not fill their block")
@@ -150,15 +140,15 @@ cdef int join_all(
 def join_reads(
     sizes, ReadTable table, Buffer letters, qualities, names, plus_lines, text, layouts, forms
 ):
-    """The content of each file, and the size of each entry. It uses up the letters."""
+    """The content of each file, and the size of each entry. Colours are respelled in place."""
     cdef int file, files = len(sizes)
     if not 0 < files <= MATES:
         raise ValueError("there cannot be that many files")
     arrays = [as_buffer(array) for array in (names, plus_lines, text, layouts, forms, qualities)]
     cdef Joiner joiner
     joiner.names, joiner.plus_lines = cursor_over(arrays[0]), cursor_over(arrays[1])
-    joiner.text, joiner.layouts = cursor_over(arrays[2]), cursor_over(arrays[3])
-    joiner.new_forms = cursor_over(arrays[4])
+    joiner.text = cursor_over(arrays[2])
+    joiner.forms = Forms(cursor_over(arrays[3]), cursor_over(arrays[4]), Cursor(NULL, NULL))
     joiner.symbols[0], joiner.symbols[1] = cursor_over(letters), cursor_over(arrays[5])
     cdef Buffer content, known = Buffer(), entry_sizes = Buffer()
     cdef Cursor outputs[MATES]
@@ -172,3 +162,14 @@ def join_reads(
         entry_sizes.resize(table.count * sizeof(u32))
         join_all(&joiner, table, outputs, files, known, <u32*>entry_sizes.data)
     return contents, entry_sizes
+
+
+def record_starts(Buffer entry_sizes):
+    """As u32, for entries that follow each other in one file."""
+    cdef Buffer starts = Buffer()
+    cdef u32 position = 0, size
+    for size in (<u32*>entry_sizes.data)[:entry_sizes.size // sizeof(u32)]:
+        if size >= OPENING:
+            starts.append(&position, sizeof(position))
+        position += size % OPENING
+    return starts

@@ -80,6 +80,9 @@ cdef class ReadTable:
                 qualities = take_varint(&cursor) if fields & 1 else fields >> 3
                 self.add(fields >> 3, qualities, fields >> 1 & 3)
 
+    def __sizeof__(self):
+        return self.storage.capacity
+
     @staticmethod
     def of_titles(lengths):
         """Made from the `lengths` array of a FASTA block."""

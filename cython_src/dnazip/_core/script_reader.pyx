@@ -8,14 +8,12 @@ cimport cython
 from libc.string cimport memset
 
 from .bit_coder cimport BitCoder
-from .bits cimport i32, i64, load32, prefetch, u8, u32, unfold_sign
-from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes, take_varint
-from .diagonals cimport (
-    Extent, diagonal_to, extent_of, mirror, source_position, source_word,
-)
+from .bits cimport i64, load32, prefetch, u8, u32, unfold_sign
+from .buffer cimport Buffer, Cursor, as_buffer, cursor_over, take_bytes, take_varint
+from .diagonals cimport Extent, diagonal_to, extent_of, mirror, source_position
 from .header cimport open_header
 from .literal_model cimport whole_cells_size
-from .packed cimport STRIDE_BASES, clear_after, copy_bases, flip_base, write_stride
+from .packed cimport clear_after, copy_bases
 from .rans_state cimport STATE_BYTES, Rans, ends_at, start_reading, swap_states
 from .script cimport (
     DELETION, DISTANCE, END, EVENTS, FIRST_LEVEL, INDEL_LENGTH, INSERTION, LITERAL_RUN, NEW_REVERSE,
@@ -34,15 +32,8 @@ cdef GapSymbol gap_symbols[SYMBOLS]
 describe_gaps(gap_symbols, SYMBOLS)
 
 
-cdef struct Step:
-    # Literals up to `start`, then a copy up to `end`, with the next so many substitutions.
-    i32 start
-    i32 end
-    i64 diagonal
-    i32 substitutions
-
-
 cdef struct PageReader:
+    Table** tables
     Rans rans
     u32 resting
     const u8* stream_end
@@ -71,190 +62,231 @@ cdef inline i64 take_number(PageReader* page, const Table* table) noexcept nogil
     return number
 
 
-cdef inline void copy_along(u8* bases, i64 position, i64 end, i64 diagonal) noexcept nogil:
-    """Copy, even from a source so near that it overlaps the copy."""
-    cdef i64 period = -diagonal, start = position
-    while 0 < period < STRIDE_BASES and position < end:
-        write_stride(bases, position, source_word(bases, position - period))
-        position += period
-        period = position - start - diagonal
-    if diagonal < 0:
-        diagonal = -period
-    while position < end:
-        write_stride(bases, position, source_word(bases, position + diagonal))
-        position += STRIDE_BASES
+cdef int read_page(Script script, PageReader* page) except -1 nogil:
+    memset(page.recent, 0, sizeof(page.recent))
+    cdef i64 literals
+    while page.position < page.end:
+        literals = take_number(page, page.tables[LITERAL_RUN])
+        advance(page, literals)
+        script.literal_count += literals
+        if page.position < page.end:
+            read_copy(script, page, read_pointer(page, literals))
+    return 0
 
 
-cdef inline void carry_out(u8* bases, const Step* step, const u32* substitutions) noexcept nogil:
-    """A substitution is its position times four plus its XOR."""
-    cdef i64 position = step.start, place
-    cdef int index
-    cdef bint overlaps = 0 < -step.diagonal < step.end - step.start
-    if not overlaps:
-        copy_along(bases, position, step.end, step.diagonal)
-    for index in range(step.substitutions):
-        place = substitutions[index] >> 2
-        if overlaps:
-            copy_along(bases, position, place + 1, step.diagonal)
-            position = place + 1
-        flip_base(bases, place, substitutions[index] & 3)
-    if overlaps:
-        copy_along(bases, position, step.end, step.diagonal)
+cdef i64 read_pointer(PageReader* page, i64 literals) except? 0 nogil:
+    cdef int pointer = take_symbol(page, page.tables[pointer_context(literals)])
+    page.level = FIRST_LEVEL
+    cdef i64 distance
+    if pointer < RECENT:
+        distance = take_number(page, page.tables[DISTANCE + pointer]) + 1
+        promote(page.recent, RECENT_COPIES - 1)
+        return diagonal_to(page.position, page.position - distance, pointer == NEW_REVERSE)
+    cdef int slot = (pointer - RECENT) // 2
+    if slot >= RECENT_COPIES or not page.recent[slot].diagonal:
+        raise ValueError("an edit script resumes a copy that never was")
+    cdef Copy copy = page.recent[slot]
+    cdef i64 shift = unfold_sign(take_number(page, page.tables[shift_context(pointer)]))
+    promote(page.recent, slot if shift == 0 else RECENT_COPIES - 1)
+    return shift + (copy.stop - page.position if pointer & 1 else copy.diagonal)
+
+
+cdef int read_copy(Script script, PageReader* page, i64 diagonal) except -1 nogil:
+    cdef int event = read_segment(script, page, diagonal)
+    cdef i64 length
+    cdef bint inserted
+    while event != END:
+        inserted = event >= INSERTION
+        length = event - (INSERTION if inserted else DELETION) + 1
+        if length > SHORT_INDELS:
+            length += take_number(page, page.tables[INDEL_LENGTH + inserted])
+        advance(page, inserted * length)
+        script.literal_count += inserted * length
+        diagonal += -length if inserted else length
+        event = read_segment(script, page, diagonal)
+    page.recent[0] = Copy(diagonal, page.position + diagonal)
+    return 0
+
+
+cdef int read_segment(Script script, PageReader* page, i64 diagonal) except -1 nogil:
+    """Read substitutions up to another event, and return that."""
+    cdef Rans rans = page.rans
+    cdef u32 resting = page.resting, event
+    cdef int level = page.level
+    cdef i64 start = page.position, position = start
+    cdef const u8* stream_end = page.stream_end
+    cdef const GapSymbol* gap
+    cdef u32* first = <u32*>script.substitutions.room(MOST_SUBSTITUTIONS * sizeof(u32))
+    cdef u32* substitution = first
+    while True:
+        gap = &gap_symbols[read_symbol(&rans, page.tables[gap_context(level)])]
+        position += gap.start + 3 * read_extra(&rans, gap.width)
+        level = level_after(level, gap)
+        swap_states(&rans, &resting)
+        event = read_symbol(&rans, page.tables[gap.event_context])
+        swap_states(&rans, &resting)
+        if event == END or event >= DELETION:
+            break
+        if substitution == first + MOST_SUBSTITUTIONS or rans.stream > stream_end:
+            break
+        substitution[0] = position << 2 | event
+        substitution += 1
+        position += 1
+    page.rans, page.resting, page.level = rans, resting, level
+    advance(page, position - start)
+    if position == start or END < event < DELETION or event >= EVENTS:
+        raise ValueError("an edit script has an impossible event")
+    if not -mirror() < diagonal < 2 * mirror():
+        raise ValueError("an edit script points outside the window")
+    script.add_step(start, position, diagonal)
+    script.substitutions.size += (substitution - first) * sizeof(u32)
+    return event
+
+
+@cython.final
+cdef class ScriptPages:
+    """The header of a script for `count` bases: its tables, and where each page starts."""
+
+    cdef Tables tables
+    cdef Buffer storage
+    cdef PageEntry* starts  # and one more, for the end
+    cdef readonly i64 count
+
+    def __cinit__(self, header, i64 bases, i64 stream_bytes):
+        cdef Buffer source = as_buffer(header)
+        cdef Cursor cursor = cursor_over(source)
+        cdef BitCoder coder
+        self.count = take_varint(&cursor)
+        if self.count > stream_bytes // (2 * STATE_BYTES):
+            raise ValueError("an edit script has more pages than bytes")
+        self.tables, self.storage = Tables(SCRIPT_CONTEXTS, 3), Buffer()
+        self.storage.append_zeros((self.count + 1) * sizeof(PageEntry))
+        cdef PageEntry* page = <PageEntry*>self.storage.data
+        self.starts = page
+        with nogil:
+            open_header(&coder, &cursor)
+            self.tables.code(&coder)
+            code_page_entries(&coder, page + 1, self.count)
+            while page < self.starts + self.count:
+                if page[1].words < STATE_BYTES or not page[1].literals <= page[1].bases <= bases:
+                    raise ValueError("a page of an edit script has impossible sizes")
+                page[1].bases += page.bases
+                page[1].literals += page.literals
+                page[1].words = min(page[1].words + page.words, stream_bytes)
+                page += 1
+        if page.bases != bases or 2 * page.words != stream_bytes:
+            raise ValueError("an edit script does not end with its bases")
+
+    def __sizeof__(self):
+        return self.tables.counts.size + self.tables.storage.size + self.storage.size
+
+    @property
+    def literal_bytes(self):
+        return whole_cells_size(self.starts[self.count].literals)
+
+    def page_at(self, i64 position):
+        cdef i64 low = 0, high = self.count, middle
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.starts[middle].bases <= position else (low, middle)
+        return low
+
+    def offset_of(self, i64 page):
+        """Among the streams."""
+        return 2 * self.starts[max(0, min(page, self.count))].words
+
+    def decode(self, i64 first, i64 end, streams):
+        """The script of these pages, from their streams alone."""
+        if not 0 <= first <= end <= self.count:
+            raise ValueError("an edit script has no such pages")
+        cdef Buffer source = as_buffer(streams)
+        cdef Cursor cursor = cursor_over(source)
+        cdef const PageEntry* start = self.starts + first
+        cdef Script script = Script()
+        script.start, script.end = start.bases, self.starts[end].bases
+        script.literal_count = start.literals
+        cdef PageReader page
+        page.tables = self.tables.of
+        with nogil:
+            script.substitutions.room(6 * source.size)
+            while start < self.starts + end:
+                page.resting = load32(take_bytes(&cursor, STATE_BYTES))
+                page.rans = start_reading(
+                    take_bytes(&cursor, 2 * (start[1].words - start.words) - STATE_BYTES)
+                )
+                swap_states(&page.rans, &page.resting)
+                page.stream_end, page.position, page.end = cursor.next, start.bases, start[1].bases
+                read_page(script, &page)
+                start += 1
+                if script.literal_count != start.literals or not ends_at(&page.rans, cursor.next):
+                    raise ValueError("a page of an edit script does not end as stated")
+            script.add_step(script.end, script.end, 0)
+        if first + 1 == end:
+            # A page on its own is made to be kept, so it gives up its spare room.
+            script.steps, script.substitutions = Buffer(script.steps), Buffer(script.substitutions)
+        return script
 
 
 @cython.final
 cdef class Script:
-    cdef Tables tables
-    cdef Buffer steps
-    cdef Buffer substitutions
-    cdef i64 count
-    cdef i64 literal_count
+    def __cinit__(self):
+        self.steps, self.substitutions = Buffer(), Buffer()
 
-    def __cinit__(self, coded, i64 count):
-        self.tables = Tables(SCRIPT_CONTEXTS, 3)
-        self.steps = Buffer()
-        self.substitutions = Buffer()
-        self.count = count
-        cdef Buffer payload = as_buffer(coded), entries = Buffer()
-        with nogil:
-            self.read(cursor_over(payload), entries)
+    @staticmethod
+    def of_literals(i64 start, i64 end):
+        """Each literal's number is its position."""
+        cdef Script script = Script()
+        script.start, script.end, script.literal_count = start, end, end
+        script.add_step(end, end, 0)
+        return script
 
-    @property
-    def literal_bytes(self):
-        return whole_cells_size(self.literal_count)
+    def __sizeof__(self):
+        return self.steps.capacity + self.substitutions.capacity
 
-    cdef int read(self, Cursor payload, Buffer entries) except -1 nogil:
-        cdef i64 page_count = take_varint(&payload), index
-        if page_count > (payload.end - payload.next) // STATE_BYTES:
-            raise ValueError("an edit script has more pages than bytes")
-        cdef BitCoder coder
-        open_header(&coder, &payload)
-        self.tables.code(&coder)
-        entries.append_zeros(page_count * sizeof(PageEntry))
-        cdef PageEntry* pages = <PageEntry*>entries.data
-        code_page_entries(&coder, pages, page_count)
-        self.substitutions.room(6 * (payload.end - payload.next))
-        cdef PageReader page
-        cdef i64 literal_total = 0
-        page.position = 0
-        for index in range(page_count):
-            page.resting = load32(take_bytes(&payload, STATE_BYTES))
-            page.rans = start_reading(take_bytes(&payload, 2 * pages[index].words - STATE_BYTES))
-            swap_states(&page.rans, &page.resting)
-            page.stream_end = payload.next
-            page.end = page.position + pages[index].bases
-            if page.end > self.count:
-                raise ValueError("an edit script has too many bases")
-            self.read_page(&page)
-            literal_total += pages[index].literals
-            if self.literal_count != literal_total or not ends_at(&page.rans, page.stream_end):
-                raise ValueError("a page of an edit script does not end as stated")
-        if page.position != self.count or not exhausted(&payload):
-            raise ValueError("an edit script does not end with its bases")
+    cdef int add_step(self, i64 start, i64 end, i64 diagonal) except -1 nogil:
+        (<Step*>self.steps.extend(sizeof(Step)))[0] = Step(
+            start, end, diagonal, self.literal_count, self.substitutions.size // sizeof(u32)
+        )
         return 0
 
-    cdef int read_page(self, PageReader* page) except -1 nogil:
-        memset(page.recent, 0, sizeof(page.recent))
-        cdef i64 literals
-        while page.position < page.end:
-            literals = take_number(page, self.tables.of[LITERAL_RUN])
-            advance(page, literals)
-            self.literal_count += literals
-            if page.position < page.end:
-                self.read_copy(page, self.read_pointer(page, literals))
-        return 0
-
-    cdef i64 read_pointer(self, PageReader* page, i64 literals) except? 0 nogil:
-        cdef int pointer = take_symbol(page, self.tables.of[pointer_context(literals)])
-        page.level = FIRST_LEVEL
-        cdef i64 distance
-        if pointer < RECENT:
-            distance = take_number(page, self.tables.of[DISTANCE + pointer]) + 1
-            promote(page.recent, RECENT_COPIES - 1)
-            return diagonal_to(page.position, page.position - distance, pointer == NEW_REVERSE)
-        cdef int slot = (pointer - RECENT) // 2
-        if slot >= RECENT_COPIES or not page.recent[slot].diagonal:
-            raise ValueError("an edit script resumes a copy that never was")
-        cdef Copy copy = page.recent[slot]
-        cdef i64 shift = unfold_sign(take_number(page, self.tables.of[shift_context(pointer)]))
-        promote(page.recent, slot if shift == 0 else RECENT_COPIES - 1)
-        return shift + (copy.stop - page.position if pointer & 1 else copy.diagonal)
-
-    cdef int read_copy(self, PageReader* page, i64 diagonal) except -1 nogil:
-        cdef int event = self.read_segment(page, diagonal)
-        cdef i64 length
-        cdef bint inserted
-        while event != END:
-            inserted = event >= INSERTION
-            length = event - (INSERTION if inserted else DELETION) + 1
-            if length > SHORT_INDELS:
-                length += take_number(page, self.tables.of[INDEL_LENGTH + inserted])
-            advance(page, inserted * length)
-            self.literal_count += inserted * length
-            diagonal += -length if inserted else length
-            event = self.read_segment(page, diagonal)
-        page.recent[0] = Copy(diagonal, page.position + diagonal)
-        return 0
-
-    cdef int read_segment(self, PageReader* page, i64 diagonal) except -1 nogil:
-        """Read substitutions up to another event, and return that."""
-        cdef Rans rans = page.rans
-        cdef u32 resting = page.resting, event
-        cdef int level = page.level
-        cdef i64 start = page.position, position = start
-        cdef const u8* stream_end = page.stream_end
-        cdef const GapSymbol* gap
-        cdef u32* first = <u32*>self.substitutions.room(MOST_SUBSTITUTIONS * sizeof(u32))
-        cdef u32* substitution = first
-        while True:
-            gap = &gap_symbols[read_symbol(&rans, self.tables.of[gap_context(level)])]
-            position += gap.start + 3 * read_extra(&rans, gap.width)
-            level = level_after(level, gap)
-            swap_states(&rans, &resting)
-            event = read_symbol(&rans, self.tables.of[gap.event_context])
-            swap_states(&rans, &resting)
-            if event == END or event >= DELETION:
-                break
-            if substitution == first + MOST_SUBSTITUTIONS or rans.stream > stream_end:
-                break
-            substitution[0] = position << 2 | event
-            substitution += 1
-            position += 1
-        page.rans, page.resting, page.level = rans, resting, level
-        cdef i32 substitutions = substitution - first
-        self.substitutions.size += substitutions * sizeof(u32)
-        advance(page, position - start)
-        if position == start or END < event < DELETION or event >= EVENTS:
-            raise ValueError("an edit script has an impossible event")
-        if not -mirror() < diagonal < 2 * mirror():
-            raise ValueError("an edit script points outside the window")
-        (<Step*>self.steps.extend(sizeof(Step)))[0] = Step(start, position, diagonal, substitutions)
-        return event
+    def earliest_source(self):
+        cdef const Step* step = <Step*>self.steps.data
+        cdef i64 earliest = self.start, first, last
+        while step < self.last_step():
+            first, last = step.start + step.diagonal, step.end - 1 + step.diagonal
+            earliest = min(earliest, source_position(first), source_position(last))
+            step += 1
+        return earliest
 
     def apply(self, Buffer literals, Span span):
         """Fill a span that the window has just reserved."""
-        if span.count != self.count or literals.size != self.literal_bytes:
+        if self.start or self.end != span.count or not self.steps.size:
             raise ValueError("an edit script does not fit its bases")
+        if literals.size != whole_cells_size(self.literal_count):
+            raise ValueError("an edit script does not fit its literals")
         cdef const Step* step = <Step*>self.steps.data
-        cdef const Step* end = <Step*>(self.steps.data + self.steps.size)
+        cdef const Step* last = self.last_step()
         cdef const u32* substitutions = <u32*>self.substitutions.data
         cdef u8* bases = span.bases
-        cdef i64 position = 0, taken = 0, ahead
+        cdef i64 position = 0, run, ahead
         cdef Extent allowed
         with nogil:
-            while step < end:
-                if step + LOOK_AHEAD < end:
+            while True:
+                run = step.start - position
+                copy_bases(bases, position, literals.data, step.literals - run, run)
+                if step == last:
+                    break
+                if step + LOOK_AHEAD < last:
                     ahead = source_position(step[LOOK_AHEAD].start + step[LOOK_AHEAD].diagonal)
                     prefetch(bases + (ahead >> 2))
                 allowed = extent_of(step.diagonal, span.reach, span.count)
                 if step.start < allowed.start or step.end > allowed.end:
                     raise ValueError("an edit script points outside the window")
-                copy_bases(bases, position, literals.data, taken, step.start - position)
-                taken += step.start - position
-                carry_out(bases, step, substitutions)
-                substitutions += step.substitutions
+                carry_out(
+                    bases, step.start, step.end, step.diagonal, substitutions + step.substitutions,
+                    step[1].substitutions - step.substitutions, 0,
+                )
                 position = step.end
                 step += 1
-            copy_bases(bases, position, literals.data, taken, span.count - position)
             if span.count:
                 clear_after(bases, span.count)

@@ -11,8 +11,12 @@ cdef enum:
     # Blocks start on a multiple of this, at least this far apart, with A between them. What a
     # search reads past its own block is then the same whether or not the next one has arrived.
     GAP_BASES = 256
-    GAP_BYTES = GAP_BASES // 4
     FIRST_CAPACITY = 32 << 20
+
+
+cpdef i64 room_for(i64 count) noexcept:
+    """The positions that a block of so many bases takes."""
+    return ((count + GAP_BASES - 1) // GAP_BASES + 1) * GAP_BASES if count else 0
 
 
 @cython.final
@@ -28,6 +32,15 @@ cdef class Span:
         span.storage, span.bases, span.count = packed, packed.data, count
         return span
 
+    def __sizeof__(self):
+        return packed_size(self.count)
+
+    def packed(self):
+        """A copy, which does not keep the window's memory in use."""
+        cdef Buffer packed = Buffer()
+        packed.append(self.bases, packed_size(self.count))
+        return packed
+
 
 @cython.final
 cdef class Window:
@@ -41,7 +54,7 @@ cdef class Window:
 
     def reserve(self, i64 count):
         """Room for the next block's bases, as yet all A."""
-        cdef size_t added = ((count + GAP_BASES - 1) // GAP_BASES + 1) * GAP_BYTES if count else 0
+        cdef size_t added = room_for(count) // 4
         cdef Span span = Span()
         span.count = count
         span.origin = self.end

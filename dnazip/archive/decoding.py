@@ -1,0 +1,104 @@
+"""Decode blocks: first their bases, which may need earlier blocks, and then the rest."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from dnazip._core.buffer import Buffer
+from dnazip._core.window import Span, Window
+from dnazip.archive import layout
+from dnazip.archive.pool import Turn
+from dnazip.archive.sections import FrameStart, StoredBlock, reading
+from dnazip.binary import Bytes
+from dnazip.coders.bases import prepare_bases
+from dnazip.coders.table import ABSENT, PLACEMENTS, TOKENS, Coded, decode_array
+from dnazip.records.arrays import FASTQ
+from dnazip.records.join import Joined, join_block
+
+if TYPE_CHECKING:
+    from dnazip._core.placements import Placements
+    from dnazip._core.read_table import ReadTable
+
+PLACING_ARRAYS = ("bases", "lengths", "placements")
+
+
+class Placed(NamedTuple):
+    added: Span  # to the window
+    bases: Span  # of the letters
+    mismatches: Buffer
+    table: "ReadTable | None"
+
+
+class RunDecoder:
+    """Keeps what the blocks of one run pass on. It needs only their PLACING_ARRAYS."""
+
+    def __init__(self, frame: FrameStart) -> None:
+        self._frame = frame
+        self._window = Window(frame.window_bits)
+        self._placements: Placements | None = None
+
+    def _place_reads(self, coded: Coded, table: "ReadTable", added: Span) -> Placed:
+        from dnazip._core.placements import Placements
+
+        if coded.coder != PLACEMENTS:
+            raise ValueError("its placements have another coder")
+        if not self._placements:
+            self._placements = Placements(layout.consensus_bits(self._frame.window_bits))
+        packed, mismatches = self._placements.decode(coded.payload, table, added)
+        return Placed(added, Span.over(packed, table.letters), mismatches, table)
+
+    def place(self, block: StoredBlock, turn: Turn) -> Placed:
+        with reading(block.place):
+            table = None
+            if block.head.kind == FASTQ:
+                # Its kernels are loaded only for reads.
+                from dnazip.archive.read_decoding import read_table_of
+
+                table = read_table_of(block)
+            elif block.frame.files > 1:
+                raise ValueError("it is paired, but holds no reads")
+            place_bases = prepare_bases(block.arrays.get("bases", ABSENT), block.head.tally.bases)
+            with turn:
+                added = place_bases(self._window)
+                if table and "placements" in block.arrays:
+                    return self._place_reads(block.arrays["placements"], table, added)
+        return Placed(added, added, Buffer(), table)
+
+
+class Runs:
+    """Gives each of some consecutive blocks the decoder of its run."""
+
+    def __init__(self) -> None:
+        self._decoder: RunDecoder | None = None
+
+    def decoder_for(self, block: StoredBlock) -> RunDecoder:
+        if block.head.opens_run or not self._decoder:
+            self._decoder = RunDecoder(block.frame)
+        return self._decoder
+
+
+def decode_line_arrays(coded: dict[str, Coded]) -> dict[str, Bytes]:
+    """Of a block of FASTA or of bytes, all but the bases."""
+    tokens = coded.get("names", ABSENT).coder == TOKENS
+    special = ("bases", "names") if tokens else ("bases",)
+    arrays = {name: decode_array(array) for name, array in coded.items() if name not in special}
+    if tokens:
+        from dnazip.coders.names import decode_titles
+
+        arrays["names"] = decode_titles(coded["names"], arrays.get("lengths", b""))
+    return arrays
+
+
+def join(block: StoredBlock, placed: Placed) -> Joined:
+    """The block's content, once it has passed its checksum."""
+    head = block.head
+    with reading(block.place):
+        if placed.table:
+            from dnazip.archive.read_decoding import join_read_block
+
+            joined = join_read_block(block, placed.table, placed.bases, placed.mismatches)
+        else:
+            arrays = decode_line_arrays(block.arrays)
+            joined = join_block(head.kind, head.content_size, head.tally, placed.bases, arrays)
+        found = sum(map(len, joined.contents)), layout.content_check(joined.contents)
+        if found != (head.content_size, head.content_check):
+            raise ValueError("the checksum of its content is wrong")
+    return joined

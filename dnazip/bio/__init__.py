@@ -1,0 +1,1 @@
+"""Stand-ins and adapters for pysam and Biopython."""

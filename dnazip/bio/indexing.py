@@ -1,0 +1,120 @@
+"""A stand-in for `Bio.SeqIO.index`, whose sequences are decoded only as far as they are used."""
+
+import io
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from typing import Any
+
+from Bio import SeqIO
+from Bio.Seq import Seq, SequenceDataAbstractBaseClass
+from Bio.SeqRecord import SeqRecord
+
+from dnazip.errors import OptionError
+from dnazip.files.inputs import Path
+from dnazip.files.streams import Readable
+from dnazip.seeking.catalogue import Catalogue, Keys, text_of
+
+_FORMATS = ("fasta", "fastq", "fastq-sanger", "fastq-illumina", "fastq-solexa")
+
+
+class _LazyLetters(SequenceDataAbstractBaseClass):
+    __slots__ = ("_catalogue", "_record")
+
+    def __init__(self, catalogue: Catalogue, record: int) -> None:
+        self._catalogue, self._record = catalogue, record
+        super().__init__()  # type: ignore[no-untyped-call]
+
+    def __len__(self) -> int:
+        return self._catalogue.length(self._record)
+
+    def _between(self, start: int, end: int) -> bytes:
+        return b"".join(self._catalogue.letters(self._record, start, end))
+
+    def __getitem__(self, key: int | slice) -> int | bytes:
+        places = range(len(self))[key]
+        if isinstance(places, int):
+            return self._between(places, places + 1)[0]
+        if not places:
+            return b""
+        low, high = sorted((places[0], places[-1]))
+        return self._between(low, high + 1)[:: places.step]
+
+    def __deepcopy__(self, memo: object) -> "_LazyLetters":
+        return self
+
+
+class Index(Mapping[Any, SeqRecord]):
+    """What `dnazip.index` returns."""
+
+    def __init__(
+        self,
+        catalogue: Catalogue,
+        format: str | None,
+        key_function: Callable[[str], Hashable] | None,
+    ) -> None:
+        self._catalogue: Catalogue | None = catalogue
+        self._name, self._format, self._key_function = (
+            catalogue.directory.name,
+            format,
+            key_function,
+        )
+        keys = list(map(key_function, catalogue.names)) if key_function else catalogue.names
+        self._keys = Keys(keys, self._name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Index, (self._open_catalogue(), self._format, self._key_function)
+
+    def _open_catalogue(self) -> Catalogue:
+        if not (catalogue := self._catalogue):
+            raise ValueError("I/O operation on closed file")
+        return catalogue
+
+    def __getitem__(self, key: Any) -> SeqRecord:
+        catalogue, record = self._open_catalogue(), self._keys.record_of(key)
+        if self._format != "fasta" and catalogue.is_read(record):
+            text = text_of(catalogue.content(record)).removeprefix("\ufeff")
+            if text.startswith("@"):
+                read: SeqRecord = SeqIO.read(io.StringIO(text, None), self._format or "fastq")
+                return read
+        name, title = catalogue.names[record], catalogue.title(record).rstrip()
+        return SeqRecord(Seq(_LazyLetters(catalogue, record)), name, name, title)
+
+    def get_raw(self, key: Any) -> bytes:
+        """The record as it was written."""
+        return self._open_catalogue().content(self._keys.record_of(key))
+
+    def close(self) -> None:
+        """Records that were taken stay usable, and keep the file open until they are gone."""
+        self._catalogue = None
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __repr__(self) -> str:
+        return f"dnazip.index({self._name!r})"
+
+    def __enter__(self) -> "Index":
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+def index(
+    source: Path | Readable,
+    format: str | None = None,
+    *,
+    key_function: Callable[[str], Hashable] | None = None,
+) -> Index:
+    """A read-only mapping from ids to records, like `SeqIO.index`, with `get_raw` and `close`.
+
+    Slicing a FASTA sequence decodes only that slice. Of records with one key, the first is taken.
+    """
+    if format is not None and format not in _FORMATS:
+        raise OptionError(f"the format must be one of {', '.join(_FORMATS)}, not {format!r}")
+    return Index(Catalogue(source), format, key_function)

@@ -1,0 +1,112 @@
+"""The FASTQ that `samtools fastq -T '*'` makes of SAM, BAM or CRAM."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import warnings
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
+from itertools import chain
+from typing import Any
+
+from dnazip.errors import DnazipWarning, InputError
+from dnazip.files.inputs import Input
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Source
+from dnazip.files.wrappers import unwrap
+
+# pysam's samtools writes to the standard output of its process, so it gets one of its own.
+_SAMTOOLS = """
+import sys
+sys.path[:] = sys.argv[1:]
+import pysam
+try:
+    pysam.fastq("-T", "*", "-", save_stdout="/dev/stdout")
+except pysam.SamtoolsError as error:
+    sys.exit(error.value.rpartition("stderr=")[2])
+"""
+_PIECE_BYTES = 1 << 20
+_PAIR_LINES = 8
+_FASTA_OR_FASTQ = re.compile(rb">|@(?![A-Z]{2}\t)")
+_MATES = re.compile(rb"(?:(\S+)/1(?:\t.*)?\n\1/2(?:\t.*)?\n)*")
+
+
+def _fastq_lines(reads: Input) -> Generator[list[bytes], None, None]:
+    """Eight lines at a time or more, but for the last. A failure is raised in place of the end."""
+    file: Any = reads.file
+    # Without REF_PATH, some versions of htslib look for a CRAM's reference on the internet.
+    environment = {"REF_PATH": os.devnull} | dict(os.environ)
+    with tempfile.TemporaryFile() as log, ExitStack() as stack:
+        command = [sys.executable, "-c", _SAMTOOLS, *sys.path]
+        samtools = subprocess.Popen(
+            command, stdin=file, stdout=subprocess.PIPE, stderr=log, env=environment
+        )
+        stack.enter_context(samtools)
+        stack.callback(samtools.kill)
+        assert samtools.stdout
+        lines: list[bytes] = []
+        while more := samtools.stdout.readlines(_PIECE_BYTES):
+            lines += more
+            whole = len(lines) - len(lines) % _PAIR_LINES
+            yield lines[:whole]
+            del lines[:whole]
+        failed = samtools.wait()
+        log.seek(0)
+        remarks = "; ".join(filter(None, log.read().decode(errors="replace").splitlines()))
+    if failed:
+        raise InputError(f"{reads.name}: cannot be read as SAM, BAM or CRAM: {remarks}")
+    if remarks:
+        warnings.warn(f"{reads.name}: {remarks}", DnazipWarning, stacklevel=1)
+    yield lines
+
+
+def _is_all_pairs(reads: Input) -> bool:
+    """In a pass of its own, since one read without its mate would put the files out of step."""
+    seen = False
+    with warnings.catch_warnings(), closing(_fastq_lines(reads)) as pieces:
+        warnings.simplefilter("ignore", DnazipWarning)
+        for lines in pieces:
+            if not _MATES.fullmatch(b"".join(lines[::4])):
+                return False
+            seen = seen or bool(lines)
+    return seen
+
+
+def _mates(pieces: Iterator[list[bytes]]) -> list[Iterator[bytes]]:
+    waiting: list[deque[bytes]] = [deque(), deque()]
+
+    def of(mate: int) -> Iterator[bytes]:
+        while waiting[mate] or (lines := next(pieces, None)) is not None:
+            if not waiting[mate] and lines is not None:
+                for each, queue in enumerate(waiting):
+                    columns = (lines[4 * each + line :: _PAIR_LINES] for line in range(4))
+                    queue.append(b"".join(chain.from_iterable(zip(*columns, strict=True))))
+            yield waiting[mate].popleft()
+
+    return [of(0), of(1)]
+
+
+def _refuse_fastq(reads: Input) -> None:
+    """samtools would read it too, and drop part of each name."""
+    stream = Positional(reads.file).stream_from(0)
+    start = Source(unwrap(iter(lambda: stream.read(_PIECE_BYTES), b""), reads.name), reads.name)
+    if _FASTA_OR_FASTQ.match(start.read(4)):
+        raise InputError(f"{reads.name}: is FASTA or FASTQ; `dnazip compress` stores it exactly")
+
+
+def fastq_files(reads: Input, stem: str, stack: ExitStack) -> list[Source]:
+    """Two, if it is a regular file in which each read is beside its mate; and otherwise one."""
+    paired = False
+    if reads.status:
+        file: Any = reads.file
+        start = file.tell()
+        _refuse_fastq(reads)
+        paired = _is_all_pairs(reads)
+        file.seek(start)
+    pieces = stack.enter_context(closing(_fastq_lines(reads)))
+    if not paired:
+        return [Source(map(b"".join, pieces), reads.name)]
+    return [Source(mate, f"{stem}_{number}.fq") for number, mate in enumerate(_mates(pieces), 1)]

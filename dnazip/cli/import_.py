@@ -1,0 +1,67 @@
+"""dnazip import"""
+
+import argparse
+import os
+import time
+from contextlib import ExitStack
+
+from dnazip.api import Summary
+from dnazip.archive.settings import checked_settings
+from dnazip.cli import options
+from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
+from dnazip.cli.compress import add_levels, refuse_terminal, report
+from dnazip.cli.messages import say
+from dnazip.files.inputs import open_input
+from dnazip.files.names import SUFFIX
+
+SUMMARY = "convert unaligned SAM, BAM or CRAM to an archive of FASTQ"
+DESCRIPTION = (
+    "Store the FASTQ that `samtools fastq -T '*'` makes of each FILE, by default in its name with "
+    ".fq.dnz for its suffix. If all reads are in pairs, they become paired files. This is a "
+    "conversion: names, bases, qualities and tags are kept, but not the header, flags or "
+    "alignments, so FILE cannot be restored and is never removed."
+)
+_SUFFIXES = (".sam.gz", ".sam", ".bam", ".ubam", ".cram")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser, "FILE")
+    options.add_output(parser)
+    add_levels(parser)
+    options.add_threads(parser)
+    options.add_quiet(parser)
+
+
+def _stem(path: str) -> str:
+    suffix = next((suffix for suffix in _SUFFIXES if path.lower().endswith(suffix)), "")
+    return path[: len(path) - len(suffix)]
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    from dnazip.archive.storing import store
+    from dnazip.bio.sam import fastq_files
+
+    named = options.named_output(arguments)
+    destinations = Destinations(named, lambda file: f"{_stem(file)}.fq{SUFFIX}")
+
+    def convert(file: str) -> None:
+        destination, started = destinations.of(file), time.monotonic()
+        refuse_terminal(destination, shown(file))
+        settings = checked_settings(arguments.level, "auto", arguments.threads, strict=False)
+        stem = "reads" if file == options.STANDARD_STREAM else os.path.basename(_stem(file))
+        with open_input(source_for(file)) as reads, ExitStack() as stack:
+            sink, size = store(
+                [reads],
+                lambda: fastq_files(reads, stem, stack),
+                destination,
+                settings,
+                force=arguments.force,
+            )
+        if not arguments.quiet:
+            report(shown(file), Summary((sink.name,), size, sink.position), started)
+            say(
+                f"{shown(file)}: this is a conversion to FASTQ, without the header, flags and "
+                "alignments; the input is kept"
+            )
+
+    return for_each_file(arguments, convert)

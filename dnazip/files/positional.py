@@ -1,0 +1,72 @@
+"""Read any part of a file, with no offset that threads or forks would share."""
+
+import errno
+import io
+import os
+import threading
+import weakref
+from collections.abc import Iterator
+from typing import Any
+
+from dnazip.errors import Blaming, file_error
+from dnazip.files.inputs import Path
+from dnazip.files.streams import CHUNK_BYTES, Readable, Source, name_of, status_of
+
+_FIRST_CHUNK = 1 << 10
+
+
+def can_seek(file: Any) -> bool:
+    return bool(hasattr(file, "seekable") and file.seekable())
+
+
+class Positional:
+    """A path, or a file object from its present position on. A path stays open while this lives."""
+
+    def __init__(self, source: Path | Readable) -> None:
+        self.name = name_of(source)
+        self._lock = threading.Lock()
+        file: Any = source
+        with Blaming(self.name):
+            if isinstance(source, str | os.PathLike):
+                file = io.FileIO(source)
+                weakref.finalize(self, file.close)
+            if not can_seek(file):
+                raise file_error(errno.ESPIPE, "is a stream, and this needs to seek", self.name)
+            self._file, self._start = file, file.tell()
+            self.size: int = file.seek(0, os.SEEK_END) - self._start
+            file.seek(self._start)
+        # Other objects with a descriptor, such as gzip files, do not give its bytes.
+        self._is_plain = isinstance(file, io.FileIO | io.BufferedReader) and bool(status_of(file))
+
+    def _read_some(self, position: int, size: int) -> bytes:
+        if self._is_plain:
+            return os.pread(self._file.fileno(), size, position)
+        with self._lock:
+            self._file.seek(position)
+            return bytes(self._file.read(size))
+
+    def read(self, start: int, size: int) -> bytes:
+        """Raises EOFError if the file has no such part."""
+        if not 0 <= start <= start + size <= self.size:
+            raise EOFError
+        data = b""
+        with Blaming(self.name):
+            while len(data) < size:
+                part = self._read_some(self._start + start + len(data), size - len(data))
+                if not part:
+                    raise EOFError
+                data += part
+        return data
+
+    def _chunks_from(self, position: int) -> Iterator[bytes]:
+        """They start small, since often only a header is wanted."""
+        size = _FIRST_CHUNK
+        with Blaming(self.name):
+            while chunk := self._read_some(self._start + position, size):
+                yield chunk
+                position, size = position + len(chunk), min(2 * size, CHUNK_BYTES)
+
+    def stream_from(self, position: int) -> Source:
+        source = Source(self._chunks_from(position), self.name)
+        source.position = position
+        return source

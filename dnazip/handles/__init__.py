@@ -1,0 +1,56 @@
+"""Archives as file objects."""
+
+import io
+import os
+from typing import Any, BinaryIO, Literal, TextIO, overload
+
+from dnazip.coders.levels import DEFAULT_LEVEL
+from dnazip.errors import OptionError
+
+_MODES = {kind + form for kind in "rwax" for form in ("", "b", "t")}
+_BUFFER_BYTES = 1 << 16
+
+
+@overload
+def open(
+    filename: Any, mode: Literal["rt", "wt", "at", "xt"], *options: Any, **keywords: Any
+) -> TextIO: ...
+@overload
+def open(filename: Any, mode: str = "rb", *options: Any, **keywords: Any) -> BinaryIO: ...
+def open(
+    filename: Any,
+    mode: str = "rb",
+    compresslevel: int = DEFAULT_LEVEL,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    level: int | None = None,
+    threads: int | None = None,
+    interleave: bool = False,
+) -> Any:
+    """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
+
+    `level` is another name for `compresslevel`. What is written is complete only after `close`.
+    """
+    if mode not in _MODES:
+        raise OptionError(f"invalid mode: {mode!r}")
+    if "t" not in mode and (encoding, errors, newline) != (None, None, None):
+        raise OptionError("encoding, errors and newline are not supported in binary mode")
+    if isinstance(filename, str | bytes | os.PathLike):
+        filename = os.fsdecode(filename)
+    elif not hasattr(filename, "read" if "r" in mode else "write"):
+        raise TypeError("filename must be a path or a binary file")
+    binary: io.BufferedReader | io.BufferedWriter
+    if "r" in mode:
+        from dnazip.handles.reading import ContentReader
+
+        binary = io.BufferedReader(ContentReader(filename, threads, interleave), _BUFFER_BYTES)
+    else:
+        from dnazip.handles.writing import open_writer
+
+        chosen = compresslevel if level is None else level
+        binary = open_writer(filename, mode[0], chosen, threads, _BUFFER_BYTES)
+    if "t" not in mode:
+        return binary
+    return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline, write_through=True)

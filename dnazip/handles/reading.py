@@ -1,0 +1,121 @@
+"""An archive's content as a raw stream that can seek."""
+
+import errno
+import io
+import os
+import sys
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from typing import Any
+
+from dnazip.archive.pool import thread_count
+from dnazip.archive.reader import ArchiveReader
+from dnazip.binary import Bytes
+from dnazip.errors import file_error
+from dnazip.files.inputs import open_input
+from dnazip.files.positional import Positional, can_seek
+from dnazip.files.streams import Readable, Source, read_chunks
+
+_NEAR = 8 << 20  # reading on is quicker than a jump
+
+
+class ContentReader(io.RawIOBase):
+    mode = "rb"
+
+    def __init__(self, source: str | Readable, threads: int | None, interleave: bool) -> None:
+        self._stack = ExitStack()
+        self._blocks: Generator[list[Bytes], None, None] | None = None
+        self._threads, self._interleave = thread_count(threads), interleave
+        self._input = self._stack.enter_context(open_input(source))
+        self.name = self._input.name
+        self._file = Positional(self._input.file) if can_seek(self._input.file) else None
+        self._position = 0
+        # The block in hand, and where it starts.
+        self._block, self._start = memoryview(b""), 0
+        self._process = 0  # whose threads decode the blocks
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def _from_start(self) -> Generator[list[Bytes], None, None]:
+        if self._file:
+            source = self._file.stream_from(0)
+        elif self._process:
+            raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
+        else:
+            source = Source(read_chunks(self._input.file, self.name), self.name)
+        return ArchiveReader(source, self._threads).blocks_for(1, interleave=self._interleave)
+
+    def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
+        from dnazip.seeking.blocks import restore_steps, steps_to
+        from dnazip.seeking.directory import Directory, block_holding
+
+        directory = Directory(file)
+        # The index does not say where mates lie once they are interleaved.
+        if any(block.frame.files > 1 for block in directory.blocks):
+            return 0, self._from_start()
+        first = block_holding(directory.content_starts, self._position)
+
+        def blocks() -> Generator[list[Bytes], None, None]:
+            steps = steps_to(directory, first, len(directory.blocks))
+            with closing(restore_steps(steps, threads)) as restored:
+                yield from (joined.contents for joined in restored)
+
+        threads = self._threads
+        return directory.content_starts[first], blocks()
+
+    def _stop(self) -> None:
+        blocks, self._blocks = self._blocks, None
+        if blocks:
+            blocks.close()
+
+    def _move_to_position(self) -> None:
+        """Take the block that holds it, or else stop at the end."""
+        beyond = self._position - self._start - len(self._block)
+        lost = not self._blocks or self._process != os.getpid() or self._position < self._start
+        if lost or (self._file and beyond > _NEAR):
+            self._stop()
+            self._block = memoryview(b"")
+            jumps = self._file if self._position > _NEAR else None
+            self._start, self._blocks = (
+                self._from_index(jumps) if jumps else (0, self._from_start())
+            )
+            self._process = os.getpid()
+        assert self._blocks
+        try:
+            while self._position >= self._start + len(self._block):
+                self._start, self._block = self._start + len(self._block), memoryview(b"")
+                self._block = memoryview(next(self._blocks)[0])
+        except StopIteration:
+            self._position = self._start
+        except BaseException:
+            self._blocks = None  # so that the next read does not take this for the end
+            raise
+
+    def readinto(self, target: Any, /) -> int:
+        if not 0 <= self._position - self._start < len(self._block):
+            self._move_to_position()
+        room = memoryview(target).cast("B")
+        part = self._block[self._position - self._start :][: len(room)]
+        room[: len(part)] = part
+        self._position += len(part)
+        return len(part)
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        if whence == os.SEEK_END:
+            self._position = sys.maxsize
+            self._move_to_position()
+        self._position = max(offset + (self._position if whence else 0), 0)
+        return self._position
+
+    def close(self) -> None:
+        with self._stack:
+            super().close()
+            self._block = memoryview(b"")
+            self._stop()

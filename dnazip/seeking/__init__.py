@@ -1,0 +1,1 @@
+"""Read parts of an archive: regions, records and blocks."""

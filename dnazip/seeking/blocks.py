@@ -1,0 +1,129 @@
+"""Restore blocks from the middle of an archive, after placing the earlier bases that they need."""
+
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, nullcontext, suppress
+from functools import partial
+from typing import NamedTuple
+
+from dnazip._core.window import Span
+from dnazip.archive.decoding import PLACING_ARRAYS, Placed, RunDecoder, Runs, join
+from dnazip.archive.pool import Turn, map_in_order
+from dnazip.archive.sections import StoredBlock, reading
+from dnazip.coders.bases import DnaPages
+from dnazip.coders.table import DNA
+from dnazip.records.join import Joined
+from dnazip.seeking.cache import Cache
+from dnazip.seeking.directory import Directory, block_holding
+
+
+class Step(NamedTuple):
+    block: StoredBlock
+    wanted: bool  # or else only its bases are
+
+
+def dna_pages(directory: Directory, number: int) -> DnaPages | None:
+    """Of a block's bases, if they have the DNA coder."""
+    head = directory.head(number)
+    payload = head.payloads.get("bases")
+    if not payload or payload.coder != DNA:
+        return None
+    with reading(directory.blocks[number].place):
+        read = partial(directory.read, number, payload)
+        return DnaPages(read, payload.end - payload.start, head.fields.tally.bases)
+
+
+def _earliest_used_by(directory: Directory, number: int) -> int:
+    block, starts = directory.blocks[number], directory.window_starts
+    if "placements" in directory.head(number).payloads:
+        return block.run_start
+    if not (pages := dna_pages(directory, number)):
+        return number
+    with reading(block.place):
+        source = starts[number] + pages.whole_script().earliest_source()
+    return min(max(block_holding(starts, source), block.run_start), number)
+
+
+def _first_needed(directory: Directory, first: int, stop: int) -> int:
+    """For the blocks from `first` to `stop`."""
+    block, starts = directory.blocks[first], directory.window_starts
+    out_of_reach = block_holding(starts, starts[first] + (1 << block.frame.window_bits)) + 1
+    needed = first
+    for number in range(first, min(stop, out_of_reach)):
+        if needed == block.run_start or directory.blocks[number].run_start != block.run_start:
+            break
+        needed = min(needed, _earliest_used_by(directory, number))
+    while block.run_start < needed < first:
+        first -= 1
+        needed = min(needed, _earliest_used_by(directory, first))
+    return needed
+
+
+def steps_to(directory: Directory, first: int, stop: int) -> Iterator[Step]:
+    for number in range(_first_needed(directory, first, stop) if first < stop else stop, stop):
+        wanted = number >= first
+        yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
+
+
+def _take_step(job: tuple[RunDecoder, Step], turn: Turn) -> Joined | None:
+    decoder, (block, wanted) = job
+    placed = decoder.place(block, turn)
+    return join(block, placed) if wanted else None
+
+
+def restore_steps(steps: Iterable[Step], threads: int) -> Generator[Joined, None, None]:
+    runs = Runs()
+    jobs = ((runs.decoder_for(step.block), step) for step in steps)
+    with closing(map_in_order(_take_step, jobs, threads)) as results:
+        yield from filter(None, results)
+
+
+class _Replay(NamedTuple):
+    runs: Runs
+    next_block: int
+
+
+def _detached(placed: Placed) -> Placed:
+    """From the window, whose memory a span would keep in use."""
+    added = Span.over(placed.added.packed(), placed.added.count)
+    return placed._replace(
+        added=added, bases=added if placed.bases is placed.added else placed.bases
+    )
+
+
+class Blocks:
+    """Whole blocks in any order, for those that cannot be read by the page."""
+
+    def __init__(self, directory: Directory, cache: Cache) -> None:
+        self._directory, self._cache = directory, cache
+        self._idle: list[_Replay] = []  # taken out while in use, so threads need no lock
+
+    def _resumed(self, number: int) -> _Replay | None:
+        """The latest replay, if it is in this block's run and has not passed the block."""
+        with suppress(IndexError):
+            replay = self._idle.pop()
+            if self._directory.blocks[number].run_start < replay.next_block <= number:
+                return replay
+        return None
+
+    def _place(self, number: int) -> Placed:
+        needed = _first_needed(self._directory, number, number + 1)
+        # Only a replay from the start of its run has all that any later block may need.
+        lasting = needed == self._directory.blocks[number].run_start
+        runs, first = (lasting and self._resumed(number)) or _Replay(Runs(), needed)
+        for each in range(first, number + 1):
+            block = self._directory.block(each, PLACING_ARRAYS)
+            placed = _detached(runs.decoder_for(block).place(block, nullcontext()))
+            if each < number:
+                self._cache.put(self._place, (each,), placed)
+        if lasting:
+            self._idle[:] = [_Replay(runs, number + 1)]
+        return placed
+
+    def placed(self, number: int) -> Placed:
+        return self._cache.get(self._place, number)
+
+    def _join(self, number: int) -> Joined:
+        return join(self._directory.block(number), self.placed(number))
+
+    def joined(self, number: int) -> Joined:
+        return self._cache.get(self._join, number)

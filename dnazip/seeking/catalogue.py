@@ -1,0 +1,179 @@
+"""An archive's records by name, and any part of each."""
+
+import os
+import re
+import warnings
+from array import array
+from collections.abc import Iterator
+from itertools import accumulate, islice
+from typing import Any, NamedTuple
+
+from dnazip._core.interleaver import Interleaver
+from dnazip._core.outlines import outline_lines, outline_reads
+from dnazip.archive.decoding import decode_line_arrays
+from dnazip.archive.sections import reading
+from dnazip.binary import Bytes
+from dnazip.coders.names import decode_names
+from dnazip.coders.table import ABSENT, decode_array
+from dnazip.errors import ArchiveError, DnazipWarning
+from dnazip.files.inputs import Path
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Readable
+from dnazip.records.arrays import FASTA, FASTQ
+from dnazip.records.join import as_one_file
+from dnazip.seeking.blocks import Blocks
+from dnazip.seeking.cache import Cache
+from dnazip.seeking.directory import Directory, block_holding
+from dnazip.seeking.letters import Letters
+
+_CACHE_BYTES = 256 << 20
+_LINE_ARRAYS = ("names", "lengths", "line_kinds", "line_widths", "line_counts")
+_READ_ARRAYS = ("names", "lengths", "layouts", "forms")
+_FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
+
+
+class _Outline(NamedTuple):
+    """Each list starts with the rest of the record that began before the block."""
+
+    titles: list[bytes]
+    lengths: "array[int]"
+    widths: "array[int]"
+
+
+def text_of(data: Bytes) -> str:
+    """Stray bytes survive, as they do in file names."""
+    return str(data, "utf-8", "surrogateescape")
+
+
+def _reopen(path: str, digests: list[bytes]) -> "Catalogue":
+    catalogue = Catalogue(path)
+    if catalogue.directory.digests != digests:
+        raise ArchiveError(f"{path}: has changed since it was pickled")
+    return catalogue
+
+
+class Catalogue:
+    """Records are numbered from 0. Threads and forks may share it, and a path can be pickled."""
+
+    def __init__(self, source: Path | Readable) -> None:
+        self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
+        self.directory = Directory(Positional(source))
+        self._cache = Cache(_CACHE_BYTES)
+        self._blocks = Blocks(self.directory, self._cache)
+        self._letters = Letters(self.directory, self._blocks, self._cache)
+        self._starts = array("q")  # among the letters
+        self.names: list[str] = []
+        for number, block in enumerate(self.directory.blocks):
+            if block.entry.records:
+                self._add_records(number)
+        self._starts.append(self.directory.letter_starts[-1])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._path is None:
+            raise TypeError("an archive can be pickled only if it was opened by its path")
+        return _reopen, (self._path, self.directory.digests)
+
+    def _read_outline(self, number: int) -> _Outline:
+        kind = self.directory.head(number).fields.kind
+        block = self.directory.block(number, _READ_ARRAYS if kind == FASTQ else _LINE_ARRAYS)
+        with reading(block.place):
+            if kind == FASTQ:
+                from dnazip.archive.read_decoding import read_table_of
+
+                table = read_table_of(block)
+                names = decode_names(block.arrays.get("names", ABSENT), table)
+                forms = (decode_array(block.arrays.get(name, ABSENT)) for name in _READ_ARRAYS[2:])
+                found = outline_reads(table, names, *forms)
+            else:
+                arrays = decode_line_arrays(block.arrays) if kind == FASTA else {"lengths": b"\0"}
+                found = outline_lines(*(arrays.get(name, b"") for name in _LINE_ARRAYS))
+            lengths, tally = array("I", bytes(found.lengths)), block.head.tally
+            if (len(lengths) - 1, sum(lengths)) != (tally.records, tally.letters):
+                raise ValueError("its records are not as stated")
+        return _Outline(bytes(found.titles).split(b"\n"), lengths, array("I", bytes(found.widths)))
+
+    def _outline(self, block: int) -> _Outline:
+        return self._cache.get(self._read_outline, block)
+
+    def _rest_of_title(self, block: int) -> bytes:
+        """What later blocks hold of this one's last title."""
+        rest = b""
+        while not self._outline(block).lengths[-1] and block + 1 < len(self.directory.blocks):
+            block += 1
+            rest += self._outline(block).titles[0]
+            if self.directory.blocks[block].entry.records:
+                break
+        return rest
+
+    def _add_records(self, block: int) -> None:
+        titles, lengths, _ = self._outline(block)
+        text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
+        self.names += _FIRST_WORDS.findall(text)
+        ends = accumulate(lengths[:-1], initial=self.directory.letter_starts[block])
+        self._starts.extend(islice(ends, 1, None))
+
+    def _find(self, record: int) -> tuple[int, int]:
+        """Its block, and its place among the records that start there."""
+        block = block_holding(self.directory.record_starts, record)
+        return block, record - self.directory.record_starts[block]
+
+    def length(self, record: int) -> int:
+        return self._starts[record + 1] - self._starts[record]
+
+    def title(self, record: int) -> str:
+        block, place = self._find(record)
+        titles = self._outline(block).titles
+        rest = self._rest_of_title(block) if place + 2 == len(titles) else b""
+        return text_of(titles[place + 1] + rest)
+
+    def width(self, record: int) -> int:
+        """Of its first line; 0 may stand for a line that holds all."""
+        block, place = self._find(record)
+        outline = self._outline(block)
+        if outline.lengths[place + 1] or not self.length(record):
+            return outline.widths[place + 1]
+        block = block_holding(self.directory.letter_starts, self._starts[record])
+        return self._outline(block).widths[0]
+
+    def is_read(self, record: int) -> bool:
+        return self.directory.head(self._find(record)[0]).fields.kind == FASTQ
+
+    def letters(self, record: int, start: int, end: int) -> Iterator[Bytes]:
+        """In pieces. The range is clipped to the record."""
+        first = self._starts[record]
+        return self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
+
+    def _merge(self, block: int) -> tuple[bytes, "array[int]"]:
+        content, starts = as_one_file(self._blocks.joined(block), Interleaver())
+        return bytes(content), array("I", starts)
+
+    def content(self, record: int) -> bytes:
+        """The record as it was written, up to the next one."""
+        first, place = self._find(record)
+        pieces = []
+        for block in range(first, len(self.directory.blocks)):
+            content, starts = self._cache.get(self._merge, block)
+            start, following = (starts[place], place + 1) if block == first else (0, 0)
+            pieces.append(content[start : starts[following] if following < len(starts) else None])
+            if following < len(starts):
+                break
+        return b"".join(pieces)
+
+
+class Keys(dict[Any, int]):
+    """From each key to the number of the first record that has it, in the order of the records."""
+
+    def __init__(self, keys: list[Any], archive: str) -> None:
+        super().__init__(zip(keys, range(len(keys)), strict=True))
+        self._archive = archive
+        self._repeated: set[Any] = set()
+        if len(self) < len(keys):
+            last = set(self.items())
+            self.update(zip(reversed(keys), reversed(range(len(keys))), strict=True))
+            self._repeated = {key for key, _ in last.difference(self.items())}
+
+    def record_of(self, key: Any) -> int:
+        if key in self._repeated:
+            message = f"{self._archive}: several records are named {key!r}; the first is taken"
+            warnings.warn(message, DnazipWarning, stacklevel=3)
+        return self[key]

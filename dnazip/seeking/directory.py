@@ -1,0 +1,154 @@
+"""Find an archive's blocks from the indexes at the ends of its frames, and read parts of them."""
+
+from bisect import bisect_right
+from collections import deque
+from collections.abc import Container
+from itertools import accumulate
+from typing import NamedTuple
+
+from dnazip._core.window import room_for
+from dnazip.archive import layout
+from dnazip.archive.sections import (
+    FrameStart,
+    StoredBlock,
+    block_place,
+    read_opening,
+    read_section,
+    reading,
+    walk,
+)
+from dnazip.coders.table import Coded
+from dnazip.errors import ArchiveError
+from dnazip.files.positional import Positional
+from dnazip.records.arrays import ARRAY_NAMES
+from dnazip.seeking.cache import Cache
+
+_CACHE_BYTES = 32 << 20
+
+
+class Location(NamedTuple):
+    place: str  # for messages
+    frame: FrameStart
+    number: int  # in its frame
+    offset: int
+    entry: layout.IndexEntry
+    run_start: int  # the first block of its run, counted through the archive
+
+
+class Payload(NamedTuple):
+    coder: int
+    size: int  # of the array
+    start: int  # in the block's body
+    end: int
+
+
+class Head(NamedTuple):
+    fields: layout.BlockHead
+    payloads: dict[str, Payload]
+
+
+def _end_marker_before(file: Positional, end: int) -> tuple[int, layout.EndHead]:
+    """Where its frame starts, and what it says."""
+    size = int.from_bytes(file.read(end - layout.TRAILER_BYTES, 4), "little")
+    if size > layout.MAX_BLOCK_BYTES:
+        raise ValueError("its size is impossible")
+    marker = layout.read_end_section(file.read(end - size, size))
+    stored = sum(entry.stored_size for entry in marker.entries)
+    return end - size - stored - marker.opening_size, marker
+
+
+def _frames(file: Positional) -> list[tuple[int, layout.EndHead]]:
+    read_opening(file.stream_from(0), 1)
+    frames, end = [], file.size
+    try:
+        while end:
+            frames.append(_end_marker_before(file, end))
+            end = frames[-1][0]
+    except (ValueError, EOFError):
+        # Reading from the front finds the place and the cause.
+        deque(walk(file.stream_from(0)), maxlen=0)
+        raise ArchiveError(f"{file.name}: an end marker is damaged") from None
+    return frames[::-1]
+
+
+def block_holding(starts: list[int], position: int) -> int:
+    """`starts` is one of a directory's lists. Beyond its end this is the number of blocks."""
+    return bisect_right(starts, position) - 1
+
+
+class Directory:
+    """Blocks are numbered through all frames. Each list of starts has one more, for the end."""
+
+    def __init__(self, file: Positional) -> None:
+        self.name, self._file = file.name, file
+        self._cache = Cache(_CACHE_BYTES)
+        self.blocks: list[Location] = []
+        self.digests: list[bytes] = []
+        for number, (start, marker) in enumerate(_frames(file), start=1):
+            self._add_frame(number, start, marker)
+        entries = [block.entry for block in self.blocks]
+        self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
+        self.record_starts = [0, *accumulate(entry.records for entry in entries)]
+        self.letter_starts = [0, *accumulate(entry.letters for entry in entries)]
+        self.window_starts = [0, *accumulate(room_for(entry.bases) for entry in entries)]
+
+    def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> None:
+        frame = read_opening(self._file.stream_from(start), frame_number)
+        offset, run_start = start + marker.opening_size, len(self.blocks)
+        for number, entry in enumerate(marker.entries):
+            run_start = len(self.blocks) if entry.opens_run else run_start
+            place = block_place(self.name, frame_number, number, offset)
+            self.blocks.append(Location(place, frame, number, offset, entry, run_start))
+            offset += entry.stored_size
+        self.digests += marker.digests
+
+    def _read_head(self, number: int) -> Head:
+        block = self.blocks[number]
+        source = self._file.stream_from(block.offset)
+        with reading(block.place):
+            head = layout.read_block_head(*read_section(source, block.number))
+            stored_size = source.position - block.offset + head.body_size
+            if layout.index_entry(stored_size, head) != block.entry:
+                raise ValueError("it does not match the index")
+        ends = accumulate(entry.stored_size for entry in head.arrays)
+        payloads = {
+            ARRAY_NAMES[head.kind][array]: Payload(coder, size, end - stored, end)
+            for (array, coder, size, stored), end in zip(head.arrays, ends, strict=True)
+        }
+        return Head(head, payloads)
+
+    def head(self, number: int) -> Head:
+        return self._cache.get(self._read_head, number)
+
+    def _read_chunks(self, number: int, first: int, end: int) -> bytes:
+        block, head = self.blocks[number], self.head(number).fields
+        body = block.offset + block.entry.stored_size - head.body_size
+        start, stop = first * layout.CHUNK_BYTES, min(end * layout.CHUNK_BYTES, head.body_size)
+        with reading(block.place):
+            chunks = self._file.read(body + start, stop - start)
+            checks = head.chunk_checks[first * layout.CHECK_BYTES : end * layout.CHECK_BYTES]
+            if layout.chunk_checks(chunks) != checks:
+                raise ValueError("the checksum of its data is wrong")
+        return chunks
+
+    def read(self, number: int, payload: Payload, start: int, end: int) -> memoryview:
+        """Part of a payload, or as much of it as there is, from chunks that passed their checks."""
+        start, end = payload.start + start, min(payload.start + end, payload.end)
+        if start >= end:
+            return memoryview(b"")
+        first, last = start // layout.CHUNK_BYTES, (end - 1) // layout.CHUNK_BYTES
+        if first == last:
+            chunks = self._cache.get(self._read_chunks, number, first, last + 1)
+        else:
+            chunks = self._read_chunks(number, first, last + 1)
+        return memoryview(chunks)[start - first * layout.CHUNK_BYTES :][: end - start]
+
+    def block(self, number: int, wanted: Container[str] | None = None) -> StoredBlock:
+        """With all of its arrays, or those wanted."""
+        head, location = self.head(number), self.blocks[number]
+        arrays = {
+            name: Coded(payload.coder, payload.size, self.read(number, payload, 0, payload.end))
+            for name, payload in head.payloads.items()
+            if wanted is None or name in wanted
+        }
+        return StoredBlock(location.place, location.frame, head.fields, arrays)

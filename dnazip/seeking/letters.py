@@ -1,0 +1,127 @@
+"""Any range of an archive's letters, from the pages that hold them and those that they copy."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TypeAlias
+
+from dnazip._core.buffer import Buffer
+from dnazip._core.excerpt import gather
+from dnazip._core.letter_joiner import Speller
+from dnazip._core.literal_pages import PAGE_BASES, SIDE_BY_SIDE
+from dnazip._core.script_reader import Script
+from dnazip._core.window import Span
+from dnazip.archive.decoding import decode_line_arrays
+from dnazip.archive.sections import reading
+from dnazip.binary import Bytes
+from dnazip.coders.bases import DnaPages
+from dnazip.records.arrays import FASTQ, LETTER_ARRAYS
+from dnazip.records.join import speller_for
+from dnazip.seeking.blocks import Blocks, dna_pages
+from dnazip.seeking.cache import Cache
+from dnazip.seeking.directory import Directory, block_holding
+
+# From the number of a literal to some packed literals with it, and the first one's number.
+_Literals: TypeAlias = Callable[[int], tuple[Buffer, int]]
+
+_SOURCE_BYTES = 256 << 20  # a range whose sources take more is made in halves
+_LONGEST_RANGE = 1 << 28
+_MANY_BASES = 1 << 18  # so many need most pages, which are then decoded side by side
+
+
+class Letters:
+    """Letters are counted through all of the archive's records."""
+
+    def __init__(self, directory: Directory, blocks: Blocks, cache: Cache) -> None:
+        self._directory, self._blocks, self._cache = directory, blocks, cache
+
+    def _open_pages(self, block: int) -> tuple[DnaPages | None]:
+        return (dna_pages(self._directory, block),)
+
+    def _pages(self, block: int) -> DnaPages | None:
+        return self._cache.get(self._open_pages, block)[0]
+
+    def _decode_script(self, block: int, page: int) -> Script:
+        pages = self._pages(block)
+        assert pages
+        with reading(self._directory.blocks[block].place):
+            return pages.script(page, page + 1)
+
+    def _decode_literals(self, block: int, first: int, count: int) -> Buffer:
+        pages = self._pages(block)
+        if not pages:
+            return self._blocks.placed(block).added.packed()
+        with reading(self._directory.blocks[block].place):
+            return pages.literals(first, first + count)
+
+    def _literals(self, block: int, count: int, literal: int) -> tuple[Buffer, int]:
+        first = literal // (count * PAGE_BASES) * count
+        return self._cache.get(self._decode_literals, block, first, count), first * PAGE_BASES
+
+    def _page_at(self, literal_pages: int, position: int) -> tuple[Script, int, int, _Literals]:
+        starts = self._directory.window_starts
+        number = block_holding(starts, position)
+        block, origin = self._directory.blocks[number], starts[number]
+        count = block.entry.bases
+        if position >= origin + count:
+            gap = starts[number + 1] - origin - count
+            return Script.of_literals(0, gap), origin + count, 0, lambda _: (Buffer(bytes(gap)), 0)
+        pages = self._pages(number)
+        if not pages:
+            whole = partial(self._literals, number, count)
+            return Script.of_literals(0, count), origin, 0, whole
+        page = pages.scripts.page_at(position - origin)
+        script = self._cache.get(self._decode_script, number, page)
+        reach = min(origin - starts[block.run_start], 1 << block.frame.window_bits)
+        return script, origin, reach, partial(self._literals, number, literal_pages)
+
+    def _gather(self, start: int, end: int, budget: int) -> Span | None:
+        page_at = partial(self._page_at, SIDE_BY_SIDE if end - start > _MANY_BASES else 1)
+        with reading(self._directory.name):
+            return gather(page_at, start, end, budget)
+
+    def _make_speller(self, number: int) -> Speller:
+        block = self._directory.block(number, LETTER_ARRAYS)
+        with reading(block.place):
+            tally = block.head.tally
+            return speller_for(tally, tally.bases, decode_line_arrays(block.arrays))
+
+    def _spell(self, parts: list[tuple[int, int, int]]) -> list[Bytes] | None:
+        """Parts of consecutive blocks of FASTA, in one sweep; or None if that takes too much."""
+        spellers = [self._cache.get(self._make_speller, block) for block, _, _ in parts]
+        origins = [self._directory.window_starts[block] for block, _, _ in parts]
+        first = origins[0] + spellers[0].bases_before(parts[0][1])
+        last = origins[-1] + spellers[-1].bases_before(parts[-1][2])
+        alone = len(parts) == 1 and parts[0][2] - parts[0][1] == 1
+        bases = self._gather(first, last, 1 << 62 if alone else _SOURCE_BYTES)
+        if bases is None:
+            return None
+        return [
+            speller.spell(start, end, bases, origin + speller.bases_before(start) - first)
+            for (_, start, end), speller, origin in zip(parts, spellers, origins, strict=True)
+        ]
+
+    def _parts(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
+        """Each block that has some of these letters, and which of its own they are."""
+        starts = self._directory.letter_starts
+        while start < end:
+            block = block_holding(starts, start)
+            stop = min(end, starts[block + 1])
+            yield block, start - starts[block], stop - starts[block]
+            start = stop
+
+    def pieces(self, start: int, end: int) -> Iterator[Bytes]:
+        parts = list(self._parts(start, end))
+        if any(self._directory.head(block).fields.kind == FASTQ for block, _, _ in parts):
+            for block, first, stop in parts:
+                if self._directory.head(block).fields.kind != FASTQ:
+                    yield from self.pieces(start, start + stop - first)
+                elif reads := self._blocks.joined(block).reads:
+                    yield memoryview(reads.letters)[first:stop]
+                start += stop - first
+        elif parts:
+            spelled = self._spell(parts) if end - start <= _LONGEST_RANGE else None
+            if spelled is None:
+                yield from self.pieces(start, (start + end) // 2)
+                yield from self.pieces((start + end) // 2, end)
+            else:
+                yield from spelled

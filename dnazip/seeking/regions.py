@@ -1,0 +1,62 @@
+"""Regions, written as `samtools faidx` reads them."""
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+from dnazip.errors import OptionError
+
+_NUMBER = re.compile(r"\s*([-+]?)([\d,]*)(?:\.(\d*))?(?:[eE]([-+]?\d{1,3})|([kKmMgG]))?", re.ASCII)
+_POWERS = {"k": 3, "m": 6, "g": 9}
+_MOST_DIGITS = 100
+
+
+class Region(NamedTuple):
+    name: str
+    start: int  # from 0
+    end: int | None  # exclusive; None is the end of the record
+
+
+def _number(text: str) -> tuple[int, str]:
+    """The number that the text starts with, or 0, and the rest."""
+    found = _NUMBER.match(text[:_MOST_DIGITS])
+    assert found
+    sign, whole, fraction, exponent, unit = found.groups("")
+    if not (digits := whole.replace(",", "") + fraction):
+        return 0, text
+    power = int(exponent or _POWERS.get(unit.lower(), 0)) - len(fraction)
+    value = int(digits) * 10 ** max(power, 0) // 10 ** max(-power, 0)
+    return -value if sign == "-" else value, text[found.end() :]
+
+
+def _with_range(name: str, text: str) -> Region:
+    first, rest = _number(text)
+    if first < 0 and not rest:
+        return Region(name, 0, -first)
+    if first <= 0 and rest.startswith("-"):
+        if first:
+            raise OptionError("positions count from 1")
+        return Region(name, 0, 0)
+    last, rest = _number(rest[1:]) if rest.startswith("-") else (0, rest)
+    if rest:
+        raise OptionError(f"{rest!r} is not a position")
+    if last and last < first:
+        raise OptionError("it ends before it starts")
+    return Region(name, max(first - 1, 0), last or None)
+
+
+def parse_region(text: str, names: Container[str]) -> Region:
+    """Raises OptionError with the reason if it is no region of these records."""
+    name, colon, positions = text.rpartition(":")
+    if text.startswith("{"):
+        name, brace, rest = text[1:].partition("}")
+        if not brace or rest[:1] not in ("", ":"):
+            raise OptionError("its braces do not enclose a name")
+        positions = rest[1:]
+    elif text in names or not colon:
+        if colon and name in names:
+            raise OptionError(f"it is ambiguous; write {{{text}}} or {{{name}}}:{positions}")
+        name, positions = text, ""
+    if name not in names:
+        raise OptionError(f"no record is named {name!r}")
+    return _with_range(name, positions)

@@ -1,0 +1,69 @@
+"""A range of an archive's records, as they were written."""
+
+from collections.abc import Generator, Iterator
+from contextlib import closing
+
+from dnazip._core.interleaver import Interleaver
+from dnazip.archive.reader import refuse_paired
+from dnazip.archive.sections import StoredBlock, walk
+from dnazip.files.inputs import Input
+from dnazip.files.positional import Positional, can_seek
+from dnazip.files.streams import Source, read_chunks
+from dnazip.records.join import as_one_file
+from dnazip.seeking.blocks import Step, restore_steps, steps_to
+from dnazip.seeking.directory import Directory, block_holding
+
+
+class _Steps:
+    """The blocks up to the one in which record `stop` starts, by seeking if that saves any."""
+
+    def __init__(self, archive: Input, first: int, stop: int) -> None:
+        self._archive, self._first, self._stop = archive, first, stop
+        self.skipped = 0  # records before the first wanted block, once that has been given
+
+    def _by_walking(self) -> Iterator[Step]:
+        name, records = self._archive.name, 0
+        for section in walk(Source(read_chunks(self._archive.file, name), name)):
+            if isinstance(section, StoredBlock):
+                records += section.head.tally.records
+                wanted = records > self._first or not self._first
+                self.skipped = self.skipped if wanted else records
+                yield Step(section, wanted)
+                if records > self._stop:
+                    return
+
+    def _by_seeking(self) -> Iterator[Step]:
+        directory = Directory(Positional(self._archive.file))
+        starts = directory.record_starts
+        first, last = block_holding(starts, self._first), block_holding(starts, self._stop)
+        self.skipped = starts[first]
+        return steps_to(directory, first, min(last + 1, len(directory.blocks)))
+
+    def __iter__(self) -> Iterator[Step]:
+        seeks = self._first and can_seek(self._archive.file)
+        return self._by_seeking() if seeks else self._by_walking()
+
+
+def _unpaired(steps: _Steps, name: str) -> Iterator[Step]:
+    for step in steps:
+        refuse_paired(step.block.frame, name)
+        yield step
+
+
+def select_records(
+    archive: Input, wanted: range, threads: int, *, interleave: bool
+) -> Generator[memoryview, None, None]:
+    """Records count from 0, and the text after one is part of it. So is that before the first."""
+    first, stop = wanted.start, wanted.stop
+    if first >= stop:
+        return
+    steps, interleaver, passed = _Steps(archive, first, stop), Interleaver(), 0
+    with closing(
+        restore_steps(steps if interleave else _unpaired(steps, archive.name), threads)
+    ) as blocks:
+        for joined in blocks:
+            content, starts = as_one_file(joined, interleaver)
+            before = steps.skipped + passed
+            start = starts[first - before] if first and first >= before else 0
+            yield content[start : starts[stop - before] if stop - before < len(starts) else None]
+            passed += len(starts)
