@@ -14,6 +14,7 @@ from synthetic import (
     bases,
     fasta,
     genome,
+    mutated,
     prose,
 )
 
@@ -134,3 +135,9 @@ def test_analyze_says_when_it_takes_a_sample(run):
     assert b"smallest: -" in table
     assert b"the whole content: 0 bytes" in run("analyze", input=b"")[0]
     assert "expected a size" in run("analyze", "--sample", "0", status=2)[1]
+
+
+def test_repeats_that_no_sample_shows_still_get_their_stage():
+    content = fasta(*(mutated(genome(30_000), 0.001, seed) for seed in range(20)))
+    best = len(archive_of(content, method="bwt"))
+    assert best <= len(archive_of(content, method="bwt", bwt_stage="if_rle"))

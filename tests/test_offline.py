@@ -229,3 +229,11 @@ def test_pointers_in_a_cycle_are_refused(displacements):
 def test_bad_arguments(arguments, message):
     with pytest.raises(dnazip.OptionError, match=message):
         offline_encode(*arguments)
+
+
+@pytest.mark.parametrize("scheme", [1, 2, 3])
+def test_long_words_that_earlier_ones_have_cut(scheme):
+    word = random.Random(0).randbytes(9000)
+    text = bytes(30_000) + (word + word[4500:4700] * 60) * 3
+    for heuristics in (None, Heuristics(queue=np.int64(5))):
+        assert offline_decode(offline_encode(text, scheme, heuristics)).tobytes() == text

@@ -13,6 +13,8 @@ from dnazip.binary import Bytes, Unpacker, varints
 # Each question about a rank costs about as much time as sorting a symbol does, and gains ever less.
 _QUESTIONS = 12 << 20
 _MOST_ASKED = 255
+_LONG_RUN = 8
+_STAGES_OF_RUNS = ("mtf_rle", "dc", "if_rle")
 
 
 class Transformed:
@@ -24,10 +26,10 @@ class Transformed:
         self._index = SuffixIndex(alphabets.to_places(text, alphabet), 256)
         self._column, rows = block_sorting.last_column(self._index)
         self._head = alphabets.write_alphabet(alphabet) + varints(rows)
+        self.runs = max(entropy.count_runs(self._column), 1)
 
     def _adaptive(self) -> Bytes:
-        runs = max(entropy.count_runs(self._column), 1)
-        asked = min(max(_QUESTIONS // runs, 1), _MOST_ASKED)
+        asked = min(max(_QUESTIONS // self.runs, 1), _MOST_ASKED)
         return bytes([asked]) + rank_coder.encode(self._column, self._symbols, asked)
 
     def _streams(self, stage: str, recipes: list[Recipe]) -> Iterator[Bytes]:
@@ -72,9 +74,14 @@ def encode(
     text: Bytes, recipes: Sequence[Recipe], trial_bytes: int, *, search_order: bool = False
 ) -> bytes:
     """By the best of the recipes. Of a text above `trial_bytes`, a sample picks the finalists."""
+    transformed = Transformed(text)
     if recipes[1:] and len(text) > trial_bytes:
-        recipes = _finalists(sample_of(text, trial_bytes // 4), recipes)
-    payload = Transformed(text).smallest(recipes)
+        finalists = _finalists(sample_of(text, trial_bytes // 4), recipes)
+        # No sample shows the long runs that distant repeats give, and their stages are then quick.
+        of_runs = _STAGES_OF_RUNS if _LONG_RUN * transformed.runs < len(text) else ()
+        recipes = [recipe for recipe in recipes if recipe in finalists or recipe.stage in of_runs]
+    payload = transformed.smallest(recipes)
+    del transformed
     if not search_order:
         return payload
     reordered = Transformed(text, alphabets.proposed_order(text)).smallest([recipe_of(payload)])

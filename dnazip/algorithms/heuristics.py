@@ -38,6 +38,8 @@ def checked_heuristics(heuristics: Heuristics | None) -> Heuristics:
         value = getattr(heuristics, name)
         if value is Heuristics._field_defaults[name]:
             continue
+        if not isinstance(value, int) and hasattr(value, "__index__"):
+            heuristics = heuristics._replace(**{name: (value := value.__index__())})
         if not (isinstance(value, kind) and least <= value <= most):
             number = "a whole number" if kind is int else "a number"
             raise OptionError(f"{name} must be {number} from {least} to {most:,}, not {value!r}")

@@ -8,6 +8,9 @@ from .bit_coder cimport (
 from .bits cimport u8
 from .buffer cimport Buffer, as_buffer
 
+cdef enum:
+    READ_AHEAD = 4  # bytes, by which a decoder passes the end of a whole code
+
 
 cdef inline void code_bytes(BitCoder* coder, u8* data, size_t size) noexcept nogil:
     cdef BitModel tree[256]
@@ -21,6 +24,8 @@ cdef inline void code_bytes(BitCoder* coder, u8* data, size_t size) noexcept nog
             node = node << 1 | code_bit(coder, &tree[node], value >> place & 1)
         if coder.decoding:
             data[index] = node & 255
+            if coder.size > coder.limit + READ_AHEAD:
+                break
 
 
 def encode(content):
@@ -45,4 +50,6 @@ def decode(coded, size_t size):
         content.resize(size)
         start_decoding(&coder, source.data, source.size)
         code_bytes(&coder, content.data, size)
+    if coder.size > coder.limit + READ_AHEAD:
+        raise ValueError("an arithmetic code ends too soon")
     return content

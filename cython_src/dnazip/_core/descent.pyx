@@ -6,13 +6,14 @@ from .bits cimport i32, i64
 from .buffer cimport Buffer
 from .candidates cimport Candidate, Heap, arrange, drop_best, sink
 from .contraction cimport Contraction
-from .fragments cimport intact_length
+from .fragments cimport Fragments, intact_length, rank_of
 from .gain cimport Gain
 from .position_set cimport PositionSet, count_apart, empty_set, holds, insert, open_set
 from .suffix_index cimport SuffixIndex
 from .tree_nodes cimport Node
 
 cdef enum:
+    LONG_WORD = 4096
     FAR = 12  # a ratio of gains
 
 
@@ -51,10 +52,15 @@ cdef class Round:
     cdef i64 search(self, const Candidate* word) except? -1 nogil:
         """What the word gains now that earlier ones have cut some of its occurrences."""
         cdef const i32* starts = self.starts_of(word)
+        cdef const Fragments* fragments = &self.text.fragments
         cdef i64 index, length
         for index in range(word.size):
-            length = intact_length(&self.text.fragments, starts[index], word.length)
+            length = intact_length(fragments, starts[index], min(word.length, <i32>LONG_WORD))
             self.steps += 1 + (length >> 9)
+            if length == LONG_WORD:
+                # What is left of the rest is counted faster than it is scanned.
+                length = rank_of(fragments, starts[index] + word.length)
+                length -= rank_of(fragments, starts[index])
             if length == word.length:
                 insert(&self.intact, starts[index])
         self.found.size = 0
