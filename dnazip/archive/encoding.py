@@ -7,7 +7,7 @@ from dnazip._core.read_table import ReadTable
 from dnazip.archive.pool import Turn
 from dnazip.archive.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
-from dnazip.coders.choice import encode_array, encode_part, smallest
+from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
 from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import LETTERS, PLAIN, Coded, encode_with
@@ -60,19 +60,19 @@ class BlockEncoder:
         few = self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16
         return smallest([encode_part(packed, level) if few else plain, self.dna.encode(entered)])
 
-    def _goes_by_method(self, name: str, array: Bytes, bases: int) -> bool:
-        if self.settings.method == "bwt" and name in ("names", "qualities"):
-            return True
-        # Letters other than bases are the sequence where they are most of it, as in proteins.
-        is_sequence = name == "bytes" or (name == "other_letters" and len(array) > bases)
-        return is_sequence and self.settings.letterwise
-
     def _encode_other(self, name: str, array: Bytes, table: ReadTable, bases: int) -> Coded:
-        if self._goes_by_method(name, array, bases):
+        settings, level = self.settings, self.settings.level
+        # Letters other than bases are the sequence where they are most of it, as in proteins.
+        is_protein = name == "other_letters" and len(array) > bases
+        if settings.letterwise and (is_protein or name == "bytes"):
+            return self._encode_by_method(array)
+        if settings.method == "bwt" and name in ("names", "qualities"):
             return self._encode_by_method(array)
         if name in NAME_ARRAYS:
-            return encode_names(array, table, self.settings.level)
-        return encode_array(array, self.settings.level)
+            best = encode_names(array, table, level)
+        else:
+            best = encode_letters(array, level) if is_protein else encode_array(array, level)
+        return or_mixed(best, array, level)
 
     def encode_others(
         self, arrays: dict[str, Bytes], table: ReadTable, tally: Tally

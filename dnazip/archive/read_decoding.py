@@ -1,5 +1,8 @@
 """Restore a block of reads."""
 
+from collections.abc import Callable
+from functools import partial
+
 from dnazip._core import quality_reader
 from dnazip._core.buffer import Buffer
 from dnazip._core.quality_sides import Sides
@@ -10,7 +13,7 @@ from dnazip.archive.sections import StoredBlock
 from dnazip.binary import Bytes, Unpacker
 from dnazip.coders.lengths import decode_lengths
 from dnazip.coders.names import decode_names
-from dnazip.coders.table import ABSENT, QUALITIES, checked, decode_array
+from dnazip.coders.table import ABSENT, MIXED_QUALITIES, QUALITIES, Coded, checked, decode_array
 from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
 from dnazip.records.join import Joined, JoinedReads, speller_for
 
@@ -22,6 +25,16 @@ def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
     if sum(others) > total:
         raise ValueError("its files are larger than its content")
     return [total - sum(others), *others]
+
+
+def _decode_qualities(coded: Coded, sides: Callable[[], Sides]) -> Bytes:
+    if coded.coder == QUALITIES:
+        return checked(coded, quality_reader.decode(coded.payload, sides()))
+    if coded.coder == MIXED_QUALITIES:
+        from dnazip._core import quality_mixer
+
+        return checked(coded, quality_mixer.decode(coded.payload, sides()))
+    return decode_array(coded)
 
 
 def read_table_of(block: StoredBlock) -> ReadTable:
@@ -38,12 +51,8 @@ def join_read_block(
     arrays = {name: decode_names(coded.get(name, ABSENT), table) for name in NAME_ARRAYS}
     arrays |= {name: decode_array(coded[name]) for name in coded if name not in _SPECIAL_ARRAYS}
     letters = speller_for(head.tally, bases.count, arrays).spell(0, table.letters, bases)
-    qualities = coded.get("qualities", ABSENT)
-    if qualities.coder == QUALITIES:
-        sides = Sides(table, letters, mismatches)
-        arrays["qualities"] = checked(qualities, quality_reader.decode(qualities.payload, sides))
-    else:
-        arrays["qualities"] = decode_array(qualities)
+    sides = partial(Sides, table, letters, mismatches)
+    arrays["qualities"] = _decode_qualities(coded.get("qualities", ABSENT), sides)
     sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
     contents, entry_sizes = join_reads(
         sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)

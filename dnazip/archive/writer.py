@@ -17,7 +17,7 @@ from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
 from dnazip.records.arrays import ARRAY_NAMES, Fault
-from dnazip.records.blocks import READ_BLOCK_FACTOR, Block, cut_blocks
+from dnazip.records.blocks import PROTEIN_BLOCK_FACTOR, READ_BLOCK_FACTOR, Block, cut_blocks
 from dnazip.records.read_blocks import ReadBlock, ReadCutter
 
 if TYPE_CHECKING:
@@ -71,6 +71,13 @@ def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
         )
 
 
+def _cut(files: Sequence[Source], settings: Settings) -> Iterator[Block | ReadBlock]:
+    size = settings.block_bytes
+    if files[1:]:
+        return _cut_paired(files, size)
+    return cut_blocks(files[0].read_after, size, 0 if settings.letterwise else PROTEIN_BLOCK_FACTOR * size)
+
+
 class _Run:
     """The encoders of blocks that may depend on each other."""
 
@@ -119,13 +126,13 @@ def _write_block(job: _Job, turn: Turn) -> _Written:
 
 def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
     """The frame of one file, or of paired ones, in pieces as they become ready."""
-    dispatcher, size = _Dispatcher(len(files), settings), settings.block_bytes
+    dispatcher = _Dispatcher(len(files), settings)
     validities = [_Validity(file.name, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.
     opening = waiting = layout.write_opening(settings.window_bits, names)
-    blocks = _cut_paired(files, size) if files[1:] else cut_blocks(files[0].read_after, size)
+    blocks = _cut(files, settings)
     # Unlike a loop, `map` does not hold on to one block while the next is read.
     jobs = map(dispatcher.job_for, blocks)
     with closing(map_in_order(_write_block, jobs, settings.threads)) as results:

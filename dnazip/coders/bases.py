@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 from dnazip._core.buffer import Buffer
@@ -9,7 +10,7 @@ from dnazip._core.literal_pages import PAGE_BASES, LiteralPages
 from dnazip._core.script_reader import Script, ScriptPages
 from dnazip._core.window import Span, Window
 from dnazip.binary import Bytes, Unpacker
-from dnazip.coders.table import DNA, LETTERS, LETTERWISE, Coded, decode_array
+from dnazip.coders.table import DNA, LETTERS, LETTERWISE, MIXED_BASES, Coded, decode_array
 
 # `read(start, end)` gives that part of a payload, or as much of it as there is.
 Read: TypeAlias = Callable[[int, int], Bytes]
@@ -82,8 +83,18 @@ def decode_packed(coded: Coded, count: int) -> Buffer:
     return packed
 
 
+def _unmix(coded: Coded, count: int, window: Window) -> Span:
+    from dnazip._core import base_mixer
+
+    span = window.reserve(count)
+    base_mixer.decode(coded.payload, span)
+    return span
+
+
 def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
     """Do all that needs no earlier block, and return the step that does."""
+    if coded.coder == MIXED_BASES:
+        return partial(_unmix, coded, count)
     if coded.coder != DNA:
         packed = decode_packed(coded, count)
         return lambda window: window.append(packed, count)

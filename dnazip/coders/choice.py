@@ -8,9 +8,11 @@ from dnazip.coders.levels import Level
 from dnazip.coders.table import (
     ARITHMETIC,
     BWT,
+    MIXED_TEXT,
     PLAIN,
     QUARTETS,
     RANS,
+    REPEATS,
     ZSTANDARD,
     Coded,
     encode_with,
@@ -21,6 +23,9 @@ _USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)
 # So many bytes under arithmetic coding take far longer than under rANS, and are hardly smaller.
 _SLOW_TO_READ = 1 << 20
 _TOO_FEW_TO_SORT = 200  # stored bytes, on which the BWT cannot make up for its header
+_FEW_LETTERS = 1 << 20
+_TOO_FEW_TO_MIX = 100
+_MIXING_TRIAL = 1 << 17
 
 
 def smallest(candidates: Iterable[Coded]) -> Coded:
@@ -61,6 +66,25 @@ def encode_array(data: Bytes, level: Level) -> Coded:
         return best
     transformed = encode_with(BWT, data, level)
     return transformed if _clearly_smaller(transformed, best) else best
+
+
+def encode_letters(data: Bytes, level: Level) -> Coded:
+    """For a sequence that is not of bases. A search for exact repeats is seldom worth its time."""
+    if level.thesis_coders:
+        return encode_array(data, level)
+    rival = encode_array(data, level) if len(data) <= _FEW_LETTERS else encode_quickly(data, level)
+    return smallest([rival, encode_with(REPEATS, data, level)])
+
+
+def or_mixed(best: Coded, data: Bytes, level: Level) -> Coded:
+    """Mixing is so slow that a large array must first promise a gain on its start."""
+    if not level.mixes or level.thesis_coders or len(best.payload) < _TOO_FEW_TO_MIX:
+        return best
+    if len(data) > 2 * _MIXING_TRIAL:
+        trial = encode_with(MIXED_TEXT, memoryview(data)[:_MIXING_TRIAL], level)
+        if len(trial.payload) * len(data) > 2 * len(best.payload) * _MIXING_TRIAL:
+            return best
+    return smallest([best, encode_with(MIXED_TEXT, data, level)])
 
 
 def encode_part(data: Bytes, level: Level) -> Coded:

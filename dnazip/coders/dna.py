@@ -17,7 +17,7 @@ from dnazip._core.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.levels import Level
 from dnazip.coders.literals import encode_literals, price_as_literals
-from dnazip.coders.table import DNA, Coded
+from dnazip.coders.table import DNA, MIXED_BASES, Coded
 
 
 class Sampled(NamedTuple):
@@ -51,9 +51,15 @@ class DnaEncoder:
         return Entered(sampled.packed, span, hits)
 
     def encode(self, entered: Entered) -> Coded:
-        script, literals = write_script(entered.span, self._find_copies(entered))
-        coded_literals = encode_literals(literals, self._level.training)
+        segments = self._find_copies(entered)
+        script, literals = write_script(entered.span, segments)
+        coded_literals, model = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
+        if self._level.mixes and model:
+            from dnazip._core import base_mixer
+
+            if mixed := base_mixer.encode(entered.span, model, segments, len(payload) - 1):
+                return Coded(MIXED_BASES, len(entered.packed), mixed)
         return Coded(DNA, len(entered.packed), payload)
 
     def _find_copies(self, entered: Entered) -> Buffer:

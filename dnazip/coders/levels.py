@@ -63,8 +63,10 @@ class Level(NamedTuple):
     mapping: Mapping | None  # of short reads to a consensus; with none, no reads are searched
     modelling: Modelling
     naming: Naming
+    repeat_depth: int  # earlier places tried for a seed of protein
     tries_bwt: bool  # among the general coders
     searches_order: bool  # of the alphabet, for the BWT
+    mixes: bool = False  # whether context mixing is tried too
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
 
@@ -118,9 +120,10 @@ _FOR_READS = [
     (Mapping(2, 400, 8, 512), Modelling(2 * MIB, _MANY_ROUNDS, 1 << 15, 256, 10), Naming(MIB, 6)),
 ]
 LEVELS = {
-    number: Level(*general, *for_reads, tries_bwt=number > 1, searches_order=number > 6)
+    number: Level(*general, *for_reads, number**2 // 8 + 1, tries_bwt=number > 1, searches_order=number > 6)
     for number, (general, for_reads) in enumerate(zip(_GENERAL, _FOR_READS, strict=True), start=1)
 }
+LEVELS[9] = LEVELS[8]._replace(mixes=True)
 DEFAULT_LEVEL = 5
 
 

@@ -88,18 +88,19 @@ def price_as_literals(bases: Buffer, training: Training) -> Buffer:
     return prices
 
 
-def encode_literals(literals: Buffer, training: Training) -> Buffer:
-    """Shorter than the literals, or else the literals themselves."""
+def encode_literals(literals: Buffer, training: Training) -> tuple[Buffer, LiteralModel | None]:
+    """Shorter than the literals, or else the literals themselves; and the model, if one was made."""
     if not literals:
-        return literals
+        return literals, None
     trained = _best_on_sample(literals, training)
     if training.least_saving:
         size = _projected_size(trained, len(literals), training.max_order)
         if 100 * size > (100 - training.least_saving) * len(literals):
-            return literals
+            return literals, None
     for _ in range(training.full_passes):
         trained = trained.improve(literals, training.path_order, _SWITCH_BITS)
     # Only a single table can do without a full pass, since it has no path to find.
     path = trained.path if training.full_passes else scattered_path(literals, 1)
-    coded = literal_pages.encode(literals, path, trained.fit(training.max_order))
-    return coded if len(coded) < len(literals) else literals
+    model = trained.fit(training.max_order)
+    coded = literal_pages.encode(literals, path, model)
+    return coded if len(coded) < len(literals) else literals, model

@@ -12,7 +12,7 @@ from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.quality_search import Term, search_terms
-from dnazip.coders.table import BWT, QUALITIES, Coded, encode_with
+from dnazip.coders.table import BWT, MIXED_QUALITIES, QUALITIES, Coded, encode_with
 
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
@@ -66,7 +66,12 @@ class QualityEncoder:
         self._idle_workspaces.append(workspace)
         coded = Coded(QUALITIES, len(qualities), payload)
         if len(qualities) <= _FEW_QUALITIES or self._repeats_win(qualities, len(payload)):
-            return smallest([encode_array(qualities, self._level), coded])
+            coded = smallest([encode_array(qualities, self._level), coded])
+        if self._level.mixes:
+            from dnazip._core import quality_mixer
+
+            if mixed := quality_mixer.encode(qualities, plan.alphabet, sides, len(coded.payload) - 1):
+                return Coded(MIXED_QUALITIES, len(qualities), mixed)
         return coded
 
     def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:

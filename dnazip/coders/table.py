@@ -50,6 +50,10 @@ QUALITIES = 14
 QUARTETS = 15
 OFFLINE = (16, 17, 18)  # for schemes 1 to 3
 BWT = 19
+REPEATS = 20
+MIXED_BASES = 21
+MIXED_QUALITIES = 22
+MIXED_TEXT = 23
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
 LETTERWISE = (*OFFLINE, BWT)
@@ -62,6 +66,8 @@ GENERAL_CODERS = {
     ZSTANDARD: Coder("zstandard", zstandard.encode, zstandard.decode),
     QUARTETS: _on_first_use("quartets"),
     BWT: _on_first_use("bwt"),
+    REPEATS: _on_first_use("repeats"),
+    MIXED_TEXT: _on_first_use("mixed_text"),
 }
 
 CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} | {
@@ -70,6 +76,8 @@ CODER_NAMES = {number: coder.name for number, coder in GENERAL_CODERS.items()} |
     LENGTHS: "lengths",
     TOKENS: "tokens",
     QUALITIES: "qualities",
+    MIXED_BASES: "mixed_bases",
+    MIXED_QUALITIES: "mixed_qualities",
     **{coder: f"offline{scheme}" for scheme, coder in enumerate(OFFLINE, start=1)},
 }
 

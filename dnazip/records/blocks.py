@@ -14,6 +14,8 @@ _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
 _READ_FIRST = rb"\A(?:\s|[;#][^\r\n]*[\r\n])*(?<=[\r\n])@"
 # Each block has its own tables for qualities and names, so reads gain from larger ones.
 READ_BLOCK_FACTOR = 2
+# Repeats of protein are found only within a block.
+PROTEIN_BLOCK_FACTOR = 4
 
 
 class Block(NamedTuple):
@@ -69,6 +71,12 @@ def _start_of_reads(content: bytearray) -> int:
     return start + read.start() + 1 if read else 0
 
 
+def _looks_like_protein(content: bytearray) -> bool:
+    """A third of its letters are these, which are no codes of bases."""
+    sample = content[:: len(content) // _SNIFFED_BYTES | 1].translate(None, b"-.")
+    return 8 * (len(sample) - len(sample.translate(None, b"EFILPQ"))) > len(sample)
+
+
 def _turns_to_fasta(content: bytearray) -> bool:
     return content.startswith(b">") and not re.search(_WHOLE_READ, content[:_SNIFFED_BYTES])
 
@@ -82,7 +90,9 @@ def _cut_reads(cutter: ReadCutter) -> Iterator[ReadBlock]:
             break
 
 
-def cut_blocks(read_after: ReadAfter, size: int) -> Iterator[Block | ReadBlock]:
+def cut_blocks(
+    read_after: ReadAfter, size: int, protein_size: int = 0
+) -> Iterator[Block | ReadBlock]:
     carried, opening, in_record = bytearray(), b"", False
     while content := read_after(carried, size):
         if _opens_like_fastq(content, in_record):
@@ -92,7 +102,10 @@ def cut_blocks(read_after: ReadAfter, size: int) -> Iterator[Block | ReadBlock]:
             yield from _cut_reads(cutter)
             carried, opening = cutter.waiting[0], b""
             continue
-        cut = _start_of_reads(content) or (len(content) if len(content) < size else _cut(content))
+        full = size
+        if len(content) >= size < protein_size and _looks_like_protein(content):
+            content = read_after(content, full := protein_size)
+        cut = _start_of_reads(content) or (len(content) if len(content) < full else _cut(content))
         carried = content[cut:]
         del content[cut:]
         yield Block(content, opening, in_record)

@@ -10,7 +10,7 @@ from dnazip.archive.decoding import PLACING_ARRAYS, Placed, RunDecoder, Runs, jo
 from dnazip.archive.pool import Turn, map_in_order
 from dnazip.archive.sections import StoredBlock, reading
 from dnazip.coders.bases import DnaPages
-from dnazip.coders.table import DNA
+from dnazip.coders.table import DNA, MIXED_BASES, PLACEMENTS
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
@@ -34,7 +34,7 @@ def dna_pages(directory: Directory, number: int) -> DnaPages | None:
 
 def _earliest_used_by(directory: Directory, number: int) -> int:
     block, starts = directory.blocks[number], directory.window_starts
-    if "placements" in directory.head(number).payloads:
+    if any(each.coder in (PLACEMENTS, MIXED_BASES) for each in directory.head(number).payloads.values()):
         return block.run_start
     if not (pages := dna_pages(directory, number)):
         return number

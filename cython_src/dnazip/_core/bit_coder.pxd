@@ -94,12 +94,16 @@ cdef inline u64 code_below(BitCoder* coder, u64 value, u64 bound) noexcept nogil
     return coded
 
 
-cdef inline u32 share_sought(BitCoder* coder, u32 total) noexcept nogil:
-    """Opens a choice among shares of at most 2**16 in all. A decoder gets a place in its share."""
-    while coder.high - coder.low < 1 << 17:
+cdef inline void widen_range(BitCoder* coder, u32 least) noexcept nogil:
+    while coder.high - coder.low < least:
         # So narrow a range straddles two top bytes. Giving up the upper part settles them.
         coder.high = coder.low | 0xFFFFFF
         pass_settled_bytes(coder)
+
+
+cdef inline u32 share_sought(BitCoder* coder, u32 total) noexcept nogil:
+    """Opens a choice among shares of at most 2**16 in all. A decoder gets a place in its share."""
+    widen_range(coder, 1 << 17)
     if not coder.decoding:
         return 0
     return min((coder.code - coder.low) // ((coder.high - coder.low) // total), total - 1)

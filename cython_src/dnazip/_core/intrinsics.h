@@ -36,6 +36,9 @@ typedef float real_octet __attribute__((vector_size(32)));
 /* Sixteen 16-bit lanes, likewise. */
 typedef int16_t halves __attribute__((vector_size(32), aligned(2), may_alias));
 #define each_half(value) ((halves){0} + (int16_t)(value))
+#define halves_equal(a, b) ((halves)((a) == (b)))
+#define halves_above(a, b) ((halves)((a) > (b)))
+#define signed_shift(lanes, count) ((octet)((signed_octet)(lanes) >> (count)))
 
 /* Each quotient, if below 2^20, or one less: the factor outweighs four roundings of 2^-24. */
 #define AS_REALS(lanes) __builtin_convertvector((signed_octet)(lanes), real_octet)
@@ -132,6 +135,17 @@ AVX2_STEP void avx2_spell_bases(uint8_t *text, uint64_t bases, uint32_t alphabet
     STORE(text, _mm256_shuffle_epi8(_mm256_set1_epi32(alphabet), codes));
 }
 
+AVX2_STEP void avx2_pair_products(octet *to, const octet *a, const octet *b) {
+    STORE(to, _mm256_madd_epi16(LOAD(a), LOAD(b)));
+}
+
+AVX2_STEP void avx2_sum_lanes(int32_t *sums, const octet *four) {
+    __m256i halved = _mm256_hadd_epi32(_mm256_hadd_epi32(LOAD(four), LOAD(four + 1)),
+                                       _mm256_hadd_epi32(LOAD(four + 2), LOAD(four + 3)));
+    __m128i high = _mm256_extracti128_si256(halved, 1);
+    _mm_storeu_si128((__m128i *)sums, _mm_add_epi32(_mm256_castsi256_si128(halved), high));
+}
+
 AVX2_STEP void avx2_widen(halves *to, const uint8_t *bytes) {
     STORE(to, _mm256_cvtepu8_epi16(_mm_loadu_si128((const __m128i *)bytes)));
 }
@@ -176,6 +190,8 @@ AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from,
 #define avx2_first_outside(...) (abort(), 0)
 #define avx2_pack_letters(...) (abort(), 0)
 #define avx2_spell_bases(...) abort()
+#define avx2_pair_products(...) abort()
+#define avx2_sum_lanes(...) abort()
 #define avx2_widen(...) abort()
 #define avx2_translate(...) abort()
 #define avx2_transpose(...) abort()

@@ -8,7 +8,7 @@ attributes that make the C compiler inline the whole kernel for that CPU and fol
 An "alphabet" holds the letters of the four bases, A in its lowest byte.
 """
 
-from .bits cimport i16, u8, u16, u32, u64
+from .bits cimport i16, i32, u8, u16, u32, u64
 
 cdef extern from "intrinsics.h" nogil:
     ctypedef void avx2_kernel "AVX2_KERNEL void"
@@ -19,6 +19,10 @@ cdef extern from "intrinsics.h" nogil:
     # Sixteen i16, under the same rule.
     ctypedef long long halves
     halves each_half(int value)
+    # Each lane of the result is -1 or 0.
+    halves halves_equal(halves a, halves b)
+    halves halves_above(halves a, halves b)
+    octet signed_shift(octet lanes, int count)
     void through_memory(void* address)
 
     u32 avx2_lanes_above(const i16* lanes, int value)
@@ -32,6 +36,8 @@ cdef extern from "intrinsics.h" nogil:
     u32 avx2_first_outside(const u8* text, u32 alphabet)
     u64 avx2_pack_letters(const u8* text)
     void avx2_spell_bases(u8* text, u64 bases, u32 alphabet)
+    void avx2_pair_products(octet* to, const octet* a, const octet* b)
+    void avx2_sum_lanes(i32* sums, const octet* four)
     void avx2_widen(halves* to, const u8* bytes)
     void avx2_translate(u8* to, const u8* source, const u8* table, int rows)
     void avx2_transpose(u8* to, size_t to_pitch, const u8* source, size_t pitch)
@@ -115,6 +121,35 @@ cdef inline void lower_and_cap_lanes(i16* lanes, int drop, int cap, bint wide) n
     else:
         for lane in range(LANES):
             lanes[lane] = min(lanes[lane] - drop, cap)
+
+
+cdef inline octet high_products(octet a, octet b, bint wide) noexcept nogil:
+    """Of the signed high halves of the lanes. The low halves of `b` must be zero."""
+    cdef octet products
+    if not wide:
+        return signed_shift(a, 16) * signed_shift(b, 16)
+    avx2_pair_products(&products, &a, &b)
+    return products
+
+
+cdef inline octet pair_products(octet a, octet b, bint wide) noexcept nogil:
+    """Of the high halves, plus those of the low halves."""
+    if wide:
+        return high_products(a, b, True)
+    return high_products(a, b, False) + high_products(a << 16, b << 16, False)
+
+
+cdef inline void sum_lanes(i32* sums, const octet* four, bint wide) noexcept nogil:
+    cdef int index, lane
+    cdef u32 total
+    if wide:
+        avx2_sum_lanes(sums, four)
+        return
+    for index in range(4):
+        total = 0
+        for lane in range(8):
+            total += (<const u32*>(four + index))[lane]
+        sums[index] = total
 
 
 cdef inline bint is_visible(u8 byte) noexcept nogil:

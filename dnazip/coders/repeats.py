@@ -1,0 +1,14 @@
+"""Substitute approximate repeats in protein, or any other letters that are not bases."""
+
+from dnazip._core import repeat_coder
+from dnazip._core.buffer import Buffer
+from dnazip._core.repeat_search import find_repeats
+from dnazip.binary import Bytes
+from dnazip.coders.levels import Level
+
+decode = repeat_coder.decode
+
+
+def encode(data: Bytes, level: Level) -> Bytes:
+    text = data if isinstance(data, Buffer) else Buffer(data)
+    return repeat_coder.encode(text, find_repeats(text, level.repeat_depth))
