@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.archive.layout import PAIRED_FILES
 from dnazip.archive.pool import thread_count
+from dnazip.archive.reference import reference_at
 from dnazip.archive.report import ArchiveInfo, describe
 from dnazip.archive.settings import checked_settings
 from dnazip.binary import Bytes
@@ -53,6 +54,8 @@ def compress(
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
     bwt_stage: str | None = None,
+    reference: Path | None = None,
+    window: int | None = None,
 ) -> bytes:
     """The archive of `data`, which is taken as it is even if it is gzip.
 
@@ -61,13 +64,25 @@ def compress(
     from dnazip.archive.writer import write_frame
 
     settings = checked_settings(
-        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+        level,
+        method=method,
+        threads=threads,
+        strict=strict,
+        thesis_coders=thesis_coders,
+        heuristics=heuristics,
+        bwt_stage=bwt_stage,
+        reference=reference,
+        window=window,
     )
     return b"".join(write_frame([_in_memory(data)], settings))
 
 
 def decompress(
-    archive: bytes | bytearray | memoryview, *, threads: int | None = None, interleave: bool = False
+    archive: bytes | bytearray | memoryview,
+    *,
+    threads: int | None = None,
+    interleave: bool = False,
+    reference: Path | None = None,
 ) -> bytes:
     """The content of `archive`. Raises ArchiveError if it is damaged.
 
@@ -75,7 +90,7 @@ def decompress(
     """
     from dnazip.archive.reader import ArchiveReader
 
-    reader = ArchiveReader(_in_memory(archive), thread_count(threads))
+    reader = ArchiveReader(_in_memory(archive), thread_count(threads), reference_at(reference))
     blocks = reader.blocks_for(1, interleave=interleave)
     return b"".join(content for (content,) in blocks)
 
@@ -91,6 +106,8 @@ def compress_file(
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
     bwt_stage: str | None = None,
+    reference: Path | None = None,
+    window: int | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -105,7 +122,15 @@ def compress_file(
     from dnazip.archive.storing import store
 
     settings = checked_settings(
-        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+        level,
+        method=method,
+        threads=threads,
+        strict=strict,
+        thesis_coders=thesis_coders,
+        heuristics=heuristics,
+        bwt_stage=bwt_stage,
+        reference=reference,
+        window=window,
     )
     if destination is None:
         destination = archive_name(_path_of(source))
@@ -133,6 +158,8 @@ def compress_paired(
     thesis_coders: bool = False,
     heuristics: Heuristics | None = None,
     bwt_stage: str | None = None,
+    reference: Path | None = None,
+    window: int | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -146,7 +173,15 @@ def compress_paired(
     from dnazip.files.relays import open_inputs
 
     settings = checked_settings(
-        level, method, threads, strict, thesis_coders, heuristics, bwt_stage
+        level,
+        method=method,
+        threads=threads,
+        strict=strict,
+        thesis_coders=thesis_coders,
+        heuristics=heuristics,
+        bwt_stage=bwt_stage,
+        reference=reference,
+        window=window,
     )
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
@@ -172,6 +207,7 @@ def decompress_file(
     force: bool = False,
     interleave: bool = False,
     bgzf: bool | None = None,
+    reference: Path | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive, given as a path or a binary file.
@@ -187,7 +223,7 @@ def decompress_file(
     threads = thread_count(threads)
     with open_input(source) as opened:
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = ArchiveReader(archive, threads)
+        reader = ArchiveReader(archive, threads, reference_at(reference))
         if destination is None:
             path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
             names = paired_names(path, stored) if stored else [restored_name(path)]

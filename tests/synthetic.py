@@ -80,7 +80,9 @@ def archive_of(content, level=5, threads=1, strict=False, method="auto", **small
 
 
 def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto", **small):
-    settings = checked_settings(level, method, threads, strict)._replace(**small)
+    settings = checked_settings(
+        level, method=method, threads=threads, strict=strict, reference=small.pop("reference", None)
+    )._replace(**small)
     files = [Source(iter([content]), name) for name, content in contents.items()]
     return b"".join(write_frame(files, settings))
 
@@ -98,7 +100,7 @@ def stored_size(archive, name):
 def rebuilt(archive, change):
     """With valid checksums over whatever `change` does to each block's kind, tally and arrays."""
     start, *blocks, end = walk(Source(iter([archive]), "archive"))
-    pieces, index = [layout.write_opening(start.window_bits, start.file_names)], []
+    pieces, index = [layout.write_opening(start.window_bits, start.file_names, None)], []
     restored = ArchiveReader(Source(iter([archive]), "archive"), 1).separately()
     for number, (block, contents) in enumerate(zip(blocks, restored, strict=True)):
         ids = [entry.array for entry in block.head.arrays]

@@ -18,7 +18,7 @@ def test_round_trip_with_a_summary(run, genome_file, content):
     assert genome_file.read_bytes() == content
 
 
-@pytest.mark.parametrize(("option", "level"), [("--fast", 1), ("-3", 3), ("-q", 5), ("--best", 8)])
+@pytest.mark.parametrize(("option", "level"), [("--fast", 1), ("-3", 3), ("-q", 5), ("--best", 9)])
 def test_levels(run, content, option, level):
     assert run("compress", option, "-", input=content)[0] == dnazip.compress(content, level)
 

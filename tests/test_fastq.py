@@ -215,7 +215,7 @@ def test_a_remark_with_an_at_sign_does_not_make_fasta_fastq():
     assert stored_size(archive, "bases") == 1000
 
 
-@pytest.mark.parametrize("level", range(1, 9))
+@pytest.mark.parametrize("level", range(1, 10))
 def test_threads_and_kernels_do_not_change_the_archive(level, force_portable):
     archive = archive_of(TIDY, level, block_bytes=12_000)
     assert archive_of(TIDY, level, threads=3, block_bytes=12_000) == archive

@@ -14,6 +14,7 @@ from synthetic import archive_of_anything, genome, prose
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = [
     "cli",
+    "measures",
     "bio",
     "handles",
     "api",

@@ -2,10 +2,17 @@ from typing import final
 
 from dnazip._core.buffer import Buffer
 from dnazip._core.read_table import ReadTable
+from dnazip._core.window import Span
 
 @final
 class ReadMapper:
     def __new__(
-        cls, size_bits: int, sparsity: int, effort: int, tries: int, max_mib: int
+        cls,
+        size_bits: int,
+        sparsity: int,
+        effort: int,
+        tries: int,
+        max_mib: int,
+        reference: Span | None = None,
     ) -> ReadMapper: ...
     def encode(self, table: ReadTable, letters: Buffer) -> tuple[Buffer, Buffer, int, Buffer]: ...

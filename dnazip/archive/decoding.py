@@ -6,6 +6,7 @@ from dnazip._core.buffer import Buffer
 from dnazip._core.window import Span, Window
 from dnazip.archive import layout
 from dnazip.archive.pool import Turn
+from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameStart, StoredBlock, reading
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
@@ -30,9 +31,9 @@ class Placed(NamedTuple):
 class RunDecoder:
     """Keeps what the blocks of one run pass on. It needs only their PLACING_ARRAYS."""
 
-    def __init__(self, frame: FrameStart) -> None:
-        self._frame = frame
-        self._window = Window(frame.window_bits)
+    def __init__(self, frame: FrameStart, reference: Span | None) -> None:
+        self._frame, self._reference = frame, reference
+        self._window = Window(frame.window_bits, reference)
         self._placements: Placements | None = None
 
     def _place_reads(self, coded: Coded, table: "ReadTable", added: Span) -> Placed:
@@ -41,7 +42,9 @@ class RunDecoder:
         if coded.coder != PLACEMENTS:
             raise ValueError("its placements have another coder")
         if not self._placements:
-            self._placements = Placements(layout.consensus_bits(self._frame.window_bits))
+            self._placements = Placements(
+                layout.consensus_bits(self._frame.window_bits), self._reference
+            )
         packed, mismatches = self._placements.decode(coded.payload, table, added)
         return Placed(added, Span.over(packed, table.letters), mismatches, table)
 
@@ -66,12 +69,16 @@ class RunDecoder:
 class Runs:
     """Gives each of some consecutive blocks the decoder of its run."""
 
-    def __init__(self) -> None:
+    def __init__(self, reference: Reference | None) -> None:
+        self._reference = reference
         self._decoder: RunDecoder | None = None
 
     def decoder_for(self, block: StoredBlock) -> RunDecoder:
         if block.head.opens_run or not self._decoder:
-            self._decoder = RunDecoder(block.frame)
+            frame, self._decoder = block.frame, None
+            self._decoder = RunDecoder(
+                frame, bases_for(frame.reference, self._reference, frame.place)
+            )
         return self._decoder
 
 

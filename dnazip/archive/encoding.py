@@ -8,7 +8,7 @@ from dnazip.archive.pool import Turn
 from dnazip.archive.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
-from dnazip.coders.dna import DnaEncoder, Entered, Sampled
+from dnazip.coders.dna import DnaEncoder, Entered, IndexedReference, Sampled
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import LETTERS, PLAIN, Coded, encode_with
 from dnazip.records.arrays import NAME_ARRAYS, Part, Tally
@@ -24,17 +24,19 @@ class Encoded(NamedTuple):
 
 
 class BlockEncoder:
-    """For the blocks of FASTA or of bytes in one frame, whose window it keeps."""
+    """For the blocks of FASTA or of bytes in one run, whose window it keeps."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
         self.settings = settings
-        self.dna = DnaEncoder(settings.level, settings.window_bits)
-        self.uses_dna_coder = settings.method == "dna" or not (
-            settings.letterwise or settings.level.thesis_coders
-        )
+        self.reference = reference.bases if reference else None
+        self.dna = DnaEncoder(settings.level, settings.window_bits, reference)
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
-        return self.dna.sample(packed, count) if self.uses_dna_coder else Sampled(packed, count, [])
+        return (
+            self.dna.sample(packed, count)
+            if self.settings.uses_dna_coder
+            else Sampled(packed, count, [])
+        )
 
     def _encode_by_method(self, array: Bytes) -> Coded:
         settings = self.settings
@@ -54,7 +56,7 @@ class BlockEncoder:
 
             coded = self._encode_by_method(quartets.unpack(packed, LETTERS, entered.span.count))
             return plain if coded.coder == PLAIN else coded
-        if not self.uses_dna_coder:
+        if not self.settings.uses_dna_coder:
             return encode_part(packed, level)
         # General coders can beat the DNA coder only where its tables are a large part.
         few = self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16

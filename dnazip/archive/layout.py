@@ -22,15 +22,25 @@ TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's chec
 # The kinds of section that are not blocks.
 END = 0
 FILE_NAMES = 4
+REFERENCE = 5
 
-PAIRED = 1  # a flag: the frame holds several files, whose names come first
+# Flags, each of which announces a section before the blocks.
+PAIRED = 1
+REFERENCED = 2
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
 MAX_BLOCK_BYTES = 1 << 28
+MOST_REFERENCE_BASES = 4_000_000_000
 CHUNK_BYTES = 1 << 16
 _MAX_ARRAY_GROWTH = 8
 _ARRAY_ALLOWANCE = 64
+
+
+class ReferenceMark(NamedTuple):
+    name: bytes
+    bases: int
+    digest: bytes
 
 
 class ArrayEntry(NamedTuple):
@@ -91,11 +101,34 @@ def chunk_checks(body: bytes) -> bytes:
     return b"".join(check(view[start : start + CHUNK_BYTES]) for start in starts)
 
 
-def write_opening(window_bits: int, file_names: Sequence[bytes]) -> bytes:
+def _with_size(name: bytes) -> bytes:
+    return varints([len(name)]) + name
+
+
+def write_opening(
+    window_bits: int, file_names: Sequence[bytes], mark: ReferenceMark | None
+) -> bytes:
     """What comes before the blocks. Only paired files have their names stored."""
-    fields = MAGIC + bytes([VERSION, PAIRED if file_names else 0, window_bits])
-    names = b"".join(varints([len(name)]) + name for name in file_names)
-    return fields + check(fields) + (write_section(FILE_NAMES, names, 0) if names else b"")
+    flags = PAIRED * bool(file_names) | REFERENCED * bool(mark)
+    opening = MAGIC + bytes([VERSION, flags, window_bits])
+    opening += check(opening)
+    if file_names:
+        opening += write_section(FILE_NAMES, b"".join(map(_with_size, file_names)), 0)
+    if mark:
+        fields = _with_size(mark.name) + varints([mark.bases]) + mark.digest
+        opening += write_section(REFERENCE, fields, 0)
+    return opening
+
+
+def read_reference_mark(kind: int, head: bytes) -> ReferenceMark:
+    fields = Unpacker(head)
+    mark = ReferenceMark(bytes(fields.take(fields.number())), fields.number(), bytes(fields.rest))
+    if (kind, len(mark.digest)) != (
+        REFERENCE,
+        DIGEST_BYTES,
+    ) or not 0 < mark.bases <= MOST_REFERENCE_BASES:
+        raise ValueError("it does not describe a reference")
+    return mark
 
 
 def read_file_names(kind: int, head: bytes) -> list[bytes]:
@@ -108,19 +141,19 @@ def read_file_names(kind: int, head: bytes) -> list[bytes]:
     return names
 
 
-def read_frame_header(header: bytes) -> tuple[int, bool]:
-    """The window's size as a power of two, and whether the frame is paired."""
+def read_frame_header(header: bytes) -> tuple[int, int]:
+    """The window's size as a power of two, and the flags."""
     fields = header[:-CHECK_BYTES]
     if check(fields) != header[-CHECK_BYTES:]:
         raise ValueError("its checksum is wrong")
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags & ~PAIRED:
+    if flags & ~(PAIRED | REFERENCED):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")
-    return window_bits, bool(flags)
+    return window_bits, flags
 
 
 def write_section(kind: int, head: bytes, number: int) -> bytes:
@@ -215,5 +248,5 @@ def end_head(digests: Sequence[bytes], opening_size: int, index: list[IndexEntry
 
 
 def consensus_bits(window_bits: int) -> int:
-    """The consensus of a frame's reads holds a quarter as many bases as its window."""
+    """The consensus of a run's reads holds a quarter as many bases as its window."""
     return min(window_bits, 31) - 2

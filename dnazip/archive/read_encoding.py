@@ -43,7 +43,7 @@ class _Bases(NamedTuple):
 
 
 class ReadEncoder:
-    """For the blocks of reads in one frame, whose consensus it keeps."""
+    """For the blocks of reads in one run, whose consensus it keeps."""
 
     def __init__(self, blocks: BlockEncoder) -> None:
         self._blocks = blocks
@@ -51,13 +51,15 @@ class ReadEncoder:
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
         self._models_qualities = blocks.settings.method != "bwt" and not self._level.thesis_coders
+        settings = blocks.settings
         self._hurries = (
-            blocks.uses_dna_coder and blocks.settings.method == "auto" and not self._level.mapping
+            settings.uses_dna_coder and settings.method == "auto" and not self._level.mapping
         )
 
     def _place(self, reads: Reads, mapping: Mapping) -> _Bases:
         if not self._mapper:
-            self._mapper = ReadMapper(consensus_bits(self._blocks.settings.window_bits), *mapping)
+            bits = consensus_bits(self._blocks.settings.window_bits)
+            self._mapper = ReadMapper(bits, *mapping, self._blocks.reference)
         payload, packed, count, mismatches = self._mapper.encode(reads.table, reads.letters)
         sampled = self._blocks.dna.sample(packed, count)
         return _Bases(sampled, len(reads.letters), payload, mismatches)

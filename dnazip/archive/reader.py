@@ -9,6 +9,7 @@ from xxhash import xxh3_128
 
 from dnazip.archive.decoding import RunDecoder, Runs, join
 from dnazip.archive.pool import Turn, map_in_order
+from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameEnd, FrameStart, StoredBlock, walk
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError
@@ -36,16 +37,17 @@ def refuse_paired(frame: FrameStart, name: str) -> None:
 class ArchiveReader:
     """Each block has passed its checksum before any of it is given out."""
 
-    def __init__(self, source: Source, threads: int) -> None:
-        self._name, self.threads = source.name, threads
+    def __init__(self, source: Source, threads: int, reference: Reference | None = None) -> None:
+        self._name, self.threads, self.reference = source.name, threads, reference
         self._sections = walk(source)
         first = next(self._sections)
         assert isinstance(first, FrameStart)
+        bases_for(first.reference, reference, source.name)  # so that nothing is written in vain
         self.first_frame = first
         self.content_size = 0
 
     def _jobs(self) -> Iterator[_Job]:
-        runs = Runs()
+        runs = Runs(self.reference)
         for section in chain([self.first_frame], self._sections):
             yield (
                 (runs.decoder_for(section), section)

@@ -26,7 +26,8 @@ class ArrayInfo(NamedTuple):
 
 class ArchiveInfo(NamedTuple):
     """`bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each
-    frame, in hexadecimal. `files` has the names that paired files were stored with."""
+    frame, in hexadecimal. `files` has the names that paired files were stored with.
+    `references` has the name, number of bases and digest of each reference that is needed."""
 
     records: int
     bases: int
@@ -36,6 +37,7 @@ class ArchiveInfo(NamedTuple):
     digests: tuple[str, ...]
     arrays: tuple[ArrayInfo, ...]
     files: tuple[str, ...]
+    references: tuple[tuple[str, int, str], ...]
 
     @property
     def bits_per_base(self) -> float | None:
@@ -79,10 +81,13 @@ def describe(source: Source) -> ArchiveInfo:
     records = letters = content_size = blocks = 0
     digests: list[str] = []
     files: list[str] = []
+    references: dict[tuple[str, int, str], None] = {}
     sums = _Sums()
     for section in walk(source):
         if isinstance(section, FrameStart):
             files += map(os.fsdecode, section.file_names)
+            if mark := section.reference:
+                references[os.fsdecode(mark.name), mark.bases, mark.digest.hex()] = None
             continue
         if isinstance(section, FrameEnd):
             digests += (digest.hex() for digest in section.digests)
@@ -102,4 +107,5 @@ def describe(source: Source) -> ArchiveInfo:
         tuple(digests),
         sums.rows(),
         tuple(files),
+        tuple(references),
     )

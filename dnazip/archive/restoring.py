@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 
 from dnazip.archive.pool import map_in_order
 from dnazip.archive.reader import ArchiveReader
+from dnazip.archive.reference import refuse_as_output
 from dnazip.binary import Bytes
 from dnazip.files.inputs import Input, Path
 from dnazip.files.names import refuse_repeats
@@ -59,6 +60,8 @@ def restore(
 ) -> tuple[str, ...]:
     """The names of the outputs."""
     blocks = reader.blocks_for(len(destinations), interleave=interleave)
+    for destination in destinations:
+        refuse_as_output(reader.reference, destination)
     with ExitStack() as stack:
         sinks = _open_sinks(stack, destinations, archive, force=force)
         writers = [

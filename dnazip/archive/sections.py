@@ -15,6 +15,7 @@ class FrameStart(NamedTuple):
     place: str  # for messages
     window_bits: int
     file_names: list[bytes]  # if it is paired
+    reference: layout.ReferenceMark | None
 
     @property
     def files(self) -> int:
@@ -85,9 +86,11 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
     with reading(f"{source.name}: {_label(frame_number)}the header"):
         if len(header) < layout.FRAME_HEADER_BYTES:
             raise EOFError
-        window_bits, paired = layout.read_frame_header(header)
-        file_names = layout.read_file_names(*read_section(source, 0)) if paired else []
-    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, file_names)
+        window_bits, flags = layout.read_frame_header(header)
+        names = layout.read_file_names(*read_section(source, 0)) if flags & layout.PAIRED else []
+        referenced = flags & layout.REFERENCED
+        mark = layout.read_reference_mark(*read_section(source, 0)) if referenced else None
+    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, names, mark)
 
 
 def _walk_frame(source: Source, frame_number: int) -> Iterator[Section]:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 
+from dnazip.archive.reference import is_reference, refuse_as_output
 from dnazip.archive.settings import Settings
 from dnazip.archive.writer import write_frame
 from dnazip.errors import OptionError
@@ -23,24 +24,26 @@ def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
         yield piece
 
 
-def _verify(archive: Source, threads: int) -> None:
+def _verify(archive: Source, settings: Settings) -> None:
     """To verify is to decode, which checks the digests that were taken of the inputs."""
     from dnazip.archive.reader import ArchiveReader
 
-    _exhaust(ArchiveReader(archive, threads).separately())
+    _exhaust(ArchiveReader(archive, settings.threads, settings.reference).separately())
 
 
-def _write_archive(pieces: Iterable[bytes], output: Output, threads: int, verify: bool) -> None:
+def _write_archive(
+    pieces: Iterable[bytes], output: Output, settings: Settings, verify: bool
+) -> None:
     written = _written_to(output.sink, pieces)
     name = f"{output.sink.name} (while verifying it)"
     if verify and not output.temporary:
         # A stream cannot be read back, so it is decoded as it passes.
-        _verify(Source(written, name), threads)
+        _verify(Source(written, name), settings)
         return
     _exhaust(written)
     if verify and output.temporary:
         with open_input(output.temporary) as stored:
-            _verify(Source(read_chunks(stored.file, name), name), threads)
+            _verify(Source(read_chunks(stored.file, name), name), settings)
 
 
 def store(
@@ -54,8 +57,11 @@ def store(
     remove: bool = False,
 ) -> tuple[Sink, int]:
     """Where the archive went, and the size of the contents, which wait until that is open."""
+    refuse_as_output(settings.reference, destination)
     with open_output(destination, inputs, force=force, durable=True) as output:
         for opened in inputs:
+            if remove and is_reference(settings.reference, opened.file):
+                raise OptionError(f"{opened.name}: is the reference, so it cannot be removed")
             if remove and not (output.temporary and opened.removable):
                 raise OptionError(
                     f"{opened.name}: can be removed only if it and its archive are named files, "
@@ -63,7 +69,7 @@ def store(
                 )
         files = contents()
         with closing(write_frame(files, settings)) as pieces:
-            _write_archive(pieces, output, settings.threads, verify or remove)
+            _write_archive(pieces, output, settings, verify or remove)
     if remove:
         sync_directory_of(output.sink.name)
         for opened in inputs:

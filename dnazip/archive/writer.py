@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import count
+from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from xxhash import xxh3_128
@@ -13,6 +14,7 @@ from dnazip.archive import layout
 from dnazip.archive.encoding import BlockEncoder, Encoded
 from dnazip.archive.pool import Turn, map_in_order
 from dnazip.archive.settings import Settings
+from dnazip.coders.dna import IndexedReference, index_reference
 from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
@@ -22,6 +24,9 @@ from dnazip.records.read_blocks import ReadBlock, ReadCutter
 
 if TYPE_CHECKING:
     from dnazip.archive.read_encoding import ReadEncoder
+
+
+_POSITIONS = (1 << 32) - (1 << 26)
 
 
 class _Job(NamedTuple):
@@ -75,15 +80,26 @@ def _cut(files: Sequence[Source], settings: Settings) -> Iterator[Block | ReadBl
     size = settings.block_bytes
     if files[1:]:
         return _cut_paired(files, size)
-    return cut_blocks(files[0].read_after, size, 0 if settings.letterwise else PROTEIN_BLOCK_FACTOR * size)
+    return cut_blocks(
+        files[0].read_after, size, 0 if settings.letterwise else PROTEIN_BLOCK_FACTOR * size
+    )
 
 
 class _Run:
     """The encoders of blocks that may depend on each other."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.blocks = BlockEncoder(settings)
-        self.read_blocks = 0
+    def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
+        self.blocks = BlockEncoder(settings, reference)
+        self._read_blocks = settings.run_blocks
+        # A run ends before its reference would leave the window, or outgrow the seeds' positions.
+        self._bytes: float = inf
+        if reference:
+            self._bytes = min(1 << settings.window_bits, _POSITIONS - reference.bases.count)
+
+    def takes(self, size: int, *, of_reads: bool) -> bool:
+        self._read_blocks -= of_reads
+        self._bytes -= size
+        return min(self._read_blocks, self._bytes) >= 0
 
     @cached_property
     def reads(self) -> "ReadEncoder":
@@ -99,21 +115,30 @@ class _Dispatcher:
     def __init__(self, files: int, settings: Settings) -> None:
         self.digests = [xxh3_128() for _ in range(files)]
         self._settings = settings
-        self._run = _Run(settings)
+        loaded = settings.reference and settings.reference.load(settings.threads)
+        self.mark = loaded.mark if loaded else None
+        self._reference = index_reference(loaded.bases, settings.level) if loaded else None
+        self._run: _Run | None = None
         self._numbers = count()
 
     def job_for(self, block: Block | ReadBlock) -> _Job:
-        number = next(self._numbers)
-        full = self._run.read_blocks == self._settings.run_blocks
-        if full:
-            self._run = _Run(self._settings)
-        if not isinstance(block, ReadBlock):
-            self.digests[0].update(block.content)
-            return _Job(number, full or not number, partial(self._run.blocks.encode, block))
-        for digest, part in zip(self.digests, block.parts, strict=True):
-            digest.update(part.content)
-        self._run.read_blocks += 1
-        return _Job(number, full or not number, partial(self._run.reads.encode, block))
+        of_reads = isinstance(block, ReadBlock)
+        contents = (
+            [part.content for part in block.parts]
+            if isinstance(block, ReadBlock)
+            else [block.content]
+        )
+        for digest, content in zip(self.digests, contents, strict=True):
+            digest.update(content)
+        size = sum(map(len, contents))
+        opens_run = not (self._run and self._run.takes(size, of_reads=of_reads))
+        if opens_run or not self._run:
+            self._run = None  # so that the new one can have its memory
+            self._run = _Run(self._settings, self._reference)
+            self._run.takes(size, of_reads=of_reads)
+        if isinstance(block, ReadBlock):
+            return _Job(next(self._numbers), opens_run, partial(self._run.reads.encode, block))
+        return _Job(next(self._numbers), opens_run, partial(self._run.blocks.encode, block))
 
 
 def _write_block(job: _Job, turn: Turn) -> _Written:
@@ -131,7 +156,7 @@ def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes,
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.
-    opening = waiting = layout.write_opening(settings.window_bits, names)
+    opening = waiting = layout.write_opening(settings.window_bits, names, dispatcher.mark)
     blocks = _cut(files, settings)
     # Unlike a loop, `map` does not hold on to one block while the next is read.
     jobs = map(dispatcher.job_for, blocks)

@@ -33,15 +33,16 @@ class FastaFile:
     Threads and forks may share it, and it can be pickled if it was given a path.
     """
 
-    def __init__(self, filename: Path | bytes | Readable) -> None:
+    def __init__(self, filename: Path | bytes | Readable, *, reference: Path | None = None) -> None:
         source = os.fsdecode(filename) if isinstance(filename, bytes) else filename
         self.filename = os.fsencode(name_of(source))
         try:
-            self._attach(Catalogue(source))
+            self._attach(Catalogue(source, reference))
         except ArchiveError as error:
             raise _UnreadableError(str(error)) from error
 
     def _attach(self, catalogue: Catalogue) -> None:
+        catalogue.directory.check_reference()
         self._catalogue: Catalogue | None = catalogue
         self._keys = Keys(catalogue.names, catalogue.directory.name)
         self.references: list[str] = list(self._keys)

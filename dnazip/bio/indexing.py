@@ -51,6 +51,7 @@ class Index(Mapping[Any, SeqRecord]):
         format: str | None,
         key_function: Callable[[str], Hashable] | None,
     ) -> None:
+        catalogue.directory.check_reference()
         self._catalogue: Catalogue | None = catalogue
         self._name, self._format, self._key_function = (
             catalogue.directory.name,
@@ -110,6 +111,7 @@ def index(
     format: str | None = None,
     *,
     key_function: Callable[[str], Hashable] | None = None,
+    reference: Path | None = None,
 ) -> Index:
     """A read-only mapping from ids to records, like `SeqIO.index`, with `get_raw` and `close`.
 
@@ -117,4 +119,4 @@ def index(
     """
     if format is not None and format not in _FORMATS:
         raise OptionError(f"the format must be one of {', '.join(_FORMATS)}, not {format!r}")
-    return Index(Catalogue(source), format, key_function)
+    return Index(Catalogue(source, reference), format, key_function)

@@ -14,6 +14,7 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 from dnazip._core.tidy_reads import TidyReads
+from dnazip.archive.reference import reference_at, refuse_as_output
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.files.inputs import Path
 from dnazip.files.outputs import open_output
@@ -97,9 +98,10 @@ def parse(
     *,
     threads: int | None = None,
     interleave: bool = False,
+    reference: Path | None = None,
 ) -> Generator[SeqRecord, None, None]:
     """The records that `SeqIO.parse` gives for the content. FASTA and FASTQ need no `format`."""
-    handle = open(source, threads=threads, interleave=interleave)
+    handle = open(source, threads=threads, interleave=interleave, reference=reference)
     return _parse(cast(io.BufferedReader, handle), format)
 
 
@@ -110,13 +112,15 @@ def write(
     *,
     level: int = DEFAULT_LEVEL,
     threads: int | None = None,
+    reference: Path | None = None,
 ) -> int:
     """Archive what `SeqIO.write` writes, and return the number of records.
 
     A file of that name is replaced, but only once all is written.
     """
+    refuse_as_output(reference_at(reference), destination)
     with (
         open_output(destination, [], force=True, durable=True) as output,
-        open(output.sink, "wt", level=level, threads=threads) as handle,
+        open(output.sink, "wt", level=level, threads=threads, reference=reference) as handle,
     ):
         return int(SeqIO.write(records, handle, format))

@@ -4,14 +4,17 @@ import argparse
 import errno
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import BinaryIO, TextIO
 
 from dnazip._core.buffer import reuse_freed_memory
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
-from dnazip.errors import DnazipError, file_error
-from dnazip.files.streams import Sink
+from dnazip.errors import DnazipError, OptionError, file_error
+from dnazip.files.inputs import Path
+from dnazip.files.outputs import open_output
+from dnazip.files.streams import Sink, status_of
 
 
 def shown(file: str) -> str:
@@ -31,6 +34,24 @@ def source_for(file: str) -> str | BinaryIO:
 
 def standard_output() -> BinaryIO:
     return _unbuffered(sys.stdout, "<stdout>")
+
+
+@contextmanager
+def named_or_standard_output(
+    arguments: argparse.Namespace, inputs: Iterable[Path], name: str | None = None
+) -> Iterator[Sink]:
+    """For a report on the inputs, which it must not replace. `name` overrules the options."""
+    if len(arguments.output or []) > 1:
+        raise OptionError("-o names one output")
+    name = name or next(iter(arguments.output or []), STANDARD_STREAM)
+    destination = standard_output() if name == STANDARD_STREAM else name
+    output = status_of(destination)
+    if output and any(
+        os.path.samestat(output, each) for each in filter(None, map(status_of, inputs))
+    ):
+        raise file_error(errno.EINVAL, "the output is an input itself", name)
+    with open_output(destination, [], force=arguments.force, durable=False) as opened:
+        yield opened.sink
 
 
 def print_lines(lines: Iterable[str]) -> None:

@@ -41,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="records A to B, counted from 1, both included; either may be left out",
     )
     options.add_interleave(parser)
+    options.add_reference(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
 
@@ -53,7 +54,9 @@ def _write_records(arguments: argparse.Namespace, file: str) -> None:
         open_input(source_for(file)) as archive,
         open_output(standard_output(), [archive], force=False, durable=False) as output,
     ):
-        pieces = select_records(archive, wanted, threads, interleave=arguments.interleave)
+        pieces = select_records(
+            archive, wanted, threads, interleave=arguments.interleave, reference=arguments.reference
+        )
         with closing(pieces):
             for piece in pieces:
                 output.sink.write(piece)
@@ -68,6 +71,7 @@ def run(arguments: argparse.Namespace) -> bool:
             source_for(file),
             standard_output(),
             threads=arguments.threads,
+            reference=arguments.reference,
             interleave=arguments.interleave,
         )
 

@@ -63,6 +63,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_levels(parser)
     options.add_threads(parser)
+    options.add_reference(parser, "may be copied from; it is then needed to restore")
+    parser.add_argument(
+        "--window",
+        metavar="SIZE",
+        type=options.byte_size,
+        help="how many bases back a repeat may lie, up to 4G; default: 1G",
+    )
     parser.add_argument(
         "--method",
         choices=METHODS,
@@ -138,6 +145,8 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             thesis_coders=arguments.thesis_coders,
             heuristics=given_heuristics(arguments),
             bwt_stage=arguments.bwt_stage,
+            reference=arguments.reference,
+            window=arguments.window,
             force=arguments.force,
             verify=arguments.verify,
             remove=arguments.rm,

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="write gzip that samtools can index, as is done for an OUT that ends in .gz",
     )
+    options.add_reference(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
 
@@ -51,6 +52,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 source_for(file),
                 destinations or None,
                 threads=arguments.threads,
+                reference=arguments.reference,
                 force=arguments.force,
                 interleave=arguments.interleave,
                 bgzf=arguments.bgzf,

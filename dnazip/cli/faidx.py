@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from dnazip.archive.reference import refuse_as_output
 from dnazip.cli import options
 from dnazip.cli.batch import attempt, source_for, standard_output
 from dnazip.cli.messages import printable
@@ -62,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="rc",
         help="what follows the name: rc (/rc under -i, the default), no, sign or custom,POS,NEG",
     )
+    options.add_reference(parser)
     options.add_quiet(parser)
 
 
@@ -143,13 +145,17 @@ def run(arguments: argparse.Namespace) -> bool:
     def print_all(archive: str) -> None:
         named = arguments.output not in (None, options.STANDARD_STREAM)
         destination = arguments.output if named else standard_output()
+        refuse_as_output(arguments.reference, destination)
         with (
             open_input(source_for(archive)) as opened,
             open_output(destination, [opened], force=True, durable=False) as output,
         ):
-            printer = _Printer(Catalogue(opened.file), arguments, output.sink)
+            catalogue = Catalogue(opened.file, arguments.reference)
+            printer = _Printer(catalogue, arguments, output.sink)
             if arguments.region_file is None and not arguments.files:
                 printer.list_records(on_terminal=not named and destination.isatty())
+                return
+            catalogue.directory.check_reference()
             for region in _regions(arguments):
                 printer.print_region(region)
 

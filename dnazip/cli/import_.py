@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> bool:
     def convert(file: str) -> None:
         destination, started = destinations.of(file), time.monotonic()
         refuse_terminal(destination, shown(file))
-        settings = checked_settings(arguments.level, "auto", arguments.threads, strict=False)
+        settings = checked_settings(arguments.level, threads=arguments.threads)
         stem = "reads" if file == options.STANDARD_STREAM else os.path.basename(_stem(file))
         with open_input(source_for(file)) as reads, ExitStack() as stack:
             sink, size = store(

@@ -24,6 +24,10 @@ def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
 def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
     facts = [
         *(("file", printable(name) or "(unnamed)") for name in found.files),
+        *(
+            ("reference", f"{printable(name) or '(unnamed)'} ({bases:,} bases, digest {digest})")
+            for name, bases, digest in found.references
+        ),
         ("records", f"{found.records:,}"),
         ("bases", f"{found.bases:,}"),
         ("content", f"{found.content_size:,} bytes"),
@@ -50,6 +54,10 @@ def _as_json(name: str, found: dnazip.ArchiveInfo) -> str:
 
     fields = {"file": as_text(name), **found._asdict(), "bits_per_base": found.bits_per_base}
     fields["arrays"] = [_array_fields(row) for row in found.arrays]
+    fields["references"] = [
+        {"name": as_text(name), "bases": bases, "digest": digest}
+        for name, bases, digest in found.references
+    ]
     return json.dumps(fields | {"files": [as_text(stored) for stored in found.files]})
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 
+from dnazip.archive.reference import Reference
+
 STANDARD_STREAM = "-"
 
 
@@ -39,6 +41,15 @@ def add_output(parser: argparse.ArgumentParser) -> None:
 def add_interleave(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--interleave", action="store_true", help="write paired files as one, the mates in turn"
+    )
+
+
+def add_reference(parser: argparse.ArgumentParser, purpose: str = "the archive needs") -> None:
+    parser.add_argument(
+        "--reference",
+        metavar="REF",
+        type=Reference,
+        help=f"FASTA, plain, wrapped or an archive, whose bases {purpose}",
     )
 
 

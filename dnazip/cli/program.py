@@ -22,6 +22,8 @@ _COMMANDS = (
     "test",
     "info",
     "import",
+    "distance",
+    "profile",
     "analyze",
     "grammar",
 )

@@ -15,6 +15,7 @@ DESCRIPTION = "Decode each ARCHIVE and check all of its checksums, without writi
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
+    options.add_reference(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
 
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 source_for(file),
                 os.devnull,
                 threads=arguments.threads,
+                reference=arguments.reference,
                 interleave=True,
                 progress=progress,
             )

@@ -9,15 +9,18 @@ from typing import NamedTuple
 from dnazip._core.alignments import Alignments
 from dnazip._core.buffer import Buffer
 from dnazip._core.joints import settle_joints
-from dnazip._core.parse import choose_segments
+from dnazip._core.parse import choose_segments, chosen_prices
 from dnazip._core.script_writer import write_script
 from dnazip._core.search import Search
 from dnazip._core.seeds import SeedIndex
 from dnazip._core.window import Span, Window
 from dnazip.binary import varints
-from dnazip.coders.levels import Level
+from dnazip.coders.levels import MIB, Level, Seeding
 from dnazip.coders.literals import encode_literals, price_as_literals
 from dnazip.coders.table import DNA, MIXED_BASES, Coded
+
+_LARGE_REFERENCE = 64 * MIB
+_MOST_REFERENCE_SEEDS = 200_000_000
 
 
 class Sampled(NamedTuple):
@@ -32,12 +35,28 @@ class Entered(NamedTuple):
     hits: list[Buffer]
 
 
-class DnaEncoder:
-    """Codes the bases of one frame's blocks. The steps use up the lists that they are given."""
+class IndexedReference(NamedTuple):
+    bases: Span
+    seeds: SeedIndex
 
-    def __init__(self, level: Level, window_bits: int) -> None:
-        self._level = level
-        self._window = Window(window_bits)
+
+def index_reference(bases: Span, level: Level) -> IndexedReference:
+    """A large one needs longer seeds to tell its places apart, and fewer to fit its table."""
+    seeding = level.seedings[0]
+    if bases.count > _LARGE_REFERENCE:
+        sparsity = ((bases.count - 1) // _MOST_REFERENCE_SEEDS).bit_length()
+        seeding = Seeding(24, 24, max(sparsity, seeding.sparsity), 1, 2048)
+    seeds = SeedIndex(*seeding._replace(max_mib=2048))
+    seeds.insert_all(bases)
+    return IndexedReference(bases, seeds)
+
+
+class DnaEncoder:
+    """Codes the bases of one run's blocks. The steps use up the lists that they are given."""
+
+    def __init__(self, level: Level, window_bits: int, reference: IndexedReference | None) -> None:
+        self._level, self._reference = level, reference
+        self._window = Window(window_bits, reference.bases if reference else None)
         self._indexes = [SeedIndex(*seeding) for seeding in level.seedings]
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
@@ -51,7 +70,10 @@ class DnaEncoder:
         return Entered(sampled.packed, span, hits)
 
     def encode(self, entered: Entered) -> Coded:
-        segments = self._find_copies(entered)
+        found = self._align(entered)
+        segments = choose_segments(found)
+        settle_joints(found, segments)
+        del found
         script, literals = write_script(entered.span, segments)
         coded_literals, model = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
@@ -62,12 +84,17 @@ class DnaEncoder:
                 return Coded(MIXED_BASES, len(entered.packed), mixed)
         return Coded(DNA, len(entered.packed), payload)
 
-    def _find_copies(self, entered: Entered) -> Buffer:
+    def prices(self, entered: Entered) -> Buffer:
+        """In place of coding it: what each 16 bases would cost, in 1/16 bit, as u16."""
+        return chosen_prices(self._align(entered))
+
+    def _align(self, entered: Entered) -> Alignments:
         span = entered.span
         found = Alignments(span, price_as_literals(entered.packed, self._level.training))
         search = Search(found, *self._level.searching)
+        if self._reference:
+            seeds = self._reference.seeds
+            search.follow(seeds.look_up(seeds.sample(entered.packed, span.count), span))
         while entered.hits:
             search.follow(entered.hits.pop(0))
-        segments = choose_segments(found)
-        settle_joints(found, segments)
-        return segments
+        return found

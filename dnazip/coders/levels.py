@@ -120,7 +120,9 @@ _FOR_READS = [
     (Mapping(2, 400, 8, 512), Modelling(2 * MIB, _MANY_ROUNDS, 1 << 15, 256, 10), Naming(MIB, 6)),
 ]
 LEVELS = {
-    number: Level(*general, *for_reads, number**2 // 8 + 1, tries_bwt=number > 1, searches_order=number > 6)
+    number: Level(
+        *general, *for_reads, number**2 // 8 + 1, tries_bwt=number > 1, searches_order=number > 6
+    )
     for number, (general, for_reads) in enumerate(zip(_GENERAL, _FOR_READS, strict=True), start=1)
 }
 LEVELS[9] = LEVELS[8]._replace(mixes=True)

@@ -89,7 +89,7 @@ def price_as_literals(bases: Buffer, training: Training) -> Buffer:
 
 
 def encode_literals(literals: Buffer, training: Training) -> tuple[Buffer, LiteralModel | None]:
-    """Shorter than the literals, or else the literals themselves; and the model, if one was made."""
+    """Shorter than the literals, or else the literals themselves; and the model, if any."""
     if not literals:
         return literals, None
     trained = _best_on_sample(literals, training)

@@ -70,7 +70,9 @@ class QualityEncoder:
         if self._level.mixes:
             from dnazip._core import quality_mixer
 
-            if mixed := quality_mixer.encode(qualities, plan.alphabet, sides, len(coded.payload) - 1):
+            if mixed := quality_mixer.encode(
+                qualities, plan.alphabet, sides, len(coded.payload) - 1
+            ):
                 return Coded(MIXED_QUALITIES, len(qualities), mixed)
         return coded
 

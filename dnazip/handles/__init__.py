@@ -4,8 +4,10 @@ import io
 import os
 from typing import Any, BinaryIO, Literal, TextIO, overload
 
+from dnazip.archive.settings import checked_settings
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
+from dnazip.files.inputs import Path
 
 _MODES = {kind + form for kind in "rwax" for form in ("", "b", "t")}
 _BUFFER_BYTES = 1 << 16
@@ -28,6 +30,7 @@ def open(
     level: int | None = None,
     threads: int | None = None,
     interleave: bool = False,
+    reference: Path | None = None,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
 
@@ -45,12 +48,15 @@ def open(
     if "r" in mode:
         from dnazip.handles.reading import ContentReader
 
-        binary = io.BufferedReader(ContentReader(filename, threads, interleave), _BUFFER_BYTES)
+        binary = io.BufferedReader(
+            ContentReader(filename, threads, interleave, reference), _BUFFER_BYTES
+        )
     else:
         from dnazip.handles.writing import open_writer
 
         chosen = compresslevel if level is None else level
-        binary = open_writer(filename, mode[0], chosen, threads, _BUFFER_BYTES)
+        settings = checked_settings(chosen, threads=threads, reference=reference)
+        binary = open_writer(filename, mode[0], settings, _BUFFER_BYTES)
     if "t" not in mode:
         return binary
     return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline, write_through=True)

@@ -10,9 +10,10 @@ from typing import Any
 
 from dnazip.archive.pool import thread_count
 from dnazip.archive.reader import ArchiveReader
+from dnazip.archive.reference import reference_at
 from dnazip.binary import Bytes
 from dnazip.errors import file_error
-from dnazip.files.inputs import open_input
+from dnazip.files.inputs import Path, open_input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Readable, Source, read_chunks
 
@@ -22,10 +23,13 @@ _NEAR = 8 << 20  # reading on is quicker than a jump
 class ContentReader(io.RawIOBase):
     mode = "rb"
 
-    def __init__(self, source: str | Readable, threads: int | None, interleave: bool) -> None:
+    def __init__(
+        self, source: str | Readable, threads: int | None, interleave: bool, reference: Path | None
+    ) -> None:
         self._stack = ExitStack()
         self._blocks: Generator[list[Bytes], None, None] | None = None
         self._threads, self._interleave = thread_count(threads), interleave
+        self._reference = reference_at(reference)
         self._input = self._stack.enter_context(open_input(source))
         self.name = self._input.name
         self._file = Positional(self._input.file) if can_seek(self._input.file) else None
@@ -47,13 +51,15 @@ class ContentReader(io.RawIOBase):
             raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
         else:
             source = Source(read_chunks(self._input.file, self.name), self.name)
-        return ArchiveReader(source, self._threads).blocks_for(1, interleave=self._interleave)
+        return ArchiveReader(source, self._threads, self._reference).blocks_for(
+            1, interleave=self._interleave
+        )
 
     def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
         from dnazip.seeking.blocks import restore_steps, steps_to
         from dnazip.seeking.directory import Directory, block_holding
 
-        directory = Directory(file)
+        directory = Directory(file, self._reference)
         # The index does not say where mates lie once they are interleaved.
         if any(block.frame.files > 1 for block in directory.blocks):
             return 0, self._from_start()
@@ -61,7 +67,7 @@ class ContentReader(io.RawIOBase):
 
         def blocks() -> Generator[list[Bytes], None, None]:
             steps = steps_to(directory, first, len(directory.blocks))
-            with closing(restore_steps(steps, threads)) as restored:
+            with closing(restore_steps(steps, threads, directory.reference)) as restored:
                 yield from (joined.contents for joined in restored)
 
         threads = self._threads

@@ -10,7 +10,8 @@ from contextlib import ExitStack, closing, suppress
 from queue import Queue
 from typing import Any
 
-from dnazip.archive.settings import Settings, checked_settings
+from dnazip.archive.reference import refuse_as_output
+from dnazip.archive.settings import Settings
 from dnazip.archive.writer import write_frame
 from dnazip.errors import Blaming, OptionError
 from dnazip.files.positional import Positional
@@ -111,10 +112,12 @@ class _ContentWriter(io.RawIOBase):
 
 
 def open_writer(
-    destination: str | Writable, kind: str, level: int, threads: int | None, buffer_bytes: int
+    destination: str | Writable, kind: str, settings: Settings, buffer_bytes: int
 ) -> io.BufferedWriter:
     """`kind` is w, a or x."""
-    settings = checked_settings(level, "auto", threads, strict=False)
+    refuse_as_output(settings.reference, destination)
+    if settings.reference:
+        settings.reference.load(settings.threads)  # before any file is replaced
     handle: io.BufferedWriter = io.BufferedWriter(
         _ContentWriter(destination, kind, settings), buffer_bytes
     )

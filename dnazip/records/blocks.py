@@ -71,6 +71,11 @@ def _start_of_reads(content: bytearray) -> int:
     return start + read.start() + 1 if read else 0
 
 
+def _ends_fasta(content: bytearray) -> bool:
+    """Whether the last lines of a record come before the first read."""
+    return content[:1].isalpha() and _start_of_reads(content) > 0
+
+
 def _looks_like_protein(content: bytearray) -> bool:
     """A third of its letters are these, which are no codes of bases."""
     sample = content[:: len(content) // _SNIFFED_BYTES | 1].translate(None, b"-.")
@@ -95,7 +100,7 @@ def cut_blocks(
 ) -> Iterator[Block | ReadBlock]:
     carried, opening, in_record = bytearray(), b"", False
     while content := read_after(carried, size):
-        if _opens_like_fastq(content, in_record):
+        if _opens_like_fastq(content, in_record) and not (in_record and _ends_fasta(content)):
             cutter = ReadCutter([read_after], READ_BLOCK_FACTOR * size)
             cutter.waiting = [content]
             del content

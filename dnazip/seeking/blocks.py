@@ -8,6 +8,7 @@ from typing import NamedTuple
 from dnazip._core.window import Span
 from dnazip.archive.decoding import PLACING_ARRAYS, Placed, RunDecoder, Runs, join
 from dnazip.archive.pool import Turn, map_in_order
+from dnazip.archive.reference import Reference
 from dnazip.archive.sections import StoredBlock, reading
 from dnazip.coders.bases import DnaPages
 from dnazip.coders.table import DNA, MIXED_BASES, PLACEMENTS
@@ -34,19 +35,21 @@ def dna_pages(directory: Directory, number: int) -> DnaPages | None:
 
 def _earliest_used_by(directory: Directory, number: int) -> int:
     block, starts = directory.blocks[number], directory.window_starts
-    if any(each.coder in (PLACEMENTS, MIXED_BASES) for each in directory.head(number).payloads.values()):
+    if any(
+        each.coder in (PLACEMENTS, MIXED_BASES) for each in directory.head(number).payloads.values()
+    ):
         return block.run_start
     if not (pages := dna_pages(directory, number)):
         return number
     with reading(block.place):
-        source = starts[number] + pages.whole_script().earliest_source()
+        source = directory.origins[number] + pages.whole_script().earliest_source()
     return min(max(block_holding(starts, source), block.run_start), number)
 
 
 def _first_needed(directory: Directory, first: int, stop: int) -> int:
     """For the blocks from `first` to `stop`."""
     block, starts = directory.blocks[first], directory.window_starts
-    out_of_reach = block_holding(starts, starts[first] + (1 << block.frame.window_bits)) + 1
+    out_of_reach = block_holding(starts, starts[first] + block.window_size) + 1
     needed = first
     for number in range(first, min(stop, out_of_reach)):
         if needed == block.run_start or directory.blocks[number].run_start != block.run_start:
@@ -70,8 +73,10 @@ def _take_step(job: tuple[RunDecoder, Step], turn: Turn) -> Joined | None:
     return join(block, placed) if wanted else None
 
 
-def restore_steps(steps: Iterable[Step], threads: int) -> Generator[Joined, None, None]:
-    runs = Runs()
+def restore_steps(
+    steps: Iterable[Step], threads: int, reference: Reference | None
+) -> Generator[Joined, None, None]:
+    runs = Runs(reference)
     jobs = ((runs.decoder_for(step.block), step) for step in steps)
     with closing(map_in_order(_take_step, jobs, threads)) as results:
         yield from filter(None, results)
@@ -109,7 +114,9 @@ class Blocks:
         needed = _first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its run has all that any later block may need.
         lasting = needed == self._directory.blocks[number].run_start
-        runs, first = (lasting and self._resumed(number)) or _Replay(Runs(), needed)
+        runs, first = (lasting and self._resumed(number)) or _Replay(
+            Runs(self._directory.reference), needed
+        )
         for each in range(first, number + 1):
             block = self._directory.block(each, PLACING_ARRAYS)
             placed = _detached(runs.decoder_for(block).place(block, nullcontext()))

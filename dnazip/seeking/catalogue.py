@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from dnazip._core.interleaver import Interleaver
 from dnazip._core.outlines import outline_lines, outline_reads
 from dnazip.archive.decoding import decode_line_arrays
+from dnazip.archive.reference import reference_at
 from dnazip.archive.sections import reading
 from dnazip.binary import Bytes
 from dnazip.coders.names import decode_names
@@ -19,7 +20,7 @@ from dnazip.errors import ArchiveError, DnazipWarning
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable
-from dnazip.records.arrays import FASTA, FASTQ
+from dnazip.records.arrays import FASTA, FASTQ, OUTLINE_ARRAYS
 from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
@@ -27,7 +28,6 @@ from dnazip.seeking.directory import Directory, block_holding
 from dnazip.seeking.letters import Letters
 
 _CACHE_BYTES = 256 << 20
-_LINE_ARRAYS = ("names", "lengths", "line_kinds", "line_widths", "line_counts")
 _READ_ARRAYS = ("names", "lengths", "layouts", "forms")
 _FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
 
@@ -45,8 +45,8 @@ def text_of(data: Bytes) -> str:
     return str(data, "utf-8", "surrogateescape")
 
 
-def _reopen(path: str, digests: list[bytes]) -> "Catalogue":
-    catalogue = Catalogue(path)
+def _reopen(path: str, reference: str | None, digests: list[bytes]) -> "Catalogue":
+    catalogue = Catalogue(path, reference)
     if catalogue.directory.digests != digests:
         raise ArchiveError(f"{path}: has changed since it was pickled")
     return catalogue
@@ -55,9 +55,10 @@ def _reopen(path: str, digests: list[bytes]) -> "Catalogue":
 class Catalogue:
     """Records are numbered from 0. Threads and forks may share it, and a path can be pickled."""
 
-    def __init__(self, source: Path | Readable) -> None:
+    def __init__(self, source: Path | Readable, reference: Path | None) -> None:
         self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
-        self.directory = Directory(Positional(source))
+        self.directory = Directory(Positional(source), reference_at(reference))
+        self._reference_path = None if reference is None else os.path.abspath(reference)
         self._cache = Cache(_CACHE_BYTES)
         self._blocks = Blocks(self.directory, self._cache)
         self._letters = Letters(self.directory, self._blocks, self._cache)
@@ -71,11 +72,11 @@ class Catalogue:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path is None:
             raise TypeError("an archive can be pickled only if it was opened by its path")
-        return _reopen, (self._path, self.directory.digests)
+        return _reopen, (self._path, self._reference_path, self.directory.digests)
 
     def _read_outline(self, number: int) -> _Outline:
         kind = self.directory.head(number).fields.kind
-        block = self.directory.block(number, _READ_ARRAYS if kind == FASTQ else _LINE_ARRAYS)
+        block = self.directory.block(number, _READ_ARRAYS if kind == FASTQ else OUTLINE_ARRAYS)
         with reading(block.place):
             if kind == FASTQ:
                 from dnazip.archive.read_decoding import read_table_of
@@ -86,7 +87,7 @@ class Catalogue:
                 found = outline_reads(table, names, *forms)
             else:
                 arrays = decode_line_arrays(block.arrays) if kind == FASTA else {"lengths": b"\0"}
-                found = outline_lines(*(arrays.get(name, b"") for name in _LINE_ARRAYS))
+                found = outline_lines(*(arrays.get(name, b"") for name in OUTLINE_ARRAYS))
             lengths, tally = array("I", bytes(found.lengths)), block.head.tally
             if (len(lengths) - 1, sum(lengths)) != (tally.records, tally.letters):
                 raise ValueError("its records are not as stated")

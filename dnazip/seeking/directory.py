@@ -4,10 +4,12 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Container
 from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
-from dnazip._core.window import room_for
+from dnazip._core.window import Span, room_for
 from dnazip.archive import layout
+from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import (
     FrameStart,
     StoredBlock,
@@ -33,6 +35,14 @@ class Location(NamedTuple):
     offset: int
     entry: layout.IndexEntry
     run_start: int  # the first block of its run, counted through the archive
+
+    @property
+    def reference_room(self) -> int:
+        return room_for(self.frame.reference.bases) if self.frame.reference else 0
+
+    @property
+    def window_size(self) -> int:
+        return (1 << self.frame.window_bits) + self.reference_room
 
 
 class Payload(NamedTuple):
@@ -79,8 +89,8 @@ def block_holding(starts: list[int], position: int) -> int:
 class Directory:
     """Blocks are numbered through all frames. Each list of starts has one more, for the end."""
 
-    def __init__(self, file: Positional) -> None:
-        self.name, self._file = file.name, file
+    def __init__(self, file: Positional, reference: Reference | None = None) -> None:
+        self.name, self._file, self.reference = file.name, file, reference
         self._cache = Cache(_CACHE_BYTES)
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
@@ -90,7 +100,20 @@ class Directory:
         self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
         self.record_starts = [0, *accumulate(entry.records for entry in entries)]
         self.letter_starts = [0, *accumulate(entry.letters for entry in entries)]
-        self.window_starts = [0, *accumulate(room_for(entry.bases) for entry in entries)]
+        # The reference comes before the bases of a block that opens a run.
+        leads = [
+            block.reference_room * (block.run_start == n) for n, block in enumerate(self.blocks)
+        ]
+        rooms = (lead + room_for(entry.bases) for lead, entry in zip(leads, entries, strict=True))
+        self.window_starts = [0, *accumulate(rooms)]
+        self.origins = list(map(add, self.window_starts, leads))
+
+    def reference_of(self, frame: FrameStart) -> Span | None:
+        return bases_for(frame.reference, self.reference, self.name)
+
+    def check_reference(self) -> None:
+        for block in self.blocks:
+            self.reference_of(block.frame)
 
     def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> None:
         frame = read_opening(self._file.stream_from(start), frame_number)

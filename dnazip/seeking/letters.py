@@ -28,6 +28,18 @@ _LONGEST_RANGE = 1 << 28
 _MANY_BASES = 1 << 18  # so many need most pages, which are then decoded side by side
 
 
+def _plain_page(
+    packed: Buffer, count: int, start: int, end: int, position: int
+) -> tuple[Script, int, int, _Literals]:
+    """Of positions that hold so many packed bases, and then A up to their end."""
+    if position >= start + count:
+        gap = end - start - count
+        return Script.of_literals(0, gap), start + count, 0, lambda _: (Buffer(bytes(gap)), 0)
+    skipped = (position - start) // _LONGEST_RANGE * _LONGEST_RANGE
+    script = Script.of_literals(0, min(count - skipped, _LONGEST_RANGE))
+    return script, start + skipped, 0, lambda _: (packed, -skipped)
+
+
 class Letters:
     """Letters are counted through all of the archive's records."""
 
@@ -60,18 +72,23 @@ class Letters:
     def _page_at(self, literal_pages: int, position: int) -> tuple[Script, int, int, _Literals]:
         starts = self._directory.window_starts
         number = block_holding(starts, position)
-        block, origin = self._directory.blocks[number], starts[number]
+        block, origin = self._directory.blocks[number], self._directory.origins[number]
         count = block.entry.bases
+        if position < origin:
+            reference = self._directory.reference_of(block.frame)
+            assert reference
+            return _plain_page(
+                reference.packed(), reference.count, starts[number], origin, position
+            )
         if position >= origin + count:
-            gap = starts[number + 1] - origin - count
-            return Script.of_literals(0, gap), origin + count, 0, lambda _: (Buffer(bytes(gap)), 0)
+            return _plain_page(Buffer(), 0, origin + count, starts[number + 1], position)
         pages = self._pages(number)
         if not pages:
             whole = partial(self._literals, number, count)
             return Script.of_literals(0, count), origin, 0, whole
         page = pages.scripts.page_at(position - origin)
         script = self._cache.get(self._decode_script, number, page)
-        reach = min(origin - starts[block.run_start], 1 << block.frame.window_bits)
+        reach = min(origin - starts[block.run_start], block.window_size)
         return script, origin, reach, partial(self._literals, number, literal_pages)
 
     def _gather(self, start: int, end: int, budget: int) -> Span | None:
@@ -88,7 +105,7 @@ class Letters:
     def _spell(self, parts: list[tuple[int, int, int]]) -> list[Bytes] | None:
         """Parts of consecutive blocks of FASTA, in one sweep; or None if that takes too much."""
         spellers = [self._cache.get(self._make_speller, block) for block, _, _ in parts]
-        origins = [self._directory.window_starts[block] for block, _, _ in parts]
+        origins = [self._directory.origins[block] for block, _, _ in parts]
         first = origins[0] + spellers[0].bases_before(parts[0][1])
         last = origins[-1] + spellers[-1].bases_before(parts[-1][2])
         alone = len(parts) == 1 and parts[0][2] - parts[0][1] == 1

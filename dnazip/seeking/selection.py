@@ -5,6 +5,7 @@ from contextlib import closing
 
 from dnazip._core.interleaver import Interleaver
 from dnazip.archive.reader import refuse_paired
+from dnazip.archive.reference import Reference
 from dnazip.archive.sections import StoredBlock, walk
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
@@ -51,7 +52,12 @@ def _unpaired(steps: _Steps, name: str) -> Iterator[Step]:
 
 
 def select_records(
-    archive: Input, wanted: range, threads: int, *, interleave: bool
+    archive: Input,
+    wanted: range,
+    threads: int,
+    *,
+    interleave: bool,
+    reference: Reference | None = None,
 ) -> Generator[memoryview, None, None]:
     """Records count from 0, and the text after one is part of it. So is that before the first."""
     first, stop = wanted.start, wanted.stop
@@ -59,7 +65,7 @@ def select_records(
         return
     steps, interleaver, passed = _Steps(archive, first, stop), Interleaver(), 0
     with closing(
-        restore_steps(steps if interleave else _unpaired(steps, archive.name), threads)
+        restore_steps(steps if interleave else _unpaired(steps, archive.name), threads, reference)
     ) as blocks:
         for joined in blocks:
             content, starts = as_one_file(joined, interleaver)

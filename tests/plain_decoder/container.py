@@ -8,7 +8,7 @@ import xxhash
 
 from dnazip.zstd import ZstdDecompressor
 
-from . import bwt, dna, fasta, fastq, names, offline, qualities
+from . import bwt, dna, fasta, fastq, mixed_bases, mixed_symbols, names, offline, qualities, repeats
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
 
@@ -49,6 +49,10 @@ def decode_array(coder, payload, size):
         return offline.decode_scheme(coder - 15, stream, decode_array)
     elif coder == 19:
         return bwt.decode(stream, size, decode_array)
+    elif coder == 20:
+        return repeats.decode(stream, size)
+    elif coder == 23:
+        return mixed_symbols.decode_text(payload, size)
     elif coder == 9:
         return ZstdDecompressor().decompress(b"\x28\xb5\x2f\xfd" + stream.rest())
     else:
@@ -75,16 +79,21 @@ def join_fastq(arrays, special, bases, letters, slot_limit, frame):
     spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, slot_limit)
     if 3 in special:
         sides = qualities.sides_of(reads, spelled.data, mismatches)
-        arrays[3] = Stream(qualities.decode(special[3][0], sides))
+        arrays[3] = Stream(frame.decode_qualities(special[3][0], sides))
     for id_ in special.keys() & {4, 5}:
         arrays[id_] = Stream(names.decode(*special[id_], reads))
     return fastq.join(arrays, reads, spelled, frame.files)
 
 
+def gap_after(bases):
+    return [0] * (-bases % 256 + 256 if bases else 0)
+
+
 def decode_block(kind, head, stream, frame):
     content_check, opens_run = head.fixed(8), head.varint()
     if opens_run:
-        frame.window, frame.placements = [], Placements(min(frame.window_size, 1 << 31) // 4)
+        frame.window = frame.reference + gap_after(len(frame.reference))
+        frame.placements = Placements(frame.capacity, frame.reference)
     window = frame.window
     size, records, letters, bases, slot_limit, array_count = (head.varint() for _ in range(6))
     entries = [[head.varint() for _ in range(4)] for _ in range(array_count)]
@@ -97,7 +106,14 @@ def decode_block(kind, head, stream, frame):
             dna.decode_into(window, frame.window_size, body.take(payload_size))
         elif coder in (16, 17, 18, 19) and kind != 1 and array == 0:
             window += map(b"ACGT".index, decode_array(coder, body.take(payload_size), array_size))
-        elif 10 < coder < 15:
+        elif coder == 21:
+            mixed_bases.decode_into(window, frame.window_size, body.take(payload_size), bases)
+        elif coder in (14, 22):
+            special[array] = body.take(payload_size), array_size
+            frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
+                coder
+            ]
+        elif 10 < coder < 14:
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))
@@ -108,7 +124,7 @@ def decode_block(kind, head, stream, frame):
         assert len(window) == start + bases
         parts = arrays, special, window[start:], letters, slot_limit
         contents = join_fasta(*parts) if kind == 2 else join_fastq(*parts, frame)
-        window += [0] * (-bases % 256 + 256 if bases else 0)
+        window += gap_after(bases)
     content = b"".join(contents)
     assert (len(content), xxhash.xxh3_64_intdigest(content)) == (size, content_check)
     return contents, [opens_run, size, records, letters, bases]
@@ -121,25 +137,38 @@ def read_section(stream, number):
     return kind, head
 
 
-def open_frame(stream):
+def open_frame(stream, letters):
     header = stream.take(7)
-    assert header[:6] in (b"\x89DNZ\x01\x00", b"\x89DNZ\x01\x01")
+    assert (header[:5], header[5] >> 2) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
-    file_names = []
-    if header[5]:
+    file_names, reference = [], []
+    if header[5] & 1:
         kind, head = read_section(stream, 0)
         assert kind == 4
         while head:
             file_names.append(head.take(head.varint()))
+    if header[5] & 2:
+        (kind, head), reference = read_section(stream, 0), list(map(b"ACGT".index, letters))
+        head.take(head.varint())
+        packed = bytes(
+            mixed_bases.packed(reference[at : at + 4]) for at in range(0, len(reference), 4)
+        )
+        assert (kind, head.varint(), head.rest()) == (
+            5,
+            len(reference),
+            xxhash.xxh3_128_digest(packed),
+        )
     return SimpleNamespace(
         files=len(file_names) or 1,
-        window_size=1 << header[6],
+        reference=reference,
+        window_size=(1 << header[6]) + len(reference + gap_after(len(reference))),
+        capacity=1 << min(header[6], 31) - 2,
     )
 
 
-def decode_frame(stream):
+def decode_frame(stream, reference):
     """The content of each of its files."""
-    frame_start, frame, index = stream.position, open_frame(stream), []
+    frame_start, frame, index = stream.position, open_frame(stream, reference), []
     opening_size, contents = stream.position - frame_start, [b""] * frame.files
     while True:
         start, (kind, head) = stream.position, read_section(stream, len(index))
@@ -156,9 +185,9 @@ def decode_frame(stream):
     return contents
 
 
-def decode_archive(archive):
+def decode_archive(archive, reference=b""):
     """Paired files come one after the other."""
     stream, content = Stream(archive), b""
     while stream:
-        content += b"".join(decode_frame(stream))
+        content += b"".join(decode_frame(stream, reference))
     return content

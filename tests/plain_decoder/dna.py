@@ -29,16 +29,19 @@ def read_pointer(rans, tables, recent, position, literals):
     return reverse, shift + (stop if pointer % 2 else position + diagonal)
 
 
+def read_gap(rans, tables, level):
+    """The gap, and the level after it."""
+    thirds, remainder = divmod(rans.symbol(tables[level >> 8]), 3)
+    least, width = bucket(thirds, 8)
+    own = min((log2(3 * least + remainder + 2) - 65536) * 9 >> 10, 4095)
+    return 3 * (least + rans.raw(width)) + remainder, (13 * level + 3 * own) >> 4
+
+
 def read_copy(rans, tables, steps, reverse, source):
     """Add a step for each base: None for a literal, or else the position read and an XOR."""
     level = 1280
     while True:
-        thirds, remainder = divmod(rans.symbol(tables[level >> 8]), 3)
-        least, width = bucket(thirds, 8)
-        gap = 3 * (least + rans.raw(width)) + remainder
-        level = (
-            13 * level + 3 * min((log2(3 * least + remainder + 2) - 65536) * 9 >> 10, 4095)
-        ) >> 4
+        gap, level = read_gap(rans, tables, level)
         event = rans.symbol(tables[16 + (gap > 0) + (gap > 2) + (gap > 11)])
         for change in [0] * gap + [event] * (1 <= event <= 3):
             steps.append((-source, change ^ 3) if reverse else (source, change))

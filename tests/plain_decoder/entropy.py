@@ -51,10 +51,10 @@ class Bits:
         middle = self.low + ((self.high - self.low) * p >> 16)
         bit = self.code <= middle
         self.low, self.high = (self.low, middle) if bit else (middle + 1, self.high)
-        self._pass_settled_bytes()
+        self.pass_settled_bytes()
         return int(bit)
 
-    def _pass_settled_bytes(self):
+    def pass_settled_bytes(self):
         while self.low >> 24 == self.high >> 24:
             self.low = self.low % (1 << 24) << 8
             self.high = self.high % (1 << 24) << 8 | 255
@@ -70,21 +70,21 @@ class Bits:
             digit = min((self.code - self.low) // width, digits - 1)
             self.low += digit * width
             self.high = self.low + width - 1
-            self._pass_settled_bytes()
+            self.pass_settled_bytes()
             number, bound = number + digit * unit, min(unit, bound - digit * unit)
         return number
 
     def share(self, weights):
         while self.high - self.low < 1 << 17:
             self.high = self.low | 0xFFFFFF
-            self._pass_settled_bytes()
+            self.pass_settled_bytes()
         unit = (self.high - self.low) // sum(weights)
         sought, place = min((self.code - self.low) // unit, sum(weights) - 1), 0
         while sought >= weights[place]:
             sought, self.low = sought - weights[place], self.low + weights[place] * unit
             place += 1
         self.high = self.low + weights[place] * unit - 1
-        self._pass_settled_bytes()
+        self.pass_settled_bytes()
         return place
 
     @staticmethod

@@ -46,11 +46,17 @@ def wear(passes):
 
 
 class Placements:
-    def __init__(self, capacity):
+    def __init__(self, capacity, reference):
         self.capacity, self.models, self.forest = capacity, fresh_models(), Forest(16, 8)
         self.trusts, self.spots = defaultdict(dict), defaultdict(Spot)
         self.latest_kind, self.was_clean = [0] * 4, 0
         self.empty()
+        for start in range(0, len(reference) * (len(reference) <= capacity // 2), 512):
+            end = min(start + 512, len(reference))
+            links = [2 * end if end < len(reference) else None, 2 * start - 1 if start else None]
+            self.bases += reference[start:end]
+            self.piece_at += [Piece(start, end, 0, links)] * (end - start)
+            self.pieces += 1
 
     def empty(self):
         self.bases, self.piece_at, self.pieces, self.jumps, self.before = [], [], 0, {}, []

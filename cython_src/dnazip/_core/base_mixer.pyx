@@ -93,7 +93,9 @@ cdef inline void take_step(Mixer* mixer, i64 position, bint wide) noexcept nogil
     read_ahead(copies, position, wide)
 
 
-cdef inline void offer_votes(Mixer* mixer, const Votes* votes, int guess, Tally** used) noexcept nogil:
+cdef inline void offer_votes(
+    Mixer* mixer, const Votes* votes, int guess, Tally** used
+) noexcept nogil:
     cdef Network* network = mixer.network
     cdef u32 shares[4]
     cdef u32 total = votes.of[0] + votes.of[1] + votes.of[2] + votes.of[3] + 1

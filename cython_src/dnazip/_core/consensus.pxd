@@ -47,6 +47,7 @@ cdef class Consensus:
     cdef i64 capacity
 
     cdef bint make_room(self, i64 bases) except -1 nogil
+    cdef int start_with(self, const u8* bases, i64 count) except -1 nogil
     cdef u32 add(self, const u8* bases, i64 start, int count) noexcept nogil
 
 

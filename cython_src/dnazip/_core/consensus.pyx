@@ -8,6 +8,7 @@ from .packed cimport copy_bases
 
 cdef enum:
     MOST_BITS = 29
+    REFERENCE_PIECE = 512
     BASES_PER_PIECE = 32  # the fewest, on average, with which it can be filled
 
 
@@ -36,6 +37,18 @@ cdef class Consensus:
         self.all.bases, self.all.pieces = self.bases.data, <Piece*>self.pieces.data
         self.all.signposts = <u32*>self.signposts.data
         return full
+
+    cdef int start_with(self, const u8* bases, i64 count) except -1 nogil:
+        """A reference, in linked pieces, unless it would leave too little room for the rest."""
+        cdef i64 start = 0
+        while start < count <= self.capacity // 2:
+            self.make_room(REFERENCE_PIECE)
+            self.add(bases, start, min(count - start, <i64>REFERENCE_PIECE))
+            if start:
+                self.all.pieces[self.all.count - 2].links[0] = 2 * start
+                self.all.pieces[self.all.count - 1].links[1] = 2 * start - 1
+            start += REFERENCE_PIECE
+        return 0
 
     cdef u32 add(self, const u8* bases, i64 start, int count) noexcept nogil:
         """Return the place of the new piece's first base."""

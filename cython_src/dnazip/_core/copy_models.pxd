@@ -121,7 +121,7 @@ cdef inline void mend(Copies* copies, int lane, i64 position, u64 before, bint w
     cdef u64 around = source_word(copies.bases, position + diagonal - 16 - FARTHEST_SHIFT)
     cdef int shift, matched, merit, best = 0
     for shift in range(2 * FARTHEST_SHIFT + 1):
-        matched = leading_zeros(<u32>(around >> 2 * shift ^ before >> 32) << <u64>1 | 1) - 31 >> 1
+        matched = leading_zeros(around >> 2 * shift << 32 ^ before | <u64>1 << 31) >> 1
         merit = 2 * matched - (abs(shift - FARTHEST_SHIFT) > 1) - (abs(shift - FARTHEST_SHIFT) > 3)
         best = max(best, merit << 10 | matched << 5 | shift)
     cdef u16 misses = copies.misses.lane[lane], undone = misses & ((1 << (best >> 5 & 31)) - 1)
@@ -159,7 +159,7 @@ cdef inline void read_ahead(Copies* copies, i64 position, bint wide) noexcept no
 
 
 cdef inline void hold_vote(const Copies* copies, Votes* votes, bint wide) noexcept nogil:
-    """A vote grows with the lane's score, falls with its recent misses, and fades behind the best."""
+    """A vote grows with the score, falls with recent misses, and fades behind the best."""
     cdef Lanes deficits, weights, sure
     cdef octet products[4]
     cdef int base

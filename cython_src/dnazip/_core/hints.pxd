@@ -36,14 +36,18 @@ cdef struct Hints:
     const Segment* end
 
 
-cdef inline int flaws_ahead(const Copies* copies, i64 position, i64 diagonal, int words) noexcept nogil:
+cdef inline int flaws_ahead(
+    const Copies* copies, i64 position, i64 diagonal, int words
+) noexcept nogil:
     cdef int flaws = 0, word
     for word in range(words):
         flaws += count_flaws(difference_at(copies.bases, position + WORD_BASES * word, diagonal))
     return flaws
 
 
-cdef inline i64 end_of_alignment(const Segment* segment, const Segment* end, i64 limit) noexcept nogil:
+cdef inline i64 end_of_alignment(
+    const Segment* segment, const Segment* end, i64 limit
+) noexcept nogil:
     while segment.end < limit and segment + 1 < end and LONGEST_LINK >= max(
         segment[1].start - segment.end, magnitude(segment[1].diagonal - segment.diagonal)
     ):
@@ -60,7 +64,7 @@ cdef inline i64 hint_worth_giving(
     cdef const Segment* segment = hints.segment
     if segment == hints.end or segment.start > position + HINT_STEP // 4:
         return 0
-    cdef i64 diagonal = segment.diagonal, horizon = FAR_HORIZON
+    cdef i64 diagonal = segment.diagonal, horizon = FAR_HORIZON, other
     if is_followed(copies, diagonal) or not may_copy(copies, position, diagonal):
         return 0
     if source_position(position + diagonal) >= first_indexed:
@@ -69,9 +73,8 @@ cdef inline i64 hint_worth_giving(
     cdef int rival = LITERAL_FLAWS * words
     cdef u32 lanes = lanes_in_use(copies, wide)
     while lanes:
-        rival = min(
-            rival, flaws_ahead(copies, position, copies.diagonals[trailing_zeros(lanes) >> 1], words)
-        )
+        other = copies.diagonals[trailing_zeros(lanes) >> 1]
+        rival = min(rival, flaws_ahead(copies, position, other, words))
         lanes &= lanes - 1
     cdef i64 length = end_of_alignment(segment, hints.end, position + horizon) - position
     cdef i64 saving = (rival - flaws_ahead(copies, position, diagonal, words)) * length

@@ -119,9 +119,8 @@ cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) exce
     return 0
 
 
-def choose_segments(Alignments found):
-    """Segments in order, which do not overlap. Their ends are still rough."""
-    cdef Buffer choices = Buffer(), open_list = Buffer(), chosen = Buffer()
+cdef Buffer cheapest_choices(Alignments found):
+    cdef Buffer choices = Buffer(), open_list = Buffer()
     with nogil:
         qsort(
             found.records.data, found.records.size // sizeof(Alignment), sizeof(Alignment),
@@ -129,5 +128,34 @@ def choose_segments(Alignments found):
         )
         choices.resize(tile_count(found.block.count) * sizeof(Choice))
         find_choices(found, <Choice*>choices.data, open_list)
+    return choices
+
+
+def choose_segments(Alignments found):
+    """Segments in order, which do not overlap. Their ends are still rough."""
+    cdef Buffer choices = cheapest_choices(found), chosen = Buffer()
+    with nogil:
         trace_back(found, <Choice*>choices.data, chosen)
     return chosen
+
+
+def chosen_prices(Alignments found):
+    """What each tile costs on the cheapest way, as u16. A pointer counts where its copy starts."""
+    cdef Buffer choices = cheapest_choices(found), result = Buffer()
+    cdef i64 end = tile_count(found.block.count), tile, first
+    cdef const Alignment* alignment
+    cdef Choice choice
+    result.append(found.block.literal_prices, end * sizeof(u16))
+    cdef u16* prices = <u16*>result.data
+    while end:
+        choice = (<Choice*>choices.data)[end - 1]
+        if choice.alignment == LITERALS:
+            end -= 1
+            continue
+        alignment = <Alignment*>found.records.data + choice.alignment
+        first = alignment.first_price - alignment.first_tile
+        for tile in range(choice.first_tile, end):
+            prices[tile] = (<u16*>found.prices.data)[first + tile]
+        end = choice.first_tile
+        prices[end] += alignment.pointer_price
+    return result

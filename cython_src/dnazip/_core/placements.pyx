@@ -171,10 +171,13 @@ cdef int code_copy(Placements state, u32 place, int end) except -1 nogil:
 
 @cython.final
 cdef class Placements:
-    """The state that a frame's blocks of reads pass on, one to the next."""
+    """The state that a run's blocks of reads pass on, one to the next."""
 
-    def __cinit__(self, int size_bits):
+    def __cinit__(self, int size_bits, Span reference=None):
         self.consensus = Consensus(size_bits)
+        if reference is not None:
+            with nogil:
+                self.consensus.start_with(reference.bases, reference.count)
         self.storage, self.twigs = Buffer(), Buffer()
         self.storage.append_zeros(sizeof(Models))
         self.twigs.append_zeros(sizeof(Twig) << FOREST_BITS)

@@ -16,6 +16,7 @@ from .symbol_mixer cimport (
 
 cdef enum:
     SCALE = 1024  # a height is a rank on this scale, whatever the alphabet
+    FEW_VALUES = 8
     EXACT_PLACES = 320
 
 
@@ -55,7 +56,7 @@ cdef inline int coarse(int value) noexcept nogil:
 
 cdef inline int level_of(const Mixer* mixer, int height) noexcept nogil:
     """Binned qualities are mostly the highest, so there it is the shortfall that tells."""
-    if mixer.size > 8:
+    if mixer.size > FEW_VALUES:
         return height >> 5
     return coarse(max(height_of(mixer, mixer.size) - height, 0) >> 1)
 
@@ -76,13 +77,16 @@ cdef inline void set_contexts(Mixer* mixer, const History* past, const u8* side)
     cdef int base = side[0] & 7, following = side[1] & 7
     cdef u32 around = (past.bases & 63) << 6 | base << 3 | following
     contexts[0] = joined(last, wrong, base >> 2, 0)
-    contexts[1] = past.ranks & 0xFFFFFF if mixer.size > 8 else joined(past.ranks, coarse(past.streak), mean, 0)
-    contexts[2] = joined(place, mate, last if mixer.size <= 8 else rough, 0)
+    contexts[1] = past.ranks & 0xFFFFFF
+    contexts[2] = joined(place, mate, rough, 0)
     contexts[3] = joined(mean, jitter, last, wrong)
     contexts[4] = joined(around, rough, wrong, 0)
     contexts[5] = joined(level_of(mixer, whole), place >> 4, quick, 4 * past.peak + mate)
-    contexts[6] = joined(last, max(second, third), past.run, base << 6 | following << 3 | side[2] & 7)
-    contexts[7] = joined(past.bases & 0x1FF, base, (last << 8 | second) if mixer.size <= 8 else last, 0)
+    contexts[6] = joined(last, max(second, third), past.run, (around & 63) << 3 | side[2] & 7)
+    contexts[7] = joined(past.bases & 511, base, last, 0)
+    if mixer.size <= FEW_VALUES:
+        contexts[1] = joined(past.ranks, coarse(past.streak), mean, 0)
+        contexts[7] = joined(past.bases & 511, base, last, second)
     choices[0] = joined(wrong, base >> 2, mate, 0)
     choices[1] = last
     choices[2] = joined(coarse(past.place), mate, 0, 0)

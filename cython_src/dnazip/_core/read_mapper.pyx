@@ -10,14 +10,15 @@ from .cpu cimport uses_avx2
 from .packed cimport STRIDE_BASES, clear_after, packed_size, word_at
 from .placements cimport ANYWHERE, POPULAR, Placements
 from .read_chunks cimport (
-    Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
+    SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
 )
 from .read_search cimport Searcher, find_segments
 from .read_table cimport MATES, Read, ReadTable
 from .seed_table cimport TAG_SHIFT, SeedTable, Table, bucket_of, store_entry
 from .seeds cimport MAX_SPARSITY
-from .simd cimport avx2_kernel, portable_kernel
+from .simd cimport UPPER_DNA, avx2_kernel, portable_kernel, spell_bases
 from .trails cimport CHUNK_BASES, place_along
+from .window cimport Span
 
 cdef enum:
     BATCH_READS = 1 << 12  # between chances for the table to grow
@@ -55,13 +56,43 @@ cdef class ReadMapper:
     cdef bint finding_new
     cdef Buffer payload
 
-    def __cinit__(self, int size_bits, int sparsity, int effort, int tries, size_t max_mib):
+    def __cinit__(
+        self, int size_bits, int sparsity, int effort, int tries, size_t max_mib,
+        Span reference=None,
+    ):
         if not 2 <= sparsity <= MAX_SPARSITY:
             raise ValueError("no seed has that shape")
-        self.placements = Placements(size_bits)
+        self.placements = Placements(size_bits, reference)
         self.seeds = SeedTable(1, max_mib)
         self.sparsity, self.searcher.effort, self.searcher.tries = sparsity, effort, tries
         self.searcher.all = &self.placements.consensus.all
+        if reference is not None:
+            self.seeds.make_room(2 * self.searcher.all.size >> sparsity)
+            with nogil:
+                self.index_consensus()
+
+    cdef void index_consensus(self) noexcept nogil:
+        """While it is one sequence, which is taken in overlapping chunks as if they were reads."""
+        cdef Chunk* chunk = &self.chunks[0]
+        cdef u8 letters[CHUNK_BASES]
+        cdef i64 start = 0, done
+        cdef u64 word
+        cdef Seed seed
+        while start + SEED_BASES <= self.searcher.all.size:
+            chunk.length = min(self.searcher.all.size - start, <i64>CHUNK_BASES)
+            chunk.continued = True
+            for done in range(0, chunk.length, 32):
+                word = word_at(self.searcher.all.bases, start + done)
+                spell_bases(letters + done, word, UPPER_DNA, False)
+            prepare_portable(chunk, letters, self.seeds.table, self.sparsity)
+            fetch_other_seeds(chunk, self.seeds.table)
+            for seed in chunk.seeds[:chunk.seed_count]:
+                store_entry(
+                    bucket_of(self.seeds.table, seed.key), 1, seed.key >> TAG_SHIFT,
+                    2 * (start + seed.anchor) ^ seed.flipped,
+                )
+            start += CHUNK_BASES - SEED_BASES + 1
+        chunk.length = 0
 
     cdef void index_fresh_seeds(self, const Chunk* chunk) noexcept nogil:
         cdef const Seed* seed = &chunk.seeds[0]

@@ -80,10 +80,8 @@ cdef inline i64 extend(
 cdef inline i64 copy_price(i64 length, i64 misses) noexcept nogil:
     """Of telling which letters differ, and what they are."""
     cdef i64 hits = length - misses
-    return CHANGE_PRICE * misses + (
-        length * fixed_log2(length + 1) - hits * fixed_log2(hits + 1) - misses * fixed_log2(misses + 1)
-        >> 12
-    )
+    cdef i64 places = length * fixed_log2(length + 1) - hits * fixed_log2(hits + 1)
+    return CHANGE_PRICE * misses + (places - misses * fixed_log2(misses + 1) >> 12)
 
 
 cdef inline void try_diagonal(Searcher* searcher, i64 position, i64 diagonal) noexcept nogil:
@@ -109,9 +107,10 @@ cdef inline void try_diagonal(Searcher* searcher, i64 position, i64 diagonal) no
 cdef inline void try_position(Searcher* searcher, i64 position) noexcept nogil:
     cdef const u8* text = searcher.text
     cdef u64 word = load64(text + position)
-    cdef i64 source, diagonal
+    cdef i64 source, diagonal, shift
     if searcher.diagonal and position - searcher.done < NEAR_END:
-        for diagonal in range(searcher.diagonal - LONGEST_SHIFT, searcher.diagonal + LONGEST_SHIFT + 1):
+        for shift in range(-LONGEST_SHIFT, LONGEST_SHIFT + 1):
+            diagonal = searcher.diagonal + shift
             if -position <= diagonal < 0 and not (load64(text + position + diagonal) ^ word) << 40:
                 try_diagonal(searcher, position, diagonal)
     source = searcher.earlier[min(position + PREFETCHED, searcher.size - 1)]

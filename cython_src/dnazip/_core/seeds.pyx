@@ -38,6 +38,7 @@ cdef struct Batch:
     size_t filled  # words of `hits`
     i64 origin
     i64 reach
+    bint storing
 
 
 cdef inline Seed* sample_seeds(
@@ -103,7 +104,8 @@ cdef inline void insert_batch(Table table, Batch* batch, bint wide) noexcept nog
         if forward + reverse > 0 and (forward + reverse <= RARE or hits - batch.hits < allowance):
             hits[0], hits[1] = seed.position, forward | reverse << 16
             hits += 2 + forward + reverse
-        store_entry(bucket, table.depth, tag, here)
+        if batch.storing:
+            store_entry(bucket, table.depth, tag, here)
         seed += 1
     batch.filled = hits - batch.hits
 
@@ -154,13 +156,43 @@ cdef class SeedIndex:
             seeds.resize(seeds.size)
         return seeds
 
+    def insert_all(self, Span reference):
+        """Add the seeds of bases that start the window, and look for none."""
+        cdef Buffer storage = Buffer()
+        cdef i64 start = 0, end, words = reference.count - WORD_BASES + 1
+        cdef Seed* seeds = <Seed*>storage.room(BATCH * sizeof(Seed))
+        cdef Seed* last
+        cdef Line* bucket
+        cdef Seed seed
+        self.seeds.make_room(2 * reference.count >> self.sparsity)
+        cdef Table table = self.seeds.table
+        with nogil:
+            while start < words:
+                end = min(start + BATCH, words)
+                last = sample_seeds(reference.bases, start, end, self.mask, self.sparsity, seeds)
+                for seed in seeds[:last - seeds]:
+                    prefetch(bucket_of(table, seed.key))
+                for seed in seeds[:last - seeds]:
+                    bucket = bucket_of(table, seed.key)
+                    store_entry(bucket, table.depth, seed.key >> TAG_SHIFT, seed.position)
+                start = end
+
     def insert(self, Buffer seeds, Span span):
         """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
+        self.seeds.make_room(seeds.size // sizeof(Seed))
+        return self.find_hits(seeds, span, True)
+
+    def look_up(self, Buffer seeds, Span span):
+        """After `insert_all`, any thread may call this at any time."""
+        if self.seeds.storage is None:
+            raise ValueError("the index is empty")
+        return self.find_hits(seeds, span, False)
+
+    cdef Buffer find_hits(self, Buffer seeds, Span span, bint storing):
         cdef Buffer hits = Buffer()
         cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
-        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach)
+        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach, storing)
         cdef int entries = self.seeds.table.depth * LINE_ENTRIES
-        self.seeds.make_room(seeds.size // sizeof(Seed))
         with nogil:
             hits.room(2 * seeds.size)
             while batch.end < end:

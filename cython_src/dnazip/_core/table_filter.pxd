@@ -49,7 +49,8 @@ cdef inline int predict(Filter* filter, u64 before, bint wide) noexcept nogil:
     cdef int order = filter.shape.order, base
     cdef octet products[4]
     cdef Lanes doubts
-    filter.present = filter.chances + 4 * (filter.phase << 2 * order | before >> 1 >> 63 - 2 * order)
+    cdef int context = before >> 1 >> 63 - 2 * order
+    filter.present = filter.chances + 4 * (filter.phase << 2 * order | context)
     for base in range(4):
         products[base] = pair_products(filter.beliefs.pairs, filter.present[base].pairs, wide)
     sum_lanes(filter.sums, products, wide)

@@ -146,13 +146,14 @@ cdef int code_text(Mixer* mixer, Buffer text) except -1:
 
 
 def encode(content):
-    """If it is longer than the content, it is incomplete."""
+    """It is given up once it is twice as long as the content, and is then incomplete."""
     cdef Buffer text = as_buffer(content), payload = Buffer()
+    cdef size_t limit = 2 * text.size + 16
     cdef Mixer mixer
     memset(&mixer, 0, sizeof(mixer))
-    start_encoding(&mixer.symbols.coder, payload.room(text.size + 1), text.size + 1)
+    start_encoding(&mixer.symbols.coder, payload.room(limit), limit)
     code_text(&mixer, text)
-    payload.size = min(finish_encoding(&mixer.symbols.coder), text.size + 1)
+    payload.size = min(finish_encoding(&mixer.symbols.coder), limit)
     return payload
 
 

@@ -36,7 +36,9 @@ cdef class Span:
         return packed_size(self.count)
 
     def packed(self):
-        """A copy, which does not keep the window's memory in use."""
+        """A copy if they are in a window, so as not to keep all of its memory in use."""
+        if self.storage.size == packed_size(self.count):
+            return self.storage
         cdef Buffer packed = Buffer()
         packed.append(self.bases, packed_size(self.count))
         return packed
@@ -48,9 +50,16 @@ cdef class Window:
     cdef i64 size
     cdef i64 end
 
-    def __cinit__(self, int size_bits):
+    def __cinit__(self, int size_bits, Span reference=None):
+        """A reference comes first, as a block would, and widens the window by as much."""
         self.storage = Buffer()
         self.size = <i64>1 << size_bits
+        cdef Span span
+        if reference is not None:
+            self.size += room_for(reference.count)
+            span = self.reserve(reference.count)
+            with nogil:
+                memcpy(span.bases, reference.bases, packed_size(reference.count))
 
     def reserve(self, i64 count):
         """Room for the next block's bases, as yet all A."""

@@ -1,0 +1,89 @@
+"""dnazip distance"""
+
+import argparse
+import os
+import re
+from collections.abc import Iterator, Sequence
+
+from dnazip.archive.settings import checked_settings
+from dnazip.cli import options
+from dnazip.cli.batch import attempt, named_or_standard_output, shown, source_for
+from dnazip.cli.compress import add_levels
+from dnazip.cli.messages import printable
+from dnazip.errors import InputError
+
+SUMMARY = "measure how alike sequences are, by how they compress together"
+DESCRIPTION = (
+    "Write the normalised compression distances between the FILEs, or between the records of a "
+    "single FILE: near 0 for the same sequence, and near 1 for unrelated ones. FASTA and FASTQ may "
+    "be plain, wrapped or archives."
+)
+
+_FORMULA_STARTS = ("=", "+", "-", "@", '"')
+_PHYLIP_NAME_WIDTH = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_files(parser, "FILE")
+    options.add_output(parser)
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--format", choices=("tsv", "phylip"), default="tsv", help="default: tsv")
+    form.add_argument(
+        "--order", action="store_true", help="write only the names, related ones side by side"
+    )
+    add_levels(parser)
+    options.add_threads(parser)
+
+
+def _sequences(files: list[str], threads: int) -> Iterator[tuple[str, bytes]]:
+    from dnazip.archive.contents import open_content
+    from dnazip.records.sequences import letters_of, records_of
+
+    for file in files:
+        with open_content(source_for(file), threads) as content:
+            if files[1:]:
+                yield shown(file), letters_of(content.read_after)
+                continue
+            for title, letters in records_of(content.read_after):
+                yield os.fsdecode(b"".join(title.split()[:1])), letters
+
+
+def _tsv(names: Sequence[str], matrix: list[list[float]]) -> Iterator[str]:
+    # A spreadsheet would take such a name for a formula.
+    cells = ["'" * name.startswith(_FORMULA_STARTS) + printable(name) for name in names]
+    yield "\t".join(["", *cells])
+    for cell, row in zip(cells, matrix, strict=True):
+        yield "\t".join([cell, *(f"{distance:.6f}" for distance in row)])
+
+
+def _phylip(names: Sequence[str], matrix: list[list[float]]) -> Iterator[str]:
+    words = [re.sub(r"\s", "_", printable(name)) or "_" for name in names]
+    width = max(_PHYLIP_NAME_WIDTH, *map(len, words))
+    yield f"    {len(words)}"
+    for word, row in zip(words, matrix, strict=True):
+        yield "  ".join([word.ljust(width), *(f"{distance:.6f}" for distance in row)])
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    from dnazip.measures.distances import distance_matrix, greedy_order
+
+    if not arguments.files:
+        raise options.UsageError("name two files or more, or one with several records")
+
+    def measure(first: str) -> None:
+        settings = checked_settings(arguments.level, threads=arguments.threads)
+        with named_or_standard_output(arguments, arguments.files) as sink:
+            named = list(_sequences(arguments.files, settings.threads))
+            if len(named) < 2:
+                raise InputError(f"{shown(first)}: has fewer than two FASTA records to compare")
+            if empty := [name for name, letters in named if not letters]:
+                raise InputError(f"{empty[0]}: has no sequence to compare")
+            names = [name for name, _ in named]
+            matrix = distance_matrix([letters for _, letters in named], settings)
+            if arguments.order:
+                lines = iter([printable(names[each]) for each in greedy_order(matrix)])
+            else:
+                lines = (_tsv if arguments.format == "tsv" else _phylip)(names, matrix)
+            sink.write("".join(f"{line}\n" for line in lines).encode())
+
+    return attempt(measure, arguments.files[0])

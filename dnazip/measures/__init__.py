@@ -1,0 +1,1 @@
+"""Compression as a measure: of how alike sequences are, and of where they repeat."""

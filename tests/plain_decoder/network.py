@@ -1,0 +1,128 @@
+"""The network of the mixing coders, and the symbols that it codes from hashed contexts."""
+
+from collections import defaultdict
+from functools import cache
+from itertools import accumulate
+
+import numpy as np
+
+from .dna import log2
+from .trees import mix
+
+POWERS = list(accumulate(range(255), lambda power, _: power * 1070838486 >> 30, initial=1 << 30))
+
+
+@cache
+def logit(value):
+    return log2(value) >> 8
+
+
+def top(value):
+    return value.bit_length() - 1
+
+
+def in_16_bits(values):
+    return values.astype(np.int16).astype(np.int32)
+
+
+def count(tally, digit):
+    if tally[digit] >= 15872:
+        tally[:] = [each >> 1 for each in tally]
+    tally[digit] += 16
+
+
+def logits_of(tally, prior, flip=0):
+    return [logit(tally[d ^ flip] + prior[d ^ flip]) - logit(prior[d ^ flip]) for d in range(4)]
+
+
+def size_of(tally):
+    return logit((sum(tally) >> 4) + 1)
+
+
+class Network:
+    def __init__(self, bits, first_weights):
+        self.bits, self.digits, self.chance = bits, 0, 0
+        self.rows = defaultdict(lambda: np.zeros(24, np.int32))
+        self.rows[0][:8] = np.array(first_weights) << 24
+        states = accumulate(
+            range(52 * 16), lambda s, _: (s * 1664525 + 1013904223) % 2**32, initial=0
+        )
+        scattered = np.array(list(states)[1:], np.uint32).view(np.int32).reshape(52, 16)
+        self.w, self.v = scattered[:48] >> 7, scattered[48:] >> 8
+
+    def _decode(self, ends):
+        bits = self.bits
+        while bits.high - bits.low < 256:
+            bits.high = bits.low | 0xFFFFFF
+            bits.pass_settled_bytes()
+        bounds = [0] + [
+            ((bits.high - bits.low - 4) * end >> 16) + d + 1 for d, end in enumerate(ends)
+        ]
+        digit = sum(bits.code - bits.low >= bound for bound in bounds[1:4])
+        bits.low, bits.high = bits.low + bounds[digit], bits.low + bounds[digit + 1] - 1
+        bits.pass_settled_bytes()
+        return digit
+
+    def digit(self, models, features, keys):
+        x = np.array(models, np.int32).T
+        x = x - (x.sum(0, np.int32) >> 2)
+        inputs = np.array([*x.flat, *features, *[0] * (16 - len(features))], np.int32)
+        numbers = [(4 * key + c) * 0x9E3779B1 % 2**32 >> 18 for c, key in enumerate(keys, 1)]
+        rows = [self.rows[number] for number in (0, *numbers)]
+        chosen = np.sum(rows, 0, np.int32)
+        hidden = in_16_bits(np.maximum(chosen[8:] + inputs @ (self.w >> 16), 0) >> 12)
+        sums = (x @ (chosen[:8] >> 16) + (self.v >> 16) @ hidden).tolist()
+        below = [min((max(sums) - each) % 2**32 >> 12, 4095) for each in sums]
+        totals = list(accumulate(POWERS[b % 256] >> 15 >> (b >> 8) for b in below))
+        ends = [(totals[d] * ((65532 << 16) // totals[3]) >> 16) + d + 1 for d in range(3)] + [
+            65536
+        ]
+        digit = self._decode(ends)
+        shares = np.diff([0, *ends])
+        self.chance = int(shares[digit])
+        pace = 256 + 1536 * 2**17 // (2**17 + self.digits // 256 * 256)
+        self.digits += 1
+        error = (((np.arange(4) == digit) * 65536 - shares) * pace + 2048 >> 12).astype(np.int32)
+        blame = error @ (self.v >> 16) * (hidden != 0)
+        self.v += np.outer(error, hidden) >> 4
+        for row in rows:
+            row += np.concatenate([error @ x >> 4, blame >> 10])
+        self.w += np.outer(inputs, in_16_bits(blame + 2048 >> 12))
+        return digit
+
+
+class Symbols:
+    def __init__(self, bits, symbols, digits, is_text):
+        self.network, self.digits, self.is_text = Network(bits, [16] + [2] * 7), digits, is_text
+        self.slot_bits = min(top(digits * symbols + 256) + 3, 22)
+        self.slots = defaultdict(lambda: [0, [0] * 4])
+
+    def _tally(self, key):
+        slot = self.slots[key >> 32 - self.slot_bits]
+        if slot[0] != key % 65536:
+            slot[0], slot[1][:] = key % 65536, [0] * 4
+        return slot[1]
+
+    def symbol(self, contexts, choices, features, guess=None):
+        node = 1
+        for shift in range(2 * self.digits - 2, -1, -2):
+            flip = 0 if guess is None else guess >> shift & 3
+            keys = [mix(each * 0x2545F491, 8 * node + m) for m, each in enumerate(contexts)]
+            first, *others = tallies = list(map(self._tally, keys))
+            scale = ((1 if self.is_text else 6) << 20) // (sum(first) + 16)
+            prior = [((each + 4) * scale >> 16) + 1 for each in first]
+            digit = flip ^ self.network.digit(
+                [
+                    logits_of(first, [4] * 4, flip),
+                    *(logits_of(each, prior, flip) for each in others),
+                ],
+                [size_of(tally) >> 1 for tally in tallies] + features,
+                [mix(choice, node if guess is None else 256 + shift) for choice in choices],
+            )
+            for model, tally in enumerate(tallies):
+                count(tally, digit)
+                for other in range(4 * (self.is_text and model > 0)):
+                    if other != digit and tally[other] > 32:
+                        tally[other] = (tally[other] >> 1) + 16
+            guess, node = guess if digit == flip else None, 4 * node + digit
+        return node - 4**self.digits
