@@ -2,21 +2,26 @@
 
 import os
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.archive.layout import PAIRED_FILES
+from dnazip.archive.memory import Allowance
 from dnazip.archive.pool import thread_count
-from dnazip.archive.reference import reference_at
+from dnazip.archive.reference import Reference, reference_at
 from dnazip.archive.report import ArchiveInfo, describe
 from dnazip.archive.settings import checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Path, open_input
+from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
 from dnazip.files.streams import Readable, Source, Writable, read_chunks
 from dnazip.files.wrappers import content_of
+
+if TYPE_CHECKING:
+    from dnazip.archive.reader import Restorer
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
@@ -27,6 +32,7 @@ class Summary(NamedTuple):
     destinations: tuple[str, ...]
     content_size: int
     archive_size: int
+    lost: tuple[tuple[int, int | None], ...] = ()  # ranges of content that were not salvaged
 
     @property
     def destination(self) -> str:
@@ -56,6 +62,7 @@ def compress(
     bwt_stage: str | None = None,
     reference: Path | None = None,
     window: int | None = None,
+    memory: int | None = None,
 ) -> bytes:
     """The archive of `data`, which is taken as it is even if it is gzip.
 
@@ -73,6 +80,7 @@ def compress(
         bwt_stage=bwt_stage,
         reference=reference,
         window=window,
+        memory=memory,
     )
     return b"".join(write_frame([_in_memory(data)], settings))
 
@@ -83,6 +91,7 @@ def decompress(
     threads: int | None = None,
     interleave: bool = False,
     reference: Path | None = None,
+    memory: int | None = None,
 ) -> bytes:
     """The content of `archive`. Raises ArchiveError if it is damaged.
 
@@ -90,7 +99,9 @@ def decompress(
     """
     from dnazip.archive.reader import ArchiveReader
 
-    reader = ArchiveReader(_in_memory(archive), thread_count(threads), reference_at(reference))
+    reader = ArchiveReader(
+        _in_memory(archive), thread_count(threads), reference_at(reference), Allowance(memory)
+    )
     blocks = reader.blocks_for(1, interleave=interleave)
     return b"".join(content for (content,) in blocks)
 
@@ -108,6 +119,8 @@ def compress_file(
     bwt_stage: str | None = None,
     reference: Path | None = None,
     window: int | None = None,
+    memory: int | None = None,
+    shard: tuple[int, int] | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -117,7 +130,8 @@ def compress_file(
 
     `destination` defaults to the path with `.dnz` in place of a wrapper's suffix, and is replaced
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
-    then deletes the source. `progress` is called with the size of each piece that is read.
+    then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
+    `progress` is called with the size of each piece that is read.
     """
     from dnazip.archive.storing import store
 
@@ -131,13 +145,21 @@ def compress_file(
         bwt_stage=bwt_stage,
         reference=reference,
         window=window,
+        memory=memory,
     )
+    take = content_of
+    if shard is not None:
+        from dnazip.archive.shards import checked_shard, content_of_shard
+
+        take = partial(content_of_shard, checked_shard(shard))
+        if remove:
+            raise OptionError("a shard is only part of its file, which therefore cannot be removed")
     if destination is None:
-        destination = archive_name(_path_of(source))
+        destination = archive_name(_path_of(source), shard)
     with open_input(source) as opened:
         sink, size = store(
             [opened],
-            lambda: [content_of(opened, progress)],
+            lambda: [take(opened, progress)],
             destination,
             settings,
             force=force,
@@ -160,6 +182,7 @@ def compress_paired(
     bwt_stage: str | None = None,
     reference: Path | None = None,
     window: int | None = None,
+    memory: int | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -182,6 +205,7 @@ def compress_paired(
         bwt_stage=bwt_stage,
         reference=reference,
         window=window,
+        memory=memory,
     )
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
@@ -199,6 +223,28 @@ def compress_paired(
     return Summary((sink.name,), size, sink.position)
 
 
+def _restorer(
+    opened: Input,
+    archive: Source,
+    threads: int,
+    reference: Reference | None,
+    memory: int | None,
+    salvage: bool,
+) -> "Restorer":
+    from dnazip.archive.reader import ArchiveReader
+
+    allowance = Allowance(memory)
+    if salvage or (memory is not None and opened.status):
+        from dnazip.files.positional import Positional
+        from dnazip.seeking.directory import Directory
+        from dnazip.seeking.salvage import Salvager
+
+        if salvage:
+            return Salvager(Positional(opened.file), reference, allowance)
+        Directory(Positional(opened.file)).foresee(allowance)
+    return ArchiveReader(archive, threads, reference, allowance)
+
+
 def decompress_file(
     source: Path | Readable,
     destination: Path | Writable | Sequence[Path | Writable] | None = None,
@@ -208,6 +254,8 @@ def decompress_file(
     interleave: bool = False,
     bgzf: bool | None = None,
     reference: Path | None = None,
+    memory: int | None = None,
+    salvage: bool = False,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive, given as a path or a binary file.
@@ -215,15 +263,15 @@ def decompress_file(
     `destination` defaults to the path without `.dnz`, and is replaced only if `force`. Paired
     files take a list of destinations, by default their own names beside the archive; or one, with
     `interleave`. `bgzf` wraps the output; by default, if it is given a name that ends in `.gz`.
+    `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.reader import ArchiveReader
     from dnazip.archive.restoring import is_named_as_bgzf, restore
 
     threads = thread_count(threads)
     with open_input(source) as opened:
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = ArchiveReader(archive, threads, reference_at(reference))
+        reader = _restorer(opened, archive, threads, reference_at(reference), memory, salvage)
         if destination is None:
             path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
             names = paired_names(path, stored) if stored else [restored_name(path)]
@@ -232,7 +280,7 @@ def decompress_file(
             destination = [destination]
         as_bgzf = [is_named_as_bgzf(each) if bgzf is None else bgzf for each in destination]
         written = restore(reader, opened, destination, as_bgzf, force=force, interleave=interleave)
-    return Summary(written, reader.content_size, archive.position)
+    return Summary(written, reader.content_size, reader.archive_size, tuple(reader.lost))
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

@@ -97,7 +97,7 @@ def stored_size(archive, name):
     return sum(row.stored_size for row in dnazip.info(archive).arrays if row.name == name)
 
 
-def rebuilt(archive, change):
+def rebuilt(archive, change, content_size=None):
     """With valid checksums over whatever `change` does to each block's kind, tally and arrays."""
     start, *blocks, end = walk(Source(iter([archive]), "archive"))
     pieces, index = [layout.write_opening(start.window_bits, start.file_names, None)], []
@@ -106,6 +106,7 @@ def rebuilt(archive, change):
         ids = [entry.array for entry in block.head.arrays]
         arrays = dict(zip(ids, block.arrays.values(), strict=True))
         kind, tally = change(block.head.kind, block.head.tally, arrays)
+        contents = [bytes(content_size)] if content_size else contents
         section, entry = layout.write_block(
             number, kind, block.head.opens_run, contents, tally, arrays
         )

@@ -58,7 +58,7 @@ def test_bytes_after_the_end_are_an_error(tail):
 
 
 def test_a_missing_or_repeated_block_is_an_error():
-    settings = checked_settings(1, "auto", 1, False)._replace(block_bytes=1000)
+    settings = checked_settings(1, threads=1)._replace(block_bytes=1000)
     first, second, *rest = write_frame([Source(iter([fasta(bases(3000))]), "input")], settings)
     for pieces in ([first, *rest], [first, second, second, *rest], [first, second, rest[-1]]):
         with pytest.raises(dnazip.ArchiveError, match="checksum of its header"):
@@ -68,7 +68,7 @@ def test_a_missing_or_repeated_block_is_an_error():
 @pytest.mark.parametrize("place", [4, 5], ids=["version", "flags"])
 def test_a_newer_header_says_to_upgrade(place):
     fields = bytearray(ARCHIVE[:7])
-    fields[place] += 2
+    fields[place] += 4
     with pytest.raises(dnazip.ArchiveError, match="upgrade"):
         dnazip.decompress(fields + layout.check(fields) + ARCHIVE[11:])
 
@@ -121,7 +121,7 @@ def test_both_directions_stream(threads):
             given.append(fasta(bases(2000, len(given))))
             yield given[-1]
 
-    settings = checked_settings(1, "auto", threads, False)._replace(block_bytes=2000)
+    settings = checked_settings(1, threads=threads)._replace(block_bytes=2000)
     with (
         contextlib.closing(write_frame([Source(endless(), "input")], settings)) as pieces,
         contextlib.closing(

@@ -42,7 +42,7 @@ def restored(archive, count=2):
 
 def renamed(archive, *names):
     """The names must be as long as R1.fq, since the end marker knows the opening's size."""
-    opening = layout.write_opening(30, names)
+    opening = layout.write_opening(30, names, None)
     return opening + archive[len(opening) :]
 
 
@@ -241,7 +241,7 @@ def test_lanes_can_be_concatenated(archive):
 
 
 def test_every_changed_byte_of_the_opening_is_an_error(archive):
-    for place in range(len(layout.write_opening(30, [b"R1.fq", b"R2.fq"]))):
+    for place in range(len(layout.write_opening(30, [b"R1.fq", b"R2.fq"], None))):
         damaged = bytearray(archive)
         damaged[place] ^= 1
         with pytest.raises(dnazip.ArchiveError):

@@ -103,6 +103,11 @@ def test_the_benchmark_of_regions_runs(genome_file):
     ]
 
 
+def test_the_benchmark_of_scale_runs():
+    table = python(ROOT / "benchmarks/scale.py", "--shares", "0.00001", "--options=-1").decode()
+    assert len(table.splitlines()) == 9
+
+
 def test_the_benchmark_runs(genome_file, content):
     table = python(ROOT / "benchmarks/compare.py", genome_file, "--levels", "5").decode()
     [row] = [line.split() for line in table.splitlines() if line.startswith("dnazip")]

@@ -2,6 +2,8 @@ from typing import final
 
 from dnazip._core.buffer import Buffer
 
+GAP: int
+
 def room_for(count: int) -> int: ...
 
 @final
@@ -15,5 +17,7 @@ class Span:
 @final
 class Window:
     def __new__(cls, size_bits: int, reference: Span | None = None) -> Window: ...
+    @property
+    def end(self) -> int: ...
     def reserve(self, count: int) -> Span: ...
     def append(self, packed: Buffer, count: int) -> Span: ...

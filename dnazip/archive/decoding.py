@@ -3,8 +3,9 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.buffer import Buffer
-from dnazip._core.window import Span, Window
+from dnazip._core.window import GAP, Span, Window
 from dnazip.archive import layout
+from dnazip.archive.memory import Allowance
 from dnazip.archive.pool import Turn
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameStart, StoredBlock, reading
@@ -35,6 +36,16 @@ class RunDecoder:
         self._frame, self._reference = frame, reference
         self._window = Window(frame.window_bits, reference)
         self._placements: Placements | None = None
+
+    @property
+    def window_end(self) -> int:
+        return self._window.end
+
+    def pass_over(self, window_end: int) -> None:
+        """Keep later blocks in their places, although one could not be placed."""
+        self._placements = None
+        if missing := window_end - self._window.end:
+            self._window.reserve(missing - GAP)
 
     def _place_reads(self, coded: Coded, table: "ReadTable", added: Span) -> Placed:
         from dnazip._core.placements import Placements
@@ -69,11 +80,12 @@ class RunDecoder:
 class Runs:
     """Gives each of some consecutive blocks the decoder of its run."""
 
-    def __init__(self, reference: Reference | None) -> None:
-        self._reference = reference
+    def __init__(self, reference: Reference | None, allowance: Allowance | None = None) -> None:
+        self._reference, self._allowance = reference, allowance or Allowance(None)
         self._decoder: RunDecoder | None = None
 
     def decoder_for(self, block: StoredBlock) -> RunDecoder:
+        self._allowance.admit(block.frame.window_bits, block.head, block.place)
         if block.head.opens_run or not self._decoder:
             frame, self._decoder = block.frame, None
             self._decoder = RunDecoder(

@@ -213,6 +213,10 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
 def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
     if chunk_checks(body) != head.chunk_checks:
         raise ValueError("the checksum of its data is wrong")
+    return arrays_in(head, body)
+
+
+def arrays_in(head: BlockHead, body: bytes) -> dict[str, Coded]:
     payloads = Unpacker(body)
     names = ARRAY_NAMES[head.kind]
     return {

@@ -1,13 +1,16 @@
 """Restore an archive's content."""
 
+from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from itertools import chain
+from itertools import chain, islice
 from typing import TypeAlias
 
 from xxhash import xxh3_128
 
 from dnazip.archive.decoding import RunDecoder, Runs, join
+from dnazip.archive.memory import Allowance
 from dnazip.archive.pool import Turn, map_in_order
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameEnd, FrameStart, StoredBlock, walk
@@ -34,56 +37,42 @@ def refuse_paired(frame: FrameStart, name: str) -> None:
         )
 
 
-class ArchiveReader:
-    """Each block has passed its checksum before any of it is given out."""
+class Restorer(ABC):
+    """Shares blocks out among outputs. Each has passed its checksum before it is given out."""
 
-    def __init__(self, source: Source, threads: int, reference: Reference | None = None) -> None:
-        self._name, self.threads, self.reference = source.name, threads, reference
-        self._sections = walk(source)
-        first = next(self._sections)
-        assert isinstance(first, FrameStart)
-        bases_for(first.reference, reference, source.name)  # so that nothing is written in vain
-        self.first_frame = first
-        self.content_size = 0
+    def __init__(
+        self, name: str, first_frame: FrameStart, threads: int, reference: Reference | None
+    ) -> None:
+        self.name, self.first_frame, self.threads, self.reference = (
+            name,
+            first_frame,
+            threads,
+            reference,
+        )
+        self.content_size = self.archive_size = 0
+        self.lost: list[tuple[int, int | None]] = []
+        bases_for(first_frame.reference, reference, name)  # so that nothing is written in vain
 
-    def _jobs(self) -> Iterator[_Job]:
-        runs = Runs(self.reference)
-        for section in chain([self.first_frame], self._sections):
-            yield (
-                (runs.decoder_for(section), section)
-                if isinstance(section, StoredBlock)
-                else section
-            )
+    @abstractmethod
+    def results(self) -> Generator[FrameStart | Joined, None, None]: ...
 
-    def _results(self) -> Generator[FrameStart | Joined, None, None]:
-        with closing(map_in_order(_restore, self._jobs(), self.threads)) as results:
-            for result in results:
-                if isinstance(result, FrameStart):
-                    digests = [xxh3_128() for _ in range(result.files)]
-                elif isinstance(result, FrameEnd):
-                    if [digest.digest() for digest in digests] != result.digests:
-                        message = f"{result.place} is damaged: the content's digest is wrong"
-                        raise ArchiveError(message)
-                    continue
-                else:
-                    for file, digest in enumerate(digests):
-                        digest.update(result.contents[file])
-                    self.content_size += sum(map(len, result.contents))
-                yield result
-                del result  # so that the next block can have its memory
+    def count(self, joined: Joined, digests: list[xxh3_128]) -> None:
+        for file, digest in enumerate(digests):
+            digest.update(joined.contents[file])
+        self.content_size += sum(map(len, joined.contents))
 
     def blocks_for(self, outputs: int, *, interleave: bool) -> Generator[list[Bytes], None, None]:
         """Block by block, what each output is to get."""
         files = 1 if interleave else self.first_frame.files
         if outputs != files == 1:
-            raise OptionError(f"{self._name}: gives one file, but {outputs} outputs were named")
+            raise OptionError(f"{self.name}: gives one file, but {outputs} outputs were named")
         if outputs != files:
-            refuse_paired(self.first_frame, self._name)
+            refuse_paired(self.first_frame, self.name)
         return self._interleaved() if interleave else self.separately()
 
     def separately(self) -> Generator[list[Bytes], None, None]:
         """Block by block, the content of each file."""
-        with closing(self._results()) as results:
+        with closing(self.results()) as results:
             for result in results:
                 if isinstance(result, Joined):
                     yield result.contents
@@ -99,8 +88,55 @@ class ArchiveReader:
         from dnazip._core.interleaver import Interleaver
 
         interleaver = Interleaver()
-        with closing(self._results()) as results:
+        with closing(self.results()) as results:
             for result in results:
                 if isinstance(result, Joined):
                     yield [as_one_file(result, interleaver)[0]]
                 del result
+
+
+class ArchiveReader(Restorer):
+    """From the start of an archive to its end, or to the first damage."""
+
+    def __init__(
+        self,
+        source: Source,
+        threads: int,
+        reference: Reference | None = None,
+        allowance: Allowance | None = None,
+    ) -> None:
+        self._allowance = allowance or Allowance(None)
+        self._source, self._sections = source, walk(source)
+        first = next(self._sections)
+        assert isinstance(first, FrameStart)
+        super().__init__(source.name, first, threads, reference)
+
+    def _jobs(self) -> Iterator[_Job]:
+        runs = Runs(self.reference, self._allowance)
+        for section in self._sections:
+            self.archive_size = self._source.position
+            yield (
+                (runs.decoder_for(section), section)
+                if isinstance(section, StoredBlock)
+                else section
+            )
+
+    def results(self) -> Generator[FrameStart | Joined, None, None]:
+        jobs = self._jobs()
+        # The first block shows how many threads there is memory for.
+        waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
+        jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
+        threads = self._allowance.threads_for(self.threads)
+        with closing(map_in_order(_restore, jobs, threads)) as results:
+            for result in results:
+                if isinstance(result, FrameStart):
+                    digests = [xxh3_128() for _ in range(result.files)]
+                elif isinstance(result, FrameEnd):
+                    if [digest.digest() for digest in digests] != result.digests:
+                        message = f"{result.place} is damaged: the content's digest is wrong"
+                        raise ArchiveError(message)
+                    continue
+                else:
+                    self.count(result, digests)
+                yield result
+                del result  # so that the next block can have its memory

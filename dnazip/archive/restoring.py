@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 
 from dnazip.archive.pool import map_in_order
-from dnazip.archive.reader import ArchiveReader
+from dnazip.archive.reader import Restorer
 from dnazip.archive.reference import refuse_as_output
 from dnazip.binary import Bytes
 from dnazip.files.inputs import Input, Path
@@ -50,7 +50,7 @@ def _bgzf_writer(sink: Sink, threads: int, stack: ExitStack) -> Callable[[Bytes]
 
 
 def restore(
-    reader: ArchiveReader,
+    reader: Restorer,
     archive: Input,
     destinations: Sequence[Path | Writable],
     as_bgzf: Sequence[bool],

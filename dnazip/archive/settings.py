@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
 from dnazip.archive.layout import WINDOW_BITS
+from dnazip.archive.memory import to_compress
 from dnazip.archive.pool import thread_count
 from dnazip.archive.reference import Reference, reference_at
 from dnazip.coders.levels import MIB, Level, level_numbered
@@ -13,7 +14,10 @@ from dnazip.files.inputs import Path
 SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
 METHODS = ("auto", "dna", *SCHEMES, "bwt")
 BLOCK_BYTES = 8 * MIB
-_USUAL_WINDOW_BITS = 30
+USUAL_WINDOW_BITS = 30
+_LEAST_BLOCK_BYTES = MIB // 4
+_LEAST_TABLE_MIB = 4
+_MOST_HALVINGS = 11
 
 
 class Settings(NamedTuple):
@@ -34,6 +38,11 @@ class Settings(NamedTuple):
         return self.method in SCHEMES or self.method == "bwt"
 
     @property
+    def memory(self) -> tuple[int, int]:
+        """The most bytes that are shared, and the most for each thread."""
+        return to_compress(self.level, self.window_bits, self.block_bytes, self.letterwise)
+
+    @property
     def uses_dna_coder(self) -> bool:
         return self.method == "dna" or not (self.letterwise or self.level.thesis_coders)
 
@@ -41,11 +50,36 @@ class Settings(NamedTuple):
 def _window_bits(window: int | None) -> int:
     """A number that small can only be meant as a power of two."""
     if window is None:
-        return _USUAL_WINDOW_BITS
+        return USUAL_WINDOW_BITS
     bits = window if window <= max(WINDOW_BITS) else (window - 1).bit_length()
     if bits not in WINDOW_BITS:
         raise OptionError(f"the window must be from 1K to 4G bases, or 10 to 32 bits, not {window}")
     return bits
+
+
+def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
+    level, mapping = settings.level, settings.level.mapping
+    seedings = [
+        each._replace(max_mib=max(each.max_mib // 2, _LEAST_TABLE_MIB)) for each in level.seedings
+    ]
+    if mapping:
+        mapping = mapping._replace(max_mib=max(mapping.max_mib // 2, _LEAST_TABLE_MIB))
+    return settings._replace(
+        level=level._replace(seedings=seedings, mapping=mapping),
+        window_bits=max(settings.window_bits - 1, min(WINDOW_BITS)),
+        block_bytes=max(settings.block_bytes >> with_blocks, _LEAST_BLOCK_BYTES),
+    )
+
+
+def _fitted(settings: Settings, limit: int) -> Settings:
+    """The sizes are chosen for two threads whatever their number, so that it changes no byte."""
+    for step in range(_MOST_HALVINGS):
+        shared, each = settings.memory
+        if shared + 2 * each <= limit:
+            return settings._replace(threads=min(settings.threads, (limit - shared) // each))
+        settings = _halved(settings, with_blocks=bool(step))
+    least = -(-(shared + 2 * each) // MIB)
+    raise OptionError(f"with these options the memory must be at least {least}M")
 
 
 def checked_settings(
@@ -59,6 +93,7 @@ def checked_settings(
     bwt_stage: str | None = None,
     reference: Path | None = None,
     window: int | None = None,
+    memory: int | None = None,
 ) -> Settings:
     if method not in METHODS:
         raise OptionError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
@@ -72,7 +107,7 @@ def checked_settings(
             raise OptionError(f"a BWT stage is for the method bwt, not {method}")
     window_bits = _window_bits(window)
     efforts = level_numbered(level)._replace(thesis_coders=thesis_coders)
-    widening = max(window_bits - _USUAL_WINDOW_BITS, 0)
+    widening = max(window_bits - USUAL_WINDOW_BITS, 0)
     efforts = efforts._replace(
         seedings=[each._replace(max_mib=each.max_mib << widening) for each in efforts.seedings]
     )
@@ -93,4 +128,6 @@ def checked_settings(
     if thesis_coders or settings.letterwise:
         settings = settings._replace(level=efforts._replace(mapping=None))
     # The transform sees no further than its block.
-    return settings._replace(block_bytes=2 * BLOCK_BYTES) if method == "bwt" else settings
+    if method == "bwt":
+        settings = settings._replace(block_bytes=2 * BLOCK_BYTES)
+    return settings if memory is None else _fitted(settings, memory)

@@ -40,22 +40,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_records,
         help="records A to B, counted from 1, both included; either may be left out",
     )
+    part.add_argument(
+        "--shard",
+        metavar="I/N",
+        type=options.shard,
+        help="the I-th of N equal shares of the records, with mates together and interleaved",
+    )
     options.add_interleave(parser)
     options.add_reference(parser)
     options.add_threads(parser)
+    options.add_memory(parser)
     options.add_quiet(parser)
 
 
 def _write_records(arguments: argparse.Namespace, file: str) -> None:
-    from dnazip.seeking.selection import select_records
+    from dnazip.archive.shards import Shard
+    from dnazip.seeking.selection import records_of_shard, select_records
 
     wanted, threads = arguments.records, thread_count(arguments.threads)
     with (
         open_input(source_for(file)) as archive,
         open_output(standard_output(), [archive], force=False, durable=False) as output,
     ):
+        if arguments.shard:
+            wanted = records_of_shard(archive, Shard(*arguments.shard))
         pieces = select_records(
-            archive, wanted, threads, interleave=arguments.interleave, reference=arguments.reference
+            archive,
+            wanted,
+            threads,
+            interleave=arguments.interleave or bool(arguments.shard),
+            reference=arguments.reference,
+            memory=arguments.memory,
         )
         with closing(pieces):
             for piece in pieces:
@@ -64,13 +79,14 @@ def _write_records(arguments: argparse.Namespace, file: str) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     def cat(file: str) -> None:
-        if arguments.records is not None:
+        if arguments.records is not None or arguments.shard:
             _write_records(arguments, file)
             return
         dnazip.decompress_file(
             source_for(file),
             standard_output(),
             threads=arguments.threads,
+            memory=arguments.memory,
             reference=arguments.reference,
             interleave=arguments.interleave,
         )

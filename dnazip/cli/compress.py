@@ -70,6 +70,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.byte_size,
         help="how many bases back a repeat may lie, up to 4G; default: 1G",
     )
+    options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
+    parser.add_argument(
+        "--shard",
+        metavar="I/N",
+        type=options.shard,
+        help="take the I-th of N shares of a plain or BGZF file; `cat` joins their archives",
+    )
     parser.add_argument(
         "--method",
         choices=METHODS,
@@ -134,7 +141,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
     if arguments.paired:
         compress = partial(dnazip.compress_paired, sources, destination)
     else:
-        compress = partial(dnazip.compress_file, sources[0], destination)
+        compress = partial(dnazip.compress_file, sources[0], destination, shard=arguments.shard)
     started = time.monotonic()
     with progress_bar(*files, quiet=arguments.quiet) as progress:
         summary = compress(
@@ -147,6 +154,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             bwt_stage=arguments.bwt_stage,
             reference=arguments.reference,
             window=arguments.window,
+            memory=arguments.memory,
             force=arguments.force,
             verify=arguments.verify,
             remove=arguments.rm,
@@ -173,6 +181,8 @@ def run(arguments: argparse.Namespace) -> bool:
     named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
+    if arguments.shard and (arguments.paired or arguments.rm):
+        raise options.UsageError("--shard goes with neither --paired nor --rm")
     arguments.method = arguments.method or ("bwt" if arguments.bwt_stage else "auto")
     if arguments.bwt_stage and arguments.method != "bwt":
         raise options.UsageError(f"--bwt-stage does not go with --method {arguments.method}")
@@ -180,7 +190,7 @@ def run(arguments: argparse.Namespace) -> bool:
         raise options.UsageError(
             "the OFF-LINE options need --method offline1, offline2 or offline3"
         )
-    destinations = Destinations(named, archive_name)
+    destinations = Destinations(named, partial(archive_name, shard=arguments.shard))
     if arguments.paired:
         return attempt(
             lambda first: _compress(arguments, arguments.files, destinations.of(first)),

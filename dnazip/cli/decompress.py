@@ -26,8 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="write gzip that samtools can index, as is done for an OUT that ends in .gz",
     )
+    parser.add_argument(
+        "--salvage",
+        action="store_true",
+        help="of a damaged archive, write every block that is still right, and say what was lost",
+    )
     options.add_reference(parser)
     options.add_threads(parser)
+    options.add_memory(parser)
     options.add_quiet(parser)
 
 
@@ -37,6 +43,17 @@ def _destinations(arguments: argparse.Namespace, file: str) -> list[str | Binary
         return [standard_output()]
     names = arguments.output or []
     return [standard_output() if name == options.STANDARD_STREAM else name for name in names]
+
+
+def _loss(lost: tuple[int, int | None]) -> str:
+    start, end = lost
+    if end is None:
+        return f"an unknown number of bytes is lost from byte {start} of the content"
+    return (
+        f"bytes {start} to {end - 1} of the content are lost"
+        if end > start
+        else "no known content is lost"
+    )
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -52,11 +69,18 @@ def run(arguments: argparse.Namespace) -> bool:
                 source_for(file),
                 destinations or None,
                 threads=arguments.threads,
+                memory=arguments.memory,
                 reference=arguments.reference,
                 force=arguments.force,
                 interleave=arguments.interleave,
                 bgzf=arguments.bgzf,
+                salvage=arguments.salvage,
                 progress=progress,
+            )
+        if summary.lost:
+            outputs, losses = ", ".join(summary.destinations), "; ".join(map(_loss, summary.lost))
+            raise dnazip.ArchiveError(
+                f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}"
             )
         if not quiet:
             sizes = f"{size_text(summary.archive_size)} -> {size_text(summary.content_size)}"

@@ -41,8 +41,8 @@ def _marks(text: str) -> tuple[str, str]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("archive", metavar="ARCHIVE")
-    parser.add_argument("files", nargs="*", default=[], metavar="REGION")
+    parser.usage = "%(prog)s [options] ARCHIVE [REGION ...]"
+    parser.add_argument("files", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("-o", "--output", metavar="OUT", help="write to OUT, and replace it")
     parser.add_argument("-r", "--region-file", metavar="FILE", help="read regions, one on a line")
     parser.add_argument(
@@ -72,7 +72,7 @@ def _regions(arguments: argparse.Namespace) -> Iterator[str]:
         with open_input(source_for(arguments.region_file)) as listed:
             lines = b"".join(read_chunks(listed.file, listed.name)).splitlines()
         yield from map(os.fsdecode, lines)
-    yield from arguments.files
+    yield from arguments.files[1:]
 
 
 def _warn(message: str) -> None:
@@ -139,7 +139,9 @@ class _Printer:
 def run(arguments: argparse.Namespace) -> bool:
     from dnazip.seeking.catalogue import Catalogue
 
-    if arguments.archive == arguments.region_file == options.STANDARD_STREAM:
+    if not arguments.files:
+        raise options.UsageError("name an archive")
+    if arguments.files[0] == arguments.region_file == options.STANDARD_STREAM:
         raise options.UsageError("the archive and the regions cannot both be standard input")
 
     def print_all(archive: str) -> None:
@@ -152,11 +154,11 @@ def run(arguments: argparse.Namespace) -> bool:
         ):
             catalogue = Catalogue(opened.file, arguments.reference)
             printer = _Printer(catalogue, arguments, output.sink)
-            if arguments.region_file is None and not arguments.files:
+            if arguments.region_file is None and not arguments.files[1:]:
                 printer.list_records(on_terminal=not named and destination.isatty())
                 return
             catalogue.directory.check_reference()
             for region in _regions(arguments):
                 printer.print_region(region)
 
-    return attempt(print_all, arguments.archive)
+    return attempt(print_all, arguments.files[0])

@@ -53,6 +53,19 @@ def add_reference(parser: argparse.ArgumentParser, purpose: str = "the archive n
     )
 
 
+def shard(text: str) -> tuple[int, int]:
+    number, _, total = text.partition("/")
+    if not (number.isdecimal() and total.isdecimal() and 1 <= int(number) <= int(total)):
+        raise argparse.ArgumentTypeError(f"expected I/N with 1 <= I <= N, not {text!r}")
+    return int(number), int(total)
+
+
+def add_memory(
+    parser: argparse.ArgumentParser, effect: str = "refuse an archive that needs more; default: 4G"
+) -> None:
+    parser.add_argument("--memory", metavar="SIZE", type=byte_size, help=effect)
+
+
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-t",

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
     options.add_reference(parser)
     options.add_threads(parser)
+    options.add_memory(parser)
     options.add_quiet(parser)
 
 
@@ -27,6 +28,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 source_for(file),
                 os.devnull,
                 threads=arguments.threads,
+                memory=arguments.memory,
                 reference=arguments.reference,
                 interleave=True,
                 progress=progress,

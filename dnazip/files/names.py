@@ -17,12 +17,14 @@ def _unwrapped(path: str) -> str:
     return stem if suffix.lower() in wrappers.SUFFIXES else path
 
 
-def archive_name(path: str) -> str:
+def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
+    """The names of shards sort in their order."""
     if os.path.splitext(path)[1] == SUFFIX:
         raise OptionError(
             f"{path}: already ends in {SUFFIX}; to compress it again, name the output"
         )
-    return _unwrapped(path) + SUFFIX
+    part = f".{shard[0]:0{len(str(shard[1]))}}of{shard[1]}" if shard else ""
+    return _unwrapped(path) + part + SUFFIX
 
 
 def restored_name(path: str) -> str:

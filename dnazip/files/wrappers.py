@@ -12,7 +12,7 @@ from dnazip.files.streams import Source, read_chunks
 SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
 
 # isal misreads a gzip header with several optional fields if it arrives in pieces.
-_HEADER_BYTES = 1 << 17
+HEADER_BYTES = 1 << 17
 _BZIP2_BLOCK_MARKS = (b"1AY&SY", b"\x17rE8P\x90")
 _PIECE_BYTES = 1 << 20
 _ZSTD_WINDOW_BITS = 31  # what `zstd --long=31` writes
@@ -61,8 +61,13 @@ def _recognise(head: bytes) -> _Wrapper | None:
     return None
 
 
+def wrapper_name(head: bytes) -> str | None:
+    wrapper = _recognise(head)
+    return wrapper.name if wrapper else None
+
+
 def _topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
-    while len(start) < _HEADER_BYTES and (chunk := next(chunks, b"")):
+    while len(start) < HEADER_BYTES and (chunk := next(chunks, b"")):
         start += chunk
     return start
 

@@ -8,6 +8,7 @@ from collections.abc import Generator
 from contextlib import ExitStack, closing
 from typing import Any
 
+from dnazip.archive.decoding import Runs
 from dnazip.archive.pool import thread_count
 from dnazip.archive.reader import ArchiveReader
 from dnazip.archive.reference import reference_at
@@ -67,7 +68,7 @@ class ContentReader(io.RawIOBase):
 
         def blocks() -> Generator[list[Bytes], None, None]:
             steps = steps_to(directory, first, len(directory.blocks))
-            with closing(restore_steps(steps, threads, directory.reference)) as restored:
+            with closing(restore_steps(steps, threads, Runs(directory.reference))) as restored:
                 yield from (joined.contents for joined in restored)
 
         threads = self._threads

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from dnazip._core.window import Span
 from dnazip.archive.decoding import PLACING_ARRAYS, Placed, RunDecoder, Runs, join
 from dnazip.archive.pool import Turn, map_in_order
-from dnazip.archive.reference import Reference
 from dnazip.archive.sections import StoredBlock, reading
 from dnazip.coders.bases import DnaPages
 from dnazip.coders.table import DNA, MIXED_BASES, PLACEMENTS
@@ -73,10 +72,7 @@ def _take_step(job: tuple[RunDecoder, Step], turn: Turn) -> Joined | None:
     return join(block, placed) if wanted else None
 
 
-def restore_steps(
-    steps: Iterable[Step], threads: int, reference: Reference | None
-) -> Generator[Joined, None, None]:
-    runs = Runs(reference)
+def restore_steps(steps: Iterable[Step], threads: int, runs: Runs) -> Generator[Joined, None, None]:
     jobs = ((runs.decoder_for(step.block), step) for step in steps)
     with closing(map_in_order(_take_step, jobs, threads)) as results:
         yield from filter(None, results)

@@ -6,38 +6,25 @@ import warnings
 from array import array
 from collections.abc import Iterator
 from itertools import accumulate, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from dnazip._core.interleaver import Interleaver
-from dnazip._core.outlines import outline_lines, outline_reads
-from dnazip.archive.decoding import decode_line_arrays
 from dnazip.archive.reference import reference_at
-from dnazip.archive.sections import reading
 from dnazip.binary import Bytes
-from dnazip.coders.names import decode_names
-from dnazip.coders.table import ABSENT, decode_array
 from dnazip.errors import ArchiveError, DnazipWarning
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable
-from dnazip.records.arrays import FASTA, FASTQ, OUTLINE_ARRAYS
+from dnazip.records.arrays import FASTQ
 from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.seeking.letters import Letters
+from dnazip.seeking.outlines import Outline, read_outline
 
 _CACHE_BYTES = 256 << 20
-_READ_ARRAYS = ("names", "lengths", "layouts", "forms")
 _FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
-
-
-class _Outline(NamedTuple):
-    """Each list starts with the rest of the record that began before the block."""
-
-    titles: list[bytes]
-    lengths: "array[int]"
-    widths: "array[int]"
 
 
 def text_of(data: Bytes) -> str:
@@ -74,26 +61,10 @@ class Catalogue:
             raise TypeError("an archive can be pickled only if it was opened by its path")
         return _reopen, (self._path, self._reference_path, self.directory.digests)
 
-    def _read_outline(self, number: int) -> _Outline:
-        kind = self.directory.head(number).fields.kind
-        block = self.directory.block(number, _READ_ARRAYS if kind == FASTQ else OUTLINE_ARRAYS)
-        with reading(block.place):
-            if kind == FASTQ:
-                from dnazip.archive.read_decoding import read_table_of
+    def _read_outline(self, block: int) -> Outline:
+        return read_outline(self.directory, block)
 
-                table = read_table_of(block)
-                names = decode_names(block.arrays.get("names", ABSENT), table)
-                forms = (decode_array(block.arrays.get(name, ABSENT)) for name in _READ_ARRAYS[2:])
-                found = outline_reads(table, names, *forms)
-            else:
-                arrays = decode_line_arrays(block.arrays) if kind == FASTA else {"lengths": b"\0"}
-                found = outline_lines(*(arrays.get(name, b"") for name in OUTLINE_ARRAYS))
-            lengths, tally = array("I", bytes(found.lengths)), block.head.tally
-            if (len(lengths) - 1, sum(lengths)) != (tally.records, tally.letters):
-                raise ValueError("its records are not as stated")
-        return _Outline(bytes(found.titles).split(b"\n"), lengths, array("I", bytes(found.widths)))
-
-    def _outline(self, block: int) -> _Outline:
+    def _outline(self, block: int) -> Outline:
         return self._cache.get(self._read_outline, block)
 
     def _rest_of_title(self, block: int) -> bytes:
@@ -107,7 +78,7 @@ class Catalogue:
         return rest
 
     def _add_records(self, block: int) -> None:
-        titles, lengths, _ = self._outline(block)
+        titles, lengths, *_ = self._outline(block)
         text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
         self.names += _FIRST_WORDS.findall(text)
         ends = accumulate(lengths[:-1], initial=self.directory.letter_starts[block])

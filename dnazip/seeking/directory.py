@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from dnazip._core.window import Span, room_for
 from dnazip.archive import layout
+from dnazip.archive.memory import Allowance
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import (
     FrameStart,
@@ -140,6 +141,12 @@ class Directory:
         }
         return Head(head, payloads)
 
+    def foresee(self, allowance: Allowance) -> None:
+        """So that an archive is refused before its first block, and not at its largest."""
+        for number, block in enumerate(self.blocks):
+            allowance.note(block.frame.window_bits, self._read_head(number).fields)
+        allowance.enforce(f"{self.name}:")
+
     def head(self, number: int) -> Head:
         return self._cache.get(self._read_head, number)
 
@@ -169,6 +176,7 @@ class Directory:
     def block(self, number: int, wanted: Container[str] | None = None) -> StoredBlock:
         """With all of its arrays, or those wanted."""
         head, location = self.head(number), self.blocks[number]
+        Allowance(None).admit(location.frame.window_bits, head.fields, location.place)
         arrays = {
             name: Coded(payload.coder, payload.size, self.read(number, payload, 0, payload.end))
             for name, payload in head.payloads.items()

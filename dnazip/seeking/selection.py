@@ -4,15 +4,20 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from dnazip._core.interleaver import Interleaver
+from dnazip.archive.decoding import Runs
+from dnazip.archive.memory import Allowance
 from dnazip.archive.reader import refuse_paired
 from dnazip.archive.reference import Reference
 from dnazip.archive.sections import StoredBlock, walk
+from dnazip.archive.shards import Shard
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Source, read_chunks
+from dnazip.records.arrays import FASTQ
 from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Step, restore_steps, steps_to
 from dnazip.seeking.directory import Directory, block_holding
+from dnazip.seeking.outlines import read_outline
 
 
 class _Steps:
@@ -58,6 +63,7 @@ def select_records(
     *,
     interleave: bool,
     reference: Reference | None = None,
+    memory: int | None = None,
 ) -> Generator[memoryview, None, None]:
     """Records count from 0, and the text after one is part of it. So is that before the first."""
     first, stop = wanted.start, wanted.stop
@@ -65,7 +71,11 @@ def select_records(
         return
     steps, interleaver, passed = _Steps(archive, first, stop), Interleaver(), 0
     with closing(
-        restore_steps(steps if interleave else _unpaired(steps, archive.name), threads, reference)
+        restore_steps(
+            steps if interleave else _unpaired(steps, archive.name),
+            threads,
+            Runs(reference, Allowance(memory)),
+        )
     ) as blocks:
         for joined in blocks:
             content, starts = as_one_file(joined, interleaver)
@@ -73,3 +83,27 @@ def select_records(
             start = starts[first - before] if first and first >= before else 0
             yield content[start : starts[stop - before] if stop - before < len(starts) else None]
             passed += len(starts)
+
+
+def _first_mate_from(directory: Directory, record: int) -> int:
+    """A block starts with a first mate, and within it they are where the mates stop counting up."""
+    block = block_holding(directory.record_starts, record)
+    if block == len(directory.blocks) or not (place := record - directory.record_starts[block]):
+        return directory.record_starts[block]
+    if directory.head(block).fields.kind == FASTQ:
+        mates = read_outline(directory, block).mates
+        while place < len(mates) and mates[place] > mates[place - 1]:
+            place += 1
+    return directory.record_starts[block] + place
+
+
+def records_of_shard(archive: Input, shard: Shard) -> range:
+    """Shares start at even numbers if they can, in case the names do not show the mates."""
+    directory = Directory(Positional(archive.file))
+    total = directory.record_starts[-1]
+    step = 2 if total > 4 * shard.total else 1
+    start, stop = (
+        _first_mate_from(directory, -(-total * share // (step * shard.total)) * step)
+        for share in (shard.number - 1, shard.number)
+    )
+    return range(start, stop if total or shard.number > 1 else 1)

@@ -20,9 +20,11 @@ cdef class Outline:
     """Lengths and widths are u32. A width is that of a first line; 0 stands for any."""
 
     cdef readonly Buffer titles, lengths, widths
+    cdef readonly Buffer mates  # a byte for each read that starts in the block
 
     def __cinit__(self):
         self.titles, self.lengths, self.widths = Buffer(), Buffer(), Buffer()
+        self.mates = Buffer()
         self.lengths.append_zeros(sizeof(u32))
         self.widths.append_zeros(sizeof(u32))
 
@@ -90,6 +92,7 @@ def outline_reads(ReadTable table, names, layouts, forms):
             form = listed.latest
             if opens_record(form):
                 outline.open_record()
+                outline.mates.append_byte(table.reads()[index].mate)
             outline.take_title(&titles)
             outline.add_letters(table.reads()[index].letters, glance_at(&form))
     return outline

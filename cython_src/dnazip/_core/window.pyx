@@ -13,6 +13,8 @@ cdef enum:
     GAP_BASES = 256
     FIRST_CAPACITY = 32 << 20
 
+GAP = GAP_BASES
+
 
 cpdef i64 room_for(i64 count) noexcept:
     """The positions that a block of so many bases takes."""
@@ -48,7 +50,7 @@ cdef class Span:
 cdef class Window:
     cdef Buffer storage
     cdef i64 size
-    cdef i64 end
+    cdef readonly i64 end
 
     def __cinit__(self, int size_bits, Span reference=None):
         """A reference comes first, as a block would, and widens the window by as much."""

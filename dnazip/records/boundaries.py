@@ -1,0 +1,91 @@
+"""Find where a record starts in the middle of FASTA or FASTQ, without what came before.
+
+Whether a place counts depends only on the text about it. So a search that starts later never ends
+earlier, and shards that search alike neither overlap nor leave a gap.
+"""
+
+import re
+from collections import deque
+from collections.abc import Iterator
+from itertools import islice
+
+from dnazip.files.streams import Source
+
+_PIECE_BYTES = 1 << 16
+_MATE_SUFFIX = re.compile(rb"[/._:][1-4]\Z")
+_MOST_LINES = 1 << 20  # of a wrapped read
+
+
+def _title_start(content: Source) -> int | None:
+    before, position = b"", 0
+    while piece := content.read(_PIECE_BYTES):
+        if found := re.search(rb"[\r\n]>", before + piece):
+            return position - len(before) + found.start() + 1
+        before, position = piece[-1:], position + len(piece)
+    return None
+
+
+def _lines(content: Source) -> Iterator[bytes]:
+    rest = b""
+    while piece := content.read(max(_PIECE_BYTES, len(rest))):
+        *whole, rest = (rest + piece).splitlines(keepends=True)
+        yield from whole
+    yield from filter(None, [rest])
+
+
+class _Ahead:
+    """Lines from the present one on, read as far as they are looked at."""
+
+    def __init__(self, lines: Iterator[bytes]) -> None:
+        self._lines = lines
+        self._held: deque[bytes] = deque()
+
+    def __getitem__(self, number: int) -> bytes:
+        self._held += islice(self._lines, max(number + 1 - len(self._held), 0))
+        return self._held[number] if number < len(self._held) else b""
+
+    def drop(self) -> int:
+        return len(self._held.popleft())
+
+    def end_of_read(self, start: int) -> int | None:
+        """The line after a whole read that starts there, if one does."""
+        if not self[start].startswith(b"@"):
+            return None
+        line, missing = start + 1, 0
+        while not self[line].startswith(b"+"):
+            if self[line][:1] in (b"", b"@") or line > start + _MOST_LINES:
+                return None
+            line, missing = line + 1, missing + len(self[line].strip())
+        line += 1
+        while self[line] and (missing > 0 or not self[line].strip()):
+            line, missing = line + 1, missing - len(self[line].strip())
+        return line if missing == 0 else None
+
+
+def _are_mates(one: bytes, other: bytes) -> bool:
+    first, second = one.split()[0], other.split()[0]
+    numbered = _MATE_SUFFIX.search(second) and first[:-1] == second[:-1]
+    return first == second or bool(numbered and first[-1] + 1 == second[-1])
+
+
+def _read_start(content: Source) -> int | None:
+    """Of a read that follows another, which is not its mate."""
+    lines = _Ahead(_lines(content))
+    position = lines.drop() if lines[0] else 0  # it may be the rest of a line
+    while lines[0]:
+        second = lines.end_of_read(0)
+        if second and lines.end_of_read(second) and not _are_mates(lines[0], lines[second]):
+            return position + sum(len(lines[line]) for line in range(second))
+        position += lines.drop()
+    return None
+
+
+def holds_reads(start: bytes) -> bool:
+    """Going by the first line that opens a record."""
+    found = re.search(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?([>@])", start)
+    return bool(found and found[1] == b"@")
+
+
+def record_start(content: Source, *, of_reads: bool) -> int | None:
+    """How far into this content a shard may start, if anywhere."""
+    return _read_start(content) if of_reads else _title_start(content)

@@ -1,0 +1,48 @@
+"""The records of one block, from its small arrays alone."""
+
+from array import array
+from typing import NamedTuple
+
+from dnazip._core.outlines import outline_lines, outline_reads
+from dnazip.archive.decoding import decode_line_arrays
+from dnazip.archive.sections import reading
+from dnazip.coders.names import decode_names
+from dnazip.coders.table import ABSENT, decode_array
+from dnazip.records.arrays import FASTA, FASTQ, OUTLINE_ARRAYS
+from dnazip.seeking.directory import Directory
+
+_READ_ARRAYS = ("names", "lengths", "layouts", "forms")
+
+
+class Outline(NamedTuple):
+    """Each list starts with the rest of the record that began before the block."""
+
+    titles: list[bytes]
+    lengths: "array[int]"
+    widths: "array[int]"
+    mates: bytes  # only of the reads that start in it
+
+
+def read_outline(directory: Directory, number: int) -> Outline:
+    kind = directory.head(number).fields.kind
+    block = directory.block(number, _READ_ARRAYS if kind == FASTQ else OUTLINE_ARRAYS)
+    with reading(block.place):
+        if kind == FASTQ:
+            from dnazip.archive.read_decoding import read_table_of
+
+            table = read_table_of(block)
+            names = decode_names(block.arrays.get("names", ABSENT), table)
+            forms = (decode_array(block.arrays.get(name, ABSENT)) for name in _READ_ARRAYS[2:])
+            found = outline_reads(table, names, *forms)
+        else:
+            arrays = decode_line_arrays(block.arrays) if kind == FASTA else {"lengths": b"\0"}
+            found = outline_lines(*(arrays.get(name, b"") for name in OUTLINE_ARRAYS))
+        lengths, tally = array("I", bytes(found.lengths)), block.head.tally
+        if (len(lengths) - 1, sum(lengths)) != (tally.records, tally.letters):
+            raise ValueError("its records are not as stated")
+    return Outline(
+        bytes(found.titles).split(b"\n"),
+        lengths,
+        array("I", bytes(found.widths)),
+        bytes(found.mates),
+    )

@@ -1,0 +1,140 @@
+"""Find what is left of a damaged archive, by the checks of its headers alone."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from dnazip.archive import layout
+from dnazip.archive.settings import USUAL_WINDOW_BITS
+from dnazip.errors import TooNewError
+from dnazip.files.positional import Positional
+
+_SCANNED_BYTES = 1 << 20
+# The magic number; or the kind of a section and the size of a head of under 16 MiB.
+_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x05](?!\0\0\0)...\0)", re.DOTALL)
+_MOST_BLOCK_HEAD = 1 << 15
+_SMALLEST_BLOCK = 24
+_MOST_SKIPPED_BLOCKS = 1 << 10
+
+
+class Found(NamedTuple):
+    offset: int
+    head: layout.BlockHead
+    body_offset: int
+
+
+@dataclass
+class Remains:
+    """Of one frame."""
+
+    window_bits: int = USUAL_WINDOW_BITS
+    has_header: bool = False
+    file_names: list[bytes] = field(default_factory=list)
+    reference: layout.ReferenceMark | None = None
+    blocks: dict[int, Found] = field(default_factory=dict)  # by number
+    end: layout.EndHead | None = None
+    sound_bytes: int = 0  # of all that passed a check
+
+
+def _next_possible_start(file: Positional, position: int) -> int:
+    while position < file.size:
+        size = min(_SCANNED_BYTES, file.size - position)
+        if found := _POSSIBLE_START.search(file.read(position, size)):
+            return position + found.start()
+        position += max(size - layout.SECTION_PREFIX_BYTES, 1)
+    return file.size
+
+
+class _Survey:
+    def __init__(self, file: Positional) -> None:
+        self._file = file
+        self.frames: list[Remains] = []
+        self._sound_until = 0
+
+    def _frame(self, *, fresh: bool) -> Remains:
+        if fresh or not self.frames or self.frames[-1].end:
+            self.frames.append(Remains())
+        return self.frames[-1]
+
+    def _numbers(self, position: int) -> Iterator[int]:
+        """Those that a section here could have: after some lost ones, or in a new frame."""
+        blocks = self.frames[-1].blocks if self.frames and not self.frames[-1].end else {}
+        following = next(reversed(blocks), -1) + 1
+        lost = min((position - self._sound_until) // _SMALLEST_BLOCK + 1, _MOST_SKIPPED_BLOCKS)
+        yield from range(following, following + lost + 1)
+        yield from range(min(lost, following))
+
+    def _take_header(self, position: int) -> int:
+        header = self._file.read(position, layout.FRAME_HEADER_BYTES)
+        window_bits, _ = layout.read_frame_header(header)
+        frame = self._frame(fresh=True)
+        frame.window_bits, frame.has_header = window_bits, True
+        return len(header)
+
+    def _take_block(self, position: int, kind: int, section: bytes) -> int:
+        fields, check = section[: -layout.CHECK_BYTES], section[-layout.CHECK_BYTES :]
+        for number in self._numbers(position):
+            if layout.check(fields, number) == check:
+                break
+        else:
+            raise ValueError
+        head = layout.read_block_head(kind, fields[layout.SECTION_PREFIX_BYTES :])
+        starts_again = bool(self.frames) and number <= next(reversed(self.frames[-1].blocks), -1)
+        body = position + len(section)
+        self._frame(fresh=starts_again).blocks[number] = Found(position, head, body)
+        # A body that lost or gained bytes does not say where the next section is.
+        with suppress(EOFError):
+            if layout.chunk_checks(self._file.read(body, head.body_size)) == head.chunk_checks:
+                return len(section) + head.body_size
+        return len(section)
+
+    def _take_section(self, position: int) -> int:
+        prefix = self._file.read(position, layout.SECTION_PREFIX_BYTES)
+        kind, size = prefix[0], int.from_bytes(prefix[1:], "little")
+        if kind == layout.END:
+            whole = len(prefix) + size + layout.CHECK_BYTES
+            if (
+                self._file.read(position + whole - layout.TRAILER_BYTES, 4)
+                != whole.to_bytes(8, "little")[:4]
+            ):
+                raise ValueError
+            end = layout.read_end_section(self._file.read(position, whole))
+            self._frame(fresh=False).end = end
+            return whole
+        if size > _MOST_BLOCK_HEAD:
+            raise ValueError
+        section = self._file.read(position, len(prefix) + size + layout.CHECK_BYTES)
+        if kind not in (layout.FILE_NAMES, layout.REFERENCE):
+            return self._take_block(position, kind, section)
+        head = section[len(prefix) : -layout.CHECK_BYTES]
+        if section != layout.write_section(kind, head, 0):
+            raise ValueError
+        frame = self._frame(fresh=bool(self.frames and self.frames[-1].blocks))
+        if kind == layout.FILE_NAMES:
+            frame.file_names = layout.read_file_names(kind, head)
+        else:
+            frame.reference = layout.read_reference_mark(kind, head)
+        return len(section)
+
+    def run(self) -> None:
+        position = 0
+        while position < self._file.size:
+            try:
+                is_header = self._file.read(position, len(layout.MAGIC)) == layout.MAGIC
+                size = self._take_header(position) if is_header else self._take_section(position)
+            except TooNewError:
+                raise
+            except (ValueError, EOFError):
+                position = _next_possible_start(self._file, position + 1)
+            else:
+                self.frames[-1].sound_bytes += size
+                position = self._sound_until = position + size
+
+
+def survey(file: Positional) -> list[Remains]:
+    """Raises TooNewError for what a newer dnazip could restore."""
+    found = _Survey(file)
+    found.run()
+    return found.frames

@@ -1,0 +1,101 @@
+import gzip
+import io
+
+import pytest
+
+import dnazip
+from dnazip.archive.shards import Shard
+from dnazip.files import bgzf
+from dnazip.files.inputs import Input
+from dnazip.seeking.selection import records_of_shard, select_records
+from sequencer import fastq, interleaved, mate_pairs, unrelated
+from synthetic import archive_of, bases, fasta, genome, paired_archive_of, wrapped
+
+FIRST, SECOND = mate_pairs(genome(3000), 150)
+TRICKY = [read._replace(qualities=bases(100, number, b"@+A")) for number, read in enumerate(FIRST)]
+CONTENTS = {
+    "fasta": fasta(*(bases(40 * seed, seed) for seed in range(40))),
+    "crlf": fastq(TRICKY).replace(b"\n", b"\r\n"),
+    "mates": fastq(interleaved(FIRST, SECOND)),
+    "wrapped": fastq(
+        read._replace(
+            letters=b"\n".join(wrapped(read.letters, 30)),
+            qualities=b"\n".join(wrapped(read.qualities, 30)),
+        )
+        for read in TRICKY
+    ),
+}
+
+
+def shards_of(stored, total):
+    for number in range(1, total + 1):
+        archive = io.BytesIO()
+        dnazip.compress_file(
+            io.BytesIO(stored), archive, level=1, strict=True, shard=(number, total)
+        )
+        yield archive.getvalue()
+
+
+@pytest.mark.parametrize("wrapper", ["plain", "bgzf"])
+@pytest.mark.parametrize("name", CONTENTS)
+def test_shards_are_cut_at_records_and_join_up(name, wrapper, monkeypatch):
+    monkeypatch.setattr(bgzf, "MEMBER_BYTES", 700)
+    content = CONTENTS[name]
+    stored = (
+        content if wrapper == "plain" else bgzf.members_of(memoryview(content)) + bgzf.END_MEMBER
+    )
+    for total in (1, 5, 90):
+        parts = list(shards_of(stored, total))
+        assert dnazip.decompress(b"".join(parts)) == content
+        counts = [dnazip.info(part).records for part in parts]
+        assert name != "mates" or not any(count % 2 for count in counts)
+        assert total != 5 or all(
+            0.1 < dnazip.info(part).content_size / len(content) < 0.3 for part in parts
+        )
+    assert sum(counts) == dnazip.info(archive_of(content)).records
+
+
+@pytest.mark.filterwarnings("ignore::dnazip.DnazipWarning")
+@pytest.mark.parametrize("content", [b"", b">a\nACGT", b"@\n" * 99, bytes(range(256)) * 9], ids=len)
+def test_any_content_joins_up(content):
+    parts = [io.BytesIO() for _ in range(3)]
+    for number, part in enumerate(parts, start=1):
+        dnazip.compress_file(io.BytesIO(content), part, shard=(number, 3))
+    assert dnazip.decompress(b"".join(part.getvalue() for part in parts)) == content
+
+
+def test_the_command_line(run, tmp_path):
+    (tmp_path / "g.fa").write_bytes(content := CONTENTS["fasta"])
+    for number in (2, 1):
+        run("compress", "--shard", f"{number}/2", "g.fa")
+    joined = b"".join(path.read_bytes() for path in sorted(tmp_path.glob("g.fa.?of2.dnz")))
+    (tmp_path / "all.dnz").write_bytes(joined)
+    assert run("faidx", "all.dnz", "seq39:1-9")[0] == b">seq39:1-9\n%b\n" % bases(9, 39)
+    assert len(dnazip.index(tmp_path / "all.dnz")) == 40
+    assert b"".join(run("cat", "--shard", f"{n}/3", "all.dnz")[0] for n in (1, 2, 3)) == content
+    (tmp_path / "g.gz").write_bytes(gzip.compress(content))
+    assert "plain or BGZF" in run("compress", "--shard", "1/2", "g.gz", status=1)[1]
+    assert "needs to seek" in run("compress", "--shard", "1/2", input=content, status=1)[1]
+    assert "nor --rm" in run("compress", "--shard", "1/2", "--rm", "g.fa", status=2)[1]
+    assert "1 <= I <= N" in run("cat", "--shard", "0/2", "all.dnz", status=2)[1]
+    with pytest.raises(dnazip.OptionError, match="cannot be removed"):
+        dnazip.compress_file(tmp_path / "g.fa", shard=(1, 3), remove=True)
+
+
+@pytest.mark.parametrize("block_bytes", [3000, 1 << 20])
+@pytest.mark.parametrize("total", [1, 7, 200])
+def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
+    files = {"1": fastq(FIRST), "2": fastq(SECOND), "3": fastq(unrelated(150, 8))}
+    for archive, mates in [
+        (paired_archive_of(files, 2, block_bytes=block_bytes), 3),
+        (archive_of(CONTENTS["mates"], 2, block_bytes=block_bytes), 2),
+    ]:
+        shares = []
+        for number in range(1, total + 1):
+            opened = Input(io.BytesIO(archive), "archive", None)
+            wanted = records_of_shard(opened, Shard(number, total))
+            opened.file.seek(0)
+            shares.append(b"".join(select_records(opened, wanted, 1, interleave=True)))
+        assert b"".join(shares) == dnazip.decompress(archive, interleave=True)
+        fragments = [share.count(b"\n") / 4 / mates for share in shares]
+        assert all(count.is_integer() and abs(count - 150 / total) < 2 for count in fragments)
