@@ -1,6 +1,7 @@
 """Builds the extensions; everything else is in pyproject.toml."""
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -35,6 +36,7 @@ setup(
         extensions,
         include_path=["cython_src"],
         build_dir="build/cython",
+        nthreads=os.cpu_count() if sys.platform == "linux" else 0,  # it needs to fork
         compiler_directives={
             "language_level": 3,
             "auto_pickle": False,

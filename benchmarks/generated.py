@@ -39,7 +39,7 @@ def genome_pieces() -> Iterator[Letters]:
             length = generator.integers(100, 1700)
             piece[start : start + length] = families[source : source + length]
         _mutate(generator, piece, 0.12)
-        start = generator.integers(len(earlier) - 200_000)
+        start = int(generator.integers(len(earlier) - 200_000))
         piece[:200_000] = earlier[start : start + 200_000]
         _mutate(generator, piece[:200_000], 0.01)
         yield (earlier := piece)

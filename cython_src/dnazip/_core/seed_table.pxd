@@ -35,6 +35,10 @@ cdef class SeedTable:
 
     cdef int make_room(self, i64 added) except -1
 
+    cdef inline bint is_crowded(self) noexcept:
+        """Whether it has taken half of all that it can ever hold."""
+        return 2 * self.inserted > <i64>self.table.depth * LINE_ENTRIES << self.max_bits
+
 
 cdef inline Line* bucket_of(Table table, u32 key) noexcept nogil:
     return table.lines + (key & low_bits(table.bits)) * table.depth

@@ -65,6 +65,16 @@ cdef inline Seed* sample_seeds(
     return seeds
 
 
+cdef void drop_half(Buffer seeds) noexcept nogil:
+    """By their keys. The rest then last twice as long, and time stays linear in the input."""
+    cdef Seed* kept = <Seed*>seeds.data
+    cdef Seed seed
+    for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
+        kept[0] = seed
+        kept += seed.key >> 30 & 1
+    seeds.size = <u8*>kept - seeds.data
+
+
 cdef inline int list_distances(
     const Line* bucket, int depth, u16 tag, u32 here, u64 furthest, u32* distances, bint wide
 ) noexcept nogil:
@@ -179,6 +189,9 @@ cdef class SeedIndex:
 
     def insert(self, Buffer seeds, Span span):
         """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
+        if self.seeds.is_crowded():
+            with nogil:
+                drop_half(seeds)
         self.seeds.make_room(seeds.size // sizeof(Seed))
         return self.find_hits(seeds, span, True)
 

@@ -1,0 +1,1 @@
+"""Fuzzing of the splitters and decoders. `run.sh` runs it, and `found/` keeps what it found."""

@@ -1,0 +1,176 @@
+"""Each target is a function of any bytes that must not fail, and some inputs to start from."""
+
+import io
+import warnings
+from contextlib import nullcontext, suppress
+from functools import cache, partial
+from unittest.mock import patch
+
+import dnazip
+from dnazip.algorithms.heuristics import Heuristics
+from dnazip.algorithms.recipes import recipes_named
+from dnazip.archive import layout
+from dnazip.archive.decoding import RunDecoder, join
+from dnazip.archive.sections import StoredBlock, walk
+from dnazip.coders import bwt, offline
+from dnazip.coders.levels import LEVELS
+from dnazip.coders.table import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded, decode_array, encode_with
+from dnazip.files.streams import Source
+from sequencer import fastq, interleaved, mate_pairs, shotgun, wandering_qualities
+from synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
+
+CODERS = {name: number for number, name in CODER_NAMES.items()}
+GENOME = fasta(genome(2500), genome(700, 1).lower() + b"NNNRYUU") + b"; note\r\n>x y\r\nAC GT\nA\n"
+READS = (
+    fastq(interleaved(*mate_pairs(genome(400), 15, 50)))
+    + b"@w\nAC\nGN\n+w\nII\nII\n@c\nT01.\n+x\nIII\n"
+)
+ARRAYS = [b"", prose(600), bytes(99) + bases(500), bases(200, 0, b"MKVLATWE") * 2]
+LONG_READS = fastq(shotgun(genome(3000), 6, range(1, 1400), errors=0.03, indels=0.01))
+
+
+def with_size(coded):
+    return coded.size.to_bytes(2, "little") + bytes(coded.payload)
+
+
+def as_coded(coder, data):
+    return Coded(coder, int.from_bytes(data[:2], "little"), data[2:])
+
+
+def split(opener, data):
+    """The first byte chooses the size of the blocks and the level."""
+    choice, content = sum(data[:1]), opener + data[1:]
+    archive = archive_of(content, 1 + choice % 2, block_bytes=(20, 300, 1 << 16)[choice % 3])
+    assert dnazip.decompress(archive, threads=1) == content
+    opened = dnazip.FastaFile(io.BytesIO(archive))
+    for name, length in list(zip(opened.references, opened.lengths, strict=True))[:3]:
+        assert len(opened.fetch(name).encode(errors="surrogateescape")) == length
+
+
+def decode(coders, data):
+    with suppress(ValueError):
+        decode_array(as_coded(coders[sum(data[:1]) % len(coders)], data[1:]))
+
+
+def array_seeds(coders):
+    for choice, coder in enumerate(coders):
+        for array in ARRAYS:
+            if coder in OFFLINE:
+                made = [offline.encode(array, choice + 1, Heuristics(), LEVELS[5])]
+            elif coder == BWT:
+                made = [
+                    bwt.encode_by_stage(array, str(each), LEVELS[5]) for each in recipes_named(None)
+                ]
+            else:
+                made = [encode_with(coder, array, LEVELS[5])]
+            yield from (bytes([choice]) + with_size(coded) for coded in made)
+
+
+@cache
+def templates():
+    """The last block of each archive, with the blocks before it."""
+    contents = [GENOME, fasta(mutated(genome(900) * 6, 0.1, 1, 0.01)), READS * 3, LONG_READS]
+    archives = [archive_of(each, level, block_bytes=3500) for each in contents for level in (5, 9)]
+    many = enumerate(shotgun(genome(300), 300, 60))
+    reads = (
+        read._replace(qualities=wandering_qualities(60, seed, highest=38)) for seed, read in many
+    )
+    archives.append(archive_of(fastq(reads)))
+    runs = [
+        [s for s in walk(Source(iter([each]), "a")) if isinstance(s, StoredBlock)]
+        for each in archives
+    ]
+    return [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
+
+
+@cache
+def slots(coder, kind):
+    """The arrays that a target replaces: those with this coder, or any in this kind of block."""
+    return [
+        (blocks, name)
+        for blocks in templates()
+        for name, coded in blocks[-1].arrays.items()
+        if coded.coder == coder
+        or (coder == PLAIN and blocks[-1].head.kind == kind and coded.coder < 10)
+    ]
+
+
+def restore_block(coder, kind, data):
+    (*before, block), name = slots(coder, kind)[sum(data[:1]) % len(slots(coder, kind))]
+    coded = as_coded(coder, data[1:]) if coder else Coded(PLAIN, len(data[1:]), data[1:])
+    block = block._replace(arrays=block.arrays | {name: coded})
+    decoder = RunDecoder(block.frame, None)
+    for earlier in before:
+        decoder.place(earlier, nullcontext())
+    with suppress(dnazip.ArchiveError):
+        join(block, decoder.place(block, nullcontext()))
+
+
+def block_seeds(coder, kind):
+    for choice, (blocks, name) in enumerate(slots(coder, kind)):
+        coded = blocks[-1].arrays[name]
+        yield bytes([choice]) + (with_size(coded) if coder else bytes(decode_array(coded)))
+
+
+def without_checksums():
+    return patch.object(layout, "check", lambda data, seed=0: bytes(4))
+
+
+def read_archive(data):
+    memory = 200 << 20
+    with without_checksums():
+        with suppress(dnazip.DnazipError):
+            dnazip.info(data)
+        with suppress(dnazip.DnazipError):
+            dnazip.decompress_file(
+                io.BytesIO(data), io.BytesIO(), interleave=True, salvage=True, memory=memory
+            )
+        with suppress(dnazip.DnazipError):
+            dnazip.decompress(data, threads=1, interleave=True, memory=memory)
+        with suppress(dnazip.DnazipError), dnazip.FastaFile(io.BytesIO(data)) as opened:
+            for name in opened.references[-2:]:
+                opened.fetch(name, 5, 3000)
+
+
+def archive_seeds():
+    with without_checksums():
+        made = [archive_of(each, block_bytes=2000) for each in (GENOME, READS, fasta(ARRAYS[-1]))]
+        return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
+
+
+def _of_arrays(*coders):
+    return partial(decode, coders), partial(array_seeds, coders)
+
+
+def _of_blocks(coder, kind=None):
+    return partial(restore_block, coder, kind), partial(block_seeds, coder, kind)
+
+
+TARGETS = {
+    "split_fasta": (partial(split, b">"), lambda: [b"\1" + GENOME[-400:], b"\2p\nMKVLE\n"]),
+    "split_fastq": (partial(split, b"@"), lambda: [b"\1" + READS[1:600], b"\3" + READS[-90:]]),
+    "archive": (read_archive, archive_seeds),
+    "statistical": _of_arrays(*range(10)),
+    "offline": _of_arrays(*OFFLINE),
+    **{name: _of_arrays(CODERS[name]) for name in ("quartets", "bwt", "repeats", "mixed_text")},
+    **{
+        name: _of_blocks(CODERS[name])
+        for name in (
+            "dna",
+            "placements",
+            "lengths",
+            "tokens",
+            "qualities",
+            "mixed_bases",
+            "mixed_qualities",
+        )
+    },
+    "join_fasta": _of_blocks(PLAIN, 2),
+    "join_fastq": _of_blocks(PLAIN, 3),
+}
+
+
+def run(name, data):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dnazip.DnazipWarning)
+        TARGETS[name][0](data)
