@@ -151,7 +151,8 @@ def compress_file(
     if shard is not None:
         from dnazip.archive.shards import checked_shard, content_of_shard
 
-        take = partial(content_of_shard, checked_shard(shard))
+        settings = settings._replace(shard=(checked := checked_shard(shard)))
+        take = partial(content_of_shard, checked)
         if remove:
             raise OptionError("a shard is only part of its file, which therefore cannot be removed")
     if destination is None:

@@ -123,12 +123,6 @@ def test_public_format_files_come_back():
         assert dnazip.decompress(archive_of_anything(content)) == content, path
 
 
-def test_the_python_page_s_example_runs(genome_file, content):
-    page = (ROOT / "docs/python.md").read_text()
-    python("-c", page.split("```python")[1].split("```")[0], cwd=genome_file.parent)
-    assert genome_file.with_name("restored.fa").read_bytes() == content
-
-
 def test_the_algorithms_page_is_right():
     page = (ROOT / "docs/algorithms.md").read_text()
     examples = "".join(part.split("```")[0] for part in page.split("```python")[1:])

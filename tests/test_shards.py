@@ -4,10 +4,11 @@ import io
 import pytest
 
 import dnazip
-from dnazip.archive.shards import Shard
+from dnazip.archive.layout import Shard
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
 from dnazip.seeking.selection import records_of_shard, select_records
+from plain_decoder import decode_archive
 from sequencer import fastq, interleaved, mate_pairs, unrelated
 from synthetic import archive_of, bases, fasta, genome, paired_archive_of, wrapped
 
@@ -99,3 +100,20 @@ def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
         assert b"".join(shares) == dnazip.decompress(archive, interleave=True)
         fragments = [share.count(b"\n") / 4 / mates for share in shares]
         assert all(count.is_integer() and abs(count - 150 / total) < 2 for count in fragments)
+
+
+def test_a_part_that_is_missing_or_out_of_order_gives_a_warning():
+    parts = list(shards_of(CONTENTS["fasta"], 3))
+    assert decode_archive(b"".join(parts * 2)) == dnazip.decompress(b"".join(parts * 2))
+    assert dnazip.decompress(parts[1]) in CONTENTS["fasta"]
+    for order, missing in [
+        ((0, 2), 2),
+        ((0, 1), 3),
+        ((1, 2), 1),
+        ((0, 2, 1), 2),
+        ((0, 0, 1, 2), 2),
+    ]:
+        joined = b"".join(parts[each] for each in order)
+        for read in (dnazip.decompress, lambda archive: dnazip.FastaFile(io.BytesIO(archive))):
+            with pytest.warns(dnazip.DnazipWarning, match=f"shard {missing}/3 is missing"):
+                read(joined)

@@ -23,10 +23,12 @@ TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's chec
 END = 0
 FILE_NAMES = 4
 REFERENCE = 5
+SHARD = 6
 
 # Flags, each of which announces a section before the blocks.
 PAIRED = 1
 REFERENCED = 2
+SHARDED = 4
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
@@ -41,6 +43,11 @@ class ReferenceMark(NamedTuple):
     name: bytes
     bases: int
     digest: bytes
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    total: int
 
 
 class ArrayEntry(NamedTuple):
@@ -106,10 +113,13 @@ def _with_size(name: bytes) -> bytes:
 
 
 def write_opening(
-    window_bits: int, file_names: Sequence[bytes], mark: ReferenceMark | None
+    window_bits: int,
+    file_names: Sequence[bytes],
+    mark: ReferenceMark | None,
+    shard: Shard | None = None,
 ) -> bytes:
     """What comes before the blocks. Only paired files have their names stored."""
-    flags = PAIRED * bool(file_names) | REFERENCED * bool(mark)
+    flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
     opening = MAGIC + bytes([VERSION, flags, window_bits])
     opening += check(opening)
     if file_names:
@@ -117,7 +127,16 @@ def write_opening(
     if mark:
         fields = _with_size(mark.name) + varints([mark.bases]) + mark.digest
         opening += write_section(REFERENCE, fields, 0)
+    if shard:
+        opening += write_section(SHARD, varints(shard), 0)
     return opening
+
+
+def read_shard(kind: int, head: bytes) -> Shard:
+    shard = Shard(*Unpacker(head).numbers(2))
+    if kind != SHARD or head != varints(shard) or not 1 <= shard.number <= shard.total:
+        raise ValueError("it does not describe a shard")
+    return shard
 
 
 def read_reference_mark(kind: int, head: bytes) -> ReferenceMark:
@@ -149,7 +168,7 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags & ~(PAIRED | REFERENCED):
+    if flags & ~(PAIRED | REFERENCED | SHARDED):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")

@@ -1,13 +1,13 @@
 """Walk an archive's frames and blocks, checking everything that needs no decoding."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from dnazip.archive import layout
 from dnazip.coders.table import Coded
-from dnazip.errors import ArchiveError, TooNewError
+from dnazip.errors import ArchiveError, DnazipWarning, TooNewError
 from dnazip.files.streams import Source
 
 
@@ -16,6 +16,7 @@ class FrameStart(NamedTuple):
     window_bits: int
     file_names: list[bytes]  # if it is paired
     reference: layout.ReferenceMark | None
+    shard: layout.Shard | None = None
 
     @property
     def files(self) -> int:
@@ -90,13 +91,26 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
         names = layout.read_file_names(*read_section(source, 0)) if flags & layout.PAIRED else []
         referenced = flags & layout.REFERENCED
         mark = layout.read_reference_mark(*read_section(source, 0)) if referenced else None
-    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, names, mark)
+        shard = layout.read_shard(*read_section(source, 0)) if flags & layout.SHARDED else None
+    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, names, mark, shard)
 
 
-def _walk_frame(source: Source, frame_number: int) -> Iterator[Section]:
-    start = source.position
-    frame = read_opening(source, frame_number)
-    opening_size = source.position - start
+def warn_of_missing_shards(name: str, frames: Sequence[FrameStart]) -> None:
+    """One shard alone is taken to be meant."""
+    shards = [frame.shard for frame in frames if frame.shard]
+    number, total = 0, 0
+    for shard in [*shards, None] if shards[1:] else []:
+        expected = (number + 1, total) if number < total else shard and (1, shard.total)
+        if expected and shard != expected:
+            message = "shard {}/{} is missing or out of order, so the content is not the original's"
+            warnings.warn(f"{name}: {message.format(*expected)}", DnazipWarning, stacklevel=1)
+            return
+        number, total = shard or (0, 0)
+
+
+def _walk_frame(
+    source: Source, frame_number: int, frame: FrameStart, opening_size: int
+) -> Iterator[Section]:
     yield frame
     index: list[layout.IndexEntry] = []
     while True:
@@ -121,7 +135,9 @@ def _walk_frame(source: Source, frame_number: int) -> Iterator[Section]:
 
 
 def walk(source: Source) -> Iterator[Section]:
-    for frame_number in count(1):
-        yield from _walk_frame(source, frame_number)
-        if source.at_end():
-            return
+    frames: list[FrameStart] = []
+    while not frames or not source.at_end():
+        start = source.position
+        frames.append(read_opening(source, len(frames) + 1))
+        yield from _walk_frame(source, len(frames), frames[-1], source.position - start)
+    warn_of_missing_shards(source.name, frames)

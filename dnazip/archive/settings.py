@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
-from dnazip.archive.layout import WINDOW_BITS
+from dnazip.archive.layout import WINDOW_BITS, Shard
 from dnazip.archive.memory import to_compress
 from dnazip.archive.pool import thread_count
 from dnazip.archive.reference import Reference, reference_at
@@ -29,6 +29,7 @@ class Settings(NamedTuple):
     bwt_stage: str | None
     reference: Reference | None
     window_bits: int
+    shard: Shard | None = None
     block_bytes: int = BLOCK_BYTES
     run_blocks: int = 256  # of reads, which bounds what a reader decodes to reach one
 

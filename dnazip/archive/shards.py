@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
+from dnazip.archive.layout import Shard
 from dnazip.errors import OptionError
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
@@ -11,11 +12,6 @@ from dnazip.files.positional import Positional
 from dnazip.files.streams import CHUNK_BYTES, Source
 from dnazip.files.wrappers import HEADER_BYTES, unwrap, wrapper_name
 from dnazip.records.boundaries import holds_reads, record_start
-
-
-class Shard(NamedTuple):
-    number: int  # from 1
-    total: int
 
 
 def checked_shard(shard: tuple[int, int]) -> Shard:

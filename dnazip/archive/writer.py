@@ -156,7 +156,9 @@ def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes,
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.
-    opening = waiting = layout.write_opening(settings.window_bits, names, dispatcher.mark)
+    opening = waiting = layout.write_opening(
+        settings.window_bits, names, dispatcher.mark, settings.shard
+    )
     blocks = _cut(files, settings)
     # Unlike a loop, `map` does not hold on to one block while the next is read.
     jobs = map(dispatcher.job_for, blocks)

@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _write_records(arguments: argparse.Namespace, file: str) -> None:
-    from dnazip.archive.shards import Shard
+    from dnazip.archive.layout import Shard
     from dnazip.seeking.selection import records_of_shard, select_records
 
     wanted, threads = arguments.records, thread_count(arguments.threads)

@@ -19,6 +19,7 @@ from dnazip.archive.sections import (
     read_section,
     reading,
     walk,
+    warn_of_missing_shards,
 )
 from dnazip.coders.table import Coded
 from dnazip.errors import ArchiveError
@@ -95,8 +96,10 @@ class Directory:
         self._cache = Cache(_CACHE_BYTES)
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
-        for number, (start, marker) in enumerate(_frames(file), start=1):
-            self._add_frame(number, start, marker)
+        found = enumerate(_frames(file), start=1)
+        warn_of_missing_shards(
+            self.name, [self._add_frame(number, *each) for number, each in found]
+        )
         entries = [block.entry for block in self.blocks]
         self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
         self.record_starts = [0, *accumulate(entry.records for entry in entries)]
@@ -116,7 +119,7 @@ class Directory:
         for block in self.blocks:
             self.reference_of(block.frame)
 
-    def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> None:
+    def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> FrameStart:
         frame = read_opening(self._file.stream_from(start), frame_number)
         offset, run_start = start + marker.opening_size, len(self.blocks)
         for number, entry in enumerate(marker.entries):
@@ -125,6 +128,7 @@ class Directory:
             self.blocks.append(Location(place, frame, number, offset, entry, run_start))
             offset += entry.stored_size
         self.digests += marker.digests
+        return frame
 
     def _read_head(self, number: int) -> Head:
         block = self.blocks[number]

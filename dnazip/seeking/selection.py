@@ -5,11 +5,11 @@ from contextlib import closing
 
 from dnazip._core.interleaver import Interleaver
 from dnazip.archive.decoding import Runs
+from dnazip.archive.layout import Shard
 from dnazip.archive.memory import Allowance
 from dnazip.archive.reader import refuse_paired
 from dnazip.archive.reference import Reference
 from dnazip.archive.sections import StoredBlock, walk
-from dnazip.archive.shards import Shard
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Source, read_chunks

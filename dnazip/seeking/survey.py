@@ -13,7 +13,7 @@ from dnazip.files.positional import Positional
 
 _SCANNED_BYTES = 1 << 20
 # The magic number; or the kind of a section and the size of a head of under 16 MiB.
-_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x05](?!\0\0\0)...\0)", re.DOTALL)
+_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x06](?!\0\0\0)...\0)", re.DOTALL)
 _MOST_BLOCK_HEAD = 1 << 15
 _SMALLEST_BLOCK = 24
 _MOST_SKIPPED_BLOCKS = 1 << 10
@@ -106,7 +106,7 @@ class _Survey:
         if size > _MOST_BLOCK_HEAD:
             raise ValueError
         section = self._file.read(position, len(prefix) + size + layout.CHECK_BYTES)
-        if kind not in (layout.FILE_NAMES, layout.REFERENCE):
+        if kind not in (layout.FILE_NAMES, layout.REFERENCE, layout.SHARD):
             return self._take_block(position, kind, section)
         head = section[len(prefix) : -layout.CHECK_BYTES]
         if section != layout.write_section(kind, head, 0):
@@ -114,7 +114,7 @@ class _Survey:
         frame = self._frame(fresh=bool(self.frames and self.frames[-1].blocks))
         if kind == layout.FILE_NAMES:
             frame.file_names = layout.read_file_names(kind, head)
-        else:
+        elif kind == layout.REFERENCE:
             frame.reference = layout.read_reference_mark(kind, head)
         return len(section)
 

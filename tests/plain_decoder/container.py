@@ -139,7 +139,7 @@ def read_section(stream, number):
 
 def open_frame(stream, letters):
     header = stream.take(7)
-    assert (header[:5], header[5] >> 2) == (b"\x89DNZ\x01", 0)
+    assert (header[:5], header[5] >> 3) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
     file_names, reference = [], []
     if header[5] & 1:
@@ -158,6 +158,9 @@ def open_frame(stream, letters):
             len(reference),
             xxhash.xxh3_128_digest(packed),
         )
+    if header[5] & 4:
+        kind, head = read_section(stream, 0)
+        assert (kind, 0 < head.varint() <= head.varint(), head.rest()) == (6, True, b"")
     return SimpleNamespace(
         files=len(file_names) or 1,
         reference=reference,
