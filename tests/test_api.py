@@ -23,7 +23,7 @@ def test_files_round_trip_under_their_default_names(genome_file, content):
     archive = genome_file.with_name("genome.fa.dnz")
     read = []
     summary = dnazip.compress_file(genome_file, progress=read.append)
-    assert summary == ((str(archive),), len(content), archive.stat().st_size)
+    assert summary == ((str(archive),), len(content), archive.stat().st_size, ())
     assert sum(read) == len(content)
     genome_file.unlink()
     assert dnazip.decompress_file(archive) == summary._replace(destinations=(str(genome_file),))

@@ -65,7 +65,7 @@ class _Divided:
             return _Cut(offset, 0)
         if self._is_bgzf:
             offset = bgzf.next_member(self._file, offset)
-        skipped = record_start(self._content(offset, size), of_reads=self._of_reads)
+        skipped = record_start(self._content(offset, size).read, of_reads=self._of_reads)
         return _Cut(size, 0) if skipped is None else _Cut(offset, skipped)
 
     def between(self, start: _Cut, end: _Cut) -> Iterator[bytes]:

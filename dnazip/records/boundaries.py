@@ -6,28 +6,29 @@ earlier, and shards that search alike neither overlap nor leave a gap.
 
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import TypeAlias
 
-from dnazip.files.streams import Source
+_Read: TypeAlias = Callable[[int], bytes]
 
 _PIECE_BYTES = 1 << 16
 _MATE_SUFFIX = re.compile(rb"[/._:][1-4]\Z")
 _MOST_LINES = 1 << 20  # of a wrapped read
 
 
-def _title_start(content: Source) -> int | None:
+def _title_start(read: _Read) -> int | None:
     before, position = b"", 0
-    while piece := content.read(_PIECE_BYTES):
+    while piece := read(_PIECE_BYTES):
         if found := re.search(rb"[\r\n]>", before + piece):
             return position - len(before) + found.start() + 1
         before, position = piece[-1:], position + len(piece)
     return None
 
 
-def _lines(content: Source) -> Iterator[bytes]:
+def _lines(read: _Read) -> Iterator[bytes]:
     rest = b""
-    while piece := content.read(max(_PIECE_BYTES, len(rest))):
+    while piece := read(max(_PIECE_BYTES, len(rest))):
         *whole, rest = (rest + piece).splitlines(keepends=True)
         yield from whole
     yield from filter(None, [rest])
@@ -68,9 +69,9 @@ def _are_mates(one: bytes, other: bytes) -> bool:
     return first == second or bool(numbered and first[-1] + 1 == second[-1])
 
 
-def _read_start(content: Source) -> int | None:
+def _read_start(read: _Read) -> int | None:
     """Of a read that follows another, which is not its mate."""
-    lines = _Ahead(_lines(content))
+    lines = _Ahead(_lines(read))
     position = lines.drop() if lines[0] else 0  # it may be the rest of a line
     while lines[0]:
         second = lines.end_of_read(0)
@@ -86,6 +87,6 @@ def holds_reads(start: bytes) -> bool:
     return bool(found and found[1] == b"@")
 
 
-def record_start(content: Source, *, of_reads: bool) -> int | None:
-    """How far into this content a shard may start, if anywhere."""
-    return _read_start(content) if of_reads else _title_start(content)
+def record_start(read: _Read, *, of_reads: bool) -> int | None:
+    """How far into what is read a shard may start, if anywhere."""
+    return _read_start(read) if of_reads else _title_start(read)
