@@ -5,12 +5,26 @@ import pytest
 
 import dnazip
 from dnazip.archive.layout import Shard
+from dnazip.archive.settings import checked_settings
+from dnazip.archive.writer import write_frame
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
-from dnazip.seeking.selection import records_of_shard, select_records
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Source
+from dnazip.seeking.blocks import steps_to
+from dnazip.seeking.directory import Directory
+from dnazip.seeking.selection import select_records
 from plain_decoder import decode_archive
 from sequencer import fastq, interleaved, mate_pairs, shotgun, unrelated
-from synthetic import archive_of, bases, fasta, genome, paired_archive_of, wrapped
+from synthetic import (
+    archive_of,
+    archive_of_anything,
+    bases,
+    fasta,
+    genome,
+    paired_archive_of,
+    wrapped,
+)
 
 FIRST, SECOND = mate_pairs(genome(3000), 150)
 TRICKY = [read._replace(qualities=bases(100, number, b"@+A")) for number, read in enumerate(FIRST)]
@@ -88,6 +102,11 @@ def test_the_command_line(run, tmp_path):
         dnazip.compress_file(tmp_path / "g.fa", shard=(1, 3), remove=True)
 
 
+def share_of(archive, number, total):
+    opened = Input(io.BytesIO(archive), "archive", None)
+    return b"".join(select_records(opened, Shard(number, total), 1, interleave=True))
+
+
 @pytest.mark.parametrize("block_bytes", [3000, 1 << 20])
 @pytest.mark.parametrize("total", [1, 7, 200])
 def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
@@ -96,12 +115,7 @@ def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
         (paired_archive_of(files, 2, block_bytes=block_bytes), 3),
         (archive_of(CONTENTS["mates"], 2, block_bytes=block_bytes), 2),
     ]:
-        shares = []
-        for number in range(1, total + 1):
-            opened = Input(io.BytesIO(archive), "archive", None)
-            wanted = records_of_shard(opened, Shard(number, total))
-            opened.file.seek(0)
-            shares.append(b"".join(select_records(opened, wanted, 1, interleave=True)))
+        shares = [share_of(archive, number, total) for number in range(1, total + 1)]
         assert b"".join(shares) == dnazip.decompress(archive, interleave=True)
         fragments = [share.count(b"\n") / 4 / mates for share in shares]
         assert all(count.is_integer() and abs(count - 150 / total) < 2 for count in fragments)
@@ -110,8 +124,23 @@ def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
 def test_shares_follow_the_parts_that_were_compressed_apart():
     reads = [read._replace(name=read.name + b"x" * (n // 5)) for n, read in enumerate(FIRST)]
     parts = list(shards_of(fastq(reads), 2))
-    first = records_of_shard(Input(io.BytesIO(b"".join(parts)), "archive", None), Shard(1, 2))
-    assert len(first) == dnazip.info(parts[0]).records >= 77
+    records = share_of(b"".join(parts), 1, 2).count(b"\n") // 4
+    assert records == dnazip.info(parts[0]).records >= 77
+
+
+def test_the_first_share_has_all_that_comes_before_the_first_record():
+    content = b"; a note\n" * 500 + CONTENTS["fasta"]
+    archive = archive_of_anything(content, block_bytes=1000)
+    assert share_of(archive, 1, 2) + share_of(archive, 2, 2) == content
+
+
+def test_a_narrow_window_spares_a_share_the_blocks_before_it():
+    reads = fastq(shotgun(genome(1200), 100, 70))
+    for window, block_before_is_needed in [(1 << 22, False), (None, True)]:
+        settings = checked_settings(5, window=window)._replace(block_bytes=1024)
+        archive = b"".join(write_frame([Source(iter([reads]), "reads")], settings))
+        directory = Directory(Positional(io.BytesIO(archive)))
+        assert any(not step.wanted for step in steps_to(directory, 3, 4)) == block_before_is_needed
 
 
 READERS = dnazip.decompress, lambda archive: dnazip.FastaFile(io.BytesIO(archive))

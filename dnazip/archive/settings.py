@@ -14,6 +14,7 @@ SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
 METHODS = ("auto", "dna", *SCHEMES, "bwt")
 BLOCK_BYTES = 8 * MIB
 USUAL_WINDOW_BITS = 30
+_WINDOW_PER_RUN_BLOCK = 4 * MIB  # about half of the bases in a block of reads
 _LEAST_BLOCK_BYTES = MIB // 4
 _LEAST_TABLE_MIB = 4
 _MOST_HALVINGS = 11
@@ -28,9 +29,9 @@ class Settings(NamedTuple):
     bwt_stage: str | None
     reference: Reference | None
     window_bits: int
+    run_blocks: int  # of reads, which bounds what a reader decodes to reach one
     shard: Shard | None = None
     block_bytes: int = BLOCK_BYTES
-    run_blocks: int = 256  # of reads, which bounds what a reader decodes to reach one
 
     @property
     def letterwise(self) -> bool:
@@ -122,6 +123,7 @@ def checked_settings(
         bwt_stage,
         reference_at(reference),
         window_bits,
+        max((1 << window_bits) // _WINDOW_PER_RUN_BLOCK, 1),
     )
     if reference is not None and not settings.uses_dna_coder:
         raise OptionError("a reference needs the DNA coder, which these options leave out")

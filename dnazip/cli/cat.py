@@ -55,15 +55,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _write_records(arguments: argparse.Namespace, file: str) -> None:
     from dnazip.archive.layout import Shard
-    from dnazip.seeking.selection import records_of_shard, select_records
+    from dnazip.seeking.selection import select_records
 
-    wanted, threads = arguments.records, thread_count(arguments.threads)
+    wanted = Shard(*arguments.shard) if arguments.shard else arguments.records
+    threads = thread_count(arguments.threads)
     with (
         open_input(source_for(file)) as archive,
         open_output(standard_output(), [archive], force=False, durable=False) as output,
     ):
-        if arguments.shard:
-            wanted = records_of_shard(archive, Shard(*arguments.shard))
         pieces = select_records(
             archive,
             wanted,

@@ -1,6 +1,8 @@
 """Varints, bit streams, tables and rANS."""
 
+from bisect import bisect_right
 from collections import defaultdict
+from itertools import accumulate
 
 
 class Stream:
@@ -127,11 +129,12 @@ class Bits:
 
 
 def first_slots(weights, slots):
-    rare = [weight for weight in weights if 0 < weight * slots < sum(weights)]
-    common = sum(weights) - sum(rare)
+    total = sum(weights)
+    rare = [weight for weight in weights if 0 < weight * slots < total]
+    common = total - sum(rare)
     shares = [weight and max(weight * (slots - len(rare)) // common, 1) for weight in weights]
     shares[weights.index(max(weights))] += slots - sum(shares)
-    return [sum(shares[:symbol]) for symbol in range(len(shares) + 1)]
+    return [0, *accumulate(shares)]
 
 
 class Rans:
@@ -148,7 +151,7 @@ class Rans:
     def symbol(self, starts):
         self.turn = (self.turn + 1) % len(self.states)
         high, slot = divmod(self.states[self.turn], 4096)
-        symbol = next(symbol for symbol, end in enumerate(starts[1:]) if slot < end)
+        symbol = bisect_right(starts, slot) - 1
         self._become((starts[symbol + 1] - starts[symbol]) * high + slot - starts[symbol])
         return symbol
 

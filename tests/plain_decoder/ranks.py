@@ -7,6 +7,7 @@ from functools import cache
 from .dna import log2 as fine_log
 
 
+@cache
 def log(number):
     return fine_log(number) >> 8
 
@@ -51,6 +52,7 @@ class Model:
 
     def rank(self):
         previous = self.order[0]
+        near_left, far_left = (sum(each) - each[previous] for each in (self.near, self.far))
         for rank, symbol in enumerate(self.order[1:-1], start=1):
             if rank > self.asked:
                 blend = min(self.asked, 4)
@@ -63,10 +65,8 @@ class Model:
                 (rank > 1, previous, symbol),
                 (place, self.last_length[symbol], self.last_rank[symbol], self.last_rank[previous]),
             )
-            logits = [
-                log(weights[symbol]) - log(sum(weights[s] for s in self.order[rank + 1 :]))
-                for weights in (self.near, self.far)
-            ]
+            near_left, far_left = near_left - self.near[symbol], far_left - self.far[symbol]
+            logits = log(self.near[symbol]) - log(near_left), log(self.far[symbol]) - log(far_left)
             if ask(self.bits, self.rank_mixers[place], 24, counters, *logits):
                 return rank
         return len(self.order) - 1

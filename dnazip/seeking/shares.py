@@ -1,0 +1,39 @@
+"""Divide an archive's records into equal shares that keep mates together."""
+
+from dnazip.archive.layout import Shard
+from dnazip.records.arrays import FASTQ
+from dnazip.seeking.directory import Directory, block_holding
+from dnazip.seeking.outlines import read_outline
+
+_UNEVENNESS = 16  # a share may start off its place by one part in so many
+
+
+def _first_mate_from(directory: Directory, record: int) -> int:
+    """A block starts with a first mate, and within it they are where the mates stop counting up."""
+    block = block_holding(directory.record_starts, record)
+    if block == len(directory.blocks) or not (place := record - directory.record_starts[block]):
+        return directory.record_starts[block]
+    if directory.head(block).fields.kind == FASTQ:
+        mates = read_outline(directory, block).mates
+        while place < len(mates) and mates[place] > mates[place - 1]:
+            place += 1
+    return directory.record_starts[block] + place
+
+
+def _start_of_share(directory: Directory, share: int, shares: int) -> int:
+    """It is an even number if it can be, in case the names do not show the mates."""
+    total = directory.record_starts[-1]
+    step = 2 if total > 4 * shares else 1
+    record = -(-total * share // (step * shares)) * step
+    # From the start of a run nothing has to be replayed, which is worth a share that is uneven.
+    runs = {directory.record_starts[block.run_start] for block in directory.blocks}
+    nearest = min(runs, key=lambda start: (abs(start - record), start), default=0)
+    if share < shares and abs(nearest - record) * _UNEVENNESS * shares <= total:
+        return nearest
+    return _first_mate_from(directory, record)
+
+
+def records_of_shard(directory: Directory, shard: Shard) -> range:
+    number, shares, _ = shard
+    start, stop = (_start_of_share(directory, share, shares) for share in (number - 1, number))
+    return range(start, stop if directory.record_starts[-1] or number > 1 else 1)
