@@ -6,12 +6,23 @@ from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("cython_src/dnazip/_core")
 HEADERS = sorted(str(path) for kind in ("*.pxd", "*.h") for path in SOURCES.parent.rglob(kind))
 GENERATED_CODE_WARNINGS = ["-Wno-sign-compare", "-Wno-unused-function", "-Wno-psabi"]
 # These come last, so unlike CFLAGS they can lower the optimisation.
 OWN_FLAGS = os.environ.get("DNAZIP_CFLAGS", "").split()
+DIRECTIVES = {
+    "language_level": 3,
+    "auto_pickle": False,
+    "boundscheck": False,
+    "cdivision": True,
+    "show_performance_hints": False,
+    "wraparound": False,
+    # Makes None a TypeError wherever an argument is an extension type.
+    "allow_none_for_extension_args": False,
+}
 
 extensions = [
     Extension(
@@ -32,24 +43,27 @@ extensions = [
     for source in sorted(SOURCES.glob("*.pyx"))
 ]
 
-# Workers that are not forked import this file again.
-if __name__ == "__main__":
-    setup(
-        ext_modules=cythonize(
-            extensions,
+
+class TranslateAndBuild(build_ext):
+    """Runs Cython only when there is something to build, and not for an sdist or for metadata."""
+
+    def run(self) -> None:
+        translated = cythonize(
+            self.extensions,
             include_path=["cython_src"],
             build_dir="build/cython",
             nthreads=os.cpu_count() if sys.platform == "linux" else 0,
-            compiler_directives={
-                "language_level": 3,
-                "auto_pickle": False,
-                "boundscheck": False,
-                "cdivision": True,
-                "show_performance_hints": False,
-                "wraparound": False,
-                # Makes None a TypeError wherever an argument is an extension type.
-                "allow_none_for_extension_args": False,
-            },
-        ),
+            compiler_directives=DIRECTIVES,
+        )
+        for extension, translation in zip(self.extensions, translated, strict=True):
+            extension.sources = translation.sources
+        super().run()
+
+
+# Workers that are not forked import this file again.
+if __name__ == "__main__":
+    setup(
+        ext_modules=extensions,
+        cmdclass={"build_ext": TranslateAndBuild},
         options={"build_ext": {"parallel": os.cpu_count()}},
     )

@@ -56,8 +56,9 @@ def test_parse_gives_biopython_s_records_and_errors(content, format, monkeypatch
     for tidy in (content, content.replace(b"\n", b"\r\n"), content[:-1], b""):
         assert_parsed_alike(tidy, format)
     generator = random.Random(0)
+    near_line_ends = [at for at in range(len(content)) if b"\n" in content[at : at + 3]]
     for _ in range(400):
-        at = generator.choice([at for at in range(len(content)) if b"\n" in content[at : at + 3]])
+        at = generator.choice(near_line_ends)
         stray = generator.choice([b"", b"\n", b" ", b"@", b"+", b">", b"A", b"\r", b"\t", b"\n\n"])
         changed = content[:at] + stray + content[at + generator.randrange(3) :]
         assert_parsed_alike(changed.decode(errors="ignore").encode(), format)

@@ -15,9 +15,9 @@ _EARLY_ORDER = 2
 _LATE_PASSES = 3
 # A few literals cannot pay for many tables.
 _SMALL_BYTES = 256 << 10
-_SMALL_SHAPES = ((0, 1), (1, 3), (2, 7), (3, 11))
 _TINY_BYTES = 120
 _ONE_TABLE = (0, 1)
+_SMALL_SHAPES = (_ONE_TABLE, (1, 3), (2, 7), (3, 11))
 _PRICING_BYTES = 32 << 10
 _PRICING_PASSES = 8
 _PRICING_SWITCH_BITS = 7

@@ -47,12 +47,9 @@ class _Search:
         self._most_contexts = min(most_contexts, CONTEXT_LIMIT)
         self._ladders = [_ladder(sample, feature) for feature in range(FEATURE_COUNT)]
         self._chosen = [ladder[0] for ladder in self._ladders]
-        self._bits = sample.price([])
+        self.terms: list[Term] = []  # those of the chosen that tell anything
+        self._bits = sample.price(self.terms)
         self._savings: dict[Term, int] = {}  # when each was last tried
-
-    @property
-    def terms(self) -> list[Term]:
-        return [term for term in self._chosen if term.levels > 1]
 
     def _moves(self) -> Iterator[Term]:
         """A rung down or up, and to the top, where some features only show their worth."""
@@ -98,6 +95,7 @@ class _Search:
                 self._savings[term] -= saving
         self._savings[self._chosen[best.feature]] = -saving
         self._chosen[best.feature] = best
+        self.terms = [term for term in self._chosen if term.levels > 1]
         self._bits -= saving
         return True
 

@@ -97,8 +97,10 @@ class Source:
         first = self._take(size - len(start))
         if not first:
             return start
-        content = bytearray(size)
         filled = len(start) + len(first)
+        if filled == size or self.at_end():
+            return start + first
+        content = bytearray(size)
         with memoryview(content) as view:
             view[: len(start)], view[len(start) : filled] = start, first
             while filled < size and (part := self._take(size - filled)):

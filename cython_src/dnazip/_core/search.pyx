@@ -29,6 +29,9 @@ cdef enum:
     LEEWAY = 10 * BIT  # off a pointer's price, since a shift may do instead
     LEAST_GAIN = 8 * BIT
 
+cdef MismatchPrices mismatch_prices
+price_mismatches(&mismatch_prices)
+
 
 cdef struct Tried:
     # A diagonal that is not worth extending again before `end`.
@@ -44,7 +47,6 @@ cdef struct Searcher:
     i64 spent
     u16* best_prices  # by tile
     Tried tried[1 << TRIED_BITS]
-    MismatchPrices mismatch_prices
 
     const Hit* hit
     const Hit* prefetched
@@ -177,7 +179,7 @@ cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) no
     cdef i64 tiles = tile_count(searcher.last.end) - first_tile
     cdef const Block* block = &searcher.extender.block
     tally_tiles(searcher.tiles, tiles, block.bases, searcher.first, searcher.last)
-    price_tiles(searcher.tiles, tiles, block.literal_prices + first_tile, &searcher.mismatch_prices)
+    price_tiles(searcher.tiles, tiles, block.literal_prices + first_tile, &mismatch_prices)
     return substitute(searcher, first_tile, tiles) > LEAST_GAIN
 
 
@@ -260,7 +262,6 @@ cdef class Search:
             searcher.extender.bridges = bridges
             searcher.tries, searcher.demand, searcher.effort = tries, demand, effort
             describe_quartets(searcher.extender.quartets)
-            price_mismatches(&searcher.mismatch_prices)
 
     def follow(self, Buffer hits):
         cdef Searcher* searcher = &self.searcher
