@@ -16,6 +16,10 @@ OWN_FLAGS = os.environ.get("DNAZIP_CFLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
     "auto_pickle": False,
+    # Plain built-in functions are less code to compile and to load. Their signatures are kept.
+    "binding": False,
+    "embedsignature": True,
+    "embedsignature.format": "clinic",
     "boundscheck": False,
     "cdivision": True,
     "show_performance_hints": False,

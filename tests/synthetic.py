@@ -93,6 +93,14 @@ def archive_of_anything(content, **options):
         return archive_of(content, **options)
 
 
+def coders_in(archive):
+    """By the name of an array, those of all blocks."""
+    rows = dnazip.info(archive).arrays
+    return {
+        row.name: " ".join(each.coder for each in rows if each.name == row.name) for row in rows
+    }
+
+
 def stored_size(archive, name):
     return sum(row.stored_size for row in dnazip.info(archive).arrays if row.name == name)
 

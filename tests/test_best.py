@@ -11,7 +11,16 @@ from dnazip.coders.table import REPEATS, decode_array, encode_with
 from plain_decoder import decode_archive
 from plain_decoder.container import decode_array as decode_plainly
 from sequencer import fastq, shotgun, wandering_qualities
-from synthetic import archive_of, bases, fasta, genome, mutated, prose, reverse_complement
+from synthetic import (
+    archive_of,
+    bases,
+    coders_in,
+    fasta,
+    genome,
+    mutated,
+    prose,
+    reverse_complement,
+)
 
 RESIDUES = b"ACDEFGHIKLMNPQRSTVWY"
 FAMILY = bases(300, 5)
@@ -19,10 +28,6 @@ REPETITIVE = genome(3000) + b"".join(
     bases(20, seed) + (reverse_complement if seed % 3 else bytes)(mutated(FAMILY, 0.15, seed, 0.02))
     for seed in range(25)
 )
-
-
-def coders_in(archive):
-    return {(row.name, row.coder) for row in dnazip.info(archive).arrays}
 
 
 def homologue(protein, seed, rate=0.3):
@@ -37,7 +42,7 @@ def homologue(protein, seed, rate=0.3):
 def test_mixed_bases_follow_the_format():
     content = fasta(REPETITIVE)
     archive = archive_of(content, 9, block_bytes=6000)
-    assert ("bases", "mixed_bases") in coders_in(archive)
+    assert "mixed_bases" in coders_in(archive)["bases"]
     assert dnazip.decompress(archive) == decode_archive(archive) == content
 
 
@@ -48,7 +53,7 @@ def test_mixed_qualities_follow_the_format(highest):
         for number, read in enumerate(shotgun(genome(600), 40, 50, errors=0.02))
     ]
     archive = archive_of(content := fastq(reads), 9)
-    assert ("qualities", "mixed_qualities") in coders_in(archive)
+    assert "mixed_qualities" in coders_in(archive)["qualities"]
     assert dnazip.decompress(archive) == decode_archive(archive) == content
 
 
@@ -73,7 +78,7 @@ def test_it_is_never_larger_and_the_same_everywhere(content, force_portable):
 def test_free_text_names_are_mixed():
     titles = prose(20_000).replace(b"\n", b" ")
     content = b"".join(b">%b\nACGT\n" % titles[at : at + 60] for at in range(0, 20_000, 60))
-    assert ("names", "mixed_text") in coders_in(archive := dnazip.compress(content, 9))
+    assert "mixed_text" in coders_in(archive := dnazip.compress(content, 9))["names"]
     assert dnazip.decompress(archive) == content
 
 
@@ -91,7 +96,7 @@ def test_a_protein_costs_little_more_than_its_differences():
     copies = [homologue(founders[seed % 50], seed) for seed in range(200)]
     content = fasta(*founders, *copies)
     archive = archive_of(content, block_bytes=30_000)
-    assert ("other_letters", "repeats") in coders_in(archive)
+    assert "repeats" in coders_in(archive)["other_letters"]
     assert len(archive) - len(archive_of(fasta(*founders))) < 200 * 400 * 2.3 / 8
     assert dnazip.decompress(archive) == decode_archive(archive) == content
 

@@ -12,6 +12,7 @@ from synthetic import (
     archive_of,
     archive_of_anything,
     bases,
+    coders_in,
     fasta,
     genome,
     mutated,
@@ -26,10 +27,6 @@ READS = b"".join(
 LONG_RUNS = b"".join(
     bases(9, run, b"\0\1\2\3\4") + b"\2\3\4"[run % 3 :][:1] * 9000 for run in range(9)
 )
-
-
-def coders_in(archive):
-    return {row.name: row.coder for row in dnazip.info(archive).arrays}
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,10 @@ ARRAYS = {
 }
 
 
+def short_for_slow(coder, array):
+    return array[: {"bwt": 1500, "mixed_text": 400}.get(CODER_NAMES[coder])]
+
+
 def test_ids_are_those_of_the_thesis_and_then_ours():
     assert sorted(CODER_NAMES.items()) == [
         (0, "plain"),
@@ -53,7 +57,7 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
 @pytest.mark.parametrize("coder", GENERAL_CODERS)
 @pytest.mark.parametrize("name", ARRAYS)
 def test_round_trip_here_and_by_the_specification(coder, name):
-    array = ARRAYS[name][: {"bwt": 1500, "mixed_text": 400}.get(CODER_NAMES[coder])]
+    array = short_for_slow(coder, ARRAYS[name])
     coded = encode_with(coder, array, LEVELS[5])
     assert bytes(decode_array(coded)) == array
     assert plain_decoder.decode_array(coder, bytes(coded.payload), len(array)) == array
@@ -93,7 +97,7 @@ def test_a_choice_from_a_sample_still_finds_distant_repeats():
 @pytest.mark.parametrize("coder", GENERAL_CODERS)
 def test_a_damaged_payload_gives_an_error_or_the_stated_size(coder):
     generator = random.Random(coder)
-    coded = encode_with(coder, ARRAYS["runs"], LEVELS[5])
+    coded = encode_with(coder, short_for_slow(coder, ARRAYS["runs"]), LEVELS[5])
     for _ in range(200):
         payload = bytearray(coded.payload)
         payload[generator.randrange(len(payload))] = generator.randrange(256)

@@ -1,6 +1,6 @@
 """The lengths of reads, and which mate each is."""
 
-from dnazip._core import read_table
+from dnazip._core import length_coder
 from dnazip._core.read_table import ReadTable
 from dnazip.coders.choice import encode_array, smallest
 from dnazip.coders.levels import Level
@@ -11,11 +11,13 @@ def encode_lengths(table: ReadTable, level: Level) -> Coded:
     array = table.as_array()
     if level.thesis_coders:
         return encode_array(array, level)
-    modelled = Coded(LENGTHS, len(array), read_table.encode(table, len(array)))
+    modelled = Coded(LENGTHS, len(array), length_coder.encode(table, len(array)))
     return smallest([Coded(PLAIN, len(array), array), modelled])
 
 
 def decode_lengths(coded: Coded) -> ReadTable:
     if coded.coder != LENGTHS:
         return ReadTable(decode_array(coded))
-    return ReadTable(checked(coded, read_table.decode(coded.payload, coded.size)))
+    table = length_coder.decode(coded.payload, coded.size)
+    checked(coded, table.as_array())
+    return table

@@ -86,7 +86,10 @@ def _members(wrapper: _Wrapper, data: bytes, chunks: Iterator[bytes], name: str)
         member = wrapper.start_member()
         while not member.eof:
             if member.needs_input and not data and not (data := next(chunks, b"")):
-                raise InputError(f"{name}: the {wrapper.name} data is truncated in member {number}")
+                doubt = ", or has stray bytes at its end" if number > 1 and not size else ""
+                raise InputError(
+                    f"{name}: the {wrapper.name} data is truncated in member {number}{doubt}"
+                )
             try:
                 piece = member.decompress(data, _PIECE_BYTES)
             except wrapper.error as error:

@@ -65,32 +65,37 @@ class _Survey:
             self.frames.append(Remains(start=self._position))
         return self.frames[-1]
 
-    def _numbers(self, position: int) -> Iterator[int]:
+    def _peek(self, size: int) -> bytes:
+        return self._file.read(self._position, size)
+
+    def _numbers(self) -> Iterator[int]:
         """Those that a section here could have: after some lost ones, or in a new frame."""
         blocks = self.frames[-1].blocks if self.frames and not self.frames[-1].end else {}
         following = next(reversed(blocks), -1) + 1
-        lost = min((position - self._sound_until) // _SMALLEST_BLOCK + 1, _MOST_SKIPPED_BLOCKS)
+        lost = min(
+            (self._position - self._sound_until) // _SMALLEST_BLOCK + 1, _MOST_SKIPPED_BLOCKS
+        )
         yield from range(following, following + lost + 1)
         yield from range(min(lost, following))
 
-    def _take_header(self, position: int) -> int:
-        header = self._file.read(position, layout.FRAME_HEADER_BYTES)
+    def _take_header(self) -> int:
+        header = self._peek(layout.FRAME_HEADER_BYTES)
         window_bits, flags = layout.read_frame_header(header)
         frame = self._frame(fresh=True)
         frame.window_bits, frame.flags = window_bits, flags
         return len(header)
 
-    def _take_block(self, position: int, kind: int, section: bytes) -> int:
+    def _take_block(self, kind: int, section: bytes) -> int:
         fields, check = section[: -layout.CHECK_BYTES], section[-layout.CHECK_BYTES :]
-        for number in self._numbers(position):
+        for number in self._numbers():
             if layout.check(fields, number) == check:
                 break
         else:
             raise ValueError
         head = layout.read_block_head(kind, fields[layout.SECTION_PREFIX_BYTES :])
         starts_again = bool(self.frames) and number <= next(reversed(self.frames[-1].blocks), -1)
-        body = position + len(section)
-        self._frame(fresh=starts_again).blocks[number] = Found(position, head, body)
+        body = self._position + len(section)
+        self._frame(fresh=starts_again).blocks[number] = Found(self._position, head, body)
         # A body that lost or gained bytes does not say where the next section is.
         with suppress(EOFError):
             if layout.chunk_checks(self._file.read(body, head.body_size)) == head.chunk_checks:
@@ -106,28 +111,28 @@ class _Survey:
             self.frames.append(Remains(frame.window_bits, blocks=own))
         return self.frames[-1]
 
-    def _take_end(self, position: int, size: int) -> int:
-        stated = self._file.read(position + size - layout.TRAILER_BYTES, 4)
+    def _take_end(self, size: int) -> int:
+        stated = self._file.read(self._position + size - layout.TRAILER_BYTES, 4)
         if int.from_bytes(stated, "little") != size:
             raise ValueError
-        end = layout.read_end_section(self._file.read(position, size))
+        end = layout.read_end_section(self._peek(size))
         frame = self._frame_ended_by(end.entries)
-        frame.end, frame.stop = end, position + size
+        frame.end, frame.stop = end, self._position + size
         # Bytes may have been lost or gained, so the first block is a better guide than the sizes.
-        by_sizes = position - sum(entry.stored_size for entry in end.entries)
+        by_sizes = self._position - sum(entry.stored_size for entry in end.entries)
         frame.start = (frame.blocks[0].offset if 0 in frame.blocks else by_sizes) - end.opening_size
         return size
 
-    def _take_section(self, position: int) -> int:
-        prefix = self._file.read(position, layout.SECTION_PREFIX_BYTES)
+    def _take_section(self) -> int:
+        prefix = self._peek(layout.SECTION_PREFIX_BYTES)
         kind, size = prefix[0], int.from_bytes(prefix[1:], "little")
         if kind == layout.END:
-            return self._take_end(position, len(prefix) + size + layout.CHECK_BYTES)
+            return self._take_end(len(prefix) + size + layout.CHECK_BYTES)
         if size > _MOST_BLOCK_HEAD:
             raise ValueError
-        section = self._file.read(position, len(prefix) + size + layout.CHECK_BYTES)
+        section = self._peek(len(prefix) + size + layout.CHECK_BYTES)
         if kind not in (layout.FILE_NAMES, layout.REFERENCE, layout.SHARD):
-            return self._take_block(position, kind, section)
+            return self._take_block(kind, section)
         head = section[len(prefix) : -layout.CHECK_BYTES]
         if section != layout.write_section(kind, head, 0):
             raise ValueError
@@ -143,8 +148,8 @@ class _Survey:
     def run(self) -> None:
         while (position := self._position) < self._file.size:
             try:
-                is_header = self._file.read(position, len(layout.MAGIC)) == layout.MAGIC
-                size = self._take_header(position) if is_header else self._take_section(position)
+                is_header = self._peek(len(layout.MAGIC)) == layout.MAGIC
+                size = self._take_header() if is_header else self._take_section()
             except TooNewError:
                 raise
             except (ValueError, EOFError):

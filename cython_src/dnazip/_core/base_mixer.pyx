@@ -6,7 +6,7 @@ Digits are bases XOR the best copy's guess, so that 0 is always "as predicted" a
 cimport cython
 from libc.string cimport memset
 
-from .bit_coder cimport BitCoder, finish_encoding, start_decoding, start_encoding
+from .bit_coder cimport BitCoder, finish_encoding, has_run_out, start_decoding, start_encoding
 from .bits cimport count_ones, i64, low_bits, prefetch, top_bit, trailing_zeros, u8, u16, u32, u64
 from .buffer cimport Buffer, as_buffer
 from .copy_models cimport (
@@ -210,7 +210,7 @@ cdef inline void code_all(Mixer* mixer, bint wide) noexcept nogil:
     for position in range(mixer.count):
         if position % STEP == 0:
             take_step(mixer, position, wide)
-            if mixer.failed or mixer.coder.size > mixer.coder.limit + 4:
+            if mixer.failed or has_run_out(&mixer.coder):
                 mixer.failed = True
                 return
         if mixer.coder.decoding:

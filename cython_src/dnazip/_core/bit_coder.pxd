@@ -55,6 +55,11 @@ cdef inline size_t finish_encoding(BitCoder* coder) noexcept nogil:
     return coder.size
 
 
+cdef inline bint has_run_out(const BitCoder* coder) noexcept nogil:
+    """A decoder is four bytes ahead of the encoder that it follows."""
+    return coder.size > coder.limit + 4
+
+
 cdef inline void pass_settled_bytes(BitCoder* coder) noexcept nogil:
     while (coder.low ^ coder.high) >> 24 == 0:
         pass_byte(coder, coder.low >> 24)

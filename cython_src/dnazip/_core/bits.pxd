@@ -13,7 +13,7 @@ ctypedef int16_t i16
 ctypedef int32_t i32
 ctypedef int64_t i64
 
-cdef extern from "intrinsics.h" nogil:
+cdef extern from "platform.h" nogil:
     int count_ones "__builtin_popcountll"(u64 word)
     int trailing_zeros "__builtin_ctzll"(u64 nonzero)
     int leading_zeros "__builtin_clzll"(u64 nonzero)

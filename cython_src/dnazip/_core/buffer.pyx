@@ -9,7 +9,7 @@ from libc.string cimport memcpy, memset
 
 from .bits cimport u8
 
-cdef extern from "intrinsics.h" nogil:
+cdef extern from "platform.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
     void retain_freed_memory()
 

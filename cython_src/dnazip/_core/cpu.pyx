@@ -2,7 +2,7 @@
 
 import os
 
-cdef extern from "intrinsics.h" nogil:
+cdef extern from "platform.h" nogil:
     bint cpu_has_avx2()
 
 cdef bint avx2_chosen = False

@@ -1,32 +1,11 @@
-/* Compiler built-ins and AVX2 steps. Each avx2_* function has a portable twin in simd.pxd. */
+/* Vectors and AVX2 steps. Each avx2_* function has a portable twin in simd.pxd. */
 #ifndef DNAZIP_INTRINSICS_H
 #define DNAZIP_INTRINSICS_H
 
 #include <stdint.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
-#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "dnazip needs a little-endian CPU"
-#endif
 
 #define PORTABLE_KERNEL __attribute__((flatten, noinline))
-
-static inline void prefer_huge_pages(void *start, size_t size) {
-#ifdef MADV_HUGEPAGE
-    madvise(start, size, MADV_HUGEPAGE);
-#endif
-}
-
-static inline void retain_freed_memory(void) {
-#ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 128 << 20);
-#endif
-}
 
 /* Eight lanes with C's own operators. The compiler uses the widest registers that it may. */
 typedef uint32_t octet __attribute__((vector_size(32), aligned(4), may_alias));
@@ -50,9 +29,6 @@ typedef int16_t halves __attribute__((vector_size(32), aligned(2), may_alias));
 /* Single lanes come cheaper from memory than out of a register, where the compiler keeps them. */
 #define through_memory(address) __asm__ volatile("" : : "r"(address) : "memory")
 
-/* With both values at hand, the compiler chooses by a conditional move rather than a branch. */
-#define keep_computed(variable) __asm__("" : "+r"(variable))
-
 #ifdef __x86_64__
 #include <immintrin.h>
 
@@ -61,11 +37,6 @@ typedef int16_t halves __attribute__((vector_size(32), aligned(2), may_alias));
 #define AVX2_STEP static inline AVX2_TARGET
 #define LOAD(from) _mm256_loadu_si256((const __m256i *)(from))
 #define STORE(to, value) _mm256_storeu_si256((__m256i *)(to), value)
-
-static inline int cpu_has_avx2(void) {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
-}
 
 AVX2_STEP uint32_t avx2_lanes_above(const int16_t *lanes, int value) {
     return _mm256_movemask_epi8(_mm256_cmpgt_epi16(LOAD(lanes), _mm256_set1_epi16(value)));
@@ -178,7 +149,6 @@ AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from,
 #else /* Without AVX2 no kernel takes its wide branch; the names only have to exist. */
 
 #define AVX2_KERNEL
-#define cpu_has_avx2() 0
 #define avx2_lanes_above(...) (abort(), 0)
 #define avx2_bytes_up_to(...) (abort(), 0)
 #define avx2_lanes_equal(...) (abort(), 0)

@@ -2,7 +2,9 @@
 
 from libc.string cimport memset
 
-from .bit_coder cimport BitModel, code_bit, finish_encoding, start_decoding, start_encoding
+from .bit_coder cimport (
+    BitModel, code_bit, finish_encoding, has_run_out, start_decoding, start_encoding,
+)
 from .bits cimport i64, top_bit, u8, u32
 from .buffer cimport Buffer, as_buffer
 from .cpu cimport uses_avx2
@@ -10,9 +12,7 @@ from .network cimport put_feature
 from .quality_features cimport MATE_SHIFT, MISMATCH_SIDE, START_SIDE
 from .quality_sides cimport Sides
 from .simd cimport avx2_kernel, portable_kernel
-from .symbol_mixer cimport (
-    NO_GUESS, OWN_FEATURES, SymbolMixer, code_symbol, has_run_out, open_mixer,
-)
+from .symbol_mixer cimport NO_GUESS, OWN_FEATURES, SymbolMixer, code_symbol, open_mixer
 
 cdef enum:
     SCALE = 1024  # a height is a rank on this scale, whatever the alphabet
@@ -129,7 +129,7 @@ cdef inline void code_all(Mixer* mixer, bint wide) noexcept nogil:
         if not mixer.symbols.coder.decoding:
             rank = mixer.ranks[mixer.qualities[index]]
         rank = code_symbol(&mixer.symbols, rank, NO_GUESS, wide)
-        if rank >= mixer.size or has_run_out(&mixer.symbols):
+        if rank >= mixer.size or has_run_out(&mixer.symbols.coder):
             mixer.failed = True
             return
         if mixer.symbols.coder.decoding:

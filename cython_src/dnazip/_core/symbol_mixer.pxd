@@ -49,10 +49,6 @@ cdef inline int open_mixer(
     return 0
 
 
-cdef inline bint has_run_out(const SymbolMixer* mixer) noexcept nogil:
-    return mixer.coder.size > mixer.coder.limit + 4
-
-
 cdef inline void find_tallies(SymbolMixer* mixer, u32 node, Tally** tallies) noexcept nogil:
     cdef Slot* slots[MODELS]
     cdef u32 keys[MODELS]

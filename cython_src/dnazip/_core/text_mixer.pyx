@@ -6,14 +6,14 @@
 
 from libc.string cimport memset
 
-from .bit_coder cimport finish_encoding, start_decoding, start_encoding
+from .bit_coder cimport finish_encoding, has_run_out, start_decoding, start_encoding
 from .bits cimport i64, load64, top_bit, u8, u32, u64
 from .buffer cimport Buffer, as_buffer
 from .cpu cimport uses_avx2
 from .network cimport put_feature
 from .number_trees cimport key_after
 from .simd cimport avx2_kernel, portable_kernel
-from .symbol_mixer cimport OWN_FEATURES, SymbolMixer, code_symbol, has_run_out, open_mixer
+from .symbol_mixer cimport OWN_FEATURES, SymbolMixer, code_symbol, open_mixer
 
 cdef enum:
     FIELDS = 64
@@ -116,7 +116,7 @@ cdef inline void code_all(Mixer* mixer, bint wide) noexcept nogil:
             mixer.text[position] = code_symbol(&mixer.symbols, 0, guess, wide)
         else:
             code_symbol(&mixer.symbols, mixer.text[position], guess, wide)
-        if has_run_out(&mixer.symbols):
+        if has_run_out(&mixer.symbols.coder):
             mixer.failed = True
             return
         follow_match(mixer, position + 1)
@@ -147,6 +147,7 @@ cdef int code_text(Mixer* mixer, Buffer text) except -1:
 
 def encode(content):
     """It is given up once it is twice as long as the content, and is then incomplete."""
+    # A copy, since only a fresh buffer is sure to have zeros in the margin before it.
     cdef Buffer text = Buffer(content), payload = Buffer()
     cdef size_t limit = 2 * text.size + 16
     cdef Mixer mixer
