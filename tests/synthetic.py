@@ -2,6 +2,7 @@
 
 import random
 import warnings
+from functools import lru_cache
 
 import dnazip
 from dnazip.archive import layout
@@ -105,11 +106,16 @@ def stored_size(archive, name):
     return sum(row.stored_size for row in dnazip.info(archive).arrays if row.name == name)
 
 
+@lru_cache(1)
+def _taken_apart(archive):
+    restored = ArchiveReader(Source(iter([archive]), "archive"), 1).separately()
+    return list(walk(Source(iter([archive]), "archive"))), list(restored)
+
+
 def rebuilt(archive, change, content_size=None):
     """With valid checksums over whatever `change` does to each block's kind, tally and arrays."""
-    start, *blocks, end = walk(Source(iter([archive]), "archive"))
+    (start, *blocks, end), restored = _taken_apart(archive)
     pieces, index = [layout.write_opening(start.window_bits, start.file_names, None)], []
-    restored = ArchiveReader(Source(iter([archive]), "archive"), 1).separately()
     for number, (block, contents) in enumerate(zip(blocks, restored, strict=True)):
         ids = [entry.array for entry in block.head.arrays]
         arrays = dict(zip(ids, block.arrays.values(), strict=True))

@@ -114,6 +114,12 @@ def test_index_is_like_biopython_s(content, format, block_bytes, tmp_path):
         ours[key]
 
 
+def test_an_index_does_not_pass_fasta_off_as_fastq():
+    index = dnazip.index(io.BytesIO(archive_of(TITLED)), "fastq")
+    with index, pytest.raises(dnazip.OptionError, match="a record of FASTA, not of fastq"):
+        index["seq0"]
+
+
 def test_a_sequence_is_decoded_only_where_it_is_sliced(tmp_path):
     sequence = bases(50_000)
     archive = bytearray(archive_of(fasta(sequence), block_bytes=10_000))

@@ -8,7 +8,7 @@ import pytest
 
 import dnazip
 from plain_decoder import decode_archive
-from sequencer import fastq, fragments, interleaved, mate_pairs, named, shotgun, unrelated
+from sequencer import Read, fastq, fragments, interleaved, mate_pairs, named, shotgun, unrelated
 from synthetic import archive_of, bases, genome, mutated, rebuilt, reverse_complement, stored_size
 
 SOURCE = bases(20_000)
@@ -91,7 +91,8 @@ def knotted_reads(seed):
 @pytest.mark.parametrize("window_bits", [12, 30], ids=["often emptied", "never emptied"])
 @pytest.mark.parametrize("seed", range(6))
 def test_knotted_reads_come_back(seed, window_bits):
-    content = fastq(knotted_reads(seed))
+    # Varied qualities would take most of the plain decoder's time.
+    content = fastq(Read(name, each, b"F" * len(each)) for name, each, _ in knotted_reads(seed))
     archive = archive_of(content, 3 + seed, block_bytes=20_000, window_bits=window_bits)
     assert dnazip.decompress(archive) == content
     assert decode_archive(archive) == content

@@ -34,16 +34,16 @@ def selected(file, first, stop, threads=1, interleave=False):
     return b"".join(select_records(archive, range(first, stop), threads, interleave=interleave))
 
 
-@pytest.mark.parametrize("kind", [io.BytesIO, Pipe])
 @pytest.mark.parametrize("block_bytes", [70, 3000])
 @pytest.mark.parametrize("records", [TITLED, READS], ids=["fasta", "fastq"])
-def test_any_range_of_records(records, block_bytes, kind):
+def test_any_range_of_records(records, block_bytes):
     halves = b"".join(records[:25]), b"".join(records[25:])
     archive = b"".join(archive_of(half, block_bytes=block_bytes, run_blocks=5) for half in halves)
     generator = random.Random(0)
     ranges = [sorted(generator.choices(range(len(records) + 2), k=2)) for _ in range(12)]
     for first, stop in [(0, 0), (0, 1), (0, 999), (24, 26), (999, 1000), *ranges]:
-        assert selected(kind(archive), first, stop, 1 + first % 2) == b"".join(records[first:stop])
+        for source in (io.BytesIO(archive), Pipe(archive)):
+            assert selected(source, first, stop, 1 + first % 2) == b"".join(records[first:stop])
 
 
 def test_runs_follow_the_format():

@@ -58,7 +58,7 @@ def test_larger_alphabets(alphabet):
 def test_large_texts_agree_with_divsufsort(name):
     text, expected = LARGE[name], divsufsort(LARGE[name])
     assert np.array_equal(suffix_array(text), expected)
-    assert np.array_equal(suffix_array(np.frombuffer(text, np.uint8) * np.int32(250)), expected)
+    assert np.array_equal(suffix_array(np.frombuffer(text, np.uint8).astype("i4") * 250), expected)
     assert np.array_equal(lcp_array(text)[1:], kasai(text, expected)[:-1])
 
 

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.buffer import Buffer
+from dnazip._core.read_table import ReadTable
 from dnazip._core.window import GAP, Span, Window
 from dnazip.archive import layout
 from dnazip.archive.memory import Allowance
@@ -17,7 +18,6 @@ from dnazip.records.join import Joined, join_block
 
 if TYPE_CHECKING:
     from dnazip._core.placements import Placements
-    from dnazip._core.read_table import ReadTable
 
 PLACING_ARRAYS = ("bases", "lengths", "placements")
 
@@ -26,7 +26,7 @@ class Placed(NamedTuple):
     added: Span  # to the window
     bases: Span  # of the letters
     mismatches: Buffer
-    table: "ReadTable | None"
+    table: ReadTable | None
 
 
 class RunDecoder:
@@ -47,7 +47,7 @@ class RunDecoder:
         if missing := window_end - self._window.end:
             self._window.reserve(missing - GAP)
 
-    def _place_reads(self, coded: Coded, table: "ReadTable", added: Span) -> Placed:
+    def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> Placed:
         from dnazip._core.placements import Placements
 
         if coded.coder != PLACEMENTS:

@@ -74,6 +74,8 @@ class Index(Mapping[Any, SeqRecord]):
             if text.startswith("@"):
                 read: SeqRecord = SeqIO.read(io.StringIO(text, None), self._format or "fastq")
                 return read
+        if self._format not in (None, "fasta"):
+            raise OptionError(f"{self._name}: {key!r} is a record of FASTA, not of {self._format}")
         name, title = catalogue.names[record], catalogue.title(record).rstrip()
         return SeqRecord(Seq(_LazyLetters(catalogue, record)), name, name, title)
 

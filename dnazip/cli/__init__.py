@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import signal
 from collections.abc import Sequence
 
@@ -11,9 +12,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     handler = signal.getsignal(signal.SIGINT)
     if handler is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.disable()  # loading makes many objects and no garbage
     try:
-        from dnazip.cli.program import run_command
+        from dnazip.cli.program import parse_arguments, run_command
 
-        return run_command(argv)
+        arguments = parse_arguments(argv)
+        gc.freeze()
+        gc.enable()
+        return run_command(arguments)
     finally:
+        gc.freeze()  # spares the interpreter its last collections
+        gc.enable()
         signal.signal(signal.SIGINT, handler)

@@ -1,7 +1,6 @@
 """Parse the arguments, run a command, and turn whatever happens into an exit code."""
 
 import argparse
-import gc
 import os
 import signal
 import sys
@@ -81,7 +80,7 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     """Options may stand between files, which argparse does not allow under a subcommand."""
     words = list(sys.argv[1:] if argv is None else argv)
     end = words.index("--") if "--" in words else len(words)
@@ -106,8 +105,7 @@ def _run(arguments: argparse.Namespace) -> bool:
             parser.error(str(error))
 
 
-def run_command(argv: Sequence[str] | None) -> int:
-    arguments = _parse(argv)
+def run_command(arguments: argparse.Namespace) -> int:
     # A signal that is ignored, as under nohup, stays ignored.
     handlers = {
         number: signal.signal(number, _stop)
@@ -124,4 +122,3 @@ def run_command(argv: Sequence[str] | None) -> int:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
-        gc.freeze()  # spares the interpreter its last collections

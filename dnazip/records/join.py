@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, NamedTuple
 from dnazip._core.buffer import Buffer
 from dnazip._core.letter_joiner import Speller
 from dnazip._core.line_joiner import SPARE_BYTES, join_lines
+from dnazip._core.read_table import ReadTable
 from dnazip._core.window import Span
 from dnazip.binary import Bytes
 from dnazip.records.arrays import BYTES, LETTER_ARRAYS, LINE_ARRAYS, Tally
 
 if TYPE_CHECKING:
     from dnazip._core.interleaver import Interleaver
-    from dnazip._core.read_table import ReadTable
 
 
 class JoinedReads(NamedTuple):
-    table: "ReadTable"
+    table: ReadTable
     entry_sizes: Buffer
     letters: Buffer
 

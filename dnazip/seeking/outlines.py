@@ -1,6 +1,7 @@
 """The records of one block, from its small arrays alone."""
 
 from array import array
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from dnazip._core.outlines import outline_lines, outline_reads
@@ -18,8 +19,8 @@ class Outline(NamedTuple):
     """Each list starts with the rest of the record that began before the block."""
 
     titles: list[bytes]
-    lengths: "array[int]"
-    widths: "array[int]"
+    lengths: Sequence[int]
+    widths: Sequence[int]
     mates: bytes  # only of the reads that start in it
 
 

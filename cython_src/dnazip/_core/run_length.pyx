@@ -1,4 +1,4 @@
-"""Run-length coding: after three equal bytes comes the number of further ones.
+"""Run-length coding. After three equal bytes comes the number of further ones.
 
     abbbbbccc  ->  a b b b 2 c c c 0
 """
