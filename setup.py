@@ -62,13 +62,10 @@ class TranslateAndBuild(build_ext):
         )
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources = translation.sources
+        self.parallel = self.parallel or os.cpu_count()
         super().run()
 
 
 # Workers that are not forked import this file again.
 if __name__ == "__main__":
-    setup(
-        ext_modules=extensions,
-        cmdclass={"build_ext": TranslateAndBuild},
-        options={"build_ext": {"parallel": os.cpu_count()}},
-    )
+    setup(ext_modules=extensions, cmdclass={"build_ext": TranslateAndBuild})

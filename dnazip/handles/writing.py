@@ -20,16 +20,17 @@ from dnazip.files.streams import Sink, Source, Writable, name_of, status_of
 _PIECE_BYTES = 1 << 20
 _WAITING_PIECES = 16
 
-_unclosed: weakref.WeakSet[io.BufferedWriter] = weakref.WeakSet()
-os.register_at_fork(after_in_child=_unclosed.clear)
+# With the process that opened each.
+_unclosed: weakref.WeakKeyDictionary[io.BufferedWriter, int] = weakref.WeakKeyDictionary()
 
 
 @atexit.register
 def _close_all() -> None:
     """Later, when the interpreter would close them, their threads no longer run."""
     with ExitStack() as stack:
-        for handle in list(_unclosed):
-            stack.callback(handle.close)
+        for handle, process in list(_unclosed.items()):
+            # What a fork has inherited in the buffer is for its parent to write.
+            stack.callback(handle.close if process == os.getpid() else handle.raw.close)
 
 
 def _check_appendable(path: str) -> None:
@@ -121,5 +122,5 @@ def open_writer(
     handle: io.BufferedWriter = io.BufferedWriter(
         _ContentWriter(destination, kind, settings), buffer_bytes
     )
-    _unclosed.add(handle)
+    _unclosed[handle] = os.getpid()
     return handle
