@@ -58,7 +58,6 @@ class TranslateAndBuild(build_ext):
             build_dir="build/cython",
             nthreads=os.cpu_count() if sys.platform == "linux" else 0,
             compiler_directives=DIRECTIVES,
-            cache=os.environ.get("DNAZIP_CYTHON_CACHE", False),
         )
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources = translation.sources
