@@ -11,7 +11,7 @@ from dnazip.algorithms.statistical import sample_of
 from dnazip.binary import Bytes, Unpacker, varints
 
 # Each question about a rank costs about as much time as sorting a symbol does, and gains ever less.
-_QUESTIONS = 12 << 20
+_QUESTIONS = 8 << 20
 _MOST_ASKED = 255
 _LONG_RUN = 8
 _STAGES_OF_RUNS = ("mtf_rle", "dc", "if_rle")
