@@ -30,6 +30,15 @@ def rows_in(page: str, section: str) -> list[Row]:
     return rows
 
 
+def is_crowded(row: Row, rows: list[Row], direction: str) -> bool:
+    """Whether another point lies where the label would, above and to the right."""
+    return any(
+        1 < other.seconds[direction] / row.seconds[direction] < 5
+        and 1 < other.megabytes / row.megabytes < 1.04
+        for other in rows
+    )
+
+
 def draw(axes: Axes, rows: list[Row], direction: str) -> None:
     ours = [row for row in rows if row.tool.startswith("dnazip")]
     times, sizes = [row.seconds[direction] for row in ours], [row.megabytes for row in ours]
@@ -42,7 +51,7 @@ def draw(axes: Axes, rows: list[Row], direction: str) -> None:
             axes.annotate(
                 row.tool,
                 place,
-                (-3, -10) if is_ours else (3, 3),
+                (-3, -10) if is_ours else (3, -9 if is_crowded(row, rows, direction) else 3),
                 textcoords="offset points",
                 horizontalalignment="right" if is_ours else "left",
                 color=_OURS if is_ours else _PEERS,
