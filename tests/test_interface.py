@@ -27,6 +27,8 @@ def members_of(label, kind):
         return
     yield from (f"{label}.{name}" for name in inspect.get_annotations(kind))
     for name, member in vars(kind).items():
+        if name == "__annotate_func__":  # Python's own, from 3.14
+            continue
         if not name.startswith("_") or (name.endswith("__") and inspect.isfunction(member)):
             yield f"{label}.{name}"
         if inspect.isfunction(member) and (name == "__init__" or not name.startswith("_")):
