@@ -1,4 +1,5 @@
 import gzip
+import lzma
 import os
 import subprocess
 import sys
@@ -34,7 +35,7 @@ def write_samples(folder, names):
     files = {
         "a genome.fa.gz": gzip.compress(fasta(genome(9000))),
         "R1.fq": first,
-        "R2.fq": second,
+        "R2.fq": lzma.compress(second),
         "huge.fq": fastq(shotgun(genome(3000), 300)),
     }
     rows = {
@@ -46,7 +47,7 @@ def write_samples(folder, names):
     for name, content in files.items():
         (folder / name).write_bytes(content)
     (folder / "samples.tsv").write_text(
-        "\n".join(["sample\tfile\tmate\tshards", *map(rows.get, names)])
+        "\n".join(["Sample\tfile\tMate \tshards", *map(rows.get, names)])
     )
 
 
@@ -73,15 +74,43 @@ def test_the_wrappers(tmp_path, wrapper, output, expected):
     assert (tmp_path / f"the logs/{wrapper}.log").exists()
 
 
-def test_the_workflow_locally_and_with_an_archive_that_differs(tmp_path):
+def test_the_workflow_locally_with_a_changed_row_and_an_archive_that_differs(tmp_path):
     write_samples(tmp_path, ["genome", "single", "paired", "huge"])
     ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "2")
     assert ran.returncode == 0, ran.stderr
     assert savings(tmp_path) == {"genome": 1, "single": 100, "paired": 200, "huge": 300}
+    sheet = tmp_path / "samples.tsv"
+    sheet.write_text(sheet.read_text().replace("huge.fq", "R1.fq"))
     (tmp_path / "archives/single.dnz").write_bytes(dnazip.compress(b"@other\nA\n+\nI\n"))
-    ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "1")
+    ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "1", "--keep-going")
     assert (ran.returncode, " differ: " in ran.stdout + ran.stderr) == (1, True), ran.stderr
     assert not (tmp_path / "checks/single.ok").exists()
+    assert dnazip.info(tmp_path / "archives/huge.dnz").records == 100
+    assert "R1.fq" in (tmp_path / "checks/huge.ok").read_text()
+
+
+def test_the_workflow_after_its_originals_are_deleted(tmp_path):
+    def run(*options):
+        ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "2", *options)
+        return ran.returncode, ran.stdout + ran.stderr
+
+    def kept():
+        paths = [*tmp_path.glob("archives/[ph]*"), *tmp_path.glob("checks/[ph]*")]
+        return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in paths}
+
+    write_samples(tmp_path, ["paired", "huge"])
+    status, said = run()
+    assert status == 0, said
+    before, table = kept(), (tmp_path / "savings.tsv").read_text()
+    assert f"huge\t300\t{(tmp_path / 'huge.fq').stat().st_size}\t" in table
+    for name in ("R1.fq", "R2.fq", "huge.fq", "savings.tsv"):
+        (tmp_path / name).unlink()
+    with (tmp_path / "samples.tsv").open("a") as sheet:
+        sheet.write("\n=it's new/1\ta genome.fa.gz\tNA")
+    for option in ("--dry-run", "--forceall"):
+        status, said = run(option)
+        assert (status, kept()) == (0, before), said
+    assert (tmp_path / "savings.tsv").read_text().startswith(f"{table}'=it's new/1\t1\t")
 
 
 def test_the_workflow_through_a_cluster_executor(tmp_path):
