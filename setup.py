@@ -9,7 +9,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("cython_src/dnazip/_core")
-HEADERS = sorted(str(path) for kind in ("*.pxd", "*.h") for path in SOURCES.parent.rglob(kind))
+# Cython follows each cimport itself.
+HEADERS = sorted(map(str, SOURCES.rglob("*.h")))
 GENERATED_CODE_WARNINGS = ["-Wno-sign-compare", "-Wno-unused-function", "-Wno-psabi"]
 # These come last, so unlike CFLAGS they can lower the optimisation.
 OWN_FLAGS = os.environ.get("DNAZIP_CFLAGS", "").split()

@@ -133,7 +133,7 @@ def compress_file(
         window=window,
         memory=memory,
     )
-    take = content_of
+    take: Callable[..., Source] = content_of
     if shard is not None:
         from dnazip.archive import shards
 
@@ -148,7 +148,7 @@ def compress_file(
             settings = settings._replace(shard=shards.marked(settings.shard, opened))
         return store(
             [opened],
-            lambda: [take(opened, progress)],
+            lambda: [take(opened, progress, whole=strict or remove)],
             destination,
             settings,
             force=force,
@@ -201,7 +201,7 @@ def compress_paired(
     with open_inputs(sources) as inputs:
         return store(
             inputs,
-            lambda: [content_of(opened, progress) for opened in inputs],
+            lambda: [content_of(opened, progress, whole=strict or remove) for opened in inputs],
             destination,
             settings,
             force=force,
@@ -256,11 +256,12 @@ def decompress_file(
 
     `destination` defaults to the path without `.dnz`, and is replaced only if `force`. Paired
     files take a list of destinations, by default their own names beside the archive; or one, with
-    `interleave`. `bgzf` wraps the output; by default, if it is given a name that ends in `.gz`.
+    `interleave`. A path that ends in `.gz`, `.bz2`, `.xz` or `.zst` gets that wrapper, unless
+    `bgzf` says whether to write BGZF or plain content.
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.restoring import is_named_as_bgzf, restore
+    from dnazip.archive.restoring import restore
 
     threads = thread_count(threads)
     with open_input(source) as opened:
@@ -269,16 +270,9 @@ def decompress_file(
         if destination is None:
             path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
             names = paired_names(path, stored) if stored else [restored_name(path)]
-            destination, bgzf = [f"{name}.gz" if bgzf else name for name in names], bool(bgzf)
+            destination = [f"{name}.gz" if bgzf else name for name in names]
         outputs = _listed(destination)
-        as_bgzf = [is_named_as_bgzf(each) if bgzf is None else bgzf for each in outputs]
-        written = restore(reader, opened, outputs, as_bgzf, force=force, interleave=interleave)
-    return Summary(
-        destinations=written,
-        content_size=reader.content_size,
-        archive_size=reader.archive_size,
-        lost=tuple(reader.lost),
-    )
+        return restore(reader, opened, outputs, bgzf=bgzf, force=force, interleave=interleave)
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

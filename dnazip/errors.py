@@ -20,6 +20,10 @@ class ArchiveError(DnazipError):
     """An archive is damaged, truncated, too new, or not an archive."""
 
 
+class UnreadableError(ArchiveError, OSError):
+    """From the stand-ins for gzip and pysam, which raise OSError for a file of another kind."""
+
+
 class TooNewError(ValueError):
     """From a parser to the reader, which makes an ArchiveError of it."""
 
@@ -82,5 +86,5 @@ class Blaming:
         pass
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        if isinstance(error, OSError) and not isinstance(error, FileError):
+        if isinstance(error, OSError) and not isinstance(error, DnazipError):
             raise file_error(error.errno, error.strerror or str(error), self._name) from error

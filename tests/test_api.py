@@ -26,6 +26,7 @@ def test_files_round_trip_under_their_default_names(genome_file, content):
     assert vars(summary) == {
         "destinations": (str(archive),),
         "content_size": len(content),
+        "file_size": len(content),
         "archive_size": archive.stat().st_size,
         "lost": (),
     }

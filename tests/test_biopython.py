@@ -2,13 +2,14 @@ import copy
 import io
 import pickle
 import random
+import tempfile
 import warnings
 
 import pytest
 from Bio import SeqIO
 
 import dnazip
-from dnazip.bio import records
+from dnazip.bio import parsing
 from synthetic import archive_of, archive_of_anything, bases, fasta, genome
 
 READS = b"".join(
@@ -45,14 +46,19 @@ def outcome(parsed):
 def assert_parsed_alike(content, format):
     archive = io.BytesIO(archive_of_anything(content, level=1))
     expected = outcome(lambda: SeqIO.parse(io.TextIOWrapper(io.BytesIO(content)), format))
-    assert outcome(lambda: dnazip.parse(archive, format)) == expected
+    found = outcome(lambda: dnazip.parse(archive, format))
+    if found != expected:
+        # Only for an ordinary file, such as one with a remark, and then as the index has it.
+        with dnazip.index(io.BytesIO(archive_of(content, level=1, strict=True)), format) as index:
+            assert found == outcome(index.values)
+        assert isinstance(expected[-1], str)
 
 
 @pytest.mark.parametrize(
     ("content", "format"), [(READS, "fastq"), (TITLED, "fasta")], ids=["reads", "titled"]
 )
 def test_parse_gives_biopython_s_records_and_errors(content, format, monkeypatch):
-    monkeypatch.setattr(records, "_PIECE", 200)
+    monkeypatch.setattr(parsing, "_PIECE", 200)
     for tidy in (content, content.replace(b"\n", b"\r\n"), content[:-1], b""):
         assert_parsed_alike(tidy, format)
     generator = random.Random(0)
@@ -155,3 +161,30 @@ def test_stray_bytes_in_a_name_pass_through(lead, format, record):
     records = dnazip.parse(io.BytesIO(dnazip.compress(lead + record)))
     dnazip.write(records, written := io.BytesIO(), format)
     assert dnazip.decompress(written.getvalue()) == record
+
+
+def test_parse_is_a_context_manager_and_a_generator(tmp_path):
+    (path := tmp_path / "reads.dnz").write_bytes(archive_of(READS))
+    with dnazip.parse(path) as reads:
+        assert (next(reads).id, reads.send(None).id, iter(reads)) == ("r0", "r1", reads)
+    assert list(reads) == []
+    with dnazip.parse(path):
+        pass  # an unclosed file would give a warning
+
+
+def test_the_keywords_of_the_originals_are_taken(tmp_path):
+    (path := tmp_path / "reads.dnz").write_bytes(archive_of(READS))
+    reads = dnazip.parse(handle=path, format="fastq")
+    assert dnazip.write(sequences=reads, handle=tmp_path / "again.dnz", format="fasta") == 120
+    assert len(dnazip.index(filename=tmp_path / "again.dnz", format="fasta")) == 120
+    with pytest.raises(TypeError, match="both 'source' and 'handle'"):
+        dnazip.parse(source=path, handle=path)
+
+
+def test_a_text_handle_is_refused_by_name(tmp_path):
+    with open(tmp_path / "a.dnz", "w") as file, tempfile.NamedTemporaryFile("w") as temporary:
+        for handle in (file, temporary, io.StringIO()):
+            with pytest.raises(dnazip.OptionError, match="text mode"):
+                dnazip.write([], handle, "fasta")
+            with pytest.raises(dnazip.OptionError, match="text mode"):
+                dnazip.open(handle, "wb")

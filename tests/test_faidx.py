@@ -1,6 +1,9 @@
+import os
+
 import pysam
 import pytest
 
+import dnazip
 from dnazip.cli import faidx, main
 from synthetic import archive_of, genome, wrapped
 
@@ -83,3 +86,22 @@ def test_names_warnings_and_errors(run, tmp_path):
     assert "the input itself" in run("faidx", "g.dnz", "z", "-o", "g.dnz", status=1)[1]
     assert "needs to seek" in run("faidx", "-", input=b"", status=1)[1]
     assert "custom,POS,NEG" in run("faidx", "g.dnz", "--mark-strand", "x", status=2)[1]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_of_regions_as_editors_save_it(run, tmp_path, content, encoding):
+    (tmp_path / "g.dnz").write_bytes(dnazip.compress(content))
+    (tmp_path / "regions").write_bytes("seq0:1-4 \r\n\r\n\tseq1:5-8\n \n".encode(encoding))
+    expected = run("faidx", "g.dnz", "seq0:1-4", "seq1:5-8")
+    assert run("faidx", "g.dnz", "-r", "regions") == expected
+    assert "input itself" in run("faidx", "g.dnz", "-r", "regions", "-o", "regions", status=1)[1]
+
+
+def test_the_output_is_a_new_file(run, tmp_path, content):
+    (archive := tmp_path / "g.dnz").write_bytes(dnazip.compress(content))
+    new = archive.stat()
+    os.utime(archive, (1, 1))
+    archive.chmod(0o444)
+    run("faidx", "g.dnz", "seq0:1-4", "-o", "part.fa")
+    made = (tmp_path / "part.fa").stat()
+    assert (made.st_mode, made.st_mtime >= new.st_mtime) == (new.st_mode, True)

@@ -70,3 +70,10 @@ def test_bad_input_leaves_no_archive(run, tmp_path, genome_file):
 def test_reads_that_samtools_leaves_out_are_counted(run):
     twins = b"r\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\tIIII\n" * 3
     assert "their neighbour's name: 2" in run("import", input=twins)[1]
+
+
+@pytest.mark.parametrize("lines", [PAIRS[:40:2] + PAIRS[1:40:2], PAIRS[::4] + PAIRS[3::4]])
+def test_scattered_mates_are_warned_of(run, tmp_path, lines):
+    write_reads(path := tmp_path / "run.bam", lines)
+    assert run("import", "run.bam")[1].count("`samtools collate`") == 1
+    assert "`samtools collate`" in run("import", input=path.read_bytes())[1]

@@ -145,3 +145,20 @@ def test_handles_that_are_never_closed_and_forks(tmp_path, content):
     assert (ran.returncode, ran.stderr) == (0, b"")
     for name in ("kept", "dropped"):
         assert dnazip.decompress((tmp_path / name).read_bytes()) == f">{name}\n".encode()
+
+
+def test_seeking_stops_at_the_end_and_rewinds_as_in_gzip(content):
+    ours = dnazip.open(io.BytesIO(dnazip.compress(content)))
+    theirs = gzip.GzipFile(fileobj=io.BytesIO(gzip.compress(content)))
+    for file in (ours, theirs):
+        assert file.seek(10**9) == file.tell() == file.seek(5, os.SEEK_CUR) == len(content)
+        assert (file.read(), file.seek(-3, os.SEEK_CUR)) == (b"", len(content) - 3)
+        file.rewind()
+        assert file.read(9) == content[:9]
+
+
+@pytest.mark.parametrize("mode", ["rb", "rt"])
+def test_what_is_no_archive_is_an_os_error_as_in_gzip(genome_file, mode):
+    with dnazip.open(genome_file, mode) as file, pytest.raises(dnazip.ArchiveError) as raised:
+        file.read()
+    assert isinstance(raised.value, OSError)

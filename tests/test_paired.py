@@ -85,7 +85,7 @@ def test_outputs_can_be_named_or_interleaved(run, archive):
         ("decompress run.dnz -o - -o /dev/stdout", 1, "twice"),
         ("decompress run.dnz -o new", 1, "holds 2 paired files.*--interleave"),
         ("decompress run.dnz -o a -o b -o c", 1, "holds 2 paired files"),
-        ("decompress run.dnz -o a -o b --interleave", 1, "gives one file"),
+        ("decompress run.dnz -o a -o b --interleave", 2, "gives one file"),
         ("cat run.dnz", 1, "--interleave"),
     ],
 )
@@ -164,6 +164,7 @@ ODD_PAIRS = {
 
 @pytest.mark.parametrize("block_bytes", [50, 1000, 1 << 20])
 @pytest.mark.parametrize("name", ODD_PAIRS)
+@pytest.mark.filterwarnings("ignore:.*and CGTCCGCCG .* not named as mates")
 def test_odd_pairs_come_back(name, block_bytes):
     files = dict(zip("ab", ODD_PAIRS[name], strict=True))
     archive = paired_archive_of(files, level=2, strict=True, block_bytes=block_bytes)
@@ -307,3 +308,43 @@ def test_unnamed_pipes_are_numbered_after_the_archive(run, tmp_path):
     run("compress", "--paired", "/dev/stdin", "R2.fq", "-o", "run.fastq.dnz", input=R1)
     run("decompress", "run.fastq.dnz")
     assert [(tmp_path / f"run_{n}.fastq").read_bytes() for n in (1, 2)] == [R1, R2]
+
+
+def files_named(*templates):
+    reads = (
+        b"".join(b"@%b\nAC\n+\nII\n" % each.replace(b"N", b"%d" % n) for n in range(30))
+        for each in templates
+    )
+    return {f"R{mate}.fq": content for mate, content in enumerate(reads, 1)}
+
+
+@pytest.mark.parametrize(
+    "templates",
+    [
+        (b"rN 1:Y", b"rN 2:Y"),
+        (b"rN/1", b"rN/2", b"rN/3", b"rN"),
+        (b"SRR7.N.1 x", b"SRR7.N.2 y"),
+        (b"1_N_F3", b"1_N_R3"),
+        (b"rN#0/1", b"rN#0/2"),
+        (b"rN.forward", b"rN.reverse"),
+    ],
+)
+def test_mates_as_they_are_named_give_no_warning(templates):
+    assert dnazip.info(paired_archive_of(files_named(*templates))).records == 30 * len(templates)
+
+
+@pytest.mark.parametrize(
+    "templates",
+    [(b"SRR7.N", b"SRR8.N"), (b"rN/1", b"r1N/2"), (b"rN", b"rN", b"A:N"), (b"aN", b"bN")],
+)
+def test_files_of_different_runs_are_warned_of_once(templates):
+    with pytest.warns(dnazip.DnazipWarning, match="not named as mates.*each on its own") as said:
+        paired_archive_of(files_named(*templates), block_bytes=100)
+    assert len(said) == 1
+
+
+def test_mates_that_fall_out_of_step_late_are_warned_of():
+    files = files_named(b"rN/1", b"rN/2")
+    files["R2.fq"] = files["R2.fq"].replace(b"r28/", b"r30/")
+    with pytest.warns(dnazip.DnazipWarning, match="the reads r28/1 and r30/2"):
+        paired_archive_of(files, block_bytes=100)

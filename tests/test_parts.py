@@ -53,6 +53,7 @@ def test_runs_follow_the_format():
     assert len(archive) > len(archive_of(b"".join(READS), block_bytes=3000))
 
 
+@pytest.mark.filterwarnings("ignore:.*not named as mates")
 def test_paired_records_count_as_they_are_interleaved():
     files = {"1": b"".join(READS[::2]), "2": b"".join(READS[1::2])}
     archive = paired_archive_of(files, block_bytes=3000)
@@ -102,6 +103,7 @@ def test_bgzf_holds_any_content(content, tmp_path):
         assert file.read() == content
 
 
+@pytest.mark.filterwarnings("ignore:.*not named as mates")
 def test_each_paired_output_is_wrapped_by_its_name(tmp_path):
     archive = io.BytesIO(paired_archive_of({"1": READS[0], "2": READS[1]}))
     dnazip.decompress_file(archive, [tmp_path / "1.gz", tmp_path / "2"])

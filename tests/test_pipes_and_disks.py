@@ -127,3 +127,37 @@ def test_a_progress_bar_on_a_terminal(run, genome_file, options, expected):
     with terminal() as (screen, shown):
         run("compress", "genome.fa", *options, stderr=screen)
     assert (b"%|" in b"".join(shown)) == expected
+
+
+def test_an_output_is_no_older_than_any_input(tmp_path, genome_file):
+    files = [tmp_path / name for name in ("R1.fq", "R2.fq")]
+    for when, file in zip((100, 300), files, strict=True):
+        file.write_bytes(b"@r\nACGT\n+\nIIII\n")
+        os.utime(file, (when, when))
+    for when, latest in ((200, 300), (400, 400)):
+        os.utime(genome_file, (when, when))
+        dnazip.compress_paired(files, tmp_path / "run.dnz", reference=genome_file, force=True)
+        assert (tmp_path / "run.dnz").stat().st_mtime == latest
+    os.utime(genome_file, (500, 500))
+    dnazip.decompress_file(tmp_path / "run.dnz", reference=genome_file, force=True)
+    assert [file.stat().st_mtime for file in files] == [500, 500]
+
+
+def test_a_refused_mode_does_not_cost_the_time(genome_file, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    os.utime(genome_file, (100, 100))
+    monkeypatch.setattr(os, "fchmod", refuse)
+    assert os.stat(dnazip.compress_file(genome_file).destination).st_mtime == 100
+
+
+def test_a_link_that_is_made_and_reports_an_error(genome_file, content, monkeypatch):
+    def link_as_over_nfs(*names, link=os.link):
+        link(*names)
+        raise FileExistsError
+
+    monkeypatch.setattr(os, "link", link_as_over_nfs)
+    dnazip.compress_file(genome_file, remove=True)
+    [archive] = genome_file.parent.iterdir()
+    assert dnazip.decompress(archive.read_bytes()) == content

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from dnazip.archive.layout import MAGIC
 from dnazip.files.inputs import Path, open_input
-from dnazip.files.streams import Readable, Source, read_chunks
-from dnazip.files.wrappers import unwrap
+from dnazip.files.streams import Readable, Source
+from dnazip.files.wrappers import content_of
 
 if TYPE_CHECKING:
     from dnazip.archive.reference import Reference
@@ -19,10 +18,8 @@ def open_content(
     source: Path | Readable, threads: int, reference: "Reference | None" = None
 ) -> Iterator[Source]:
     with open_input(source) as opened:
-        chunks = unwrap(read_chunks(opened.file, opened.name), opened.name)
-        head = next(chunks, b"")
-        content = Source(chain([head], chunks), opened.name)
-        if not head.startswith(MAGIC):
+        content = content_of(opened)
+        if not content.starts_with(MAGIC):
             yield content
             return
         from dnazip.archive.reader import ArchiveReader

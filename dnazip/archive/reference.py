@@ -84,8 +84,12 @@ def reference_at(given: References | None) -> Reference | None:
     return Reference(*cast("Sequence[Path]", paths)) if paths else None
 
 
+def paths_of(reference: Reference | None) -> list[str]:
+    return reference.paths if reference else []
+
+
 def is_reference(reference: Reference | None, file: object) -> bool:
-    status, others = status_of(file), map(status_of, reference.paths if reference else ())
+    status, others = status_of(file), map(status_of, paths_of(reference))
     return any(status and other and os.path.samestat(status, other) for other in others)
 
 

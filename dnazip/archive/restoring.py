@@ -1,75 +1,85 @@
-"""Write an archive's content to its outputs, plain or as BGZF."""
+"""Write an archive's content to its outputs, plain or wrapped."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
-from dnazip.archive.pool import map_in_order
 from dnazip.archive.reader import Restorer
-from dnazip.archive.reference import refuse_as_output
+from dnazip.archive.reference import paths_of, refuse_as_output
+from dnazip.archive.results import Summary
 from dnazip.binary import Bytes
+from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import Input, Path
-from dnazip.files.names import refuse_repeats
+from dnazip.files.names import refuse_repeats, wrapper_by_suffix
 from dnazip.files.outputs import open_output
-from dnazip.files.streams import Sink, Writable
-
-_BGZF_SUFFIXES = (".gz", ".bgz", ".bgzf")
-_MEMBERS_PER_JOB = 8
+from dnazip.files.streams import Sink, Writable, name_of
+from dnazip.files.wrappers import bgzf_format
 
 
-def is_named_as_bgzf(destination: Path | Writable) -> bool:
-    name = os.fspath(destination) if isinstance(destination, str | os.PathLike) else ""
-    return name.lower().endswith(_BGZF_SUFFIXES)
+def _wrapper_for(destination: Path | Writable, bgzf: bool | None) -> str | None:
+    named = wrapper_by_suffix(destination)
+    if bgzf and named not in (None, "BGZF"):
+        raise OptionError(f"{name_of(destination)}: is named as {named}, so it cannot be BGZF")
+    return named if bgzf is None else "BGZF" if bgzf else None
 
 
 def _open_sinks(
-    stack: ExitStack, destinations: Sequence[Path | Writable], archive: Input, *, force: bool
+    stack: ExitStack,
+    destinations: Sequence[Path | Writable],
+    archive: Input,
+    references: Sequence[Path],
+    *,
+    force: bool,
 ) -> list[Sink]:
     if len(destinations) == 1:
-        output = open_output(destinations[0], [archive], force=force, durable=False)
+        output = open_output(
+            destinations[0], [archive], force=force, durable=False, others=references
+        )
         return [stack.enter_context(output).sink]
     from dnazip.files.relays import open_sinks
 
     refuse_repeats(destinations, "an output")
-    return stack.enter_context(open_sinks(destinations, archive, force=force))
+    return stack.enter_context(open_sinks(destinations, archive, force=force, others=references))
 
 
-def _bgzf_writer(sink: Sink, threads: int, stack: ExitStack) -> Callable[[Bytes], None]:
-    from dnazip.files import bgzf
-
-    def write(content: Bytes) -> None:
-        view, size = memoryview(content), _MEMBERS_PER_JOB * bgzf.MEMBER_BYTES
-        jobs = (view[start : start + size] for start in range(0, len(view), size))
-        with closing(map_in_order(lambda job, _: bgzf.members_of(job), jobs, threads)) as results:
-            for members in results:
-                sink.write(members)
-
-    # After an error the end is left out, which tells a reader that the file was cut short.
-    stack.push(lambda failure, *_: None if failure else sink.write(bgzf.END_MEMBER))
-    return write
+def _warn_if_bare(content: Bytes, name: str) -> None:
+    if format := bgzf_format(bytes(memoryview(content)[:4])):
+        warn(f"{name}: is {format} without its BGZF, as it was stored; --bgzf puts that on")
 
 
 def restore(
     reader: Restorer,
     archive: Input,
     destinations: Sequence[Path | Writable],
-    as_bgzf: Sequence[bool],
     *,
+    bgzf: bool | None,
     force: bool,
     interleave: bool,
-) -> tuple[str, ...]:
-    """The names of the outputs."""
+) -> Summary:
     blocks = reader.blocks_for(len(destinations), interleave=interleave)
+    wrappers = [_wrapper_for(destination, bgzf) for destination in destinations]
     for destination in destinations:
         refuse_as_output(reader.reference, destination)
     with ExitStack() as stack:
-        sinks = _open_sinks(stack, destinations, archive, force=force)
-        writers = [
-            _bgzf_writer(sink, reader.threads, stack) if bgzf else sink.write
-            for sink, bgzf in zip(sinks, as_bgzf, strict=True)
-        ]
+        files = sinks = _open_sinks(
+            stack, destinations, archive, paths_of(reader.reference), force=force
+        )
+        if any(wrappers):
+            from dnazip.archive.wrapping import wrapped
+
+            sinks = [
+                stack.enter_context(wrapped(file, wrapper, reader.threads, once=not bgzf))
+                for file, wrapper in zip(files, wrappers, strict=True)
+            ]
         for contents in stack.enter_context(closing(blocks)):
-            for file, write in enumerate(writers):
-                write(contents[file])
+            if not (sinks[0].position or wrappers[0]):
+                _warn_if_bare(contents[0], sinks[0].name)
+            for file, sink in enumerate(sinks):
+                sink.write(contents[file])
             del contents  # so that the next block can have its memory
-    return tuple(sink.name for sink in sinks)
+    return Summary(
+        destinations=tuple(file.name for file in files),
+        content_size=reader.content_size,
+        file_size=sum(file.position for file in files),
+        archive_size=reader.archive_size,
+        lost=tuple(reader.lost),
+    )

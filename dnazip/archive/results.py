@@ -8,10 +8,15 @@ from types import SimpleNamespace
 
 
 class Summary(SimpleNamespace):
-    """What a call on files did. `content_size` is without any gzip or other wrapper."""
+    """What a call on files did.
+
+    `file_size` is of the files that were compressed or restored, as they lie on disk, and None if
+    that is not known. `content_size` is without any gzip or other wrapper.
+    """
 
     destinations: tuple[str, ...]
     content_size: int
+    file_size: int | None
     archive_size: int
     lost: tuple[tuple[int, int | None], ...]  # ranges of content that were not salvaged
 

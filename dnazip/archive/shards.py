@@ -8,9 +8,10 @@ from dnazip.archive.layout import Shard, check
 from dnazip.errors import OptionError
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
+from dnazip.files.members import members
 from dnazip.files.positional import Positional
 from dnazip.files.streams import CHUNK_BYTES, Source
-from dnazip.files.wrappers import HEADER_BYTES, unwrap, wrapper_name
+from dnazip.files.wrappers import Content
 from dnazip.records.boundaries import holds_reads, record_start
 
 _MARKED_BYTES = 1 << 16
@@ -35,16 +36,18 @@ def _first_bytes(source: Source, size: int) -> Iterator[bytes]:
 
 
 class _Divided:
-    def __init__(self, opened: Input, progress: Callable[[int], object] | None) -> None:
-        self._file, self._progress = Positional(opened.file), progress
-        wrapper = wrapper_name(self._file.stream_from(0).read(HEADER_BYTES))
-        if wrapper not in (None, "BGZF"):
+    def __init__(
+        self, opened: Input, progress: Callable[[int], object] | None, whole: bool
+    ) -> None:
+        self._file, self._progress, self._whole = Positional(opened.file), progress, whole
+        content = Content(self._stored(0, self._file.size, counted=False), opened.name, whole=whole)
+        self._of_reads = holds_reads(content.read(CHUNK_BYTES))
+        if content.wrappers not in ([], ["BGZF"]):
             raise OptionError(
-                f"{opened.name}: {wrapper} can be read only from its start; "
-                "shards need a plain or BGZF file"
+                f"{opened.name}: {' in '.join(content.wrappers[::-1])} can be read only from its "
+                "start; shards need a plain or BGZF file"
             )
-        self._is_bgzf = bool(wrapper)
-        self._of_reads = holds_reads(self._content(0, self._file.size).read(CHUNK_BYTES))
+        self._is_bgzf, self.other_format = bool(content.wrappers), content.other_format
 
     def _stored(self, start: int, end: int, *, counted: bool) -> Iterator[bytes]:
         for chunk in _first_bytes(self._file.stream_from(start), end - start):
@@ -57,7 +60,7 @@ class _Divided:
         if self._is_bgzf and start < end:
             # Only the true end of the file can show that it was cut short.
             closing = [bgzf.END_MEMBER] if end < self._file.size else []
-            chunks = unwrap(chain(chunks, closing), self._file.name)
+            chunks = members("BGZF", chain(chunks, closing), self._file.name, whole=self._whole)
         return Source(chunks, self._file.name)
 
     def cut(self, share: int, total: int) -> _Cut:
@@ -69,6 +72,10 @@ class _Divided:
             offset = bgzf.next_member(self._file, offset)
         skipped = record_start(self._content(offset, size).read, of_reads=self._of_reads)
         return _Cut(size, 0) if skipped is None else _Cut(offset, skipped)
+
+    def size_between(self, start: _Cut, end: _Cut) -> int:
+        """On disk; of BGZF, to the nearest member."""
+        return end.offset - start.offset + (0 if self._is_bgzf else end.skipped - start.skipped)
 
     def between(self, start: _Cut, end: _Cut) -> Iterator[bytes]:
         most = _first_bytes(self._content(start.offset, end.offset, counted=True), 1 << 63)
@@ -88,8 +95,11 @@ def marked(shard: Shard, opened: Input) -> Shard:
 
 
 def content_of_shard(
-    shard: Shard, opened: Input, progress: Callable[[int], object] | None = None
+    shard: Shard, opened: Input, progress: Callable[[int], object] | None, *, whole: bool
 ) -> Source:
-    file = _Divided(opened, progress)
+    file = _Divided(opened, progress, whole)
     start, end = (file.cut(share, shard.total) for share in (shard.number - 1, shard.number))
-    return Source(file.between(start, end), f"{opened.name} (shard {shard.number}/{shard.total})")
+    name = f"{opened.name} (shard {shard.number}/{shard.total})"
+    content = Source(file.between(start, end), name)
+    content.file_size, content.other_format = file.size_between(start, end), file.other_format
+    return content

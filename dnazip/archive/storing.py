@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 
-from dnazip.archive.reference import Reference, is_reference, refuse_as_output
+from dnazip.archive.reference import Reference, is_reference, paths_of, refuse_as_output
 from dnazip.archive.results import Summary
 from dnazip.archive.settings import Settings
 from dnazip.archive.writer import write_frame
 from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import Input, Path, open_input, remove_input
+from dnazip.files.names import misleading_archive_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, any_status_of, read_chunks, status_of
 
@@ -65,6 +66,14 @@ def _check_removable(opened: Input, output: Output, reference: Reference | None)
         )
 
 
+def _size_on_disk(inputs: Sequence[Input], files: Sequence[Source]) -> int | None:
+    """What was read; or, of a conversion, the size of the file that another program read."""
+    sizes = [file.file_size for file in files]
+    if None in sizes:
+        sizes = [opened.status.st_size if opened.status else None for opened in inputs]
+    return None if None in sizes else sum(filter(None, sizes))
+
+
 def store(
     inputs: Sequence[Input],
     contents: Callable[[], list[Source]],
@@ -77,7 +86,10 @@ def store(
 ) -> Summary:
     """The contents are not asked for until the output is open."""
     refuse_as_output(settings.reference, destination)
-    with open_output(destination, inputs, force=force, durable=True) as output:
+    if fault := misleading_archive_name(destination):
+        warn(fault)
+    references = paths_of(settings.reference)
+    with open_output(destination, inputs, force=force, durable=True, others=references) as output:
         for opened in inputs:
             if remove:
                 _check_removable(opened, output, settings.reference)
@@ -95,6 +107,7 @@ def store(
     return Summary(
         destinations=(output.sink.name,),
         content_size=sum(file.position for file in files),
+        file_size=_size_on_disk(inputs, files),
         archive_size=output.sink.position,
         lost=(),
     )

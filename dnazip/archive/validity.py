@@ -1,24 +1,39 @@
 """Say what is wrong with content that is stored all the same."""
 
 from dnazip.errors import InputError, warn
+from dnazip.files.streams import Source
 from dnazip.records.arrays import Fault
+
+_IMPORTABLE = ("BAM", "CRAM")
 
 
 class Validity:
     """Counts a file's lines, and complains of its first fault."""
 
-    def __init__(self, name: str, *, strict: bool) -> None:
-        self._name = name
+    def __init__(self, file: Source, *, strict: bool) -> None:
+        self._file = file
         self._strict = strict
         self._lines = 0
         self._complained = False
 
+    def _complain(self, message: str, outcome: str, hint: str = "") -> None:
+        if self._strict:
+            raise InputError(f"{self._file.name}: {message}{hint}")
+        warn(f"{self._file.name}: {message}; {outcome}{hint}")
+        self._complained = True
+
     def note(self, line_ends: int, fault: Fault | None) -> None:
-        if fault and not self._complained:
-            line = self._lines + fault.line
-            message = f"{self._name}: line {line} is not valid FASTA or FASTQ: {fault.cause}"
-            if self._strict:
-                raise InputError(message)
-            warn(f"{message}; it is stored exactly all the same")
-            self._complained = True
+        if self._complained:
+            return
+        if format := self._file.other_format:
+            self._complain(
+                f"is {format}, not FASTA or FASTQ",
+                "it is stored byte for byte, and will hardly shrink",
+                "; `dnazip import` converts its reads to FASTQ" * (format in _IMPORTABLE),
+            )
+        elif fault:
+            self._complain(
+                f"line {self._lines + fault.line} is not valid FASTA or FASTQ: {fault.cause}",
+                "it is stored exactly all the same",
+            )
         self._lines += line_ends

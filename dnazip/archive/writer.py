@@ -25,6 +25,8 @@ from dnazip.records.read_blocks import ReadBlock, ReadCutter
 if TYPE_CHECKING:
     from dnazip.archive.read_encoding import ReadEncoder
 
+_SHOWN_NAME_BYTES = 100
+
 
 class _Job(NamedTuple):
     number: int
@@ -38,10 +40,26 @@ class _Written(NamedTuple):
     findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
 
 
+def _warn_of_strangers(files: Sequence[Source], names: Sequence[bytes]) -> None:
+    one, other = (name[:_SHOWN_NAME_BYTES].decode(errors="backslashreplace") for name in names)
+    warn(
+        f"{', '.join(file.name for file in files)}: the reads {one} and {other} stand in the same "
+        "place, but are not named as mates; all are stored, but check that the files are of one "
+        "run and in one order, or else compress each on its own"
+    )
+
+
 def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
+    from dnazip._core.mate_names import first_strangers
+
     cutter = ReadCutter([file.read_after for file in files], READ_BLOCK_FACTOR * size)
+    strangers = None
     while cutter.fill():
-        yield cutter.cut()
+        block = cutter.cut()
+        if not strangers and (strangers := first_strangers(block.reads.table, block.reads.names)):
+            _warn_of_strangers(files, strangers)
+        yield block
+        del block  # so that the next one can have its memory
     if len(set(cutter.records)) > 1:
         counts = (f"{file.name} {n:,}" for file, n in zip(files, cutter.records, strict=True))
         warn(
@@ -122,7 +140,7 @@ def _write_block(job: _Job, turn: Turn) -> _Written:
 def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
     """The frame of one file, or of paired ones, in pieces as they become ready."""
     dispatcher = _Dispatcher(len(files), settings)
-    validities = [Validity(file.name, strict=settings.strict) for file in files]
+    validities = [Validity(file, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.

@@ -5,15 +5,11 @@ import sys
 from typing import Any
 
 from dnazip.archive.reference import References
-from dnazip.errors import ArchiveError, OptionError
+from dnazip.errors import ArchiveError, OptionError, UnreadableError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable, name_of
 from dnazip.seeking.catalogue import Catalogue, Keys, text_of
 from dnazip.seeking.regions import parse_region
-
-
-class _UnreadableError(ArchiveError, OSError):
-    """pysam raises OSError for a file that it cannot open."""
 
 
 def _position(value: Any, default: int) -> int:
@@ -46,7 +42,7 @@ class FastaFile:
         try:
             self._attach(Catalogue(source, reference))
         except ArchiveError as error:
-            raise _UnreadableError(str(error)) from error
+            raise UnreadableError(str(error)) from error
 
     def _attach(self, catalogue: Catalogue) -> None:
         catalogue.directory.check_reference()
@@ -92,7 +88,8 @@ class FastaFile:
             if start == end:
                 return ""
             raise KeyError(f"sequence {name!r} not present")
-        return text_of(b"".join(catalogue.letters(self._keys.record_of(name), start, end)))
+        catalogue.warn_if_invalid(record := self._keys.record_of(name))
+        return text_of(b"".join(catalogue.letters(record, start, end)))
 
     def _locate(self, region: str, start: int, end: int) -> tuple[str, int, int]:
         if region in self._keys or not (
@@ -108,7 +105,9 @@ class FastaFile:
         return name, start, sys.maxsize if stop is None else stop
 
     def get_reference_length(self, reference: str) -> int:
-        return self._open_catalogue().length(self._keys[reference])
+        catalogue, record = self._open_catalogue(), self._keys[reference]
+        catalogue.warn_if_invalid(record)
+        return catalogue.length(record)
 
     @property
     def nreferences(self) -> int:

@@ -4,17 +4,19 @@ import io
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
-from Bio import SeqIO
 from Bio.Seq import Seq, SequenceDataAbstractBaseClass
 from Bio.SeqRecord import SeqRecord
 
 from dnazip.archive.reference import References
+from dnazip.bio.keywords import also_taking
+from dnazip.bio.parsing import FASTQ_FORMATS
+from dnazip.bio.untidy_fastq import parse_untidy
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable
 from dnazip.seeking.catalogue import Catalogue, Keys, text_of
 
-_FORMATS = ("fasta", "fastq", "fastq-sanger", "fastq-illumina", "fastq-solexa")
+_FORMATS = ("fasta", *FASTQ_FORMATS)
 
 
 class _LazyLetters(SequenceDataAbstractBaseClass):
@@ -69,11 +71,13 @@ class Index(Mapping[Any, SeqRecord]):
 
     def __getitem__(self, key: Any) -> SeqRecord:
         catalogue, record = self._open_catalogue(), self._keys.record_of(key)
+        catalogue.warn_if_invalid(record)
         if self._format != "fasta" and catalogue.is_read(record):
             text = text_of(catalogue.content(record)).removeprefix("\ufeff")
             if text.startswith("@"):
-                read: SeqRecord = SeqIO.read(io.StringIO(text, None), self._format or "fastq")
-                return read
+                return next(
+                    parse_untidy(io.StringIO(text, None), self._format or "fastq", only_first=True)
+                )
         if self._format not in (None, "fasta"):
             raise OptionError(f"{self._name}: {key!r} is a record of FASTA, not of {self._format}")
         name, title = catalogue.names[record], catalogue.title(record).rstrip()
@@ -106,6 +110,7 @@ class Index(Mapping[Any, SeqRecord]):
         self.close()
 
 
+@also_taking(filename="source")
 def index(
     source: Path | Readable,
     format: str | None = None,

@@ -16,7 +16,7 @@ from dnazip.errors import DnazipWarning, InputError, warn
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Source
-from dnazip.files.wrappers import unwrap
+from dnazip.files.wrappers import Content
 
 # pysam's samtools writes to the standard output of its process, so it gets one of its own.
 _SAMTOOLS = """
@@ -33,6 +33,7 @@ _PIECE_BYTES = 1 << 20
 _PAIR_LINES = 8
 _FASTA_OR_FASTQ = re.compile(rb">|@(?![A-Z]{2}\t)")
 _MATES = re.compile(rb"(?:(\S+)/1(?:\t.*)?\n\1/2(?:\t.*)?\n)*")
+_MATE = re.compile(rb"^(\S+)/([12])(?:\t.*)?\n(\1/[12]\s)?", re.MULTILINE)
 
 
 def _remarks(log: str, written: int) -> str:
@@ -88,6 +89,27 @@ def _is_all_pairs(reads: Input) -> bool:
     return seen
 
 
+def _are_scattered(titles: bytes) -> bool:
+    """Whether two mates lie apart; or, as at great depth, most reads lack theirs."""
+    found = _MATE.findall(titles)
+    firsts, seconds = (
+        {name for name, number, next_mate in found if number == mate and not next_mate}
+        for mate in (b"1", b"2")
+    )
+    return bool(firsts & seconds) or 4 * min(len(firsts), len(seconds)) > max(len(found), 100)
+
+
+def _one_file(pieces: Iterator[list[bytes]], name: str) -> Iterator[bytes]:
+    warned = False
+    for lines in pieces:
+        if not warned and (warned := _are_scattered(b"".join(lines[::4]))):
+            warn(
+                f"{name}: mates are not side by side, as in a file sorted by coordinate, so they "
+                "are not stored as pairs; run `samtools collate` on it first"
+            )
+        yield b"".join(lines)
+
+
 def _mates(pieces: Iterator[list[bytes]]) -> list[Iterator[bytes]]:
     waiting: list[deque[bytes]] = [deque(), deque()]
 
@@ -105,7 +127,7 @@ def _mates(pieces: Iterator[list[bytes]]) -> list[Iterator[bytes]]:
 def _refuse_fastq(reads: Input) -> None:
     """samtools would read it too, and drop part of each name."""
     stream = Positional(reads.file).stream_from(0)
-    start = Source(unwrap(iter(lambda: stream.read(_PIECE_BYTES), b""), reads.name), reads.name)
+    start = Content(iter(lambda: stream.read(_PIECE_BYTES), b""), reads.name)
     if _FASTA_OR_FASTQ.match(start.read(4)):
         raise InputError(f"{reads.name}: is FASTA or FASTQ; `dnazip compress` stores it exactly")
 
@@ -121,5 +143,5 @@ def fastq_files(reads: Input, stem: str, stack: ExitStack) -> list[Source]:
         file.seek(start)
     pieces = stack.enter_context(closing(_fastq_lines(reads)))
     if not paired:
-        return [Source(map(b"".join, pieces), reads.name)]
+        return [Source(_one_file(pieces, reads.name), reads.name)]
     return [Source(mate, f"{stem}_{number}.fq") for number, mate in enumerate(_mates(pieces), 1)]

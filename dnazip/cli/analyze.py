@@ -11,20 +11,20 @@ from typing import Any, NamedTuple
 import dnazip
 from dnazip.algorithms.entropies import Entropies
 from dnazip.algorithms.recipes import STAGE_NAMES
+from dnazip.archive.contents import open_content
+from dnazip.archive.reference import Reference
 from dnazip.archive.settings import BLOCK_BYTES, METHODS
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.messages import as_text, printable
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS, MIB
-from dnazip.files.inputs import open_input
 from dnazip.files.streams import Source
-from dnazip.files.wrappers import content_of
 from dnazip.records.sequences import streams_of
 
 SUMMARY = "show what each method would make of files"
 DESCRIPTION = (
     "Show the entropies of each FILE's streams, and its size and CPU time under every method and "
-    "BWT stage. Of a large file only the start is taken."
+    "BWT stage. Of a large file only the start is taken. Of an archive, the content is."
 )
 _ORDERS = (0, 1, 2, 4, 8)
 
@@ -60,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most content to take (default: 1M)",
     )
     parser.add_argument("--json", action="store_true", help="one line of JSON for each file")
+    options.add_reference(parser, "an archive among the FILEs needs")
 
 
 def _measure_streams(sample: bytes) -> Iterator[_Stream]:
@@ -92,9 +93,8 @@ def _try(sample: bytes, label: str, keywords: dict[str, Any]) -> _Trial:
     return _Trial(label, len(archive), compressed - started, time.process_time() - compressed)
 
 
-def _analyze(file: str, limit: int) -> _Analysis:
-    with open_input(source_for(file)) as opened:
-        content = content_of(opened)
+def _analyze(file: str, limit: int, reference: Reference | None) -> _Analysis:
+    with open_content(source_for(file), 1, reference) as content:
         sample, sampled = content.read(limit), bool(content.read(1))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dnazip.DnazipWarning)  # a sample may end inside a record
@@ -133,7 +133,7 @@ def _as_json(name: str, found: _Analysis) -> str:
 
 def run(arguments: argparse.Namespace) -> bool:
     def show(file: str) -> None:
-        found = _analyze(file, arguments.sample)
+        found = _analyze(file, arguments.sample, arguments.reference)
         if arguments.json:
             print_lines([_as_json(shown(file), found)])
         else:

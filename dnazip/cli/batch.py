@@ -5,17 +5,17 @@ import errno
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import BinaryIO, TextIO
 
 from dnazip._core.buffer import reuse_freed_memory
-from dnazip.archive.reference import refuse_as_output
+from dnazip.archive.reference import Reference, refuse_as_output
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
-from dnazip.errors import DnazipError, OptionError, file_error
-from dnazip.files.inputs import Path
+from dnazip.errors import DnazipError, file_error
+from dnazip.files.names import wrapper_by_suffix
 from dnazip.files.outputs import open_output
-from dnazip.files.streams import Sink, status_of
+from dnazip.files.streams import Sink
 
 
 def shown(file: str) -> str:
@@ -38,22 +38,30 @@ def standard_output() -> BinaryIO:
 
 
 @contextmanager
-def named_or_standard_output(
-    arguments: argparse.Namespace, inputs: Iterable[Path], name: str | None = None
+def open_report(
+    name: str | None, inputs: Iterable[str], reference: Reference | None, *, force: bool
 ) -> Iterator[Sink]:
-    """For a report on the inputs, which it must not replace. `name` overrules the options."""
-    if len(arguments.output or []) > 1:
-        raise OptionError("-o names one output")
-    name = name or next(iter(arguments.output or []), STANDARD_STREAM)
-    destination = standard_output() if name == STANDARD_STREAM else name
-    refuse_as_output(arguments.reference, destination)
-    output = status_of(destination)
-    if output and any(
-        os.path.samestat(output, each) for each in filter(None, map(status_of, inputs))
+    """A new file, wrapped as its name says, or else standard output. It replaces no input."""
+    from dnazip.archive.wrapping import wrapped
+
+    destination = standard_output() if name in (None, STANDARD_STREAM) else str(name)
+    refuse_as_output(reference, destination)
+    others = map(source_for, inputs)
+    with (
+        open_output(destination, [], force=force, durable=False, others=others) as output,
+        wrapped(output.sink, wrapper_by_suffix(destination), 1) as sink,
     ):
-        raise file_error(errno.EINVAL, "the output is an input itself", name)
-    with open_output(destination, [], force=arguments.force, durable=False) as opened:
-        yield opened.sink
+        yield sink
+
+
+def named_or_standard_output(
+    arguments: argparse.Namespace, inputs: Iterable[str], name: str | None = None
+) -> AbstractContextManager[Sink]:
+    """For a report on the inputs. `name` overrules the options."""
+    if len(arguments.output or []) > 1:
+        raise UsageError("-o names one output")
+    name = name or next(iter(arguments.output or []), None)
+    return open_report(name, inputs, arguments.reference, force=arguments.force)
 
 
 def print_lines(lines: Iterable[str]) -> None:
@@ -83,7 +91,7 @@ def attempt(work: Callable[[str], None], file: str) -> bool:
     reuse_freed_memory()
     try:
         work(file)
-    except BrokenPipeError:
+    except (BrokenPipeError, UsageError):
         raise
     except DnazipError as error:
         say(f"dnazip: {error}")

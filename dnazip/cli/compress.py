@@ -15,17 +15,18 @@ from dnazip.cli import options
 from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
 from dnazip.cli.info import describe
-from dnazip.cli.messages import say, size_text
+from dnazip.cli.messages import file_size_text, say, size_text
 from dnazip.cli.progress import progress_bar
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
 from dnazip.errors import Blaming, file_error
-from dnazip.files.names import archive_name
+from dnazip.files.names import archive_name, misleading_archive_name
 
 SUMMARY = "make an archive of each file"
 DESCRIPTION = (
     "Compress each FILE to FILE.dnz and keep FILE. Any content is restored exactly. Input in gzip, "
     "BGZF, bzip2, xz or zstd is unwrapped first: the archive keeps the content, not the wrapper's "
-    "bytes, so genome.fa.gz gives genome.fa.dnz, which restores to genome.fa."
+    "bytes, so genome.fa.gz gives genome.fa.dnz, which restores to genome.fa. BAM and other "
+    "formats whose wrapper is part of them keep their exact bytes."
 )
 
 
@@ -122,24 +123,32 @@ def _is_terminal(destination: str | BinaryIO) -> bool:
         return device.isatty()
 
 
-def refuse_terminal(destination: str | BinaryIO, label: str) -> None:
+def check_archive_destination(destination: str | BinaryIO, label: str) -> None:
+    if fault := misleading_archive_name(destination):
+        raise options.UsageError(fault)
     if _is_terminal(destination):
         hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
         raise file_error(errno.EINVAL, hint, label)
 
 
+def _saving(before: int | None, after: int) -> str:
+    if not before:
+        return ""
+    return f" ({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
+
+
 def report(label: str, summary: dnazip.Summary, started: float) -> None:
-    before, after = summary.content_size, summary.archive_size
-    share = f" ({after / before:.1%})" if before else ""
+    before, after = summary.file_size, summary.archive_size
     say(
-        f"{label}: {size_text(before)} -> {size_text(after)}{share} "
+        f"{label}: {file_size_text(before, summary.content_size)} -> "
+        f"{size_text(after)}{_saving(before, after)} "
         f"in {time.monotonic() - started:.1f} s, {summary.destination}"
     )
 
 
 def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
     label = ", ".join(map(shown, files))
-    refuse_terminal(destination, label)
+    check_archive_destination(destination, label)
     sources = [source_for(file) for file in files]
     if arguments.paired:
         compress = partial(dnazip.compress_paired, sources, destination)

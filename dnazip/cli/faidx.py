@@ -1,19 +1,19 @@
 """dnazip faidx"""
 
 import argparse
+import codecs
 import os
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from dnazip.archive.reference import refuse_as_output
 from dnazip.cli import options
-from dnazip.cli.batch import attempt, source_for, standard_output
+from dnazip.cli.batch import attempt, open_report, source_for, standard_output
 from dnazip.cli.messages import printable
 from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import open_input
-from dnazip.files.outputs import open_output
-from dnazip.files.streams import Sink, read_chunks
+from dnazip.files.streams import Sink
+from dnazip.files.wrappers import content_of
 
 if TYPE_CHECKING:
     from dnazip.seeking.catalogue import Catalogue
@@ -66,11 +66,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_quiet(parser)
 
 
+def _listed_regions(file: str) -> Iterator[str]:
+    """As editors and spreadsheets save them. No name holds a space or a tab."""
+    with open_input(source_for(file)) as listed:
+        text = content_of(listed).read(sys.maxsize)
+    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = text.decode("utf-16", "replace").encode()
+    lines = (line.removeprefix(codecs.BOM_UTF8).strip() for line in text.splitlines())
+    return map(os.fsdecode, filter(None, lines))
+
+
 def _regions(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.region_file is not None:
-        with open_input(source_for(arguments.region_file)) as listed:
-            lines = b"".join(read_chunks(listed.file, listed.name)).splitlines()
-        yield from map(os.fsdecode, lines)
+        yield from _listed_regions(arguments.region_file)
     yield from arguments.files[1:]
 
 
@@ -83,6 +91,7 @@ class _Printer:
 
     def list_records(self, *, on_terminal: bool) -> None:
         shown = printable if on_terminal else str
+        self._catalogue.warn_if_invalid()
         length = self._catalogue.length
         lines = (f"{shown(name)}\t{length(record)}\n" for name, record in self._keys.items())
         self._sink.write("".join(lines).encode(errors="surrogateescape"))
@@ -121,6 +130,7 @@ class _Printer:
             warn(f"{place} cannot be fetched: {error}")
             return
         record = self._keys.record_of(name)
+        self._catalogue.warn_if_invalid(record)
         length = self._catalogue.length(record)
         stop = min(sys.maxsize if end is None else end, length)
         if start >= stop:
@@ -141,16 +151,15 @@ def run(arguments: argparse.Namespace) -> bool:
 
     def print_all(archive: str) -> None:
         named = arguments.output not in (None, options.STANDARD_STREAM)
-        destination = arguments.output if named else standard_output()
-        refuse_as_output(arguments.reference, destination)
+        inputs = [archive, *filter(None, [arguments.region_file])]
         with (
             open_input(source_for(archive)) as opened,
-            open_output(destination, [opened], force=True, durable=False) as output,
+            open_report(arguments.output, inputs, arguments.reference, force=True) as sink,
         ):
             catalogue = Catalogue(opened.file, arguments.reference)
-            printer = _Printer(catalogue, arguments, output.sink)
+            printer = _Printer(catalogue, arguments, sink)
             if arguments.region_file is None and not arguments.files[1:]:
-                printer.list_records(on_terminal=not named and destination.isatty())
+                printer.list_records(on_terminal=not named and standard_output().isatty())
                 return
             catalogue.directory.check_reference()
             for region in _regions(arguments):

@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 from dnazip.algorithms.descent import Rule, descend
 from dnazip.algorithms.heuristics import Heuristics
+from dnazip.archive.contents import open_content
+from dnazip.archive.reference import Reference
 from dnazip.archive.settings import BLOCK_BYTES, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
 from dnazip.cli.messages import as_text, printable
-from dnazip.files.inputs import open_input
-from dnazip.files.wrappers import content_of
 from dnazip.records.sequences import streams_of
 
 SUMMARY = "print the repeats that OFF-LINE finds"
 DESCRIPTION = (
     "Print the rules that OFF-LINE infers for each FILE, in the order of their substitution, with "
     "their counts and the bits that they gain. Of FASTA and FASTQ the text is the sequence, "
-    "joined; of any other file, all of it."
+    "joined; of any other file, all of it. Of an archive, the content is taken."
 )
 
 
@@ -40,12 +40,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method", choices=SCHEMES, default="offline1", help="the scheme (default: offline1)"
     )
     parser.add_argument("--json", action="store_true", help="one line of JSON for each file")
+    options.add_reference(parser, "an archive among the FILEs needs")
     add_heuristics(parser)
 
 
-def _infer(file: str, scheme: int, heuristics: Heuristics) -> Iterator[_Grammar]:
-    with open_input(source_for(file)) as opened:
-        content = content_of(opened)
+def _infer(
+    file: str, scheme: int, heuristics: Heuristics, reference: Reference | None
+) -> Iterator[_Grammar]:
+    with open_content(source_for(file), 1, reference) as content:
         start = 0
         for streams in streams_of(content.read_after, BLOCK_BYTES):
             text, *_ = streams.values()
@@ -91,7 +93,7 @@ def run(arguments: argparse.Namespace) -> bool:
     heuristics = given_heuristics(arguments) or Heuristics()
 
     def show(file: str) -> None:
-        grammars = _infer(file, SCHEMES[arguments.method], heuristics)
+        grammars = _infer(file, SCHEMES[arguments.method], heuristics, arguments.reference)
         if arguments.json:
             print_lines([_as_json(shown(file), arguments.method, grammars)])
             return

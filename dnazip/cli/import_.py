@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from dnazip.archive.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
-from dnazip.cli.compress import add_levels, refuse_terminal, report
+from dnazip.cli.compress import add_levels, check_archive_destination, report
 from dnazip.cli.messages import say
 from dnazip.files.inputs import open_input
 from dnazip.files.names import SUFFIX
@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> bool:
 
     def convert(file: str) -> None:
         destination, started = destinations.of(file), time.monotonic()
-        refuse_terminal(destination, shown(file))
+        check_archive_destination(destination, shown(file))
         settings = checked_settings(arguments.level, threads=arguments.threads)
         stem = "reads" if file == options.STANDARD_STREAM else os.path.basename(_stem(file))
         with open_input(source_for(file)) as reads, ExitStack() as stack:

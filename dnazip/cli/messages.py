@@ -29,6 +29,12 @@ def say(line: str) -> None:
             print("\r\x1b[K" * on_terminal() + printable(line), file=sys.stderr, flush=True)
 
 
+def file_size_text(on_disk: int | None, content: int) -> str:
+    if on_disk is None:
+        return f"{size_text(content)} of content"
+    return size_text(on_disk) + f" ({size_text(content)} of content)" * (on_disk != content)
+
+
 def size_text(size: float) -> str:
     if size < 1000:
         return f"{size} B"

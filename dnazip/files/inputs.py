@@ -1,14 +1,13 @@
 """Open what is to be read, once, and remove it only if it is still what was read."""
 
 import errno
-import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from dnazip.errors import Blaming, OptionError, file_error
-from dnazip.files.streams import Readable, name_of, status_of
+from dnazip.files.streams import Readable, is_text, name_of, status_of
 
 Path: TypeAlias = str | os.PathLike[str]
 
@@ -23,7 +22,7 @@ class Input(NamedTuple):
 @contextmanager
 def open_input(source: Path | Readable) -> Iterator[Input]:
     if not isinstance(source, str | os.PathLike):
-        if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
+        if is_text(source) or not hasattr(source, "read"):
             kind = type(source).__name__
             raise OptionError(f"a source must be a path or a binary file, not {kind}")
         yield Input(source, name_of(source), status_of(source))

@@ -4,17 +4,48 @@ import os
 from collections.abc import Sequence
 
 from dnazip.errors import OptionError
-from dnazip.files import wrappers
 from dnazip.files.streams import any_status_of, name_of
 
 SUFFIX = ".dnz"
 _READ_SUFFIXES = (".fq", ".fastq", ".fa", ".fasta")
 _NAMELESS = ("<", "/dev/", "/proc/")  # how streams and inherited pipes are called
+_TAR_SUFFIXES = {".tgz": "BGZF", ".tbz": "bzip2", ".tbz2": "bzip2", ".txz": "xz", ".tzst": "zstd"}
+# What is written under each. BGZF is gzip that samtools can index.
+_WRAPPERS = {
+    **dict.fromkeys((".gz", ".gzip", ".bgz", ".bgzf"), "BGZF"),
+    **dict.fromkeys((".bz2", ".bzip2"), "bzip2"),
+    ".xz": "xz",
+    **dict.fromkeys((".zst", ".zstd"), "zstd"),
+    **_TAR_SUFFIXES,
+}
+
+
+def wrapper_by_suffix(file: object) -> str | None:
+    """Only a path asks for one: a file object with such a name may well do its own wrapping."""
+    path = os.fspath(file) if isinstance(file, str | os.PathLike) else ""
+    return _WRAPPERS.get(os.path.splitext(path)[1].lower())
 
 
 def _unwrapped(path: str) -> str:
-    stem, suffix = os.path.splitext(path)
-    return stem if suffix.lower() in wrappers.SUFFIXES else path
+    while wrapper_by_suffix(path):
+        stem, suffix = os.path.splitext(path)
+        path = stem + ".tar" * (suffix.lower() in _TAR_SUFFIXES)
+    return path
+
+
+def misleading_archive_name(destination: object) -> str | None:
+    """What is wrong with it, if anything."""
+    if not wrapper_by_suffix(destination):
+        return None
+    name = name_of(destination)
+    return (
+        f"{name}: an archive is no {os.path.splitext(name)[1]} file, and other programs would "
+        f"take it for one; name it {_unwrapped(name).removesuffix(SUFFIX)}{SUFFIX}"
+    )
+
+
+def is_nameless(path: str) -> bool:
+    return path.startswith(_NAMELESS) and not path.startswith("/dev/shm/")
 
 
 def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
@@ -36,8 +67,7 @@ def restored_name(path: str) -> str:
 
 def stored_name(path: str) -> bytes:
     """What an archive keeps of a paired file's name."""
-    nameless = path.startswith(_NAMELESS) and not path.startswith("/dev/shm/")
-    return b"" if nameless else os.fsencode(os.path.basename(_unwrapped(path)))
+    return b"" if is_nameless(path) else os.fsencode(os.path.basename(_unwrapped(path)))
 
 
 def _is_file_name(name: bytes) -> bool:

@@ -4,13 +4,13 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
-from dnazip.errors import Blaming, file_error
+from dnazip.errors import Blaming, OptionError, file_error
 from dnazip.files.inputs import Input, Path
-from dnazip.files.streams import Sink, Writable, name_of, status_of
+from dnazip.files.streams import Readable, Sink, Writable, is_text, name_of, status_of
 
 _OPEN_DESCRIPTORS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
 _NAME_BYTES_KEPT = 100
@@ -21,8 +21,22 @@ class Output(NamedTuple):
     temporary: str | None  # where a file is until it is complete; None for a stream
 
 
-def _refuse_input(status: os.stat_result | None, inputs: Sequence[Input], name: str) -> None:
-    if status and any(each.status and os.path.samestat(status, each.status) for each in inputs):
+class _Origin(NamedTuple):
+    """The regular files that an output is made from."""
+
+    inputs: list[os.stat_result]  # whose attributes it takes
+    others: list[os.stat_result]
+
+
+def refuse_text(destination: object) -> None:
+    if is_text(destination):
+        raise OptionError(
+            f"{name_of(destination)}: is open in text mode; give a path, or a file opened with 'wb'"
+        )
+
+
+def _refuse_input(status: os.stat_result | None, origin: _Origin, name: str) -> None:
+    if status and any(os.path.samestat(status, each) for each in origin.inputs + origin.others):
         raise file_error(errno.EINVAL, "the output is the input itself", name)
 
 
@@ -30,8 +44,10 @@ def _already_exists(name: str) -> OSError:
     return file_error(errno.EEXIST, "already exists; use -f (force) to replace it", name)
 
 
-def _take_attributes(descriptor: int, sources: Sequence[os.stat_result]) -> None:
-    """Those of the first, as far as the file system allows, with only the rights that all give."""
+def _take_attributes(descriptor: int, origin: _Origin) -> None:
+    """Those of the first input, as far as the file system allows, with only the rights that all
+    give. The time is the latest, or `make` would build the output again and again."""
+    sources = origin.inputs
     source, mode = sources[0], 0o777
     for each in sources:
         mode &= each.st_mode
@@ -44,7 +60,10 @@ def _take_attributes(descriptor: int, sources: Sequence[os.stat_result]) -> None
         mode &= ~0o070 | (mode & 0o007) << 3
     with suppress(OSError):
         os.fchmod(descriptor, mode)
-        os.utime(descriptor, ns=(source.st_atime_ns, source.st_mtime_ns))
+    with suppress(OSError):
+        latest = max(each.st_mtime_ns for each in sources + origin.others)
+        os.utime(descriptor, ns=(source.st_atime_ns, latest))
+    with suppress(OSError):
         os.fchown(descriptor, source.st_uid, -1)
 
 
@@ -75,27 +94,27 @@ def _rename_if_new(temporary: str, name: str) -> None:
     try:
         os.link(temporary, name)
     except OSError:
-        if os.path.lexists(name):
+        if not os.path.lexists(name):
+            os.rename(temporary, name)
+        # NFS can make the link and still report an error.
+        elif not os.path.samestat(os.lstat(name), os.lstat(temporary)):
             raise _already_exists(name) from None
-        os.rename(temporary, name)
 
 
 @contextmanager
-def _open_file(
-    name: str, sources: Sequence[os.stat_result], *, force: bool, durable: bool
-) -> Iterator[Output]:
+def _open_file(name: str, origin: _Origin, *, force: bool, durable: bool) -> Iterator[Output]:
     """A symbolic link is replaced, not followed: it may lead to a file that others share."""
     folder, base = os.path.split(name)
     short = os.fsencode(base)[:_NAME_BYTES_KEPT].decode(errors="ignore")
     temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
-    mode = 0o600 if sources else 0o666
+    mode = 0o600 if origin.inputs else 0o666
     try:
         with Blaming(name):
             descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             with open(descriptor, "wb", buffering=0) as file:
                 yield Output(Sink(file, name), temporary)
-                if sources:
-                    _take_attributes(descriptor, sources)
+                if origin.inputs:
+                    _take_attributes(descriptor, origin)
                 if durable:
                     _sync(descriptor)
             if force:
@@ -109,12 +128,23 @@ def _open_file(
 
 @contextmanager
 def open_output(
-    destination: Path | Writable, inputs: Sequence[Input], *, force: bool, durable: bool
+    destination: Path | Writable,
+    inputs: Sequence[Input],
+    *,
+    force: bool,
+    durable: bool,
+    others: Iterable[Path | Readable] = (),
 ) -> Iterator[Output]:
-    """A file appears under its name only if the block ends without an error."""
+    """A file appears under its name only if the block ends without an error.
+
+    It takes the attributes of `inputs`. It replaces none of them or of `others`, and is no older.
+    """
+    statuses = [each.status for each in inputs if each.status]
+    origin = _Origin(statuses, list(filter(None, map(status_of, others))))
     if not isinstance(destination, str | os.PathLike):
+        refuse_text(destination)
         sink = Sink(destination, name_of(destination))
-        _refuse_input(status_of(destination), inputs, sink.name)
+        _refuse_input(status_of(destination), origin, sink.name)
         yield Output(sink, None)
         sink.flush()
         return
@@ -122,7 +152,7 @@ def open_output(
     existing = None
     with Blaming(name), suppress(FileNotFoundError):
         existing = os.stat(name)
-    _refuse_input(existing, inputs, name)
+    _refuse_input(existing, origin, name)
     if existing and (not stat.S_ISREG(existing.st_mode) or name.startswith(_OPEN_DESCRIPTORS)):
         with Blaming(name), open(name, "ab", buffering=0) as file:
             yield Output(Sink(file, name), None)
@@ -131,6 +161,5 @@ def open_output(
         raise _already_exists(name)
     if not os.path.basename(name):
         raise file_error(errno.EISDIR, "is not the name of a file", name)
-    sources = [each.status for each in inputs if each.status]
-    with _open_file(name, sources, force=force, durable=durable) as output:
+    with _open_file(name, origin, force=force, durable=durable) as output:
         yield output

@@ -28,6 +28,11 @@ def name_of(file: object) -> str:
     return name if isinstance(name, str) else "<stream>"
 
 
+def is_text(file: object) -> bool:
+    """Temporary files in text mode are no TextIOBase, but have an encoding."""
+    return isinstance(file, io.TextIOBase) or isinstance(getattr(file, "encoding", None), str)
+
+
 def any_status_of(file: Any) -> os.stat_result | None:
     """Of a path or a file object, if it has one."""
     try:
@@ -65,6 +70,9 @@ def read_chunks(
 class Source:
     """Chunks of any sizes, read in the sizes that are wanted."""
 
+    file_size: int | None = None  # read so far, with any wrappers, if it comes straight from a file
+    other_format: str | None = None  # if it is known not to be FASTA or FASTQ
+
     def __init__(self, chunks: Iterator[Bytes], name: str) -> None:
         self.name = name
         self.position = 0
@@ -75,6 +83,10 @@ class Source:
         while not self._rest and (chunk := next(self._chunks, None)) is not None:
             self._rest = memoryview(chunk).cast("B")
         return not self._rest
+
+    def starts_with(self, magic: bytes) -> bool:
+        """Going by the chunk in hand, which is not used up."""
+        return not self.at_end() and self._rest[: len(magic)] == magic
 
     def _take(self, most: int) -> memoryview:
         if self.at_end():

@@ -1,119 +1,103 @@
-"""Recognise gzip, BGZF, bzip2, xz and zstd by their content, and take them off."""
+"""Take the wrappers off an input, unless they are part of what its name says it is."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import NamedTuple, Protocol
 
-from dnazip.errors import InputError, warn
+from dnazip.errors import InputError
 from dnazip.files.inputs import Input
+from dnazip.files.members import members, topped_up, wrapper_name
+from dnazip.files.names import is_nameless, wrapper_by_suffix
 from dnazip.files.streams import Source, read_chunks
 
-SUFFIXES = (".gz", ".bgz", ".bgzf", ".bz2", ".xz", ".zst", ".zstd")
+MOST_WRAPPERS = 4
 
-# isal misreads a gzip header with several optional fields if it arrives in pieces.
-HEADER_BYTES = 1 << 17
-_BZIP2_BLOCK_MARKS = (b"1AY&SY", b"\x17rE8P\x90")
-_PIECE_BYTES = 1 << 20
-_ZSTD_WINDOW_BITS = 31  # what `zstd --long=31` writes
-
-
-class _Decompressor(Protocol):
-    @property
-    def eof(self) -> bool: ...
-    @property
-    def needs_input(self) -> bool: ...
-    @property
-    def unused_data(self) -> bytes: ...
-    def decompress(self, data: bytes, max_length: int, /) -> bytes: ...
+# By what lies inside their BGZF, without which other programs cannot index or read them.
+_BGZF_FORMATS = {
+    b"BAM\1": "BAM",
+    b"BCF\2": "BCF",
+    b"BCF\4": "BCF",
+    b"CSI\1": "a CSI index",
+    b"TBI\1": "a tabix index",
+}
+_RECORD = re.compile(rb"\A\s*\Z|(?:\A|[\r\n])(?:\xef\xbb\xbf)?[>@]")
+_SNIFFED_BYTES = 1 << 16
+_TEXT_BYTES = 1 << 12
 
 
-class _Wrapper(NamedTuple):
-    name: str
-    start_member: Callable[[], _Decompressor]
-    error: type[Exception]
+def bgzf_format(head: bytes) -> str | None:
+    return _BGZF_FORMATS.get(head[:4])
 
 
-def _recognise(head: bytes) -> _Wrapper | None:
-    if head.startswith(b"\x1f\x8b"):
-        from isal import igzip_lib
-
-        is_bgzf = head[3:4] == b"\x04" and head[12:14] == b"BC"
-        return _Wrapper(
-            "BGZF" if is_bgzf else "gzip",
-            lambda: igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP),
-            igzip_lib.IsalError,  # type: ignore[arg-type]  # its stub declares an instance
-        )
-    if head.startswith(b"BZh") and head[4:10] in _BZIP2_BLOCK_MARKS:
-        import bz2
-
-        return _Wrapper("bzip2", bz2.BZ2Decompressor, OSError)
-    if head.startswith(b"\xfd7zXZ\0"):
-        import lzma
-
-        return _Wrapper("xz", lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), lzma.LZMAError)
-    is_skippable_frame = head[1:4] == b"\x2a\x4d\x18" and head[0] >> 4 == 5
-    if head.startswith(b"\x28\xb5\x2f\xfd") or is_skippable_frame:
-        from dnazip import zstd
-
-        options = {int(zstd.DecompressionParameter.window_log_max): _ZSTD_WINDOW_BITS}
-        return _Wrapper("zstd", lambda: zstd.ZstdDecompressor(options=options), zstd.ZstdError)
-    return None
+def _holds_records(head: bytes) -> bool:
+    """A tar has a NUL before any record, and other binary data has one soon after."""
+    return bool(_RECORD.search(head, 0, _SNIFFED_BYTES)) and b"\0" not in head[:_TEXT_BYTES]
 
 
-def wrapper_name(head: bytes) -> str | None:
-    wrapper = _recognise(head)
-    return wrapper.name if wrapper else None
+class _Recorder:
+    """Keeps the chunks that pass, for as long as they may be wanted again."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = chunks
+        self.kept: list[bytes] | None = []
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self
+
+    def __next__(self) -> bytes:
+        chunk = next(self._chunks)
+        if self.kept is not None:
+            self.kept.append(chunk)
+        return chunk
 
 
-def _topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
-    while len(start) < HEADER_BYTES and (chunk := next(chunks, b"")):
-        start += chunk
-    return start
+class Content(Source):
+    """What lies inside a file's wrappers. The other attributes are set once it has been read from.
 
+    A file that is called neither `.gz` nor the like is restored under the name that it has, so it
+    is unwrapped only if it holds records. If it must be `whole`, a doubt about that is an error.
+    """
 
-def _next_member(rest: bytes, chunks: Iterator[bytes]) -> bytes:
-    """The first bytes after any zero padding; none at the end of the file."""
-    for chunk in chain([rest], chunks):
-        if start := chunk.lstrip(b"\0"):
-            return _topped_up(start, chunks)
-    return b""
+    def __init__(self, chunks: Iterator[bytes], name: str, *, whole: bool = False) -> None:
+        super().__init__(self._unwrapped(self._counted(chunks), whole), name)
+        self.wrappers: list[str] = []  # that came off, from the outside in
 
+    def _counted(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        self.file_size = 0
+        for chunk in chunks:
+            self.file_size += len(chunk)
+            yield chunk
 
-def _members(wrapper: _Wrapper, data: bytes, chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    number = size = 0
-    while data:
-        number, size = number + 1, 0
-        member = wrapper.start_member()
-        while not member.eof:
-            if member.needs_input and not data and not (data := next(chunks, b"")):
-                doubt = ", or has stray bytes at its end" if number > 1 and not size else ""
-                raise InputError(
-                    f"{name}: the {wrapper.name} data is truncated in member {number}{doubt}"
-                )
-            try:
-                piece = member.decompress(data, _PIECE_BYTES)
-            except wrapper.error as error:
-                raise InputError(
-                    f"{name}: the {wrapper.name} data is corrupt in member {number} ({error})"
-                ) from error
-            data = b""
-            size += len(piece)
-            yield piece
-        data = _next_member(member.unused_data, chunks)
-    if wrapper.name == "BGZF" and size:
-        message = f"{name}: the BGZF end block is missing, so the file may have been cut short"
-        warn(message)
+    def _format_with_wrapper(self, wrapper: str, inside: bytes) -> str | None:
+        if format := bgzf_format(inside):
+            return format
+        is_announced = is_nameless(self.name) or wrapper_by_suffix(self.name)
+        if is_announced or wrapper_name(inside) or _holds_records(inside):
+            return None
+        return f"{wrapper} data of another kind"
 
-
-def unwrap(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    """The content of every member; or the chunks as they are, if they have no wrapper."""
-    head = _topped_up(b"", chunks)
-    if wrapper := _recognise(head):
-        yield from _members(wrapper, head, chunks, name)
-    else:
+    def _unwrapped(self, chunks: Iterator[bytes], whole: bool) -> Iterator[bytes]:
+        head = topped_up(b"", chunks)
+        while wrapper := wrapper_name(head):
+            if len(self.wrappers) == MOST_WRAPPERS:
+                raise InputError(f"{self.name}: has more than {MOST_WRAPPERS} wrappers")
+            outside = _Recorder(chain([head], chunks))
+            inner_chunks = members(wrapper, outside, self.name, whole=whole)
+            inside = topped_up(b"", inner_chunks)
+            passed, outside.kept = outside.kept or [], None
+            if format := self._format_with_wrapper(wrapper, inside):
+                self.other_format, head = format, b"".join(passed)
+                break
+            self.wrappers.append(wrapper)
+            head, chunks = inside, inner_chunks
+            del passed
+        if head.startswith((b"CRAM\2", b"CRAM\3")):
+            self.other_format = "CRAM"
         yield head
         yield from chunks
 
 
-def content_of(opened: Input, progress: Callable[[int], object] | None = None) -> Source:
-    return Source(unwrap(read_chunks(opened.file, opened.name, progress), opened.name), opened.name)
+def content_of(
+    opened: Input, progress: Callable[[int], object] | None = None, *, whole: bool = False
+) -> Content:
+    return Content(read_chunks(opened.file, opened.name, progress), opened.name, whole=whole)

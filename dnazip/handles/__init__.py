@@ -8,6 +8,7 @@ from dnazip.archive.reference import References
 from dnazip.archive.settings import checked_settings
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
+from dnazip.files.streams import is_text, name_of
 
 _MODES = {kind + form for kind in "rwax" for form in ("", "b", "t")}
 _BUFFER_BYTES = 1 << 16
@@ -44,11 +45,13 @@ def open(
         filename = os.fsdecode(filename)
     elif not hasattr(filename, "read" if "r" in mode else "write"):
         raise TypeError("filename must be a path or a binary file")
+    elif is_text(filename):
+        raise OptionError(f"{name_of(filename)}: is open in text mode, and an archive is binary")
     binary: io.BufferedReader | io.BufferedWriter
     if "r" in mode:
-        from dnazip.handles.reading import ContentReader
+        from dnazip.handles.reading import ContentReader, RewindingReader
 
-        binary = io.BufferedReader(
+        binary = RewindingReader(
             ContentReader(filename, threads, interleave, reference), _BUFFER_BYTES
         )
     else:

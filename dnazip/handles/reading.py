@@ -13,7 +13,7 @@ from dnazip.archive.pool import thread_count
 from dnazip.archive.reader import ArchiveReader
 from dnazip.archive.reference import References, reference_at
 from dnazip.binary import Bytes
-from dnazip.errors import file_error
+from dnazip.errors import ArchiveError, UnreadableError, file_error
 from dnazip.files.inputs import open_input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Readable, Source, read_chunks
@@ -83,8 +83,7 @@ class ContentReader(io.RawIOBase):
         if blocks:
             blocks.close()
 
-    def _move_to_position(self) -> None:
-        """Take the block that holds it, or else stop at the end."""
+    def _take_block(self) -> None:
         beyond = self._position - self._start - len(self._block)
         lost = not self._blocks or self._process != os.getpid() or self._position < self._start
         if lost or (self._file and beyond > _NEAR):
@@ -106,9 +105,16 @@ class ContentReader(io.RawIOBase):
             self._blocks = None  # so that the next read does not take this for the end
             raise
 
-    def readinto(self, target: Any, /) -> int:
+    def _move_to_position(self) -> None:
+        """Take the block that holds it, or else stop at the end."""
         if not 0 <= self._position - self._start < len(self._block):
-            self._move_to_position()
+            try:
+                self._take_block()
+            except ArchiveError as error:
+                raise UnreadableError(str(error)) from error
+
+    def readinto(self, target: Any, /) -> int:
+        self._move_to_position()
         room = memoryview(target).cast("B")
         part = self._block[self._position - self._start :][: len(room)]
         room[: len(part)] = part
@@ -123,6 +129,9 @@ class ContentReader(io.RawIOBase):
             self._position = sys.maxsize
             self._move_to_position()
         self._position = max(offset + (self._position if whence else 0), 0)
+        # As in gzip, it stops at the end.
+        if self._position > self._start + len(self._block):
+            self._move_to_position()
         return self._position
 
     def close(self) -> None:
@@ -130,3 +139,8 @@ class ContentReader(io.RawIOBase):
             super().close()
             self._block = memoryview(b"")
             self._stop()
+
+
+class RewindingReader(io.BufferedReader):
+    def rewind(self) -> None:
+        self.seek(0)

@@ -13,7 +13,8 @@ from typing import Any
 from dnazip.archive.reference import refuse_as_output
 from dnazip.archive.settings import Settings
 from dnazip.archive.writer import write_frame
-from dnazip.errors import Blaming, OptionError
+from dnazip.errors import Blaming, OptionError, warn
+from dnazip.files.names import misleading_archive_name
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Sink, Source, Writable, name_of, status_of
 
@@ -117,6 +118,8 @@ def open_writer(
 ) -> io.BufferedWriter:
     """`kind` is w, a or x."""
     refuse_as_output(settings.reference, destination)
+    if fault := misleading_archive_name(destination):
+        warn(fault)
     if settings.reference:
         settings.reference.load(settings.threads)  # before any file is replaced
     handle: io.BufferedWriter = io.BufferedWriter(

@@ -8,8 +8,8 @@ from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _SNIFFED_BYTES = 1 << 16
-_READ_NAME = rb"[\r\n]@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
-_WHOLE_READ = _READ_NAME + rb"[\w.\r\n-]*[\r\n]\+"
+_READ_NAME = rb"[\r\n](?:\xef\xbb\xbf)?@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
+_WHOLE_READ = _READ_NAME + rb"[\w.\r\n-]*(?:[ \t]+[\r\n][\w.\r\n-]*)*(?<=[\r\n])\+"
 _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
 _READ_FIRST = rb"\A(?:\s|[;#][^\r\n]*[\r\n])*(?<=[\r\n])@"
 # Each block has its own tables for qualities and names, so reads gain from larger ones.
@@ -53,7 +53,7 @@ def _has_title(content: bytearray, opening: bytes) -> bool:
     )
 
 
-def _opens_like_fastq(content: bytearray, in_record: bool) -> bool:
+def opens_like_fastq(content: bytearray, in_record: bool) -> bool:
     """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
     sniffed = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
     head = sniffed.partition(b"\n>")[0].partition(b"\r>")[0]
@@ -100,7 +100,7 @@ def cut_blocks(
 ) -> Iterator[Block | ReadBlock]:
     carried, opening, in_record = bytearray(), b"", False
     while content := read_after(carried, size):
-        if _opens_like_fastq(content, in_record) and not (in_record and _ends_fasta(content)):
+        if opens_like_fastq(content, in_record) and not (in_record and _ends_fasta(content)):
             cutter = ReadCutter([read_after], READ_BLOCK_FACTOR * size)
             cutter.waiting = [content]
             del content

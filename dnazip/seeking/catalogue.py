@@ -11,7 +11,7 @@ from typing import Any
 from dnazip._core.interleaver import Interleaver
 from dnazip.archive.reference import References, reference_at
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, DnazipWarning
+from dnazip.errors import ArchiveError, DnazipWarning, warn
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable
@@ -20,8 +20,9 @@ from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import block_holding, whole_directory
+from dnazip.seeking.irregularities import Irregularities, split_again
 from dnazip.seeking.letters import Letters
-from dnazip.seeking.outlines import Outline, read_outline
+from dnazip.seeking.outlines import Outline, outline_of, read_outline
 
 _CACHE_BYTES = 256 << 20
 _FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
@@ -50,13 +51,16 @@ class Catalogue:
         self._reference_paths = list(map(os.path.abspath, reference.paths if reference else ()))
         self._cache = Cache(_CACHE_BYTES)
         self._blocks = Blocks(self.directory, self._cache)
-        self._letters = Letters(self.directory, self._blocks, self._cache)
+        irregularities = Irregularities(self.directory, self._blocks)
+        self._invalid, self._recounted = irregularities.invalid, irregularities.letters
+        self._among_reads = irregularities.has_reads
+        self._letters = Letters(self.directory, self._blocks, self._cache, self._recounted)
         self._starts = array("q")  # among the letters
         self.names: list[str] = []
         for number, block in enumerate(self.directory.blocks):
             if block.entry.records:
                 self._add_records(number)
-        self._starts.append(self.directory.letter_starts[-1])
+        self._starts.append(self._letters.starts[-1])
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path is None:
@@ -64,6 +68,8 @@ class Catalogue:
         return _reopen, (self._path, self._reference_paths, self.directory.digests)
 
     def _read_outline(self, block: int) -> Outline:
+        if block in self._recounted:
+            return outline_of(split_again(self.directory, self._blocks, block))
         return read_outline(self.directory, block)
 
     def _outline(self, block: int) -> Outline:
@@ -83,7 +89,7 @@ class Catalogue:
         titles, lengths, *_ = self._outline(block)
         text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
         self.names += _FIRST_WORDS.findall(text)
-        ends = accumulate(lengths[:-1], initial=self.directory.letter_starts[block])
+        ends = accumulate(lengths[:-1], initial=self._letters.starts[block])
         self._starts.extend(islice(ends, 1, None))
 
     def _find(self, record: int) -> tuple[int, int]:
@@ -106,16 +112,39 @@ class Catalogue:
         outline = self._outline(block)
         if outline.lengths[place + 1] or not self.length(record):
             return outline.widths[place + 1]
-        block = block_holding(self.directory.letter_starts, self._starts[record])
+        block = block_holding(self._letters.starts, self._starts[record])
         return self._outline(block).widths[0]
 
     def is_read(self, record: int) -> bool:
         return self.directory.head(self._find(record)[0]).fields.kind == FASTQ
 
+    def _warn_of(self, record: int) -> None:
+        what = f"the record {self.names[record]!r}" if record >= 0 else "what precedes the records"
+        warn(
+            f"{self.directory.name}: {what} is not valid FASTA or FASTQ, so letters may be wrong "
+            "and records missing; a title may not start its line"
+        )
+
+    def warn_if_invalid(self, record: int | None = None) -> None:
+        """Of that record, or of the first that is."""
+        if record is None and self._invalid:
+            self._warn_of(min(self._invalid))
+        elif record is not None and record in self._invalid:
+            self._warn_of(record)
+
     def letters(self, record: int, start: int, end: int) -> Iterator[Bytes]:
         """In pieces. The range is clipped to the record."""
         first = self._starts[record]
-        return self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
+        pieces = self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
+        return self._watched(record, pieces) if self._among_reads else pieces
+
+    def _watched(self, record: int, pieces: Iterator[Bytes]) -> Iterator[Bytes]:
+        """In a block of reads, a title inside a line of FASTA is among the letters."""
+        for piece in pieces:
+            if record not in self._invalid and b">" in bytes(piece):
+                self._invalid.add(record)
+                self._warn_of(record)
+            yield piece
 
     def _merge(self, block: int) -> tuple[bytes, "array[int]"]:
         content, starts = as_one_file(self._blocks.joined(block), Interleaver())

@@ -101,7 +101,6 @@ class Directory:
         entries = [block.entry for block in self.blocks]
         self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
         self.record_starts = [0, *accumulate(entry.records for entry in entries)]
-        self.letter_starts = [0, *accumulate(entry.letters for entry in entries)]
         # The reference comes before the bases of a block that opens a run.
         leads = [
             block.reference_room * (block.run_start == n) for n, block in enumerate(self.blocks)

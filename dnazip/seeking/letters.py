@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import TypeAlias
 
 from dnazip._core.buffer import Buffer
@@ -20,6 +20,7 @@ from dnazip.records.join import speller_for
 from dnazip.seeking.blocks import Blocks, dna_pages
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
+from dnazip.seeking.irregularities import split_again
 
 # From the number of a literal to some packed literals with it, and the first one's number.
 _Literals: TypeAlias = Callable[[int], tuple[Buffer, int]]
@@ -42,10 +43,18 @@ def _plain_page(
 
 
 class Letters:
-    """Letters are counted through all of the archive's records."""
+    """Letters are counted through all of the archive's records.
 
-    def __init__(self, directory: Directory, blocks: Blocks, cache: Cache) -> None:
+    `recounted` has their number for each block that has to be split again.
+    """
+
+    def __init__(
+        self, directory: Directory, blocks: Blocks, cache: Cache, recounted: dict[int, int]
+    ) -> None:
         self._directory, self._blocks, self._cache = directory, blocks, cache
+        self._recounted = recounted
+        counts = (recounted.get(n, block.entry.letters) for n, block in enumerate(directory.blocks))
+        self.starts = [0, *accumulate(counts)]  # of each block, and the end
 
     def _open_pages(self, block: int) -> tuple[DnaPages | None]:
         return (dna_pages(self._directory, block),)
@@ -120,7 +129,7 @@ class Letters:
 
     def _parts(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
         """Each block that has some of these letters, and which of its own they are."""
-        starts = self._directory.letter_starts
+        starts = self.starts
         while start < end:
             block = block_holding(starts, start)
             stop = min(end, starts[block + 1])
@@ -128,21 +137,27 @@ class Letters:
             start = stop
 
     def _group_of(self, part: tuple[int, int, int]) -> tuple[bool, int]:
-        """Whether it has reads, and its run: a whole reference may lie between two."""
+        """Whether it is decoded whole, and its run: a whole reference may lie between two."""
         directory, block = self._directory, part[0]
-        return directory.head(block).fields.kind == FASTQ, directory.blocks[block].run_start
+        is_whole = block in self._recounted or directory.head(block).fields.kind == FASTQ
+        return is_whole, directory.blocks[block].run_start
 
-    def _of_reads(self, parts: list[tuple[int, int, int]]) -> Iterator[Bytes]:
+    def _split_again(self, block: int) -> Buffer:
+        return split_again(self._directory, self._blocks, block).letters
+
+    def _of_whole_blocks(self, parts: list[tuple[int, int, int]]) -> Iterator[Bytes]:
         for block, first, stop in parts:
-            if reads := self._blocks.joined(block).reads:
+            if block in self._recounted:
+                yield memoryview(self._cache.get(self._split_again, block))[first:stop]
+            elif reads := self._blocks.joined(block).reads:
                 yield memoryview(reads.letters)[first:stop]
 
     def pieces(self, start: int, end: int) -> Iterator[Bytes]:
-        for (of_reads, _), group in groupby(self._parts(start, end), self._group_of):
+        for (is_whole, _), group in groupby(self._parts(start, end), self._group_of):
             parts = list(group)
             size = sum(stop - first for _, first, stop in parts)
-            if of_reads:
-                yield from self._of_reads(parts)
+            if is_whole:
+                yield from self._of_whole_blocks(parts)
             elif size <= _LONGEST_RANGE and (spelled := self._spell(parts)) is not None:
                 yield from spelled
             else:

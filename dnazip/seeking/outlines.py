@@ -4,6 +4,8 @@ from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dnazip._core import outlines
+from dnazip._core.line_splitter import Lines
 from dnazip._core.outlines import outline_lines, outline_reads
 from dnazip.archive.decoding import decode_line_arrays
 from dnazip.archive.sections import reading
@@ -24,6 +26,19 @@ class Outline(NamedTuple):
     mates: bytes  # only of the reads that start in it
 
 
+def _listed(found: outlines.Outline) -> Outline:
+    return Outline(
+        bytes(found.titles).split(b"\n"),
+        array("I", bytes(found.lengths)),
+        array("I", bytes(found.widths)),
+        bytes(found.mates),
+    )
+
+
+def outline_of(lines: Lines) -> Outline:
+    return _listed(outline_lines(*(getattr(lines, name) for name in OUTLINE_ARRAYS)))
+
+
 def read_outline(directory: Directory, number: int) -> Outline:
     kind = directory.head(number).fields.kind
     block = directory.block(number, _READ_ARRAYS if kind == FASTQ else OUTLINE_ARRAYS)
@@ -38,12 +53,7 @@ def read_outline(directory: Directory, number: int) -> Outline:
         else:
             arrays = decode_line_arrays(block.arrays) if kind == FASTA else {"lengths": b"\0"}
             found = outline_lines(*(arrays.get(name, b"") for name in OUTLINE_ARRAYS))
-        lengths, tally = array("I", bytes(found.lengths)), block.head.tally
-        if (len(lengths) - 1, sum(lengths)) != (tally.records, tally.letters):
+        outline, tally = _listed(found), block.head.tally
+        if (len(outline.lengths) - 1, sum(outline.lengths)) != (tally.records, tally.letters):
             raise ValueError("its records are not as stated")
-    return Outline(
-        bytes(found.titles).split(b"\n"),
-        lengths,
-        array("I", bytes(found.widths)),
-        bytes(found.mates),
-    )
+    return outline

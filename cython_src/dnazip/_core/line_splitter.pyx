@@ -5,15 +5,16 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.string cimport memchr, memcmp, memcpy
 
 from .bits cimport i64, u8
-from .buffer cimport Buffer
+from .buffer cimport Buffer, Cursor
 from .cpu cimport uses_avx2
 from .layout cimport CR, CRLF, KIND_BITS, LETTERS, LF, NOTHING, SPELLED, TEXT, TITLE, TITLE_REST
 from .simd cimport is_visible
+from .stop_codons cimport GROUP_LETTERS, count_residues, is_nucleotide, is_protein
 from .text cimport copy_visible, ends_line, is_blank, line_end, opens_with_byte_order_mark
 
 cdef enum:
     SHORTEST_BARE_SEQUENCE = 16
-    GROUP_LETTERS = 10  # as in sequences pasted from GenBank or UniProt
+    NEIGHBOURS = 128  # letters by which a record is taken for protein
 
 
 cdef struct Ending:
@@ -32,10 +33,6 @@ cdef struct Wrapping:
 
 cdef inline bint is_letter(u8 byte) noexcept nogil:
     return is_visible(byte) and byte != c'>'
-
-
-cdef inline bint is_nucleotide(u8 byte) noexcept nogil:
-    return (byte | 32) in b"acgtun"
 
 
 cdef inline bint same_ending(Ending a, Ending b) noexcept nogil:
@@ -241,10 +238,44 @@ cdef class Lines:
             self.report("binary data", self.line_ends - (self.next > stop))
         return 0
 
+    cdef Cursor neighbours(self, Cursor line) noexcept nogil:
+        """The record's latest letters, or else its next line of them, or else the line itself."""
+        cdef i64 count = min(<i64>(self.letters.size - self.record_start), <i64>NEIGHBOURS)
+        cdef const u8* latest = self.letters.data + self.letters.size
+        if count:
+            return Cursor(latest - count, latest)
+        cdef const u8* start = line.end
+        cdef const u8* end = line.end + min(self.end - line.end, <i64>8 * NEIGHBOURS)
+        # A record that began in the block before may have no more letters; the next one serves.
+        while start < end and not (start[0] == c'>' and self.records):
+            if is_letter(start[0]) and start[0] not in b";#":
+                return Cursor(start, line_end(start, end))
+            start = line_end(start, end) + 1
+        return line
+
+    cdef bint precedes_hash(self, const u8* stop) noexcept nogil:
+        stop += 1 + (self.end - stop > 1 and stop[0] == c'\r' and stop[1] == c'\n')
+        return stop < self.end and stop[0] == c'#'
+
+    cdef int take_hash_line(self) except -1 nogil:
+        """A comment, or protein that starts with a stop codon."""
+        cdef Cursor line = Cursor(self.next, line_end(self.next, self.end))
+        cdef bint lower_case
+        if not (self.in_record and is_protein(self.neighbours(line), &lower_case)):
+            return self.take_text(TEXT)
+        cdef i64 residues = count_residues(line, lower_case)
+        # A bare '#' ends a protein only straight after its letters.
+        cdef bint follows_letters = self.wrapping.open or not self.line_kinds.size
+        if residues < 0 or not (residues or follows_letters and not self.precedes_hash(line.end)):
+            return self.take_text(TEXT)
+        return self.take_words(line.end)
+
     cdef int resume_line(self, u8 opener) except -1 nogil:
         if opener == c'>':
             return self.take_text(TITLE_REST)
-        return self.take_text(TEXT) if opener in b";#" else self.take_odd_line()
+        if opener == c'#':
+            return self.take_hash_line()
+        return self.take_text(TEXT) if opener == c';' else self.take_odd_line()
 
     cdef inline bint take_plain_line(self) except -1 nogil:
         """Take a line that holds only letters, which nearly all do; or return False."""
@@ -262,8 +293,10 @@ cdef class Lines:
             start = self.next
             if start[0] == c'>':
                 self.take_text(TITLE)
-            elif start[0] in b";#":
+            elif start[0] == c';':
                 self.take_text(TEXT)
+            elif start[0] == c'#':
+                self.take_hash_line()
             elif opens_with_byte_order_mark(start, self.end):
                 self.next += 3
                 self.put_text(TEXT, start, self.next, Ending(start, 0))

@@ -1,0 +1,130 @@
+"""Make Biopython's records of FASTA or FASTQ, the tidy ones many at a time.
+
+Ordinary files give the records that `index` gives. Invalid ones give Biopython's, or its errors.
+"""
+
+import io
+import re
+from collections.abc import Generator, Iterator
+from typing import Any, BinaryIO, TextIO
+
+from Bio import SeqIO
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
+
+from dnazip._core.line_splitter import Lines
+from dnazip._core.tidy_reads import TidyReads
+from dnazip.bio.untidy_fastq import first_word, parse_untidy
+from dnazip.errors import warn
+from dnazip.records.blocks import opens_like_fastq
+
+STRAY_BYTES = "surrogateescape"
+FASTQ_FORMATS = ("fastq", "fastq-sanger", "fastq-illumina", "fastq-solexa")
+
+_PIECE = 1 << 18
+_LONGEST_PREFACE = 1 << 24
+_OPENERS = {
+    opener: re.compile(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?(?=%b)" % opener) for opener in (b">", b"@")
+}
+_PLAIN_LETTERS = bytes(sorted({*range(33, 127), 10} - {*b">;#"}))
+
+
+class _Resumed(io.RawIOBase):
+    """What was read from a file, and then the rest of it."""
+
+    def __init__(self, taken: bytes, rest: BinaryIO) -> None:
+        self._taken, self._rest = io.BytesIO(taken), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, target: Any, /) -> int:
+        return self._taken.readinto(target) or self._rest.readinto(target)  # type: ignore[attr-defined]
+
+
+def _as_text(taken: bytes, rest: BinaryIO) -> TextIO:
+    return io.TextIOWrapper(io.BufferedReader(_Resumed(taken, rest), _PIECE), "utf-8", STRAY_BYTES)
+
+
+def _letters(title: str, pieces: list[bytes], archive: str) -> bytes:
+    if not any(piece.translate(None, _PLAIN_LETTERS) for piece in pieces):
+        return b"".join([piece.replace(b"\n", b"") for piece in pieces])
+    text = b"".join([b">\n", *pieces])
+    lines = Lines(text, b"", False)
+    if not lines.fault:
+        return bytes(lines.letters)
+    warn(f"{archive}: the record {first_word(title)!r} is not valid FASTA: it has {lines.fault}")
+    return text[1:].translate(None, b" \t\n")
+
+
+def _record(title: str, pieces: list[bytes], archive: str) -> SeqRecord:
+    name = first_word(title := title.rstrip())
+    return SeqRecord(Seq(_letters(title, pieces, archive)), name, name, title)
+
+
+def _fasta(handle: TextIO, archive: str) -> Iterator[SeqRecord]:
+    title, pieces = handle.readline()[1:], []
+    while text := handle.read(_PIECE):
+        lines = f"\n{text}{handle.readline()}".replace("\n\ufeff", "\n")
+        rest, *records = lines.split("\n>")
+        pieces.append(rest[1:].encode(errors=STRAY_BYTES))
+        for record in records:
+            yield _record(title, pieces, archive)
+            title, _, lines = record.partition("\n")
+            pieces = [lines.encode(errors=STRAY_BYTES)]
+    yield _record(title, pieces, archive)
+
+
+def _fastq(text: bytes, handle: BinaryIO, format: str) -> Iterator[SeqRecord]:
+    while format in ("fastq", "fastq-sanger"):
+        reads = TidyReads(text)
+        for name, title, letters, scores in reads:
+            record = SeqRecord(Seq(letters), name, name, title)
+            # As Biopython does, this skips a check of the length that has been made.
+            dict.__setitem__(record.letter_annotations, "phred_quality", scores)
+            yield record
+        text = text[reads.taken :]
+        # Lines that end with CR alone are not found at all.
+        if reads.stuck or b"\r" in text.replace(b"\r\n", b"")[:-1]:
+            break
+        if not (more := handle.read(max(_PIECE, len(text)))):
+            break
+        text += more
+    with _as_text(text, handle) as rest:
+        yield from parse_untidy(rest, format)
+
+
+def _head(handle: BinaryIO) -> bytes:
+    """Well past the first line that may open a record, if there is one near the start."""
+    head = b""
+    while len(head) < _LONGEST_PREFACE and (more := handle.read(max(_PIECE, len(head)))):
+        head += more
+        if any(opener.search(head) for opener in _OPENERS.values()):
+            break
+    return head + handle.read(_PIECE)
+
+
+def _first_record(head: bytes, opener: bytes) -> int | None:
+    """Where it starts, if only comments and prose precede it."""
+    if not (found := _OPENERS[opener].search(head)):
+        return None
+    lines = Lines(preface := head[: found.end()], b"", False)
+    lacks_title = opener == b"@" and re.search(rb"(?:\A|[\r\n])\+", preface)
+    return None if lines.fault or lines.records or lacks_title else found.end()
+
+
+def _holds_reads(head: bytes) -> bool:
+    start = _first_record(head, b"@")
+    return start is not None and opens_like_fastq(bytearray(head[start:]), in_record=False)
+
+
+def parse_content(handle: BinaryIO, format: str | None) -> Generator[SeqRecord, None, None]:
+    with handle:
+        head = _head(handle) if format in (None, "fasta", *FASTQ_FORMATS) else b""
+        format = format or ("fastq" if _holds_reads(head) else "fasta")
+        start = _first_record(head, b">" if format == "fasta" else b"@")
+        if start is not None and format in FASTQ_FORMATS:
+            yield from _fastq(head[start:], handle, format)
+            return
+        with _as_text(head[start:], handle) as text:
+            yield from SeqIO.parse(text, format) if start is None else _fasta(text, handle.name)

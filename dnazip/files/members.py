@@ -1,0 +1,164 @@
+"""Recognise gzip, BGZF, bzip2, xz and zstd by their first bytes, and decompress all members."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
+
+from dnazip.errors import InputError, warn
+
+# It covers any gzip header that is met in practice.
+HEAD_BYTES = 1 << 17
+
+_GZIP_MAGIC = b"\x1f\x8b"
+# RFC 1952.
+_GZIP_FIXED_BYTES = 10
+_GZIP_EXTRA, _GZIP_TEXTS, _GZIP_RESERVED = 0x04, 0x18, 0xE0
+_BZIP2_BLOCK_MARKS = (b"1AY&SY", b"\x17rE8P\x90")
+_PIECE_BYTES = 1 << 20
+_EXPANSION = 8
+_LEAST_FEED = 1 << 9
+_ZSTD_WINDOW_BITS = 31  # what `zstd --long=31` writes
+
+
+class _Decompressor(Protocol):
+    @property
+    def eof(self) -> bool: ...
+    @property
+    def needs_input(self) -> bool: ...
+    @property
+    def unused_data(self) -> bytes: ...
+    def decompress(self, data: memoryview | bytes, max_length: int, /) -> bytes: ...
+
+
+class _Wrapper(NamedTuple):
+    name: str
+    start_member: Callable[[], _Decompressor]
+    error: type[Exception]
+
+
+def _gzip_extra(header: bytes) -> bytes:
+    """The extra field, with its size."""
+    if len(header) <= _GZIP_FIXED_BYTES or not header[3] & _GZIP_EXTRA:
+        return b""
+    size = int.from_bytes(header[_GZIP_FIXED_BYTES : _GZIP_FIXED_BYTES + 2], "little")
+    return header[_GZIP_FIXED_BYTES : _GZIP_FIXED_BYTES + 2 + size]
+
+
+def wrapper_name(head: bytes) -> str | None:
+    if head.startswith(_GZIP_MAGIC):
+        return "BGZF" if b"BC\x02\0" in _gzip_extra(head) else "gzip"
+    if head.startswith(b"BZh") and head[4:10] in _BZIP2_BLOCK_MARKS:
+        return "bzip2"
+    if head.startswith(b"\xfd7zXZ\0"):
+        return "xz"
+    is_skippable_frame = head[1:4] == b"\x2a\x4d\x18" and head[0] >> 4 == 5
+    return "zstd" if head.startswith(b"\x28\xb5\x2f\xfd") or is_skippable_frame else None
+
+
+def _wrapper_named(name: str) -> _Wrapper:
+    if name == "bzip2":
+        import bz2
+
+        return _Wrapper(name, bz2.BZ2Decompressor, OSError)
+    if name == "xz":
+        import lzma
+
+        return _Wrapper(name, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), lzma.LZMAError)
+    if name == "zstd":
+        from dnazip import zstd
+
+        options = {int(zstd.DecompressionParameter.window_log_max): _ZSTD_WINDOW_BITS}
+        return _Wrapper(name, lambda: zstd.ZstdDecompressor(options=options), zstd.ZstdError)
+    from isal import igzip_lib
+
+    return _Wrapper(
+        name,
+        lambda: igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP),
+        igzip_lib.IsalError,  # type: ignore[arg-type]  # its stub declares an instance
+    )
+
+
+def topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
+    """At least HEAD_BYTES, unless the chunks end first."""
+    parts, size = [start] if start else [], len(start)
+    while size < HEAD_BYTES and (chunk := next(chunks, None)) is not None:
+        parts.append(chunk)
+        size += len(chunk)
+    return b"".join(parts)
+
+
+class _Feeder:
+    """A decompressor copies what it is given beyond its member, so it gets little more."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks, self._data, self._next = chunks, b"", 0
+
+    def take(self, size: int) -> memoryview:
+        """Empty at the end."""
+        if self._next == len(self._data):
+            self._data, self._next = topped_up(b"", self._chunks), 0
+        taken = memoryview(self._data)[self._next : self._next + size]
+        self._next += len(taken)
+        return taken
+
+    def give_back(self, unused: bytes) -> None:
+        if len(unused) <= self._next:
+            self._next -= len(unused)
+        else:
+            self._data, self._next = unused + self._data[self._next :], 0
+
+    def start_of_member(self, size: int) -> bytes:
+        """So many bytes after any zero padding, or as many as the file has."""
+        while True:
+            if len(self._data) - self._next < size:
+                self._data, self._next = topped_up(self._data[self._next :], self._chunks), 0
+            start = self._data[self._next : self._next + size]
+            if not start.startswith(b"\0"):
+                return start
+            self._next += len(start) - len(start.lstrip(b"\0"))
+
+
+def _holds_gzip_header(start: bytes) -> bool:
+    """isal misreads one with several optional fields if it arrives in pieces."""
+    flags = start[3] if len(start) > _GZIP_FIXED_BYTES else 0
+    if not flags:
+        return True
+    texts = start[_GZIP_FIXED_BYTES + len(_gzip_extra(start)) : -2]  # and a checksum
+    return bool(texts) and texts.count(0) >= (flags & _GZIP_TEXTS).bit_count()
+
+
+def members(name: str, chunks: Iterator[bytes], file: str, *, whole: bool) -> Iterator[bytes]:
+    """The content under one wrapper. Unless `whole`, a BGZF end block may be missing."""
+    wrapper, feeder = _wrapper_named(name), _Feeder(chunks)
+    number, size, feed, last_start = 0, 0, _LEAST_FEED, b""
+    while start := feeder.start_of_member(_LEAST_FEED):
+        number, size, last_start = number + 1, 0, start
+        if start.startswith(_GZIP_MAGIC):
+            if start[3:] and start[3] & _GZIP_RESERVED:
+                raise InputError(
+                    f"{file}: the {name} data is corrupt in member {number} "
+                    "(its header sets a reserved flag)"
+                )
+            if not _holds_gzip_header(start):
+                feed = max(feed, len(feeder.start_of_member(HEAD_BYTES)))
+        member, fed = wrapper.start_member(), 0
+        while not member.eof:
+            data: memoryview | bytes = b""
+            if member.needs_input and not (data := feeder.take(max(feed, fed))):
+                doubt = ", or has stray bytes at its end" if number > 1 and not size else ""
+                raise InputError(f"{file}: the {name} data is truncated in member {number}{doubt}")
+            try:
+                # Room is set aside for the most that may come out.
+                piece = member.decompress(data, min(size + _EXPANSION * feed, _PIECE_BYTES))
+            except wrapper.error as error:
+                raise InputError(
+                    f"{file}: the {name} data is corrupt in member {number} ({error})"
+                ) from error
+            fed, size = fed + len(data), size + len(piece)
+            yield piece
+        feeder.give_back(unused := member.unused_data)
+        feed = (fed - len(unused)) * 5 // 4 + _LEAST_FEED  # the next is likely to be like it
+    if size and wrapper_name(last_start) == "BGZF":
+        message = f"{file}: the BGZF end block is missing, so the file may have been cut short"
+        if whole:
+            raise InputError(f"{message}; without --strict and --rm, what is there is stored")
+        warn(message)

@@ -1,0 +1,78 @@
+"""What in an archive's records is not as the index and the outlines say."""
+
+from dnazip._core.line_splitter import Lines
+from dnazip._core.record_checker import RecordChecker, may_hold_protein
+from dnazip.archive.sections import reading
+from dnazip.binary import Bytes
+from dnazip.coders.table import ABSENT, decode_array
+from dnazip.records.arrays import BYTES, FASTA, FASTQ
+from dnazip.seeking.blocks import Blocks
+from dnazip.seeking.directory import Directory
+
+_TEXT_FORM = b"\2"
+_AFTER_A_WHOLE_READ = b"@>;#\r\n\xef"
+_REST_OF_TITLE = 3
+_MOST_LEFT_OVER = 1 << 16
+
+
+def _arrays(directory: Directory, number: int, *names: str) -> list[Bytes]:
+    block = directory.block(number, names)
+    with reading(block.place):
+        return [decode_array(block.arrays.get(name, ABSENT)) for name in names]
+
+
+def split_again(directory: Directory, blocks: Blocks, number: int) -> Lines:
+    """A block of FASTA, as this version reads its lines."""
+    [kinds] = _arrays(directory, number, "line_kinds")
+    opening = b">" if int.from_bytes(memoryview(kinds)[:1], "little") & 3 == _REST_OF_TITLE else b""
+    return Lines(blocks.joined(number).contents[0], opening, directory.record_starts[number] > 0)
+
+
+class Irregularities:
+    """`invalid` has the records that hold something other than sequence, and -1 if such a thing
+    precedes the first. `letters` has the true number for each block in which the writer took
+    lines of protein for comments; such a block has to be split again."""
+
+    def __init__(self, directory: Directory, blocks: Blocks) -> None:
+        self._directory, self._blocks, self._checker = directory, blocks, RecordChecker()
+        self.invalid = self._checker.invalid
+        self.letters: dict[int, int] = {}
+        self.has_reads = False
+        for number in range(len(directory.blocks)):
+            head = directory.head(number)
+            is_tidy = not head.payloads.keys() & {"text", "spacing"}
+            self.has_reads |= head.fields.kind == FASTQ
+            if head.fields.kind == FASTA:
+                if not (is_tidy and self._checker.is_settled and directory.record_starts[number]):
+                    self._check_lines(number)
+            elif head.fields.kind == BYTES:
+                self._check_bytes(number)
+            elif not is_tidy and self._ends_damaged_read(number):
+                self.invalid.add(directory.record_starts[number] - 1)
+
+    def _check_bytes(self, number: int) -> None:
+        """A few blank lines or comments can be left over for a block of their own."""
+        records = self._directory.record_starts[number]
+        if self._directory.blocks[number].entry.content_size <= _MOST_LEFT_OVER:
+            [content] = _arrays(self._directory, number, "bytes")
+            lines = Lines(content, b";" * self._checker.inside_text, records > 0)
+            if not (lines.letters or lines.names):
+                self._checker.check(records, lines.text, lines.spacing, lines.line_kinds)
+                return
+        self.invalid.add(records - 1)
+
+    def _ends_damaged_read(self, number: int) -> bool:
+        """One that was too long for the block before, which took its start for sound."""
+        forms, text = map(bytes, _arrays(self._directory, number, "forms", "text"))
+        return bool(number) and forms[:1] == _TEXT_FORM and text[:1] not in _AFTER_A_WHOLE_READ
+
+    def _check_lines(self, number: int) -> None:
+        directory, block = self._directory, self._directory.blocks[number]
+        arrays = _arrays(directory, number, "text", "spacing", "line_kinds")
+        with reading(block.place):
+            doubted = may_hold_protein(arrays[0])
+            lines = split_again(directory, self._blocks, number) if doubted else None
+            if lines and len(lines.letters) != block.entry.letters:
+                self.letters[number] = len(lines.letters)
+                arrays = [lines.text, lines.spacing, lines.line_kinds]
+            self._checker.check(directory.record_starts[number], *arrays)
