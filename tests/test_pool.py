@@ -43,8 +43,27 @@ def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
 def test_default_threads(monkeypatch, setting, cpus, expected):
     monkeypatch.setenv("OMP_NUM_THREADS", setting)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cpus), raising=False)
+    monkeypatch.setattr("dnazip.archive.pool.cpu_quota", lambda: None)
     assert thread_count(None) == thread_count(0) == expected
     assert thread_count(12) == 12
+
+
+def test_no_more_items_are_held_than_there_is_room_for():
+    taken, given, held = [], [], {}
+
+    def items():
+        for item in range(30):
+            taken.append(item)
+            yield item
+
+    def job(item, turn):
+        held[item] = item + 1 - len(given)
+        return item
+
+    for result in map_in_order(job, items(), 8, lambda: 9 if len(taken) <= 10 else 2):
+        given.append(result)
+    assert given == taken == list(range(30))
+    assert max(held[item] for item in range(10, 30)) <= 2
 
 
 def test_jobs_are_done_even_if_no_thread_can_start(monkeypatch):

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from itertools import repeat
 from typing import TypeAlias, TypeVar
 
+from dnazip.archive.cgroups import cpu_quota
 from dnazip.errors import OptionError
 
 Item = TypeVar("Item")
@@ -17,6 +18,11 @@ Turn: TypeAlias = AbstractContextManager[None]
 _MOST_DEFAULT_THREADS = 8
 
 
+def _usable_cpus() -> int:
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cpus, cpu_quota() or cpus)
+
+
 def thread_count(wanted: int | None) -> int:
     """None or 0 follows OMP_NUM_THREADS, or else the CPUs that this process may use."""
     if wanted:
@@ -24,21 +30,36 @@ def thread_count(wanted: int | None) -> int:
             raise OptionError(f"the number of threads cannot be {wanted}")
         return wanted
     setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if setting.isdecimal() and int(setting):
-        available = int(setting)
-    elif hasattr(os, "sched_getaffinity"):
-        available = len(os.sched_getaffinity(0))
-    else:
-        available = os.cpu_count() or 1
-    return min(available, _MOST_DEFAULT_THREADS)
+    asked = int(setting) if setting.isdecimal() else 0
+    return min(asked or _usable_cpus(), _MOST_DEFAULT_THREADS)
+
+
+def _map_here(
+    job: Callable[[Item, Turn], Result], items: Iterable[Item]
+) -> Generator[Result, None, None]:
+    """Unlike a loop, this does not hold on to one result during the next job."""
+    yield from map(job, items, repeat(nullcontext()))
 
 
 def map_in_order(
-    job: Callable[[Item, Turn], Result], items: Iterable[Item], threads: int
+    job: Callable[[Item, Turn], Result],
+    items: Iterable[Item],
+    threads: int,
+    room: Callable[[], int] | None = None,
 ) -> Generator[Result, None, None]:
-    """Holds at most two items more than there are threads. Close it to stop them early."""
+    """Holds at most two items more than there are threads. Close it to stop them early.
+
+    `room` is asked after each item is taken, and may lower how many are held, that one included.
+    """
     if threads > 1:
         from dnazip.archive.workers import map_on_threads
 
-        return map_on_threads(job, items, threads)
-    return (result for result in map(job, items, repeat(nullcontext())))
+        return map_on_threads(job, items, threads, room)
+    return _map_here(job, items)
+
+
+def interruptibly(work: Callable[[], Result]) -> Result:
+    """For slow kernels, in which the main thread would not notice a KeyboardInterrupt."""
+    from dnazip.archive.workers import off_the_main_thread
+
+    return off_the_main_thread(work)

@@ -55,8 +55,18 @@ def _until_failure(items: Iterable[Item], failures: list[Exception]) -> Iterator
         failures.append(error)
 
 
+def _is_interrupt(error: BaseException | None) -> bool:
+    """A generator that is closed because of one finds it as the context."""
+    while isinstance(error, GeneratorExit):
+        error = error.__context__
+    return error is not None and not isinstance(error, Exception)
+
+
 def map_on_threads(
-    job: Callable[[Item, _Turn], Result], items: Iterable[Item], threads: int
+    job: Callable[[Item, _Turn], Result],
+    items: Iterable[Item],
+    threads: int,
+    room: Callable[[], int] | None = None,
 ) -> Generator[Result, None, None]:
     queue: SimpleQueue[_Task[Item, Result] | None] = SimpleQueue()
     pending: deque[_Task[Item, Result]] = deque()
@@ -67,6 +77,7 @@ def map_on_threads(
         # Tasks are taken in order, so none that has started waits for one that never will.
         while not abandoned.is_set() and (task := queue.get()):
             task.run(job)
+            del task  # or its result would be kept until there is another
 
     def add_worker() -> None:
         """None can start under a limit on threads, nor as some interpreters exit."""
@@ -78,12 +89,15 @@ def map_on_threads(
     previous = threading.Event()
     previous.set()
     failures: list[Exception] = []
+    interrupted = False
     try:
         for item in _until_failure(items, failures):
+            while pending and room and len(pending) >= room():
+                yield pending.popleft().result()
             turn = _Turn(previous)
             previous = turn.over
             pending.append(_Task(item, turn))
-            if len(workers) < threads:
+            if len(workers) < min(threads, len(pending)):
                 add_worker()
             if workers:
                 queue.put(pending[-1])
@@ -95,10 +109,21 @@ def map_on_threads(
             yield pending.popleft().result()
         if failures:
             raise failures.pop()
+    except BaseException as error:
+        interrupted = _is_interrupt(error)
+        raise
     finally:
         abandoned.set()
         for _ in workers:
             queue.put(None)
-        # Once the interpreter is shutting down, they no longer run.
-        for worker in [] if sys.is_finalizing() else workers:
+        # A job may take minutes; and once the interpreter is shutting down, they no longer run.
+        for worker in [] if interrupted or sys.is_finalizing() else workers:
             worker.join()
+
+
+def off_the_main_thread(work: Callable[[], Result]) -> Result:
+    """If the wait for it is interrupted, the work goes on to its end unheeded."""
+    if threading.current_thread() is not threading.main_thread() or sys.is_finalizing():
+        return work()
+    (result,) = map_on_threads(lambda item, _: item(), [work], 1)
+    return result

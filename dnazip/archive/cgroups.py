@@ -1,0 +1,63 @@
+"""The limits that Linux's control groups, of either version, put on this process."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+
+_OWN_PROCESS = "/proc/self"
+
+
+def _text(folder: str, name: str) -> str:
+    try:
+        with open(os.path.join(folder, name), "rb") as file:
+            return os.fsdecode(file.read())
+    except OSError:
+        return ""
+
+
+def _unescaped(path: str) -> str:
+    for character in " \t\n\\":
+        path = path.replace(f"\\{ord(character):03o}", character)
+    return path
+
+
+def _mounts(controller: str, process: str) -> Iterator[tuple[str, str, str]]:
+    """For each: the controller (none in version 2), the group at its top, and where it is."""
+    for line in _text(process, "mountinfo").split("\n"):
+        mount, _, system = line.partition(" - ")
+        kind, _, options = system.partition(" ")
+        if kind == "cgroup2" or (
+            kind == "cgroup" and controller in options.replace(",", " ").split()
+        ):
+            with suppress(ValueError):
+                top, place = map(_unescaped, mount.split(" ")[3:5])
+                yield controller if kind == "cgroup" else "", top, place
+
+
+def group_folders(controller: str, process: str = _OWN_PROCESS) -> Iterator[str]:
+    """Those of the process's group and of all visible groups above it, whose limits hold too."""
+    lines = (line.split(":", 2) for line in _text(process, "cgroup").split("\n"))
+    groups = {name: line[2] for line in lines if line[2:] for name in line[1].split(",")}
+    for name, top, place in _mounts(controller, process) if groups else ():
+        # A container may be told its group's whole path, and yet see only that group.
+        group, top = f"{groups.get(name, '')}/", f"{top.rstrip('/')}/"
+        steps = [step for step in group.removeprefix(top).split("/") if step]
+        if name in groups and group.startswith(top) and ".." not in steps:
+            for depth in range(len(steps) + 1):
+                yield os.path.join(place, *steps[:depth])
+
+
+def _cpus_of(folder: str) -> int | None:
+    words = _text(folder, "cpu.max").split() or [
+        _text(folder, f"cpu.cfs_{name}_us") for name in ("quota", "period")
+    ]
+    try:
+        quota, period = map(int, words)
+    except ValueError:  # "max", or no such file
+        return None
+    return -(-quota // period) if min(quota, period) > 0 else None
+
+
+def cpu_quota(process: str = _OWN_PROCESS) -> int | None:
+    """How many CPUs the process may keep busy, rounded up."""
+    return min(filter(None, map(_cpus_of, group_folders("cpu", process))), default=None)
