@@ -1,5 +1,6 @@
 """Decode blocks: first their bases, which may need earlier blocks, and then the rest."""
 
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.buffer import Buffer
@@ -7,12 +8,13 @@ from dnazip._core.read_table import ReadTable
 from dnazip._core.window import GAP, Span, Window
 from dnazip.archive import layout
 from dnazip.archive.memory import Allowance
-from dnazip.archive.pool import Turn
+from dnazip.archive.name_decoding import foresee_names, with_plain_names
+from dnazip.archive.pool import Turn, interruptibly
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameStart, StoredBlock, reading
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
-from dnazip.coders.table import ABSENT, PLACEMENTS, TOKENS, Coded, decode_array
+from dnazip.coders.table import ABSENT, PLACEMENTS, SLOW_ABOVE, TOKENS, Coded, decode_array
 from dnazip.records.arrays import FASTQ
 from dnazip.records.join import Joined, join_block
 
@@ -27,13 +29,22 @@ class Placed(NamedTuple):
     bases: Span  # of the letters
     mismatches: Buffer
     table: ReadTable | None
+    allowance: Allowance | None = None  # under which the rest is to be decoded
+
+
+def _is_slow(block: StoredBlock) -> bool:
+    return any(
+        array.size > SLOW_ABOVE.get(array.coder, array.size) for array in block.arrays.values()
+    )
 
 
 class RunDecoder:
     """Keeps what the blocks of one run pass on. It needs only their PLACING_ARRAYS."""
 
-    def __init__(self, frame: FrameStart, reference: Span | None) -> None:
-        self._frame, self._reference = frame, reference
+    def __init__(
+        self, frame: FrameStart, reference: Span | None, allowance: Allowance | None = None
+    ) -> None:
+        self._frame, self._reference, self._allowance = frame, reference, allowance
         self._window = Window(frame.window_bits, reference)
         self._placements: Placements | None = None
 
@@ -57,9 +68,13 @@ class RunDecoder:
                 layout.consensus_bits(self._frame.window_bits), self._reference
             )
         packed, mismatches = self._placements.decode(coded.payload, table, added)
-        return Placed(added, Span.over(packed, table.letters), mismatches, table)
+        return Placed(added, Span.over(packed, table.letters), mismatches, table, self._allowance)
 
     def place(self, block: StoredBlock, turn: Turn) -> Placed:
+        place = partial(self._place, block, turn)
+        return interruptibly(place) if _is_slow(block) else place()
+
+    def _place(self, block: StoredBlock, turn: Turn) -> Placed:
         with reading(block.place):
             table = None
             if block.head.kind == FASTQ:
@@ -74,7 +89,7 @@ class RunDecoder:
                 added = place_bases(self._window)
                 if table and "placements" in block.arrays:
                     return self._place_reads(block.arrays["placements"], table, added)
-        return Placed(added, added, Buffer(), table)
+        return Placed(added, added, Buffer(), table, self._allowance)
 
 
 class Runs:
@@ -83,13 +98,23 @@ class Runs:
     def __init__(self, reference: Reference | None, allowance: Allowance | None = None) -> None:
         self._reference, self._allowance = reference, allowance or Allowance(None)
         self._decoder: RunDecoder | None = None
+        # Readers that may be shared across forks give none, and so take no lock.
+        self._given_allowance = allowance
+
+    def blocks_at_once(self) -> int:
+        """The `room` for `map_in_order`."""
+        return self._allowance.blocks_at_once()
 
     def decoder_for(self, block: StoredBlock) -> RunDecoder:
         self._allowance.admit(block.frame.window_bits, block.head, block.place)
+        if self._given_allowance:
+            foresee_names(block, self._given_allowance)
         if block.head.opens_run or not self._decoder:
             frame, self._decoder = block.frame, None
             self._decoder = RunDecoder(
-                frame, bases_for(frame.reference, self._reference, frame.place)
+                frame,
+                bases_for(frame.reference, self._reference, frame.place),
+                self._given_allowance,
             )
         return self._decoder
 
@@ -108,8 +133,14 @@ def decode_line_arrays(coded: dict[str, Coded]) -> dict[str, Bytes]:
 
 def join(block: StoredBlock, placed: Placed) -> Joined:
     """The block's content, once it has passed its checksum."""
+    return interruptibly(partial(_join, block, placed)) if _is_slow(block) else _join(block, placed)
+
+
+def _join(block: StoredBlock, placed: Placed) -> Joined:
     head = block.head
     with reading(block.place):
+        if placed.allowance:
+            block = with_plain_names(block, placed.table, placed.allowance)
         if placed.table:
             from dnazip.archive.read_decoding import join_read_block
 

@@ -1,10 +1,11 @@
 """Give each array of a block its coder."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dnazip._core.buffer import Buffer
 from dnazip._core.read_table import ReadTable
-from dnazip.archive.pool import Turn
+from dnazip.archive.pool import Turn, interruptibly
 from dnazip.archive.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
@@ -28,7 +29,7 @@ class BlockEncoder:
 
     def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
         self.settings = settings
-        self.reference = reference.bases if reference else None
+        self.reference = reference
         self.dna = DnaEncoder(settings.level, settings.window_bits, reference)
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
@@ -85,7 +86,13 @@ class BlockEncoder:
             if array
         }
 
+    def run(self, encode: Callable[[], Encoded]) -> Encoded:
+        return interruptibly(encode) if self.settings.is_slow else encode()
+
     def encode(self, block: Block, turn: Turn) -> Encoded:
+        return self.run(lambda: self._encode(block, turn))
+
+    def _encode(self, block: Block, turn: Turn) -> Encoded:
         split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
         sampled = self.sample(split.bases, split.tally.bases)
         with turn:

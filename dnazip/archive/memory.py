@@ -1,12 +1,21 @@
 """What compressing and restoring take at most, and how both keep within a limit."""
 
-from typing import SupportsIndex
+from _thread import allocate_lock
+from typing import NoReturn, SupportsIndex
 
 from dnazip.archive.layout import BlockHead, consensus_bits
 from dnazip.coders.levels import MIB, Level
-from dnazip.coders.table import BWT, MIXED_BASES, MIXED_QUALITIES, MIXED_TEXT, OFFLINE, PLACEMENTS
+from dnazip.coders.table import (
+    BWT,
+    MIXED_BASES,
+    MIXED_QUALITIES,
+    MIXED_TEXT,
+    OFFLINE,
+    PLACEMENTS,
+    TOKENS,
+)
 from dnazip.errors import ArchiveError, OptionError
-from dnazip.records.arrays import FASTQ
+from dnazip.records.arrays import ARRAY_NAMES, FASTQ
 
 # It admits whatever dnazip writes.
 USUAL_LIMIT = 4096 * MIB
@@ -17,6 +26,14 @@ _MIXING = 150 * MIB
 _MIXING_CODERS = (MIXED_BASES, MIXED_QUALITIES, MIXED_TEXT)
 _MIXING_GROWTH = 400  # until the tables have their full size
 _SORTED_GROWTH = 12
+_RECORD_BYTES = 20
+_READ_BYTES = 40
+_RUN_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths")
+_RUN_GROWTH = 10
+_WORD_GROWTH = 4
+_TOKEN_BYTES = 54  # with the room to grow; a name has at most one for each of its bytes
+_LEAST_TOKEN_ROOM = 2 * MIB  # which is counted with the interpreter
+_PLENTY_OF_BLOCKS = 10
 # How many times the size of a block of FASTA each thread takes, by the depth of the search.
 _USUAL_GROWTH = 20
 _DEEP_GROWTH = 48
@@ -49,16 +66,42 @@ def to_compress(
     return _INTERPRETER + _READ_MODELS + shared * (not letterwise) + 8 * block_bytes, each
 
 
+def _for_small_things(head: BlockHead) -> int:
+    """Records, runs of letters and words of names each take a place in a table."""
+    need = head.tally.records * (_READ_BYTES if head.kind == FASTQ else _RECORD_BYTES)
+    for array in head.arrays:
+        if ARRAY_NAMES[head.kind][array.array] in _RUN_ARRAYS:
+            need += array.size * _RUN_GROWTH
+        elif array.coder == TOKENS:
+            need += array.stored_size * _WORD_GROWTH
+    return need
+
+
 def _to_restore_block(head: BlockHead) -> int:
     need = 2 * head.content_size + head.body_size + _READ_MODELS * (head.kind == FASTQ)
+    # In all but odd blocks, they fit in the second of those copies.
+    need += max(_for_small_things(head) - head.content_size, 0)
     for array in head.arrays:
         need += array.size * (_SORTED_GROWTH if array.coder in (BWT, *OFFLINE) else 2)
     mixed = [array.size for array in head.arrays if array.coder in _MIXING_CODERS]
     return need + min(_MIXING_GROWTH * max(mixed, default=0), _MIXING)
 
 
+class OverLimitError(ArchiveError):
+    """The archive may well be sound."""
+
+
+def _for_any_names(head: BlockHead) -> int:
+    """The most that tokens take: a head does not tell how long the longest name is."""
+    sizes = [array.size for array in head.arrays if array.coder == TOKENS]
+    return _TOKEN_BYTES * max(sizes) + _LEAST_TOKEN_ROOM if sizes else 0
+
+
 class Allowance:
-    """Refuses a block before anything is set aside for it."""
+    """Refuses a block before anything is set aside for it, and says how many fit at once.
+
+    Each block has a little room for the tokens of its names. One block at a time may take more.
+    """
 
     def __init__(self, limit: int | None) -> None:
         limit = checked_size(limit, "memory")
@@ -67,6 +110,9 @@ class Allowance:
         self._has_reads = False
         self.most_needed = 0  # by one thread
         self._largest_block = 1
+        self.usual_token_room = min(max(self._limit >> 7, _LEAST_TOKEN_ROOM), USUAL_LIMIT)
+        self._for_long_names = 0
+        self.long_names_turn = allocate_lock()
 
     def note(self, window_bits: int, head: BlockHead) -> None:
         if head.opens_run:
@@ -74,21 +120,48 @@ class Allowance:
         self._bases += head.tally.bases
         self._has_reads |= any(array.coder == PLACEMENTS for array in head.arrays)
         shared = _shared_by_blocks(window_bits, self._bases, has_reads=self._has_reads)
-        self._largest_block = max(self._largest_block, block := _to_restore_block(head))
+        block = _to_restore_block(head)
+        tokens = min(self.usual_token_room, _for_any_names(head))
+        self._largest_block = max(self._largest_block, block + tokens)
         self.most_needed = max(self.most_needed, _INTERPRETER + shared + block)
+
+    def _refusal(self, place: str, needs: str, size: int) -> OverLimitError:
+        needed = -(-size // MIB)
+        return OverLimitError(
+            f"{place} {needs} {needed:,} MiB, which is above the limit of "
+            f"{self._limit // MIB:,} MiB; allow it with --memory {needed}M"
+        )
 
     def enforce(self, place: str) -> None:
         if self.most_needed > self._limit:
-            needed = -(-self.most_needed // MIB)
-            raise ArchiveError(
-                f"{place} needs {needed:,} MiB, which is above the limit of "
-                f"{self._limit // MIB:,} MiB; allow it with --memory {needed}M"
-            )
+            raise self._refusal(place, "needs", self.most_needed)
 
     def admit(self, window_bits: int, head: BlockHead, place: str) -> None:
         self.note(window_bits, head)
         self.enforce(place)
 
-    def threads_for(self, wanted: int) -> int:
-        """As many as fit, going by the blocks so far. Results wait beside those in work."""
-        return max(min(wanted, (self._limit - self.most_needed) // self._largest_block), 1)
+    @property
+    def _spare(self) -> int:
+        """A block that was read ahead and refused must not take from those before it."""
+        return max(self._limit - self.most_needed, 0)
+
+    def blocks_at_once(self) -> int:
+        """In work or waiting as results, going by the blocks so far."""
+        return 1 + max(self._spare - self._for_long_names, 0) // self._largest_block
+
+    def can_spare_room_for_names(self, head: BlockHead) -> bool:
+        """Whether expecting the longest that it could have would hold up no thread."""
+        return self._spare - _for_any_names(head) >= _PLENTY_OF_BLOCKS * self._largest_block
+
+    def expect_long_names(self, head: BlockHead) -> None:
+        self._for_long_names = max(self._for_long_names, _for_any_names(head))
+
+    def most_token_room(self, head: BlockHead) -> int:
+        return min(self._spare + _LEAST_TOKEN_ROOM, _for_any_names(head))
+
+    def refuse_long_names(self, head: BlockHead, place: str) -> NoReturn:
+        if self.most_token_room(head) == _for_any_names(head):
+            raise ValueError("its names have more tokens than bytes")
+        raise self._refusal(
+            place, "has long names, and needs up to", self.most_needed + self._for_long_names
+        )

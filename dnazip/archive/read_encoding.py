@@ -13,13 +13,15 @@ from dnazip._core.read_parser import Reads
 from dnazip.archive.encoding import BlockEncoder, Encoded
 from dnazip.archive.layout import consensus_bits
 from dnazip.archive.pool import Turn
+from dnazip.archive.settings import Settings
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
 from dnazip.coders.dna import Sampled
 from dnazip.coders.lengths import encode_lengths
-from dnazip.coders.levels import Mapping
+from dnazip.coders.levels import MIB, Mapping
 from dnazip.coders.qualities import QualityEncoder
 from dnazip.coders.table import PLACEMENTS, Coded
+from dnazip.errors import warn
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, Tally
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import letter_arrays, pack_letters
@@ -31,6 +33,22 @@ _LONGEST_SHORT_READ = 640
 def _suits_consensus(reads: Reads, spelling: Spelling) -> bool:
     in_long_reads = reads.table.letters_in_reads_over(_LONGEST_SHORT_READ)
     return 2 * max(in_long_reads, len(spelling.other_letters)) < len(reads.letters)
+
+
+def _most_placed_on(window_bits: int) -> int:
+    """A reference may fill half of the consensus."""
+    return 1 << consensus_bits(window_bits) - 1
+
+
+def _warn_if_memory_rules_out(bases: int, settings: Settings) -> None:
+    most = _most_placed_on(settings.window_bits)
+    enough = [need for bits, need in settings.forgone_windows if bases <= _most_placed_on(bits)]
+    if bases > most and enough:
+        warn(
+            f"with this little memory, reads are placed on a reference of at most {most:,} bases, "
+            f"and this one has {bases:,}, so the archive may be much larger; "
+            f"avoid that with --memory {-(-min(enough) // MIB)}M"
+        )
 
 
 class _Bases(NamedTuple):
@@ -58,8 +76,12 @@ class ReadEncoder:
 
     def _place(self, reads: Reads, mapping: Mapping) -> _Bases:
         if not self._mapper:
-            bits = consensus_bits(self._blocks.settings.window_bits)
-            self._mapper = ReadMapper(bits, *mapping, self._blocks.reference)
+            settings, reference = self._blocks.settings, self._blocks.reference
+            if reference and not reference.has_met_reads:
+                reference.has_met_reads = True
+                _warn_if_memory_rules_out(reference.bases.count, settings)
+            bits = consensus_bits(settings.window_bits)
+            self._mapper = ReadMapper(bits, *mapping, reference.bases if reference else None)
         payload, packed, count, mismatches = self._mapper.encode(reads.table, reads.letters)
         sampled = self._blocks.dna.sample(packed, count)
         return _Bases(sampled, len(reads.letters), payload, mismatches)
@@ -75,6 +97,9 @@ class ReadEncoder:
         return lambda: _Bases(sampled, slot_limit, None, Buffer())
 
     def encode(self, block: ReadBlock, turn: Turn) -> Encoded:
+        return self._blocks.run(lambda: self._encode(block, turn))
+
+    def _encode(self, block: ReadBlock, turn: Turn) -> Encoded:
         reads = block.reads
         table, letters, qualities = reads.table, reads.letters, reads.qualities
         spelling, alphabet = Spelling(letters), alphabet_of(qualities)

@@ -88,7 +88,8 @@ class Restorer(ABC):
         with closing(self.results()) as results:
             for result in results:
                 if isinstance(result, Joined):
-                    yield [as_one_file(result, interleaver)[0]]
+                    paired = len(result.contents) > 1
+                    yield [as_one_file(result, interleaver)[0]] if paired else result.contents
                 del result
 
 
@@ -124,11 +125,11 @@ class ArchiveReader(Restorer):
 
     def results(self) -> Generator[FrameStart | Joined, None, None]:
         jobs = self._jobs()
-        # The first block shows how many threads there is memory for.
+        # The first block is read before anything is given out.
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
-        threads = self._allowance.threads_for(self.threads)
-        with closing(map_in_order(_restore, jobs, threads)) as results:
+        room = self._allowance.blocks_at_once
+        with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
             for result in results:
                 if isinstance(result, FrameStart):
                     digests = [xxh3_128() for _ in range(result.files)]

@@ -17,6 +17,7 @@ USUAL_WINDOW_BITS = 30
 _WINDOW_PER_RUN_BLOCK = 4 * MIB  # about half of the bases in a block of reads
 _LEAST_BLOCK_BYTES = MIB // 4
 _LEAST_TABLE_MIB = 4
+_LEAST_TOKEN_ROOM = 12 * MIB
 _MOST_HALVINGS = 11
 
 
@@ -32,6 +33,7 @@ class Settings(NamedTuple):
     run_blocks: int  # of reads, which bounds what a reader decodes to reach one
     shard: Shard | None = None
     block_bytes: int = BLOCK_BYTES
+    forgone_windows: tuple[tuple[int, int], ...] = ()  # their bits, and the memory for each
 
     @property
     def letterwise(self) -> bool:
@@ -42,6 +44,11 @@ class Settings(NamedTuple):
     def memory(self) -> tuple[int, int]:
         """The most bytes that are shared, and the most for each thread."""
         return to_compress(self.level, self.window_bits, self.block_bytes, self.letterwise)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a block may take seconds."""
+        return self.letterwise or self.level.exhaustive_bytes > MIB
 
     @property
     def uses_dna_coder(self) -> bool:
@@ -65,8 +72,10 @@ def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
     ]
     if mapping:
         mapping = mapping._replace(max_mib=max(mapping.max_mib // 2, _LEAST_TABLE_MIB))
+    room = max(level.naming.token_room >> with_blocks, _LEAST_TOKEN_ROOM)
+    naming = level.naming._replace(token_room=room)
     return settings._replace(
-        level=level._replace(seedings=seedings, mapping=mapping),
+        level=level._replace(seedings=seedings, mapping=mapping, naming=naming),
         window_bits=max(settings.window_bits - 1, min(WINDOW_BITS)),
         block_bytes=max(settings.block_bytes >> with_blocks, _LEAST_BLOCK_BYTES),
     )
@@ -78,7 +87,8 @@ def _fitted(settings: Settings, limit: int) -> Settings:
         shared, each = settings.memory
         if shared + 2 * each <= limit:
             return settings._replace(threads=min(settings.threads, (limit - shared) // each))
-        settings = _halved(settings, with_blocks=bool(step))
+        forgone = (*settings.forgone_windows, (settings.window_bits, shared + 2 * each))
+        settings = _halved(settings, with_blocks=bool(step))._replace(forgone_windows=forgone)
     least = -(-(shared + 2 * each) // MIB)
     raise OptionError(f"with these options the memory must be at least {least}M")
 

@@ -36,9 +36,12 @@ class Entered(NamedTuple):
     hits: list[Buffer]
 
 
-class IndexedReference(NamedTuple):
-    bases: Span
-    seeds: SeedIndex
+class IndexedReference:
+    """For all the runs of one frame."""
+
+    def __init__(self, bases: Span, seeds: SeedIndex) -> None:
+        self.bases, self.seeds = bases, seeds
+        self.has_met_reads = False
 
     def most_bases_after(self, window_bits: int) -> int:
         """More would push it out of the window, or outgrow the seeds' positions."""

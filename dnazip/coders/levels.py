@@ -52,6 +52,7 @@ class Modelling(NamedTuple):
 class Naming(NamedTuple):
     trial_bytes: int  # of names, on which each way to tell numbers is tried
     depth: int  # a number is modelled to four times so many bits
+    token_room: int = 96 * MIB  # names whose tokens would take more get a general coder
 
 
 class Level(NamedTuple):

@@ -16,9 +16,12 @@ def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
     """`names` are lines, and the last belongs to the table's last read."""
     if len(names) < _TOO_FEW_BYTES or level.thesis_coders:
         return encode_array(names, level)
-    from dnazip._core import name_writer
+    from dnazip._core import name_model, name_writer
 
-    payload = name_writer.encode(names, table, *level.naming)
+    try:
+        payload = name_writer.encode(names, table, *level.naming)
+    except name_model.LongNamesError:
+        return encode_array(names, level)
     tokens = Coded(TOKENS, len(names), payload)
     if len(names) > max(_FEW_BYTES, _FREE_TEXT_RATIO * len(payload)):
         return tokens
@@ -31,6 +34,16 @@ def decode_names(coded: Coded, table: ReadTable) -> Bytes:
     from dnazip._core import name_model
 
     return checked(coded, name_model.decode(coded.payload, coded.size, table))
+
+
+def decode_tokens_within(coded: Coded, table: ReadTable, token_room: int) -> Bytes | None:
+    """None if the names are too long for that much memory, which only decoding them shows."""
+    from dnazip._core import name_model
+
+    try:
+        return checked(coded, name_model.decode(coded.payload, coded.size, table, token_room))
+    except name_model.LongNamesError:
+        return None
 
 
 def decode_titles(coded: Coded, lengths: Bytes) -> Bytes:

@@ -57,6 +57,8 @@ MIXED_TEXT = 23
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
 LETTERWISE = (*OFFLINE, BWT)
+# The sizes of array above which decoding takes long enough for a person to notice.
+SLOW_ABOVE = {BWT: 1 << 20, MIXED_BASES: 1 << 14, MIXED_QUALITIES: 1 << 16, MIXED_TEXT: 1 << 16}
 
 ABSENT = Coded(PLAIN, 0, b"")
 

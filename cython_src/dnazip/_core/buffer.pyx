@@ -13,6 +13,20 @@ cdef extern from "platform.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
     void retain_freed_memory()
 
+cdef extern from * nogil:
+    """
+    #ifdef __GLIBC__
+    #include <malloc.h>
+    #define release_freed_memory() \
+        (mallopt(M_MMAP_THRESHOLD, 256 << 10), mallopt(M_TRIM_THRESHOLD, 1 << 20))
+    #else
+    #define release_freed_memory()
+    #endif
+    """
+    void release_freed_memory()
+
+cdef bint memory_is_scarce = False
+
 cdef enum:
     CACHE_LINE = 64
     HUGE_PAGE = 2 << 20
@@ -90,4 +104,12 @@ def reuse_freed_memory():
 
     This affects the whole process, so it is for the command line and not for a library's callers.
     """
-    retain_freed_memory()
+    if not memory_is_scarce:
+        retain_freed_memory()
+
+
+def return_freed_memory():
+    """Overrule `reuse_freed_memory` for good: what each thread keeps would add up past a limit."""
+    global memory_is_scarce
+    memory_is_scarce = True
+    release_freed_memory()

@@ -102,6 +102,7 @@ cdef class NameModel:
     cdef Buffer text
     cdef ReadTable table
     cdef i64 limit  # of the text
+    cdef i64 token_room  # bytes that the tokens of names may still take
     cdef i64 next_read
     cdef Read read
     cdef Name present

@@ -24,13 +24,24 @@ cdef enum:
     LETTER_TREE = WAYS + 3
 
 
-cdef int make_room(Name* name, i64 count) except -1 nogil:
+class LongNamesError(Exception):
+    """The tokens of the latest names would take more memory than they were given."""
+
+
+cdef int make_room(NameModel model, i64 count) except -1 nogil:
+    """For so many tokens of the present name."""
+    cdef Name* name = &model.present
     if count <= name.capacity:
         return 0
-    cdef void* tokens = realloc(name.tokens, 2 * count * sizeof(Token))
+    cdef i64 capacity = count + count // 8 + 16
+    model.token_room -= (capacity - name.capacity) * <i64>sizeof(Token)
+    if model.token_room < 0:
+        with gil:
+            raise LongNamesError()
+    cdef void* tokens = realloc(name.tokens, capacity * sizeof(Token))
     if not tokens:
         raise MemoryError()
-    name.tokens, name.capacity = <Token*>tokens, 2 * count
+    name.tokens, name.capacity = <Token*>tokens, capacity
     return 0
 
 
@@ -150,7 +161,7 @@ cdef int copy_tokens(NameModel model, i64 end) except -1 nogil:
     cdef u32 start = reference.tokens[name.count - 1].end if name.count else 0
     cdef u32 shift = model.text.size - name.start - start
     copy_text(model, Word(reference.start + start, reference.tokens[end - 1].end - start))
-    make_room(name, end)
+    make_room(model, end)
     while name.count < end:
         name.tokens[name.count] = reference.tokens[name.count]
         name.tokens[name.count].end += shift
@@ -204,7 +215,7 @@ cdef int code_number_field(NameModel model, u32 way, u64 number, Field* field) e
 cdef class NameModel:
     """For `count` names of `size` bytes, the last of which belongs to the table's last read."""
 
-    def __cinit__(self, ReadTable table, i64 count, i64 size, int depth):
+    def __cinit__(self, ReadTable table, i64 count, i64 size, int depth, i64 token_room):
         cdef int bits = min(max(top_bit(size + 1) - 4, FEWEST_FOREST_BITS), MOST_FOREST_BITS)
         self.twigs, self.words, self.storage, self.text = Buffer(), Buffer(), Buffer(), Buffer()
         self.twigs.append_zeros(sizeof(Twig) << bits)
@@ -213,6 +224,7 @@ cdef class NameModel:
         self.storage.room(MOST_COLUMNS * sizeof(Column))
         self.text.room(size)
         self.table, self.limit, self.next_read = table, size, table.count - count
+        self.token_room = token_room
 
     def __dealloc__(self):
         free(self.present.tokens)
@@ -320,17 +332,17 @@ cdef class NameModel:
         column.last = self.token.field = field
         column.way = self.token.way = way
         self.token.end = self.text.size - self.present.start
-        make_room(&self.present, self.present.count + 1)
+        make_room(self, self.present.count + 1)
         self.present.tokens[self.present.count] = self.token
         self.present.count += 1
         return True
 
 
-def decode(coded, i64 size, ReadTable table):
+def decode(coded, i64 size, ReadTable table, i64 token_room=1 << 62):
     cdef Buffer payload = as_buffer(coded)
     cdef Cursor cursor = cursor_over(payload)
     cdef i64 count = take_varint(&cursor), _, steps = 0
-    cdef NameModel model = NameModel(table, count, size, take_bytes(&cursor, 1)[0])
+    cdef NameModel model = NameModel(table, count, size, take_bytes(&cursor, 1)[0], token_room)
     cdef Step unknown = Step(0, 0, NULL)
     with nogil:
         start_decoding(&model.coder, cursor.next, cursor.end - cursor.next)

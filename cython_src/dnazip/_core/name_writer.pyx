@@ -122,8 +122,8 @@ cdef class NameWriter:
     cdef u8 habits[HABIT_SLOTS]
     cdef u32 costs[HABIT_SLOTS]  # in bytes
 
-    def __cinit__(self, ReadTable table, i64 count, i64 size, int depth):
-        self.model = NameModel(table, count, size, depth)
+    def __cinit__(self, ReadTable table, i64 count, i64 size, int depth, i64 token_room):
+        self.model = NameModel(table, count, size, depth, token_room)
         self.payload = Buffer()
         self.payload.append_varint(count)
         self.payload.append_byte(depth)
@@ -322,24 +322,25 @@ cdef i64 count_lines(Buffer names) noexcept nogil:
     return count
 
 
-def encode(content, ReadTable table, i64 trial_bytes, int depth):
+def encode(content, ReadTable table, i64 trial_bytes, int depth, i64 token_room=1 << 62):
     """`content` is lines. If the result is no shorter than that, it is incomplete."""
     cdef Buffer names = as_buffer(content)
     if names.size and names.data[names.size - 1] != c'\n':
         raise ValueError("the last name has no end")
     cdef i64 count = count_lines(names), size = names.size
-    cdef NameWriter trial, writer = NameWriter(table, count, size, depth)
+    cdef NameWriter trial, writer = NameWriter(table, count, size, depth, token_room)
     cdef u32 lowest[HABIT_SLOTS]
     cdef int habit, slot
     memset(lowest, 255, sizeof(lowest))
     for habit in range(HABITS):
-        trial = NameWriter(table, count, size, depth)
+        trial = NameWriter(table, count, size, depth, token_room)
         with nogil:
             memset(trial.habits, habit, HABIT_SLOTS)
             trial.put_names(names.data, min(trial_bytes, size))
             for slot in range(HABIT_SLOTS):
                 if trial.costs[slot] < lowest[slot]:
                     lowest[slot], writer.habits[slot] = trial.costs[slot], habit
+        trial = None  # so that the next can have its memory
     with nogil:
         writer.put_names(names.data, size)
         writer.payload.size += min(finish_encoding(&writer.model.coder), <size_t>size)
