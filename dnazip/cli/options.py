@@ -22,9 +22,10 @@ def byte_size(text: str) -> int:
     number = text.upper().removesuffix("B").removesuffix("I")
     power = 1 + "KMGT".find(number[-1:] or "?")
     digits = number[:-1] if power else number
-    if not digits.replace(".", "", 1).isdecimal() or float(digits) * 1024**power < 1:
+    size = float(digits) * 1024**power if digits.replace(".", "", 1).isdecimal() else 0
+    if not 1 <= size < float("inf"):
         raise argparse.ArgumentTypeError(f"expected a size such as 500K or 2G, not {text!r}")
-    return int(float(digits) * 1024**power)
+    return int(size)
 
 
 def add_files(parser: argparse.ArgumentParser, metavar: str) -> None:

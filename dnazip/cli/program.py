@@ -1,7 +1,6 @@
 """Parse the arguments, run a command, and turn whatever happens into an exit code."""
 
 import argparse
-import os
 import signal
 import sys
 import warnings
@@ -10,8 +9,12 @@ from importlib import import_module
 from keyword import iskeyword
 
 import dnazip
+from dnazip._core.buffer import return_freed_memory
+from dnazip.archive.memory import USUAL_LIMIT
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
+from dnazip.cli.stopping import die_of, run_until_stopped
+from dnazip.cli.usage import check_usage
 
 _COMMANDS = (
     "compress",
@@ -26,27 +29,7 @@ _COMMANDS = (
     "analyze",
     "grammar",
 )
-# Batch systems send the last three when a job is out of time.
-_STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
 _HELP_WIDTH = 79
-
-
-class _Stopped(BaseException):
-    """Unwinds the stack on a signal, so that temporary files are removed."""
-
-    def __init__(self, number: int) -> None:
-        self.number = number
-
-
-def _stop(number: int, frame: object) -> None:
-    raise _Stopped(number)
-
-
-def _die_of(number: int) -> int:
-    """End as the signal would have, which is how a shell knows to stop a loop."""
-    signal.signal(number, signal.SIG_DFL)
-    os.kill(os.getpid(), number)
-    return 128 + number
 
 
 def _formatter(prog: str) -> argparse.HelpFormatter:
@@ -75,7 +58,7 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
             formatter_class=_formatter,
             allow_abbrev=False,
         )
-        subparser.set_defaults(run=command.run, parser=subparser, quiet=False)
+        subparser.set_defaults(command=name, run=command.run, parser=subparser, quiet=False)
         command.add_arguments(subparser)
     return parser
 
@@ -99,6 +82,7 @@ def _run(arguments: argparse.Namespace) -> bool:
         warnings.simplefilter("ignore" if arguments.quiet else "always", dnazip.DnazipWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"dnazip: warning: {message}")
         try:
+            check_usage(arguments)
             return bool(arguments.run(arguments))
         except UsageError as error:
             parser: argparse.ArgumentParser = arguments.parser
@@ -106,19 +90,9 @@ def _run(arguments: argparse.Namespace) -> bool:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
-    # A signal that is ignored, as under nohup, stays ignored.
-    handlers = {
-        number: signal.signal(number, _stop)
-        for number in (signal.Signals[name] for name in _STOPPING_SIGNALS)
-        if signal.getsignal(number) != signal.SIG_IGN
-    }
+    if (getattr(arguments, "memory", None) or USUAL_LIMIT) < USUAL_LIMIT:
+        return_freed_memory()
     try:
-        return 0 if _run(arguments) else 1
-    except _Stopped as stopped:
-        say(f"dnazip: stopped by {signal.Signals(stopped.number).name}")
-        return _die_of(stopped.number)
+        return run_until_stopped(lambda: 0 if _run(arguments) else 1)
     except BrokenPipeError:
-        return _die_of(signal.SIGPIPE)
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        return die_of(signal.SIGPIPE)

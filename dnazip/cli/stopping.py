@@ -1,0 +1,112 @@
+"""End promptly on a signal, and leave no temporary file.
+
+Python runs a handler only between kernels, and one may take minutes. So a thread watches for the
+signals too, and ends the process itself if the main thread has not done so in a moment.
+"""
+
+import _thread
+import os
+import signal
+import time
+from collections.abc import Callable, Container, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from dnazip.cli.messages import say
+from dnazip.files import temporaries
+
+# Batch systems send the last three when a job is out of time.
+_STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
+_SECONDS_TO_UNWIND = 0.25
+_STANDARD_STREAMS = 3
+
+_ending = _thread.allocate_lock()  # so that only one thread says why
+
+
+class _Stopped(BaseException):
+    """Unwinds the stack on a signal."""
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+def _stop(number: int, frame: object) -> None:
+    raise _Stopped(number)
+
+
+def die_of(number: int) -> int:
+    """End as the signal would have, which is how a shell knows to stop a loop."""
+    signal.signal(number, signal.SIG_DFL)
+    os.kill(os.getpid(), number)
+    return 128 + number
+
+
+def _take_leave(number: int) -> None:
+    temporaries.remove_all()
+    say(f"dnazip: stopped by {signal.Signals(number).name}")
+
+
+def _die_on_this_thread(number: int) -> None:
+    try:
+        import ctypes
+
+        # Python lets only the main thread change a handler.
+        ctypes.CDLL(None).signal(number, None)
+        signal.raise_signal(number)
+    finally:
+        os._exit(128 + number)
+
+
+def _watch(arrivals: int, numbers: Container[int], watching: _thread.LockType) -> None:
+    try:
+        while arrived := os.read(arrivals, 1):
+            if arrived[0] in numbers:
+                time.sleep(_SECONDS_TO_UNWIND)
+                with _ending:
+                    _take_leave(arrived[0])
+                    _die_on_this_thread(arrived[0])
+    finally:
+        watching.release()
+
+
+@contextmanager
+def _watched(numbers: Container[int]) -> Iterator[None]:
+    """Without a descriptor or a thread to spare, the handlers have to do."""
+    with ExitStack() as stack:
+        with suppress(OSError, RuntimeError):
+            arrivals, wakeup = os.pipe()
+            stack.callback(os.close, arrivals)
+            watching = _thread.allocate_lock()
+            stack.callback(watching.acquire)
+            stack.callback(os.close, wakeup)
+            # In the place of a closed stream, the pipe would be taken for /dev/stdin.
+            if arrivals < _STANDARD_STREAMS:
+                stack.close()
+            else:
+                os.set_blocking(wakeup, False)
+                stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(wakeup))
+                # `threading` would take longer to import than all of this takes to run.
+                _thread.start_new_thread(_watch, (arrivals, numbers, watching))
+                watching.acquire()
+        yield
+
+
+def run_until_stopped(command: Callable[[], int]) -> int:
+    """Its exit status."""
+    # A signal that is ignored, as under nohup, stays ignored.
+    handlers = {
+        number: signal.signal(number, _stop)
+        for number in (signal.Signals[name] for name in _STOPPING_SIGNALS)
+        if signal.getsignal(number) != signal.SIG_IGN
+    }
+    stack = ExitStack()
+    try:
+        stack.enter_context(_watched(handlers))
+        return command()
+    except _Stopped as stopped:
+        with _ending:
+            _take_leave(stopped.number)
+            return die_of(stopped.number)
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        stack.close()
