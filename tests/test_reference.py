@@ -142,7 +142,7 @@ def test_the_window_sets_how_far_back_a_strain_may_lie(run):
     for size, bits in [("64K", 16), ("3G", 32), ("20", 20)]:
         archive = run("compress", "--window", size, input=content)[0]
         assert (archive[6], dnazip.decompress(archive)) == (bits, content)
-    assert "the window must be" in run("compress", "--window", "5G", input=content, status=1)[1]
+    assert "the window must be" in run("compress", "--window", "5G", input=content, status=2)[1]
 
 
 def test_the_reference_itself_is_stored_without_one(run, reference, tmp_path):
@@ -173,7 +173,7 @@ def test_joined_archives_take_a_reference_each(run, reference, tmp_path):
     assert (
         pickle.loads(pickle.dumps(dnazip.FastaFile(joined, reference=both)))["1"] == SECOND.decode()
     )
-    assert "only one reference" in run("compress", *options, input=CONTENT, status=1)[1]
+    assert "only one reference" in run("compress", *options, input=CONTENT, status=2)[1]
 
 
 def test_a_region_across_two_runs_does_not_take_in_the_reference(reference, monkeypatch):

@@ -74,6 +74,7 @@ def _write_records(arguments: argparse.Namespace, file: str) -> None:
         with closing(pieces):
             for piece in pieces:
                 output.sink.write(piece)
+                del piece  # so that the next block can have its memory
 
 
 def run(arguments: argparse.Namespace) -> bool:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from dnazip.errors import Blaming, OptionError, file_error
+from dnazip.files import temporaries
 from dnazip.files.inputs import Input, Path
 from dnazip.files.streams import Readable, Sink, Writable, is_text, name_of, status_of
 
@@ -109,6 +110,7 @@ def _open_file(name: str, origin: _Origin, *, force: bool, durable: bool) -> Ite
     temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
     mode = 0o600 if origin.inputs else 0o666
     try:
+        temporaries.in_use.add(temporary)
         with Blaming(name):
             descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             with open(descriptor, "wb", buffering=0) as file:
@@ -124,6 +126,7 @@ def _open_file(name: str, origin: _Origin, *, force: bool, durable: bool) -> Ite
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+        temporaries.in_use.discard(temporary)
 
 
 @contextmanager

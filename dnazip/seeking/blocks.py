@@ -76,7 +76,7 @@ def _take_step(job: tuple[RunDecoder, Step], turn: Turn) -> Joined | None:
 
 def restore_steps(steps: Iterable[Step], threads: int, runs: Runs) -> Generator[Joined, None, None]:
     jobs = ((runs.decoder_for(step.block), step) for step in steps)
-    with closing(map_in_order(_take_step, jobs, threads)) as results:
+    with closing(map_in_order(_take_step, jobs, threads, runs.blocks_at_once)) as results:
         yield from filter(None, results)
 
 

@@ -9,7 +9,7 @@ from xxhash import xxh3_128
 from dnazip._core.window import room_for
 from dnazip.archive import layout
 from dnazip.archive.decoding import RunDecoder, join
-from dnazip.archive.memory import Allowance
+from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.reader import Restorer
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.archive.sections import FrameStart, StoredBlock, block_place, reading
@@ -47,10 +47,13 @@ class Salvager(Restorer):
         return [*(loaded.mark for loaded in self.reference), None]
 
     def _restores(self, frame: FrameStart, found: Found) -> bool:
-        decoder = RunDecoder(frame, bases_for(frame.reference, self.reference, frame.place))
+        reference = bases_for(frame.reference, self.reference, frame.place)
+        decoder = RunDecoder(frame, reference, self._allowance)
         block = self._stored(frame.place, frame, found)
         try:
             join(block, decoder.place(block, nullcontext()))
+        except OverLimitError:
+            raise
         except ArchiveError:
             return False
         return True
@@ -96,7 +99,7 @@ class Salvager(Restorer):
             found = remains.blocks.get(number)
             entry = found.entry if found else next(iter(index[number:]), None)
             if not decoder or (entry and entry.opens_run):
-                decoder = RunDecoder(frame, reference)
+                decoder = RunDecoder(frame, reference, self._allowance)
             window_end = decoder.window_end + room_for(entry.bases if entry else 0)
             if not found:
                 self._lose(
@@ -110,6 +113,8 @@ class Salvager(Restorer):
             placed = None
             try:
                 joined = join(block, placed := decoder.place(block, nullcontext()))
+            except OverLimitError:
+                raise
             except ArchiveError as error:
                 self._lose(block.head.content_size, error)
                 if not placed:

@@ -84,3 +84,4 @@ def select_records(
             start = starts[first - before] if first and first >= before else 0
             yield content[start : starts[stop - before] if stop - before < len(starts) else None]
             passed += len(starts)
+            del joined, content, starts  # so that the next block can have their memory
