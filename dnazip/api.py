@@ -6,12 +6,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from dnazip.algorithms.heuristics import Heuristics
-from dnazip.archive.layout import PAIRED_FILES
+from dnazip.archive.format.layout import PAIRED_FILES
+from dnazip.archive.loading import reference_at
 from dnazip.archive.memory import Allowance
-from dnazip.archive.pool import thread_count
-from dnazip.archive.reference import Reference, References, reference_at
+from dnazip.archive.reference import Reference, References
 from dnazip.archive.results import ArchiveInfo, Summary
-from dnazip.archive.settings import checked_settings
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
@@ -19,15 +18,25 @@ from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
 from dnazip.files.streams import Readable, Source, Writable, read_chunks
 from dnazip.files.wrappers import content_of
+from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
-    from dnazip.archive.reader import Restorer
+    from dnazip.archive.read.reader import Restorer
+    from dnazip.archive.write.settings import Settings
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
 
 def _in_memory(data: Bytes) -> Source:
     return Source(iter([memoryview(data)]), "<bytes>")
+
+
+def _settings_among(arguments: dict[str, Any]) -> "Settings":
+    """Those that every compress function takes, under the names that `checked_settings` has."""
+    from dnazip.archive.write.settings import checked_settings
+
+    keywords = {name: arguments[name] for name in checked_settings.__kwdefaults__ or ()}
+    return checked_settings(arguments["level"], **keywords)
 
 
 def _path_of(source: Path | Readable) -> str:
@@ -54,20 +63,9 @@ def compress(
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
-    from dnazip.archive.writer import write_frame
+    from dnazip.archive.write.writer import write_frame
 
-    settings = checked_settings(
-        level,
-        method=method,
-        threads=threads,
-        strict=strict,
-        thesis_coders=thesis_coders,
-        heuristics=heuristics,
-        bwt_stage=bwt_stage,
-        reference=reference,
-        window=window,
-        memory=memory,
-    )
+    settings = _settings_among(locals())
     return b"".join(write_frame([_in_memory(data)], settings))
 
 
@@ -83,7 +81,7 @@ def decompress(
 
     Paired files need `interleave`, which gives their mates in turn.
     """
-    from dnazip.archive.reader import ArchiveReader
+    from dnazip.archive.read.reader import ArchiveReader
 
     reader = ArchiveReader(
         _in_memory(archive), thread_count(threads), reference_at(reference), Allowance(memory)
@@ -119,23 +117,12 @@ def compress_file(
     then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.storing import store
+    from dnazip.archive.write.storing import store
 
-    settings = checked_settings(
-        level,
-        method=method,
-        threads=threads,
-        strict=strict,
-        thesis_coders=thesis_coders,
-        heuristics=heuristics,
-        bwt_stage=bwt_stage,
-        reference=reference,
-        window=window,
-        memory=memory,
-    )
+    settings = _settings_among(locals())
     take: Callable[..., Source] = content_of
     if shard is not None:
-        from dnazip.archive import shards
+        from dnazip.archive.write import shards
 
         settings = settings._replace(shard=(checked := shards.checked_shard(shard)))
         take = partial(shards.content_of_shard, checked)
@@ -180,21 +167,10 @@ def compress_paired(
 
     The keywords are those of `compress_file`.
     """
-    from dnazip.archive.storing import store
+    from dnazip.archive.write.storing import store
     from dnazip.files.relays import open_inputs
 
-    settings = checked_settings(
-        level,
-        method=method,
-        threads=threads,
-        strict=strict,
-        thesis_coders=thesis_coders,
-        heuristics=heuristics,
-        bwt_stage=bwt_stage,
-        reference=reference,
-        window=window,
-        memory=memory,
-    )
+    settings = _settings_among(locals())
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")
@@ -223,7 +199,7 @@ def _restorer(
     memory: int | None,
     salvage: bool,
 ) -> "Restorer":
-    from dnazip.archive.reader import ArchiveReader
+    from dnazip.archive.read.reader import ArchiveReader
 
     allowance = Allowance(memory)
     if salvage or (memory is not None and opened.status):
@@ -261,7 +237,7 @@ def decompress_file(
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.restoring import restore
+    from dnazip.archive.read.restoring import restore
 
     threads = thread_count(threads)
     with open_input(source) as opened:
@@ -277,7 +253,7 @@ def decompress_file(
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:
     """Describe an archive, given as a path, a binary file or its bytes. Nothing is decoded."""
-    from dnazip.archive.report import describe
+    from dnazip.archive.read.report import describe
 
     if isinstance(source, bytes | bytearray | memoryview):
         return describe(_in_memory(source))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from dnazip._core.buffer import Buffer
+from dnazip._core.base.buffer import Buffer
 
 Bytes: TypeAlias = bytes | bytearray | memoryview | Buffer
 

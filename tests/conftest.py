@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from dnazip._core import cpu
-from dnazip._core.buffer import reuse_freed_memory
-from synthetic import fasta, genome
+from dnazip._core.base import cpu
+from dnazip._core.base.buffer import reuse_freed_memory
+from support.synthetic import fasta, genome
 
 # As the command does. It saves time, and shows up a kernel that counts on fresh memory being zero.
 reuse_freed_memory()

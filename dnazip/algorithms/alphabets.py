@@ -1,13 +1,13 @@
 """The symbols that a text has, in some order, and the text with each replaced by its place."""
 
-from dnazip._core import entropy
+from dnazip._core.entropy import byte_counts
 from dnazip.binary import Bytes, Unpacker, varints
 
 _BITMAP_BYTES = 32
 
 
 def alphabet_of(text: Bytes) -> bytes:
-    return bytes(value for value, count in enumerate(entropy.byte_counts(text)) if count)
+    return bytes(value for value, count in enumerate(byte_counts.byte_counts(text)) if count)
 
 
 def to_places(text: Bytes, alphabet: bytes) -> bytes:
@@ -19,7 +19,7 @@ def from_places(places: Bytes, alphabet: bytes) -> bytes:
 
 
 def proposed_order(text: Bytes) -> bytes:
-    from dnazip._core import symbol_order
+    from dnazip._core.bwt import symbol_order
 
     alphabet = alphabet_of(text)
     return from_places(symbol_order.propose(to_places(text, alphabet), len(alphabet)), alphabet)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from dnazip._core import block_sorting, entropy, rank_coder
-from dnazip._core.suffix_index import SuffixIndex
+from dnazip._core.bwt import block_sorting, rank_coder
+from dnazip._core.entropy import byte_counts
+from dnazip._core.suffix.suffix_index import SuffixIndex
 from dnazip.algorithms import alphabets
 from dnazip.algorithms.recipes import ADAPTIVE, BOOST, RECIPE_BYTES, Recipe, recipe_of
 from dnazip.algorithms.statistical import sample_of
@@ -26,7 +27,7 @@ class Transformed:
         self._index = SuffixIndex(alphabets.to_places(text, alphabet), 256)
         self._column, rows = block_sorting.last_column(self._index)
         self._head = alphabets.write_alphabet(alphabet) + varints(rows)
-        self.runs = max(entropy.count_runs(self._column), 1)
+        self.runs = max(byte_counts.count_runs(self._column), 1)
 
     def _adaptive(self) -> Bytes:
         asked = min(max(_QUESTIONS // self.runs, 1), _MOST_ASKED)
@@ -36,7 +37,7 @@ class Transformed:
         if stage == ADAPTIVE:
             yield self._adaptive()
         elif stage == BOOST:
-            from dnazip._core import boosting, context_tree
+            from dnazip._core.bwt import boosting, context_tree
 
             for recipe in recipes:
                 parts = context_tree.partition(self._index, self._symbols, recipe.order)
@@ -93,7 +94,7 @@ def _decode_column(recipe: Recipe, fields: Unpacker, symbols: int, size: int) ->
         asked = fields.take(1)[0]
         return rank_coder.decode(fields.rest, symbols, asked, size)
     if recipe.stage == BOOST:
-        from dnazip._core import boosting
+        from dnazip._core.bwt import boosting
 
         return boosting.decode(fields.rest, symbols, size)
     from dnazip.algorithms.final_coders import decode_numbers

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from dnazip._core.contraction import POINTERS_FROM, Contraction
-from dnazip._core.descent import Round
-from dnazip._core.entropy import low_order_costs
-from dnazip._core.gain import UNITS_PER_BIT, Gain
-from dnazip._core.suffix_index import SuffixIndex
-from dnazip._core.tree_edges import list_edges
-from dnazip._core.tree_nodes import ALL_STEPS, augmented_nodes, plain_nodes
+from dnazip._core.entropy.byte_counts import low_order_costs
+from dnazip._core.offline.contraction import POINTERS_FROM, Contraction
+from dnazip._core.offline.descent import Round
+from dnazip._core.offline.gain import UNITS_PER_BIT, Gain
+from dnazip._core.offline.tree_edges import list_edges
+from dnazip._core.offline.tree_nodes import ALL_STEPS, augmented_nodes, plain_nodes
+from dnazip._core.suffix.suffix_index import SuffixIndex
 from dnazip.algorithms.heuristics import LARGEST, Heuristics
 from dnazip.algorithms.statistical import STATISTICAL_CODERS, sample_of
 from dnazip.binary import Bytes

@@ -1,7 +1,7 @@
 """Empirical entropies, as Gagie and Manzini define them, without numpy."""
 
-from dnazip._core.context_tree import entropy_bits
-from dnazip._core.suffix_index import SuffixIndex
+from dnazip._core.bwt.context_tree import entropy_bits
+from dnazip._core.suffix.suffix_index import SuffixIndex
 from dnazip.binary import Bytes
 
 

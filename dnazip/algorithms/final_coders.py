@@ -1,7 +1,7 @@
 """From the numbers of a second stage to bytes: Elias codes, and Order0* over two coders."""
 
-from dnazip._core import integer_codes
-from dnazip._core.buffer import Buffer
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.bwt import integer_codes
 from dnazip.algorithms.statistical import STATISTICAL_CODERS
 from dnazip.binary import Bytes, Unpacker, varints
 

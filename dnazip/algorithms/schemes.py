@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from dnazip._core import scheme_reader, scheme_writer
-from dnazip._core.buffer import Buffer
-from dnazip._core.contraction import Contraction
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.offline import scheme_reader, scheme_writer
+from dnazip._core.offline.contraction import Contraction
 from dnazip.binary import Bytes
 
 # As section 4.5 of the thesis names them, in the order of the kernels and of the format.

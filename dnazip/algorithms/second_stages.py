@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dnazip._core.suffix_index import LONGEST_TEXT
+from dnazip._core.suffix.suffix_index import LONGEST_TEXT
 from dnazip.algorithms import alphabets, block_sorting
 from dnazip.algorithms.final_coders import decode_numbers, encode_numbers
 from dnazip.algorithms.recipes import FINAL_CODERS, recipes_named

@@ -7,8 +7,8 @@ Revisited".
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dnazip._core import distance_coding, inversion_frequencies, move_to_front
-from dnazip._core.buffer import Buffer
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.bwt import distance_coding, inversion_frequencies, move_to_front
 from dnazip.algorithms.recipes import FINAL_CODERS
 from dnazip.binary import Bytes
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dnazip._core import arithmetic, run_length
+from dnazip._core.general import arithmetic, run_length
 from dnazip.algorithms import deflate
 from dnazip.binary import Bytes, Unpacker, varints
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.suffix_index import SuffixIndex
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.suffix.suffix_index import SuffixIndex
 from dnazip.algorithms.texts import Numbers, Text, bytes_of, numbers_in, symbols_of
 from dnazip.errors import OptionError
 

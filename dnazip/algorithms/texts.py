@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.suffix_index import LONGEST_TEXT
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.suffix.suffix_index import LONGEST_TEXT
 from dnazip.binary import Bytes
 from dnazip.errors import OptionError
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dnazip._core import block_sorting, context_tree
-from dnazip._core.suffix_index import SuffixIndex
+from dnazip._core.bwt import block_sorting, context_tree
+from dnazip._core.suffix.suffix_index import SuffixIndex
 from dnazip.algorithms import alphabets
 from dnazip.algorithms.entropies import Entropies
 from dnazip.algorithms.texts import (

@@ -5,9 +5,9 @@ from bisect import bisect_left, bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.tree_edges import list_edges
-from dnazip._core.tree_nodes import ALL_STEPS, NODE_FIELDS, augmented_nodes, find_parents
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.offline.tree_edges import list_edges
+from dnazip._core.offline.tree_nodes import ALL_STEPS, NODE_FIELDS, augmented_nodes, find_parents
 from dnazip.algorithms.heuristics import LARGEST
 from dnazip.algorithms.suffixes import index_of
 from dnazip.algorithms.texts import Numbers, Text, numbers_in, symbols_of

@@ -3,9 +3,8 @@
 from _thread import allocate_lock
 from typing import NoReturn, SupportsIndex
 
-from dnazip.archive.layout import BlockHead, consensus_bits
-from dnazip.coders.levels import MIB, Level
-from dnazip.coders.table import (
+from dnazip.archive.format.layout import BlockHead, consensus_bits
+from dnazip.coders.ids import (
     BWT,
     MIXED_BASES,
     MIXED_QUALITIES,
@@ -14,6 +13,7 @@ from dnazip.coders.table import (
     PLACEMENTS,
     TOKENS,
 )
+from dnazip.coders.levels import MIB, Level
 from dnazip.errors import ArchiveError, OptionError
 from dnazip.records.arrays import ARRAY_NAMES, FASTQ
 
@@ -61,14 +61,14 @@ def to_compress(
     tables = [seeding.max_mib * MIB for seeding in level.seedings]
     tables += [level.mapping.max_mib * MIB] if level.mapping else []
     shared = _shared_by_blocks(window_bits, 1 << 62, has_reads=bool(level.mapping)) + sum(tables)
-    growth = _DEEP_GROWTH if level.seedings[0].sparsity < 3 else _USUAL_GROWTH
+    growth = _DEEP_GROWTH if level.seedings[0].sampling_bits < 3 else _USUAL_GROWTH
     each = block_bytes * (_LETTERWISE_GROWTH if letterwise else growth) + _MIXING * level.mixes
     return _INTERPRETER + _READ_MODELS + shared * (not letterwise) + 8 * block_bytes, each
 
 
 def _for_small_things(head: BlockHead) -> int:
     """Records, runs of letters and words of names each take a place in a table."""
-    need = head.tally.records * (_READ_BYTES if head.kind == FASTQ else _RECORD_BYTES)
+    need = head.counts.records * (_READ_BYTES if head.kind == FASTQ else _RECORD_BYTES)
     for array in head.arrays:
         if ARRAY_NAMES[head.kind][array.array] in _RUN_ARRAYS:
             need += array.size * _RUN_GROWTH
@@ -115,9 +115,9 @@ class Allowance:
         self.long_names_turn = allocate_lock()
 
     def note(self, window_bits: int, head: BlockHead) -> None:
-        if head.opens_run:
+        if head.opens_group:
             self._bases, self._has_reads = 0, False
-        self._bases += head.tally.bases
+        self._bases += head.counts.bases
         self._has_reads |= any(array.coder == PLACEMENTS for array in head.arrays)
         shared = _shared_by_blocks(window_bits, self._bases, has_reads=self._has_reads)
         block = _to_restore_block(head)

@@ -1,20 +1,14 @@
 """A reference: bases that come before an archive's own, and are not stored in it."""
 
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
-from typing import NamedTuple, TypeAlias, cast
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
-from xxhash import xxh3_128_digest
-
-from dnazip._core.window import Span
-from dnazip.archive.layout import MOST_REFERENCE_BASES, ReferenceMark
-from dnazip.errors import InputError, OptionError
+from dnazip._core.sequence.window import Span
+from dnazip.archive.format.layout import ReferenceMark
+from dnazip.errors import OptionError
 from dnazip.files.inputs import Path
-from dnazip.files.names import stored_name
 from dnazip.files.streams import name_of, status_of
-
-_PIECE_BYTES = 1 << 20
 
 
 class Loaded(NamedTuple):
@@ -22,37 +16,12 @@ class Loaded(NamedTuple):
     bases: Span
 
 
-def _load(path: str, threads: int) -> Loaded:
-    from dnazip._core.reference_packer import ReferencePacker
-    from dnazip.archive.contents import open_content
-
-    packer = ReferencePacker()
-    with ExitStack() as stack:
-        try:
-            content = stack.enter_context(open_content(path, threads))
-        except OptionError as error:
-            raise InputError(f"{path}: needs a reference itself, so it cannot be one") from error
-        piece = content.read(_PIECE_BYTES)
-        if piece.startswith(b"@") or b"\0" in piece or b">" not in piece:
-            raise InputError(f"{path}: is not FASTA, so it cannot be a reference")
-        while piece:
-            packer.add(piece)
-            if packer.count > MOST_REFERENCE_BASES:
-                raise InputError(
-                    f"{path}: a reference can have {MOST_REFERENCE_BASES:,} bases at most"
-                )
-            piece = content.read(_PIECE_BYTES)
-    packed, bases = packer.finish()
-    if not bases.count:
-        raise InputError(f"{path}: has no bases, so it cannot be a reference")
-    digest = xxh3_128_digest(memoryview(packed))
-    return Loaded(ReferenceMark(stored_name(path), bases.count, digest), bases)
-
-
 class Reference:
     """One file, or several for joined archives. Each is read once, and only if it is needed."""
 
-    def __init__(self, *paths: Path) -> None:
+    def __init__(self, paths: Sequence[Path], loader: Callable[[str, int], Loaded]) -> None:
+        """`loader` reads a path on so many threads."""
+        self._loader = loader
         self.paths = [os.fspath(path) for path in paths]
         self._loaded: dict[str, Loaded] = {}
 
@@ -61,7 +30,7 @@ class Reference:
 
     def _load_once(self, path: str, threads: int) -> Loaded:
         if path not in self._loaded:
-            self._loaded[path] = _load(path, threads)
+            self._loaded[path] = self._loader(path, threads)
         return self._loaded[path]
 
     def load(self, threads: int = 1) -> Loaded:
@@ -72,16 +41,6 @@ class Reference:
 
 
 References: TypeAlias = Path | Sequence[Path] | Reference
-
-
-def reference_at(given: References | None) -> Reference | None:
-    if given is None or isinstance(given, Reference):
-        return given
-    paths = given if isinstance(given, list | tuple) else [given]
-    for path in paths:
-        if not isinstance(path, str | os.PathLike):
-            raise OptionError(f"a reference must be a path, not {type(path).__name__}")
-    return Reference(*cast("Sequence[Path]", paths)) if paths else None
 
 
 def paths_of(reference: Reference | None) -> list[str]:

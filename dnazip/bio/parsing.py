@@ -12,8 +12,8 @@ from Bio import SeqIO
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
-from dnazip._core.line_splitter import Lines
-from dnazip._core.tidy_reads import TidyReads
+from dnazip._core.fastx.line_splitter import Lines
+from dnazip._core.fastx.tidy_reads import TidyReads
 from dnazip.bio.untidy_fastq import first_word, parse_untidy
 from dnazip.errors import warn
 from dnazip.records.blocks import opens_like_fastq

@@ -7,7 +7,8 @@ from typing import Any, cast
 from Bio import SeqIO
 from Bio.SeqRecord import SeqRecord
 
-from dnazip.archive.reference import References, reference_at, refuse_as_output
+from dnazip.archive.loading import reference_at
+from dnazip.archive.reference import References, refuse_as_output
 from dnazip.bio.keywords import also_taking
 from dnazip.bio.parsing import STRAY_BYTES, parse_content
 from dnazip.coders.levels import DEFAULT_LEVEL

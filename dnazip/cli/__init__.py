@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import sys
 from collections.abc import Sequence
 
 __all__ = ["main"]
@@ -20,6 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.freeze()
         gc.enable()
         return run_command(arguments)
+    except ImportError as error:
+        print(f"dnazip: {error}", file=sys.stderr)
+        return 1
     finally:
         gc.freeze()  # spares the interpreter its last collections
         gc.enable()

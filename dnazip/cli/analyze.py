@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import dnazip
 from dnazip.algorithms.entropies import Entropies
 from dnazip.algorithms.recipes import STAGE_NAMES
-from dnazip.archive.contents import open_content
+from dnazip.archive.loading import open_content
 from dnazip.archive.reference import Reference
-from dnazip.archive.settings import BLOCK_BYTES, METHODS
+from dnazip.archive.write.settings import BLOCK_BYTES, METHODS
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.messages import as_text, printable

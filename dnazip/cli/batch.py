@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import BinaryIO, TextIO
 
-from dnazip._core.buffer import reuse_freed_memory
+from dnazip._core.base.buffer import reuse_freed_memory
 from dnazip.archive.reference import Reference, refuse_as_output
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
@@ -42,7 +42,7 @@ def open_report(
     name: str | None, inputs: Iterable[str], reference: Reference | None, *, force: bool
 ) -> Iterator[Sink]:
     """A new file, wrapped as its name says, or else standard output. It replaces no input."""
-    from dnazip.archive.wrapping import wrapped
+    from dnazip.files.wrapping import wrapped
 
     destination = standard_output() if name in (None, STANDARD_STREAM) else str(name)
     refuse_as_output(reference, destination)

@@ -5,11 +5,11 @@ import sys
 from contextlib import closing
 
 import dnazip
-from dnazip.archive.pool import thread_count
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, source_for, standard_output
 from dnazip.files.inputs import open_input
 from dnazip.files.outputs import open_output
+from dnazip.threads.pool import thread_count
 
 SUMMARY = "write the content of archives to standard output"
 DESCRIPTION = (
@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _write_records(arguments: argparse.Namespace, file: str) -> None:
-    from dnazip.archive.layout import Shard
+    from dnazip.archive.format.layout import Shard
     from dnazip.seeking.selection import select_records
 
     wanted = Shard(*arguments.shard) if arguments.shard else arguments.records

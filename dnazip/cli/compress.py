@@ -9,8 +9,8 @@ from functools import partial
 from typing import BinaryIO
 
 import dnazip
-from dnazip.archive.layout import PAIRED_FILES
-from dnazip.archive.settings import METHODS, SCHEMES
+from dnazip.archive.format.layout import PAIRED_FILES
+from dnazip.archive.write.settings import METHODS, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics

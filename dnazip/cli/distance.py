@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from dnazip.archive.reference import Reference
-from dnazip.archive.settings import checked_settings
+from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.batch import attempt, named_or_standard_output, shown, source_for
 from dnazip.cli.compress import add_levels
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _sequences(
     files: list[str], threads: int, reference: Reference | None
 ) -> Iterator[tuple[str, bytes]]:
-    from dnazip.archive.contents import open_content
+    from dnazip.archive.loading import open_content
     from dnazip.records.sequences import letters_of, records_of
 
     for file in files:

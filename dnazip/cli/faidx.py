@@ -106,7 +106,7 @@ class _Printer:
                 yield b"".join(self._catalogue.letters(record, start + done, stop))
 
     def _print_letters(self, record: int, start: int, end: int) -> None:
-        from dnazip._core.line_wrapper import wrap_lines
+        from dnazip._core.fastx.line_wrapper import wrap_lines
 
         width = self._arguments.length
         width = min((self._catalogue.width(record) if width is None else width) or end, end)

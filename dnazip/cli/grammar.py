@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from dnazip.algorithms.descent import Rule, descend
 from dnazip.algorithms.heuristics import Heuristics
-from dnazip.archive.contents import open_content
+from dnazip.archive.loading import open_content
 from dnazip.archive.reference import Reference
-from dnazip.archive.settings import BLOCK_BYTES, SCHEMES
+from dnazip.archive.write.settings import BLOCK_BYTES, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics

@@ -5,7 +5,7 @@ import os
 import time
 from contextlib import ExitStack
 
-from dnazip.archive.settings import checked_settings
+from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
 from dnazip.cli.compress import add_levels, check_archive_destination, report
@@ -37,7 +37,7 @@ def _stem(path: str) -> str:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    from dnazip.archive.storing import store
+    from dnazip.archive.write.storing import store
     from dnazip.bio.sam import fastq_files
 
     named = options.named_output(arguments)

@@ -2,7 +2,7 @@
 
 import argparse
 
-from dnazip.archive.reference import Reference
+from dnazip.archive.loading import reference_at
 
 STANDARD_STREAM = "-"
 
@@ -50,7 +50,7 @@ class _AddReference(argparse.Action):
         self, _: object, arguments: argparse.Namespace, path: object, option: object = None
     ) -> None:
         earlier = arguments.reference.paths if arguments.reference else ()
-        arguments.reference = Reference(*earlier, str(path))
+        arguments.reference = reference_at([*earlier, str(path)])
 
 
 def add_reference(

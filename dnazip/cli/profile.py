@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from dnazip.archive.settings import checked_settings
+from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, named_or_standard_output, shown, source_for
 from dnazip.cli.compress import add_levels
@@ -57,7 +57,7 @@ def _picture_format(arguments: argparse.Namespace) -> str:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    from dnazip.archive.contents import open_content
+    from dnazip.archive.loading import open_content
     from dnazip.measures.profiles import profile_records
 
     if len(arguments.files) > 1 or not arguments.bin:

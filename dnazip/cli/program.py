@@ -9,7 +9,7 @@ from importlib import import_module
 from keyword import iskeyword
 
 import dnazip
-from dnazip._core.buffer import return_freed_memory
+from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError

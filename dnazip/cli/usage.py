@@ -19,7 +19,7 @@ def _check_one_reference(arguments: argparse.Namespace) -> None:
 
 
 def _check_compress(arguments: argparse.Namespace) -> None:
-    from dnazip.archive.settings import checked_settings
+    from dnazip.archive.write.settings import checked_settings
 
     _check_one_reference(arguments)
     if arguments.paired:
@@ -39,7 +39,7 @@ def _check_compress(arguments: argparse.Namespace) -> None:
 
 
 def _check_decompress(arguments: argparse.Namespace) -> None:
-    from dnazip.archive.layout import PAIRED_FILES
+    from dnazip.archive.format.layout import PAIRED_FILES
 
     outputs = arguments.output or []
     if arguments.interleave and outputs[1:]:

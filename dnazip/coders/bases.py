@@ -5,12 +5,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeAlias
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.literal_pages import PAGE_BASES, LiteralPages
-from dnazip._core.script_reader import Script, ScriptPages
-from dnazip._core.window import Span, Window
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.dna.literals.literal_pages import PAGE_BASES, LiteralPages
+from dnazip._core.dna.script.script_reader import Script, ScriptPages
+from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import LONGEST_VARINT, Bytes, Unpacker
-from dnazip.coders.table import DNA, LETTERS, LETTERWISE, MIXED_BASES, Coded, decode_array
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import DNA, LETTERS, LETTERWISE, MIXED_BASES, Coded
 
 # `read(start, end)` gives that part of a payload, or as much of it as there is.
 Read: TypeAlias = Callable[[int, int], Bytes]
@@ -74,7 +75,7 @@ def decode_packed(coded: Coded, count: int) -> Buffer:
     """Bases under a coder that needs no other block."""
     if coded.coder not in LETTERWISE:
         return Buffer(decode_array(coded))
-    from dnazip._core import quartets
+    from dnazip._core.general import quartets
 
     packed, _, others = quartets.pack(decode_array(coded), LETTERS)
     if others or coded.size != count:
@@ -83,7 +84,7 @@ def decode_packed(coded: Coded, count: int) -> Buffer:
 
 
 def _unmix(coded: Coded, count: int, window: Window) -> Span:
-    from dnazip._core import base_mixer
+    from dnazip._core.dna.mixing import base_mixer
 
     span = window.reserve(count)
     base_mixer.decode(coded.payload, span)

@@ -3,8 +3,8 @@
 from dnazip.algorithms import block_sorting
 from dnazip.algorithms.recipes import ADAPTIVE, Recipe, recipes_named
 from dnazip.binary import Bytes
+from dnazip.coders.ids import BWT, PLAIN, Coded
 from dnazip.coders.levels import Level
-from dnazip.coders.table import BWT, PLAIN, Coded
 
 decode = block_sorting.decode
 

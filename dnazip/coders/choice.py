@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from dnazip.algorithms.statistical import STATISTICAL_CODERS, sample_of
 from dnazip.binary import Bytes
-from dnazip.coders.levels import Level
-from dnazip.coders.table import (
+from dnazip.coders.ids import (
     ARITHMETIC,
     BWT,
     MIXED_TEXT,
@@ -15,8 +14,9 @@ from dnazip.coders.table import (
     REPEATS,
     ZSTANDARD,
     Coded,
-    encode_with,
 )
+from dnazip.coders.levels import Level
+from dnazip.coders.table import encode_with
 
 _OF_THE_THESIS = range(len(STATISTICAL_CODERS))
 _USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)

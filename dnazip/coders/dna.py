@@ -6,18 +6,18 @@ wait its turn, and it fixes everything that the search will see: threads cannot 
 
 from typing import NamedTuple
 
-from dnazip._core.alignments import Alignments
-from dnazip._core.buffer import Buffer
-from dnazip._core.joints import settle_joints
-from dnazip._core.parse import choose_segments, chosen_prices
-from dnazip._core.script_writer import write_script
-from dnazip._core.search import Search
-from dnazip._core.seeds import SeedIndex
-from dnazip._core.window import Span, Window
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.dna.match.alignments import Alignments
+from dnazip._core.dna.match.boundaries import settle_joints
+from dnazip._core.dna.match.optimal_parse import choose_segments, chosen_prices
+from dnazip._core.dna.match.search import Search
+from dnazip._core.dna.script.script_writer import write_script
+from dnazip._core.sequence.seeds import SeedIndex
+from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import varints
+from dnazip.coders.ids import DNA, MIXED_BASES, Coded
 from dnazip.coders.levels import MIB, Level, Seeding
 from dnazip.coders.literals import encode_literals, price_as_literals
-from dnazip.coders.table import DNA, MIXED_BASES, Coded
 
 _LARGE_REFERENCE = 64 * MIB
 _MOST_REFERENCE_SEEDS = 200_000_000
@@ -37,7 +37,7 @@ class Entered(NamedTuple):
 
 
 class IndexedReference:
-    """For all the runs of one frame."""
+    """For all the solid groups of one frame."""
 
     def __init__(self, bases: Span, seeds: SeedIndex) -> None:
         self.bases, self.seeds = bases, seeds
@@ -52,15 +52,15 @@ def index_reference(bases: Span, level: Level) -> IndexedReference:
     """A large one needs longer seeds to tell its places apart, and fewer to fit its table."""
     seeding = level.seedings[0]
     if bases.count > _LARGE_REFERENCE:
-        sparsity = ((bases.count - 1) // _MOST_REFERENCE_SEEDS).bit_length()
-        seeding = Seeding(24, 24, max(sparsity, seeding.sparsity), 1, 2048)
+        sampling_bits = ((bases.count - 1) // _MOST_REFERENCE_SEEDS).bit_length()
+        seeding = Seeding(24, 24, max(sampling_bits, seeding.sampling_bits), 1, 2048)
     seeds = SeedIndex(*seeding._replace(max_mib=2048))
     seeds.insert_all(bases)
     return IndexedReference(bases, seeds)
 
 
 class DnaEncoder:
-    """Codes the bases of one run's blocks. The steps use up the lists that they are given."""
+    """Codes the bases of a solid group. The steps use up the lists that they are given."""
 
     def __init__(self, level: Level, window_bits: int, reference: IndexedReference | None) -> None:
         self._level, self._reference = level, reference
@@ -86,7 +86,7 @@ class DnaEncoder:
         coded_literals, model = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
         if self._level.mixes and model:
-            from dnazip._core import base_mixer
+            from dnazip._core.dna.mixing import base_mixer
 
             if mixed := base_mixer.encode(entered.span, model, segments, len(payload) - 1):
                 return Coded(MIXED_BASES, len(entered.packed), mixed)

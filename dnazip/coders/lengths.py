@@ -1,10 +1,11 @@
 """The lengths of reads, and which mate each is."""
 
-from dnazip._core import length_coder
-from dnazip._core.read_table import ReadTable
+from dnazip._core.reads import length_coder
+from dnazip._core.sequence.read_table import ReadTable
 from dnazip.coders.choice import encode_array, smallest
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import LENGTHS, PLAIN, Coded, checked
 from dnazip.coders.levels import Level
-from dnazip.coders.table import LENGTHS, PLAIN, Coded, checked, decode_array
 
 
 def encode_lengths(table: ReadTable, level: Level) -> Coded:

@@ -1,6 +1,6 @@
 """What each level spends. None of it matters to a decoder."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dnazip.errors import OptionError
 
@@ -11,7 +11,7 @@ MIB = 1 << 20
 class Seeding(NamedTuple):
     span: int  # bases that must agree in being purine or pyrimidine
     exact: int  # those in the middle that must agree wholly
-    sparsity: int  # one word in 2**sparsity is a seed
+    sampling_bits: int  # one word in 2**sampling_bits is a seed
     depth: int  # tens of seeds kept for each bucket
     max_mib: int  # of the table
 
@@ -35,7 +35,7 @@ class Training(NamedTuple):
 
 
 class Mapping(NamedTuple):
-    sparsity: int  # one word in 2**sparsity is a seed
+    sampling_bits: int  # one word in 2**sampling_bits is a seed
     effort: int  # candidates tried for one read
     tries: int  # for one seed
     max_mib: int  # of the table
@@ -71,61 +71,92 @@ class Level(NamedTuple):
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
 
-_QUICK = Training(((0, 1),), 128 * KIB, 0, 0, path_order=2, max_order=3, least_saving=6)
-_LIGHT = Training(((4, 16),), 64 * KIB, 10, 1, path_order=2, max_order=4)
-_USUAL = Training(((4, 16),), 128 * KIB, 14, 1, path_order=2, max_order=4)
-_FULL = Training(((0, 12), (3, 13), (4, 16)), 512 * KIB, 20, 4, path_order=3, max_order=5)
+_LIGHT = Training(
+    shapes=((4, 16),),
+    sample_bytes=64 * KIB,
+    sample_passes=10,
+    full_passes=1,
+    path_order=2,
+    max_order=4,
+)
+_USUAL = _LIGHT._replace(sample_bytes=128 * KIB, sample_passes=14)
+_QUICK = _USUAL._replace(
+    shapes=((0, 1),), sample_passes=0, full_passes=0, max_order=3, least_saving=6
+)
+_FULL = Training(
+    shapes=((0, 12), (3, 13), (4, 16)),
+    sample_bytes=512 * KIB,
+    sample_passes=20,
+    full_passes=4,
+    path_order=3,
+    max_order=5,
+)
 
-_ONE_ROUND = ((30, 120, 500),)
-_TWO_ROUNDS = ((30, 120), (500, 2000))
-_THREE_ROUNDS = ((50, 100), (200, 400), (800, 1600, 3200))
-_MANY_ROUNDS = ((50,), (100,), (200,), (400,), (800,), (1600,), (3200, 6400))
+# The rounds in which a context for qualities is searched for.
+_ONE = ((30, 120, 500),)
+_TWO = ((30, 120), (500, 2000))
+_THREE = ((50, 100), (200, 400), (800, 1600, 3200))
+_MANY = ((50,), (100,), (200,), (400,), (800,), (1600,), (3200, 6400))
 
-# For each level in turn: what all content uses, and then what reads and names do.
-_GENERAL = [
-    ([Seeding(28, 16, 8, 1, 64)], Searching(1, 36, 2, 2, 0), _QUICK, 1, 16 * KIB),
-    ([Seeding(24, 8, 6, 1, 128)], Searching(1, 20, 4, 4, 0), _LIGHT, 3, 32 * KIB),
-    ([Seeding(22, 8, 5, 1, 256)], Searching(1, 17, 8, 6, 0), _LIGHT, 5, 64 * KIB),
-    ([Seeding(22, 6, 4, 1, 512)], Searching(1, 15, 16, 8, 0), _USUAL, 7, 128 * KIB),
-    ([Seeding(22, 6, 3, 1, 512)], Searching(1, 13, 16, 12, 0), _USUAL, 9, 256 * KIB),
-    ([Seeding(22, 6, 2, 1, 1024)], Searching(1, 11, 24, 16, 1), _USUAL, 12, 8 * MIB),
-    ([Seeding(22, 6, 2, 2, 2048)], Searching(2, 9, 32, 20, 1), _FULL, 16, 8 * MIB),
-    (
-        [Seeding(24, 0, 2, 3, 2048), Seeding(14, 14, 2, 2, 1024)],
-        Searching(2, 9, 48, 24, 1),
-        _FULL,
-        19,
-        8 * MIB,
-    ),
-]
-_FOR_READS = [
-    (None, Modelling(64 * KIB, _ONE_ROUND, 1 << 10, 32, 1), Naming(8 * KIB, 1)),
-    (Mapping(4, 12, 1, 64), Modelling(128 * KIB, _ONE_ROUND, 1 << 11, 64, 2), Naming(16 * KIB, 2)),
-    (
-        Mapping(4, 24, 1, 128),
-        Modelling(128 * KIB, _TWO_ROUNDS, 1 << 12, 128, 2),
-        Naming(32 * KIB, 3),
-    ),
-    (
-        Mapping(3, 32, 2, 128),
-        Modelling(256 * KIB, _TWO_ROUNDS, 1 << 14, 256, 2),
-        Naming(32 * KIB, 4),
-    ),
-    (
-        Mapping(3, 48, 2, 128),
-        Modelling(448 * KIB, _THREE_ROUNDS, 1 << 15, 256, 3),
-        Naming(48 * KIB, 4),
-    ),
-    (Mapping(2, 100, 3, 512), Modelling(MIB, _THREE_ROUNDS, 1 << 15, 256, 4), Naming(128 * KIB, 4)),
-    (Mapping(2, 200, 4, 512), Modelling(MIB, _MANY_ROUNDS, 1 << 15, 256, 6), Naming(256 * KIB, 5)),
-    (Mapping(2, 400, 8, 512), Modelling(2 * MIB, _MANY_ROUNDS, 1 << 15, 256, 10), Naming(MIB, 6)),
-]
-LEVELS = {
-    number: Level(
-        *general, *for_reads, number**2 // 8 + 1, tries_bwt=number > 1, searches_order=number > 6
-    )
-    for number, (general, for_reads) in enumerate(zip(_GENERAL, _FOR_READS, strict=True), start=1)
+# Level 8 has a second index, of short exact k-mers.
+_SHORT = (Seeding(span=14, exact=14, sampling_bits=2, depth=2, max_mib=1024),)
+
+# A row for each field of the classes above, and a column for each level. Level 9 is level 8 with
+# mixing. Sizes are in KiB.
+# fmt: off
+_TABLE: dict[str, tuple[Any, ...]] = {
+    "level":                   (     1,      2,      3,      4,      5,      6,     7,      8),
+    "seeding.span":            (    28,     24,     22,     22,     22,     22,    22,     24),
+    "seeding.exact":           (    16,      8,      8,      6,      6,      6,     6,      0),
+    "seeding.sampling_bits":   (     8,      6,      5,      4,      3,      2,     2,      2),
+    "seeding.depth":           (     1,      1,      1,      1,      1,      1,     2,      3),
+    "seeding.max_mib":         (    64,    128,    256,    512,    512,   1024,  2048,   2048),
+    "more_seedings":           (    (),     (),     (),     (),     (),     (),    (), _SHORT),
+    "searching.tries":         (     1,      1,      1,      1,      1,      1,     2,      2),
+    "searching.demand":        (    36,     20,     17,     15,     13,     11,     9,      9),
+    "searching.effort":        (     2,      4,      8,     16,     16,     24,    32,     48),
+    "searching.longest_indel": (     2,      4,      6,      8,     12,     16,    20,     24),
+    "searching.bridges":       (     0,      0,      0,      0,      0,      1,     1,      1),
+    "training":                (_QUICK, _LIGHT, _LIGHT, _USUAL, _USUAL, _USUAL, _FULL,  _FULL),
+    "zstandard":               (     1,      3,      5,      7,      9,     12,    16,     19),
+    "exhaustive_bytes":        (    16,     32,     64,    128,    256,   8192,  8192,   8192),
+    "mapping.sampling_bits":   (  None,      4,      4,      3,      3,      2,     2,      2),
+    "mapping.effort":          (  None,     12,     24,     32,     48,    100,   200,    400),
+    "mapping.tries":           (  None,      1,      1,      2,      2,      3,     4,      8),
+    "mapping.max_mib":         (  None,     64,    128,    128,    128,    512,   512,    512),
+    "modelling.sample":        (    64,    128,    128,    256,    448,   1024,  1024,   2048),
+    "modelling.rounds":        (  _ONE,   _ONE,   _TWO,   _TWO, _THREE, _THREE, _MANY,  _MANY),
+    "modelling.contexts":      (  1024,   2048,   4096,  16384,  32768,  32768, 32768,  32768),
+    "modelling.tables":        (    32,     64,    128,    256,    256,    256,   256,    256),
+    "modelling.passes":        (     1,      2,      2,      2,      3,      4,     6,     10),
+    "naming.trial_bytes":      (     8,     16,     32,     32,     48,    128,   256,   1024),
+    "naming.depth":            (     1,      2,      3,      4,      4,      4,     5,      6),
+    "repeat_depth":            (     1,      1,      2,      3,      4,      5,     7,      9),
+    "tries_bwt":               ( False,   True,   True,   True,   True,   True,  True,   True),
+    "searches_order":          ( False,  False,  False,  False,  False,  False,  True,   True),
 }
+# fmt: on
+_SIZES = ("exhaustive_bytes", "modelling.sample", "naming.trial_bytes")
+
+
+def _level_in(column: int) -> Level:
+    groups: dict[str, dict[str, Any]] = {}
+    for name, row in _TABLE.items():
+        group, _, field = name.rpartition(".")
+        groups.setdefault(group, {})[field] = row[column] * KIB if name in _SIZES else row[column]
+    own = groups[""]
+    del own["level"]
+    return Level(
+        seedings=[Seeding(**groups["seeding"]), *own.pop("more_seedings")],
+        searching=Searching(**groups["searching"]),
+        mapping=Mapping(**groups["mapping"]) if groups["mapping"]["effort"] else None,
+        modelling=Modelling(**groups["modelling"]),
+        naming=Naming(**groups["naming"]),
+        **own,
+    )
+
+
+LEVELS = {number: _level_in(column) for column, number in enumerate(_TABLE["level"])}
 LEVELS[9] = LEVELS[8]._replace(mixes=True)
 DEFAULT_LEVEL = 5
 

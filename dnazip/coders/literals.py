@@ -2,10 +2,16 @@
 
 from typing import NamedTuple
 
-from dnazip._core import literal_pages
-from dnazip._core.buffer import Buffer
-from dnazip._core.literal_model import Counts, LiteralModel
-from dnazip._core.literal_paths import best_path, count_along, even_prices, sample, scattered_path
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.dna.literals import literal_pages
+from dnazip._core.dna.literals.literal_model import Counts, LiteralModel
+from dnazip._core.dna.literals.literal_paths import (
+    best_path,
+    count_along,
+    even_prices,
+    sample,
+    scattered_path,
+)
 from dnazip.coders.levels import Training
 
 _SWITCH_BITS = 11

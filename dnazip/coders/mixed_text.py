@@ -1,6 +1,6 @@
 """Context mixing for names, and for any other array."""
 
-from dnazip._core import text_mixer
+from dnazip._core.general import text_mixer
 from dnazip.binary import Bytes
 from dnazip.coders.levels import Level
 

@@ -1,10 +1,11 @@
 """Names as columns of tokens, unless a general coder does better."""
 
-from dnazip._core.read_table import ReadTable
+from dnazip._core.sequence.read_table import ReadTable
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, smallest
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import TOKENS, Coded, checked
 from dnazip.coders.levels import KIB, Level
-from dnazip.coders.table import TOKENS, Coded, checked, decode_array
 
 _TOO_FEW_BYTES = 400  # to be worth loading the coder for
 _FEW_BYTES = 4 * KIB
@@ -16,7 +17,7 @@ def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
     """`names` are lines, and the last belongs to the table's last read."""
     if len(names) < _TOO_FEW_BYTES or level.thesis_coders:
         return encode_array(names, level)
-    from dnazip._core import name_model, name_writer
+    from dnazip._core.names import name_model, name_writer
 
     try:
         payload = name_writer.encode(names, table, *level.naming)
@@ -31,14 +32,14 @@ def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
 def decode_names(coded: Coded, table: ReadTable) -> Bytes:
     if coded.coder != TOKENS:
         return decode_array(coded)
-    from dnazip._core import name_model
+    from dnazip._core.names import name_model
 
     return checked(coded, name_model.decode(coded.payload, coded.size, table))
 
 
 def decode_tokens_within(coded: Coded, table: ReadTable, token_room: int) -> Bytes | None:
     """None if the names are too long for that much memory, which only decoding them shows."""
-    from dnazip._core import name_model
+    from dnazip._core.names import name_model
 
     try:
         return checked(coded, name_model.decode(coded.payload, coded.size, table, token_room))

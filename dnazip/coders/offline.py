@@ -2,21 +2,14 @@
 
 from itertools import chain
 
-from dnazip._core.buffer import Buffer
+from dnazip._core.base.buffer import Buffer
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.schemes import SCHEME_ARRAYS, read_arrays, write_arrays
 from dnazip.binary import Bytes, Unpacker, varints
 from dnazip.coders.choice import encode_part
+from dnazip.coders.ids import CODER_NAMES, OFFLINE, PLAIN, Coded, largest_part
 from dnazip.coders.levels import Level
-from dnazip.coders.table import (
-    CODER_NAMES,
-    GENERAL_CODERS,
-    OFFLINE,
-    PLAIN,
-    Coded,
-    decode_array,
-    largest_part,
-)
+from dnazip.coders.table import GENERAL_CODERS, decode_general
 from dnazip.errors import TooNewError
 
 
@@ -59,4 +52,4 @@ def parts_of(coded: Coded) -> dict[str, Coded]:
 
 def decode(coded: Coded) -> Buffer:
     scheme, least, parts = _open(coded)
-    return read_arrays(scheme, map(decode_array, parts.values()), coded.size, *least)
+    return read_arrays(scheme, map(decode_general, parts.values()), coded.size, *least)

@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from dnazip._core import quality_writer
-from dnazip._core.buffer import Buffer
-from dnazip._core.quality_sample import Sample
-from dnazip._core.quality_sides import Sides
-from dnazip._core.quality_walk import Walk
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.qualities import quality_writer
+from dnazip._core.qualities.quality_sample import Sample
+from dnazip._core.qualities.quality_walk import Walk
+from dnazip._core.qualities.side_information import SideInformation
 from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
+from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, Coded
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.quality_search import Term, search_terms
-from dnazip.coders.table import BWT, MIXED_QUALITIES, QUALITIES, Coded, encode_with
+from dnazip.coders.table import encode_with
 
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
@@ -28,7 +29,7 @@ class Plan(NamedTuple):
 
 
 class QualityEncoder:
-    """Codes the qualities of one run's blocks. Only `plan` has to wait its turn."""
+    """Codes the qualities of a solid group. Only `plan` has to wait its turn."""
 
     def __init__(self, level: Level) -> None:
         self._level = level
@@ -38,7 +39,9 @@ class QualityEncoder:
         self._searched_size = 0
         self._idle_workspaces: list[Buffer] = []
 
-    def plan(self, qualities: Buffer, alphabet: bytes, sides: Callable[[], Sides]) -> Plan:
+    def plan(
+        self, qualities: Buffer, alphabet: bytes, sides: Callable[[], SideInformation]
+    ) -> Plan:
         self._blocks += 1
         # Terms count in ranks, so a new value shifts their meaning.
         stale = not set(alphabet) <= set(self._plan.alphabet)
@@ -53,7 +56,7 @@ class QualityEncoder:
             self._searched_size = len(qualities)
         return self._plan
 
-    def encode(self, qualities: Buffer, sides: Sides, plan: Plan) -> Coded:
+    def encode(self, qualities: Buffer, sides: SideInformation, plan: Plan) -> Coded:
         modelling = self._level.modelling
         walk = Walk(qualities, plan.alphabet, sides)
         try:
@@ -68,7 +71,7 @@ class QualityEncoder:
         if len(qualities) <= _FEW_QUALITIES or self._repeats_win(qualities, len(payload)):
             coded = smallest([encode_array(qualities, self._level), coded])
         if self._level.mixes:
-            from dnazip._core import quality_mixer
+            from dnazip._core.qualities import quality_mixer
 
             if mixed := quality_mixer.encode(
                 qualities, plan.alphabet, sides, len(coded.payload) - 1

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
-from dnazip._core.quality_sample import Sample
-from dnazip._core.quality_walk import CONTEXT_LIMIT, FEATURE_COUNT, TERM_LIMIT
+from dnazip._core.qualities.quality_sample import Sample
+from dnazip._core.qualities.quality_walk import CONTEXT_LIMIT, FEATURE_COUNT, TERM_LIMIT
 
 _LEVELS = (2, 3, 4, 6, 10, 16)
 _MOST_EXACT_LEVELS = 320

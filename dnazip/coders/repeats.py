@@ -1,8 +1,8 @@
 """Substitute approximate repeats in protein, or any other letters that are not bases."""
 
-from dnazip._core import repeat_coder
-from dnazip._core.buffer import Buffer
-from dnazip._core.repeat_search import find_repeats
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.protein import repeat_coder
+from dnazip._core.protein.repeat_search import find_repeats
 from dnazip.binary import Bytes
 from dnazip.coders.levels import Level
 

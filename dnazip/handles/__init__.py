@@ -5,7 +5,7 @@ import os
 from typing import Any, BinaryIO, Literal, TextIO, overload
 
 from dnazip.archive.reference import References
-from dnazip.archive.settings import checked_settings
+from dnazip.archive.write.settings import checked_settings
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
 from dnazip.files.streams import is_text, name_of

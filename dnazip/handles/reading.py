@@ -8,15 +8,16 @@ from collections.abc import Generator
 from contextlib import ExitStack, closing
 from typing import Any
 
-from dnazip.archive.decoding import Runs
-from dnazip.archive.pool import thread_count
-from dnazip.archive.reader import ArchiveReader
-from dnazip.archive.reference import References, reference_at
+from dnazip.archive.loading import reference_at
+from dnazip.archive.read.decoding import SolidGroups
+from dnazip.archive.read.reader import ArchiveReader
+from dnazip.archive.reference import References
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, UnreadableError, file_error
 from dnazip.files.inputs import open_input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Readable, Source, read_chunks
+from dnazip.threads.pool import thread_count
 
 _NEAR = 8 << 20  # reading on is quicker than a jump
 
@@ -72,7 +73,9 @@ class ContentReader(io.RawIOBase):
 
         def blocks() -> Generator[list[Bytes], None, None]:
             steps = steps_to(directory, first, len(directory.blocks))
-            with closing(restore_steps(steps, threads, Runs(directory.reference))) as restored:
+            with closing(
+                restore_steps(steps, threads, SolidGroups(directory.reference))
+            ) as restored:
                 yield from (joined.contents for joined in restored)
 
         threads = self._threads

@@ -11,8 +11,8 @@ from queue import Queue
 from typing import Any
 
 from dnazip.archive.reference import refuse_as_output
-from dnazip.archive.settings import Settings
-from dnazip.archive.writer import write_frame
+from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.writer import write_frame
 from dnazip.errors import Blaming, OptionError, warn
 from dnazip.files.names import misleading_archive_name
 from dnazip.files.positional import Positional

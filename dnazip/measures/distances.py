@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from itertools import combinations
 
-from dnazip.archive.pool import map_in_order
-from dnazip.archive.sections import StoredBlock, walk
-from dnazip.archive.settings import Settings
-from dnazip.archive.writer import write_frame
+from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Source
+from dnazip.threads.pool import map_in_order
 
 _UPPER = bytes.maketrans(bytes(range(97, 123)), bytes(range(65, 91)))
 

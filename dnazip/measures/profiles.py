@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.outlines import outline_lines
-from dnazip.archive.settings import Settings
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.fastx.record_index import index_lines
+from dnazip.archive.write.settings import Settings
 from dnazip.coders.dna import DnaEncoder, index_reference
 from dnazip.errors import InputError
 from dnazip.files.streams import Source
-from dnazip.records.arrays import FASTA, OUTLINE_ARRAYS
+from dnazip.records.arrays import FASTA, RECORD_INDEX_ARRAYS
 from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.join import speller_for
 from dnazip.records.split import split_block
@@ -56,16 +56,16 @@ class _Pricer:
         loaded = settings.reference and settings.reference.load(settings.threads)
         self._reference = index_reference(loaded.bases, settings.level) if loaded else None
         self._settings = settings
-        self._start_run()
+        self._start_group()
 
-    def _start_run(self) -> None:
+    def _start_group(self) -> None:
         reference, window_bits = self._reference, self._settings.window_bits
         self._encoder = DnaEncoder(self._settings.level, window_bits, reference)
         self._room = reference.most_bases_after(window_bits) if reference else inf
 
     def prices(self, packed: Buffer, count: int) -> Buffer:
         if count > self._room:
-            self._start_run()
+            self._start_group()
         self._room -= count
         return self._encoder.prices(self._encoder.enter(self._encoder.sample(packed, count)))
 
@@ -76,14 +76,14 @@ def profile_records(content: Source, settings: Settings, bin_size: int) -> Itera
         split = split_block(block, fasta_in_doubt=True) if isinstance(block, Block) else None
         if not split or split.kind != FASTA:
             raise InputError(f"{content.name}: is not FASTA")
-        count = split.tally.bases
+        count = split.counts.bases
         prices = pricer.prices(split.bases, count) if count else b""
         spent = np.cumsum([0, *np.frombuffer(memoryview(prices), np.uint16)]) / _PRICES_PER_BIT
         tile_starts = np.minimum(np.arange(len(spent)) * _TILE_BASES, count)
-        speller = speller_for(split.tally, count, split.arrays)
-        outline = outline_lines(*(split.arrays[name] for name in OUTLINE_ARRAYS))
-        titles, start = bytes(outline.titles).split(b"\n"), 0
-        for number, length in enumerate(memoryview(outline.lengths).cast("I")):
+        speller = speller_for(split.counts, count, split.arrays)
+        index = index_lines(*(split.arrays[name] for name in RECORD_INDEX_ARRAYS))
+        titles, start = bytes(index.titles).split(b"\n"), 0
+        for number, length in enumerate(memoryview(index.lengths).cast("I")):
             if number:
                 yield from [record.finish(bin_size)] if record else []
                 record = _Growing(b"")

@@ -10,7 +10,7 @@ FASTQ = 3
 LINE_ARRAYS = ("names", "text", "spacing", "lengths", "line_kinds", "line_widths", "line_counts")
 READ_ARRAYS = ("qualities", "names", "plus_lines", "text", "layouts", "forms")
 LETTER_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths", "other_letters")
-OUTLINE_ARRAYS = ("names", "lengths", "line_kinds", "line_widths", "line_counts")
+RECORD_INDEX_ARRAYS = ("names", "lengths", "line_kinds", "line_widths", "line_counts")
 NAME_ARRAYS = ("names", "plus_lines")
 
 # An array's id is its place in its kind's tuple.
@@ -21,7 +21,7 @@ ARRAY_NAMES = {
 }
 
 
-class Tally(NamedTuple):
+class BlockCounts(NamedTuple):
     records: int = 0  # that start in the block
     letters: int = 0  # of sequence, whatever the alphabet
     bases: int = 0  # that the block adds to the window

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.letter_joiner import Speller
-from dnazip._core.line_joiner import SPARE_BYTES, join_lines
-from dnazip._core.read_table import ReadTable
-from dnazip._core.window import Span
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.fastx.line_joiner import SPARE_BYTES, join_lines
+from dnazip._core.letters.letter_joiner import Speller
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import Span
 from dnazip.binary import Bytes
-from dnazip.records.arrays import BYTES, LETTER_ARRAYS, LINE_ARRAYS, Tally
+from dnazip.records.arrays import BYTES, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts
 
 if TYPE_CHECKING:
-    from dnazip._core.interleaver import Interleaver
+    from dnazip._core.fastx.interleaver import Interleaver
 
 
 class JoinedReads(NamedTuple):
@@ -26,18 +26,20 @@ class Joined(NamedTuple):
     reads: JoinedReads | None = None
 
 
-def speller_for(tally: Tally, bases: int, arrays: dict[str, Bytes]) -> Speller:
+def speller_for(counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:
     spelling = (arrays.get(name, b"") for name in LETTER_ARRAYS)
-    return Speller(tally.letters, bases, tally.slot_limit, *spelling)
+    return Speller(counts.letters, bases, counts.slot_limit, *spelling)
 
 
-def join_block(kind: int, size: int, tally: Tally, bases: Span, arrays: dict[str, Bytes]) -> Joined:
+def join_block(
+    kind: int, size: int, counts: BlockCounts, bases: Span, arrays: dict[str, Bytes]
+) -> Joined:
     """One of FASTA or of bytes."""
     if kind == BYTES:
         return Joined([arrays.get("bytes", b"")])
-    lead = size + SPARE_BYTES - tally.letters
-    content = speller_for(tally, bases.count, arrays).spell(0, tally.letters, bases, 0, lead)
-    starts = join_lines(content, tally.letters, *(arrays.get(name, b"") for name in LINE_ARRAYS))
+    lead = size + SPARE_BYTES - counts.letters
+    content = speller_for(counts, bases.count, arrays).spell(0, counts.letters, bases, 0, lead)
+    starts = join_lines(content, counts.letters, *(arrays.get(name, b"") for name in LINE_ARRAYS))
     return Joined([content], starts)
 
 
@@ -48,7 +50,7 @@ def as_one_file(joined: Joined, interleaver: "Interleaver") -> tuple[memoryview,
         table, entry_sizes, _ = joined.reads
         content, starts = interleaver.merge(joined.contents, table, entry_sizes)
     elif joined.reads:
-        from dnazip._core.read_joiner import record_starts
+        from dnazip._core.fastx.read_joiner import record_starts
 
         starts = record_starts(joined.reads.entry_sizes)
     return memoryview(content), memoryview(starts).cast("I")

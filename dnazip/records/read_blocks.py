@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeAlias
 
-from dnazip._core.read_parser import Reads
-from dnazip._core.read_splitter import ReadSplitter
+from dnazip._core.fastx.read_parser import Reads
+from dnazip._core.fastx.read_splitter import ReadSplitter
 from dnazip.records.arrays import Fault, Part
 
 # `read_after(start, size)` gives `start` and then input, up to `size` bytes in all.

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
-from dnazip._core.line_splitter import Lines
-from dnazip._core.outlines import outline_lines
+from dnazip._core.fastx.line_splitter import Lines
+from dnazip._core.fastx.record_index import index_lines
 from dnazip.binary import Bytes
-from dnazip.records.arrays import OUTLINE_ARRAYS
+from dnazip.records.arrays import RECORD_INDEX_ARRAYS
 from dnazip.records.blocks import cut_blocks
 from dnazip.records.read_blocks import ReadAfter, ReadBlock
 from dnazip.records.split import holds_fasta
@@ -38,9 +38,9 @@ def records_of(read_after: ReadAfter) -> list[tuple[bytes, bytes]]:
         if isinstance(block, ReadBlock):
             continue
         lines = Lines(*block)
-        outline = outline_lines(*(getattr(lines, name) for name in OUTLINE_ARRAYS))
-        rest, *opened = bytes(outline.titles).split(b"\n")
-        ends = accumulate(memoryview(outline.lengths).cast("I"), initial=0)
+        index = index_lines(*(getattr(lines, name) for name in RECORD_INDEX_ARRAYS))
+        rest, *opened = bytes(index.titles).split(b"\n")
+        ends = accumulate(memoryview(index.lengths).cast("I"), initial=0)
         first, *others = (memoryview(lines.letters)[start:end] for start, end in pairwise(ends))
         titles[-1] += rest
         pieces[-1] += first

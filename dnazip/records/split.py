@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.holes import fill_holes
-from dnazip._core.letter_splitter import Spelling
-from dnazip._core.line_splitter import Lines
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.fastx.line_splitter import Lines
+from dnazip._core.letters.letter_splitter import Spelling
+from dnazip._core.letters.n_runs import fill_holes
 from dnazip.binary import Bytes
-from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, Fault, Part, Tally
+from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
 
 _LONE_LETTER = 1
@@ -21,7 +21,7 @@ _FREE_TEXT = 1 << 16
 
 class Split(NamedTuple):
     kind: int
-    tally: Tally
+    counts: BlockCounts
     bases: Buffer
     arrays: dict[str, Bytes]  # all but the bases
     part: Part
@@ -40,11 +40,11 @@ def letter_arrays(spelling: Spelling) -> dict[str, Bytes]:
     return {name: getattr(spelling, name) for name in LETTER_ARRAYS}
 
 
-def _split_fasta(lines: Lines) -> tuple[Tally, Buffer, dict[str, Bytes]]:
+def _split_fasta(lines: Lines) -> tuple[BlockCounts, Buffer, dict[str, Bytes]]:
     spelling = Spelling(lines.letters)
     packed, count, slot_limit = pack_letters(spelling, len(lines.letters))
     arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(spelling)
-    return Tally(lines.records, len(lines.letters), count, slot_limit), packed, arrays
+    return BlockCounts(lines.records, len(lines.letters), count, slot_limit), packed, arrays
 
 
 def _fault_in(block: Block, lines: Lines) -> Fault | None:
@@ -67,5 +67,5 @@ def split_block(block: Block, *, fasta_in_doubt: bool) -> Split:
     lines = Lines(*block)
     part = Part(block.content, lines.line_ends, _fault_in(block, lines))
     if not holds_fasta(block, lines, in_doubt=fasta_in_doubt):
-        return Split(BYTES, Tally(), Buffer(), {"bytes": block.content}, part)
+        return Split(BYTES, BlockCounts(), Buffer(), {"bytes": block.content}, part)
     return Split(FASTA, *_split_fasta(lines), part)

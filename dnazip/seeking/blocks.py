@@ -5,15 +5,15 @@ from contextlib import closing, nullcontext, suppress
 from functools import partial
 from typing import NamedTuple
 
-from dnazip._core.window import Span
-from dnazip.archive.decoding import PLACING_ARRAYS, Placed, RunDecoder, Runs, join
-from dnazip.archive.pool import Turn, map_in_order
-from dnazip.archive.sections import StoredBlock, reading
+from dnazip._core.sequence.window import Span
+from dnazip.archive.format.sections import StoredBlock, reading
+from dnazip.archive.read.decoding import PLACING_ARRAYS, GroupDecoder, Placed, SolidGroups, join
 from dnazip.coders.bases import DnaPages
-from dnazip.coders.table import DNA, MIXED_BASES, PLACEMENTS
+from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
+from dnazip.threads.pool import Turn, map_in_order
 
 
 class Step(NamedTuple):
@@ -29,7 +29,7 @@ def dna_pages(directory: Directory, number: int) -> DnaPages | None:
         return None
     with reading(directory.blocks[number].place):
         read = partial(directory.read, number, payload)
-        return DnaPages(read, payload.end - payload.start, head.fields.tally.bases)
+        return DnaPages(read, payload.end - payload.start, head.fields.counts.bases)
 
 
 def _earliest_used_by(directory: Directory, number: int) -> int:
@@ -37,12 +37,12 @@ def _earliest_used_by(directory: Directory, number: int) -> int:
     if any(
         each.coder in (PLACEMENTS, MIXED_BASES) for each in directory.head(number).payloads.values()
     ):
-        return block.run_start
+        return block.group_start
     if not (pages := dna_pages(directory, number)):
         return number
     with reading(block.place):
         source = directory.origins[number] + pages.whole_script().earliest_source()
-    return min(max(block_holding(starts, source), block.run_start), number)
+    return min(max(block_holding(starts, source), block.group_start), number)
 
 
 def _first_needed(directory: Directory, first: int, stop: int) -> int:
@@ -51,12 +51,12 @@ def _first_needed(directory: Directory, first: int, stop: int) -> int:
     out_of_reach = block_holding(starts, starts[first] + block.window_size) + 1
     needed = first
     for number in range(first, stop):
-        if needed == block.run_start or directory.blocks[number].run_start != block.run_start:
+        if needed == block.group_start or directory.blocks[number].group_start != block.group_start:
             break
         # The consensus remembers more than the window.
         if number < out_of_reach or "placements" in directory.head(number).payloads:
             needed = min(needed, _earliest_used_by(directory, number))
-    while block.run_start < needed < first:
+    while block.group_start < needed < first:
         first -= 1
         needed = min(needed, _earliest_used_by(directory, first))
     return needed
@@ -68,20 +68,22 @@ def steps_to(directory: Directory, first: int, stop: int) -> Iterator[Step]:
         yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
 
 
-def _take_step(job: tuple[RunDecoder, Step], turn: Turn) -> Joined | None:
+def _take_step(job: tuple[GroupDecoder, Step], turn: Turn) -> Joined | None:
     decoder, (block, wanted) = job
     placed = decoder.place(block, turn)
     return join(block, placed) if wanted else None
 
 
-def restore_steps(steps: Iterable[Step], threads: int, runs: Runs) -> Generator[Joined, None, None]:
-    jobs = ((runs.decoder_for(step.block), step) for step in steps)
-    with closing(map_in_order(_take_step, jobs, threads, runs.blocks_at_once)) as results:
+def restore_steps(
+    steps: Iterable[Step], threads: int, groups: SolidGroups
+) -> Generator[Joined, None, None]:
+    jobs = ((groups.decoder_for(step.block), step) for step in steps)
+    with closing(map_in_order(_take_step, jobs, threads, groups.blocks_at_once)) as results:
         yield from filter(None, results)
 
 
 class _Replay(NamedTuple):
-    runs: Runs
+    groups: SolidGroups
     next_block: int
 
 
@@ -101,27 +103,27 @@ class Blocks:
         self._idle: list[_Replay] = []  # taken out while in use, so threads need no lock
 
     def _resumed(self, number: int) -> _Replay | None:
-        """The latest replay, if it is in this block's run and has not passed the block."""
+        """The latest replay, if it is in this block's group and has not passed the block."""
         with suppress(IndexError):
             replay = self._idle.pop()
-            if self._directory.blocks[number].run_start < replay.next_block <= number:
+            if self._directory.blocks[number].group_start < replay.next_block <= number:
                 return replay
         return None
 
     def _place(self, number: int) -> Placed:
         needed = _first_needed(self._directory, number, number + 1)
-        # Only a replay from the start of its run has all that any later block may need.
-        lasting = needed == self._directory.blocks[number].run_start
-        runs, first = (lasting and self._resumed(number)) or _Replay(
-            Runs(self._directory.reference), needed
+        # Only a replay from the start of its solid group has all that any later block may need.
+        lasting = needed == self._directory.blocks[number].group_start
+        groups, first = (lasting and self._resumed(number)) or _Replay(
+            SolidGroups(self._directory.reference), needed
         )
         for each in range(first, number + 1):
             block = self._directory.block(each, PLACING_ARRAYS)
-            placed = _detached(runs.decoder_for(block).place(block, nullcontext()))
+            placed = _detached(groups.decoder_for(block).place(block, nullcontext()))
             if each < number:
                 self._cache.put(self._place, (each,), placed)
         if lasting:
-            self._idle[:] = [_Replay(runs, number + 1)]
+            self._idle[:] = [_Replay(groups, number + 1)]
         return placed
 
     def placed(self, number: int) -> Placed:

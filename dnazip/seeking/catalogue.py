@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from itertools import accumulate, islice
 from typing import Any
 
-from dnazip._core.interleaver import Interleaver
-from dnazip.archive.reference import References, reference_at
+from dnazip._core.fastx.interleaver import Interleaver
+from dnazip.archive.loading import reference_at
+from dnazip.archive.reference import References
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, DnazipWarning, warn
 from dnazip.files.inputs import Path
@@ -22,7 +23,7 @@ from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import block_holding, whole_directory
 from dnazip.seeking.irregularities import Irregularities, split_again
 from dnazip.seeking.letters import Letters
-from dnazip.seeking.outlines import Outline, outline_of, read_outline
+from dnazip.seeking.record_index import RecordIndex, read_record_index, record_index_of
 
 _CACHE_BYTES = 256 << 20
 _FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
@@ -67,26 +68,26 @@ class Catalogue:
             raise TypeError("an archive can be pickled only if it was opened by its path")
         return _reopen, (self._path, self._reference_paths, self.directory.digests)
 
-    def _read_outline(self, block: int) -> Outline:
+    def _read_record_index(self, block: int) -> RecordIndex:
         if block in self._recounted:
-            return outline_of(split_again(self.directory, self._blocks, block))
-        return read_outline(self.directory, block)
+            return record_index_of(split_again(self.directory, self._blocks, block))
+        return read_record_index(self.directory, block)
 
-    def _outline(self, block: int) -> Outline:
-        return self._cache.get(self._read_outline, block)
+    def _record_index(self, block: int) -> RecordIndex:
+        return self._cache.get(self._read_record_index, block)
 
     def _rest_of_title(self, block: int) -> bytes:
         """What later blocks hold of this one's last title."""
         rest = b""
-        while not self._outline(block).lengths[-1] and block + 1 < len(self.directory.blocks):
+        while not self._record_index(block).lengths[-1] and block + 1 < len(self.directory.blocks):
             block += 1
-            rest += self._outline(block).titles[0]
+            rest += self._record_index(block).titles[0]
             if self.directory.blocks[block].entry.records:
                 break
         return rest
 
     def _add_records(self, block: int) -> None:
-        titles, lengths, *_ = self._outline(block)
+        titles, lengths, *_ = self._record_index(block)
         text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
         self.names += _FIRST_WORDS.findall(text)
         ends = accumulate(lengths[:-1], initial=self._letters.starts[block])
@@ -102,18 +103,18 @@ class Catalogue:
 
     def title(self, record: int) -> str:
         block, place = self._find(record)
-        titles = self._outline(block).titles
+        titles = self._record_index(block).titles
         rest = self._rest_of_title(block) if place + 2 == len(titles) else b""
         return text_of(titles[place + 1] + rest)
 
     def width(self, record: int) -> int:
         """Of its first line; 0 may stand for a line that holds all."""
         block, place = self._find(record)
-        outline = self._outline(block)
-        if outline.lengths[place + 1] or not self.length(record):
-            return outline.widths[place + 1]
+        index = self._record_index(block)
+        if index.lengths[place + 1] or not self.length(record):
+            return index.widths[place + 1]
         block = block_holding(self._letters.starts, self._starts[record])
-        return self._outline(block).widths[0]
+        return self._record_index(block).widths[0]
 
     def is_read(self, record: int) -> bool:
         return self.directory.head(self._find(record)[0]).fields.kind == FASTQ

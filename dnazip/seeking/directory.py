@@ -7,11 +7,9 @@ from itertools import accumulate
 from operator import add
 from typing import NamedTuple
 
-from dnazip._core.window import Span, room_for
-from dnazip.archive import layout
-from dnazip.archive.memory import Allowance
-from dnazip.archive.reference import Reference, bases_for
-from dnazip.archive.sections import (
+from dnazip._core.sequence.window import Span, room_for
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import (
     FrameStart,
     StoredBlock,
     block_place,
@@ -20,8 +18,10 @@ from dnazip.archive.sections import (
     reading,
     walk,
 )
-from dnazip.archive.shard_order import ShardOrder
-from dnazip.coders.table import Coded
+from dnazip.archive.format.shard_order import ShardOrder
+from dnazip.archive.memory import Allowance
+from dnazip.archive.reference import Reference, bases_for
+from dnazip.coders.ids import Coded
 from dnazip.errors import ArchiveError
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import ARRAY_NAMES
@@ -36,7 +36,7 @@ class Location(NamedTuple):
     number: int  # in its frame
     offset: int
     entry: layout.IndexEntry
-    run_start: int  # the first block of its run, counted through the archive
+    group_start: int  # the first block of its solid group, counted through the archive
 
     @property
     def reference_room(self) -> int:
@@ -101,9 +101,9 @@ class Directory:
         entries = [block.entry for block in self.blocks]
         self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
         self.record_starts = [0, *accumulate(entry.records for entry in entries)]
-        # The reference comes before the bases of a block that opens a run.
+        # The reference comes before the bases of a block that opens a solid group.
         leads = [
-            block.reference_room * (block.run_start == n) for n, block in enumerate(self.blocks)
+            block.reference_room * (block.group_start == n) for n, block in enumerate(self.blocks)
         ]
         rooms = (lead + room_for(entry.bases) for lead, entry in zip(leads, entries, strict=True))
         self.window_starts = [0, *accumulate(rooms)]
@@ -118,11 +118,11 @@ class Directory:
 
     def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> FrameStart:
         frame = read_opening(self._file.stream_from(start), frame_number)
-        offset, run_start = start + marker.opening_size, len(self.blocks)
+        offset, group_start = start + marker.opening_size, len(self.blocks)
         for number, entry in enumerate(marker.entries):
-            run_start = len(self.blocks) if entry.opens_run else run_start
+            group_start = len(self.blocks) if entry.opens_group else group_start
             place = block_place(self.name, frame_number, number, offset)
-            self.blocks.append(Location(place, frame, number, offset, entry, run_start))
+            self.blocks.append(Location(place, frame, number, offset, entry, group_start))
             offset += entry.stored_size
         self.digests += marker.digests
         return frame

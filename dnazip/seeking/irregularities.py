@@ -1,10 +1,11 @@
-"""What in an archive's records is not as the index and the outlines say."""
+"""What in an archive's records is not as the indexes say."""
 
-from dnazip._core.line_splitter import Lines
-from dnazip._core.record_checker import RecordChecker, may_hold_protein
-from dnazip.archive.sections import reading
+from dnazip._core.fastx.line_splitter import Lines
+from dnazip._core.fastx.record_checker import RecordChecker, may_hold_protein
+from dnazip.archive.format.sections import reading
 from dnazip.binary import Bytes
-from dnazip.coders.table import ABSENT, decode_array
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import ABSENT
 from dnazip.records.arrays import BYTES, FASTA, FASTQ
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.directory import Directory

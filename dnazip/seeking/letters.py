@@ -5,14 +5,14 @@ from functools import partial
 from itertools import accumulate, groupby
 from typing import TypeAlias
 
-from dnazip._core.buffer import Buffer
-from dnazip._core.excerpt import gather
-from dnazip._core.letter_joiner import Speller
-from dnazip._core.literal_pages import PAGE_BASES, SIDE_BY_SIDE
-from dnazip._core.script_reader import Script
-from dnazip._core.window import Span
-from dnazip.archive.decoding import decode_line_arrays
-from dnazip.archive.sections import reading
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.dna.literals.literal_pages import PAGE_BASES, SIDE_BY_SIDE
+from dnazip._core.dna.script.excerpt import gather
+from dnazip._core.dna.script.script_reader import Script
+from dnazip._core.letters.letter_joiner import Speller
+from dnazip._core.sequence.window import Span
+from dnazip.archive.format.sections import reading
+from dnazip.archive.read.decoding import decode_line_arrays
 from dnazip.binary import Bytes
 from dnazip.coders.bases import DnaPages
 from dnazip.records.arrays import FASTQ, LETTER_ARRAYS
@@ -98,7 +98,7 @@ class Letters:
             return Script.of_literals(0, count), origin, 0, whole
         page = pages.scripts.page_at(position - origin)
         script = self._cache.get(self._decode_script, number, page)
-        reach = min(origin - starts[block.run_start], block.window_size)
+        reach = min(origin - starts[block.group_start], block.window_size)
         return script, origin, reach, partial(self._literals, number, literal_pages)
 
     def _gather(self, start: int, end: int, budget: int) -> Span | None:
@@ -109,8 +109,8 @@ class Letters:
     def _make_speller(self, number: int) -> Speller:
         block = self._directory.block(number, LETTER_ARRAYS)
         with reading(block.place):
-            tally = block.head.tally
-            return speller_for(tally, tally.bases, decode_line_arrays(block.arrays))
+            counts = block.head.counts
+            return speller_for(counts, counts.bases, decode_line_arrays(block.arrays))
 
     def _spell(self, parts: list[tuple[int, int, int]]) -> list[Bytes] | None:
         """Parts of consecutive blocks of FASTA, in one sweep; or None if that takes too much."""
@@ -137,10 +137,10 @@ class Letters:
             start = stop
 
     def _group_of(self, part: tuple[int, int, int]) -> tuple[bool, int]:
-        """Whether it is decoded whole, and its run: a whole reference may lie between two."""
+        """Whether it is decoded whole, and its solid group: a reference may lie between two."""
         directory, block = self._directory, part[0]
         is_whole = block in self._recounted or directory.head(block).fields.kind == FASTQ
-        return is_whole, directory.blocks[block].run_start
+        return is_whole, directory.blocks[block].group_start
 
     def _split_again(self, block: int) -> Buffer:
         return split_again(self._directory, self._blocks, block).letters

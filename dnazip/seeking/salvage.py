@@ -6,14 +6,14 @@ from itertools import pairwise
 
 from xxhash import xxh3_128
 
-from dnazip._core.window import room_for
-from dnazip.archive import layout
-from dnazip.archive.decoding import RunDecoder, join
+from dnazip._core.sequence.window import room_for
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import FrameStart, StoredBlock, block_place, reading
+from dnazip.archive.format.shard_order import fault_between
 from dnazip.archive.memory import Allowance, OverLimitError
-from dnazip.archive.reader import Restorer
+from dnazip.archive.read.decoding import GroupDecoder, join
+from dnazip.archive.read.reader import Restorer
 from dnazip.archive.reference import Reference, bases_for
-from dnazip.archive.sections import FrameStart, StoredBlock, block_place, reading
-from dnazip.archive.shard_order import fault_between
 from dnazip.errors import ArchiveError, warn
 from dnazip.files.positional import Positional
 from dnazip.records.join import Joined
@@ -48,7 +48,7 @@ class Salvager(Restorer):
 
     def _restores(self, frame: FrameStart, found: Found) -> bool:
         reference = bases_for(frame.reference, self.reference, frame.place)
-        decoder = RunDecoder(frame, reference, self._allowance)
+        decoder = GroupDecoder(frame, reference, self._allowance)
         block = self._stored(frame.place, frame, found)
         try:
             join(block, decoder.place(block, nullcontext()))
@@ -66,7 +66,7 @@ class Salvager(Restorer):
             for mark in self._possible_marks(remains)
         ]
         trials = [
-            found for found in remains.blocks.values() if found.head.opens_run and guesses[1:]
+            found for found in remains.blocks.values() if found.head.opens_group and guesses[1:]
         ]
         right = (guess for found in trials for guess in guesses if self._restores(guess, found))
         return next(right, guesses[0])
@@ -98,8 +98,8 @@ class Salvager(Restorer):
         for number in range(max(len(index), max(remains.blocks, default=-1) + 1)):
             found = remains.blocks.get(number)
             entry = found.entry if found else next(iter(index[number:]), None)
-            if not decoder or (entry and entry.opens_run):
-                decoder = RunDecoder(frame, reference, self._allowance)
+            if not decoder or (entry and entry.opens_group):
+                decoder = GroupDecoder(frame, reference, self._allowance)
             window_end = decoder.window_end + room_for(entry.bases if entry else 0)
             if not found:
                 self._lose(

@@ -3,14 +3,14 @@
 from collections.abc import Generator, Iterator
 from contextlib import closing
 
-from dnazip._core.interleaver import Interleaver
-from dnazip.archive.decoding import Runs
-from dnazip.archive.layout import Shard
+from dnazip._core.fastx.interleaver import Interleaver
+from dnazip.archive.format.layout import Shard
+from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
-from dnazip.archive.reader import refuse_paired
+from dnazip.archive.read.decoding import SolidGroups
+from dnazip.archive.read.reader import refuse_paired
 from dnazip.archive.reference import Reference
-from dnazip.archive.sections import StoredBlock, walk
-from dnazip.archive.shard_order import in_shard_order
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Source, read_chunks
@@ -32,7 +32,7 @@ class _Steps:
         sections = walk(Source(read_chunks(self._archive.file, name), name))
         for section in in_shard_order(sections, name):
             if isinstance(section, StoredBlock):
-                records += section.head.tally.records
+                records += section.head.counts.records
                 wanted = records > self._first or not self._first
                 self.skipped = self.skipped if wanted else records
                 yield Step(section, wanted)
@@ -77,7 +77,9 @@ def select_records(
         return
     steps, interleaver, passed = _Steps(archive, directory, first, stop), Interleaver(), 0
     taken = steps if interleave else _unpaired(steps, archive.name)
-    with closing(restore_steps(taken, threads, Runs(reference, Allowance(memory)))) as blocks:
+    with closing(
+        restore_steps(taken, threads, SolidGroups(reference, Allowance(memory)))
+    ) as blocks:
         for joined in blocks:
             content, starts = as_one_file(joined, interleaver)
             before = steps.skipped + passed

@@ -1,9 +1,9 @@
 """Divide an archive's records into equal shares that keep mates together."""
 
-from dnazip.archive.layout import Shard
+from dnazip.archive.format.layout import Shard
 from dnazip.records.arrays import FASTQ
 from dnazip.seeking.directory import Directory, block_holding
-from dnazip.seeking.outlines import read_outline
+from dnazip.seeking.record_index import read_record_index
 
 _UNEVENNESS = 16  # a share may start off its place by one part in so many
 
@@ -14,7 +14,7 @@ def _first_mate_from(directory: Directory, record: int) -> int:
     if block == len(directory.blocks) or not (place := record - directory.record_starts[block]):
         return directory.record_starts[block]
     if directory.head(block).fields.kind == FASTQ:
-        mates = read_outline(directory, block).mates
+        mates = read_record_index(directory, block).mates
         while place < len(mates) and mates[place] > mates[place - 1]:
             place += 1
     return directory.record_starts[block] + place
@@ -25,9 +25,9 @@ def _start_of_share(directory: Directory, share: int, shares: int) -> int:
     total = directory.record_starts[-1]
     step = 2 if total > 4 * shares else 1
     record = -(-total * share // (step * shares)) * step
-    # From the start of a run nothing has to be replayed, which is worth a share that is uneven.
-    runs = {directory.record_starts[block.run_start] for block in directory.blocks}
-    nearest = min(runs, key=lambda start: (abs(start - record), start), default=0)
+    # From the start of a solid group nothing is replayed, which is worth an uneven share.
+    groups = {directory.record_starts[block.group_start] for block in directory.blocks}
+    nearest = min(groups, key=lambda start: (abs(start - record), start), default=0)
     if share < shares and abs(nearest - record) * _UNEVENNESS * shares <= total:
         return nearest
     return _first_mate_from(directory, record)

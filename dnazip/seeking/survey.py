@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dnazip.archive import layout
-from dnazip.archive.settings import USUAL_WINDOW_BITS
+from dnazip.archive.format import layout
+from dnazip.archive.write.settings import USUAL_WINDOW_BITS
 from dnazip.errors import TooNewError
 from dnazip.files.positional import Positional
 

@@ -9,15 +9,17 @@ from unittest.mock import patch
 import dnazip
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.recipes import recipes_named
-from dnazip.archive import layout
-from dnazip.archive.decoding import RunDecoder, join
-from dnazip.archive.sections import StoredBlock, walk
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.read.decoding import GroupDecoder, join
 from dnazip.coders import bwt, offline
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded
 from dnazip.coders.levels import LEVELS
-from dnazip.coders.table import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded, decode_array, encode_with
+from dnazip.coders.table import encode_with
 from dnazip.files.streams import Source
-from sequencer import fastq, interleaved, mate_pairs, shotgun, wandering_qualities
-from synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
+from support.sequencer import fastq, interleaved, mate_pairs, shotgun, wandering_qualities
+from support.synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
 
 CODERS = {name: number for number, name in CODER_NAMES.items()}
 GENOME = fasta(genome(2500), genome(700, 1).lower() + b"NNNRYUU") + b"; note\r\n>x y\r\nAC GT\nA\n"
@@ -99,7 +101,7 @@ def restore_block(coder, kind, data):
     (*before, block), name = slots(coder, kind)[sum(data[:1]) % len(slots(coder, kind))]
     coded = as_coded(coder, data[1:]) if coder else Coded(PLAIN, len(data[1:]), data[1:])
     block = block._replace(arrays=block.arrays | {name: coded})
-    decoder = RunDecoder(block.frame, None)
+    decoder = GroupDecoder(block.frame, None)
     for earlier in before:
         decoder.place(earlier, nullcontext())
     with suppress(dnazip.ArchiveError):

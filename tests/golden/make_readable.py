@@ -3,18 +3,20 @@
 from itertools import cycle
 from unittest.mock import patch
 
-import test_fasta
-import test_fastq
-import test_names
+from coders import test_names
+from coders.test_consensus import knotted_reads
+from coders.test_level9_and_protein import REPETITIVE, RESIDUES, homologue
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
-from dnazip.archive.layout import Shard
+from dnazip.archive.format.layout import Shard
 from dnazip.coders import qualities
+from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.quality_search import Term
-from dnazip.coders.table import BWT, GENERAL_CODERS, MIXED_TEXT, REPEATS, encode_with
+from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from sequencer import Read, fastq, interleaved, mate_pairs, shotgun
-from synthetic import (
+from records import test_fasta, test_fastq
+from support.sequencer import Read, fastq, interleaved, mate_pairs, shotgun
+from support.synthetic import (
     alternating_classes,
     archive_of_anything,
     bases,
@@ -27,8 +29,6 @@ from synthetic import (
     rebuilt,
     reverse_complement,
 )
-from test_best import REPETITIVE, RESIDUES, homologue
-from test_consensus import knotted_reads
 
 SOURCE = genome(3000)
 REFERENCE_CONTENT = fasta(SOURCE[:2000], SOURCE[2000:].lower() + b"NNN")
@@ -54,9 +54,9 @@ def with_plain_qualities(reads):
 
 
 def under_coder(coder, content):
-    def recode(kind, tally, arrays):
+    def recode(kind, counts, arrays):
         arrays[0] = encode_with(coder, content, LEVELS[5])
-        return kind, tally
+        return kind, counts
 
     return rebuilt(archive_of_anything(content, level=1, method="bwt"), recode), content
 
@@ -90,7 +90,7 @@ def _of_fastq():
     yield "untidy-fastq", joined([made(b"".join(twins)), made(test_fastq.BOM + twins[0][:-9])])
     knotted = fastq(with_plain_qualities(knotted_reads(0)[:260]))
     yield "reads", made(knotted, block_bytes=20_000)
-    yield "reads-in-runs", made(knotted[:30_000], block_bytes=4000, window_bits=12, run_blocks=2)
+    yield "reads-in-runs", made(knotted[:30_000], block_bytes=4000, window_bits=12, group_blocks=2)
     yield "reads-thesis", made(fastq(shotgun(SOURCE, 9)), thesis_coders=True)
     yield "reads-fast", made(fastq(shotgun(SOURCE, 20)), level=1)
     yield "long-reads", made(fastq(shotgun(SOURCE, 4, 1200, errors=0.03, indels=0.01)))

@@ -2,9 +2,9 @@
 
 from unittest.mock import patch
 
-from dnazip.archive import layout
-from dnazip.coders.table import PLAIN, Coded
-from synthetic import archive_of, fasta, genome, rebuilt
+from dnazip.archive.format import layout
+from dnazip.coders.ids import PLAIN, Coded
+from support.synthetic import archive_of, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(600))
 SOUND = archive_of(CONTENT)
@@ -16,9 +16,9 @@ def with_header(version=1, flags=0, window_bits=30):
 
 
 def with_arrays(change, **options):
-    def apply(kind, tally, arrays):
+    def apply(kind, counts, arrays):
         arrays |= change(arrays)
-        return kind, tally
+        return kind, counts
 
     return rebuilt(SOUND, apply, **options)
 
@@ -58,7 +58,7 @@ def archives():
     yield "other-magic", flipped(1), "not a dnazip archive"
     yield "new-version", with_header(version=255), "upgrade"
     yield "new-flag", with_header(flags=128), "upgrade"
-    yield "new-kind", rebuilt(SOUND, lambda kind, tally, arrays: (255, tally)), "upgrade"
+    yield "new-kind", rebuilt(SOUND, lambda kind, counts, arrays: (255, counts)), "upgrade"
     yield "new-block-flag", with_block_flags(1 << 30 | 1), "upgrade"
     yield "new-array", with_arrays(lambda _: {9999: Coded(PLAIN, 1, b"x")}), "upgrade"
     yield "new-coder", with_arrays(lambda arrays: {0: arrays[0]._replace(coder=9999)}), "upgrade"

@@ -91,8 +91,8 @@ def gap_after(bases):
 
 
 def decode_block(kind, head, stream, frame):
-    content_check, opens_run = head.fixed(8), head.varint()
-    if opens_run:
+    content_check, opens_group = head.fixed(8), head.varint()
+    if opens_group:
         frame.window = frame.reference + gap_after(len(frame.reference))
         frame.placements = Placements(frame.capacity, frame.reference)
     window = frame.window
@@ -128,7 +128,7 @@ def decode_block(kind, head, stream, frame):
         window += gap_after(bases)
     content = b"".join(contents)
     assert (len(content), xxhash.xxh3_64_intdigest(content)) == (size, content_check)
-    return contents, [opens_run, size, records, letters, bases]
+    return contents, [opens_group, size, records, letters, bases]
 
 
 def read_section(stream, number):

@@ -94,9 +94,9 @@ class Seeds:
     def __init__(self, copies, size):
         self.copies, self.first = copies, -min(copies.reach, 1 << 23)
         indexed = size - self.first
-        self.sparsity = (indexed > 3 << 20) + (indexed > 6 << 20)
-        k = top((indexed >> self.sparsity) + 1024)
-        self.bits = [min(k - 1, 20 - self.sparsity), min(k + 1, 23 - self.sparsity)]
+        self.sampling_bits = (indexed > 3 << 20) + (indexed > 6 << 20)
+        k = top((indexed >> self.sampling_bits) + 1024)
+        self.bits = [min(k - 1, 20 - self.sampling_bits), min(k + 1, 23 - self.sampling_bits)]
         self.buckets, self.waiting, self.latest = defaultdict(list), [[], []], [[0, 0], [0, 0]]
         for position in range(self.first, 0, 4):
             self.step(position)
@@ -107,7 +107,7 @@ class Seeds:
             [(0, 0), (1, 1), (0, 1), (1, 0)],
             [(0, 1), (1, 0)],
             [(0, 1)],
-        ][self.sparsity]:
+        ][self.sampling_bits]:
             return
         for kind, mask in enumerate(MASKS):
             forward, reverse = packed(word) & mask, packed(other_strand(word)) & mask

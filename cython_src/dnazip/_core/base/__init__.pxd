@@ -1,0 +1,1 @@
+"""Integer types, buffers, lines of text and vector steps."""

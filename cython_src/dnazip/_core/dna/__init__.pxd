@@ -1,0 +1,1 @@
+"""The DNA coder."""

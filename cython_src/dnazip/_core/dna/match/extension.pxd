@@ -1,0 +1,214 @@
+"""Grow a seed into an alignment: along its diagonal while that gains, then across an indel.
+
+    target  ACGTTGCAAGCT--AGGCTTACGGATC      two segments; the second has a diagonal
+    source  ACGTCGCAAGCTGAAGGCTTATGGATC      two higher, and each has one transition
+
+Everything here works in either direction; `step` is +1 or -1 and a position is a boundary.
+"""
+
+from dnazip._core.base.bits cimport i64, low_bits, magnitude, top_bit, u8, u64
+from dnazip._core.sequence.diagonals cimport Extent, Segment, difference_at, extent_of, source_word
+from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_bases
+
+from .scoring cimport BIT, TILE_SHIFT, Block
+
+cdef enum:
+    MAX_SEGMENTS = 1024  # in each direction
+    LONGEST_EXTENSION = 1 << 16
+    # Gains at a divergence of one in five, since ends and indels are found where a copy fades.
+    MATCH_GAIN = 25
+    TRANSITION_GAIN = -17
+    TRANSVERSION_GAIN = -41
+    # How far below their best gain a run and an alignment go before they give up.
+    RUN_DROP = 12 * BIT
+    ALIGNMENT_DROP = 24 * BIT
+    LONGEST_LAG = 56  # flaws
+    WORST_LANDING = 68  # flaws of a probe; unrelated bases have 96
+    BRIDGE_BASES = 12
+    BRIDGE_PRICE = 8 * BIT
+
+
+cdef struct Quartet:
+    # Of four bases. A peak is the gain of the best prefix, times 256, plus its length.
+    int gain
+    int peak
+
+
+cdef struct Extender:
+    Block block
+    Quartet quartets[256]  # by the XOR of target and source
+    int longest_indel
+    int bridges  # how many times to look further on for the diagonal that was lost
+
+
+cdef struct Run:
+    i64 length
+    int gain
+    int lag  # flaws by which the alignment has fallen behind the best copies so far
+
+
+cdef struct Landing:
+    i64 position
+    i64 diagonal
+    int price  # zero if there is none
+
+
+cdef inline void describe_quartets(Quartet* quartets) noexcept nogil:
+    cdef int difference, place, change
+    cdef Quartet* quartet
+    for difference in range(256):
+        quartet = quartets + difference
+        quartet[0] = Quartet(0, 0)
+        for place in range(4):
+            change = difference >> 2 * place & 3
+            quartet.gain += (
+                MATCH_GAIN if change == 0 else TRANSITION_GAIN if change == 2 else TRANSVERSION_GAIN
+            )
+            quartet.peak = max(quartet.peak, quartet.gain * 256 + place + 1)
+
+
+cdef inline i64 word_start(i64 position, int step) noexcept nogil:
+    return position if step > 0 else position - WORD_BASES
+
+
+cdef inline i64 room_along(const Block* block, i64 position, i64 diagonal, int step) noexcept nogil:
+    cdef Extent extent = extent_of(diagonal, block.reach, block.count)
+    if not extent.start <= position <= extent.end:
+        return 0
+    return extent.end - position if step > 0 else position - extent.start
+
+
+cdef inline Run run_along(
+    const Extender* extender, i64 position, i64 diagonal, int step, i64 room, int lag
+) noexcept nogil:
+    """The best stretch of at most `room` bases from here, unless it loses to another copy."""
+    cdef Run best = Run(0, 0, lag)
+    cdef i64 length = 0, start, tile
+    cdef int gain = 0, index, peak, total
+    cdef u64 difference
+    cdef const Quartet* quartet
+    while length < room and gain > best.gain - RUN_DROP and best.lag < LONGEST_LAG:
+        start = word_start(position + step * length, step)
+        difference = difference_at(extender.block.bases, start, diagonal)
+        if step < 0:
+            difference = reverse_bases(difference)
+        if room - length < WORD_BASES:
+            difference |= ~low_bits(2 * (room - length))
+        peak = WORD_BASES * MATCH_GAIN << 8 | WORD_BASES
+        total = WORD_BASES * MATCH_GAIN
+        if difference:
+            peak = total = 0
+            for index in range(WORD_BASES // 4):
+                quartet = &extender.quartets[difference >> 8 * index & 255]
+                peak = max(peak, total * 256 + quartet.peak + 4 * index)
+                total += quartet.gain
+        if peak >> 8 > best.gain - gain:
+            best = Run(length + (peak & 255), gain + (peak >> 8), lag)
+        tile = (start + 8) >> TILE_SHIFT
+        lag += mismatch_penalty(difference) - extender.block.flaws[tile] - extender.block.flaws[tile + 1]
+        lag = max(lag, 0)
+        gain += total
+        length += WORD_BASES
+    return best
+
+
+cdef inline int indel_price(i64 shift) noexcept nogil:
+    return 8 * BIT + (2 * BIT * top_bit(magnitude(shift)) if shift else 0)
+
+
+cdef inline int probe_flaws(u64 difference) noexcept nogil:
+    """The nearer half counts double, because the next indel may spoil the further one."""
+    return mismatch_penalty(difference) + mismatch_penalty(difference << 32)
+
+
+cdef inline u64 word_towards(const u8* bases, i64 source, int step) noexcept nogil:
+    """The 32 bases on one side of a boundary, the nearest lowest."""
+    cdef u64 word = source_word(bases, word_start(source, step))
+    return word if step > 0 else reverse_bases(word)
+
+
+cdef inline Landing find_landing(
+    const Extender* extender, i64 position, i64 diagonal, int step
+) noexcept nogil:
+    """The best way to go on from here after a deletion, an insertion or neither."""
+    cdef const u8* bases = extender.block.bases
+    cdef i64 further = position + step * WORD_BASES
+    cdef u64 target = word_towards(bases, position, step)
+    cdef u64 source = word_towards(bases, position + diagonal, step)
+    cdef u64 next_target = word_towards(bases, further, step), later_target = target
+    cdef u64 next_source = word_towards(bases, further + diagonal, step), later_source = source
+    cdef int length, handicap
+    # Flaws above, the length and whether it is an insertion below: the least is the best.
+    cdef int best = probe_flaws(target ^ source) << 8
+    for length in range(1, extender.longest_indel + 1):
+        later_target, next_target = later_target >> 2 | next_target << 62, next_target >> 2
+        later_source, next_source = later_source >> 2 | next_source << 62, next_source >> 2
+        handicap = (3 * top_bit(length) << 8) + 2 * length
+        best = min(best, handicap + (probe_flaws(target ^ later_source) << 8))
+        best = min(best, handicap + 1 + (probe_flaws(later_target ^ source) << 8))
+    if best >> 8 > WORST_LANDING:
+        return Landing(0, 0, 0)
+    length = best >> 1 & 127
+    if best & 1:
+        return Landing(position + step * length, diagonal - step * length, indel_price(length))
+    return Landing(position, diagonal + step * length, indel_price(length))
+
+
+cdef inline Landing find_way_on(
+    const Extender* extender, i64 position, i64 diagonal, int step
+) noexcept nogil:
+    cdef Landing landing = Landing(0, 0, 0)
+    cdef int bridge
+    cdef i64 beyond, room
+    for bridge in range(extender.bridges + 1):
+        beyond = position + step * BRIDGE_BASES * bridge
+        if room_along(&extender.block, beyond, diagonal, step) < WORD_BASES:
+            break
+        landing = find_landing(extender, beyond, diagonal, step)
+        if landing.price and bridge:
+            room = min(
+                magnitude(beyond - position),
+                room_along(&extender.block, landing.position, landing.diagonal, -step),
+            )
+            landing.position -= step * run_along(
+                extender, landing.position, landing.diagonal, -step, room, 0
+            ).length
+            landing.price += BRIDGE_PRICE
+        if landing.price and (bridge or landing.diagonal != diagonal):
+            return landing
+    return Landing(0, 0, 0)
+
+
+cdef inline int extend(
+    const Extender* extender, i64 anchor, i64 diagonal, int step, Segment* segments, int* gain
+) noexcept nogil:
+    """Write segments outwards from the anchor; return how many, and add their gain."""
+    cdef Landing landing = Landing(anchor, diagonal, 0)
+    cdef int count = 0, best_count = 0, total = 0, best_total = 0, lag = 0
+    cdef i64 room, end
+    cdef Run run
+    while count < MAX_SEGMENTS:
+        room = min(
+            room_along(&extender.block, landing.position, landing.diagonal, step),
+            LONGEST_EXTENSION - magnitude(landing.position - anchor),
+        )
+        run = run_along(extender, landing.position, landing.diagonal, step, room, lag)
+        lag = run.lag
+        end = landing.position + step * run.length
+        if run.length:
+            segments[step * count] = Segment(
+                min(landing.position, end), max(landing.position, end), landing.diagonal
+            )
+            count += 1
+        elif landing.price:
+            break
+        total += run.gain - landing.price
+        if total > best_total:
+            best_total, best_count = total, count
+        if total < best_total - ALIGNMENT_DROP or run.length >= room or lag >= LONGEST_LAG:
+            break
+        landing = find_way_on(extender, end, landing.diagonal, step)
+        if not landing.price:
+            break
+    gain[0] += best_total
+    return best_count

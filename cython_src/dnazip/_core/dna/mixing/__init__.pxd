@@ -1,0 +1,1 @@
+"""Context mixing for bases."""

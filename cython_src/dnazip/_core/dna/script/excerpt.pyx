@@ -1,0 +1,210 @@
+"""Make a few bases of the window without the rest, by following their copies back.
+
+    literals   A C G T A . . . . . .
+    copy                 ^ from 1       bases 6 to 8 need 2 to 4, and nothing else
+
+A sweep from right to left lists the pieces that are needed, each once, since a source always lies
+before its copy. The pieces are then made from left to right, side by side without what lay between.
+Positions count from the start of the window.
+"""
+
+cimport cython
+
+from heapq import heappop, heappush
+
+from dnazip._core.base.bits cimport i32, i64, low_bits, u32
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.sequence.diagonals cimport Extent, extent_of, is_reverse, mirror, source_position
+from dnazip._core.sequence.packed cimport clear_after, copy_bases, packed_size
+from dnazip._core.sequence.window cimport Span
+
+from .script_reader cimport Script, Step, carry_out
+
+cdef enum:
+    LENGTH_BITS = 40
+
+
+cdef struct Piece:
+    i64 start
+    i64 place  # of its start among the pieces; during the sweep, counted back from their end
+    i32 length
+    i32 owner  # of its literals; -1 for a copy
+    i64 source  # of its first base; or the number of its first literal
+    i64 offset  # from the positions of its substitutions to those in the piece
+    u32 first_substitution
+    u32 substitutions
+
+
+cdef inline const Step* step_reaching(Script script, i64 end) noexcept:
+    cdef const Step* low = <Step*>script.steps.data
+    cdef const Step* high = script.last_step()
+    cdef const Step* middle
+    while low < high:
+        middle = low + (high - low) // 2
+        low, high = (middle + 1, high) if middle.end < end else (low, middle)
+    return low
+
+
+cdef inline i64 substitutions_before(Script script, const Step* step, i64 position) noexcept:
+    cdef i64 low = step.substitutions, high = step[1].substitutions, middle
+    while low < high:
+        middle = (low + high) // 2
+        if (<u32*>script.substitutions.data)[middle] >> 2 < position:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@cython.final
+@cython.internal
+cdef class Sweep:
+    cdef object page_at
+    cdef list wanted  # a heap of ranges, the latest end on top
+    cdef Buffer pieces, substitutions
+    cdef list owners
+    cdef i64 size
+    # The range in hand.
+    cdef i64 start, end
+    # The page in hand.
+    cdef Script script
+    cdef i64 origin, reach
+
+    def __cinit__(self, page_at):
+        self.page_at, self.wanted, self.owners = page_at, [], []
+        self.pieces, self.substitutions = Buffer(), Buffer()
+
+    cdef int want(self, i64 start, i64 end) except -1:
+        heappush(self.wanted, (<object>-end << LENGTH_BITS) + (end - start))
+        return 0
+
+    cdef bint take_range(self) except -1:
+        """Widen the range in hand by all that touch it, or else take the next."""
+        cdef i64 end, length
+        while self.wanted:
+            end = -(self.wanted[0] >> LENGTH_BITS)
+            if end < self.start < self.end:
+                break
+            length = heappop(self.wanted) & low_bits(LENGTH_BITS)
+            if self.start == self.end:
+                self.start = self.end = min(end, self.end)
+            self.start = min(self.start, end - length)
+        return self.start < self.end
+
+    cdef Piece* add_piece(self, i64 start) except NULL:
+        """From there to the end of the range in hand, which then ends there."""
+        cdef Piece* piece = <Piece*>self.pieces.extend(sizeof(Piece))
+        self.size += self.end - start
+        piece[0] = Piece(start, -self.size, self.end - start, -1, 0, 0, 0, 0)
+        self.end = start
+        return piece
+
+    cdef int take_literals(self, const Step* step) except -1:
+        cdef i64 first = self.script.start
+        if step > <Step*>self.script.steps.data:
+            first = (step - 1).end
+        cdef Piece* piece = self.add_piece(max(self.start, self.origin + first))
+        piece.owner = len(self.owners) - 1
+        piece.source = step.literals - (self.origin + step.start - piece.start)
+        return 0
+
+    cdef int take_copy(self, const Step* step) except -1:
+        cdef Extent allowed = extent_of(step.diagonal, self.reach, step.end)
+        if step.start < allowed.start or step.end > allowed.end:
+            raise ValueError("an edit script points outside the window")
+        cdef i64 start = max(self.start - self.origin, step.start), end = self.end - self.origin
+        if step.start < start + step.diagonal < start:
+            # A tandem repeat would otherwise be followed one period at a time.
+            start, self.start = step.start, self.origin + step.start
+        cdef Piece* piece = self.add_piece(self.origin + start)
+        cdef i64 first = substitutions_before(self.script, step, start)
+        piece.first_substitution, piece.offset = self.substitutions.size // sizeof(u32), -start
+        piece.substitutions = substitutions_before(self.script, step, end) - first
+        self.substitutions.append(
+            <u32*>self.script.substitutions.data + first, piece.substitutions * sizeof(u32)
+        )
+        first = self.origin + source_position(start + step.diagonal)
+        if is_reverse(step.diagonal):
+            piece.source = mirror() - first
+            return self.want(first + 1 - piece.length, first + 1)
+        piece.source = first
+        return self.want(first, min(first + piece.length, piece.start))
+
+    cdef bint run(self, size_t budget) except -1:
+        cdef const Step* step
+        while self.take_range():
+            if self.size // 4 + self.pieces.size + self.substitutions.size > budget:
+                return False
+            if self.script is None or self.end <= self.origin + self.script.start:
+                self.script, self.origin, self.reach, owner = self.page_at(self.end - 1)
+                self.owners.append(owner)
+                if not self.script.start < self.end - self.origin <= self.script.end:
+                    raise ValueError("no page holds these bases")
+            step = step_reaching(self.script, self.end - self.origin)
+            if self.end - self.origin <= step.start:
+                self.take_literals(step)
+            else:
+                self.take_copy(step)
+        return True
+
+    cdef i64 place_of(self, i64 position) noexcept:
+        """Of a position that some piece holds."""
+        cdef const Piece* pieces = <Piece*>self.pieces.data
+        cdef size_t low = 0, high = self.pieces.size // sizeof(Piece) - 1, middle
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (middle + 1, high) if pieces[middle].start > position else (low, middle)
+        return self.size + pieces[low].place + position - pieces[low].start
+
+    cdef int put_literals(self, Buffer made, const Piece* piece, i64 place) except -1:
+        cdef i64 done = 0, first, count
+        cdef Buffer literals
+        while done < piece.length:
+            literals, first = self.owners[piece.owner](piece.source + done)
+            first = piece.source + done - first
+            count = min(4 * <i64>literals.size - first, piece.length - done)
+            if first < 0 or count <= 0:
+                raise ValueError("no page holds these literals")
+            copy_bases(made.data, place + done, literals.data, first, count)
+            done += count
+        return 0
+
+    cdef Buffer make(self):
+        cdef Buffer made = Buffer()
+        made.append_zeros(packed_size(self.size))
+        cdef const Piece* piece = <Piece*>(self.pieces.data + self.pieces.size)
+        cdef i64 place, source
+        while piece > <Piece*>self.pieces.data:
+            piece -= 1
+            place = self.size + piece.place
+            if piece.owner >= 0:
+                self.put_literals(made, piece, place)
+                continue
+            source = self.place_of(source_position(piece.source))
+            carry_out(
+                made.data, place, place + piece.length,
+                (mirror() - source if is_reverse(piece.source) else source) - place,
+                <u32*>self.substitutions.data + piece.first_substitution, piece.substitutions,
+                place + piece.offset,
+            )
+        return made
+
+
+def gather(page_at, i64 start, i64 end, size_t budget):
+    """A span of those bases, or None if their sources take more than `budget` bytes.
+
+    `page_at(position)` gives a script that holds it, the origin and the reach of its block, and a
+    function from the number of a literal to packed literals with it, and the first one's number.
+    """
+    cdef Sweep sweep = Sweep(page_at)
+    cdef Buffer packed = Buffer()
+    if not 0 <= end - start < <i64>1 << 31:
+        raise ValueError("that is no range of bases")
+    sweep.start, sweep.end = start, end
+    if not sweep.run(budget):
+        return None
+    cdef Buffer made = sweep.make()
+    packed.resize(packed_size(end - start))
+    copy_bases(packed.data, 0, made.data, sweep.size - (end - start), end - start)
+    clear_after(packed.data, end - start)
+    return Span.over(packed, end - start)

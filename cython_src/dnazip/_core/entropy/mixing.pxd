@@ -1,0 +1,73 @@
+"""Logistic mixing of a few predictions of a bit, in integers. A logit is log2 of odds, in 1/256."""
+
+from dnazip._core.base.bits cimport fixed_log2, i16, i32, i64, u16, u32
+
+from .bit_coder cimport BitCoder, code_weighted_bit
+
+cdef enum:
+    CHANCES = 4096
+    LOGIT_LIMIT = 3071
+    LOGS = 8192
+    COUNTERS = 3
+    INPUTS = COUNTERS + 3  # with two logits and a constant
+    SETTLED = 58  # a counter's rate falls until it has seen so many bits
+    WEIGHT_BITS = 18
+
+# Zero is the initial state. The top 22 bits are P(1) - 1/2 in two's complement; the rest count.
+ctypedef i32 Counter
+
+
+cdef struct Curves:
+    i16 logs[LOGS]  # log2, in 1/256
+    i16 logits[CHANCES]
+    u16 chances[2 * LOGIT_LIMIT + 1]  # in 1/65536
+    i32 rates[SETTLED + 1]
+
+
+cdef struct Mixer:
+    i32 weights[INPUTS]
+
+
+cdef inline void draw_curves(Curves* curves) noexcept nogil:
+    cdef int index, chance = 1
+    curves.logs[0] = 0
+    for index in range(1, LOGS):
+        curves.logs[index] = fixed_log2(index) >> 8
+    for index in range(CHANCES):
+        curves.logits[index] = curves.logs[2 * index + 1] - curves.logs[2 * (CHANCES - index) - 1]
+    for index in range(2 * LOGIT_LIMIT + 1):
+        while (fixed_log2(chance) - fixed_log2(65536 - chance)) >> 8 < index - LOGIT_LIMIT:
+            chance += 1
+        curves.chances[index] = chance
+    for index in range(SETTLED + 1):
+        curves.rates[index] = 1024 // (2 * index + 3)
+
+
+cdef inline Counter counter_after(const Curves* curves, Counter counter, int bit) noexcept nogil:
+    cdef i32 count = counter & 63, goal = (bit << 22) - (1 << 21) - bit
+    cdef i32 step = (goal - (counter >> 10)) * curves.rates[count] >> 9
+    return <Counter>(<u32>counter + (<u32>step << 10)) + (count < SETTLED)
+
+
+cdef inline int code_mixed(
+    BitCoder* coder, const Curves* curves, Mixer* mixer, int rate, Counter** counters, int one,
+    int other, int bit,
+) noexcept nogil:
+    """By the counters and two more logits. The mixer and the counters learn from the bit."""
+    cdef i32 inputs[INPUTS]
+    cdef i64 total = 0
+    cdef int index
+    for index in range(COUNTERS):
+        inputs[index] = curves.logits[(counters[index][0] >> 20) + CHANCES // 2]
+    inputs[COUNTERS], inputs[COUNTERS + 1], inputs[COUNTERS + 2] = one, other, 256
+    for index in range(INPUTS):
+        total += <i64>mixer.weights[index] * inputs[index]
+    cdef i64 logit = max(-<i64>LOGIT_LIMIT, min(total >> WEIGHT_BITS, <i64>LOGIT_LIMIT))
+    cdef i32 chance = curves.chances[logit + LOGIT_LIMIT]
+    bit = code_weighted_bit(coder, chance, bit)
+    cdef i32 error = ((bit << 16) - chance) * rate >> 6
+    for index in range(INPUTS):
+        mixer.weights[index] += <u32>((error * inputs[index] + (1 << 13)) >> 14)
+    for index in range(COUNTERS):
+        counters[index][0] = counter_after(curves, counters[index][0], bit)
+    return bit

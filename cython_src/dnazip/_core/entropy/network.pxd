@@ -1,0 +1,225 @@
+"""Mix eight models' predictions of a digit from 0 to 3 in a small network that learns as it goes.
+
+    models' logits --+-- weighted sum, with weights from five chosen rows --+-- chances
+    features --------+-- 16 hidden units, with biases from the same rows ---+
+
+A logit is a log2 in 1/256. A weight has 28 bits of fraction, of which products see only the top 12.
+Sums wrap around at 32 bits, which can spoil a prediction but not make it differ between machines.
+"""
+
+from libc.string cimport memset
+
+from dnazip._core.base.bits cimport fixed_log2, i16, i32, i64, u16, u32, u64
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.base.simd cimport high_products, signed_shift, sum_lanes, through_memory, u32x8
+
+from .bit_coder cimport BitCoder, pass_settled_bytes, widen_range
+
+cdef enum:
+    MODELS = 8
+    FEATURES = 16
+    INPUTS = 4 * MODELS + FEATURES
+    HIDDEN_OCTETS = 2
+    CHOICES = 5
+    ROW_BITS = 14
+    # A count is in units of 1/16, and is halved before it reaches this with any prior.
+    COUNT_UNIT = 16
+    LOG_LIMIT = 1 << 14
+    YOUTH = 1 << 17  # digits, over which the rate of learning settles
+    PACE_STEP = 256
+    NARROWEST = 256  # of the coder's range
+
+
+cdef union Inputs:
+    # Each value is in the high half of its lane.
+    u32 lane[INPUTS]
+    u32x8 part[INPUTS >> 3]  # the models' logits for each digit, then the features
+
+
+cdef struct Row:
+    u32x8 biases[HIDDEN_OCTETS]
+    u32x8 weights
+
+
+cdef struct Tally:
+    u16 of[4]
+
+
+cdef struct Network:
+    Inputs inputs
+    u32x8 into_hidden[INPUTS][HIDDEN_OCTETS]
+    u32x8 out_of_hidden[4][HIDDEN_OCTETS]
+    Row* rows
+    Row* chosen[CHOICES]
+    i64 steps
+    int pace
+    u32 chance  # that the latest digit was given, in 1/65536
+    i16 logs[LOG_LIMIT]
+    u16 powers[256]
+
+
+cdef inline void scatter(u32x8* weights, int count, int shift, u32* state) noexcept nogil:
+    cdef int index
+    for index in range(8 * count):
+        state[0] = state[0] * 1664525U + 1013904223U
+        (<i32*>weights)[index] = <i32>state[0] >> shift
+
+
+cdef inline Network* open_network(Buffer storage, const int* first_weights) except NULL nogil:
+    """The models' first weights are in 1/16. They go to row 0, which is always chosen."""
+    storage.append_zeros((sizeof(Row) << ROW_BITS) + sizeof(Network))
+    cdef Network* network = <Network*>(storage.data + (sizeof(Row) << ROW_BITS))
+    cdef u32 state = 0, power = 1 << 30
+    cdef int index
+    network.rows = network.chosen[0] = <Row*>storage.data
+    scatter(&network.into_hidden[0][0], INPUTS * HIDDEN_OCTETS, 7, &state)
+    scatter(&network.out_of_hidden[0][0], 4 * HIDDEN_OCTETS, 8, &state)
+    for index in range(MODELS):
+        (<i32*>&network.rows.weights)[index] = first_weights[index] << 24
+    for index in range(1, LOG_LIMIT):
+        network.logs[index] = fixed_log2(index) >> 8
+    for index in range(256):
+        network.powers[index] = power >> 15
+        power = <u64>power * 1070838486 >> 30  # 2 ** (-1 / 256)
+    return network
+
+
+cdef inline void choose_row(Network* network, int choice, u32 key) noexcept nogil:
+    """Choices 1 to 4 are made before each digit."""
+    network.chosen[choice] = network.rows + ((4 * key + choice) * 0x9E3779B1U >> (32 - ROW_BITS))
+
+
+cdef inline void put_logit(Network* network, int model, int digit, int logit) noexcept nogil:
+    network.inputs.lane[MODELS * digit + model] = <u32>logit << 16
+
+
+cdef inline void put_feature(Network* network, int feature, int value) noexcept nogil:
+    network.inputs.lane[4 * MODELS + feature] = <u32>value << 16
+
+
+cdef inline void put_tally(
+    Network* network, int model, const Tally* tally, const Tally* prior, int flip
+) noexcept nogil:
+    """What the counts add to the prior. The network's digit is the tally's XOR `flip`."""
+    cdef int digit
+    for digit in range(4):
+        put_logit(
+            network, model, digit ^ flip,
+            network.logs[tally.of[digit] + prior.of[digit]] - network.logs[prior.of[digit]],
+        )
+
+
+cdef inline u32 total_of(const Tally* tally) noexcept nogil:
+    return tally.of[0] + tally.of[1] + tally.of[2] + tally.of[3]
+
+
+cdef inline void count_digit(Tally* tally, int digit) noexcept nogil:
+    cdef int other
+    if tally.of[digit] >= LOG_LIMIT - 32 * COUNT_UNIT:
+        for other in range(4):
+            tally.of[other] >>= 1
+    tally.of[digit] += COUNT_UNIT
+
+
+cdef inline void share_out(const Network* network, const i32* sums, u32* ends) noexcept nogil:
+    """Where each digit's share of 65536 ends. None is empty."""
+    cdef i32 top = max(sums[0], sums[1], sums[2], sums[3])
+    cdef u32 total = 0, below
+    cdef int digit
+    for digit in range(4):
+        below = min((<u32>top - <u32>sums[digit]) >> 12, 4095U)
+        total += network.powers[below & 255] >> (below >> 8)
+        ends[digit] = total
+    cdef u64 scale = (<u32>65532 << 16) // total
+    for digit in range(3):
+        ends[digit] = (ends[digit] * scale >> 16) + digit + 1
+    ends[3] = 1 << 16
+
+
+cdef inline int code_among_four(BitCoder* coder, const u32* ends, int digit) noexcept nogil:
+    cdef u32 bounds[5]
+    cdef int index
+    widen_range(coder, NARROWEST)
+    bounds[0] = 0
+    for index in range(4):
+        bounds[index + 1] = (<u64>(coder.high - coder.low - 4) * ends[index] >> 16) + index + 1
+    if coder.decoding:
+        digit = 0
+        for index in range(1, 4):
+            digit += coder.code - coder.low >= bounds[index]
+    coder.high = coder.low + bounds[digit + 1] - 1
+    coder.low += bounds[digit]
+    pass_settled_bytes(coder)
+    return digit
+
+
+cdef inline void learn(
+    Network* network, const u32x8* hidden, const u32* ends, int digit, bint use_avx2
+) noexcept nogil:
+    cdef u32x8 zero = hidden[0] ^ hidden[0], error, change = zero
+    cdef u32x8 blame[HIDDEN_OCTETS]
+    cdef int index, part, share
+    if network.steps % PACE_STEP == 0:
+        network.pace = 256 + 1536 * <i64>YOUTH // (YOUTH + network.steps)
+    network.steps += 1
+    memset(blame, 0, sizeof(blame))
+    for index in range(4):
+        share = ends[index] - (ends[index - 1] if index else 0)
+        error = zero + (<u32>((((index == digit) << 16) - share) * network.pace + 2048 >> 12) << 16)
+        change += high_products(network.inputs.part[index], error, use_avx2)
+        for part in range(HIDDEN_OCTETS):
+            blame[part] += high_products(network.out_of_hidden[index][part], error, use_avx2)
+            network.out_of_hidden[index][part] += signed_shift(
+                high_products(hidden[part], error, use_avx2), 4
+            )
+    for part in range(HIDDEN_OCTETS):
+        blame[part] &= signed_shift(zero - (hidden[part] >> 16), 31)
+    for index in range(CHOICES):
+        network.chosen[index].weights += signed_shift(change, 4)
+        for part in range(HIDDEN_OCTETS):
+            network.chosen[index].biases[part] += signed_shift(blame[part], 10)
+    for part in range(HIDDEN_OCTETS):
+        blame[part] = (blame[part] + 2048) >> 12 << 16
+    for index in range(INPUTS):
+        for part in range(HIDDEN_OCTETS):
+            network.into_hidden[index][part] += high_products(
+                blame[part], zero + network.inputs.lane[index], use_avx2
+            )
+
+
+cdef inline int code_digit(BitCoder* coder, Network* network, int digit, bint use_avx2) noexcept nogil:
+    """Code it by the inputs, whose logits this uses up, and learn from it."""
+    cdef u32x8* logits = network.inputs.part
+    cdef u32x8 zero = logits[0] ^ logits[0], weights = zero, mean = zero
+    cdef u32x8 hidden[HIDDEN_OCTETS]
+    cdef u32x8 outputs[4]
+    cdef i32 sums[4]
+    cdef u32 ends[4]
+    cdef int index, part
+    for index in range(4):
+        mean += signed_shift(logits[index], 16)
+    for index in range(4):
+        logits[index] -= signed_shift(mean, 2) << 16
+    through_memory(network)
+    memset(hidden, 0, sizeof(hidden))
+    for index in range(CHOICES):
+        weights += network.chosen[index].weights
+        for part in range(HIDDEN_OCTETS):
+            hidden[part] += network.chosen[index].biases[part]
+    for index in range(INPUTS):
+        for part in range(HIDDEN_OCTETS):
+            hidden[part] += high_products(
+                network.into_hidden[index][part], zero + network.inputs.lane[index], use_avx2
+            )
+    for part in range(HIDDEN_OCTETS):
+        hidden[part] = (hidden[part] & ~signed_shift(hidden[part], 31)) >> 12 << 16
+    for index in range(4):
+        outputs[index] = high_products(weights, logits[index], use_avx2)
+        for part in range(HIDDEN_OCTETS):
+            outputs[index] += high_products(network.out_of_hidden[index][part], hidden[part], use_avx2)
+    sum_lanes(sums, outputs, use_avx2)
+    share_out(network, sums, ends)
+    digit = code_among_four(coder, ends, digit)
+    network.chance = ends[digit] - (ends[digit - 1] if digit else 0)
+    learn(network, hidden, ends, digit, use_avx2)
+    return digit

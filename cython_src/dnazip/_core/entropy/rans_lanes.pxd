@@ -1,0 +1,24 @@
+"""The steps of rans_state on eight lanes at once, each with its own stream."""
+
+from dnazip._core.base.simd cimport choose, estimate_quotients, u32x8
+
+
+cdef inline void write_slices(
+    u32x8* states, u32x8* offsets, u32x8 starts, u32x8 counts, int slot_bits
+) noexcept nogil:
+    """Each state's low word must already be stored before its offset."""
+    cdef u32x8 state = states[0]
+    cdef u32x8 full = (((state >> (32 - slot_bits)) - counts) >> 31) - 1
+    state = choose(full, state >> 16, state)
+    offsets[0] += full + full
+    cdef u32x8 quotients = estimate_quotients(state, counts)
+    quotients += (counts - 1 - (state - quotients * counts)) >> 31
+    states[0] = state + quotients * ((1 << slot_bits) - counts) + starts
+
+
+cdef inline u32x8 refilled(u32x8 states, u32x8* words, u32x8* offsets) noexcept nogil:
+    """`words` holds what comes next in each stream."""
+    cdef u32x8 high = (((states >> 16) - 1) >> 31) - 1, waiting = words[0]
+    words[0] = choose(high, waiting, waiting >> 16)
+    offsets[0] += ~high & 2
+    return choose(high, states, states << 16 | waiting & 0xFFFF)

@@ -1,0 +1,112 @@
+"""Code a symbol two bits at a time, by mixing the counts that follow eight hashed contexts.
+
+Context 0 should be a short one. Its counts are the prior for the others.
+"""
+
+from libc.string cimport memset
+
+from dnazip._core.base.bits cimport i64, key_after, prefetch, top_bit, u16, u32
+from dnazip._core.base.buffer cimport Buffer
+
+from .bit_coder cimport BitCoder
+from .network cimport (
+    COUNT_UNIT, MODELS, Network, Tally, choose_row, code_digit, count_digit, open_network,
+    put_feature, put_tally, total_of,
+)
+
+cdef enum:
+    OWN_FEATURES = MODELS  # the first that the caller sets
+    MOST_SLOT_BITS = 22
+    NO_GUESS = -1
+    PRIOR_WEIGHT = 6  # counts
+
+
+cdef struct Slot:
+    u16 check
+    Tally tally
+
+
+cdef struct SymbolMixer:
+    BitCoder coder
+    Network* network
+    Slot* slots
+    int slot_bits
+    int digits  # of a symbol
+    bint forgetful  # whether a digit halves the counts of the others
+    u32 contexts[MODELS]
+    u32 choices[4]
+
+
+cdef inline int open_mixer(
+    SymbolMixer* mixer, Buffer network, Buffer slots, i64 symbols, int digits, bint forgetful
+) except -1 nogil:
+    cdef int weights[MODELS]
+    weights[:] = [16, 2, 2, 2, 2, 2, 2, 2]
+    mixer.network = open_network(network, weights)
+    mixer.slot_bits = min(top_bit(symbols * digits + 256) + 3, <int>MOST_SLOT_BITS)
+    slots.append_zeros(sizeof(Slot) << mixer.slot_bits)
+    mixer.slots, mixer.digits, mixer.forgetful = <Slot*>slots.data, digits, forgetful
+    return 0
+
+
+cdef inline void find_tallies(SymbolMixer* mixer, u32 node, Tally** tallies) noexcept nogil:
+    cdef Slot* slots[MODELS]
+    cdef u32 keys[MODELS]
+    cdef int model
+    for model in range(MODELS):
+        keys[model] = key_after(mixer.contexts[model] * 0x2545F491U, MODELS * node + model)
+        slots[model] = mixer.slots + (keys[model] >> 32 - mixer.slot_bits)
+        prefetch(slots[model])
+    for model in range(MODELS):
+        if slots[model].check != <u16>keys[model]:
+            memset(slots[model], 0, sizeof(Slot))
+            slots[model].check = <u16>keys[model]
+        tallies[model] = &slots[model].tally
+
+
+cdef inline void offer_tallies(
+    Network* network, Tally** tallies, int flip, bint forgetful
+) noexcept nogil:
+    cdef Tally prior = Tally([4, 4, 4, 4])
+    cdef int weight = 1 if forgetful else PRIOR_WEIGHT
+    cdef u32 scale = (weight * COUNT_UNIT << 16) // (total_of(tallies[0]) + 16)
+    cdef int model, digit
+    for model in range(MODELS):
+        put_tally(network, model, tallies[model], &prior, flip)
+        put_feature(network, model, network.logs[(total_of(tallies[model]) >> 4) + 1] >> 1)
+        if model == 0:
+            for digit in range(4):
+                prior.of[digit] = ((tallies[0].of[digit] + 4) * scale >> 16) + 1
+
+
+cdef inline void forget_others(Tally* tally, int digit) noexcept nogil:
+    cdef int other
+    for other in range(4):
+        if other != digit and tally.of[other] > 2 * COUNT_UNIT:
+            tally.of[other] = (tally.of[other] >> 1) + COUNT_UNIT
+
+
+cdef inline int code_symbol(SymbolMixer* mixer, int symbol, int guess, bint use_avx2) noexcept nogil:
+    """While the digits are those of the guess, the network sees them XOR the guess's."""
+    cdef Tally* tallies[MODELS]
+    cdef u32 node = 1
+    cdef int shift = 2 * mixer.digits, flip, digit, index
+    cdef bint on_track = guess != NO_GUESS
+    while shift:
+        shift -= 2
+        find_tallies(mixer, node, tallies)
+        flip = guess >> shift & 3 if on_track else 0
+        offer_tallies(mixer.network, tallies, flip, mixer.forgetful)
+        for index in range(4):
+            choose_row(
+                mixer.network, index + 1,
+                key_after(mixer.choices[index], 256 + shift if on_track else node),
+            )
+        digit = flip ^ code_digit(&mixer.coder, mixer.network, symbol >> shift & 3 ^ flip, use_avx2)
+        for index in range(MODELS):
+            count_digit(tallies[index], digit)
+            if mixer.forgetful and index:
+                forget_others(tallies[index], digit)
+        on_track &= digit == flip
+        node = 4 * node + digit
+    return node - (1 << 2 * mixer.digits)

@@ -1,0 +1,1 @@
+"""The lines of FASTA and FASTQ to arrays, and back."""

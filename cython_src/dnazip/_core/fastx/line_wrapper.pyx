@@ -1,0 +1,21 @@
+"""Break letters into lines, to print a region."""
+
+from dnazip._core.base.bits cimport i64
+from dnazip._core.base.buffer cimport Buffer
+
+
+def wrap_lines(bytes letters, i64 width, i64 column):
+    """With LF after each letter that fills a line, of which `column` letters came before."""
+    if not 0 <= column < width:
+        raise ValueError("a line has no such column")
+    cdef Buffer lines = Buffer()
+    cdef const char* letter = letters
+    cdef i64 left = len(letters)
+    with nogil:
+        lines.room(left + left // width + 1)
+        while left >= width - column:
+            lines.append(letter, width - column)
+            lines.append_byte(c'\n')
+            letter, left, column = letter + (width - column), left - (width - column), 0
+        lines.append(letter, left)
+    return lines

@@ -1,0 +1,1 @@
+"""Coders for any bytes."""

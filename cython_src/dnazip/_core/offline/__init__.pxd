@@ -1,0 +1,1 @@
+"""OFF-LINE substitution."""

@@ -1,0 +1,24 @@
+"""A rANS state and a stream for each lane of qualities."""
+
+from dnazip._core.base.bits cimport u32
+from dnazip._core.base.simd cimport u32x8
+
+from .quality_features cimport QUALITY_LANES
+from .quality_tables cimport QUALITY_SLOTS
+
+cdef enum:
+    OCTETS = QUALITY_LANES // 8
+
+
+cdef union Column:
+    u32 lane[QUALITY_LANES]
+    u32x8 part[OCTETS]
+
+
+cdef inline u32x8 first_slots(u32x8 bounds) noexcept nogil:
+    """Bounds are two neighbours in a row of ends: a symbol's start, and above it its end."""
+    return bounds & (QUALITY_SLOTS - 1)
+
+
+cdef inline u32x8 slot_counts(u32x8 bounds) noexcept nogil:
+    return (bounds >> 16) - first_slots(bounds)

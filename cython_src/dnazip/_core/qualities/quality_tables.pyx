@@ -1,0 +1,143 @@
+"""Store a block's recipe, tables and choices in the header of its qualities."""
+
+cimport cython
+from libc.string cimport memset
+
+from dnazip._core.base.bits cimport i16, i64, top_bit, u8, u32, u64
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.entropy.bit_coder cimport (
+    BitCoder, BitModel, NumberModel, code_bit, code_number, code_signed,
+)
+from dnazip._core.entropy.tables cimport SYMBOLS, RootModels, code_roots, share_slots
+
+from .quality_features cimport (
+    FEATURES, MOST_CONTEXTS, MOST_EDGES, MOST_QUALITIES, MOST_TERMS, Recipe, Term, level_count,
+)
+
+cdef enum:
+    SPREADS = 6
+
+
+cdef struct ChoiceModels:
+    BitModel as_left[3][2][2]
+    BitModel as_above[2]
+    BitModel as_beyond
+    NumberModel change[SPREADS]
+
+
+cdef i64 code_up_to(BitCoder* coder, NumberModel* model, u64 value, u64 most) except -1 nogil:
+    value = code_number(coder, model, value)
+    if value > most:
+        raise ValueError("the model of the qualities has a number out of range")
+    return value
+
+
+cdef int code_recipe(BitCoder* coder, Recipe* recipe, int symbols) except -1 nogil:
+    cdef NumberModel small, large
+    memset(&small, 0, sizeof(small))
+    memset(&large, 0, sizeof(large))
+    recipe.usual = code_up_to(coder, &small, recipe.usual, symbols)
+    recipe.term_count = code_up_to(coder, &small, recipe.term_count, MOST_TERMS)
+    recipe.contexts = 1
+    cdef Term* term
+    cdef int index, edge
+    for index in range(recipe.term_count):
+        term = recipe.terms + index
+        term.feature = code_up_to(coder, &small, term.feature, FEATURES - 1)
+        term.cap = code_up_to(coder, &small, term.cap, MOST_CONTEXTS - 1)
+        term.edge_count = code_up_to(coder, &small, term.edge_count, MOST_EDGES)
+        for edge in range(term.edge_count):
+            term.edges[edge] = code_up_to(coder, &large, term.edges[edge], (1 << 15) - 1)
+        recipe.contexts *= level_count(term)
+        if recipe.contexts > MOST_CONTEXTS:
+            raise ValueError("the model of the qualities has too many contexts")
+    return 0
+
+
+cdef int code_alphabet(BitCoder* coder, u8* alphabet, int symbols) except -1 nogil:
+    """Return the number of symbols."""
+    cdef NumberModel model
+    memset(&model, 0, sizeof(model))
+    symbols = 1 + code_up_to(coder, &model, symbols - 1, MOST_QUALITIES - 1)
+    cdef int symbol, least = 0
+    for symbol in range(symbols):
+        if least > 255:
+            raise ValueError("the alphabet of the qualities is not of bytes")
+        least += code_up_to(coder, &model, alphabet[symbol] - least, 255 - least)
+        alphabet[symbol] = least
+        least += 1
+    return symbols
+
+
+cdef inline u32 code_choice(
+    BitCoder* coder, ChoiceModels* models, Neighbours near, int repeats, u32 choice
+) noexcept nogil:
+    """Tables are in order of their mean, so the choices of like contexts are close."""
+    cdef BitModel* as_left = &models.as_left[repeats][near.left == near.above][
+        near.left == near.beyond
+    ]
+    if code_bit(coder, as_left, choice == near.left):
+        return near.left
+    if near.above != near.left:
+        if code_bit(coder, &models.as_above[near.above == near.beyond], choice == near.above):
+            return near.above
+    if near.beyond != near.left and near.beyond != near.above:
+        if code_bit(coder, &models.as_beyond, choice == near.beyond):
+            return near.beyond
+    cdef i64 low = min(near.left, near.above, near.beyond)
+    cdef i64 high = max(near.left, near.above, near.beyond)
+    cdef i64 middle = near.left + near.above + near.beyond - low - high
+    cdef NumberModel* change = &models.change[min(top_bit(high - low + 1), SPREADS - 1)]
+    return middle + code_signed(coder, change, choice - middle)
+
+
+cdef int code_choices(BitCoder* coder, QualityTables model) except -1 nogil:
+    cdef ChoiceModels models
+    memset(&models, 0, sizeof(models))
+    cdef u8* choices = model.choices.data
+    cdef Neighbours near
+    cdef int context, repeats = 0
+    cdef u32 choice
+    for context in range(model.recipe.contexts):
+        near = neighbours_of(&model.recipe, choices, context)
+        choice = code_choice(coder, &models, near, repeats, choices[context])
+        if choice >= <u32>model.tables:
+            raise ValueError("a context chooses a table that does not exist")
+        choices[context] = choice
+        repeats = min(repeats + 1, 2) if choice == near.left else 0
+    return 0
+
+
+@cython.final
+cdef class QualityTables:
+    def __cinit__(self):
+        self.roots, self.choices, self.ends = Buffer(), Buffer(), Buffer()
+
+    cdef int allocate(self) except -1 nogil:
+        self.roots.append_zeros(MOST_TABLES * SYMBOLS * sizeof(u32))
+        return self.choices.append_zeros(self.recipe.contexts)
+
+    cdef size_t largest_code(self) noexcept nogil:
+        return 2048 + 16 * (self.tables * self.symbols + self.recipe.contexts)
+
+    cdef int code(self, BitCoder* coder) except -1 nogil:
+        cdef RootModels models
+        memset(&models, 0, sizeof(models))
+        self.symbols = code_alphabet(coder, self.alphabet, self.symbols)
+        code_recipe(coder, &self.recipe, self.symbols)
+        self.tables = 1 + code_up_to(coder, &models.used, self.tables - 1, MOST_TABLES - 1)
+        if coder.decoding:
+            self.allocate()
+        cdef u32 shares[SYMBOLS]
+        cdef u32* roots = <u32*>self.roots.data
+        cdef i16* ends
+        cdef int _, symbol, end
+        for _ in range(self.tables):
+            code_roots(coder, &models, roots, 1)
+            share_slots(shares, roots, self.symbols, QUALITY_SLOTS)
+            ends, end = <i16*>self.ends.extend(self.row_size() * sizeof(i16)), 0
+            for symbol in range(self.row_size()):
+                end += shares[symbol] if symbol < self.symbols else 0
+                ends[symbol] = end
+            roots += SYMBOLS
+        return code_choices(coder, self)

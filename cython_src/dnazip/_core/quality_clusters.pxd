@@ -1,7 +1,0 @@
-"""The encoder's way to tables of qualities."""
-
-from .bits cimport u32
-from .quality_tables cimport QualityTables
-
-
-cdef int fit_tables(QualityTables model, const u32* counts, int most, int passes) except -1

@@ -1,0 +1,102 @@
+"""A read as segments: new bases, which join the consensus, and copies of what is there."""
+
+cimport cython
+
+from dnazip._core.base.bits cimport i32, i64, u8, u32
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.entropy.bit_coder cimport BitCoder, BitModel
+from dnazip._core.entropy.number_trees cimport ContextTable, ProbabilityMap
+from dnazip._core.sequence.read_table cimport MATES
+
+from .consensus cimport Consensus
+from .mismatch_model cimport MismatchModels
+from .paths cimport CHUNK_BASES, Trail
+
+cdef enum Kind:
+    # How a segment starts, in the order in which that is asked.
+    ANYWHERE = 0  # at a place, all being alike
+    NEW = 1
+    POPULAR = 2  # at a place, by how often each was named so
+    FACING = 3  # on the other strand, so far along the trail of the read before
+    ALONG = 4  # likewise on the same strand
+    JUMP = 5  # where a read last went on from the place that this one has reached
+    RESUME = 6  # near where the latest copy stopped
+    KINDS = 7
+
+cdef enum:
+    # How the segment before ended.
+    READ_START = 0
+    AFTER_NEW = 1
+    AFTER_STOP = 2
+    AT_OPEN_END = 3
+    AT_CHUNK_END = 4
+    ENDINGS = 5
+
+    JUMP_BITS = 16
+    FURTHEST_RESUME = 64
+
+
+cdef struct Segment:
+    u32 place  # NOWHERE for new bases
+    i32 length
+
+
+cdef struct Wanted:
+    # What an encoder gives for a read. Both start with its first base.
+    const u8* bases
+    const u8* known  # 3 for each base, but 0 where the letter is another
+
+
+cdef struct Jump:
+    u32 origin
+    u32 target
+
+
+cdef struct Models:
+    BitModel kind[MATES][ENDINGS][KINDS][KINDS]
+    BitModel to_the_end[MATES][ENDINGS]
+    ProbabilityMap trusts[KINDS]
+    Jump jumps[1 << JUMP_BITS]
+    MismatchModels mismatches
+
+
+@cython.final
+cdef class Placements:
+    cdef Consensus consensus
+    cdef Buffer storage, twigs
+    cdef Models* models
+    cdef ContextTable forest
+    cdef BitCoder coder
+    cdef Trail trails[2]
+    cdef Trail* trail  # of the present read
+    cdef Trail* before
+
+    # Of the block.
+    cdef Buffer bases  # of all its reads
+    cdef Buffer mismatches
+    cdef const u8* new_bases  # an encoder writes them, and a decoder is given them
+    cdef i64 new_count
+    cdef i64 new_limit
+    cdef i64 read_start
+
+    # Of the present read, or chunk of it.
+    cdef Wanted wanted
+    cdef int mate
+    cdef int length
+    cdef int ending
+    cdef int latest_kind[MATES]
+    cdef u32 reached  # the place of the latest base
+    cdef u32 stopped  # where the latest copy would have gone on
+    cdef u32 heat
+    cdef bint was_clean  # the whole of the latest copy
+    cdef bint rest_is_clean
+    cdef int clean_from  # as an encoder knows
+    cdef u32 corrections[CHUNK_BASES]  # of the present copy: a position times four plus an XOR
+    cdef int correction_count
+    cdef u8 fresh[CHUNK_BASES]  # whether each base changed the consensus
+
+    cdef int start_block(self, i64 letters) except -1 nogil
+    cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil
+    cdef int code_segment(self, Segment segment) except -1 nogil
+    cdef void end_read(self) noexcept nogil
+    cdef u32 jump_from(self, u32 place) noexcept nogil

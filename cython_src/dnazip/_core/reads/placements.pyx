@@ -1,0 +1,251 @@
+"""Code where each read lies in the consensus, in either direction, and keep that up to date.
+
+The encoder builds the reads from its own segments just as a decoder does, so the two cannot drift.
+"""
+
+cimport cython
+from libc.string cimport memset
+
+from dnazip._core.base.bits cimport (
+    fold_sign, i32, i64, key_after, magnitude, u8, u32, u64, unfold_sign,
+)
+from dnazip._core.base.buffer cimport Buffer, as_buffer
+from dnazip._core.entropy.bit_coder cimport BitModel, code_below, code_bit, start_decoding
+from dnazip._core.entropy.number_trees cimport ContextTable, HashSlot, code_in_tree
+from dnazip._core.sequence.packed cimport (
+    STRIDE_BASES, clear_after, copy_bases, flip_base, packed_size, write_stride,
+)
+from dnazip._core.sequence.read_table cimport Read, ReadTable
+from dnazip._core.sequence.window cimport Span
+
+from .consensus cimport (
+    NOWHERE, Consensus, Pieces, Run, ahead, distance_between, link_if_open, run_from, word_from,
+)
+from .mismatch_coder cimport clean_from, code_tiles
+from .mismatch_model cimport wear_of
+from .paths cimport CHUNK_BASES, FURTHEST_MATE, add_stretch, distance_along, place_along
+
+cdef enum:
+    CONTEXT_TABLE_BITS = 16
+    TREE_DEPTH = 8
+    SHORTEST_TRAIL = 32  # so that an index read does not come between two mates
+    POPULAR_PASSES = 100
+
+
+cdef struct Pointer:
+    int kind
+    u64 number
+
+
+cdef inline Jump* jump_slot(Placements state, u32 place) noexcept nogil:
+    return &state.models.jumps[place * 0x9E3779B1U >> (32 - JUMP_BITS)]
+
+
+cdef inline Pointer pointer_to(Placements state, Segment segment) noexcept nogil:
+    """The encoder's choice among the ways to tell a segment's start."""
+    cdef u32 place = segment.place
+    cdef const Pieces* all = &state.consensus.all
+    cdef i32 distance
+    if place == NOWHERE:
+        return Pointer(NEW, segment.length)
+    if state.ending != READ_START and state.jump_from(state.reached) == place:
+        return Pointer(JUMP, 0)
+    if state.stopped != NOWHERE and not (state.stopped ^ place) & 1:
+        distance = distance_between(state.stopped, place)
+        if magnitude(distance) < FURTHEST_RESUME:
+            return Pointer(RESUME, fold_sign(distance))
+    if state.stopped == NOWHERE or state.mate:
+        distance = distance_along(all, state.before, place, FURTHEST_MATE // 2 if state.mate else 0)
+        if distance >= 0:
+            return Pointer(
+                ALONG if place_along(all, state.before, distance) == place else FACING, distance
+            )
+    cdef u64 passes = run_from(all, place).piece.passes
+    cdef bint popular = passes >= POPULAR_PASSES or passes * all.count > 2 * all.passes
+    return Pointer(POPULAR if popular else ANYWHERE, place)
+
+
+cdef inline int code_kind(Placements state, int wanted) noexcept nogil:
+    cdef int latest = state.latest_kind[state.mate], kind = 0
+    cdef BitModel* models = state.models.kind[state.mate][state.ending][latest]
+    while kind < KINDS - 1 and not code_bit(&state.coder, models + kind, wanted == kind):
+        kind += 1
+    state.latest_kind[state.mate] = kind
+    return kind
+
+
+cdef u64 code_number(Placements state, int kind, u64 number) noexcept nogil:
+    cdef u32 key = key_after(kind, 2 * state.mate + (state.ending != READ_START))
+    return code_in_tree(&state.coder, &state.forest, &state.models.trusts[kind], key, number)
+
+
+cdef u32 code_place(Placements state, int kind, u64 number) except? 0 nogil:
+    cdef u64 place = NOWHERE
+    if kind == JUMP:
+        place = state.jump_from(state.reached)
+    elif kind == ANYWHERE:
+        number = code_below(&state.coder, number, 2 * state.consensus.all.size)
+    else:
+        number = code_number(state, kind, number)
+    if kind == ANYWHERE or kind == POPULAR:
+        place = number
+    elif kind == RESUME:
+        if state.stopped != NOWHERE and number < 2 * FURTHEST_RESUME:
+            place = ahead(state.stopped, unfold_sign(number))
+    elif kind != JUMP and number < FURTHEST_MATE:
+        place = place_along(&state.consensus.all, state.before, number) ^ (kind == FACING)
+    if place >> 1 >= state.consensus.all.size:
+        raise ValueError("a read points outside the consensus")
+    return place
+
+
+cdef inline void join_to(Placements state, u32 place) noexcept nogil:
+    """Link the open ends, if any, that meet where a segment starts."""
+    if state.ending != READ_START:
+        link_if_open(&state.consensus.all, state.reached, place)
+        link_if_open(&state.consensus.all, place ^ 1, state.reached ^ 1)
+        if state.ending == AFTER_STOP:
+            jump_slot(state, state.reached)[0] = Jump(state.reached, place)
+
+
+cdef inline void pass_over(Placements state, u32 place, int count) noexcept nogil:
+    if count:
+        add_stretch(state.trail, place, count)
+        state.reached = ahead(place, count - 1)
+
+
+cdef int code_new(Placements state, u64 count) except -1 nogil:
+    cdef int done = state.trail.length
+    cdef BitModel* to_the_end = &state.models.to_the_end[state.mate][state.ending]
+    if code_bit(&state.coder, to_the_end, count == <u64>(state.length - done)):
+        count = state.length - done
+    else:
+        count = code_number(state, NEW, count - 1) + 1
+    if count > <u64>(state.length - done) or state.new_count + <i64>count > state.new_limit:
+        raise ValueError("a read has more new bases than there are")
+    if not state.coder.decoding:
+        copy_bases(<u8*>state.new_bases, state.new_count, state.wanted.bases, done, count)
+    copy_bases(state.bases.data, state.read_start + done, state.new_bases, state.new_count, count)
+    cdef u32 place = state.consensus.add(state.new_bases, state.new_count, count)
+    state.new_count += count
+    memset(state.fresh + done, True, count)
+    join_to(state, place)
+    pass_over(state, place, count)
+    state.ending = AFTER_NEW
+    return 0
+
+
+cdef int code_copy(Placements state, u32 place, int end) except -1 nogil:
+    cdef Pieces* all = &state.consensus.all
+    cdef Run run = run_from(all, place)
+    cdef int start = state.trail.length, count, taken
+    join_to(state, place)
+    cdef BitModel* model = &state.models.mismatches.clean[state.was_clean][
+        (state.length - start > 24) + (state.length - start > 64)
+    ][wear_of(run.piece.passes)][min(state.ending, 2)]
+    state.clean_from = 0 if state.coder.decoding else clean_from(state, place, end)
+    state.was_clean = state.rest_is_clean = code_bit(&state.coder, model, state.clean_from == 0)
+    state.heat, state.ending = 0, AT_OPEN_END
+    while place != NOWHERE and state.trail.length < state.length:
+        run = run_from(all, place)
+        run.piece.passes += 1
+        all.passes += 1
+        count, taken = min(run.length, state.length - state.trail.length), 0
+        while taken < count:
+            write_stride(
+                state.bases.data, state.read_start + state.trail.length + taken,
+                word_from(all, ahead(place, taken)),
+            )
+            taken += STRIDE_BASES
+        taken = count if state.rest_is_clean else code_tiles(state, run.piece, place, count, end)
+        pass_over(state, place, taken)
+        place = run.piece.links[place & 1] if taken == run.length else ahead(place, taken)
+        if taken < count:
+            state.ending = AFTER_STOP
+            break
+    if state.trail.length == start:
+        raise ValueError("a read copies nothing")
+    state.stopped = place
+    # Only now, because a walk may come by a position twice.
+    while state.correction_count:
+        state.correction_count -= 1
+        place = state.corrections[state.correction_count]
+        flip_base(all.bases, place >> 2, place & 3)
+    return 0
+
+
+@cython.final
+cdef class Placements:
+    """The state that a run's blocks of reads pass on, one to the next."""
+
+    def __cinit__(self, int size_bits, Span reference=None):
+        self.consensus = Consensus(size_bits)
+        if reference is not None:
+            with nogil:
+                self.consensus.start_with(reference.bases, reference.count)
+        self.storage, self.twigs = Buffer(), Buffer()
+        self.storage.append_zeros(sizeof(Models))
+        self.twigs.append_zeros(sizeof(HashSlot) << CONTEXT_TABLE_BITS)
+        self.models = <Models*>self.storage.data
+        self.forest = ContextTable(<HashSlot*>self.twigs.data, CONTEXT_TABLE_BITS, TREE_DEPTH)
+        self.trail, self.before = &self.trails[0], &self.trails[1]
+
+    cdef int start_block(self, i64 letters) except -1 nogil:
+        """`bases` and `mismatches` must be new."""
+        self.read_start = self.new_count = 0
+        return self.bases.resize(packed_size(letters))
+
+    cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil:
+        """Whether the consensus was emptied."""
+        cdef bint emptied = self.consensus.make_room(length)
+        if emptied:
+            self.before.count = 0
+            memset(self.models.jumps, 0, sizeof(self.models.jumps))
+        self.mate, self.length, self.ending = mate, length, AT_CHUNK_END
+        if emptied or not continued:
+            self.ending, self.reached, self.stopped = READ_START, NOWHERE, NOWHERE
+        self.trail.count = self.trail.length = 0
+        if not self.coder.decoding:
+            memset(self.fresh, False, length)
+        return emptied
+
+    cdef u32 jump_from(self, u32 place) noexcept nogil:
+        cdef const Jump* jump = jump_slot(self, place)
+        return jump.target if jump.origin == place and place else <u32>NOWHERE
+
+    cdef int code_segment(self, Segment segment) except -1 nogil:
+        cdef Pointer pointer = Pointer(0, 0) if self.coder.decoding else pointer_to(self, segment)
+        cdef int kind = code_kind(self, pointer.kind)
+        if kind == NEW:
+            return code_new(self, pointer.number)
+        return code_copy(
+            self, code_place(self, kind, pointer.number), self.trail.length + segment.length
+        )
+
+    cdef void end_read(self) noexcept nogil:
+        self.read_start += self.length
+        if self.length >= SHORTEST_TRAIL:
+            self.trail, self.before = self.before, self.trail
+
+    def decode(self, coded, ReadTable table, Span new_bases):
+        """The bases of a block's reads, and the u32 positions of their mismatches."""
+        cdef Buffer payload = as_buffer(coded)
+        cdef Read read
+        cdef i64 index, done
+        self.bases, self.mismatches = Buffer(), Buffer()
+        self.new_bases, self.new_limit = new_bases.bases, new_bases.count
+        with nogil:
+            start_decoding(&self.coder, payload.data, payload.size)
+            self.start_block(table.letters)
+            for index in range(table.count):
+                read, done = table.reads()[index], 0
+                while done < read.letters:
+                    self.start_read(read.mate, min(read.letters - done, <i64>CHUNK_BASES), done > 0)
+                    while self.trail.length < self.length:
+                        self.code_segment(Segment(0, 0))
+                    self.end_read()
+                    done += CHUNK_BASES
+            if self.new_count != self.new_limit:
+                raise ValueError("the reads leave new bases unused")
+            clear_after(self.bases.data, table.letters)
+        return self.bases, self.mismatches

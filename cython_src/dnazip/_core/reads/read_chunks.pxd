@@ -1,0 +1,110 @@
+"""A read, or a chunk of a long one, laid out for searching: both strands, and its seeds."""
+
+from dnazip._core.base.bits cimport low_bits, prefetch, store64, trailing_zeros, u8, u32, u64
+from dnazip._core.base.simd cimport UPPER_DNA, VECTOR_BYTES, first_outside, is_base, pack_letters
+from dnazip._core.sequence.packed cimport (
+    WORD_BASES, flip_base, reverse_bases, reverse_complement, word_at,
+)
+from dnazip._core.sequence.seed_table cimport Table, bucket_of
+from dnazip._core.sequence.seeds cimport key_of, sampled_kmers
+
+from .paths cimport CHUNK_BASES
+
+cdef enum:
+    STRAND_MARGIN = 16  # bytes
+    STRAND_BYTES = CHUNK_BASES // 4 + 2 * STRAND_MARGIN
+    SEED_BASES = 20
+    SEED_LEAD = (WORD_BASES - SEED_BASES) // 2
+    BARCODE_BASES = 14
+    EAGER_SEEDS = 3  # most reads in deep data need no more
+
+
+cdef struct Strand:
+    u8 bases[STRAND_BYTES]
+    u8 known[STRAND_BYTES]  # 3 for each base, but 0 where the letter is another
+
+
+cdef struct Seed:
+    u32 key
+    int start
+    int end
+    int anchor  # the base whose place the table holds
+    u32 flipped  # 1 if the table holds that of the other strand
+    bint explained  # by a candidate that was already tried
+
+
+cdef struct Chunk:
+    Strand strands[2]
+    int length
+    int mate
+    bint continued
+    bint fetched
+    int seed_count
+    Seed seeds[CHUNK_BASES]
+
+
+cdef inline const u8* bases_of(const Chunk* chunk, int strand) noexcept nogil:
+    return chunk.strands[strand].bases + STRAND_MARGIN
+
+
+cdef inline const u8* known_of(const Chunk* chunk, int strand) noexcept nogil:
+    return chunk.strands[strand].known + STRAND_MARGIN
+
+
+cdef inline void pack_strands(Chunk* chunk, const u8* letters, bint use_avx2) noexcept nogil:
+    cdef u8* bases = <u8*>bases_of(chunk, 0)
+    cdef u8* known = <u8*>known_of(chunk, 0)
+    cdef int words = (chunk.length + WORD_BASES - 1) // WORD_BASES, word, index, start
+    for word in range(words):
+        start = WORD_BASES * word
+        store64(bases + 8 * word, pack_letters(letters + start, use_avx2))
+        store64(known + 8 * word, ~<u64>0)
+        if first_outside(letters + start, UPPER_DNA, use_avx2) < VECTOR_BYTES:
+            for index in range(start, min(start + WORD_BASES, chunk.length)):
+                if not is_base(letters[index]):
+                    flip_base(known, index, 3)
+    for word in range(words):
+        start = chunk.length - WORD_BASES * (word + 1)
+        store64(<u8*>bases_of(chunk, 1) + 8 * word, reverse_complement(word_at(bases, start)))
+        store64(<u8*>known_of(chunk, 1) + 8 * word, reverse_bases(word_at(known, start)))
+
+
+cdef inline void add_seed(Chunk* chunk, Table table, Seed seed) noexcept nogil:
+    chunk.seeds[chunk.seed_count] = seed
+    chunk.seed_count += 1
+    if chunk.seed_count <= EAGER_SEEDS:
+        prefetch(bucket_of(table, seed.key))
+
+
+cdef inline void fetch_other_seeds(Chunk* chunk, Table table) noexcept nogil:
+    cdef int index
+    if not chunk.fetched:
+        for index in range(EAGER_SEEDS, chunk.seed_count):
+            prefetch(bucket_of(table, chunk.seeds[index].key))
+    chunk.fetched = True
+
+
+cdef inline void list_seeds(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
+    """Words that both strands share, and then the read's first bases, which may be a barcode."""
+    cdef const u8* bases = bases_of(chunk, 0)
+    cdef u64 mask = low_bits(2 * SEED_BASES), flags, forward, reverse
+    cdef int last = chunk.length - SEED_BASES, start, word = -2 * 4
+    cdef bint flipped
+    chunk.seed_count, chunk.fetched = 0, False
+    while word + SEED_LEAD <= last:
+        flags = sampled_kmers(bases - 2, word + 2 * 4, sampling_bits)
+        while flags:
+            start = word + SEED_LEAD + (trailing_zeros(flags) >> 1)
+            flags &= flags - 1
+            if 0 <= start <= last:
+                forward = word_at(bases, start) & mask
+                reverse = word_at(bases_of(chunk, 1), last - start) & mask
+                flipped = reverse < forward
+                add_seed(chunk, table, Seed(
+                    key_of(min(forward, reverse)), start, start + SEED_BASES,
+                    start + SEED_BASES // 2 - flipped, flipped, False,
+                ))
+        word += WORD_BASES
+    if chunk.length >= BARCODE_BASES and not chunk.continued:
+        forward = word_at(bases, 0) & low_bits(2 * BARCODE_BASES) | ~mask
+        add_seed(chunk, table, Seed(key_of(forward), 0, BARCODE_BASES, 0, 0, False))

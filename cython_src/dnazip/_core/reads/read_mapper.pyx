@@ -1,0 +1,200 @@
+"""Place a block's reads in the consensus, one after another, and index what they add to it."""
+
+cimport cython
+from libc.string cimport memchr, memset
+
+from dnazip._core.base.bits cimport i64, low_bits, u8, u32, u64
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport UPPER_DNA, avx2_kernel, portable_kernel, spell_bases
+from dnazip._core.entropy.bit_coder cimport finish_encoding, start_encoding
+from dnazip._core.sequence.packed cimport STRIDE_BASES, clear_after, packed_size, word_at
+from dnazip._core.sequence.read_table cimport MATES, Read, ReadTable
+from dnazip._core.sequence.seed_table cimport TAG_SHIFT, SeedTable, Table, bucket_of, store_entry
+from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS
+from dnazip._core.sequence.window cimport Span
+
+from .paths cimport CHUNK_BASES, place_along
+from .placements cimport ANYWHERE, POPULAR, Placements
+from .read_chunks cimport (
+    SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
+)
+from .read_search cimport Searcher, find_segments
+
+cdef enum:
+    BATCH_READS = 1 << 12  # between chances for the table to grow
+    CHUNK_ROOM = 64 * CHUNK_BASES  # bytes that no chunk's code exceeds
+
+
+cdef avx2_kernel prepare_avx2(
+    Chunk* chunk, const u8* letters, Table table, int sampling_bits
+) noexcept nogil:
+    pack_strands(chunk, letters, True)
+    list_seeds(chunk, table, sampling_bits)
+
+
+cdef portable_kernel prepare_portable(
+    Chunk* chunk, const u8* letters, Table table, int sampling_bits
+) noexcept nogil:
+    pack_strands(chunk, letters, False)
+    list_seeds(chunk, table, sampling_bits)
+
+
+@cython.final
+cdef class ReadMapper:
+    """One word in 2**sampling_bits is a seed. `effort` candidates are tried for a read, and `tries`
+    for a seed."""
+
+    cdef Placements placements
+    cdef SeedTable seeds
+    cdef int sampling_bits
+    cdef i64 added  # seeds since the table last had the chance to grow
+    cdef Searcher searcher
+    cdef u32 favourites[MATES][2]
+    # The next chunk's seeds are fetched while this one is placed.
+    cdef Chunk chunks[2]
+    cdef int turn
+    cdef bint finding_new
+    cdef Buffer payload
+
+    def __cinit__(
+        self, int size_bits, int sampling_bits, int effort, int tries, size_t max_mib,
+        Span reference=None,
+    ):
+        if not 2 <= sampling_bits <= MAX_SAMPLING_BITS:
+            raise ValueError("no seed has that shape")
+        self.placements = Placements(size_bits, reference)
+        self.seeds = SeedTable(1, max_mib)
+        self.sampling_bits, self.searcher.effort, self.searcher.tries = sampling_bits, effort, tries
+        self.searcher.all = &self.placements.consensus.all
+        if reference is not None:
+            self.seeds.make_room(2 * self.searcher.all.size >> sampling_bits)
+            with nogil:
+                self.index_consensus()
+
+    cdef void index_consensus(self) noexcept nogil:
+        """While it is one sequence, which is taken in overlapping chunks as if they were reads."""
+        cdef Chunk* chunk = &self.chunks[0]
+        cdef u8 letters[CHUNK_BASES]
+        cdef i64 start = 0, done
+        cdef u64 word
+        cdef Seed seed
+        while start + SEED_BASES <= self.searcher.all.size:
+            chunk.length = min(self.searcher.all.size - start, <i64>CHUNK_BASES)
+            chunk.continued = True
+            for done in range(0, chunk.length, 32):
+                word = word_at(self.searcher.all.bases, start + done)
+                spell_bases(letters + done, word, UPPER_DNA, False)
+            prepare_portable(chunk, letters, self.seeds.table, self.sampling_bits)
+            fetch_other_seeds(chunk, self.seeds.table)
+            for seed in chunk.seeds[:chunk.seed_count]:
+                store_entry(
+                    bucket_of(self.seeds.table, seed.key), 1, seed.key >> TAG_SHIFT,
+                    2 * (start + seed.anchor) ^ seed.flipped,
+                )
+            start += CHUNK_BASES - SEED_BASES + 1
+        chunk.length = 0
+
+    cdef void index_fresh_seeds(self, const Chunk* chunk) noexcept nogil:
+        cdef const Seed* seed = &chunk.seeds[0]
+        cdef u32 place
+        self.finding_new = memchr(self.placements.fresh, True, chunk.length) != NULL
+        if not self.finding_new:
+            return
+        while seed < chunk.seeds + chunk.seed_count:
+            if memchr(self.placements.fresh + seed.start, True, seed.end - seed.start):
+                place = place_along(self.searcher.all, self.placements.trail, seed.anchor)
+                store_entry(
+                    bucket_of(self.seeds.table, seed.key), 1, seed.key >> TAG_SHIFT,
+                    place ^ seed.flipped,
+                )
+                self.added += 1
+            seed += 1
+
+    cdef bint came_out_right(self, const Chunk* chunk) noexcept nogil:
+        cdef u64 changes = 0
+        cdef int done = 0, count
+        while done < chunk.length:
+            count = min(chunk.length - done, <int>STRIDE_BASES)
+            changes |= (
+                word_at(self.placements.bases.data, self.placements.read_start + done)
+                ^ word_at(bases_of(chunk, 0), done)
+            ) & word_at(known_of(chunk, 0), done) & low_bits(2 * count)
+            done += count
+        return changes == 0 and self.placements.trail.length == chunk.length
+
+    cdef int place(self, Chunk* chunk) except -1 nogil:
+        cdef Searcher* searcher = &self.searcher
+        cdef Table table = self.seeds.table
+        cdef u32* favourites = self.favourites[chunk.mate]
+        cdef int index
+        if self.placements.start_read(chunk.mate, chunk.length, chunk.continued):
+            memset(table.lines, 0, sizeof(table.lines[0]) << table.bits)
+        searcher.chunk, searcher.table = chunk, table
+        searcher.favourites[0], searcher.favourites[1] = favourites[0], favourites[1]
+        find_segments(searcher, self.placements)
+        self.payload.size = self.placements.coder.size
+        self.payload.room(CHUNK_ROOM)
+        self.placements.coder.data = self.payload.data
+        self.placements.coder.limit = self.payload.capacity
+        self.placements.wanted.bases = bases_of(chunk, 0)
+        self.placements.wanted.known = known_of(chunk, 0)
+        for index in range(searcher.count):
+            self.placements.code_segment(searcher.segments[index])
+            if self.placements.latest_kind[chunk.mate] in (ANYWHERE, POPULAR):
+                favourites[index > 0] = searcher.segments[index].place
+        if not self.came_out_right(chunk):
+            raise AssertionError("a read would not come back as it is")
+        self.index_fresh_seeds(chunk)
+        self.placements.end_read()
+        chunk.length = 0
+        return 0
+
+    cdef int take_read(self, Read read, const u8* letters) except -1 nogil:
+        cdef Chunk* chunk
+        cdef i64 done = 0
+        while done < read.letters:
+            chunk = &self.chunks[self.turn]
+            chunk.length = min(read.letters - done, <i64>CHUNK_BASES)
+            chunk.mate, chunk.continued = read.mate, done > 0
+            if uses_avx2():
+                prepare_avx2(chunk, letters + done, self.seeds.table, self.sampling_bits)
+            else:
+                prepare_portable(chunk, letters + done, self.seeds.table, self.sampling_bits)
+            if self.finding_new:
+                fetch_other_seeds(chunk, self.seeds.table)
+            self.place_waiting()
+            done += CHUNK_BASES
+        return 0
+
+    cdef int place_waiting(self) except -1 nogil:
+        self.turn ^= 1
+        if self.chunks[self.turn].length:
+            self.place(&self.chunks[self.turn])
+        return 0
+
+    def encode(self, ReadTable table, Buffer letters):
+        """The payload, the new bases, their number, and the u32 positions of the mismatches."""
+        if table.letters != <i64>letters.size:
+            raise ValueError("the reads are not as long as their table says")
+        cdef Placements placements = self.placements
+        cdef Buffer new_bases = Buffer()
+        cdef const u8* letter = letters.data
+        cdef i64 batch, index
+        self.payload, placements.bases, placements.mismatches = Buffer(), Buffer(), Buffer()
+        new_bases.resize(packed_size(table.letters))
+        placements.new_bases, placements.new_limit = new_bases.data, table.letters
+        placements.start_block(table.letters)
+        start_encoding(&placements.coder, self.payload.room(CHUNK_ROOM), CHUNK_ROOM)
+        for batch in range(0, table.count, BATCH_READS):
+            self.seeds.make_room(2 * self.added)
+            self.added = 0
+            with nogil:
+                for index in range(batch, min(batch + BATCH_READS, table.count)):
+                    self.take_read(table.reads()[index], letter)
+                    letter += table.reads()[index].letters
+                self.place_waiting()
+        self.payload.size = finish_encoding(&placements.coder)
+        clear_after(new_bases.data, placements.new_count)
+        new_bases.resize(packed_size(placements.new_count))
+        return self.payload, new_bases, placements.new_count, placements.mismatches

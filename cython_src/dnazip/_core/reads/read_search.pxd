@@ -1,0 +1,24 @@
+"""Cut a read into the segments that promise to cost least."""
+
+from dnazip._core.base.bits cimport u32
+from dnazip._core.sequence.seed_table cimport Table
+
+from .consensus cimport Pieces
+from .paths cimport CHUNK_BASES
+from .placements cimport Placements, Segment
+from .read_chunks cimport Chunk
+
+
+cdef struct Searcher:
+    const Pieces* all
+    Table table
+    int effort  # candidates tried for one read
+    int tries  # for one seed
+    u32 favourites[2]  # recent places at which a read started, or went on after a stop
+    Chunk* chunk
+    int spent
+    int count
+    Segment segments[CHUNK_BASES]
+
+
+cdef void find_segments(Searcher* searcher, Placements placements) noexcept nogil

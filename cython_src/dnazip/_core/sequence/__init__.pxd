@@ -1,0 +1,1 @@
+"""Packed bases, the window of them, and seeds."""

@@ -1,0 +1,57 @@
+"""Copies from either strand, described by one number.
+
+A position plus a diagonal is a "source". A source below MIRROR / 2 is the base at that position.
+Any other is the complement of the base at MIRROR - source. So on both strands the source goes up
+by one with each base, and an indel is a small change of diagonal. Forward diagonals are negative.
+"""
+
+from dnazip._core.base.bits cimport i32, i64, u8, u64
+
+from .packed cimport WORD_BASES, reverse_complement, word_at
+
+
+cdef struct Segment:
+    # Bases that are copied along one diagonal, mismatches aside.
+    i32 start
+    i32 end
+    i64 diagonal
+
+
+cdef inline i64 mirror() noexcept nogil:
+    return <i64>1 << 48
+
+
+cdef inline bint is_reverse(i64 diagonal_or_source) noexcept nogil:
+    return diagonal_or_source > mirror() // 2
+
+
+cdef inline i64 diagonal_to(i64 position, i64 earlier, bint reverse) noexcept nogil:
+    return (mirror() - earlier if reverse else earlier) - position
+
+
+cdef inline i64 source_position(i64 source) noexcept nogil:
+    return mirror() - source if is_reverse(source) else source
+
+
+cdef inline u64 source_word(const u8* bases, i64 source) noexcept nogil:
+    if is_reverse(source):
+        return reverse_complement(word_at(bases, mirror() - source - (WORD_BASES - 1)))
+    return word_at(bases, source)
+
+
+cdef inline u64 difference_at(const u8* bases, i64 position, i64 diagonal) noexcept nogil:
+    return word_at(bases, position) ^ source_word(bases, position + diagonal)
+
+
+cdef struct Extent:
+    i64 start
+    i64 end
+
+
+cdef inline Extent extent_of(i64 diagonal, i64 reach, i64 count) noexcept nogil:
+    """The positions of a block whose source on this diagonal is earlier and within reach."""
+    if is_reverse(diagonal):
+        return Extent(
+            max(((mirror() - diagonal) >> 1) + 1, 0), min(mirror() - diagonal + reach + 1, count)
+        )
+    return Extent(max(-diagonal - reach, 0), count if diagonal < 0 else 0)

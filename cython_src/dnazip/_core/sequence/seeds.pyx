@@ -1,0 +1,222 @@
+"""Find earlier words that resemble a block's words, on either strand.
+
+A seed is a word of 32 bases seen through a symmetric mask. Where the mask keeps only whether a
+base is a purine, transitions, the commonest mutations, do not spoil the seed. Of a word and its
+reverse complement the lesser is hashed, so one look-up serves both strands.
+"""
+
+cimport cython
+
+from dnazip._core.base.bits cimport i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
+
+from .packed cimport WORD_BASES, packed_size, reverse_complement, word_at
+from .seed_table cimport (
+    LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, SeedTable, Table, bucket_of, store_entry,
+)
+from .seeds cimport MAX_SAMPLING_BITS, Hit, key_of, sampled_kmers
+from .window cimport Span
+
+cdef enum:
+    STRAND_FLAG = 1 << 15
+    LOOK_AHEAD = 16
+    BATCH = 4096
+    RARE = 3
+    FREE_POSITIONS = 1 << 20
+
+
+cdef struct Seed:
+    u32 position
+    u32 key
+
+
+cdef struct Batch:
+    const Seed* seeds
+    const Seed* end
+    u32* hits
+    size_t filled  # words of `hits`
+    i64 origin
+    i64 reach
+    bint storing
+
+
+cdef inline Seed* sample_seeds(
+    const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed* seeds
+) noexcept nogil:
+    cdef u64 flags, word, forward, reverse
+    cdef u32 key, latest = 0, before = 0
+    cdef i64 position
+    while start < end:
+        flags = sampled_kmers(packed, start, sampling_bits)
+        if end - start < WORD_BASES:
+            flags &= low_bits(2 * (end - start))
+        while flags:
+            position = start + (trailing_zeros(flags) >> 1)
+            flags &= flags - 1
+            word = word_at(packed, position)
+            forward, reverse = word & mask, reverse_complement(word) & mask
+            key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
+            seeds[0] = Seed(position, key)
+            # The shortest tandem repeats would flood their bucket.
+            seeds += key != latest and key != before
+            before, latest = latest, key
+        start += WORD_BASES
+    return seeds
+
+
+cdef void drop_half(Buffer seeds) noexcept nogil:
+    """By their keys. The rest then last twice as long, and time stays linear in the input."""
+    cdef Seed* kept = <Seed*>seeds.data
+    cdef Seed seed
+    for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
+        kept[0] = seed
+        kept += seed.key >> 30 & 1
+    seeds.size = <u8*>kept - seeds.data
+
+
+cdef inline int list_distances(
+    const Line* bucket, int depth, u16 tag, u32 here, u64 furthest, u32* distances, bint use_avx2
+) noexcept nogil:
+    cdef int count = 0, line
+    cdef u32 lanes
+    for line in range(depth):
+        lanes = lanes_equal(bucket[line].tags, tag, use_avx2) & LINE_LANES
+        while lanes:
+            distances[count] = here - bucket[line].positions[trailing_zeros(lanes) >> 1]
+            count += 0 < distances[count] <= furthest
+            lanes &= lanes - 1
+    return count
+
+
+cdef inline void insert_batch(Table table, Batch* batch, bint use_avx2) noexcept nogil:
+    cdef const Seed* seed = batch.seeds
+    cdef u32* hits = batch.hits + batch.filled
+    cdef Line* bucket
+    cdef int line, forward, reverse
+    cdef u16 tag
+    cdef u32 here
+    cdef i64 furthest, allowance
+    while seed < batch.end:
+        # The list's margin keeps this read in range, and any key gives a bucket in the table.
+        for line in range(table.depth):
+            prefetch(bucket_of(table, seed[LOOK_AHEAD].key) + line)
+        bucket = bucket_of(table, seed.key)
+        tag = seed.key >> TAG_SHIFT
+        here = <u32>(batch.origin + seed.position)
+        furthest = batch.reach + seed.position
+        forward = list_distances(bucket, table.depth, tag, here, furthest, hits + 2, use_avx2)
+        reverse = list_distances(
+            bucket, table.depth, tag ^ STRAND_FLAG, here, furthest, hits + 2 + forward, use_avx2
+        )
+        # Where everything repeats, memory is saved by thinning out all but the rare seeds.
+        allowance = (<i64>seed.position + FREE_POSITIONS) * (1 + table.depth) // 2
+        if forward + reverse > 0 and (forward + reverse <= RARE or hits - batch.hits < allowance):
+            hits[0], hits[1] = seed.position, forward | reverse << 16
+            hits += 2 + forward + reverse
+        if batch.storing:
+            store_entry(bucket, table.depth, tag, here)
+        seed += 1
+    batch.filled = hits - batch.hits
+
+
+cdef avx2_kernel insert_batch_avx2(Table table, Batch* batch) noexcept nogil:
+    insert_batch(table, batch, True)
+
+
+cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept nogil:
+    insert_batch(table, batch, False)
+
+
+@cython.final
+cdef class SeedIndex:
+    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions."""
+
+    cdef u64 mask
+    cdef int sampling_bits
+    cdef SeedTable seeds
+
+    def __cinit__(self, int span, int exact, int sampling_bits, int depth, size_t max_mib):
+        if not (exact <= span <= WORD_BASES and 2 <= sampling_bits <= MAX_SAMPLING_BITS):
+            raise ValueError("no seed has that shape")
+        cdef int offset
+        cdef u64 kept
+        for offset in range(span // 2):
+            kept = 3 if offset < exact // 2 else 1
+            self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
+        self.sampling_bits = sampling_bits
+        self.seeds = SeedTable(depth, max_mib)
+
+    def sample(self, Buffer packed, i64 count):
+        """A block's seeds. Any thread may call this at any time."""
+        if packed.size != packed_size(count):
+            raise ValueError("the bases are not as many as stated")
+        cdef Buffer seeds = Buffer()
+        cdef i64 start = 0, end, words = count - WORD_BASES + 1
+        cdef Seed* first
+        with nogil:
+            seeds.room(((count + count // 4) >> self.sampling_bits) * sizeof(Seed))
+            while start < words:
+                end = min(start + BATCH, words)
+                first = <Seed*>seeds.room(BATCH * sizeof(Seed))
+                seeds.size += sizeof(Seed) * (
+                    sample_seeds(packed.data, start, end, self.mask, self.sampling_bits, first) - first
+                )
+                start = end
+            seeds.resize(seeds.size)
+        return seeds
+
+    def insert_all(self, Span reference):
+        """Add the seeds of bases that start the window, and look for none."""
+        cdef Buffer storage = Buffer()
+        cdef i64 start = 0, end, words = reference.count - WORD_BASES + 1
+        cdef Seed* seeds = <Seed*>storage.room(BATCH * sizeof(Seed))
+        cdef Seed* last
+        cdef Line* bucket
+        cdef Seed seed
+        self.seeds.make_room(2 * reference.count >> self.sampling_bits)
+        cdef Table table = self.seeds.table
+        with nogil:
+            while start < words:
+                end = min(start + BATCH, words)
+                last = sample_seeds(reference.bases, start, end, self.mask, self.sampling_bits, seeds)
+                for seed in seeds[:last - seeds]:
+                    prefetch(bucket_of(table, seed.key))
+                for seed in seeds[:last - seeds]:
+                    bucket = bucket_of(table, seed.key)
+                    store_entry(bucket, table.depth, seed.key >> TAG_SHIFT, seed.position)
+                start = end
+
+    def insert(self, Buffer seeds, Span span):
+        """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
+        if self.seeds.is_crowded():
+            with nogil:
+                drop_half(seeds)
+        self.seeds.make_room(seeds.size // sizeof(Seed))
+        return self.find_hits(seeds, span, True)
+
+    def look_up(self, Buffer seeds, Span span):
+        """After `insert_all`, any thread may call this at any time."""
+        if self.seeds.storage is None:
+            raise ValueError("the index is empty")
+        return self.find_hits(seeds, span, False)
+
+    cdef Buffer find_hits(self, Buffer seeds, Span span, bint storing):
+        cdef Buffer hits = Buffer()
+        cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
+        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach, storing)
+        cdef int entries = self.seeds.table.depth * LINE_ENTRIES
+        with nogil:
+            hits.room(2 * seeds.size)
+            while batch.end < end:
+                batch.seeds = batch.end
+                batch.end += min(end - batch.end, <i64>BATCH)
+                hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
+                batch.hits = <u32*>hits.data
+                if uses_avx2():
+                    insert_batch_avx2(self.seeds.table, &batch)
+                else:
+                    insert_batch_portable(self.seeds.table, &batch)
+                hits.size = batch.filled * sizeof(u32)
+        return hits

@@ -1,0 +1,260 @@
+"""Induced sorting (SA-IS).
+
+A suffix *falls* if it is greater than the next, and else *rises*. A *valley* rises after a fall.
+
+    b a n a n a
+    f r f r f f     valleys at 1 and 3
+
+Given the valleys in order, one pass upwards puts every falling suffix in its place and one pass
+downwards every rising one. The same two passes, from valleys in any order, sort the stretches from
+one valley to the next. Their ranks make a text of at most half the size, which orders the valleys.
+
+No types are stored: an entry's sign says that the current pass is not to go on from it. Zero is
+both an empty entry and the first suffix, from which nothing follows either.
+"""
+
+from libc.stdint cimport INT32_MAX, INT32_MIN
+from libc.stdlib cimport free, malloc
+from libc.string cimport memmove, memset
+
+from dnazip._core.base.bits cimport i32, i64, prefetch, u8
+
+cdef enum:
+    AHEAD = 48  # entries between a prefetch and its use
+    CACHED_ALPHABET = 1 << 14  # the cursors of a larger one need prefetching too
+
+
+cdef struct Buckets:
+    i32* cursors
+    i32* sizes  # NULL if there is no room to keep them
+    i32* allocation
+    i64 alphabet
+
+
+cdef void count_symbols(const Symbol* text, i64 size, i32* counts, i64 alphabet) noexcept nogil:
+    cdef i64 position
+    memset(counts, 0, alphabet * sizeof(i32))
+    for position in range(size):
+        counts[text[position]] += 1
+
+
+cdef int open_buckets(
+    Buckets* buckets, const Symbol* text, i64 size, i64 alphabet, i32* scratch, i64 spare
+) except -1 nogil:
+    cdef int arrays = 2 if 2 * alphabet <= max(spare, size >> 3) else 1
+    buckets[0] = Buckets(scratch, NULL, NULL, alphabet)
+    if arrays * alphabet > spare:
+        buckets.cursors = buckets.allocation = <i32*>malloc(arrays * alphabet * sizeof(i32))
+        if not buckets.allocation:
+            raise MemoryError()
+    if arrays == 2:
+        buckets.sizes = buckets.cursors + alphabet
+        count_symbols(text, size, buckets.sizes, alphabet)
+    return 0
+
+
+cdef i32* rewind(Buckets* buckets, const Symbol* text, i64 size, bint to_ends) noexcept nogil:
+    cdef const i32* sizes = buckets.sizes or buckets.cursors
+    cdef i32 start = 0, count
+    cdef i64 symbol
+    if not buckets.sizes:
+        count_symbols(text, size, buckets.cursors, buckets.alphabet)
+    for symbol in range(buckets.alphabet):
+        count = sizes[symbol]
+        buckets.cursors[symbol] = start + count if to_ends else start
+        start += count
+    return buckets.cursors
+
+
+cdef inline i64 source_of(i32 entry) noexcept nogil:
+    """The suffix that an entry induces. One that induces none gives 0, which is safe to read."""
+    return max(entry - <i64>1, <i64>0)
+
+
+cdef inline void induce_falling(
+    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
+) noexcept nogil:
+    """Leaves positive the entries that a rising suffix precedes. Unless final, clears the rest."""
+    cdef i32* cursors = rewind(buckets, text, size, False)
+    cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
+    cdef i64 rank, start = size - 1
+    cdef i32 entry
+    cdef Symbol symbol = text[start]
+    suffixes[cursors[symbol]] = start | (INT32_MIN if text[start - 1] < symbol else 0)
+    cursors[symbol] += 1
+    for rank in range(size):
+        if rank + 2 * AHEAD < size:
+            prefetch(text + source_of(suffixes[rank + 2 * AHEAD]))
+            if sparse:
+                prefetch(cursors + text[source_of(suffixes[rank + AHEAD])])
+        entry = suffixes[rank]
+        suffixes[rank] = entry ^ INT32_MIN if final or entry < 0 else 0
+        if entry > 0:
+            start = entry - 1
+            symbol = text[start]
+            suffixes[cursors[symbol]] = start | <i32>(text[start - (start > 0)] < symbol) << 31
+            cursors[symbol] += 1
+
+
+cdef inline void induce_rising(
+    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
+) noexcept nogil:
+    """Unless final, gathers the valleys, in order, at the end of the array."""
+    cdef i32* cursors = rewind(buckets, text, size, True)
+    cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
+    cdef i64 rank, start, gathered = size
+    cdef i32 entry
+    cdef Symbol symbol
+    for rank in reversed(range(size)):
+        if rank >= 2 * AHEAD:
+            prefetch(text + source_of(suffixes[rank - 2 * AHEAD]))
+            if sparse:
+                prefetch(cursors + text[source_of(suffixes[rank - AHEAD])])
+        entry = suffixes[rank]
+        if final:
+            suffixes[rank] = entry & INT32_MAX
+        else:
+            suffixes[gathered - 1] = entry & INT32_MAX
+            gathered -= entry < 0
+        if entry > 0:
+            start = entry - 1
+            symbol = text[start]
+            cursors[symbol] -= 1
+            suffixes[cursors[symbol]] = start | <i32>(text[start - (start > 0)] > symbol) << 31
+
+
+cdef inline bint is_valley(const Symbol* text, i64 position, int* rises) noexcept nogil:
+    """For walking backwards: `rises` comes as this position's type and leaves as the next's."""
+    cdef int rose = rises[0]
+    rises[0] = text[position - 1] < <i64>text[position] + rose
+    return rose > rises[0]
+
+
+cdef i64 sort_stretches(
+    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets
+) noexcept nogil:
+    """The number of valleys, which are left at the end of the array."""
+    cdef i32* cursors = rewind(buckets, text, size, True)
+    cdef i64 position, valleys = 0
+    cdef int rises = 0, found
+    memset(suffixes, 0, size * sizeof(i32))
+    for position in reversed(range(1, size)):
+        found = is_valley(text, position, &rises)
+        # This symbol's bucket has an empty entry left, so a zero can be written without a branch.
+        suffixes[cursors[text[position]] - 1] = position & -found
+        cursors[text[position]] -= found
+        valleys += found
+    if valleys:
+        induce_falling(text, size, suffixes, buckets, False)
+        induce_rising(text, size, suffixes, buckets, False)
+    return valleys
+
+
+cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count) noexcept nogil:
+    cdef i64 index
+    for index in range(count):
+        if one[index] != other[index]:
+            return False
+    return True
+
+
+cdef i64 name_stretches(const Symbol* text, i64 size, i32* suffixes, i64 valleys) noexcept nogil:
+    """The number of distinct stretches. The name of that at p, from 1, is left in entry p / 2."""
+    cdef const i32* ordered = suffixes + size - valleys
+    cdef i64 position, rank, end = size + 1, previous = 0, names = 0
+    cdef i32 length, previous_length = 0, pending = 0
+    cdef int rises = 0, found
+    for position in reversed(range(1, size)):
+        found = is_valley(text, position, &rises)
+        # Of two neighbours at most one is a valley.
+        pending = (0 if position & 1 else pending) | (end - position) & -found
+        suffixes[position >> 1] = pending
+        end = position if found else end
+    for rank in range(valleys):
+        if rank + AHEAD < valleys:
+            prefetch(text + ordered[rank + AHEAD])
+            prefetch(suffixes + (ordered[rank + AHEAD] >> 1))
+        position = ordered[rank]
+        length = suffixes[position >> 1]
+        # The last stretch runs past the end, and is like no other.
+        names += not (
+            length == previous_length
+            and max(position, previous) + length < size
+            and same_symbols(text + position, text + previous, length + 1)
+        )
+        suffixes[position >> 1] = names
+        previous, previous_length = position, length
+    return names
+
+
+cdef int sort_reduced(i32* text, i64 size, i64 alphabet, i32* suffixes) except -1 nogil:
+    """The text is used up, and all between the suffixes and it is spare."""
+    cdef i64 position, spare = text - suffixes - size
+    if alphabet > 256:
+        return sort_suffixes(<const i32*>text, size, alphabet, suffixes, spare)
+    # As bytes, more of it stays in the cache.
+    for position in range(size):
+        (<u8*>text)[position] = text[position]
+    return sort_suffixes(<const u8*>text, size, alphabet, suffixes, spare)
+
+
+cdef int order_valleys(
+    const Symbol* text, i64 size, i32* suffixes, i64 spare, i64 valleys
+) except -1 nogil:
+    """From the order of their stretches to that of their suffixes, at the start of the array."""
+    cdef i64 names = name_stretches(text, size, suffixes, valleys)
+    if names == valleys:
+        memmove(suffixes, suffixes + size - valleys, valleys * sizeof(i32))
+        return 0
+    cdef i32* reduced = suffixes + size + spare - valleys
+    cdef i64 position = 0, index = 0
+    while index < valleys:
+        reduced[index] = suffixes[position] - 1
+        index += suffixes[position] != 0
+        position += 1
+    sort_reduced(reduced, valleys, names, suffixes)
+    cdef int rises = 0
+    position = size - 1
+    while index:
+        reduced[index - 1] = position
+        index -= is_valley(text, position, &rises)
+        position -= 1
+    for index in range(valleys):
+        if index + AHEAD < valleys:
+            prefetch(reduced + suffixes[index + AHEAD])
+        suffixes[index] = reduced[suffixes[index]]
+    return 0
+
+
+cdef void induce_all(
+    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, i64 valleys
+) noexcept nogil:
+    cdef i32* cursors = rewind(buckets, text, size, True)
+    cdef i64 rank, start
+    memset(suffixes + valleys, 0, (size - valleys) * sizeof(i32))
+    for rank in reversed(range(valleys)):
+        if rank >= AHEAD:
+            prefetch(text + suffixes[rank - AHEAD])
+        start, suffixes[rank] = suffixes[rank], 0
+        cursors[text[start]] -= 1
+        suffixes[cursors[text[start]]] = start
+    induce_falling(text, size, suffixes, buckets, True)
+    induce_rising(text, size, suffixes, buckets, True)
+
+
+cdef int sort_suffixes(
+    const Symbol* text, i64 size, i64 alphabet, i32* suffixes, i64 spare
+) except -1 nogil:
+    if size < 2:
+        memset(suffixes, 0, size * sizeof(i32))
+        return 0
+    cdef Buckets buckets
+    open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
+    cdef i64 valleys = sort_stretches(text, size, suffixes, &buckets)
+    free(buckets.allocation)
+    if valleys:
+        order_valleys(text, size, suffixes, spare, valleys)
+    open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
+    induce_all(text, size, suffixes, &buckets, valleys)
+    free(buckets.allocation)
+    return 0

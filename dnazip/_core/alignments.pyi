@@ -1,8 +1,0 @@
-from typing import final
-
-from dnazip._core.buffer import Buffer
-from dnazip._core.window import Span
-
-@final
-class Alignments:
-    def __new__(cls, span: Span, cell_prices: Buffer) -> Alignments: ...

@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-
-def encode(content: ReadableBuffer) -> Buffer: ...
-def decode(coded: ReadableBuffer, size: int) -> Buffer: ...

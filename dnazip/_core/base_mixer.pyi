@@ -1,8 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-from dnazip._core.literal_model import LiteralModel
-from dnazip._core.window import Span
-
-def encode(span: Span, model: LiteralModel, segments: Buffer, limit: int) -> Buffer | None: ...
-def decode(coded: ReadableBuffer, span: Span) -> None: ...

@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-
-def encode(content: ReadableBuffer, alphabet: int, parts: Buffer) -> Buffer: ...
-def decode(coded: ReadableBuffer, alphabet: int, size: int) -> Buffer: ...

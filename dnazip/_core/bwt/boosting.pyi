@@ -1,0 +1,6 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+def encode(content: ReadableBuffer, alphabet: int, parts: Buffer) -> Buffer: ...
+def decode(coded: ReadableBuffer, alphabet: int, size: int) -> Buffer: ...

@@ -1,0 +1,6 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+def encode(content: ReadableBuffer, runs: bool) -> Buffer: ...
+def decode(coded: ReadableBuffer, alphabet: int, size: int, runs: bool) -> Buffer: ...

@@ -1,0 +1,1 @@
+"""The bases that no copy covers."""

@@ -1,0 +1,1 @@
+"""The edit script of copies."""

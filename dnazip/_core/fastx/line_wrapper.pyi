@@ -1,0 +1,3 @@
+from dnazip._core.base.buffer import Buffer
+
+def wrap_lines(letters: bytes, width: int, column: int) -> Buffer: ...

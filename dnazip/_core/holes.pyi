@@ -1,5 +1,0 @@
-from dnazip._core.buffer import Buffer
-
-def fill_holes(
-    packed: Buffer, gaps: Buffer, lengths: Buffer, letters: int, slot_limit: int
-) -> bool: ...

@@ -1,7 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-from dnazip._core.read_table import ReadTable
-
-def encode(table: ReadTable, limit: int) -> Buffer: ...
-def decode(coded: ReadableBuffer, size: int) -> ReadTable: ...

@@ -1,0 +1,1 @@
+"""Letters to packed bases, and back."""

@@ -1,3 +1,0 @@
-from dnazip._core.buffer import Buffer
-
-def wrap_lines(letters: bytes, width: int, column: int) -> Buffer: ...

@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-
-def encode(content: ReadableBuffer, runs: bool) -> Buffer: ...
-def decode(coded: ReadableBuffer, alphabet: int, size: int, runs: bool) -> Buffer: ...

@@ -1,8 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-from dnazip._core.read_table import ReadTable
-
-def encode(
-    content: ReadableBuffer, table: ReadTable, trial_bytes: int, depth: int, token_room: int = ...
-) -> Buffer: ...

@@ -1,0 +1,9 @@
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.suffix.suffix_index import SuffixIndex
+
+ALL_STEPS: int
+NODE_FIELDS: tuple[str, ...]
+
+def augmented_nodes(index: SuffixIndex, edges: Buffer, steps: int) -> Buffer: ...
+def plain_nodes(edges: Buffer) -> Buffer: ...
+def find_parents(ends: Buffer) -> Buffer: ...

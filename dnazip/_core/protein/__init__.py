@@ -1,0 +1,1 @@
+"""Approximate repeats in any alphabet."""

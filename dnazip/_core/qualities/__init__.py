@@ -1,0 +1,1 @@
+"""Quality scores in their contexts."""

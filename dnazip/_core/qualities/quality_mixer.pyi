@@ -1,0 +1,9 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.qualities.side_information import SideInformation
+
+def encode(
+    qualities: Buffer, alphabet: bytes, sides: SideInformation, limit: int
+) -> Buffer | None: ...
+def decode(coded: ReadableBuffer, sides: SideInformation) -> Buffer: ...

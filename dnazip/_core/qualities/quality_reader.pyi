@@ -1,0 +1,6 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.qualities.side_information import SideInformation
+
+def decode(coded: ReadableBuffer, sides: SideInformation) -> Buffer: ...

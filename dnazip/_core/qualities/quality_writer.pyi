@@ -1,0 +1,12 @@
+from collections.abc import Sequence
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.qualities.quality_walk import Walk
+
+def encode(
+    walk: Walk,
+    terms: Sequence[tuple[int, int, Sequence[int]]],
+    most_tables: int,
+    passes: int,
+    workspace: Buffer,
+) -> Buffer: ...

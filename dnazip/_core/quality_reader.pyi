@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-from dnazip._core.quality_sides import Sides
-
-def decode(coded: ReadableBuffer, sides: Sides) -> Buffer: ...

@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-
-def encode(content: ReadableBuffer, alphabet: int, asked: int) -> Buffer: ...
-def decode(coded: ReadableBuffer, alphabet: int, asked: int, size: int) -> Buffer: ...

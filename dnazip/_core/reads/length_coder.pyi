@@ -1,0 +1,7 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.sequence.read_table import ReadTable
+
+def encode(table: ReadTable, limit: int) -> Buffer: ...
+def decode(coded: ReadableBuffer, size: int) -> ReadTable: ...

@@ -1,6 +1,0 @@
-from _typeshed import ReadableBuffer
-
-from dnazip._core.buffer import Buffer
-
-def encode(text: Buffer, segments: Buffer) -> Buffer: ...
-def decode(coded: ReadableBuffer, size: int) -> Buffer: ...

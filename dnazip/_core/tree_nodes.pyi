@@ -1,9 +1,0 @@
-from dnazip._core.buffer import Buffer
-from dnazip._core.suffix_index import SuffixIndex
-
-ALL_STEPS: int
-NODE_FIELDS: tuple[str, ...]
-
-def augmented_nodes(index: SuffixIndex, edges: Buffer, steps: int) -> Buffer: ...
-def plain_nodes(edges: Buffer) -> Buffer: ...
-def find_parents(ends: Buffer) -> Buffer: ...

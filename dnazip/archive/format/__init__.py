@@ -1,0 +1,1 @@
+"""The fields of an archive, and the walk through its sections."""

@@ -1,0 +1,275 @@
+"""The fields of a frame, to bytes and back. Readers raise ValueError on what is impossible."""
+
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from xxhash import xxh3_64, xxh3_64_intdigest
+
+from dnazip.binary import Bytes, Unpacker, varints
+from dnazip.coders.ids import CODER_NAMES, Coded, largest_part
+from dnazip.errors import TooNewError
+from dnazip.records.arrays import ARRAY_NAMES, BlockCounts
+
+MAGIC = b"\x89DNZ"
+VERSION = 1
+FRAME_HEADER_BYTES = 11
+SECTION_PREFIX_BYTES = 5
+CHECK_BYTES = 4
+CONTENT_CHECK_BYTES = 8
+DIGEST_BYTES = 16
+TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's check
+# The kinds of section that are not blocks.
+END = 0
+FILE_NAMES = 4
+REFERENCE = 5
+SHARD = 6
+
+# Flags, each of which announces a section before the blocks.
+PAIRED = 1
+REFERENCED = 2
+SHARDED = 4
+PAIRED_FILES = range(2, 5)
+
+WINDOW_BITS = range(10, 33)
+MAX_BLOCK_BYTES = 1 << 28
+MOST_REFERENCE_BASES = 4_000_000_000
+CHUNK_BYTES = 1 << 16
+
+
+class ReferenceMark(NamedTuple):
+    name: bytes
+    bases: int
+    digest: bytes
+
+
+class Shard(NamedTuple):
+    number: int  # from 1
+    total: int
+    file_mark: int = 0  # the same in all shards of one file
+
+
+class ArrayEntry(NamedTuple):
+    array: int
+    coder: int
+    size: int
+    stored_size: int
+
+
+class BlockHead(NamedTuple):
+    kind: int
+    content_check: bytes
+    opens_group: bool
+    content_size: int
+    counts: BlockCounts
+    arrays: list[ArrayEntry]
+    chunk_checks: bytes
+
+    @property
+    def body_size(self) -> int:
+        return sum(entry.stored_size for entry in self.arrays)
+
+
+class IndexEntry(NamedTuple):
+    stored_size: int
+    opens_group: int
+    content_size: int
+    records: int
+    letters: int
+    bases: int
+
+
+class EndHead(NamedTuple):
+    digests: list[bytes]  # for each file
+    opening_size: int
+    entries: list[IndexEntry]
+
+
+def index_entry(stored_size: int, head: BlockHead) -> IndexEntry:
+    records, letters, bases, _ = head.counts
+    return IndexEntry(stored_size, head.opens_group, head.content_size, records, letters, bases)
+
+
+def check(data: Bytes, seed: int = 0) -> bytes:
+    return (xxh3_64_intdigest(data, seed) & 0xFFFFFFFF).to_bytes(CHECK_BYTES, "little")
+
+
+def content_check(contents: Iterable[Bytes]) -> bytes:
+    digest = xxh3_64()
+    for content in contents:
+        digest.update(content)
+    return digest.intdigest().to_bytes(CONTENT_CHECK_BYTES, "little")
+
+
+def chunk_checks(body: bytes) -> bytes:
+    view = memoryview(body)
+    starts = range(0, len(view), CHUNK_BYTES)
+    return b"".join(check(view[start : start + CHUNK_BYTES]) for start in starts)
+
+
+def _with_size(name: bytes) -> bytes:
+    return varints([len(name)]) + name
+
+
+def write_opening(
+    window_bits: int,
+    file_names: Sequence[bytes],
+    mark: ReferenceMark | None,
+    shard: Shard | None = None,
+) -> bytes:
+    """What comes before the blocks. Only paired files have their names stored."""
+    flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
+    opening = MAGIC + bytes([VERSION, flags, window_bits])
+    opening += check(opening)
+    if file_names:
+        opening += write_section(FILE_NAMES, b"".join(map(_with_size, file_names)), 0)
+    if mark:
+        fields = _with_size(mark.name) + varints([mark.bases]) + mark.digest
+        opening += write_section(REFERENCE, fields, 0)
+    if shard:
+        opening += write_section(SHARD, varints(shard), 0)
+    return opening
+
+
+def read_shard(kind: int, head: bytes) -> Shard:
+    shard = Shard(*Unpacker(head).numbers(3))
+    if kind != SHARD or head != varints(shard) or not 1 <= shard.number <= shard.total:
+        raise ValueError("it does not describe a shard")
+    return shard
+
+
+def read_reference_mark(kind: int, head: bytes) -> ReferenceMark:
+    fields = Unpacker(head)
+    mark = ReferenceMark(bytes(fields.take(fields.number())), fields.number(), bytes(fields.rest))
+    whole = len(mark.digest) == DIGEST_BYTES and 0 < mark.bases <= MOST_REFERENCE_BASES
+    if kind != REFERENCE or not whole:
+        raise ValueError("it does not describe a reference")
+    return mark
+
+
+def read_file_names(kind: int, head: bytes) -> list[bytes]:
+    fields = Unpacker(head)
+    names: list[bytes] = []
+    while fields.rest and len(names) <= max(PAIRED_FILES):
+        names.append(bytes(fields.take(fields.number())))
+    if kind != FILE_NAMES or len(names) not in PAIRED_FILES:
+        raise ValueError("it does not name two to four files")
+    return names
+
+
+def read_frame_header(header: bytes) -> tuple[int, int]:
+    """The window's size as a power of two, and the flags."""
+    fields = header[:-CHECK_BYTES]
+    if check(fields) != header[-CHECK_BYTES:]:
+        raise ValueError("its checksum is wrong")
+    version, flags, window_bits = fields[len(MAGIC) :]
+    if version != VERSION:
+        raise TooNewError(f"format version {version}")
+    if flags & ~(PAIRED | REFERENCED | SHARDED):
+        raise TooNewError(f"flags {flags:#04x}")
+    if window_bits not in WINDOW_BITS:
+        raise ValueError("its window has an impossible size")
+    return window_bits, flags
+
+
+def write_section(kind: int, head: bytes, number: int) -> bytes:
+    """The check is seeded with the section's number, so a block is valid only in its place."""
+    fields = bytes([kind]) + len(head).to_bytes(4, "little") + head
+    return fields + check(fields, number)
+
+
+def write_block(
+    number: int,
+    kind: int,
+    opens_group: bool,
+    contents: Sequence[Bytes],
+    counts: BlockCounts,
+    arrays: dict[int, Coded],
+) -> tuple[bytes, IndexEntry]:
+    body = b"".join(coded.payload for coded in arrays.values())
+    entries = [
+        ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
+        for array, coded in arrays.items()
+    ]
+    size = sum(map(len, contents))
+    head = BlockHead(
+        kind, content_check(contents), opens_group, size, counts, entries, chunk_checks(body)
+    )
+    numbers = varints([opens_group, size, *counts, len(arrays), *chain.from_iterable(entries)])
+    section = write_section(kind, head.content_check + numbers + head.chunk_checks, number) + body
+    return section, index_entry(len(section), head)
+
+
+def read_block_head(kind: int, head: bytes) -> BlockHead:
+    if kind not in ARRAY_NAMES:
+        raise TooNewError(f"block kind {kind}")
+    fields = Unpacker(head)
+    checked = bytes(fields.take(CONTENT_CHECK_BYTES))
+    opens_group, size = fields.numbers(2)
+    if opens_group > 1:
+        raise TooNewError(f"block flags {opens_group:#x}")
+    counts = BlockCounts(*fields.numbers(len(BlockCounts._fields)))
+    if (
+        not counts.bases <= counts.letters <= size <= MAX_BLOCK_BYTES
+        or max(counts) > MAX_BLOCK_BYTES
+    ):
+        raise ValueError("its sizes are impossible")
+    entries = [ArrayEntry(*fields.numbers(4)) for _ in range(fields.number())]
+    previous = -1
+    for entry in entries:
+        if entry.coder not in CODER_NAMES:
+            raise TooNewError(f"coder {entry.coder}")
+        if entry.array >= len(ARRAY_NAMES[kind]):
+            raise TooNewError(f"array {entry.array}")
+        if entry.array <= previous:
+            raise ValueError("its arrays are out of order")
+        if not entry.stored_size <= entry.size <= largest_part(size):
+            raise ValueError("an array has an impossible size")
+        previous = entry.array
+    return BlockHead(kind, checked, bool(opens_group), size, counts, entries, bytes(fields.rest))
+
+
+def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
+    if chunk_checks(body) != head.chunk_checks:
+        raise ValueError("the checksum of its data is wrong")
+    return arrays_in(head, body)
+
+
+def arrays_in(head: BlockHead, body: bytes) -> dict[str, Coded]:
+    payloads = Unpacker(body)
+    names = ARRAY_NAMES[head.kind]
+    return {
+        names[entry.array]: Coded(entry.coder, entry.size, payloads.take(entry.stored_size))
+        for entry in head.arrays
+    }
+
+
+def read_end_head(head: bytes) -> EndHead:
+    fields = Unpacker(head)
+    digests = [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
+    opening_size, _, blocks = fields.numbers(3)
+    index = [IndexEntry(*fields.numbers(len(IndexEntry._fields))) for _ in range(blocks)]
+    if any(max(entry[1:]) > MAX_BLOCK_BYTES for entry in index):
+        raise ValueError("its index is impossible")
+    return EndHead(digests, opening_size, index)
+
+
+def read_end_section(section: bytes) -> EndHead:
+    """For a reader that comes from behind, and so does not know the section's number."""
+    found = read_end_head(section[SECTION_PREFIX_BYTES:-CHECK_BYTES])
+    if section != write_section(END, end_head(*found), len(found.entries)):
+        raise ValueError("its checksum is wrong")
+    return found
+
+
+def end_head(digests: Sequence[bytes], opening_size: int, index: list[IndexEntry]) -> bytes:
+    """It closes with the size of its section, by which a reader can walk frames backwards."""
+    content_size = sum(entry.content_size for entry in index)
+    numbers = [opening_size, content_size, len(index), *chain.from_iterable(index)]
+    head = b"".join([varints([len(digests)]), *digests, varints(numbers)])
+    return head + (SECTION_PREFIX_BYTES + len(head) + 4 + CHECK_BYTES).to_bytes(4, "little")
+
+
+def consensus_bits(window_bits: int) -> int:
+    """The consensus of a solid group holds a quarter as many bases as its window."""
+    return min(window_bits, 31) - 2

@@ -1,0 +1,155 @@
+"""Decode blocks: first their bases, which may need earlier blocks, and then the rest."""
+
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import GAP, Span, Window
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import FrameStart, StoredBlock, reading
+from dnazip.archive.memory import Allowance
+from dnazip.archive.read.name_decoding import foresee_names, with_plain_names
+from dnazip.archive.reference import Reference, bases_for
+from dnazip.binary import Bytes
+from dnazip.coders.bases import prepare_bases
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import ABSENT, PLACEMENTS, SLOW_ABOVE, TOKENS, Coded
+from dnazip.records.arrays import FASTQ
+from dnazip.records.join import Joined, join_block
+from dnazip.threads.pool import Turn, interruptibly
+
+if TYPE_CHECKING:
+    from dnazip._core.reads.placements import Placements
+
+PLACING_ARRAYS = ("bases", "lengths", "placements")
+
+
+class Placed(NamedTuple):
+    added: Span  # to the window
+    bases: Span  # of the letters
+    mismatches: Buffer
+    table: ReadTable | None
+    allowance: Allowance | None = None  # under which the rest is to be decoded
+
+
+def _is_slow(block: StoredBlock) -> bool:
+    return any(
+        array.size > SLOW_ABOVE.get(array.coder, array.size) for array in block.arrays.values()
+    )
+
+
+class GroupDecoder:
+    """Keeps what the blocks of one solid group pass on. It needs only their PLACING_ARRAYS."""
+
+    def __init__(
+        self, frame: FrameStart, reference: Span | None, allowance: Allowance | None = None
+    ) -> None:
+        self._frame, self._reference, self._allowance = frame, reference, allowance
+        self._window = Window(frame.window_bits, reference)
+        self._placements: Placements | None = None
+
+    @property
+    def window_end(self) -> int:
+        return self._window.end
+
+    def pass_over(self, window_end: int) -> None:
+        """Keep later blocks in their places, although one could not be placed."""
+        self._placements = None
+        if missing := window_end - self._window.end:
+            self._window.reserve(missing - GAP)
+
+    def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> Placed:
+        from dnazip._core.reads.placements import Placements
+
+        if coded.coder != PLACEMENTS:
+            raise ValueError("its placements have another coder")
+        if not self._placements:
+            self._placements = Placements(
+                layout.consensus_bits(self._frame.window_bits), self._reference
+            )
+        packed, mismatches = self._placements.decode(coded.payload, table, added)
+        return Placed(added, Span.over(packed, table.letters), mismatches, table, self._allowance)
+
+    def place(self, block: StoredBlock, turn: Turn) -> Placed:
+        place = partial(self._place, block, turn)
+        return interruptibly(place) if _is_slow(block) else place()
+
+    def _place(self, block: StoredBlock, turn: Turn) -> Placed:
+        with reading(block.place):
+            table = None
+            if block.head.kind == FASTQ:
+                # Its kernels are loaded only for reads.
+                from dnazip.archive.read.fastq_decoding import read_table_of
+
+                table = read_table_of(block)
+            elif block.frame.files > 1:
+                raise ValueError("it is paired, but holds no reads")
+            place_bases = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)
+            with turn:
+                added = place_bases(self._window)
+                if table and "placements" in block.arrays:
+                    return self._place_reads(block.arrays["placements"], table, added)
+        return Placed(added, added, Buffer(), table, self._allowance)
+
+
+class SolidGroups:
+    """Gives each of some consecutive blocks the decoder of its solid group."""
+
+    def __init__(self, reference: Reference | None, allowance: Allowance | None = None) -> None:
+        self._reference, self._allowance = reference, allowance or Allowance(None)
+        self._decoder: GroupDecoder | None = None
+        # Readers that may be shared across forks give none, and so take no lock.
+        self._given_allowance = allowance
+
+    def blocks_at_once(self) -> int:
+        """The `room` for `map_in_order`."""
+        return self._allowance.blocks_at_once()
+
+    def decoder_for(self, block: StoredBlock) -> GroupDecoder:
+        self._allowance.admit(block.frame.window_bits, block.head, block.place)
+        if self._given_allowance:
+            foresee_names(block, self._given_allowance)
+        if block.head.opens_group or not self._decoder:
+            frame, self._decoder = block.frame, None
+            self._decoder = GroupDecoder(
+                frame,
+                bases_for(frame.reference, self._reference, frame.place),
+                self._given_allowance,
+            )
+        return self._decoder
+
+
+def decode_line_arrays(coded: dict[str, Coded]) -> dict[str, Bytes]:
+    """Of a block of FASTA or of bytes, all but the bases."""
+    tokens = coded.get("names", ABSENT).coder == TOKENS
+    special = ("bases", "names") if tokens else ("bases",)
+    arrays = {name: decode_array(array) for name, array in coded.items() if name not in special}
+    if tokens:
+        from dnazip.coders.names import decode_titles
+
+        arrays["names"] = decode_titles(coded["names"], arrays.get("lengths", b""))
+    return arrays
+
+
+def join(block: StoredBlock, placed: Placed) -> Joined:
+    """The block's content, once it has passed its checksum."""
+    return interruptibly(partial(_join, block, placed)) if _is_slow(block) else _join(block, placed)
+
+
+def _join(block: StoredBlock, placed: Placed) -> Joined:
+    head = block.head
+    with reading(block.place):
+        if placed.allowance:
+            block = with_plain_names(block, placed.table, placed.allowance)
+        if placed.table:
+            from dnazip.archive.read.fastq_decoding import join_read_block
+
+            joined = join_read_block(block, placed.table, placed.bases, placed.mismatches)
+        else:
+            arrays = decode_line_arrays(block.arrays)
+            joined = join_block(head.kind, head.content_size, head.counts, placed.bases, arrays)
+        found = sum(map(len, joined.contents)), layout.content_check(joined.contents)
+        if found != (head.content_size, head.content_check):
+            raise ValueError("the checksum of its content is wrong")
+    return joined

@@ -1,0 +1,61 @@
+"""Restore a block of reads."""
+
+from collections.abc import Callable
+from functools import partial
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.fastx.read_joiner import join_reads
+from dnazip._core.qualities import quality_reader
+from dnazip._core.qualities.side_information import SideInformation
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import Span
+from dnazip.archive.format.sections import StoredBlock
+from dnazip.binary import Bytes, Unpacker
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import ABSENT, MIXED_QUALITIES, QUALITIES, Coded, checked
+from dnazip.coders.lengths import decode_lengths
+from dnazip.coders.names import decode_names
+from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
+from dnazip.records.join import Joined, JoinedReads, speller_for
+
+_SPECIAL_ARRAYS = ("bases", "lengths", "placements", "qualities", *NAME_ARRAYS)
+
+
+def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
+    others = Unpacker(array).numbers(files - 1)
+    if sum(others) > total:
+        raise ValueError("its files are larger than its content")
+    return [total - sum(others), *others]
+
+
+def _decode_qualities(coded: Coded, sides: Callable[[], SideInformation]) -> Bytes:
+    if coded.coder == QUALITIES:
+        return checked(coded, quality_reader.decode(coded.payload, sides()))
+    if coded.coder == MIXED_QUALITIES:
+        from dnazip._core.qualities import quality_mixer
+
+        return checked(coded, quality_mixer.decode(coded.payload, sides()))
+    return decode_array(coded)
+
+
+def read_table_of(block: StoredBlock) -> ReadTable:
+    table = decode_lengths(block.arrays.get("lengths", ABSENT))
+    if table.letters != block.head.counts.letters or table.qualities > block.head.content_size:
+        raise ValueError("its reads are not as long as stated")
+    return table
+
+
+def join_read_block(
+    block: StoredBlock, table: ReadTable, bases: Span, mismatches: Buffer
+) -> Joined:
+    head, coded = block.head, block.arrays
+    arrays = {name: decode_names(coded.get(name, ABSENT), table) for name in NAME_ARRAYS}
+    arrays |= {name: decode_array(coded[name]) for name in coded if name not in _SPECIAL_ARRAYS}
+    letters = speller_for(head.counts, bases.count, arrays).spell(0, table.letters, bases)
+    sides = partial(SideInformation, table, letters, mismatches)
+    arrays["qualities"] = _decode_qualities(coded.get("qualities", ABSENT), sides)
+    sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
+    contents, entry_sizes = join_reads(
+        sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)
+    )
+    return Joined(list(contents), reads=JoinedReads(table, entry_sizes, letters))

@@ -1,0 +1,144 @@
+"""Restore an archive's content."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import closing
+from itertools import chain, islice
+from typing import TypeAlias
+
+from xxhash import xxh3_128
+
+from dnazip.archive.format.sections import FrameEnd, FrameStart, StoredBlock, walk
+from dnazip.archive.format.shard_order import in_shard_order
+from dnazip.archive.memory import Allowance
+from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
+from dnazip.archive.reference import Reference, bases_for
+from dnazip.binary import Bytes
+from dnazip.errors import ArchiveError, OptionError
+from dnazip.files.streams import Source
+from dnazip.records.join import Joined, as_one_file
+from dnazip.threads.pool import Turn, map_in_order
+
+_Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | FrameEnd
+
+
+def _restore(job: _Job, turn: Turn) -> FrameStart | Joined | FrameEnd:
+    if isinstance(job, FrameStart | FrameEnd):
+        return job
+    decoder, block = job
+    return join(block, decoder.place(block, turn))
+
+
+def refuse_paired(frame: FrameStart, name: str) -> None:
+    if frame.files > 1:
+        raise OptionError(
+            f"{name}: holds {frame.files} paired files; "
+            "decompress each to its own output, or use --interleave"
+        )
+
+
+class Restorer(ABC):
+    """Shares blocks out among outputs. Each has passed its checksum before it is given out."""
+
+    def __init__(
+        self, name: str, first_frame: FrameStart, threads: int, reference: Reference | None
+    ) -> None:
+        self.name, self.first_frame = name, first_frame
+        self.threads, self.reference = threads, reference
+        self.content_size = self.archive_size = 0
+        self.lost: list[tuple[int, int | None]] = []
+        bases_for(first_frame.reference, reference, name)  # so that nothing is written in vain
+
+    @abstractmethod
+    def results(self) -> Generator[FrameStart | Joined, None, None]: ...
+
+    def count(self, joined: Joined, digests: list[xxh3_128]) -> None:
+        for file, digest in enumerate(digests):
+            digest.update(joined.contents[file])
+        self.content_size += sum(map(len, joined.contents))
+
+    def blocks_for(self, outputs: int, *, interleave: bool) -> Generator[list[Bytes], None, None]:
+        """Block by block, what each output is to get."""
+        files = 1 if interleave else self.first_frame.files
+        if outputs != files == 1:
+            raise OptionError(f"{self.name}: gives one file, but {outputs} outputs were named")
+        if outputs != files:
+            refuse_paired(self.first_frame, self.name)
+        return self._interleaved() if interleave else self.separately()
+
+    def separately(self) -> Generator[list[Bytes], None, None]:
+        """Block by block, the content of each file."""
+        with closing(self.results()) as results:
+            for result in results:
+                if isinstance(result, Joined):
+                    yield result.contents
+                elif result.files != self.first_frame.files:
+                    raise OptionError(
+                        f"{result.place} does not hold as many files as the first, "
+                        "so the archive can be restored only with --interleave"
+                    )
+                del result
+
+    def _interleaved(self) -> Generator[list[Bytes], None, None]:
+        """Block by block, the content as one file, with the mates of paired files in turn."""
+        from dnazip._core.fastx.interleaver import Interleaver
+
+        interleaver = Interleaver()
+        with closing(self.results()) as results:
+            for result in results:
+                if isinstance(result, Joined):
+                    paired = len(result.contents) > 1
+                    yield [as_one_file(result, interleaver)[0]] if paired else result.contents
+                del result
+
+
+class ArchiveReader(Restorer):
+    """From the start of an archive to its end, or to the first damage."""
+
+    def __init__(
+        self,
+        source: Source,
+        threads: int,
+        reference: Reference | None = None,
+        allowance: Allowance | None = None,
+        *,
+        expects_one_shard: bool = False,
+    ) -> None:
+        self._allowance = allowance or Allowance(None)
+        self._source, self._sections = source, walk(source)
+        if not expects_one_shard:
+            self._sections = in_shard_order(self._sections, source.name)
+        first = next(self._sections)
+        assert isinstance(first, FrameStart)
+        super().__init__(source.name, first, threads, reference)
+
+    def _jobs(self) -> Iterator[_Job]:
+        groups = SolidGroups(self.reference, self._allowance)
+        for section in self._sections:
+            self.archive_size = self._source.position
+            yield (
+                (groups.decoder_for(section), section)
+                if isinstance(section, StoredBlock)
+                else section
+            )
+
+    def results(self) -> Generator[FrameStart | Joined, None, None]:
+        jobs = self._jobs()
+        # The first block is read before anything is given out.
+        waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
+        jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
+        room = self._allowance.blocks_at_once
+        with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
+            for result in results:
+                if isinstance(result, FrameStart):
+                    digests = [xxh3_128() for _ in range(result.files)]
+                elif isinstance(result, FrameEnd):
+                    if [digest.digest() for digest in digests] != result.digests:
+                        message = f"{result.place} is damaged: the content's digest is wrong"
+                        raise ArchiveError(message)
+                    continue
+                else:
+                    self.count(result, digests)
+                yield result
+                del result  # so that the next block can have its memory

@@ -1,0 +1,104 @@
+"""Give each array of a block its coder."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip.archive.write.settings import SCHEMES, Settings
+from dnazip.binary import Bytes
+from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
+from dnazip.coders.dna import DnaEncoder, Entered, IndexedReference, Sampled
+from dnazip.coders.ids import LETTERS, PLAIN, Coded
+from dnazip.coders.names import encode_names
+from dnazip.coders.table import encode_with
+from dnazip.records.arrays import NAME_ARRAYS, BlockCounts, Part
+from dnazip.records.blocks import Block
+from dnazip.records.split import split_block
+from dnazip.threads.pool import Turn, interruptibly
+
+
+class Encoded(NamedTuple):
+    kind: int
+    counts: BlockCounts
+    arrays: dict[str, Coded]
+    parts: list[Part]
+
+
+class BlockEncoder:
+    """For the blocks of FASTA or of bytes in one solid group, whose window it keeps."""
+
+    def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
+        self.settings = settings
+        self.reference = reference
+        self.dna = DnaEncoder(settings.level, settings.window_bits, reference)
+
+    def sample(self, packed: Buffer, count: int) -> Sampled:
+        return (
+            self.dna.sample(packed, count)
+            if self.settings.uses_dna_coder
+            else Sampled(packed, count, [])
+        )
+
+    def _encode_by_method(self, array: Bytes) -> Coded:
+        settings = self.settings
+        if settings.method == "bwt":
+            from dnazip.coders import bwt
+
+            return bwt.encode_by_stage(array, settings.bwt_stage, settings.level)
+        from dnazip.coders import offline
+
+        return offline.encode(array, SCHEMES[settings.method], settings.heuristics, settings.level)
+
+    def encode_bases(self, entered: Entered) -> Coded:
+        level, packed = self.settings.level, entered.packed
+        plain = encode_with(PLAIN, packed, level)
+        if self.settings.letterwise:
+            from dnazip._core.general import quartets
+
+            coded = self._encode_by_method(quartets.unpack(packed, LETTERS, entered.span.count))
+            return plain if coded.coder == PLAIN else coded
+        if not self.settings.uses_dna_coder:
+            return encode_part(packed, level)
+        # General coders can beat the DNA coder only where its tables are a large part.
+        few = self.settings.method == "auto" and len(packed) <= level.exhaustive_bytes // 16
+        return smallest([encode_part(packed, level) if few else plain, self.dna.encode(entered)])
+
+    def _encode_other(self, name: str, array: Bytes, table: ReadTable, bases: int) -> Coded:
+        settings, level = self.settings, self.settings.level
+        # Letters other than bases are the sequence where they are most of it, as in proteins.
+        is_protein = name == "other_letters" and len(array) > bases
+        if settings.letterwise and (is_protein or name == "bytes"):
+            return self._encode_by_method(array)
+        if settings.method == "bwt" and name in ("names", "qualities"):
+            return self._encode_by_method(array)
+        if name in NAME_ARRAYS:
+            best = encode_names(array, table, level)
+        else:
+            best = encode_letters(array, level) if is_protein else encode_array(array, level)
+        return or_mixed(best, array, level)
+
+    def encode_others(
+        self, arrays: dict[str, Bytes], table: ReadTable, counts: BlockCounts
+    ) -> dict[str, Coded]:
+        return {
+            name: self._encode_other(name, array, table, counts.bases)
+            for name, array in arrays.items()
+            if array
+        }
+
+    def run(self, encode: Callable[[], Encoded]) -> Encoded:
+        return interruptibly(encode) if self.settings.is_slow else encode()
+
+    def encode(self, block: Block, turn: Turn) -> Encoded:
+        return self.run(lambda: self._encode(block, turn))
+
+    def _encode(self, block: Block, turn: Turn) -> Encoded:
+        split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
+        sampled = self.sample(split.bases, split.counts.bases)
+        with turn:
+            entered = self.dna.enter(sampled) if split.bases else None
+        coded = {"bases": self.encode_bases(entered)} if entered else {}
+        titles = ReadTable.of_titles(split.arrays.get("lengths", b""))
+        coded |= self.encode_others(split.arrays, titles, split.counts)
+        return Encoded(split.kind, split.counts, coded, [split.part])

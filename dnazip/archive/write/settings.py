@@ -1,0 +1,147 @@
+"""How a frame is to be written."""
+
+from typing import NamedTuple
+
+from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
+from dnazip.archive.format.layout import WINDOW_BITS, Shard
+from dnazip.archive.loading import reference_at
+from dnazip.archive.memory import checked_size, to_compress
+from dnazip.archive.reference import Reference, References
+from dnazip.coders.levels import MIB, Level, level_numbered
+from dnazip.errors import OptionError
+from dnazip.threads.pool import thread_count
+
+SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
+METHODS = ("auto", "dna", *SCHEMES, "bwt")
+BLOCK_BYTES = 8 * MIB
+USUAL_WINDOW_BITS = 30
+_WINDOW_PER_GROUP_BLOCK = 4 * MIB  # about half of the bases in a block of reads
+_LEAST_BLOCK_BYTES = MIB // 4
+_LEAST_TABLE_MIB = 4
+_LEAST_TOKEN_ROOM = 12 * MIB
+_MOST_HALVINGS = 11
+
+
+class Settings(NamedTuple):
+    level: Level
+    method: str
+    threads: int
+    strict: bool
+    heuristics: Heuristics
+    bwt_stage: str | None
+    reference: Reference | None
+    window_bits: int
+    group_blocks: int  # of reads, which bounds what a reader decodes to reach one
+    shard: Shard | None = None
+    block_bytes: int = BLOCK_BYTES
+    forgone_windows: tuple[tuple[int, int], ...] = ()  # their bits, and the memory for each
+
+    @property
+    def letterwise(self) -> bool:
+        """Whether the method is one for any text, and not for DNA alone."""
+        return self.method in SCHEMES or self.method == "bwt"
+
+    @property
+    def memory(self) -> tuple[int, int]:
+        """The most bytes that are shared, and the most for each thread."""
+        return to_compress(self.level, self.window_bits, self.block_bytes, self.letterwise)
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether a block may take seconds."""
+        return self.letterwise or self.level.exhaustive_bytes > MIB
+
+    @property
+    def uses_dna_coder(self) -> bool:
+        return self.method == "dna" or not (self.letterwise or self.level.thesis_coders)
+
+
+def _window_bits(window: int | None) -> int:
+    """A number that small can only be meant as a power of two."""
+    if window is None:
+        return USUAL_WINDOW_BITS
+    bits = window if window <= max(WINDOW_BITS) else (window - 1).bit_length()
+    if bits not in WINDOW_BITS:
+        raise OptionError(f"the window must be from 1K to 4G bases, or 10 to 32 bits, not {window}")
+    return bits
+
+
+def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
+    level, mapping = settings.level, settings.level.mapping
+    seedings = [
+        each._replace(max_mib=max(each.max_mib // 2, _LEAST_TABLE_MIB)) for each in level.seedings
+    ]
+    if mapping:
+        mapping = mapping._replace(max_mib=max(mapping.max_mib // 2, _LEAST_TABLE_MIB))
+    room = max(level.naming.token_room >> with_blocks, _LEAST_TOKEN_ROOM)
+    naming = level.naming._replace(token_room=room)
+    return settings._replace(
+        level=level._replace(seedings=seedings, mapping=mapping, naming=naming),
+        window_bits=max(settings.window_bits - 1, min(WINDOW_BITS)),
+        block_bytes=max(settings.block_bytes >> with_blocks, _LEAST_BLOCK_BYTES),
+    )
+
+
+def _fitted(settings: Settings, limit: int) -> Settings:
+    """The sizes are chosen for two threads whatever their number, so that it changes no byte."""
+    for step in range(_MOST_HALVINGS):
+        shared, each = settings.memory
+        if shared + 2 * each <= limit:
+            return settings._replace(threads=min(settings.threads, (limit - shared) // each))
+        forgone = (*settings.forgone_windows, (settings.window_bits, shared + 2 * each))
+        settings = _halved(settings, with_blocks=bool(step))._replace(forgone_windows=forgone)
+    least = -(-(shared + 2 * each) // MIB)
+    raise OptionError(f"with these options the memory must be at least {least}M")
+
+
+def checked_settings(
+    level: int,
+    *,
+    method: str = "auto",
+    threads: int | None = None,
+    strict: bool = False,
+    thesis_coders: bool = False,
+    heuristics: Heuristics | None = None,
+    bwt_stage: str | None = None,
+    reference: References | None = None,
+    window: int | None = None,
+    memory: int | None = None,
+) -> Settings:
+    if method not in METHODS:
+        raise OptionError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+    if heuristics is not None and method not in SCHEMES:
+        raise OptionError(f"heuristics are for the methods {', '.join(SCHEMES)}, not {method}")
+    if bwt_stage is not None:
+        from dnazip.algorithms.recipes import recipes_named
+
+        recipes_named(bwt_stage)
+        if method != "bwt":
+            raise OptionError(f"a BWT stage is for the method bwt, not {method}")
+    window_bits = _window_bits(checked_size(window, "window"))
+    efforts = level_numbered(level)._replace(thesis_coders=thesis_coders)
+    widening = max(window_bits - USUAL_WINDOW_BITS, 0)
+    efforts = efforts._replace(
+        seedings=[each._replace(max_mib=each.max_mib << widening) for each in efforts.seedings]
+    )
+    if reference is not None and not efforts.mapping:
+        efforts = efforts._replace(mapping=level_numbered(level + 1).mapping)
+    settings = Settings(
+        efforts,
+        method,
+        thread_count(threads),
+        strict,
+        checked_heuristics(heuristics),
+        bwt_stage,
+        reference_at(reference),
+        window_bits,
+        max((1 << window_bits) // _WINDOW_PER_GROUP_BLOCK, 1),
+    )
+    if reference is not None and not settings.uses_dna_coder:
+        raise OptionError("a reference needs the DNA coder, which these options leave out")
+    if thesis_coders or settings.letterwise:
+        settings = settings._replace(level=efforts._replace(mapping=None))
+    # The transform sees no further than its block.
+    if method == "bwt":
+        settings = settings._replace(block_bytes=2 * BLOCK_BYTES)
+    limit = checked_size(memory, "memory")
+    return settings if limit is None else _fitted(settings, limit)

@@ -1,0 +1,113 @@
+"""Write an archive of open inputs, verify it, and only then remove them."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+
+from dnazip.archive.reference import Reference, is_reference, paths_of, refuse_as_output
+from dnazip.archive.results import Summary
+from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.writer import write_frame
+from dnazip.errors import OptionError, warn
+from dnazip.files.inputs import Input, Path, open_input, remove_input
+from dnazip.files.names import misleading_archive_name
+from dnazip.files.outputs import Output, open_output, sync_directory_of
+from dnazip.files.streams import Sink, Source, Writable, any_status_of, read_chunks, status_of
+
+
+def _exhaust(steps: Iterable[object]) -> None:
+    """Unlike a loop, this does not hold on to one step's result during the next."""
+    deque(steps, maxlen=0)
+
+
+def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        sink.write(piece)
+        yield piece
+
+
+def _verify(archive: Source, settings: Settings) -> None:
+    """To verify is to decode, which checks the digests that were taken of the inputs."""
+    from dnazip.archive.read.reader import ArchiveReader
+
+    reader = ArchiveReader(
+        archive, settings.threads, settings.reference, expects_one_shard=bool(settings.shard)
+    )
+    _exhaust(reader.separately())
+
+
+def _write_archive(
+    pieces: Iterable[bytes], output: Output, settings: Settings, verify: bool
+) -> None:
+    written = _written_to(output.sink, pieces)
+    name = f"{output.sink.name} (while verifying it)"
+    if verify and not output.temporary:
+        # A stream cannot be read back, so it is decoded as it passes.
+        _verify(Source(written, name), settings)
+        return
+    _exhaust(written)
+    if verify and output.temporary:
+        with open_input(output.temporary) as stored:
+            _verify(Source(read_chunks(stored.file, name), name), settings)
+
+
+def _check_removable(opened: Input, output: Output, reference: Reference | None) -> None:
+    if is_reference(reference, opened.file):
+        raise OptionError(f"{opened.name}: is the reference, so it cannot be removed")
+    if not (output.temporary and opened.removable):
+        raise OptionError(
+            f"{opened.name}: can be removed only if it and its archive are named files, "
+            "not links, pipes or devices"
+        )
+    if reference and any(any_status_of(path) and not status_of(path) for path in reference.paths):
+        raise OptionError(
+            f"{opened.name}: cannot be removed when the reference is not a regular file, "
+            "since it might be the reference's source"
+        )
+
+
+def _size_on_disk(inputs: Sequence[Input], files: Sequence[Source]) -> int | None:
+    """What was read; or, of a conversion, the size of the file that another program read."""
+    sizes = [file.file_size for file in files]
+    if None in sizes:
+        sizes = [opened.status.st_size if opened.status else None for opened in inputs]
+    return None if None in sizes else sum(filter(None, sizes))
+
+
+def store(
+    inputs: Sequence[Input],
+    contents: Callable[[], list[Source]],
+    destination: Path | Writable,
+    settings: Settings,
+    *,
+    force: bool,
+    verify: bool = False,
+    remove: bool = False,
+) -> Summary:
+    """The contents are not asked for until the output is open."""
+    refuse_as_output(settings.reference, destination)
+    if fault := misleading_archive_name(destination):
+        warn(fault)
+    references = paths_of(settings.reference)
+    with open_output(destination, inputs, force=force, durable=True, others=references) as output:
+        for opened in inputs:
+            if remove:
+                _check_removable(opened, output, settings.reference)
+            if is_reference(settings.reference, opened.file):
+                message = f"{opened.name}: is the reference itself, so it is stored without one"
+                warn(message)
+                settings = settings._replace(reference=None)
+        files = contents()
+        with closing(write_frame(files, settings)) as pieces:
+            _write_archive(pieces, output, settings, verify or remove)
+    if remove:
+        sync_directory_of(output.sink.name)
+        for opened in inputs:
+            remove_input(opened)
+    return Summary(
+        destinations=(output.sink.name,),
+        content_size=sum(file.position for file in files),
+        file_size=_size_on_disk(inputs, files),
+        archive_size=output.sink.position,
+        lost=(),
+    )

@@ -1,0 +1,70 @@
+"""The coder ids. An id keeps its meaning for ever; a better coder takes a new one.
+
+0 to 7 are Table 4.1 of Lonardi's "Off-line Data Compression by Textual Substitution".
+"""
+
+from typing import NamedTuple
+
+from dnazip.algorithms.statistical import STATISTICAL_CODERS
+from dnazip.binary import Bytes
+
+
+class Coded(NamedTuple):
+    coder: int
+    size: int  # of the array
+    payload: Bytes
+
+
+PLAIN = 0
+ARITHMETIC = 2
+RANS = 8
+ZSTANDARD = 9
+# Each of these five suits one array, and needs other arrays or earlier blocks.
+DNA = 10
+PLACEMENTS = 11
+LENGTHS = 12
+TOKENS = 13
+QUALITIES = 14
+QUARTETS = 15
+OFFLINE = (16, 17, 18)  # for schemes 1 to 3
+BWT = 19
+REPEATS = 20
+MIXED_BASES = 21
+MIXED_QUALITIES = 22
+MIXED_TEXT = 23
+LETTERS = b"ACGT"
+# Under these, bases are letters and not packed, since words and contexts begin at any base.
+LETTERWISE = (*OFFLINE, BWT)
+# The sizes of array above which decoding takes long enough for a person to notice.
+SLOW_ABOVE = {BWT: 1 << 20, MIXED_BASES: 1 << 14, MIXED_QUALITIES: 1 << 16, MIXED_TEXT: 1 << 16}
+
+ABSENT = Coded(PLAIN, 0, b"")
+
+CODER_NAMES = {
+    **{number: coder.name for number, coder in enumerate(STATISTICAL_CODERS)},
+    RANS: "rans",
+    ZSTANDARD: "zstandard",
+    DNA: "dna",
+    PLACEMENTS: "placements",
+    LENGTHS: "lengths",
+    TOKENS: "tokens",
+    QUALITIES: "qualities",
+    QUARTETS: "quartets",
+    **{coder: f"offline{scheme}" for scheme, coder in enumerate(OFFLINE, start=1)},
+    BWT: "bwt",
+    REPEATS: "repeats",
+    MIXED_BASES: "mixed_bases",
+    MIXED_QUALITIES: "mixed_qualities",
+    MIXED_TEXT: "mixed_text",
+}
+
+
+def largest_part(size: int) -> int:
+    """Of the arrays that so many bytes are split into."""
+    return 8 * size + 64
+
+
+def checked(coded: Coded, data: Bytes) -> Bytes:
+    if len(data) != coded.size:
+        raise ValueError("an array is not of its stated size")
+    return data

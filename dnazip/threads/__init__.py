@@ -1,0 +1,1 @@
+"""Jobs on several threads, with their results in order."""

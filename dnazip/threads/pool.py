@@ -1,0 +1,65 @@
+"""Run a job for each block on several threads, and get the results in order."""
+
+import os
+from collections.abc import Callable, Generator, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from itertools import repeat
+from typing import TypeAlias, TypeVar
+
+from dnazip.cgroups import cpu_quota
+from dnazip.errors import OptionError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# Jobs are inside `with turn:` one at a time, in the order of their items.
+Turn: TypeAlias = AbstractContextManager[None]
+
+_MOST_DEFAULT_THREADS = 8
+
+
+def _usable_cpus() -> int:
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cpus, cpu_quota() or cpus)
+
+
+def thread_count(wanted: int | None) -> int:
+    """None or 0 follows OMP_NUM_THREADS, or else the CPUs that this process may use."""
+    if wanted:
+        if wanted < 0:
+            raise OptionError(f"the number of threads cannot be {wanted}")
+        return wanted
+    setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    asked = int(setting) if setting.isdecimal() else 0
+    return min(asked or _usable_cpus(), _MOST_DEFAULT_THREADS)
+
+
+def _map_here(
+    job: Callable[[Item, Turn], Result], items: Iterable[Item]
+) -> Generator[Result, None, None]:
+    """Unlike a loop, this does not hold on to one result during the next job."""
+    yield from map(job, items, repeat(nullcontext()))
+
+
+def map_in_order(
+    job: Callable[[Item, Turn], Result],
+    items: Iterable[Item],
+    threads: int,
+    room: Callable[[], int] | None = None,
+) -> Generator[Result, None, None]:
+    """Holds at most two items more than there are threads. Close it to stop them early.
+
+    `room` is asked after each item is taken, and may lower how many are held, that one included.
+    """
+    if threads > 1:
+        from dnazip.threads.workers import map_on_threads
+
+        return map_on_threads(job, items, threads, room)
+    return _map_here(job, items)
+
+
+def interruptibly(work: Callable[[], Result]) -> Result:
+    """For slow kernels, in which the main thread would not notice a KeyboardInterrupt."""
+    from dnazip.threads.workers import off_the_main_thread
+
+    return off_the_main_thread(work)

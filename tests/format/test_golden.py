@@ -1,0 +1,60 @@
+"""What a released dnazip wrote is read for ever."""
+
+import io
+import re
+from hashlib import sha256
+
+import pytest
+
+import dnazip
+from dnazip.algorithms.recipes import FINAL_CODERS, STAGE_NAMES
+from dnazip.archive.write.settings import METHODS
+from dnazip.coders.ids import CODER_NAMES
+from golden import FOLDER, REFERENCE, listed, path_of
+from plain_decoder import decode_archive
+
+READABLE, REJECTED = listed("readable"), listed("rejected")
+
+
+@pytest.mark.usefixtures("_either_backend")
+@pytest.mark.parametrize("name", READABLE)
+def test_it_is_restored(name):
+    path = path_of("readable", name)
+    files = [io.BytesIO() for _ in dnazip.info(path).files or [name]]
+    dnazip.decompress_file(path, files, reference=REFERENCE)
+    assert sha256(b"".join(file.getvalue() for file in files)).hexdigest() == READABLE[name]
+
+
+@pytest.mark.parametrize("name", [name for name in READABLE if not name.startswith("large")])
+def test_the_specification_gives_the_same(name):
+    bases = re.sub(rb">.*|[^ACGT]", b"", REFERENCE.read_bytes().upper())
+    content = decode_archive(path_of("readable", name).read_bytes(), bases)
+    assert sha256(content).hexdigest() == READABLE[name]
+
+
+@pytest.mark.parametrize("name", [name for name in READABLE if re.search("genome|pages", name)])
+def test_its_regions_are_fetched(name):
+    path = path_of("readable", name)
+    letters = "".join(
+        dnazip.decompress(path.read_bytes(), reference=REFERENCE).decode().split()[1:]
+    )
+    with dnazip.FastaFile(path, reference=REFERENCE) as opened:
+        assert opened.fetch("seq0", len(letters) - 700) == letters[-700:]
+
+
+@pytest.mark.parametrize("name", REJECTED)
+def test_it_is_rejected(name):
+    with pytest.raises(dnazip.ArchiveError, match=re.escape(REJECTED[name])):
+        dnazip.decompress(path_of("rejected", name).read_bytes())
+
+
+def test_together_they_use_every_coder_stage_and_method():
+    rows = [row for name in READABLE for row in dnazip.info(path_of("readable", name)).arrays]
+    assert {row.coder_id for row in rows} == set(CODER_NAMES)
+    assert {word for row in rows for word in row.coder.split("+")} >= {*STAGE_NAMES, *FINAL_CODERS}
+    assert {f"method-{method}" for method in METHODS if method != "auto"} <= set(READABLE)
+
+
+def test_every_archive_is_listed():
+    for kind, names in (("readable", READABLE), ("rejected", REJECTED)):
+        assert {path.stem for path in (FOLDER / kind).iterdir()} == set(names)

@@ -1,0 +1,99 @@
+"""Each command of the docs runs on its own, in a folder with the files that it names."""
+
+import gzip
+import re
+import shlex
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import dnazip
+from support.sequencer import fastq, mate_pairs
+from support.synthetic import bases, fasta, genome, mutated, paired_archive_of
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks_in(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+COMMANDS = sorted(
+    {
+        shlex.join(shlex.split(line.partition("|")[0], comments=True)[1:])
+        for page in PAGES
+        for block in blocks_in(page, "sh")
+        for line in block.splitlines()
+        if line.startswith("dnazip ")
+    }
+)
+
+
+@cache
+def plain_files():
+    first, second = map(fastq, mate_pairs(genome(2000), 50))
+    strains = [mutated(genome(6000), 0.01, seed) for seed in range(3)]
+    whole = fasta(genome(6000), genome(3000, 1), genome(900, 2))
+    return {
+        "genome.fa": re.sub(rb">seq(\d)", lambda found: b">chr%d" % (int(found[1]) + 1), whole),
+        "GRCh38.fa": whole,
+        "assembly.fa": fasta(strains[0]),
+        "strains.fa": fasta(*strains),
+        **{f"{name}.fa": fasta(strain) for name, strain in zip("abc", strains, strict=True)},
+        "proteins.fa": fasta(bases(900, 0, b"ACDEFGHIKLMNPQRSTVWY")),
+        "reads.fq": first,
+        "R1.fq": first,
+        "R2.fq": second,
+    }
+
+
+def make(name, folder):
+    files, (stem, _, suffix) = plain_files(), name.rpartition(".")
+    if name == "run.dnz":
+        return paired_archive_of({each: files[each] for each in ("R1.fq", "R2.fq")})
+    if name == "assembly.fa.dnz":
+        (folder / "made").write_bytes(files["GRCh38.fa"])
+        return dnazip.compress(files[stem], reference=folder / "made")
+    if stem in files:
+        return {"gz": gzip.compress, "dnz": dnazip.compress}[suffix](files[stem])
+    return files.get(name)
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command(command, run, tmp_path):
+    words = shlex.split(command)
+    for before, word in zip(["", *words], words, strict=False):
+        if before not in ("-o", "--plot") and (content := make(word, tmp_path)):
+            (tmp_path / word).write_bytes(content)
+    present = set(tmp_path.iterdir())
+    printed, said = run(*words)
+    assert "warning" not in said
+    assert printed or "OK" in said or set(tmp_path.iterdir()) - present
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks_in(page, "python")], ids=lambda page: page.name
+)
+def test_the_python_of_a_page(page, tmp_path):
+    script = "".join(blocks_in(page, "python"))
+    for name in ("genome.fa",) if "compress_file" in script else ("genome.fa.dnz",):
+        (tmp_path / name).write_bytes(make(name, tmp_path))
+    ran = subprocess.run(
+        [sys.executable, "-W", "error", "-c", script], cwd=tmp_path, capture_output=True
+    )
+    assert (ran.returncode, ran.stderr) == (0, b"")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists()
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+        ]

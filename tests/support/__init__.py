@@ -1,0 +1,1 @@
+"""Made-up data and shortcuts that several tests share."""

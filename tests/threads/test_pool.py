@@ -1,0 +1,74 @@
+import os
+import random
+import threading
+import time
+
+import pytest
+
+from dnazip.threads.pool import map_in_order, thread_count
+
+
+@pytest.mark.parametrize("threads", [1, 2, 7])
+def test_results_and_turns_are_in_order(threads):
+    turns = []
+
+    def job(item, turn):
+        time.sleep(random.Random(item).random() / 500)
+        if item % 3:
+            with turn:
+                turns.append(item)
+        return -item
+
+    assert list(map_in_order(job, range(50), threads)) == [-item for item in range(50)]
+    assert turns == [item for item in range(50) if item % 3]
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
+    def job(item, turn):
+        if item == 5:
+            raise MemoryError("from a worker")
+        with turn:
+            return item
+
+    with pytest.raises(MemoryError, match="from a worker"):
+        list(map_in_order(job, range(50), threads))
+    assert not [thread for thread in threading.enumerate() if thread.name == "dnazip"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "cpus", "expected"),
+    [("3", 16, 3), ("4,2", 1, 4), ("64", 2, 8), ("", 5, 5), ("0", 64, 8), ("many", 2, 2)],
+)
+def test_default_threads(monkeypatch, setting, cpus, expected):
+    monkeypatch.setenv("OMP_NUM_THREADS", setting)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cpus), raising=False)
+    monkeypatch.setattr("dnazip.threads.pool.cpu_quota", lambda: None)
+    assert thread_count(None) == thread_count(0) == expected
+    assert thread_count(12) == 12
+
+
+def test_no_more_items_are_held_than_there_is_room_for():
+    taken, given, held = [], [], {}
+
+    def items():
+        for item in range(30):
+            taken.append(item)
+            yield item
+
+    def job(item, turn):
+        held[item] = item + 1 - len(given)
+        return item
+
+    for result in map_in_order(job, items(), 8, lambda: 9 if len(taken) <= 10 else 2):
+        given.append(result)
+    assert given == taken == list(range(30))
+    assert max(held[item] for item in range(10, 30)) <= 2
+
+
+def test_jobs_are_done_even_if_no_thread_can_start(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", refuse)
+    assert list(map_in_order(lambda item, turn: -item, range(5), 2)) == [0, -1, -2, -3, -4]
