@@ -25,7 +25,7 @@ class BlockCounts(NamedTuple):
     records: int = 0  # that start in the block
     letters: int = 0  # of sequence, whatever the alphabet
     bases: int = 0  # that the block adds to the window
-    slot_limit: int = 0  # the longest run of other letters that keeps its place among the bases
+    longest_filled: int = 0  # the longest N run, or other exception, that is filled with bases
 
 
 class Fault(NamedTuple):

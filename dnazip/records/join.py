@@ -27,8 +27,8 @@ class Joined(NamedTuple):
 
 
 def speller_for(counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:
-    spelling = (arrays.get(name, b"") for name in LETTER_ARRAYS)
-    return Speller(counts.letters, bases, counts.slot_limit, *spelling)
+    masks_and_exceptions = (arrays.get(name, b"") for name in LETTER_ARRAYS)
+    return Speller(counts.letters, bases, counts.longest_filled, *masks_and_exceptions)
 
 
 def join_block(

@@ -5,14 +5,14 @@ from typing import NamedTuple
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.letters.letter_splitter import Spelling
-from dnazip._core.letters.n_runs import fill_holes
+from dnazip._core.letters.n_runs import fill_n_runs
 from dnazip.binary import Bytes
 from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
 
 _LONE_LETTER = 1
-_LONGEST_HOLE = 4096
-_LETTERS_PER_HOLE = 1 << 16  # where holes are rarer, filling them is not worth a pass
+_LONGEST_FILLED = 4096
+_LETTERS_PER_N_RUN = 1 << 16  # where N runs are rarer, filling them is not worth a pass
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 # More text than this, for each letter and besides, is no longer FASTA with comments.
 _TEXT_PER_LETTER = 32
@@ -27,24 +27,26 @@ class Split(NamedTuple):
     part: Part
 
 
-def pack_letters(spelling: Spelling, letters: int) -> tuple[Buffer, int, int]:
-    """The bases, their number and the slot limit that they were packed with."""
-    if len(spelling.other_lengths) * _LETTERS_PER_HOLE > letters:
-        packed, count = spelling.pack(_LONGEST_HOLE)
-        if fill_holes(packed, spelling.other_gaps, spelling.other_lengths, letters, _LONGEST_HOLE):
-            return packed, count, _LONGEST_HOLE
-    return *spelling.pack(_LONE_LETTER), _LONE_LETTER
+def pack_letters(splitter: Spelling, letters: int) -> tuple[Buffer, int, int]:
+    """The bases, their number and the longest N run that is filled among them."""
+    if len(splitter.other_lengths) * _LETTERS_PER_N_RUN > letters:
+        packed, count = splitter.pack(_LONGEST_FILLED)
+        if fill_n_runs(
+            packed, splitter.other_gaps, splitter.other_lengths, letters, _LONGEST_FILLED
+        ):
+            return packed, count, _LONGEST_FILLED
+    return *splitter.pack(_LONE_LETTER), _LONE_LETTER
 
 
-def letter_arrays(spelling: Spelling) -> dict[str, Bytes]:
-    return {name: getattr(spelling, name) for name in LETTER_ARRAYS}
+def letter_arrays(splitter: Spelling) -> dict[str, Bytes]:
+    return {name: getattr(splitter, name) for name in LETTER_ARRAYS}
 
 
 def _split_fasta(lines: Lines) -> tuple[BlockCounts, Buffer, dict[str, Bytes]]:
-    spelling = Spelling(lines.letters)
-    packed, count, slot_limit = pack_letters(spelling, len(lines.letters))
-    arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(spelling)
-    return BlockCounts(lines.records, len(lines.letters), count, slot_limit), packed, arrays
+    splitter = Spelling(lines.letters)
+    packed, count, longest_filled = pack_letters(splitter, len(lines.letters))
+    arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(splitter)
+    return BlockCounts(lines.records, len(lines.letters), count, longest_filled), packed, arrays
 
 
 def _fault_in(block: Block, lines: Lines) -> Fault | None:

@@ -105,11 +105,11 @@ def undo_boosting(bits, symbols, size):
     while len(column) < size:
         seen, weights = [], [0]
         for _ in range(bits.gamma(sizes, "size") + 1):
-            if place := bits.share(weights) if seen else 0:
+            if place := bits.choice(weights) if seen else 0:
                 weights[place] += 2
             else:
                 unseen = [symbol for symbol in range(symbols) if symbol not in seen]
-                seen.append(unseen[bits.share([novelty[symbol] for symbol in unseen])])
+                seen.append(unseen[bits.choice([novelty[symbol] for symbol in unseen])])
                 novelty[seen[-1]] += 8
                 novelty = halved(novelty) if sum(novelty) > 4000 else novelty
                 weights = [weights[0] + 1 if len(seen) < symbols else 0, *weights[1:], 1]

@@ -62,25 +62,25 @@ def decode_array(coder, payload, size):
     return bytes(array)
 
 
-def join_fasta(arrays, special, bases, letters, slot_limit):
+def join_fasta(arrays, special, bases, letters, longest_filled):
     if 1 in special:
         lengths, titles = Stream(arrays[4].data), []
         while lengths:
             titles.append((lengths.varint(), 0, 0))
         arrays[1] = Stream(names.decode(*special[1], titles))
-    spelling = [arrays[id_] for id_ in range(8, 13)]
-    return [fasta.join(arrays, fasta.spell(spelling, bases, letters, slot_limit))]
+    masks_and_exceptions = [arrays[id_] for id_ in range(8, 13)]
+    return [fasta.join(arrays, fasta.spell(masks_and_exceptions, bases, letters, longest_filled))]
 
 
-def join_fastq(arrays, special, bases, letters, slot_limit, frame):
+def join_fastq(arrays, special, bases, letters, longest_filled, frame):
     reads = fastq.decode_lengths(special[2][0]) if 2 in special else fastq.read_lengths(arrays[2])
     mismatches = set()
     if 1 in special:
         bases, mismatches = frame.placements.decode(special[1][0], reads, bases)
-    spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, slot_limit)
+    spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, longest_filled)
     if 3 in special:
-        sides = qualities.sides_of(reads, spelled.data, mismatches)
-        arrays[3] = Stream(frame.decode_qualities(special[3][0], sides))
+        side_info = qualities.sides_of(reads, spelled.data, mismatches)
+        arrays[3] = Stream(frame.decode_qualities(special[3][0], side_info))
     for id_ in special.keys() & {4, 5}:
         arrays[id_] = Stream(names.decode(*special[id_], reads))
     return fastq.join(arrays, reads, spelled, frame.files)
@@ -96,7 +96,7 @@ def decode_block(kind, head, stream, frame):
         frame.window = frame.reference + gap_after(len(frame.reference))
         frame.placements = Placements(frame.capacity, frame.reference)
     window = frame.window
-    size, records, letters, bases, slot_limit, array_count = (head.varint() for _ in range(6))
+    size, records, letters, bases, longest_filled, array_count = (head.varint() for _ in range(6))
     entries = [[head.varint() for _ in range(4)] for _ in range(array_count)]
     body = Stream(stream.take(sum(entry[3] for entry in entries)))
     for chunk in range(0, len(body.data), 65536):
@@ -123,7 +123,7 @@ def decode_block(kind, head, stream, frame):
     else:
         window += dna.unpack(arrays[0].rest())[:bases]
         assert len(window) == start + bases
-        parts = arrays, special, window[start:], letters, slot_limit
+        parts = arrays, special, window[start:], letters, longest_filled
         contents = join_fasta(*parts) if kind == 2 else join_fastq(*parts, frame)
         window += gap_after(bases)
     content = b"".join(contents)

@@ -76,7 +76,7 @@ class Bits:
             number, bound = number + digit * unit, min(unit, bound - digit * unit)
         return number
 
-    def share(self, weights):
+    def choice(self, weights):
         while self.high - self.low < 1 << 17:
             self.high = self.low | 0xFFFFFF
             self.pass_settled_bytes()
@@ -91,9 +91,11 @@ class Bits:
 
     @staticmethod
     def learn(model, bit):
-        chance, count = model
-        change = ((1 << 22) - 1 - chance) // (count + 2) if bit else -(chance // (count + 2))
-        model[:] = chance + change, min(count + 1, 1023)
+        probability, count = model
+        change = (
+            ((1 << 22) - 1 - probability) // (count + 2) if bit else -(probability // (count + 2))
+        )
+        model[:] = probability + change, min(count + 1, 1023)
 
     def bit(self, model):
         bit = self.weighted(max(model[0] >> 6, 1))
@@ -132,9 +134,9 @@ def first_slots(weights, slots):
     total = sum(weights)
     rare = [weight for weight in weights if 0 < weight * slots < total]
     common = total - sum(rare)
-    shares = [weight and max(weight * (slots - len(rare)) // common, 1) for weight in weights]
-    shares[weights.index(max(weights))] += slots - sum(shares)
-    return [0, *accumulate(shares)]
+    frequencies = [weight and max(weight * (slots - len(rare)) // common, 1) for weight in weights]
+    frequencies[weights.index(max(weights))] += slots - sum(frequencies)
+    return [0, *accumulate(frequencies)]
 
 
 class Rans:

@@ -12,7 +12,7 @@ def changes(stream):
     return set(accumulate(numbers))
 
 
-def spell(arrays, bases, count, slot_limit):
+def spell(arrays, bases, count, longest_filled):
     cases, uracils, gaps, lengths, other_letters = arrays
     case_changes, uracil_changes = changes(cases), changes(uracils)
     others, end = {}, 0
@@ -20,14 +20,14 @@ def spell(arrays, bases, count, slot_limit):
         start = end + gaps.varint()
         length, letter = lengths.varint(), other_letters.take(1)
         run = other_letters.take(length) if letter == b"\0" else letter * length
-        others |= {start + index: (run[index], length <= slot_limit) for index in range(length)}
+        others |= {start + index: (run[index], length <= longest_filled) for index in range(length)}
         end = start + length
     letters, bases, lower, uracil = bytearray(), iter(bases), False, False
     for position in range(count):
         lower ^= position in case_changes
         uracil ^= position in uracil_changes
-        other, has_slot = others.get(position, (None, True))
-        base = next(bases) if has_slot else None
+        other, has_base = others.get(position, (None, True))
+        base = next(bases) if has_base else None
         letters.append(other or (b"ACGU" if uracil else b"ACGT")[base] + 32 * lower)
     return Stream(letters)
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from types import SimpleNamespace
 
-from .dna import read_chances
+from .dna import read_probabilities
 from .entropy import Bits, fresh_models, signed
 from .network import Network, count, logit, logits_of, size_of, top
 
@@ -102,15 +102,15 @@ class Seeds:
             self.step(position)
 
     def notice(self, end):
-        word = self.copies.window[self.copies.start + end - 20 : self.copies.start + end]
-        if (word[9] % 2, word[10] % 2) not in [
+        kmer = self.copies.window[self.copies.start + end - 20 : self.copies.start + end]
+        if (kmer[9] % 2, kmer[10] % 2) not in [
             [(0, 0), (1, 1), (0, 1), (1, 0)],
             [(0, 1), (1, 0)],
             [(0, 1)],
         ][self.sampling_bits]:
             return
         for kind, mask in enumerate(MASKS):
-            forward, reverse = packed(word) & mask, packed(other_strand(word)) & mask
+            forward, reverse = packed(kmer) & mask, packed(other_strand(kmer)) & mask
             mixed = (min(forward, reverse) + 1) * 0x9E3779B97F4A7C15 % 2**64
             key = (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93 % 2**64 >> 33
             if key not in self.latest[kind]:
@@ -135,7 +135,7 @@ class Tables:
     def __init__(self, bits):
         models = fresh_models()
         self.frames, tables, self.order = (bits.gamma(models, "sizes") for _ in range(3))
-        self.chances = [read_chances(bits, models, self.order) for _ in range(tables)]
+        self.probabilities = [read_probabilities(bits, models, self.order) for _ in range(tables)]
         self.beliefs = [32000 // tables] * tables
 
     def predict(self, history, position):
@@ -145,7 +145,10 @@ class Tables:
             for t in range(len(self.beliefs))
         ]
         context = packed(history[len(history) - self.order :])
-        self.now = [[min(chance, 32767) for chance in self.chances[t][context]] for t in tables]
+        self.now = [
+            [min(probability, 32767) for probability in self.probabilities[t][context]]
+            for t in tables
+        ]
         self.sums = [
             sum(map(lambda b, row: b * row[base], self.beliefs, self.now)) for base in range(4)
         ]
@@ -198,7 +201,7 @@ def decode_into(window, window_size, payload, size):
     bits, models, hint = Bits(payload), fresh_models(), (False, 0)
     tables, copies = Tables(bits), Copies(window, min(len(window), window_size))
     seeds, network = Seeds(copies, size), Network(bits, [14, 1, 1, 1, 2, 2, 2, 2])
-    order, tallies = min(top(size | 256) // 2 + 1, 11), defaultdict(lambda: [0] * 4)
+    order, counts = min(top(size | 256) // 2 + 1, 11), defaultdict(lambda: [0] * 4)
     history, late, gains = [0] * 12, [0] * (order + 1), {3: 0, 6: 0}
     for position in range(size):
         if position % 4 == 0:
@@ -217,23 +220,23 @@ def decode_into(window, window_size, payload, size):
         digit = network.digit(
             [
                 [logit((sums[digit ^ guess] >> 17) + 1) for digit in range(4)],
-                *(logits_of(tallies[context], prior, guess) for context in own),
+                *(logits_of(counts[context], prior, guess) for context in own),
                 votes,
-                *([logits_of(tallies[each], [6] * 4) for each in contexts] or [[0] * 4] * 3),
+                *([logits_of(counts[each], [6] * 4) for each in contexts] or [[0] * 4] * 3),
             ],
-            [512, size_of(tallies[own[1]]), gains[3] >> 2, gains[6] >> 4, *features],
+            [512, size_of(counts[own[1]]), gains[3] >> 2, gains[6] >> 4, *features],
             [5 * last_two + (guess + 1) * bool(contexts), *keys],
         )
         base = digit ^ guess
-        tallies[own[0]][:] = [each - (each >> 4) for each in tallies[own[0]]]
+        counts[own[0]][:] = [each - (each >> 4) for each in counts[own[0]]]
         for context in own:
-            count(tallies[context], base)
+            count(counts[context], base)
         for context in contexts:
-            count(tallies[context], digit)
+            count(counts[context], digit)
         for k in gains:
-            gains[k] += logit((network.chance >> 3) + 1) - 2840 - (gains[k] >> k)
+            gains[k] += logit((network.probability >> 3) + 1) - 2840 - (gains[k] >> k)
         tables.observe(base)
         copies.pass_base(base)
         history = [*history[1:], base]
-        count(tallies[(2, *late[:-1])], late[-1])
+        count(counts[(2, *late[:-1])], late[-1])
         late = other_strand(history[-order - 1 :])

@@ -15,14 +15,14 @@ def joined(a, b=0, c=0, d=0):
     return (((a * 0x2F0B4A27 + b) * 0x2F0B4A27 + c) * 0x2F0B4A27 + d) % 2**32
 
 
-def decode_qualities(payload, sides):
+def decode_qualities(payload, side_info):
     bits, models, used = Bits(payload), fresh_models(), [0]
     for _ in range(128):
         used.append(bits.bit(models[used[-1]]))
     alphabet = [value for value in range(128) if used[value + 1]]
     size, qualities, slow = len(alphabet), bytearray(), 0
-    symbols = Symbols(bits, len(sides), top(size - 1 | 1) // 2 + 1, is_text=False)
-    all_bases = [side[0] for side in sides] + [0, 0]
+    symbols = Symbols(bits, len(side_info), top(size - 1 | 1) // 2 + 1, is_text=False)
+    all_bases = [side[0] for side in side_info] + [0, 0]
 
     def height(rank):
         return 1024 * rank // size
@@ -30,12 +30,12 @@ def decode_qualities(payload, sides):
     def level(value):
         return value >> 5 if size > 8 else coarse(max(1024 - value, 0) >> 1)
 
-    for index, (base, wrong, place, mate) in enumerate(sides):
-        if place == 0:
+    for index, (base, wrong, cycle, mate) in enumerate(side_info):
+        if cycle == 0:
             quick = mean = slow
             ranks = bases = total = jitter = peak = streak = run = 0
         last, second, third = ranks % 256, (ranks >> 8) % 256, (ranks >> 16) % 256
-        whole, capped = total // place if place else slow >> 4, min(place, 320)
+        whole, capped = total // cycle if cycle else slow >> 4, min(cycle, 320)
         rough, usual = height(last) >> 7, level(mean >> 4)
         around = bases % 64 << 6 | base << 3 | all_bases[index + 1]
         contexts = [
@@ -48,7 +48,7 @@ def decode_qualities(payload, sides):
             joined(last, max(second, third), run, around % 64 << 3 | all_bases[index + 2]),
             joined(bases % 512, base, last, 0 if size > 8 else second),
         ]
-        choices = [joined(wrong, base >> 2, mate), last, joined(coarse(place), mate)]
+        choices = [joined(wrong, base >> 2, mate), last, joined(coarse(cycle), mate)]
         heights = [1024, height(last), height(second), height(peak), quick >> 4, mean >> 4, whole]
         features = [each - 512 for each in (*heights, jitter >> 3)]
         rank = 1 + symbols.symbol(contexts, [*choices, joined(around % 512, run)], features)

@@ -25,23 +25,23 @@ def in_16_bits(values):
     return values.astype(np.int16).astype(np.int32)
 
 
-def count(tally, digit):
-    if tally[digit] >= 15872:
-        tally[:] = [each >> 1 for each in tally]
-    tally[digit] += 16
+def count(counts, digit):
+    if counts[digit] >= 15872:
+        counts[:] = [each >> 1 for each in counts]
+    counts[digit] += 16
 
 
-def logits_of(tally, prior, flip=0):
-    return [logit(tally[d ^ flip] + prior[d ^ flip]) - logit(prior[d ^ flip]) for d in range(4)]
+def logits_of(counts, prior, flip=0):
+    return [logit(counts[d ^ flip] + prior[d ^ flip]) - logit(prior[d ^ flip]) for d in range(4)]
 
 
-def size_of(tally):
-    return logit((sum(tally) >> 4) + 1)
+def size_of(counts):
+    return logit((sum(counts) >> 4) + 1)
 
 
 class Network:
     def __init__(self, bits, first_weights):
-        self.bits, self.digits, self.chance = bits, 0, 0
+        self.bits, self.digits, self.probability = bits, 0, 0
         self.rows = defaultdict(lambda: np.zeros(24, np.int32))
         self.rows[0][:8] = np.array(first_weights) << 24
         states = accumulate(
@@ -78,16 +78,18 @@ class Network:
             65536
         ]
         digit = self._decode(ends)
-        shares = np.diff([0, *ends])
-        self.chance = int(shares[digit])
-        pace = 256 + 1536 * 2**17 // (2**17 + self.digits // 256 * 256)
+        frequencies = np.diff([0, *ends])
+        self.probability = int(frequencies[digit])
+        learning_rate = 256 + 1536 * 2**17 // (2**17 + self.digits // 256 * 256)
         self.digits += 1
-        error = (((np.arange(4) == digit) * 65536 - shares) * pace + 2048 >> 12).astype(np.int32)
-        blame = error @ (self.v >> 16) * (hidden != 0)
+        error = (
+            ((np.arange(4) == digit) * 65536 - frequencies) * learning_rate + 2048 >> 12
+        ).astype(np.int32)
+        gradient = error @ (self.v >> 16) * (hidden != 0)
         self.v += np.outer(error, hidden) >> 4
         for row in rows:
-            row += np.concatenate([error @ x >> 4, blame >> 10])
-        self.w += np.outer(inputs, in_16_bits(blame + 2048 >> 12))
+            row += np.concatenate([error @ x >> 4, gradient >> 10])
+        self.w += np.outer(inputs, in_16_bits(gradient + 2048 >> 12))
         return digit
 
 
@@ -97,7 +99,7 @@ class Symbols:
         self.slot_bits = min(top(digits * symbols + 256) + 3, 22)
         self.slots = defaultdict(lambda: [0, [0] * 4])
 
-    def _tally(self, key):
+    def _counts(self, key):
         slot = self.slots[key >> 32 - self.slot_bits]
         if slot[0] != key % 65536:
             slot[0], slot[1][:] = key % 65536, [0] * 4
@@ -108,7 +110,7 @@ class Symbols:
         for shift in range(2 * self.digits - 2, -1, -2):
             flip = 0 if guess is None else guess >> shift & 3
             keys = [mix(each * 0x2545F491, 8 * node + m) for m, each in enumerate(contexts)]
-            first, *others = tallies = list(map(self._tally, keys))
+            first, *others = all_counts = list(map(self._counts, keys))
             scale = ((1 if self.is_text else 6) << 20) // (sum(first) + 16)
             prior = [((each + 4) * scale >> 16) + 1 for each in first]
             digit = flip ^ self.network.digit(
@@ -116,13 +118,13 @@ class Symbols:
                     logits_of(first, [4] * 4, flip),
                     *(logits_of(each, prior, flip) for each in others),
                 ],
-                [size_of(tally) >> 1 for tally in tallies] + features,
+                [size_of(counts) >> 1 for counts in all_counts] + features,
                 [mix(choice, node if guess is None else 256 + shift) for choice in choices],
             )
-            for model, tally in enumerate(tallies):
-                count(tally, digit)
+            for model, counts in enumerate(all_counts):
+                count(counts, digit)
                 for other in range(4 * (self.is_text and model > 0)):
-                    if other != digit and tally[other] > 32:
-                        tally[other] = (tally[other] >> 1) + 16
+                    if other != digit and counts[other] > 32:
+                        counts[other] = (counts[other] >> 1) + 16
             guess, node = guess if digit == flip else None, 4 * node + digit
         return node - 4**self.digits

@@ -57,7 +57,7 @@ class Model:
             if rank > self.asked:
                 blend = min(self.asked, 4)
                 rest = [blend * self.near[s] + 4 * self.far[s] for s in self.order[rank:]]
-                return rank + self.bits.share(rest)
+                return rank + self.bits.choice(rest)
             place = min(grade(rank), 7)
             counters = self.chosen(
                 "rank",

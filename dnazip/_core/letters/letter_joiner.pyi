@@ -11,7 +11,7 @@ class Speller:
         cls,
         count: int,
         bases: int,
-        slot_limit: int,
+        longest_filled: int,
         case_runs: ReadableBuffer,
         uracil_runs: ReadableBuffer,
         other_gaps: ReadableBuffer,

@@ -1,5 +1,5 @@
 from dnazip._core.base.buffer import Buffer
 
-def fill_holes(
-    packed: Buffer, gaps: Buffer, lengths: Buffer, letters: int, slot_limit: int
+def fill_n_runs(
+    packed: Buffer, gaps: Buffer, lengths: Buffer, letters: int, longest_filled: int
 ) -> bool: ...

@@ -66,7 +66,7 @@ cdef inline i64 magnitude(i64 value) noexcept nogil:
 
 
 cdef inline u64 fold_sign(i64 value) noexcept nogil:
-    """0, -1, 1, -2 ... become 0, 1, 2, 3 ..."""
+    """Zigzag coding: 0, -1, 1, -2 ... become 0, 1, 2, 3 ..."""
     return (<u64>value << 1) ^ <u64>(value >> 63)
 
 

@@ -9,22 +9,22 @@
 
 /* Eight lanes with C's own operators. The compiler uses the widest registers that it may. */
 typedef uint32_t u32x8 __attribute__((vector_size(32), aligned(4), may_alias));
-typedef int32_t signed_octet __attribute__((vector_size(32)));
-typedef float real_octet __attribute__((vector_size(32)));
+typedef int32_t i32x8 __attribute__((vector_size(32)));
+typedef float f32x8 __attribute__((vector_size(32)));
 
 /* Sixteen 16-bit lanes, likewise. */
 typedef int16_t i16x16 __attribute__((vector_size(32), aligned(2), may_alias));
 #define i16x16_of(value) ((i16x16){0} + (int16_t)(value))
 #define i16x16_equal(a, b) ((i16x16)((a) == (b)))
 #define i16x16_above(a, b) ((i16x16)((a) > (b)))
-#define signed_shift(lanes, count) ((u32x8)((signed_octet)(lanes) >> (count)))
+#define signed_shift(lanes, count) ((u32x8)((i32x8)(lanes) >> (count)))
 
 /* Each quotient, if below 2^20, or one less: the factor outweighs four roundings of 2^-24. */
-#define AS_REALS(lanes) __builtin_convertvector((signed_octet)(lanes), real_octet)
+#define AS_REALS(lanes) __builtin_convertvector((i32x8)(lanes), f32x8)
 #define estimate_quotients(dividends, divisors)                         \
     ((u32x8)__builtin_convertvector(                                    \
         (AS_REALS((dividends) >> 8) * 256 + AS_REALS((dividends) & 255)) \
-            * ((1 - 0x1p-21f) / AS_REALS(divisors)), signed_octet))
+            * ((1 - 0x1p-21f) / AS_REALS(divisors)), i32x8))
 
 /* Single lanes come cheaper from memory than out of a register, where the compiler keeps them. */
 #define through_memory(address) __asm__ volatile("" : : "r"(address) : "memory")
@@ -146,7 +146,7 @@ AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from,
     for (int row = 0; row < 16; row++) _mm_storeu_si128((void *)(to + row * to_pitch), rows[row]);
 }
 
-#else /* Without AVX2 no kernel takes its wide branch; the names only have to exist. */
+#else /* Without AVX2 no kernel takes its use_avx2 branch; the names only have to exist. */
 
 #define AVX2_KERNEL
 #define avx2_lanes_above(...) (abort(), 0)

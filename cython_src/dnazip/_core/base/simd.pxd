@@ -62,7 +62,9 @@ cdef inline u32 lanes_above(const i16* lanes, int value, bint use_avx2) noexcept
     return mask
 
 
-cdef inline size_t bytes_up_to(const i16* ascending, const i16* value, bint use_avx2) noexcept nogil:
+cdef inline size_t bytes_up_to(
+    const i16* ascending, const i16* value, bint use_avx2
+) noexcept nogil:
     """The size of the lanes that are not above the value."""
     if use_avx2:
         return avx2_bytes_up_to(ascending, value)

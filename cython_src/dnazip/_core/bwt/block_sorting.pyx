@@ -5,7 +5,8 @@
     before   a  c   $        r     a       a    b       the column is acraab, and the index 2
 
 The k-th `a` of the column starts the k-th row that starts with `a`, so each row leads to that of
-the suffix one symbol longer. Every such step misses the cache; several chains take them together.
+the suffix one symbol longer (the LF mapping). Every such step misses the cache; several chains take
+them together.
 """
 
 from libc.string cimport memset

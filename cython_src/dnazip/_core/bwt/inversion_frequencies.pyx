@@ -21,7 +21,7 @@ from .stage_numbers cimport (
 cdef u32 NEVER = 0xFFFFFFFFU
 
 
-cdef struct Tally:
+cdef struct SymbolCounts:
     u32 greater[256]  # for each symbol, the greater ones so far
     u32 at_last[256]  # and as of its last occurrence
 
@@ -45,13 +45,13 @@ cdef struct Schedule:
     u32 skips[256]
 
 
-cdef inline i64 count_run(Tally* tally, int symbol, u32 length) noexcept nogil:
+cdef inline i64 count_run(SymbolCounts* counts, int symbol, u32 length) noexcept nogil:
     """How many greater symbols came since its last one."""
     cdef int smaller
     for smaller in range(symbol):
-        tally.greater[smaller] += length
-    cdef i64 skipped = tally.greater[symbol] - tally.at_last[symbol]
-    tally.at_last[symbol] = tally.greater[symbol]
+        counts.greater[smaller] += length
+    cdef i64 skipped = counts.greater[symbol] - counts.at_last[symbol]
+    counts.at_last[symbol] = counts.greater[symbol]
     return skipped
 
 
@@ -59,11 +59,11 @@ def encode_plain(content, int alphabet):
     cdef Buffer column = as_buffer(content), numbers = Buffer()
     cdef i64 position, size = column.size, length, index, filled = alphabet
     cdef i64 slots[256]
-    cdef Tally tally
+    cdef SymbolCounts counts
     cdef int symbol
     cdef u32* written
     with nogil:
-        memset(&tally, 0, sizeof(tally))
+        memset(&counts, 0, sizeof(counts))
         numbers.append_zeros((alphabet + size) * sizeof(u32))
         written = <u32*>numbers.data
         for position in range(size):
@@ -76,7 +76,7 @@ def encode_plain(content, int alphabet):
             symbol, length = column.data[position], run_at(column.data, position, size)
             for index in range(length):
                 written[slots[symbol] + index] = 1
-            written[slots[symbol]] += count_run(&tally, symbol, length)
+            written[slots[symbol]] += count_run(&counts, symbol, length)
             slots[symbol] += length
             position += length
         numbers.resize((filled - written[alphabet - 1] if size else 0) * sizeof(u32))
@@ -113,16 +113,16 @@ cdef int write_pairs(
     cdef i64 skip_slots[256]
     cdef int symbol, previous = 0
     cdef bint opens
-    cdef Tally tally
+    cdef SymbolCounts counts
     cdef Ascent ascent
-    memset(&tally, 0, sizeof(tally))
+    memset(&counts, 0, sizeof(counts))
     ascent.slot = ascent.count = 0
     for symbol in range(alphabet - 1):
         skip_slots[symbol] = symbol
         put(pairs, ESCAPE)
     while position < size:
         symbol, length = column.data[position], run_at(column.data, position, size)
-        skipped = count_run(&tally, symbol, length)
+        skipped = count_run(&counts, symbol, length)
         if symbol < alphabet - 1:
             opens = skip_slots[symbol] == symbol
             number = skipped + (opens and prices != NULL)

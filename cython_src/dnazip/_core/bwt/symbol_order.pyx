@@ -1,7 +1,7 @@
 """An order of the alphabet in which neighbours follow like symbols, so that their contexts adjoin.
 
-Two symbols are as distant as the shares of what precedes them differ. A short path through
-all of them is found by reversing stretches of it for as long as that helps.
+Two symbols are as distant as the frequencies of what precedes them differ. A short path through
+all of them is found by reversing intervals of it for as long as that helps (2-opt).
 """
 
 from libc.string cimport memset

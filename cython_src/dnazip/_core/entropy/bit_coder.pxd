@@ -107,7 +107,10 @@ cdef inline void widen_range(BitCoder* coder, u32 least) noexcept nogil:
 
 
 cdef inline u32 frequency_sought(BitCoder* coder, u32 total) noexcept nogil:
-    """Opens a choice among shares of at most 2**16 in all. A decoder gets a place in its share."""
+    """Opens a choice among frequencies whose total is at most 2**16.
+
+    A decoder gets a cumulative frequency: among 3, 1 and 4, any of 4 to 7 means the third.
+    """
     widen_range(coder, 1 << 17)
     if not coder.decoding:
         return 0
@@ -129,7 +132,7 @@ cdef inline u32 probability_in(BitModel model) noexcept nogil:
 
 cdef inline BitModel model_after(BitModel model, int bit) noexcept nogil:
     cdef u32 count = model & COUNT_LIMIT, ones = -<u32>bit
-    # The chance of the other bit shrinks. For a one that is the complement.
+    # The probability of the other bit shrinks. For a one that is the complement.
     cdef u32 other = (model ^ 0x80000000U ^ ones) >> COUNT_BITS
     other -= other // (count + 2)
     return (other ^ ones) << COUNT_BITS ^ 0x80000000U | count + (count < COUNT_LIMIT)

@@ -7,7 +7,7 @@ from dnazip._core.base.buffer cimport Buffer, as_buffer
 
 
 cdef i64 cost_of(const u32* counts) noexcept nogil:
-    """Of all the bytes that were counted, each at its share of them."""
+    """Of all the bytes that were counted, each at its frequency among them."""
     cdef i64 total = 0, cost = 0
     cdef int value
     for value in range(256):

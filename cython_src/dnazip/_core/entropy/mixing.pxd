@@ -5,7 +5,7 @@ from dnazip._core.base.bits cimport fixed_log2, i16, i32, i64, u16, u32
 from .bit_coder cimport BitCoder, code_weighted_bit
 
 cdef enum:
-    CHANCES = 4096
+    PROBABILITIES = 4096
     LOGIT_LIMIT = 3071
     LOGS = 8192
     COUNTERS = 3
@@ -19,8 +19,8 @@ ctypedef i32 Counter
 
 cdef struct Curves:
     i16 logs[LOGS]  # log2, in 1/256
-    i16 logits[CHANCES]
-    u16 chances[2 * LOGIT_LIMIT + 1]  # in 1/65536
+    i16 logits[PROBABILITIES]  # PAQ's stretch
+    u16 probabilities[2 * LOGIT_LIMIT + 1]  # PAQ's squash, in 1/65536
     i32 rates[SETTLED + 1]
 
 
@@ -29,16 +29,20 @@ cdef struct Mixer:
 
 
 cdef inline void draw_curves(Curves* curves) noexcept nogil:
-    cdef int index, chance = 1
+    cdef int index, probability = 1
     curves.logs[0] = 0
     for index in range(1, LOGS):
         curves.logs[index] = fixed_log2(index) >> 8
-    for index in range(CHANCES):
-        curves.logits[index] = curves.logs[2 * index + 1] - curves.logs[2 * (CHANCES - index) - 1]
+    for index in range(PROBABILITIES):
+        curves.logits[index] = (
+            curves.logs[2 * index + 1] - curves.logs[2 * (PROBABILITIES - index) - 1]
+        )
     for index in range(2 * LOGIT_LIMIT + 1):
-        while (fixed_log2(chance) - fixed_log2(65536 - chance)) >> 8 < index - LOGIT_LIMIT:
-            chance += 1
-        curves.chances[index] = chance
+        while (
+            (fixed_log2(probability) - fixed_log2(65536 - probability)) >> 8 < index - LOGIT_LIMIT
+        ):
+            probability += 1
+        curves.probabilities[index] = probability
     for index in range(SETTLED + 1):
         curves.rates[index] = 1024 // (2 * index + 3)
 
@@ -58,14 +62,14 @@ cdef inline int code_mixed(
     cdef i64 total = 0
     cdef int index
     for index in range(COUNTERS):
-        inputs[index] = curves.logits[(counters[index][0] >> 20) + CHANCES // 2]
+        inputs[index] = curves.logits[(counters[index][0] >> 20) + PROBABILITIES // 2]
     inputs[COUNTERS], inputs[COUNTERS + 1], inputs[COUNTERS + 2] = one, other, 256
     for index in range(INPUTS):
         total += <i64>mixer.weights[index] * inputs[index]
     cdef i64 logit = max(-<i64>LOGIT_LIMIT, min(total >> WEIGHT_BITS, <i64>LOGIT_LIMIT))
-    cdef i32 chance = curves.chances[logit + LOGIT_LIMIT]
-    bit = code_weighted_bit(coder, chance, bit)
-    cdef i32 error = ((bit << 16) - chance) * rate >> 6
+    cdef i32 probability = curves.probabilities[logit + LOGIT_LIMIT]
+    bit = code_weighted_bit(coder, probability, bit)
+    cdef i32 error = ((bit << 16) - probability) * rate >> 6
     for index in range(INPUTS):
         mixer.weights[index] += <u32>((error * inputs[index] + (1 << 13)) >> 14)
     for index in range(COUNTERS):

@@ -1,6 +1,6 @@
 """Mix eight models' predictions of a digit from 0 to 3 in a small network that learns as it goes.
 
-    models' logits --+-- weighted sum, with weights from five chosen rows --+-- chances
+    models' logits --+-- weighted sum, with weights from five chosen rows --+-- probabilities
     features --------+-- 16 hidden units, with biases from the same rows ---+
 
 A logit is a log2 in 1/256. A weight has 28 bits of fraction, of which products see only the top 12.
@@ -19,14 +19,14 @@ cdef enum:
     MODELS = 8
     FEATURES = 16
     INPUTS = 4 * MODELS + FEATURES
-    HIDDEN_OCTETS = 2
+    HIDDEN_VECTORS = 2
     CHOICES = 5
     ROW_BITS = 14
     # A count is in units of 1/16, and is halved before it reaches this with any prior.
     COUNT_UNIT = 16
     LOG_LIMIT = 1 << 14
     YOUTH = 1 << 17  # digits, over which the rate of learning settles
-    PACE_STEP = 256
+    RATE_STEP = 256
     NARROWEST = 256  # of the coder's range
 
 
@@ -37,7 +37,7 @@ cdef union Inputs:
 
 
 cdef struct Row:
-    u32x8 biases[HIDDEN_OCTETS]
+    u32x8 biases[HIDDEN_VECTORS]
     u32x8 weights
 
 
@@ -47,12 +47,12 @@ cdef struct Tally:
 
 cdef struct Network:
     Inputs inputs
-    u32x8 into_hidden[INPUTS][HIDDEN_OCTETS]
-    u32x8 out_of_hidden[4][HIDDEN_OCTETS]
+    u32x8 into_hidden[INPUTS][HIDDEN_VECTORS]
+    u32x8 out_of_hidden[4][HIDDEN_VECTORS]
     Row* rows
     Row* chosen[CHOICES]
     i64 steps
-    int pace
+    int learning_rate
     u32 chance  # that the latest digit was given, in 1/65536
     i16 logs[LOG_LIMIT]
     u16 powers[256]
@@ -72,8 +72,8 @@ cdef inline Network* open_network(Buffer storage, const int* first_weights) exce
     cdef u32 state = 0, power = 1 << 30
     cdef int index
     network.rows = network.chosen[0] = <Row*>storage.data
-    scatter(&network.into_hidden[0][0], INPUTS * HIDDEN_OCTETS, 7, &state)
-    scatter(&network.out_of_hidden[0][0], 4 * HIDDEN_OCTETS, 8, &state)
+    scatter(&network.into_hidden[0][0], INPUTS * HIDDEN_VECTORS, 7, &state)
+    scatter(&network.out_of_hidden[0][0], 4 * HIDDEN_VECTORS, 8, &state)
     for index in range(MODELS):
         (<i32*>&network.rows.weights)[index] = first_weights[index] << 24
     for index in range(1, LOG_LIMIT):
@@ -98,31 +98,31 @@ cdef inline void put_feature(Network* network, int feature, int value) noexcept 
 
 
 cdef inline void put_tally(
-    Network* network, int model, const Tally* tally, const Tally* prior, int flip
+    Network* network, int model, const Tally* counts, const Tally* prior, int flip
 ) noexcept nogil:
-    """What the counts add to the prior. The network's digit is the tally's XOR `flip`."""
+    """What the counts add to the prior. The network's digit is the counted one XOR `flip`."""
     cdef int digit
     for digit in range(4):
         put_logit(
             network, model, digit ^ flip,
-            network.logs[tally.of[digit] + prior.of[digit]] - network.logs[prior.of[digit]],
+            network.logs[counts.of[digit] + prior.of[digit]] - network.logs[prior.of[digit]],
         )
 
 
-cdef inline u32 total_of(const Tally* tally) noexcept nogil:
-    return tally.of[0] + tally.of[1] + tally.of[2] + tally.of[3]
+cdef inline u32 total_of(const Tally* counts) noexcept nogil:
+    return counts.of[0] + counts.of[1] + counts.of[2] + counts.of[3]
 
 
-cdef inline void count_digit(Tally* tally, int digit) noexcept nogil:
+cdef inline void count_digit(Tally* counts, int digit) noexcept nogil:
     cdef int other
-    if tally.of[digit] >= LOG_LIMIT - 32 * COUNT_UNIT:
+    if counts.of[digit] >= LOG_LIMIT - 32 * COUNT_UNIT:
         for other in range(4):
-            tally.of[other] >>= 1
-    tally.of[digit] += COUNT_UNIT
+            counts.of[other] >>= 1
+    counts.of[digit] += COUNT_UNIT
 
 
-cdef inline void share_out(const Network* network, const i32* sums, u32* ends) noexcept nogil:
-    """Where each digit's share of 65536 ends. None is empty."""
+cdef inline void softmax(const Network* network, const i32* sums, u32* ends) noexcept nogil:
+    """Where each digit's frequency ends, cumulatively, out of 65536. None is zero."""
     cdef i32 top = max(sums[0], sums[1], sums[2], sums[3])
     cdef u32 total = 0, below
     cdef int digit
@@ -156,42 +156,47 @@ cdef inline int code_among_four(BitCoder* coder, const u32* ends, int digit) noe
 cdef inline void learn(
     Network* network, const u32x8* hidden, const u32* ends, int digit, bint use_avx2
 ) noexcept nogil:
+    """One step of gradient descent on the digit's code length, by backpropagation."""
     cdef u32x8 zero = hidden[0] ^ hidden[0], error, change = zero
-    cdef u32x8 blame[HIDDEN_OCTETS]
-    cdef int index, part, share
-    if network.steps % PACE_STEP == 0:
-        network.pace = 256 + 1536 * <i64>YOUTH // (YOUTH + network.steps)
+    cdef u32x8 gradient[HIDDEN_VECTORS]
+    cdef int index, part, frequency
+    if network.steps % RATE_STEP == 0:
+        network.learning_rate = 256 + 1536 * <i64>YOUTH // (YOUTH + network.steps)
     network.steps += 1
-    memset(blame, 0, sizeof(blame))
+    memset(gradient, 0, sizeof(gradient))
     for index in range(4):
-        share = ends[index] - (ends[index - 1] if index else 0)
-        error = zero + (<u32>((((index == digit) << 16) - share) * network.pace + 2048 >> 12) << 16)
+        frequency = ends[index] - (ends[index - 1] if index else 0)
+        error = zero + (
+            <u32>((((index == digit) << 16) - frequency) * network.learning_rate + 2048 >> 12) << 16
+        )
         change += high_products(network.inputs.part[index], error, use_avx2)
-        for part in range(HIDDEN_OCTETS):
-            blame[part] += high_products(network.out_of_hidden[index][part], error, use_avx2)
+        for part in range(HIDDEN_VECTORS):
+            gradient[part] += high_products(network.out_of_hidden[index][part], error, use_avx2)
             network.out_of_hidden[index][part] += signed_shift(
                 high_products(hidden[part], error, use_avx2), 4
             )
-    for part in range(HIDDEN_OCTETS):
-        blame[part] &= signed_shift(zero - (hidden[part] >> 16), 31)
+    for part in range(HIDDEN_VECTORS):
+        gradient[part] &= signed_shift(zero - (hidden[part] >> 16), 31)
     for index in range(CHOICES):
         network.chosen[index].weights += signed_shift(change, 4)
-        for part in range(HIDDEN_OCTETS):
-            network.chosen[index].biases[part] += signed_shift(blame[part], 10)
-    for part in range(HIDDEN_OCTETS):
-        blame[part] = (blame[part] + 2048) >> 12 << 16
+        for part in range(HIDDEN_VECTORS):
+            network.chosen[index].biases[part] += signed_shift(gradient[part], 10)
+    for part in range(HIDDEN_VECTORS):
+        gradient[part] = (gradient[part] + 2048) >> 12 << 16
     for index in range(INPUTS):
-        for part in range(HIDDEN_OCTETS):
+        for part in range(HIDDEN_VECTORS):
             network.into_hidden[index][part] += high_products(
-                blame[part], zero + network.inputs.lane[index], use_avx2
+                gradient[part], zero + network.inputs.lane[index], use_avx2
             )
 
 
-cdef inline int code_digit(BitCoder* coder, Network* network, int digit, bint use_avx2) noexcept nogil:
+cdef inline int code_digit(
+    BitCoder* coder, Network* network, int digit, bint use_avx2
+) noexcept nogil:
     """Code it by the inputs, whose logits this uses up, and learn from it."""
     cdef u32x8* logits = network.inputs.part
     cdef u32x8 zero = logits[0] ^ logits[0], weights = zero, mean = zero
-    cdef u32x8 hidden[HIDDEN_OCTETS]
+    cdef u32x8 hidden[HIDDEN_VECTORS]
     cdef u32x8 outputs[4]
     cdef i32 sums[4]
     cdef u32 ends[4]
@@ -204,21 +209,23 @@ cdef inline int code_digit(BitCoder* coder, Network* network, int digit, bint us
     memset(hidden, 0, sizeof(hidden))
     for index in range(CHOICES):
         weights += network.chosen[index].weights
-        for part in range(HIDDEN_OCTETS):
+        for part in range(HIDDEN_VECTORS):
             hidden[part] += network.chosen[index].biases[part]
     for index in range(INPUTS):
-        for part in range(HIDDEN_OCTETS):
+        for part in range(HIDDEN_VECTORS):
             hidden[part] += high_products(
                 network.into_hidden[index][part], zero + network.inputs.lane[index], use_avx2
             )
-    for part in range(HIDDEN_OCTETS):
+    for part in range(HIDDEN_VECTORS):
         hidden[part] = (hidden[part] & ~signed_shift(hidden[part], 31)) >> 12 << 16
     for index in range(4):
         outputs[index] = high_products(weights, logits[index], use_avx2)
-        for part in range(HIDDEN_OCTETS):
-            outputs[index] += high_products(network.out_of_hidden[index][part], hidden[part], use_avx2)
+        for part in range(HIDDEN_VECTORS):
+            outputs[index] += high_products(
+                network.out_of_hidden[index][part], hidden[part], use_avx2
+            )
     sum_lanes(sums, outputs, use_avx2)
-    share_out(network, sums, ends)
+    softmax(network, sums, ends)
     digit = code_among_four(coder, ends, digit)
     network.chance = ends[digit] - (ends[digit - 1] if digit else 0)
     learn(network, hidden, ends, digit, use_avx2)

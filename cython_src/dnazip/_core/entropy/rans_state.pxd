@@ -20,7 +20,7 @@ cdef struct Rans:
 
 
 cdef struct Slice:
-    # A symbol's range of slots.
+    # A symbol's range of slots: its cumulative frequency and its frequency.
     u16 start
     u16 count
 

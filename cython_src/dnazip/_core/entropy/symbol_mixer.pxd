@@ -23,7 +23,7 @@ cdef enum:
 
 cdef struct Slot:
     u16 check
-    Tally tally
+    Tally counts
 
 
 cdef struct SymbolMixer:
@@ -49,7 +49,7 @@ cdef inline int open_mixer(
     return 0
 
 
-cdef inline void find_tallies(SymbolMixer* mixer, u32 node, Tally** tallies) noexcept nogil:
+cdef inline void find_counts(SymbolMixer* mixer, u32 node, Tally** counts) noexcept nogil:
     cdef Slot* slots[MODELS]
     cdef u32 keys[MODELS]
     cdef int model
@@ -61,42 +61,44 @@ cdef inline void find_tallies(SymbolMixer* mixer, u32 node, Tally** tallies) noe
         if slots[model].check != <u16>keys[model]:
             memset(slots[model], 0, sizeof(Slot))
             slots[model].check = <u16>keys[model]
-        tallies[model] = &slots[model].tally
+        counts[model] = &slots[model].counts
 
 
-cdef inline void offer_tallies(
-    Network* network, Tally** tallies, int flip, bint forgetful
+cdef inline void offer_counts(
+    Network* network, Tally** counts, int flip, bint forgetful
 ) noexcept nogil:
     cdef Tally prior = Tally([4, 4, 4, 4])
     cdef int weight = 1 if forgetful else PRIOR_WEIGHT
-    cdef u32 scale = (weight * COUNT_UNIT << 16) // (total_of(tallies[0]) + 16)
+    cdef u32 scale = (weight * COUNT_UNIT << 16) // (total_of(counts[0]) + 16)
     cdef int model, digit
     for model in range(MODELS):
-        put_tally(network, model, tallies[model], &prior, flip)
-        put_feature(network, model, network.logs[(total_of(tallies[model]) >> 4) + 1] >> 1)
+        put_tally(network, model, counts[model], &prior, flip)
+        put_feature(network, model, network.logs[(total_of(counts[model]) >> 4) + 1] >> 1)
         if model == 0:
             for digit in range(4):
-                prior.of[digit] = ((tallies[0].of[digit] + 4) * scale >> 16) + 1
+                prior.of[digit] = ((counts[0].of[digit] + 4) * scale >> 16) + 1
 
 
-cdef inline void forget_others(Tally* tally, int digit) noexcept nogil:
+cdef inline void forget_others(Tally* counts, int digit) noexcept nogil:
     cdef int other
     for other in range(4):
-        if other != digit and tally.of[other] > 2 * COUNT_UNIT:
-            tally.of[other] = (tally.of[other] >> 1) + COUNT_UNIT
+        if other != digit and counts.of[other] > 2 * COUNT_UNIT:
+            counts.of[other] = (counts.of[other] >> 1) + COUNT_UNIT
 
 
-cdef inline int code_symbol(SymbolMixer* mixer, int symbol, int guess, bint use_avx2) noexcept nogil:
+cdef inline int code_symbol(
+    SymbolMixer* mixer, int symbol, int guess, bint use_avx2
+) noexcept nogil:
     """While the digits are those of the guess, the network sees them XOR the guess's."""
-    cdef Tally* tallies[MODELS]
+    cdef Tally* counts[MODELS]
     cdef u32 node = 1
     cdef int shift = 2 * mixer.digits, flip, digit, index
     cdef bint on_track = guess != NO_GUESS
     while shift:
         shift -= 2
-        find_tallies(mixer, node, tallies)
+        find_counts(mixer, node, counts)
         flip = guess >> shift & 3 if on_track else 0
-        offer_tallies(mixer.network, tallies, flip, mixer.forgetful)
+        offer_counts(mixer.network, counts, flip, mixer.forgetful)
         for index in range(4):
             choose_row(
                 mixer.network, index + 1,
@@ -104,9 +106,9 @@ cdef inline int code_symbol(SymbolMixer* mixer, int symbol, int guess, bint use_
             )
         digit = flip ^ code_digit(&mixer.coder, mixer.network, symbol >> shift & 3 ^ flip, use_avx2)
         for index in range(MODELS):
-            count_digit(tallies[index], digit)
+            count_digit(counts[index], digit)
             if mixer.forgetful and index:
-                forget_others(tallies[index], digit)
+                forget_others(counts[index], digit)
         on_track &= digit == flip
         node = 4 * node + digit
     return node - (1 << 2 * mixer.digits)

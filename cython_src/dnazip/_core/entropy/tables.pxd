@@ -38,7 +38,9 @@ cdef struct Token:
 
 
 cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period) except -1 nogil
-cdef void share_slots(u32* shares, const u32* roots, int symbols, u32 slots) noexcept nogil
+cdef void share_slots(
+    u32* frequencies, const u32* roots, int symbols, u32 slots
+) noexcept nogil
 
 
 cdef inline u32 root_of(u64 count) noexcept nogil:

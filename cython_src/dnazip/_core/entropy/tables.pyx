@@ -66,8 +66,10 @@ cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period)
     return 0
 
 
-cdef void share_slots(u32* shares, const u32* roots, int symbols, u32 slots) noexcept nogil:
-    """By the squares of the roots; the commonest symbol settles the sum."""
+cdef void share_slots(
+    u32* frequencies, const u32* roots, int symbols, u32 slots
+) noexcept nogil:
+    """By the squares of the roots, to add up to `slots`; the commonest takes the remainder."""
     cdef u64 weights[SYMBOLS]
     cdef u64 total = 0, spare = slots
     cdef int symbol, commonest = 0
@@ -84,20 +86,22 @@ cdef void share_slots(u32* shares, const u32* roots, int symbols, u32 slots) noe
             spare -= 1
     cdef u32 given = 0
     for symbol in range(symbols):
-        shares[symbol] = max(weights[symbol] * spare // common_total, 1U) if roots[symbol] else 0
-        given += shares[symbol]
-    shares[commonest] += slots - given
+        frequencies[symbol] = (
+            max(weights[symbol] * spare // common_total, 1U) if roots[symbol] else 0
+        )
+        given += frequencies[symbol]
+    frequencies[commonest] += slots - given
 
 
 cdef void build_table(Table* table, const u32* roots) noexcept nogil:
-    cdef u32 shares[SYMBOLS]
+    cdef u32 frequencies[SYMBOLS]
     cdef u32 start = 0
     cdef int symbol
-    share_slots(shares, roots, SYMBOLS, SLOTS)
+    share_slots(frequencies, roots, SYMBOLS, SLOTS)
     for symbol in range(SYMBOLS):
-        table.slices[symbol] = Slice(start, shares[symbol])
-        memset(table.symbol_in_slot + start, symbol, shares[symbol])
-        start += shares[symbol]
+        table.slices[symbol] = Slice(start, frequencies[symbol])
+        memset(table.symbol_in_slot + start, symbol, frequencies[symbol])
+        start += frequencies[symbol]
 
 
 @cython.final

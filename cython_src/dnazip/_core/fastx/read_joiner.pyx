@@ -1,4 +1,4 @@
-"""Put FASTQ text together again by following each entry's form."""
+"""Put FASTQ text together again by following each entry's template."""
 
 from libc.string cimport memcpy
 
@@ -11,8 +11,8 @@ from dnazip._core.base.text cimport take_line
 from dnazip._core.sequence.read_table cimport MATES, Read, ReadTable
 
 from .templates cimport (
-    ALL_LETTERS, COLOURS, FINISH, FIRST_WORD, GLUE, NAME, OPENING, PLUS_LINE, SOME_LETTERS, TEXT,
-    WRAPPED_LETTERS, Forms, next_form, opens_record, word_size,
+    ALL_LETTERS, COLOURS, FINISH, FIRST_WORD, LITERAL, NAME, OPENING, PLUS_LINE, SOME_LETTERS,
+    TEXT, WRAPPED_LETTERS, Templates, next_template, opens_record, word_size,
 )
 
 cdef enum:
@@ -23,7 +23,7 @@ cdef struct Joiner:
     Cursor names
     Cursor plus_lines
     Cursor text
-    Forms forms
+    Templates templates
     Cursor symbols[2]  # letters and qualities
     # Of the present entry.
     Cursor name
@@ -55,10 +55,10 @@ cdef inline int put_from(Joiner* joiner, Cursor* source, i64 size) except -1 nog
     return put(joiner, take_bytes(source, size), size)
 
 
-cdef int put_wrapped(Joiner* joiner, Cursor* form, Cursor* symbols) except -1 nogil:
-    cdef i64 width = take_varint(form)
+cdef int put_wrapped(Joiner* joiner, Cursor* template, Cursor* symbols) except -1 nogil:
+    cdef i64 width = take_varint(template)
     cdef Cursor separator
-    take_part(&separator, form, take_bytes(form, 1)[0])
+    take_part(&separator, template, take_bytes(template, 1)[0])
     if width == 0:
         raise ValueError("lines are wrapped at no width")
     while left_in(symbols) > width:
@@ -75,15 +75,15 @@ cdef void spell_colours(Cursor letters) noexcept nogil:
         letter += 1
 
 
-cdef int follow_form(Joiner* joiner, Cursor* form) except -1 nogil:
+cdef int follow_template(Joiner* joiner, Cursor* template) except -1 nogil:
     cdef int instruction
     cdef Cursor line
     cdef Cursor* symbols
     while True:
-        instruction = take_bytes(form, 1)[0]
+        instruction = take_bytes(template, 1)[0]
         symbols = &joiner.unplaced[(instruction - SOME_LETTERS) & 1]
-        if instruction == GLUE:
-            put_from(joiner, form, take_bytes(form, 1)[0])
+        if instruction == LITERAL:
+            put_from(joiner, template, take_bytes(template, 1)[0])
         elif instruction == ALL_LETTERS or instruction == ALL_LETTERS + 1:
             put_from(joiner, symbols, left_in(symbols))
         elif instruction == NAME:
@@ -91,26 +91,26 @@ cdef int follow_form(Joiner* joiner, Cursor* form) except -1 nogil:
         elif instruction == FINISH:
             return 0
         elif instruction == WRAPPED_LETTERS or instruction == WRAPPED_LETTERS + 1:
-            put_wrapped(joiner, form, symbols)
+            put_wrapped(joiner, template, symbols)
         elif instruction == SOME_LETTERS or instruction == SOME_LETTERS + 1:
-            put_from(joiner, symbols, take_varint(form))
+            put_from(joiner, symbols, take_varint(template))
         elif instruction == FIRST_WORD:
             put(joiner, joiner.name.next, word_size(joiner.name.next, left_in(&joiner.name)))
         elif instruction == PLUS_LINE:
             take_line(&line, &joiner.plus_lines)
             put(joiner, line.next, left_in(&line))
         elif instruction == TEXT:
-            put_from(joiner, &joiner.text, take_varint(form))
+            put_from(joiner, &joiner.text, take_varint(template))
         elif instruction == COLOURS:
             spell_colours(joiner.unplaced[0])
         else:
-            raise ValueError("a form has an unknown instruction")
+            raise ValueError("a template has an unknown instruction")
 
 
 cdef int join_all(
     Joiner* joiner, ReadTable table, Cursor* outputs, int files, Buffer known, u32* sizes
 ) except -1 nogil:
-    cdef Cursor form
+    cdef Cursor template
     cdef Read read
     cdef const u8* start
     cdef i64 index
@@ -122,10 +122,10 @@ cdef int join_all(
         take_line(&joiner.name, &joiner.names)
         take_part(&joiner.unplaced[0], &joiner.symbols[0], read.letters)
         take_part(&joiner.unplaced[1], &joiner.symbols[1], read.qualities)
-        next_form(&joiner.forms, known)
-        form, start = joiner.forms.latest, joiner.output.next
-        follow_form(joiner, &form)
-        sizes[index] = joiner.output.next - start + OPENING * opens_record(joiner.forms.latest)
+        next_template(&joiner.templates, known)
+        template, start = joiner.templates.latest, joiner.output.next
+        follow_template(joiner, &template)
+        sizes[index] = joiner.output.next - start + OPENING * opens_record(joiner.templates.latest)
     for index in range(files):
         if not exhausted(&outputs[index]):
             raise ValueError("the reads do not fill their block")
@@ -143,7 +143,9 @@ def join_reads(
     cdef Joiner joiner
     joiner.names, joiner.plus_lines = cursor_over(arrays[0]), cursor_over(arrays[1])
     joiner.text = cursor_over(arrays[2])
-    joiner.forms = Forms(cursor_over(arrays[3]), cursor_over(arrays[4]), Cursor(NULL, NULL))
+    joiner.templates = Templates(
+        cursor_over(arrays[3]), cursor_over(arrays[4]), Cursor(NULL, NULL)
+    )
     joiner.symbols[0], joiner.symbols[1] = cursor_over(letters), cursor_over(arrays[5])
     cdef Buffer content, known = Buffer(), entry_sizes = Buffer()
     cdef Cursor outputs[MATES]

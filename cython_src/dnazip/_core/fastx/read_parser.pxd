@@ -6,7 +6,7 @@ from dnazip._core.base.bits cimport i64, u8
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.sequence.read_table cimport ReadTable
 
-from .template_writer cimport FormsMark, FormWriter
+from .template_writer cimport TemplatesMark, TemplateWriter
 
 cdef enum Part:
     BETWEEN
@@ -25,7 +25,7 @@ cdef enum Outcome:
 cdef struct Feed:
     const u8* next
     const u8* end
-    const u8* glued  # the bytes from here to `next` are yet to be put into the form
+    const u8* pending  # the bytes from here to `next` are not yet in the template
     bint ended  # whether the file ends at `end`
     bint mid_line
     i64 line  # counted from 1
@@ -44,7 +44,7 @@ cdef struct Feed:
 
 
 cdef struct ArraysMark:
-    FormsMark forms
+    TemplatesMark templates
     i64 entries
     i64 records
     size_t names
@@ -57,7 +57,7 @@ cdef class Reads:
     cdef readonly Buffer names, plus_lines, text, letters, qualities
     cdef readonly ReadTable table
     cdef readonly i64 records
-    cdef FormWriter writer
+    cdef TemplateWriter writer
     cdef bint use_avx2
     cdef u8 line_opener  # of the latest line of letters or qualities
     cdef size_t name_start

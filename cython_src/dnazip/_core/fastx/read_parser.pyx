@@ -15,7 +15,7 @@ from dnazip._core.base.text cimport (
 )
 from dnazip._core.sequence.read_table cimport MATES, ReadTable
 
-from .template_writer cimport FormWriter
+from .template_writer cimport TemplateWriter
 from .templates cimport COLOURS, FIRST_WORD, NAME, PLUS_LINE, TEXT, word_size
 
 
@@ -56,15 +56,15 @@ cdef inline bint pass_line_end(Feed* feed) noexcept nogil:
     return True
 
 
-cdef inline int put_glue(Reads reads, Feed* feed) except -1 nogil:
-    reads.writer.put_glue(feed.glued, feed.next - feed.glued)
-    feed.glued = feed.next
+cdef inline int put_literal(Reads reads, Feed* feed) except -1 nogil:
+    reads.writer.put_literal(feed.pending, feed.next - feed.pending)
+    feed.pending = feed.next
     return 0
 
 
 cdef inline int put_item(Reads reads, Feed* feed, int instruction, const u8* stop) except -1 nogil:
-    put_glue(reads, feed)
-    feed.next = feed.glued = stop
+    put_literal(reads, feed)
+    feed.next = feed.pending = stop
     return reads.writer.put(instruction)
 
 
@@ -121,10 +121,10 @@ cdef inline bint take_lines(Reads reads, Feed* feed, Buffer target, i64* count) 
         reads.line_opener = feed.next[0]
         stop = copy_visible(feed.next, feed.end, 0, target.data + target.size, reads.use_avx2)
         if stop > feed.next:
-            reads.writer.put_line(twin, stop - feed.next, feed.glued, feed.next - feed.glued)
+            reads.writer.put_line(twin, stop - feed.next, feed.pending, feed.next - feed.pending)
             target.size += stop - feed.next
             count[0] += stop - feed.next
-            feed.next = feed.glued = stop
+            feed.next = feed.pending = stop
         if not pass_line_end(feed):
             return False
     reads.writer.end_lines(twin)
@@ -254,7 +254,7 @@ cdef int take_text(Reads reads, Feed* feed) except -1 nogil:
         pass_line_end(feed)
         if feed.next == feed.end or may_open_record(feed):
             break
-    feed.glued = feed.next
+    feed.pending = feed.next
     reads.text.append(start, feed.next - start)
     return reads.writer.put_counted(TEXT, feed.next - start)
 
@@ -289,7 +289,7 @@ cdef class Reads:
         self.qualities.room(size)
         self.names.room(size // 4)
         self.table = ReadTable()
-        self.writer = FormWriter()
+        self.writer = TemplateWriter()
         self.use_avx2 = uses_avx2()
 
     @property
@@ -307,7 +307,7 @@ cdef class Reads:
         )
 
     cdef void rewind(self, ArraysMark mark) noexcept nogil:
-        self.writer.rewind(mark.forms)
+        self.writer.rewind(mark.templates)
         self.table.truncate(mark.entries)
         self.records, self.names.size = mark.records, mark.names
         self.plus_lines.size, self.text.size = mark.plus_lines, mark.text
@@ -336,7 +336,7 @@ cdef class Reads:
         feed.after_record = outcome == WHOLE
         if outcome != CUT:
             feed.part = BETWEEN
-        put_glue(self, feed)
+        put_literal(self, feed)
         self.writer.finish()
         self.table.add(
             self.letters.size - self.table.letters, self.qualities.size - self.table.qualities,

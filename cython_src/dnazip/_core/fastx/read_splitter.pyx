@@ -106,7 +106,7 @@ cdef class ReadSplitter:
                 PyObject_GetBuffer(contents[file], &views[file], PyBUF_SIMPLE)
                 viewed += 1
                 feed = &self.progress.feeds[file]
-                feed.next = feed.glued = <u8*>views[file].buf
+                feed.next = feed.pending = <u8*>views[file].buf
                 feed.end, feed.ended = feed.next + views[file].len, ended[file]
                 # The LF of a CRLF may be yet to come.
                 if not feed.ended and views[file].len > 1 and (feed.end - 1)[0] == c'\r':

@@ -1,4 +1,4 @@
-"""Find a block's records from its small arrays, without its sequence or qualities.
+"""A block's record index, like a `.fai`, from its small arrays and not its sequence or qualities.
 
     CGT\\n>a x\\nACGT\\nAC\\n>b\\n      titles "\\na x\\nb"    lengths 3, 6, 0    widths 0, 4, 0
 
@@ -15,7 +15,7 @@ from dnazip._core.base.text cimport take_line
 from dnazip._core.sequence.read_table cimport ReadTable
 
 from .line_layout cimport KIND_BITS, LETTERS, NOTHING, TEXT, TITLE
-from .templates cimport Forms, glance_at, next_form, opens_record
+from .templates cimport Templates, glance_at, next_template, opens_record
 
 
 @cython.final
@@ -81,18 +81,20 @@ def index_lines(names, lengths, line_kinds, line_widths, line_counts):
 def index_reads(ReadTable table, names, layouts, forms):
     """Of a block of FASTQ."""
     arrays = [as_buffer(array) for array in (names, layouts, forms)]
-    cdef Cursor titles = cursor_over(arrays[0]), form
-    cdef Forms listed = Forms(cursor_over(arrays[1]), cursor_over(arrays[2]), Cursor(NULL, NULL))
+    cdef Cursor titles = cursor_over(arrays[0]), template
+    cdef Templates listed = Templates(
+        cursor_over(arrays[1]), cursor_over(arrays[2]), Cursor(NULL, NULL)
+    )
     cdef Buffer known = Buffer()
     cdef RecordIndex index = RecordIndex()
     cdef i64 entry
     with nogil:
         for entry in range(table.count):
-            next_form(&listed, known)
-            form = listed.latest
-            if opens_record(form):
+            next_template(&listed, known)
+            template = listed.latest
+            if opens_record(template):
                 index.open_record()
                 index.mates.append_byte(table.reads()[entry].mate)
             index.take_title(&titles)
-            index.add_letters(table.reads()[entry].letters, glance_at(&form))
+            index.add_letters(table.reads()[entry].letters, glance_at(&template))
     return index

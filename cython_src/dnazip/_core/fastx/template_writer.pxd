@@ -9,23 +9,23 @@ cdef enum:
     REMEMBERED_BITS = 12
 
 
-cdef struct KnownForm:
+cdef struct KnownTemplate:
     u32 number
     u32 start
     u32 size
 
 
-cdef struct FormsMark:
+cdef struct TemplatesMark:
     size_t forms
     size_t layouts
     size_t needed
     u32 count
-    KnownForm latest
+    KnownTemplate latest
 
 
 cdef struct LineRun:
     # The lines of letters or of qualities so far.
-    size_t form_size  # before them
+    size_t template_size  # before them
     i64 lines
     i64 width
     i64 last_width
@@ -35,15 +35,15 @@ cdef struct LineRun:
 
 
 @cython.final
-cdef class FormWriter:
-    cdef Buffer form
+cdef class TemplateWriter:
+    cdef Buffer present  # the template being built
     cdef Buffer forms
     cdef Buffer layouts
-    cdef size_t glue_at  # the size byte of the glue that ends the form, or 0
-    cdef size_t needed  # of `layouts`: after that, the form stays the same
+    cdef size_t literal_at  # the size byte of the literal bytes that end the template, or 0
+    cdef size_t needed  # of `layouts`: after that, the template stays the same
     cdef u32 count
-    cdef KnownForm latest
-    cdef KnownForm known[1 << REMEMBERED_BITS]
+    cdef KnownTemplate latest
+    cdef KnownTemplate known[1 << REMEMBERED_BITS]
     cdef LineRun run
     cdef i64 usual_width
     cdef u8 usual_separator[4]  # after its size
@@ -51,10 +51,10 @@ cdef class FormWriter:
     cdef int put(self, int instruction) except -1 nogil
     cdef int put_first(self, int instruction) except -1 nogil
     cdef int put_counted(self, int instruction, i64 count) except -1 nogil
-    cdef int put_glue(self, const u8* glue, i64 size) except -1 nogil
+    cdef int put_literal(self, const u8* literal, i64 size) except -1 nogil
     cdef void start_lines(self) noexcept nogil
     cdef int put_line(self, int twin, i64 width, const u8* before, i64 before_size) except -1 nogil
     cdef int end_lines(self, int twin) except -1 nogil
     cdef int finish(self) except -1 nogil
-    cdef FormsMark mark(self) noexcept nogil
-    cdef void rewind(self, FormsMark mark) noexcept nogil
+    cdef TemplatesMark mark(self) noexcept nogil
+    cdef void rewind(self, TemplatesMark mark) noexcept nogil

@@ -1,4 +1,4 @@
-"""Build each entry's form, and number the forms of a block."""
+"""Build each entry's template, and number the templates of a block."""
 
 cimport cython
 from libc.string cimport memcmp, memcpy, memmove, memset
@@ -7,54 +7,54 @@ from dnazip._core.base.bits cimport i64, u8, u32
 from dnazip._core.base.buffer cimport Buffer
 
 from .templates cimport (
-    ALL_LETTERS, FINISH, GLUE, LONGEST_GLUE, NEW_FORM, SOME_LETTERS, WRAPPED_LETTERS,
+    ALL_LETTERS, FINISH, LITERAL, LONGEST_LITERAL, NEW_TEMPLATE, SOME_LETTERS, WRAPPED_LETTERS,
 )
 
 
-cdef inline u32 hash_of(const u8* form, size_t size) noexcept nogil:
+cdef inline u32 hash_of(const u8* template, size_t size) noexcept nogil:
     cdef u32 mixed = 0
     cdef size_t index
     for index in range(size):
-        mixed = (mixed + form[index] + 1) * 0x9E3779B1U
+        mixed = (mixed + template[index] + 1) * 0x9E3779B1U
     return mixed >> (32 - REMEMBERED_BITS)
 
 
-cdef inline bint is_present_form(FormWriter writer, KnownForm known) noexcept nogil:
+cdef inline bint is_present(TemplateWriter writer, KnownTemplate known) noexcept nogil:
     return (
-        known.size == writer.form.size
-        and memcmp(writer.forms.data + known.start, writer.form.data, known.size) == 0
+        known.size == writer.present.size
+        and memcmp(writer.forms.data + known.start, writer.present.data, known.size) == 0
     )
 
 
 @cython.final
-cdef class FormWriter:
+cdef class TemplateWriter:
     """`twin` is 0 for letters and 1 for qualities."""
 
     def __cinit__(self):
-        self.form, self.forms, self.layouts = Buffer(), Buffer(), Buffer()
+        self.present, self.forms, self.layouts = Buffer(), Buffer(), Buffer()
 
     cdef int put(self, int instruction) except -1 nogil:
-        self.glue_at = 0
-        return self.form.append_byte(instruction)
+        self.literal_at = 0
+        return self.present.append_byte(instruction)
 
     cdef int put_first(self, int instruction) except -1 nogil:
         self.put(instruction)
-        memmove(self.form.data + 1, self.form.data, self.form.size - 1)
-        self.form.data[0] = instruction
+        memmove(self.present.data + 1, self.present.data, self.present.size - 1)
+        self.present.data[0] = instruction
         return 0
 
     cdef int put_counted(self, int instruction, i64 count) except -1 nogil:
         self.put(instruction)
-        return self.form.append_varint(count)
+        return self.present.append_varint(count)
 
-    cdef int put_glue(self, const u8* glue, i64 size) except -1 nogil:
+    cdef int put_literal(self, const u8* literal, i64 size) except -1 nogil:
         cdef i64 index
         for index in range(size):
-            if not self.glue_at or self.form.data[self.glue_at] == LONGEST_GLUE:
-                self.put_counted(GLUE, 0)
-                self.glue_at = self.form.size - 1
-            self.form.append_byte(glue[index])
-            self.form.data[self.glue_at] = self.form.size - self.glue_at - 1
+            if not self.literal_at or self.present.data[self.literal_at] == LONGEST_LITERAL:
+                self.put_counted(LITERAL, 0)
+                self.literal_at = self.present.size - 1
+            self.present.append_byte(literal[index])
+            self.present.data[self.literal_at] = self.present.size - self.literal_at - 1
         return 0
 
     cdef void start_lines(self) noexcept nogil:
@@ -63,9 +63,9 @@ cdef class FormWriter:
     cdef int put_line(self, int twin, i64 width, const u8* before, i64 before_size) except -1 nogil:
         """`before` is what came since the last line."""
         cdef LineRun* run = &self.run
-        self.put_glue(before, before_size)
+        self.put_literal(before, before_size)
         if run.lines == 0:
-            run.form_size, run.width, run.regular = self.form.size, width, True
+            run.template_size, run.width, run.regular = self.present.size, width, True
         else:
             if run.lines == 1:
                 run.separator, run.separator_size = before, before_size
@@ -84,7 +84,7 @@ cdef class FormWriter:
         cdef const LineRun* run = &self.run
         if not (run.lines and run.regular):
             return 0
-        self.form.size = run.form_size
+        self.present.size = run.template_size
         if run.lines > 1:
             self.usual_width = run.width
             self.usual_separator[0] = run.separator_size
@@ -93,33 +93,35 @@ cdef class FormWriter:
             self.usual_width = 0
             return self.put(ALL_LETTERS + twin)
         self.put_counted(WRAPPED_LETTERS + twin, self.usual_width)
-        return self.form.append(self.usual_separator, 1 + self.usual_separator[0])
+        return self.present.append(self.usual_separator, 1 + self.usual_separator[0])
 
     cdef int finish(self) except -1 nogil:
-        cdef KnownForm* known
+        cdef KnownTemplate* known
         self.put(FINISH)
-        if is_present_form(self, self.latest):
+        if is_present(self, self.latest):
             self.layouts.append_varint(self.latest.number)
         else:
-            known = &self.known[hash_of(self.form.data, self.form.size)]
-            if is_present_form(self, known[0]):
+            known = &self.known[hash_of(self.present.data, self.present.size)]
+            if is_present(self, known[0]):
                 self.layouts.append_varint(known.number)
             else:
                 self.count += 1
-                known[0] = KnownForm(self.count, self.forms.size, self.form.size)
-                self.forms.append(self.form.data, self.form.size)
-                self.layouts.append_varint(NEW_FORM)
+                known[0] = KnownTemplate(self.count, self.forms.size, self.present.size)
+                self.forms.append(self.present.data, self.present.size)
+                self.layouts.append_varint(NEW_TEMPLATE)
             self.latest = known[0]
             self.needed = self.layouts.size
-        self.form.size = 0
+        self.present.size = 0
         return 0
 
-    cdef FormsMark mark(self) noexcept nogil:
-        return FormsMark(self.forms.size, self.layouts.size, self.needed, self.count, self.latest)
+    cdef TemplatesMark mark(self) noexcept nogil:
+        return TemplatesMark(
+            self.forms.size, self.layouts.size, self.needed, self.count, self.latest
+        )
 
-    cdef void rewind(self, FormsMark mark) noexcept nogil:
+    cdef void rewind(self, TemplatesMark mark) noexcept nogil:
         if mark.count < self.count:
             memset(self.known, 0, sizeof(self.known))
-        self.form.size = self.glue_at = 0
+        self.present.size = self.literal_at = 0
         self.forms.size, self.layouts.size, self.needed = mark.forms, mark.layouts, mark.needed
         self.count, self.latest = mark.count, mark.latest

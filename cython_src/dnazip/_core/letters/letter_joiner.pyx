@@ -20,10 +20,12 @@ cdef struct Run:
     i32 start
     i32 end
     i32 omitted  # letters before this run that have no place among the bases
-    i32 spelling  # where it is in `other_letters`
+    i32 offset  # where it is in `other_letters`
 
 
-cdef inline void spell(u8* letters, const u8* bases, i64 start, i64 end, bint use_avx2) noexcept nogil:
+cdef inline void spell(
+    u8* letters, const u8* bases, i64 start, i64 end, bint use_avx2
+) noexcept nogil:
     while start < end:
         spell_bases(letters, word_at(bases, start), UPPER_DNA, use_avx2)
         letters += WORD_BASES
@@ -46,6 +48,7 @@ cdef inline int add_run(Buffer runs, Run run) except -1 nogil:
 
 
 cdef Buffer every_second_run(changes, i64 count):
+    """A mask from the distances between its changes: 2, 3, 4 gives [2, 5) and [9, count)."""
     cdef Buffer source = as_buffer(changes), runs = Buffer()
     cdef Cursor cursor = cursor_over(source)
     cdef i64 start, end = 0
@@ -71,7 +74,7 @@ cdef const Run* first_run_after(Buffer runs, i64 position) noexcept nogil:
     return low
 
 
-cdef void respell(u8* letters, i64 start, i64 end, Buffer runs, bint to_uracil) noexcept nogil:
+cdef void apply_mask(u8* letters, i64 start, i64 end, Buffer runs, bint to_uracil) noexcept nogil:
     """Change the runs to U, or else to lower case."""
     cdef const Run* run = first_run_after(runs, start)
     cdef i64 index, first, last
@@ -91,13 +94,13 @@ cdef class Speller:
     """For a block of `count` letters, which take so many `bases`."""
 
     cdef Buffer lower, uracil, others, other_letters
-    cdef i64 count, slot_limit
+    cdef i64 count, longest_filled
 
     def __cinit__(
-        self, i64 count, i64 bases, i64 slot_limit,
+        self, i64 count, i64 bases, i64 longest_filled,
         case_runs, uracil_runs, other_gaps, other_lengths, other_letters,
     ):
-        self.count, self.slot_limit = count, slot_limit
+        self.count, self.longest_filled = count, longest_filled
         self.lower = every_second_run(case_runs, count)
         self.uracil = every_second_run(uracil_runs, count)
         self.others, self.other_letters = Buffer(), as_buffer(other_letters)
@@ -113,7 +116,7 @@ cdef class Speller:
                 ))
                 if take_bytes(&spelled, 1)[0] == VERBATIM:
                     take_bytes(&spelled, length)
-                omitted += length if length > slot_limit else 0
+                omitted += length if length > longest_filled else 0
             add_run(self.others, Run(count, count, omitted, 0))
         if count - omitted != bases:
             raise ValueError("a block's bases are not as many as its letters need")
@@ -123,7 +126,7 @@ cdef class Speller:
 
     cpdef i64 bases_before(self, i64 letter) noexcept nogil:
         cdef const Run* run = first_run_after(self.others, letter)
-        if run.end - run.start > self.slot_limit:
+        if run.end - run.start > self.longest_filled:
             letter = min(letter, run.start)
         return letter - run.omitted
 
@@ -133,7 +136,7 @@ cdef class Speller:
         cdef const Run* run = first_run_after(self.others, start)
         cdef i64 position = start, count
         while position < end:
-            while run.start < end and run.end - run.start <= self.slot_limit:
+            while run.start < end and run.end - run.start <= self.longest_filled:
                 run += 1
             count = max(min(run.start, end) - position, 0)
             if uses_avx2():
@@ -148,7 +151,7 @@ cdef class Speller:
         cdef const u8* spelled
         cdef i64 first, length
         while run.start < end:
-            spelled, first = self.other_letters.data + run.spelling, max(run.start, start)
+            spelled, first = self.other_letters.data + run.offset, max(run.start, start)
             length = min(run.end, end) - first
             if spelled[0] == VERBATIM:
                 memcpy(letters + first - start, spelled + 1 + first - run.start, length)
@@ -168,7 +171,7 @@ cdef class Speller:
             block.resize(lead + end - start)
             letters = block.data + lead
             self.put_bases(letters, start, end, span.bases, first_base)
-            respell(letters, start, end, self.uracil, True)
-            respell(letters, start, end, self.lower, False)
+            apply_mask(letters, start, end, self.uracil, True)
+            apply_mask(letters, start, end, self.lower, False)
             self.put_others(letters, start, end)
         return block

@@ -1,4 +1,9 @@
-"""Take letters apart into packed bases and the runs that say how they were spelled."""
+"""Take letters apart into packed bases, masks for lower case and for U, and non-ACGT exceptions.
+
+    ACgtaNNC    case_runs 2, 5    other_gaps 5    other_lengths 2    other_letters N
+
+An exception keeps its own case, so the mask changes only at a base.
+"""
 
 cimport cython
 
@@ -96,14 +101,14 @@ cdef class Spelling:
                 uracil_changed = position
 
     cdef inline int pack_into(
-        self, Buffer packed, i64 slot_limit, i64* count, bint use_avx2
+        self, Buffer packed, i64 longest_filled, i64* count, bint use_avx2
     ) except -1 nogil:
         cdef OtherRuns runs = before_runs(self.other_gaps, self.other_lengths, self.letters.size)
         cdef const u8* letters = self.letters.data
         cdef u8* bases = packed.data
         cdef i64 start = 0, done, filled = 0
         while start < runs.letters:
-            next_omitted_run(&runs, slot_limit)
+            next_omitted_run(&runs, longest_filled)
             done = 0
             while done < runs.start - start:
                 write_stride(bases, filled + done, pack_letters(letters + start + done, use_avx2))
@@ -113,34 +118,36 @@ cdef class Spelling:
         count[0] = filled
         return 0
 
-    def pack(self, i64 slot_limit):
+    def pack(self, i64 longest_filled):
         """The packed bases, and their number."""
         cdef Buffer packed = Buffer()
         cdef i64 count = 0
         with nogil:
             packed.resize(packed_size(self.letters.size))
             if uses_avx2():
-                pack_avx2(self, packed, slot_limit, &count)
+                pack_avx2(self, packed, longest_filled, &count)
             else:
-                pack_portable(self, packed, slot_limit, &count)
+                pack_portable(self, packed, longest_filled, &count)
             clear_after(packed.data, count)
             packed.resize(packed_size(count))
         return packed, count
 
 
-cdef avx2_kernel find_runs_avx2(Spelling spelling) except * nogil:
-    spelling.find_runs(True)
+cdef avx2_kernel find_runs_avx2(Spelling splitter) except * nogil:
+    splitter.find_runs(True)
 
 
-cdef portable_kernel find_runs_portable(Spelling spelling) except * nogil:
-    spelling.find_runs(False)
+cdef portable_kernel find_runs_portable(Spelling splitter) except * nogil:
+    splitter.find_runs(False)
 
 
-cdef avx2_kernel pack_avx2(Spelling spelling, Buffer packed, i64 limit, i64* count) except * nogil:
-    spelling.pack_into(packed, limit, count, True)
+cdef avx2_kernel pack_avx2(
+    Spelling splitter, Buffer packed, i64 limit, i64* count
+) except * nogil:
+    splitter.pack_into(packed, limit, count, True)
 
 
 cdef portable_kernel pack_portable(
-    Spelling spelling, Buffer packed, i64 limit, i64* count
+    Spelling splitter, Buffer packed, i64 limit, i64* count
 ) except * nogil:
-    spelling.pack_into(packed, limit, count, False)
+    splitter.pack_into(packed, limit, count, False)

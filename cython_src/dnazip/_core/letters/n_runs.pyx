@@ -1,4 +1,4 @@
-"""Fill the places of unknown letters with the bases that a similar sequence has there.
+"""Fill N runs, and other short exceptions, with the bases that a similar sequence has there.
 
     earlier   ...GATTACAGGCTTACG...
     this      ...GATTANNNNCTTACG...   is packed as   ...GATTACAGGCTTACG...
@@ -30,26 +30,26 @@ cdef inline u32* slot_of(u32* index, const u8* bases, i64 position) noexcept nog
     return index + (flank_at(bases, position) * 0x9E3779B97F4A7C15ULL >> (64 - INDEX_BITS))
 
 
-cdef i64 distance_to_twin(u32* index, const u8* bases, i64 hole) noexcept nogil:
-    """How far back the bases before the hole last occurred, or 0."""
+cdef i64 distance_to_twin(u32* index, const u8* bases, i64 start) noexcept nogil:
+    """How far back the bases before the run last occurred, or 0."""
     cdef i64 position, earlier
-    for position in reversed(range(max(hole - SEARCHED_BASES, 0), hole - FLANK_BASES + 1)):
+    for position in reversed(range(max(start - SEARCHED_BASES, 0), start - FLANK_BASES + 1)):
         earlier = slot_of(index, bases, position)[0]
         if earlier < position and flank_at(bases, earlier) == flank_at(bases, position):
             return position - earlier
     return 0
 
 
-def fill_holes(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 slot_limit):
-    """Whether the bases after most of the holes bore their filling out."""
+def fill_n_runs(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 longest_filled):
+    """Whether the bases after most of the runs bore their filling out."""
     cdef Buffer storage = Buffer()
     cdef OtherRuns runs = before_runs(gaps, lengths, letters)
     cdef u8* bases = packed.data
-    cdef i64 omitted = 0, indexed = 0, holes = 0, confirmed = 0, start, end, distance, position
+    cdef i64 omitted = 0, indexed = 0, filled = 0, confirmed = 0, start, end, distance, position
     with nogil:
         storage.append_zeros(sizeof(u32) << INDEX_BITS)
         while next_run(&runs):
-            if runs.end - runs.start > slot_limit:
+            if runs.end - runs.start > longest_filled:
                 omitted += runs.end - runs.start
                 continue
             start, end = runs.start - omitted, runs.end - omitted
@@ -58,7 +58,7 @@ def fill_holes(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 slot
             while indexed < start - SEARCHED_BASES:
                 slot_of(<u32*>storage.data, bases, indexed)[0] = indexed
                 indexed += INDEX_STEP
-            holes += 1
+            filled += 1
             distance = distance_to_twin(<u32*>storage.data, bases, start)
             if distance:
                 for position in range(start, end):
@@ -66,4 +66,4 @@ def fill_holes(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 slot
                 confirmed += count_mismatches(
                     word_at(bases, end) ^ word_at(bases, end - distance)
                 ) < WORD_BASES // 4
-    return 2 * confirmed > holes
+    return 2 * confirmed > filled

@@ -1,8 +1,8 @@
-"""Runs of letters other than A, C, G, T and U.
+"""Non-ACGT exceptions: runs of letters other than A, C, G, T and U.
 
     ACGNNNNTTRA    other_gaps 3, 2    other_lengths 4, 1    other_letters N, R
 
-A run of at most `slot_limit` letters keeps its place among the bases, filled with any bases.
+A run of at most `longest_filled` letters keeps its place among the bases, filled with any bases.
 A longer one is left out of them.
 """
 
@@ -38,8 +38,8 @@ cdef inline bint next_run(OtherRuns* runs) except -1 nogil:
     return True
 
 
-cdef inline bint next_omitted_run(OtherRuns* runs, i64 slot_limit) except -1 nogil:
+cdef inline bint next_omitted_run(OtherRuns* runs, i64 longest_filled) except -1 nogil:
     while next_run(runs):
-        if runs.end - runs.start > slot_limit:
+        if runs.end - runs.start > longest_filled:
             return True
     return False

@@ -1,4 +1,4 @@
-"""What is left of a text from which stretches are taken, while the text itself stays as it is.
+"""What is left of a text from which intervals are taken, while the text itself stays as it is.
 
 This does the work of the thesis's fragment tree: a bit says whether a symbol is left, and a Fenwick
 tree counts the symbols taken from each 64. A *rank* is a position in what is left.
@@ -40,7 +40,7 @@ cdef inline i64 intact_length(const Fragments* fragments, i64 start, i64 most) n
 
 
 cdef inline void take(Fragments* fragments, i64 start, i64 length) noexcept nogil:
-    """The stretch must be intact."""
+    """The interval must be intact."""
     cdef i64 end = start + length, count, entry
     while start < end:
         count = min(end - start, 64 - (start & 63))

@@ -27,7 +27,7 @@ cdef int check_ends(const Cursor* cursors, int count) except -1 nogil:
 
 
 cdef void fill(Fragments* blanks, u8* text, i64 rank, const u8* word, i64 length) noexcept nogil:
-    """A word joins the filled stretches that it crosses, so each is crossed once in all."""
+    """A word joins the filled intervals that it crosses, so each is crossed once in all."""
     cdef i64 start, piece
     while length:
         start = position_of(blanks, rank)

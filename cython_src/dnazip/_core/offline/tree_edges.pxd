@@ -1,4 +1,4 @@
-"""Edges of a suffix tree, as stretches of the suffix array."""
+"""Edges of a suffix tree, as intervals of the suffix array."""
 
 from dnazip._core.base.bits cimport i32
 

@@ -1,7 +1,7 @@
 """List the edges that lead to a suffix tree's inner nodes, children before parents.
 
-A node is a stretch of the suffix array whose common prefixes are all at least its depth. The stack
-holds the nodes whose stretches are still open.
+A node is an interval of the suffix array whose common prefixes are all at least its depth (an LCP
+interval). The stack holds the nodes whose intervals are still open.
 """
 
 cimport cython

@@ -117,7 +117,7 @@ def plain_nodes(Buffer edges):
 
 
 def find_parents(Buffer ends):
-    """For nodes in preorder, given where their stretches end. The root is its own parent."""
+    """For nodes in preorder, given where their intervals end. The root is its own parent."""
     cdef Buffer parents = Buffer()
     parents.resize(ends.size)
     cdef const i32* end = <const i32*>ends.data

@@ -1,13 +1,15 @@
 """Induced sorting (SA-IS).
 
-A suffix *falls* if it is greater than the next, and else *rises*. A *valley* rises after a fall.
+A suffix is L-type if it is greater than the next, and else S-type. An LMS (leftmost S) suffix is an
+S-type one after an L-type one.
 
     b a n a n a
-    f r f r f f     valleys at 1 and 3
+    L S L S L L     LMS suffixes at 1 and 3
 
-Given the valleys in order, one pass upwards puts every falling suffix in its place and one pass
-downwards every rising one. The same two passes, from valleys in any order, sort the stretches from
-one valley to the next. Their ranks make a text of at most half the size, which orders the valleys.
+Given the LMS suffixes in order, one pass upwards puts every L-type suffix in its place and one pass
+downwards every S-type one. The same two passes, from any order, sort the LMS substrings, which
+reach from one LMS position to the next. Their ranks make a text of at most half the size, which
+orders the LMS suffixes.
 
 No types are stored: an entry's sign says that the current pass is not to go on from it. Zero is
 both an empty entry and the first suffix, from which nothing follows either.
@@ -71,10 +73,10 @@ cdef inline i64 source_of(i32 entry) noexcept nogil:
     return max(entry - <i64>1, <i64>0)
 
 
-cdef inline void induce_falling(
+cdef inline void induce_l_type(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
 ) noexcept nogil:
-    """Leaves positive the entries that a rising suffix precedes. Unless final, clears the rest."""
+    """Leaves positive the entries that an S-type suffix precedes. Unless final, clears the rest."""
     cdef i32* cursors = rewind(buckets, text, size, False)
     cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
     cdef i64 rank, start = size - 1
@@ -96,10 +98,10 @@ cdef inline void induce_falling(
             cursors[symbol] += 1
 
 
-cdef inline void induce_rising(
+cdef inline void induce_s_type(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
 ) noexcept nogil:
-    """Unless final, gathers the valleys, in order, at the end of the array."""
+    """Unless final, gathers the LMS suffixes, in order, at the end of the array."""
     cdef i32* cursors = rewind(buckets, text, size, True)
     cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
     cdef i64 rank, start, gathered = size
@@ -123,31 +125,31 @@ cdef inline void induce_rising(
             suffixes[cursors[symbol]] = start | <i32>(text[start - (start > 0)] > symbol) << 31
 
 
-cdef inline bint is_valley(const Symbol* text, i64 position, int* rises) noexcept nogil:
-    """For walking backwards: `rises` comes as this position's type and leaves as the next's."""
-    cdef int rose = rises[0]
-    rises[0] = text[position - 1] < <i64>text[position] + rose
-    return rose > rises[0]
+cdef inline bint is_lms(const Symbol* text, i64 position, int* s_type) noexcept nogil:
+    """For walking backwards: `s_type` comes as this position's type and leaves as the next's."""
+    cdef int was_s_type = s_type[0]
+    s_type[0] = text[position - 1] < <i64>text[position] + was_s_type
+    return was_s_type > s_type[0]
 
 
-cdef i64 sort_stretches(
+cdef i64 sort_lms_substrings(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets
 ) noexcept nogil:
-    """The number of valleys, which are left at the end of the array."""
+    """The number of LMS suffixes, which are left at the end of the array."""
     cdef i32* cursors = rewind(buckets, text, size, True)
-    cdef i64 position, valleys = 0
-    cdef int rises = 0, found
+    cdef i64 position, lms_count = 0
+    cdef int s_type = 0, found
     memset(suffixes, 0, size * sizeof(i32))
     for position in reversed(range(1, size)):
-        found = is_valley(text, position, &rises)
+        found = is_lms(text, position, &s_type)
         # This symbol's bucket has an empty entry left, so a zero can be written without a branch.
         suffixes[cursors[text[position]] - 1] = position & -found
         cursors[text[position]] -= found
-        valleys += found
-    if valleys:
-        induce_falling(text, size, suffixes, buckets, False)
-        induce_rising(text, size, suffixes, buckets, False)
-    return valleys
+        lms_count += found
+    if lms_count:
+        induce_l_type(text, size, suffixes, buckets, False)
+        induce_s_type(text, size, suffixes, buckets, False)
+    return lms_count
 
 
 cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count) noexcept nogil:
@@ -158,25 +160,27 @@ cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count)
     return True
 
 
-cdef i64 name_stretches(const Symbol* text, i64 size, i32* suffixes, i64 valleys) noexcept nogil:
-    """The number of distinct stretches. The name of that at p, from 1, is left in entry p / 2."""
-    cdef const i32* ordered = suffixes + size - valleys
+cdef i64 name_lms_substrings(
+    const Symbol* text, i64 size, i32* suffixes, i64 lms_count
+) noexcept nogil:
+    """The number of distinct ones. The name of that at p, from 1, is left in entry p / 2."""
+    cdef const i32* ordered = suffixes + size - lms_count
     cdef i64 position, rank, end = size + 1, previous = 0, names = 0
     cdef i32 length, previous_length = 0, pending = 0
-    cdef int rises = 0, found
+    cdef int s_type = 0, found
     for position in reversed(range(1, size)):
-        found = is_valley(text, position, &rises)
-        # Of two neighbours at most one is a valley.
+        found = is_lms(text, position, &s_type)
+        # Of two neighbours at most one is an LMS position.
         pending = (0 if position & 1 else pending) | (end - position) & -found
         suffixes[position >> 1] = pending
         end = position if found else end
-    for rank in range(valleys):
-        if rank + AHEAD < valleys:
+    for rank in range(lms_count):
+        if rank + AHEAD < lms_count:
             prefetch(text + ordered[rank + AHEAD])
             prefetch(suffixes + (ordered[rank + AHEAD] >> 1))
         position = ordered[rank]
         length = suffixes[position >> 1]
-        # The last stretch runs past the end, and is like no other.
+        # The last substring runs past the end, and is like no other.
         names += not (
             length == previous_length
             and max(position, previous) + length < size
@@ -198,48 +202,48 @@ cdef int sort_reduced(i32* text, i64 size, i64 alphabet, i32* suffixes) except -
     return sort_suffixes(<const u8*>text, size, alphabet, suffixes, spare)
 
 
-cdef int order_valleys(
-    const Symbol* text, i64 size, i32* suffixes, i64 spare, i64 valleys
+cdef int order_lms_suffixes(
+    const Symbol* text, i64 size, i32* suffixes, i64 spare, i64 lms_count
 ) except -1 nogil:
-    """From the order of their stretches to that of their suffixes, at the start of the array."""
-    cdef i64 names = name_stretches(text, size, suffixes, valleys)
-    if names == valleys:
-        memmove(suffixes, suffixes + size - valleys, valleys * sizeof(i32))
+    """From the order of their substrings to that of their suffixes, at the start of the array."""
+    cdef i64 names = name_lms_substrings(text, size, suffixes, lms_count)
+    if names == lms_count:
+        memmove(suffixes, suffixes + size - lms_count, lms_count * sizeof(i32))
         return 0
-    cdef i32* reduced = suffixes + size + spare - valleys
+    cdef i32* reduced = suffixes + size + spare - lms_count
     cdef i64 position = 0, index = 0
-    while index < valleys:
+    while index < lms_count:
         reduced[index] = suffixes[position] - 1
         index += suffixes[position] != 0
         position += 1
-    sort_reduced(reduced, valleys, names, suffixes)
-    cdef int rises = 0
+    sort_reduced(reduced, lms_count, names, suffixes)
+    cdef int s_type = 0
     position = size - 1
     while index:
         reduced[index - 1] = position
-        index -= is_valley(text, position, &rises)
+        index -= is_lms(text, position, &s_type)
         position -= 1
-    for index in range(valleys):
-        if index + AHEAD < valleys:
+    for index in range(lms_count):
+        if index + AHEAD < lms_count:
             prefetch(reduced + suffixes[index + AHEAD])
         suffixes[index] = reduced[suffixes[index]]
     return 0
 
 
 cdef void induce_all(
-    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, i64 valleys
+    const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, i64 lms_count
 ) noexcept nogil:
     cdef i32* cursors = rewind(buckets, text, size, True)
     cdef i64 rank, start
-    memset(suffixes + valleys, 0, (size - valleys) * sizeof(i32))
-    for rank in reversed(range(valleys)):
+    memset(suffixes + lms_count, 0, (size - lms_count) * sizeof(i32))
+    for rank in reversed(range(lms_count)):
         if rank >= AHEAD:
             prefetch(text + suffixes[rank - AHEAD])
         start, suffixes[rank] = suffixes[rank], 0
         cursors[text[start]] -= 1
         suffixes[cursors[text[start]]] = start
-    induce_falling(text, size, suffixes, buckets, True)
-    induce_rising(text, size, suffixes, buckets, True)
+    induce_l_type(text, size, suffixes, buckets, True)
+    induce_s_type(text, size, suffixes, buckets, True)
 
 
 cdef int sort_suffixes(
@@ -250,11 +254,11 @@ cdef int sort_suffixes(
         return 0
     cdef Buckets buckets
     open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
-    cdef i64 valleys = sort_stretches(text, size, suffixes, &buckets)
+    cdef i64 lms_count = sort_lms_substrings(text, size, suffixes, &buckets)
     free(buckets.allocation)
-    if valleys:
-        order_valleys(text, size, suffixes, spare, valleys)
+    if lms_count:
+        order_lms_suffixes(text, size, suffixes, spare, lms_count)
     open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
-    induce_all(text, size, suffixes, &buckets, valleys)
+    induce_all(text, size, suffixes, &buckets, lms_count)
     free(buckets.allocation)
     return 0
