@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.dna.match.alignments import Alignments
-from dnazip._core.dna.match.boundaries import settle_joints
+from dnazip._core.dna.match.boundaries import refine_boundaries
 from dnazip._core.dna.match.optimal_parse import choose_segments, chosen_prices
 from dnazip._core.dna.match.search import Search
+from dnazip._core.dna.match.seed_index import SeedIndex
 from dnazip._core.dna.script.script_writer import write_script
-from dnazip._core.sequence.seeds import SeedIndex
 from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.ids import DNA, MIXED_BASES, Coded
@@ -80,7 +80,7 @@ class DnaEncoder:
     def encode(self, entered: Entered) -> Coded:
         found = self._align(entered)
         segments = choose_segments(found)
-        settle_joints(found, segments)
+        refine_boundaries(found, segments)
         del found
         script, literals = write_script(entered.span, segments)
         coded_literals, model = encode_literals(literals, self._level.training)
@@ -93,7 +93,7 @@ class DnaEncoder:
         return Coded(DNA, len(entered.packed), payload)
 
     def prices(self, entered: Entered) -> Buffer:
-        """In place of coding it: what each 16 bases would cost, in 1/16 bit, as u16."""
+        """In place of coding it: what each bin of 16 bases would cost, in 1/16 bit, as u16."""
         return chosen_prices(self._align(entered))
 
     def _align(self, entered: Entered) -> Alignments:

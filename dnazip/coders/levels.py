@@ -9,16 +9,18 @@ MIB = 1 << 20
 
 
 class Seeding(NamedTuple):
+    """A spaced seed that tolerates transitions, and its index."""
+
     span: int  # bases that must agree in being purine or pyrimidine
     exact: int  # those in the middle that must agree wholly
-    sampling_bits: int  # one word in 2**sampling_bits is a seed
+    sampling_bits: int  # one k-mer in 2**sampling_bits is a seed
     depth: int  # tens of seeds kept for each bucket
     max_mib: int  # of the table
 
 
 class Searching(NamedTuple):
     tries: int  # candidates extended for one seed
-    demand: int  # the saving that a candidate must promise, in 1/64 of the present flaws
+    demand: int  # what a candidate must promise to save, in 1/64 of the present mismatch penalty
     effort: int  # the most alignments for each base, on average
     longest_indel: int
     bridges: int  # further looks for a diagonal that was lost
@@ -35,7 +37,7 @@ class Training(NamedTuple):
 
 
 class Mapping(NamedTuple):
-    sampling_bits: int  # one word in 2**sampling_bits is a seed
+    sampling_bits: int  # one k-mer in 2**sampling_bits is a seed
     effort: int  # candidates tried for one read
     tries: int  # for one seed
     max_mib: int  # of the table

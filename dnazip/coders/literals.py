@@ -89,7 +89,7 @@ def _best_on_sample(literals: Buffer, training: Training) -> _Trained:
 
 
 def price_as_literals(bases: Buffer, training: Training) -> Buffer:
-    """What each cell would cost, by quickly trained tables: the price that a copy has to beat."""
+    """What each literal bin would cost, by quickly trained tables: the price for a copy to beat."""
     quick = training._replace(sample_passes=min(training.sample_passes, _PRICING_PASSES))
     shape = _ONE_TABLE if len(bases) < _TINY_BYTES else training.shapes[-1]
     trained = _train(sample(bases, _PRICING_BYTES), *shape, quick)

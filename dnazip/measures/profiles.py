@@ -18,7 +18,7 @@ from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.join import speller_for
 from dnazip.records.split import split_block
 
-_TILE_BASES = 16
+_PRICE_BIN_BASES = 16
 _PRICES_PER_BIT = 16
 
 
@@ -79,7 +79,7 @@ def profile_records(content: Source, settings: Settings, bin_size: int) -> Itera
         count = split.counts.bases
         prices = pricer.prices(split.bases, count) if count else b""
         spent = np.cumsum([0, *np.frombuffer(memoryview(prices), np.uint16)]) / _PRICES_PER_BIT
-        tile_starts = np.minimum(np.arange(len(spent)) * _TILE_BASES, count)
+        price_bin_starts = np.minimum(np.arange(len(spent)) * _PRICE_BIN_BASES, count)
         speller = speller_for(split.counts, count, split.arrays)
         index = index_lines(*(split.arrays[name] for name in RECORD_INDEX_ARRAYS))
         titles, start = bytes(index.titles).split(b"\n"), 0
@@ -93,7 +93,7 @@ def profile_records(content: Source, settings: Settings, bin_size: int) -> Itera
                 first_edge = start + bin_size - record.length % bin_size
                 edges = [start, *range(first_edge, start + length, bin_size), start + length]
                 bases = np.array([speller.bases_before(edge) for edge in edges], float)
-                bits = spent[0] * bases if not count else np.interp(bases, tile_starts, spent)
+                bits = spent[0] * bases if not count else np.interp(bases, price_bin_starts, spent)
                 record.add(length, record.length // bin_size, np.diff([bits, bases]))
             start += length
     yield from [record.finish(bin_size)] if record else []

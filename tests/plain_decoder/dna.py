@@ -75,26 +75,26 @@ def read_script(stream):
     return steps
 
 
-def read_chances(header, models, order):
-    """For each context, the chances of A, C, G and T."""
+def read_probabilities(header, models, order):
+    """For each context, the probabilities of A, C, G and T."""
     step, angles = header.gamma(models, "sizes"), []
     for depth in range(order + 1):
         for _ in range(4**depth):
             parent = angles[(len(angles) - 1) // 4] if angles else [2048] * 3
             moved = [angle + step * signed(header.gamma(models, depth)) for angle in parent]
             angles.append([min(max(angle, 64), 4032) for angle in moved])
-    chances = []
+    probabilities = []
     for leaf in angles[-(4**order) :]:
         y, g, t = (a * a * (12288 - 2 * a) >> 21 for a in leaf)
         g, t = (32768 - y) * g >> 15, y * t >> 15
-        chances.append([32768 - y - g, y - t, g, t])
-    return chances
+        probabilities.append([32768 - y - g, y - t, g, t])
+    return probabilities
 
 
-def read_literals(stream, cells):
+def read_literals(stream, bins):
     header, models = stream.header(), fresh_models()
     frames, table_count, order = (header.gamma(models, "sizes") for _ in range(3))
-    chances = [read_chances(header, models, order) for _ in range(table_count)]
+    probabilities = [read_probabilities(header, models, order) for _ in range(table_count)]
     tables = header.tables(32, 1)
 
     def after(table, context, base):
@@ -107,14 +107,15 @@ def read_literals(stream, cells):
             starts.append(pair + (below * 4080 >> 30))
             second_table, second_context = after(table, context, pair % 4)
             below += (
-                chances[table][context][pair % 4] * chances[second_table][second_context][pair // 4]
+                probabilities[table][context][pair % 4]
+                * probabilities[second_table][second_context][pair // 4]
             )
         return [*starts, 4096]
 
     literals, words = [], 0
-    for first_cell in range(0, cells, 1024):
+    for first_bin in range(0, bins, 1024):
         words += signed(header.gamma(models, "pages"))
-        rans, path, count = Rans(stream.take(2 * words), 1), [], min(cells - first_cell, 1024)
+        rans, path, count = Rans(stream.take(2 * words), 1), [], min(bins - first_bin, 1024)
         while len(path) < count:
             table = rans.symbol(tables[path[-1] if path else 0])
             path += [table] * (rans.number(tables[16 + table]) or count - len(path))
@@ -132,8 +133,8 @@ def read_literals(stream, cells):
 def decode_into(window, window_size, payload):
     stream = Stream(payload)
     steps = read_script(Stream(stream.take(stream.varint())))
-    rest, cells = stream.rest(), -(-steps.count(None) // 12)
-    literals = iter(unpack(rest) if len(rest) == 3 * cells else read_literals(Stream(rest), cells))
+    rest, bins = stream.rest(), -(-steps.count(None) // 12)
+    literals = iter(unpack(rest) if len(rest) == 3 * bins else read_literals(Stream(rest), bins))
     start = len(window)
     for step in steps:
         if step is None:

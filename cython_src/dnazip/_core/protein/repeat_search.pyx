@@ -1,4 +1,4 @@
-"""Find approximate repeats in protein or any other text, greedily with a look ahead.
+"""Find approximate repeats in protein or any other text, by hash chains and lazy matching.
 
 Gains are in 1/16 bit, for letters that take a little over four bits each as literals.
 """
@@ -13,10 +13,10 @@ cdef enum:
     SEED_LETTERS = 5
     LITERAL_PRICE = 67
     CHANGE_PRICE = 58
-    # An end is where the sum of these is highest, before it has dropped by so much.
-    HIT = 13
-    MISS = -6
-    DROP = 80
+    # X-drop extension: an end is where the score is highest, before it has dropped by X_DROP.
+    MATCH_SCORE = 13
+    MISMATCH_SCORE = -6
+    X_DROP = 80
     COPY_PRICE = 16 * 25  # all but the bits of the distance
     SHIFT_PRICE = 16 * 15
     LONGEST_SHIFT = 24
@@ -67,9 +67,9 @@ cdef inline i64 extend(
     """How many letters from the position towards the limit are worth copying."""
     cdef i64 length = 0, best_length = 0, missed = 0, best_missed = 0, score = 0, best = 0
     cdef bint hit
-    while position != limit and score > best - DROP:
+    while position != limit and score > best - X_DROP:
         hit = text[position] == text[position + diagonal]
-        score += HIT if hit else MISS
+        score += MATCH_SCORE if hit else MISMATCH_SCORE
         missed += not hit
         position += step
         length += 1

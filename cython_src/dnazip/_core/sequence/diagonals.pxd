@@ -3,6 +3,9 @@
 A position plus a diagonal is a "source". A source below MIRROR / 2 is the base at that position.
 Any other is the complement of the base at MIRROR - source. So on both strands the source goes up
 by one with each base, and an indel is a small change of diagonal. Forward diagonals are negative.
+
+    position 100 copies 40, 101 copies 41                   diagonal -60
+    position 100 complements 40, 101 complements 39         diagonal MIRROR - 140
 """
 
 from dnazip._core.base.bits cimport i32, i64, u8, u64

@@ -1,7 +1,7 @@
 """Bases packed two bits each: A=0, C=1, G=2, T=3, the first base in the lowest bits.
 
 With these codes the complement is XOR 3, a transition is XOR 2, and the low bit tells a
-pyrimidine from a purine. A "word" is 32 bases. Positions may be negative.
+pyrimidine from a purine. A "word" is the 32 bases of a u64. Positions may be negative.
 """
 
 from dnazip._core.base.bits cimport count_ones, i64, load64, low_bits, store64, swap_bytes, u8, u64
@@ -10,9 +10,9 @@ cdef enum:
     WORD_BASES = 32
     # The bases that fit one unaligned 8-byte access wherever they start in a byte.
     STRIDE_BASES = 28
-    # The tables of literals switch only between cells. Four codons keep the reading frame.
-    CELL_BASES = 12
-    CELL_BYTES = 3
+    # The tables of literals switch only between literal bins. Four codons keep the frame.
+    LITERAL_BIN_BASES = 12
+    LITERAL_BIN_BYTES = 3
 
 
 cdef inline u64 low_of_each_base() noexcept nogil:
@@ -23,8 +23,8 @@ cdef inline size_t packed_size(size_t bases) noexcept nogil:
     return (bases + 3) >> 2
 
 
-cdef inline size_t whole_cells_size(size_t bases) noexcept nogil:
-    return (bases + CELL_BASES - 1) // CELL_BASES * CELL_BYTES
+cdef inline size_t whole_bins_size(size_t bases) noexcept nogil:
+    return (bases + LITERAL_BIN_BASES - 1) // LITERAL_BIN_BASES * LITERAL_BIN_BYTES
 
 
 cdef inline int base_at(const u8* packed, i64 position) noexcept nogil:

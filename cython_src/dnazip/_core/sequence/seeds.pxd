@@ -1,6 +1,6 @@
-"""Which words are seeds, and what a seed index reports."""
+"""Which k-mers are sampled as seeds, and their hash."""
 
-from dnazip._core.base.bits cimport i64, load64, u8, u16, u32, u64
+from dnazip._core.base.bits cimport i64, load64, u8, u32, u64
 
 from .packed cimport low_of_each_base
 
@@ -8,28 +8,12 @@ cdef enum:
     MAX_SAMPLING_BITS = 8
 
 
-cdef struct Hit:
-    # The word at `position` resembles earlier ones. As many u32 distances follow as the two
-    # counts add up to, those on the same strand first.
-    u32 position
-    u16 forward
-    u16 reverse
-
-
-cdef inline const u32* distances_of(const Hit* hit) noexcept nogil:
-    return <const u32*>(hit + 1)
-
-
-cdef inline const Hit* hit_after(const Hit* hit) noexcept nogil:
-    return <const Hit*>(distances_of(hit) + hit.forward + hit.reverse)
-
-
 cdef inline u64 skipping(u64 low, u64 high, int bases) noexcept nogil:
     return low >> 2 * bases | high << (64 - 2 * bases)
 
 
 cdef inline u64 sampled_kmers(const u8* packed, i64 start, int sampling_bits) noexcept nogil:
-    """Flags for about one in 2**sampling_bits of the 32 words that start here.
+    """Flags for about one in 2**sampling_bits of the 32 k-mers (k = 32) that start here.
 
     The tests are on pairs of bases around the centre, so both strands give the same answer.
     The centre must be a purine and a pyrimidine, which keeps seeds apart. Outer pairs must be
@@ -45,7 +29,7 @@ cdef inline u64 sampled_kmers(const u8* packed, i64 start, int sampling_bits) no
     return flags
 
 
-cdef inline u32 key_of(u64 word) noexcept nogil:
-    """Of 31 bits."""
-    word = (word + 1) * 0x9E3779B97F4A7C15ULL
-    return (word ^ word >> 32) * 0xD6E8FEB86659FD93ULL >> 33
+cdef inline u32 key_of(u64 kmer) noexcept nogil:
+    """A hash of 31 bits."""
+    kmer = (kmer + 1) * 0x9E3779B97F4A7C15ULL
+    return (kmer ^ kmer >> 32) * 0xD6E8FEB86659FD93ULL >> 33

@@ -12,4 +12,4 @@ cdef class Span:
     cdef u8* bases  # position 0; earlier blocks are at negative positions
     cdef readonly i64 count
     cdef i64 reach  # how many positions before 0 may be copied from
-    cdef i64 origin  # position 0, counted from the start of the run
+    cdef i64 origin  # position 0, counted from the start of the solid group

@@ -1,4 +1,4 @@
-"""The packed bases of recent blocks, which later blocks copy from."""
+"""The LZ77 window: the packed bases of recent blocks, which later blocks copy from."""
 
 cimport cython
 from libc.string cimport memcpy, memset

@@ -5,10 +5,9 @@ cimport cython
 from dnazip._core.base.bits cimport i16, i64, load64, low_bits, u8, u16, u32
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.entropy.bit_coder cimport BitCoder
-from dnazip._core.sequence.packed cimport CELL_BYTES
 
 cdef enum:
-    CELL_PAIRS = 6
+    BIN_PAIRS = 6
     PAIRS = 16
     MAX_TABLES = 16  # the search for a path gives each table one lane of a vector
     MAX_ORDER = 5
@@ -35,13 +34,13 @@ cdef inline int context_after(int order, int context, int base) noexcept nogil:
     return (context | base << 2 * order) >> 2
 
 
-cdef inline u32 pair_in_context(const u8* cell, int pair, int order) noexcept nogil:
-    """A cell's pair of bases, above its context."""
-    return load64(cell - 2) >> (16 + 4 * pair - 2 * order) & low_bits(2 * order + 4)
+cdef inline u32 pair_in_context(const u8* bin_bases, int pair, int order) noexcept nogil:
+    """A bin's pair of bases, above its context."""
+    return load64(bin_bases - 2) >> (16 + 4 * pair - 2 * order) & low_bits(2 * order + 4)
 
 
 cdef inline u32 pair_mark(u32 first_slot, u32 pair) noexcept nogil:
-    """Marks ascend along a row when read as i16, which is how vectors compare."""
+    """A pair below its cumulative frequency. Marks ascend as i16, which is how vectors compare."""
     return (first_slot << 4 | pair) ^ 0x8000
 
 
@@ -68,5 +67,5 @@ cdef class LiteralModel:
     cdef void fit_table(self, Counts counts, int table) noexcept nogil
     cdef int code(self, BitCoder* coder) except -1 nogil
     cdef size_t largest_code(self) noexcept nogil
-    cdef void base_chances(self, int table, u16* chances) noexcept nogil
+    cdef void base_probabilities(self, int table, u16* probabilities) noexcept nogil
     cdef Buffer pair_marks(self)

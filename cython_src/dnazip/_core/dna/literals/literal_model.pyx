@@ -16,15 +16,14 @@ from dnazip._core.base.bits cimport (
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.entropy.bit_coder cimport BitCoder, NumberModel, code_number, code_signed
 from dnazip._core.entropy.rans_state cimport SLOTS
-from dnazip._core.sequence.packed cimport CELL_BASES, CELL_BYTES, whole_cells_size
 
 cdef enum:
     DECISIONS = 3
     FULL_ANGLE = 4096
     LEAST_ANGLE = 64
     MAX_NODES = 1365  # levels 0 to MAX_ORDER
-    CHANCE_BITS = 15
-    CERTAIN = 1 << CHANCE_BITS
+    PROBABILITY_BITS = 15
+    CERTAIN = 1 << PROBABILITY_BITS
 
 
 cdef inline int first_node(int depth) noexcept nogil:
@@ -42,25 +41,25 @@ cdef inline int moved(int angle, int distance) noexcept nogil:
     return min(max(angle + distance, <int>LEAST_ANGLE), FULL_ANGLE - LEAST_ANGLE)
 
 
-cdef inline u32 chance_of(u64 angle) noexcept nogil:
-    return angle * angle * (3 * FULL_ANGLE - 2 * angle) >> (36 - CHANCE_BITS)
+cdef inline u32 probability_of(u64 angle) noexcept nogil:
+    return angle * angle * (3 * FULL_ANGLE - 2 * angle) >> (36 - PROBABILITY_BITS)
 
 
 cdef int likeliest_angle(u64 yes, u64 no) noexcept nogil:
     cdef int angle = 0, step = FULL_ANGLE // 2
     while step:
-        if chance_of(angle + step) * (yes + no) <= yes * CERTAIN:
+        if probability_of(angle + step) * (yes + no) <= yes * CERTAIN:
             angle += step
         step >>= 1
     return angle
 
 
 cdef inline i64 outcome_price(i64 yes, i64 no, int angle) noexcept nogil:
-    cdef u32 chance = chance_of(angle)
+    cdef u32 probability = probability_of(angle)
     return (
-        (yes + no) * CHANCE_BITS * ONE_BIT
-        - yes * fixed_log2(chance)
-        - no * fixed_log2(CERTAIN - chance)
+        (yes + no) * PROBABILITY_BITS * ONE_BIT
+        - yes * fixed_log2(probability)
+        - no * fixed_log2(CERTAIN - probability)
     )
 
 
@@ -187,7 +186,7 @@ cdef class LiteralModel:
                     moves[item] = move
         return 0
 
-    cdef void base_chances(self, int table, u16* chances) noexcept nogil:
+    cdef void base_probabilities(self, int table, u16* probabilities) noexcept nogil:
         """Four for each context, which sum to CERTAIN."""
         cdef int angles[MAX_NODES * DECISIONS]
         cdef const i16* moves = self.moves_of(table)
@@ -197,29 +196,29 @@ cdef class LiteralModel:
         cdef const int* leaf = angles + first_node(self.shape.order) * DECISIONS
         cdef u32 pyrimidine
         for _ in range(context_count(self.shape.order)):
-            pyrimidine = chance_of(leaf[0])
-            chances[2] = (CERTAIN - pyrimidine) * chance_of(leaf[1]) >> CHANCE_BITS
-            chances[0] = CERTAIN - pyrimidine - chances[2]
-            chances[3] = pyrimidine * chance_of(leaf[2]) >> CHANCE_BITS
-            chances[1] = pyrimidine - chances[3]
-            chances += 4
+            pyrimidine = probability_of(leaf[0])
+            probabilities[2] = (CERTAIN - pyrimidine) * probability_of(leaf[1]) >> PROBABILITY_BITS
+            probabilities[0] = CERTAIN - pyrimidine - probabilities[2]
+            probabilities[3] = pyrimidine * probability_of(leaf[2]) >> PROBABILITY_BITS
+            probabilities[1] = pyrimidine - probabilities[3]
+            probabilities += 4
             leaf += DECISIONS
 
     cdef Buffer pair_marks(self):
         """For each table and context, a row with the marks of the 16 pairs; then one more mark."""
         cdef Shape shape = self.shape
         cdef int contexts = context_count(shape.order), table, context, pair
-        cdef Buffer chances = Buffer(), marks = Buffer()
-        chances.resize(shape.tables * contexts * 4 * sizeof(u16))
+        cdef Buffer probabilities = Buffer(), marks = Buffer()
+        probabilities.resize(shape.tables * contexts * 4 * sizeof(u16))
         marks.resize((shape.tables * contexts * PAIRS + 1) * sizeof(u16))
-        cdef u16* of_base = <u16*>chances.data
+        cdef u16* of_base = <u16*>probabilities.data
         cdef u16* row = <u16*>marks.data
         cdef const u16* first
         cdef const u16* second
         cdef u64 below
         with nogil:
             for table in range(shape.tables):
-                self.base_chances(table, of_base + 4 * table * contexts)
+                self.base_probabilities(table, of_base + 4 * table * contexts)
             for table in range(shape.tables):
                 second = of_base + 4 * table_after(shape, table, 1) * contexts
                 for context in range(contexts):
@@ -228,7 +227,7 @@ cdef class LiteralModel:
                     for pair in range(PAIRS):
                         # Every pair keeps one slot, so anything can be coded.
                         row[pair] = pair_mark(
-                            pair + (below * (SLOTS - PAIRS) >> 2 * CHANCE_BITS), pair
+                            pair + (below * (SLOTS - PAIRS) >> 2 * PROBABILITY_BITS), pair
                         )
                         below += <u64>first[pair & 3] * second[
                             4 * context_after(shape.order, context, pair & 3) + (pair >> 2)

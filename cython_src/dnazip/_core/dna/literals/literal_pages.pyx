@@ -1,6 +1,6 @@
 """Cut literal bases into pages that decode alone.
 
-A page is one rANS stream: the path through its cells, then its pairs of bases.
+A page is one rANS stream: the path through its literal bins, then its pairs of bases.
 """
 
 cimport cython
@@ -16,39 +16,39 @@ from dnazip._core.entropy.rans_state cimport (
 from dnazip._core.entropy.tables cimport (
     SYMBOLS, Tables, Token, number_token, read_number, read_symbol, symbol_token,
 )
-from dnazip._core.sequence.packed cimport CELL_BASES, CELL_BYTES
+from dnazip._core.sequence.packed cimport LITERAL_BIN_BASES, LITERAL_BIN_BYTES
 
-from .literal_model cimport CELL_PAIRS, MAX_TABLES, LiteralModel, Shape
+from .literal_model cimport BIN_PAIRS, MAX_TABLES, LiteralModel, Shape
 from .literal_pairs cimport TOGETHER, Page, Rows, find_rows, read_pairs, write_pairs
 
 cdef enum:
-    PAGE_CELLS = 1024
-    PAGE_ROOM = PAGE_CELLS * (2 * CELL_PAIRS + 16) + STATE_BYTES + 4
+    PAGE_BINS = 1024
+    PAGE_ROOM = PAGE_BINS * (2 * BIN_PAIRS + 16) + STATE_BYTES + 4
     # Contexts of the path: a table given the one before; a run's length given its table.
     NEXT_TABLE = 0
     RUN_LENGTH = MAX_TABLES
     PATH_CONTEXTS = 2 * MAX_TABLES
 
-PAGE_BASES = PAGE_CELLS * CELL_BASES
+PAGE_BASES = PAGE_BINS * LITERAL_BIN_BASES
 SIDE_BY_SIDE = TOGETHER
 
 
 cdef Page* lay_out_pages(Buffer pages, Buffer literals, Buffer path) except NULL nogil:
-    cdef size_t cell = 0
+    cdef size_t bin_index = 0
     cdef Page* page
-    while cell < path.size:
+    while bin_index < path.size:
         page = <Page*>pages.extend(sizeof(Page))
-        page.bases = literals.data + CELL_BYTES * cell
-        page.path = path.data + cell
-        page.cells = min(path.size - cell, <size_t>PAGE_CELLS)
-        cell += page.cells
+        page.bases = literals.data + LITERAL_BIN_BYTES * bin_index
+        page.path = path.data + bin_index
+        page.bins = min(path.size - bin_index, <size_t>PAGE_BINS)
+        bin_index += page.bins
     return <Page*>pages.data
 
 
 cdef inline int group_size(const Page* first, const Page* end) noexcept nogil:
     """How many pages from here on can be worked on side by side."""
     cdef int count = min(end - first, <i64>TOGETHER)
-    return count - (count > 1 and first[count - 1].cells < first.cells)
+    return count - (count > 1 and first[count - 1].bins < first.bins)
 
 
 cdef int code_page_sizes(BitCoder* coder, i64* sizes, size_t count) except -1 nogil:
@@ -66,16 +66,16 @@ cdef int code_page_sizes(BitCoder* coder, i64* sizes, size_t count) except -1 no
 
 cdef int tokenise_path(const Page* page, Token* tokens) noexcept nogil:
     cdef int start = 0, end, table = 0, count = 0
-    while start < page.cells:
+    while start < page.bins:
         tokens[count] = symbol_token(NEXT_TABLE + table, page.path[start])
         table = page.path[start]
         end = start + 1
-        while end + 8 <= page.cells and load64(page.path + end) == load64(page.path + end - 1):
+        while end + 8 <= page.bins and load64(page.path + end) == load64(page.path + end - 1):
             end += 8
-        while end < page.cells and page.path[end] == table:
+        while end < page.bins and page.path[end] == table:
             end += 1
         # Zero stands for the rest of the page.
-        tokens[count + 1] = number_token(RUN_LENGTH + table, end - start if end < page.cells else 0)
+        tokens[count + 1] = number_token(RUN_LENGTH + table, end - start if end < page.bins else 0)
         count += 2
         start = end
     return count
@@ -84,12 +84,12 @@ cdef int tokenise_path(const Page* page, Token* tokens) noexcept nogil:
 cdef int read_path(Page* page, Tables tables, int table_count) except -1 nogil:
     cdef u64 start = 0, length
     cdef int table = 0
-    while start < <u64>page.cells:
+    while start < <u64>page.bins:
         table = read_symbol(&page.rans, tables.of[NEXT_TABLE + table])
         if table >= table_count:
             raise ValueError("a page of literals names a table that does not exist")
-        length = read_number(&page.rans, tables.of[RUN_LENGTH + table]) or page.cells - start
-        if start + length > <u64>page.cells or page.rans.stream > page.end:
+        length = read_number(&page.rans, tables.of[RUN_LENGTH + table]) or page.bins - start
+        if start + length > <u64>page.bins or page.rans.stream > page.end:
             raise ValueError("a path leaves its page of literals")
         memset(page.path + start, table, length)
         start += length
@@ -100,7 +100,7 @@ cdef int write_pages(
     Page* page, const Page* end, const Rows* rows, Tables path_tables, Buffer scratch,
     Buffer streams, i64* sizes,
 ) except -1 nogil:
-    cdef Token tokens[2 * PAGE_CELLS]
+    cdef Token tokens[2 * PAGE_BINS]
     cdef int count, index, token, _
     cdef const u8* start
     scratch.resize(TOGETHER * PAGE_ROOM)
@@ -122,12 +122,12 @@ cdef int write_pages(
 
 
 def encode(Buffer literals, Buffer path, LiteralModel model):
-    if literals.size != CELL_BYTES * path.size:
+    if literals.size != LITERAL_BIN_BYTES * path.size:
         raise ValueError("the path is not one through these literals")
     cdef Buffer payload = Buffer(), streams = Buffer(), sizes = Buffer(), scratch = Buffer()
     cdef Buffer marks = model.pair_marks(), page_list = Buffer()
     cdef Tables path_tables = Tables(PATH_CONTEXTS)
-    cdef Token tokens[2 * PAGE_CELLS]
+    cdef Token tokens[2 * PAGE_BINS]
     cdef Rows rows
     cdef BitCoder coder
     cdef Page* pages
@@ -174,7 +174,7 @@ cdef class LiteralPages:
     cdef Tables path_tables
     cdef Buffer marks, storage
     cdef i64* starts  # in 16-bit words; and one more, for the end
-    cdef i64 cells
+    cdef i64 bins
     cdef readonly i64 count
 
     def __cinit__(self, header, size_t size, i64 stream_bytes):
@@ -183,8 +183,8 @@ cdef class LiteralPages:
         cdef LiteralModel model = LiteralModel()
         cdef BitCoder coder
         cdef i64 index
-        self.cells = size // CELL_BYTES
-        self.count = (self.cells + PAGE_CELLS - 1) // PAGE_CELLS
+        self.bins = size // LITERAL_BIN_BYTES
+        self.count = (self.bins + PAGE_BINS - 1) // PAGE_BINS
         self.path_tables, self.storage = Tables(PATH_CONTEXTS), Buffer()
         with nogil:
             self.storage.append_zeros((self.count + 1) * sizeof(i64))
@@ -219,8 +219,8 @@ cdef class LiteralPages:
         cdef Rows rows
         cdef i64 index
         with nogil:
-            path.resize(max(min(end * PAGE_CELLS, self.cells) - first * PAGE_CELLS, 0))
-            literals.resize(CELL_BYTES * path.size)
+            path.resize(max(min(end * PAGE_BINS, self.bins) - first * PAGE_BINS, 0))
+            literals.resize(LITERAL_BIN_BYTES * path.size)
             pages = lay_out_pages(page_list, literals, path)
             for index in range(end - first):
                 pages[index].rans = start_reading(

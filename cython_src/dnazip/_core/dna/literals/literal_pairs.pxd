@@ -12,7 +12,7 @@ cdef enum:
 cdef struct Rows:
     const u8* marks
     int order
-    u32 turns[MAX_TABLES]  # by a cell's table: a byte each for the tables of its first three pairs
+    u32 turns[MAX_TABLES]  # by a bin's table: a byte each for the tables of its first three pairs
 
 
 cdef struct Page:
@@ -20,7 +20,7 @@ cdef struct Page:
     const u8* end  # of the stream
     u8* bases
     u8* path
-    int cells
+    int bins
 
 
 cdef void find_rows(Rows* rows, Shape shape, const u16* marks) noexcept nogil

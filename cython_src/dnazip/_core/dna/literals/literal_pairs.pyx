@@ -11,19 +11,19 @@ from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, bytes_up_to, portable_kernel, through_memory, u32x8
 from dnazip._core.entropy.rans_lanes cimport refilled, write_slices
 from dnazip._core.entropy.rans_state cimport SLOTS, SLOT_BITS, Rans, Slice, read_slice
-from dnazip._core.sequence.packed cimport CELL_BYTES
+from dnazip._core.sequence.packed cimport LITERAL_BIN_BYTES
 
-from .literal_model cimport CELL_PAIRS, PAIRS, Shape, pair_mark, table_after
+from .literal_model cimport BIN_PAIRS, PAIRS, Shape, pair_mark, table_after
 
 cdef enum:
     ROW_BYTES = 2 * PAIRS
-    OCTETS = TOGETHER // 8
-    CHECKED_CELLS = 8  # whose 96 bytes of stream at most stay within the margin
+    VECTORS = TOGETHER // 8
+    CHECKED_BINS = 8  # whose 96 bytes of stream at most stay within the margin
 
 
 cdef union Column:
     u32 lane[TOGETHER]
-    u32x8 part[OCTETS]
+    u32x8 part[VECTORS]
 
 
 cdef struct Lanes:
@@ -32,8 +32,8 @@ cdef struct Lanes:
     u8* streams
     Column states
     Column offsets  # into `streams`
-    Column turns  # of the present cell
-    Column history  # the 16 bases before the present pair, or before the cell when writing
+    Column turns  # of the present bin
+    Column history  # the 16 bases before the present pair, or before the bin when writing
     Column rows
     Column marks  # of the present pair and the one after it in its row
     Column wanted  # reading: the highest mark that the state's slot allows
@@ -94,21 +94,21 @@ cdef inline void write_part(Lanes* lanes, int part) noexcept nogil:
 cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept nogil:
     cdef Lanes lanes
     cdef Column bases
-    cdef int cell, pair, lane, part, order = rows.order
+    cdef int bin_index, pair, lane, part, order = rows.order
     cdef const u8* marks = rows.marks
     cdef const u8* first
     cdef u32x8 history
     # A page's stream is shorter than the 64 kB that this leaves below the first.
     cdef u8* streams = pages.rans.stream - (1 << 16)
     fill_lanes(&lanes, pages, count, streams)
-    for cell in reversed(range(pages.cells)):
+    for bin_index in reversed(range(pages.bins)):
         for lane in range(TOGETHER):
-            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][cell]]
-            first = lanes.bases[lane] + CELL_BYTES * cell
+            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][bin_index]]
+            first = lanes.bases[lane] + LITERAL_BIN_BYTES * bin_index
             bases.lane[lane] = load32(first)
-            lanes.history.lane[lane] = load32(first - 4) & 0xFFFFFF00U if cell else 0
-        for pair in reversed(range(CELL_PAIRS)):
-            for part in range(OCTETS):
+            lanes.history.lane[lane] = load32(first - 4) & 0xFFFFFF00U if bin_index else 0
+        for pair in reversed(range(BIN_PAIRS)):
+            for part in range(VECTORS):
                 history = (
                     lanes.history.part[part] >> 4 * pair | bases.part[part] << 1 << (31 - 4 * pair)
                 )
@@ -120,7 +120,7 @@ cdef inline void write_lanes(Page* pages, int count, const Rows* rows) noexcept 
                 lanes.marks.lane[lane] = load32(marks + lanes.rows.lane[lane])
                 store16(streams + lanes.offsets.lane[lane] - 2, <u16>lanes.states.lane[lane])
             through_memory(&lanes)
-            for part in range(OCTETS):
+            for part in range(VECTORS):
                 write_part(&lanes, part)
     empty_lanes(&lanes, pages, count)
 
@@ -144,22 +144,22 @@ cdef inline bint overran(const Lanes* lanes, u32 last_offset) noexcept nogil:
 
 cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint use_avx2) noexcept nogil:
     cdef Lanes lanes
-    cdef int cell, pair, lane, part, order = rows.order
+    cdef int bin_index, pair, lane, part, order = rows.order
     cdef const u8* marks = rows.marks
     cdef const u8* row
-    # Each cell is stored with the byte before it. For a page's first cell that byte is wrong,
+    # Each bin is stored with the byte before it. For a page's first bin that byte is wrong,
     # but the page before rewrites its own last byte later, unless it is not among these.
     cdef u8 byte_before = (pages.bases - 1)[0]
     cdef u8* streams = pages.rans.stream
     cdef u32 last_offset = pages[count - 1].end - streams
     fill_lanes(&lanes, pages, count, streams)
-    for cell in range(pages.cells):
-        if cell % CHECKED_CELLS == 0 and overran(&lanes, last_offset):
+    for bin_index in range(pages.bins):
+        if bin_index % CHECKED_BINS == 0 and overran(&lanes, last_offset):
             return
         for lane in range(TOGETHER):
-            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][cell]]
-        for pair in range(CELL_PAIRS):
-            for part in range(OCTETS):
+            lanes.turns.lane[lane] = rows.turns[lanes.paths[lane][bin_index]]
+        for pair in range(BIN_PAIRS):
+            for part in range(VECTORS):
                 lanes.rows.part[part] = row_offsets(
                     lanes.turns.part[part], pair, lanes.history.part[part], order
                 )
@@ -174,11 +174,11 @@ cdef inline void read_lanes(Page* pages, int count, const Rows* rows, bint use_a
                     row + bytes_up_to(<i16*>row, <i16*>&lanes.wanted.lane[lane], use_avx2) - 2
                 )
             through_memory(&lanes)
-            for part in range(OCTETS):
+            for part in range(VECTORS):
                 read_part(&lanes, part)
         through_memory(&lanes)
         for lane in range(TOGETHER):
-            store32(lanes.bases[lane] + CELL_BYTES * cell - 1, lanes.history.lane[lane])
+            store32(lanes.bases[lane] + LITERAL_BIN_BYTES * bin_index - 1, lanes.history.lane[lane])
     (pages.bases - 1)[0] = byte_before
     empty_lanes(&lanes, pages, count)
 
@@ -187,15 +187,15 @@ cdef inline void read_alone(Page* page, const Rows* rows, bint use_avx2) noexcep
     """One page takes a quarter of the time of the lanes, which do the work of sixteen."""
     cdef Rans rans = page.rans
     cdef u32 history = 0, turns, marks
-    cdef int cell, pair, shift = 24 - 2 * rows.order
+    cdef int bin_index, pair, shift = 24 - 2 * rows.order
     cdef const u8* row
     cdef i16 wanted
     cdef Slice slots
-    for cell in range(page.cells):
+    for bin_index in range(page.bins):
         if rans.stream > page.end:
             return
-        turns = rows.turns[page.path[cell]]
-        for pair in range(CELL_PAIRS):
+        turns = rows.turns[page.path[bin_index]]
+        for pair in range(BIN_PAIRS):
             row = rows.marks + ROW_BYTES * ((turns >> 8 * (pair % 3) << 24 | history >> 8) >> shift)
             wanted = <i16>(rans.state << 4 ^ pair_mark(0, PAIRS - 1))
             marks = load32(row + bytes_up_to(<i16*>row, &wanted, use_avx2) - 2)
@@ -203,7 +203,7 @@ cdef inline void read_alone(Page* page, const Rows* rows, bint use_avx2) noexcep
             slots.count = ((marks >> 20) - (marks >> 4)) & (SLOTS - 1)
             read_slice(&rans, &slots)
             history = history >> 4 | marks << 28
-        memcpy(page.bases + CELL_BYTES * cell, <u8*>&history + 1, CELL_BYTES)
+        memcpy(page.bases + LITERAL_BIN_BYTES * bin_index, <u8*>&history + 1, LITERAL_BIN_BYTES)
     page.rans = rans
 
 

@@ -1,7 +1,7 @@
 """The two steps that train literal tables: count along a path, and find the best path.
 
-A path gives each cell the table of its first base. Taking turns, the two steps pull the tables
-towards reading frames, strands and isochores, with no knowledge of any of them.
+A path gives each literal bin the table of its first base. Taking turns (Viterbi training), the two
+steps pull the tables towards reading frames, strands and isochores, with no knowledge of them.
 """
 
 from libc.string cimport memset
@@ -13,10 +13,10 @@ from dnazip._core.base.simd cimport (
     LANES, add_lanes, avx2_kernel, lanes_above, lanes_equal, lower_and_cap_lanes, lowest_lane,
     portable_kernel,
 )
-from dnazip._core.sequence.packed cimport CELL_BYTES
+from dnazip._core.sequence.packed cimport LITERAL_BIN_BYTES
 
 from .literal_model cimport (
-    CELL_PAIRS, MAX_ORDER, MAX_TABLES, PAIRS, Counts, Shape, context_after, context_count,
+    BIN_PAIRS, MAX_ORDER, MAX_TABLES, PAIRS, Counts, Shape, context_after, context_count,
     pair_in_context, table_after,
 )
 
@@ -24,19 +24,19 @@ cdef enum:
     PRICE_SHIFT = 10  # from the unit of fixed_log2 to 1/64 bit
     PRICE_OF_BIT = 64
     DEAREST_BASE = 12 * PRICE_OF_BIT
-    SAMPLE_STRETCH = 256 * CELL_BYTES
+    SAMPLE_STRETCH = 256 * LITERAL_BIN_BYTES
     FIRST_STRETCH = 32
 
 
 cdef struct Search:
     const u8* literals
-    size_t cells
+    size_t bins
     const i16* prices  # by codon position, then pair in context, then table
     int order
     int switch_price
-    u32* switched  # by cell: the lanes that are best reached by a switch
+    u32* switched  # by bin: the lanes that are best reached by a switch
     u8* path
-    u16* cell_prices
+    u16* bin_prices
 
 
 def sample(Buffer literals, size_t size):
@@ -55,7 +55,7 @@ def scattered_path(Buffer literals, int tables):
     cdef Buffer path = Buffer()
     cdef size_t stretch
     cdef int table
-    path.resize(literals.size // CELL_BYTES)
+    path.resize(literals.size // LITERAL_BIN_BYTES)
     for stretch in range((path.size + FIRST_STRETCH - 1) // FIRST_STRETCH):
         table = <u64><u32>(stretch * 0x9E3779B1U) * tables >> 32
         memset(path.data + stretch * FIRST_STRETCH, table, FIRST_STRETCH)
@@ -65,14 +65,14 @@ def scattered_path(Buffer literals, int tables):
 def count_along(Buffer literals, Buffer path, int frames, int tables, int order):
     if not (0 <= 3 * frames <= tables <= MAX_TABLES and 0 <= order <= MAX_ORDER):
         raise ValueError("no literal model has that shape")
-    if literals.size // CELL_BYTES != path.size:
+    if literals.size // LITERAL_BIN_BYTES != path.size:
         raise ValueError("the path is not one through these literals")
     cdef Shape shape = Shape(frames, tables, order)
     cdef Counts counts = Counts(shape)
     cdef Buffer pair_counts = Buffer()
     cdef int per_table = PAIRS * context_count(order), table, pair
     cdef u32* rows[MAX_TABLES][3]
-    cdef size_t cell
+    cdef size_t bin_index
     cdef const u8* bases = literals.data
     cdef u32** row
     with nogil:
@@ -82,11 +82,11 @@ def count_along(Buffer literals, Buffer path, int frames, int tables, int order)
                 rows[table][pair] = (
                     <u32*>pair_counts.data + per_table * table_after(shape, table, 2 * pair)
                 )
-        for cell in range(path.size):
-            row = rows[path.data[cell]]
-            for pair in range(CELL_PAIRS):
+        for bin_index in range(path.size):
+            row = rows[path.data[bin_index]]
+            for pair in range(BIN_PAIRS):
                 row[pair % 3][pair_in_context(bases, pair, order)] += 1
-            bases += CELL_BYTES
+            bases += LITERAL_BIN_BYTES
         for table in range(tables):
             count_bases_of_pairs(counts, table, rows[table][0])
     return counts
@@ -140,21 +140,23 @@ cdef inline void viterbi(Search search, bint use_avx2) noexcept nogil:
     cdef i16 scores[LANES]
     memset(scores, 0, sizeof(scores))
     cdef int per_phase = PAIRS * context_count(search.order), pair, lowest, table = 0
-    cdef size_t cell, row
-    for cell in range(search.cells):
-        for pair in range(CELL_PAIRS):
-            row = pair_in_context(search.literals + CELL_BYTES * cell, pair, search.order)
+    cdef size_t bin_index, row
+    for bin_index in range(search.bins):
+        for pair in range(BIN_PAIRS):
+            row = pair_in_context(
+                search.literals + LITERAL_BIN_BYTES * bin_index, pair, search.order
+            )
             add_lanes(scores, search.prices + LANES * (pair % 3 * per_phase + row), use_avx2)
         lowest = lowest_lane(scores, use_avx2)
         table = trailing_zeros(lanes_equal(<u16*>scores, lowest, use_avx2)) >> 1
-        search.path[cell] = table
-        search.cell_prices[cell] = lowest
-        search.switched[cell] = lanes_above(scores, lowest + search.switch_price, use_avx2)
+        search.path[bin_index] = table
+        search.bin_prices[bin_index] = lowest
+        search.switched[bin_index] = lanes_above(scores, lowest + search.switch_price, use_avx2)
         lower_and_cap_lanes(scores, lowest, search.switch_price, use_avx2)
-    for cell in reversed(range(search.cells)):
-        if search.switched[cell] >> 2 * table & 1:
-            table = search.path[cell]
-        search.path[cell] = table
+    for bin_index in reversed(range(search.bins)):
+        if search.switched[bin_index] >> 2 * table & 1:
+            table = search.path[bin_index]
+        search.path[bin_index] = table
 
 
 cdef avx2_kernel viterbi_avx2(Search search) noexcept nogil:
@@ -168,10 +170,10 @@ cdef portable_kernel viterbi_portable(Search search) noexcept nogil:
 def best_path(Buffer literals, Counts counts, int switch_bits):
     """The cheapest path under these counts, when a change of table costs `switch_bits`.
 
-    With it comes a u16 for each cell: what that added to the least price so far, in 1/64 bit.
+    With it comes a u16 for each bin: what that added to the least price so far, in 1/64 bit.
     """
     cdef Buffer of_bases = Buffer(), of_pairs = Buffer(), switched = Buffer()
-    cdef Buffer path = Buffer(), cell_prices = Buffer()
+    cdef Buffer path = Buffer(), bin_prices = Buffer()
     cdef int order = counts.shape.order
     cdef Search search
     with nogil:
@@ -179,27 +181,27 @@ def best_path(Buffer literals, Counts counts, int switch_bits):
         of_pairs.resize(4 * of_bases.size)
         price_bases(counts, <i16*>of_bases.data)
         price_pairs(<i16*>of_bases.data, order, <i16*>of_pairs.data)
-        path.resize(literals.size // CELL_BYTES)
-        cell_prices.resize(path.size * sizeof(u16))
+        path.resize(literals.size // LITERAL_BIN_BYTES)
+        bin_prices.resize(path.size * sizeof(u16))
         switched.resize(path.size * sizeof(u32))
         search = Search(
             literals.data, path.size, <i16*>of_pairs.data, order, switch_bits * PRICE_OF_BIT,
-            <u32*>switched.data, path.data, <u16*>cell_prices.data,
+            <u32*>switched.data, path.data, <u16*>bin_prices.data,
         )
         if uses_avx2():
             viterbi_avx2(search)
         else:
             viterbi_portable(search)
-    return path, cell_prices
+    return path, bin_prices
 
 
 def even_prices(Buffer literals, Buffer sample, size_t sample_bits):
     """Prices as from `best_path`, but each the mean of a sample's."""
     cdef Buffer prices = Buffer()
-    cdef size_t cells = literals.size // CELL_BYTES, cell
-    cdef u16 mean = sample_bits * PRICE_OF_BIT * CELL_BYTES // max(sample.size, 1U)
-    prices.resize(cells * sizeof(u16))
+    cdef size_t bins = literals.size // LITERAL_BIN_BYTES, bin_index
+    cdef u16 mean = sample_bits * PRICE_OF_BIT * LITERAL_BIN_BYTES // max(sample.size, 1U)
+    prices.resize(bins * sizeof(u16))
     cdef u16* price = <u16*>prices.data
-    for cell in range(cells):
-        price[cell] = mean
+    for bin_index in range(bins):
+        price[bin_index] = mean
     return prices

@@ -14,11 +14,11 @@ cdef enum:
 
 
 cdef struct Alignment:
-    i32 first_tile
-    i32 end_tile
+    i32 first_bin
+    i32 end_bin
     i32 first_segment
     i32 end_segment
-    i64 first_price  # one for each of its tiles, with their indels and literals
+    i64 first_price  # one for each of its price bins, with their indels and literals
     int pointer_price
 
 

@@ -1,4 +1,7 @@
-"""Move the ends of the chosen segments, base by base, to where they gain most."""
+"""Refine match boundaries: move the ends of the chosen segments to where they gain most.
+
+The parse cuts segments at the edges of price bins, so each end is tried up to 16 bases either way.
+"""
 
 from dnazip._core.base.bits cimport i64, u64
 from dnazip._core.base.buffer cimport Buffer
@@ -7,7 +10,7 @@ from dnazip._core.sequence.diagonals cimport Extent, Segment, difference_at, ext
 from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches
 
 from .alignments cimport Alignments
-from .scoring cimport BIT, TILE_SHIFT, TRANSVERSION_SURCHARGE, Block
+from .scoring cimport BIT, PRICE_BIN_SHIFT, TRANSVERSION_SURCHARGE, Block
 
 cdef enum:
     PLAY = WORD_BASES // 2  # how far an end may move either way
@@ -19,49 +22,51 @@ cdef enum:
     LONGEST_MERGED_GAP = 16
 
 
-cdef struct Edge:
+cdef struct Boundary:
     # What moving an end to each of the places from `first` on would gain.
     i64 first
     int gains[WORD_BASES + 1]
     int best
 
 
-cdef inline void weigh_edge(
-    const Block* block, const Segment* segment, bint is_end, i64 lowest, i64 highest, Edge* edge
+cdef inline void weigh_boundary(
+    const Block* block, const Segment* segment, bint is_end, i64 lowest, i64 highest,
+    Boundary* boundary,
 ) noexcept nogil:
     cdef i64 place = segment.end if is_end else segment.start
     cdef Extent extent = extent_of(segment.diagonal, block.reach, block.count)
-    edge.first = place - PLAY
+    boundary.first = place - PLAY
     # The more faithful the copy is just inside this end, the more a mismatch would cost.
     cdef int nearby = count_mismatches(difference_at(
         block.bases, place - WORD_BASES if is_end else place, segment.diagonal
     ))
     cdef int literal = (
-        block.literal_prices[edge.first >> TILE_SHIFT]
-        + block.literal_prices[(place + PLAY - 1) >> TILE_SHIFT]
-    ) >> TILE_SHIFT + 1
+        block.literal_prices[boundary.first >> PRICE_BIN_SHIFT]
+        + block.literal_prices[(place + PLAY - 1) >> PRICE_BIN_SHIFT]
+    ) >> PRICE_BIN_SHIFT + 1
     cdef int mismatch = max(DEAREST_MISMATCH - 10 * nearby, CHEAPEST_MISMATCH)
     cdef int by_change[4]
     by_change[0] = literal - min(1 + nearby, 6)
     by_change[2] = literal - mismatch
     by_change[1] = by_change[3] = literal - mismatch - TRANSVERSION_SURCHARGE
-    cdef u64 difference = difference_at(block.bases, edge.first, segment.diagonal)
+    cdef u64 difference = difference_at(block.bases, boundary.first, segment.diagonal)
     cdef int index, gain = 0
-    lowest, highest = max(lowest, extent.start) - edge.first, min(highest, extent.end) - edge.first
-    edge.best = PLAY
+    lowest = max(lowest, extent.start) - boundary.first
+    highest = min(highest, extent.end) - boundary.first
+    boundary.best = PLAY
     cdef int best_gain = IMPOSSIBLE
     for index in range(WORD_BASES + 1):
-        edge.gains[index] = gain if lowest <= index <= highest else IMPOSSIBLE
-        if edge.gains[index] > best_gain:
-            best_gain, edge.best = edge.gains[index], index
+        boundary.gains[index] = gain if lowest <= index <= highest else IMPOSSIBLE
+        if boundary.gains[index] > best_gain:
+            best_gain, boundary.best = boundary.gains[index], index
         gain += by_change[difference & 3] if is_end else -by_change[difference & 3]
         difference >>= 2
 
 
-cdef inline void settle(const Block* block, Segment* left, Segment* right) noexcept nogil:
-    cdef Edge ending, starting
-    weigh_edge(block, left, True, left.start + 1, right.end - 1, &ending)
-    weigh_edge(block, right, False, left.start + 1, right.end - 1, &starting)
+cdef inline void refine_boundary(const Block* block, Segment* left, Segment* right) noexcept nogil:
+    cdef Boundary ending, starting
+    weigh_boundary(block, left, True, left.start + 1, right.end - 1, &ending)
+    weigh_boundary(block, right, False, left.start + 1, right.end - 1, &starting)
     cdef i64 apart = starting.first - ending.first, shift = right.diagonal - left.diagonal
     cdef int best = IMPOSSIBLE, end = ending.best, start = starting.best, index, gain
     cdef i64 partner, literals = 0
@@ -98,7 +103,7 @@ cdef size_t merge_neighbours(Segment* segments, size_t count) noexcept nogil:
     return kept + 1
 
 
-def settle_joints(Alignments found, Buffer chosen):
+def refine_boundaries(Alignments found, Buffer chosen):
     cdef Segment* segments = <Segment*>chosen.data
     cdef size_t count = chosen.size // sizeof(Segment), index
     if not count:
@@ -106,5 +111,5 @@ def settle_joints(Alignments found, Buffer chosen):
     with nogil:
         count = merge_neighbours(segments, count)
         for index in range(1, count):
-            settle(&found.block, segments + index - 1, segments + index)
+            refine_boundary(&found.block, segments + index - 1, segments + index)
         chosen.size = count * sizeof(Segment)

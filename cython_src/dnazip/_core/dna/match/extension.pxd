@@ -1,4 +1,4 @@
-"""Grow a seed into an alignment: along its diagonal while that gains, then across an indel.
+"""Grow a seed into an alignment: ungapped X-drop extension, then across an indel, and so on.
 
     target  ACGTTGCAAGCT--AGGCTTACGGATC      two segments; the second has a diagonal
     source  ACGTCGCAAGCTGAAGGCTTATGGATC      two higher, and each has one transition
@@ -10,7 +10,7 @@ from dnazip._core.base.bits cimport i64, low_bits, magnitude, top_bit, u8, u64
 from dnazip._core.sequence.diagonals cimport Extent, Segment, difference_at, extent_of, source_word
 from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_bases
 
-from .scoring cimport BIT, TILE_SHIFT, Block
+from .scoring cimport BIT, PRICE_BIN_SHIFT, Block
 
 cdef enum:
     MAX_SEGMENTS = 1024  # in each direction
@@ -19,11 +19,11 @@ cdef enum:
     MATCH_GAIN = 25
     TRANSITION_GAIN = -17
     TRANSVERSION_GAIN = -41
-    # How far below their best gain a run and an alignment go before they give up.
-    RUN_DROP = 12 * BIT
-    ALIGNMENT_DROP = 24 * BIT
-    LONGEST_LAG = 56  # flaws
-    WORST_LANDING = 68  # flaws of a probe; unrelated bases have 96
+    # How far below its best gain a segment, or a whole alignment, may fall before it ends.
+    UNGAPPED_X_DROP = 12 * BIT
+    GAPPED_X_DROP = 24 * BIT
+    LONGEST_LAG = 56  # in mismatch penalty
+    WORST_LANDING = 68  # the penalty of a probe; unrelated bases have 96
     BRIDGE_BASES = 12
     BRIDGE_PRICE = 8 * BIT
 
@@ -41,13 +41,14 @@ cdef struct Extender:
     int bridges  # how many times to look further on for the diagonal that was lost
 
 
-cdef struct Run:
+cdef struct Ungapped:
     i64 length
     int gain
-    int lag  # flaws by which the alignment has fallen behind the best copies so far
+    int lag  # the penalty by which the alignment has fallen behind the best copies so far
 
 
 cdef struct Landing:
+    # Where an alignment resumes after an indel.
     i64 position
     i64 diagonal
     int price  # zero if there is none
@@ -78,16 +79,16 @@ cdef inline i64 room_along(const Block* block, i64 position, i64 diagonal, int s
     return extent.end - position if step > 0 else position - extent.start
 
 
-cdef inline Run run_along(
+cdef inline Ungapped extend_ungapped(
     const Extender* extender, i64 position, i64 diagonal, int step, i64 room, int lag
 ) noexcept nogil:
     """The best stretch of at most `room` bases from here, unless it loses to another copy."""
-    cdef Run best = Run(0, 0, lag)
-    cdef i64 length = 0, start, tile
+    cdef Ungapped best = Ungapped(0, 0, lag)
+    cdef i64 length = 0, start, bin_index
     cdef int gain = 0, index, peak, total
     cdef u64 difference
     cdef const Quartet* quartet
-    while length < room and gain > best.gain - RUN_DROP and best.lag < LONGEST_LAG:
+    while length < room and gain > best.gain - UNGAPPED_X_DROP and best.lag < LONGEST_LAG:
         start = word_start(position + step * length, step)
         difference = difference_at(extender.block.bases, start, diagonal)
         if step < 0:
@@ -103,9 +104,12 @@ cdef inline Run run_along(
                 peak = max(peak, total * 256 + quartet.peak + 4 * index)
                 total += quartet.gain
         if peak >> 8 > best.gain - gain:
-            best = Run(length + (peak & 255), gain + (peak >> 8), lag)
-        tile = (start + 8) >> TILE_SHIFT
-        lag += mismatch_penalty(difference) - extender.block.flaws[tile] - extender.block.flaws[tile + 1]
+            best = Ungapped(length + (peak & 255), gain + (peak >> 8), lag)
+        bin_index = (start + 8) >> PRICE_BIN_SHIFT
+        lag += (
+            mismatch_penalty(difference)
+            - extender.block.penalties[bin_index] - extender.block.penalties[bin_index + 1]
+        )
         lag = max(lag, 0)
         gain += total
         length += WORD_BASES
@@ -116,7 +120,7 @@ cdef inline int indel_price(i64 shift) noexcept nogil:
     return 8 * BIT + (2 * BIT * top_bit(magnitude(shift)) if shift else 0)
 
 
-cdef inline int probe_flaws(u64 difference) noexcept nogil:
+cdef inline int probe_penalty(u64 difference) noexcept nogil:
     """The nearer half counts double, because the next indel may spoil the further one."""
     return mismatch_penalty(difference) + mismatch_penalty(difference << 32)
 
@@ -138,14 +142,14 @@ cdef inline Landing find_landing(
     cdef u64 next_target = word_towards(bases, further, step), later_target = target
     cdef u64 next_source = word_towards(bases, further + diagonal, step), later_source = source
     cdef int length, handicap
-    # Flaws above, the length and whether it is an insertion below: the least is the best.
-    cdef int best = probe_flaws(target ^ source) << 8
+    # The penalty above, the length and whether it is an insertion below: the least is the best.
+    cdef int best = probe_penalty(target ^ source) << 8
     for length in range(1, extender.longest_indel + 1):
         later_target, next_target = later_target >> 2 | next_target << 62, next_target >> 2
         later_source, next_source = later_source >> 2 | next_source << 62, next_source >> 2
         handicap = (3 * top_bit(length) << 8) + 2 * length
-        best = min(best, handicap + (probe_flaws(target ^ later_source) << 8))
-        best = min(best, handicap + 1 + (probe_flaws(later_target ^ source) << 8))
+        best = min(best, handicap + (probe_penalty(target ^ later_source) << 8))
+        best = min(best, handicap + 1 + (probe_penalty(later_target ^ source) << 8))
     if best >> 8 > WORST_LANDING:
         return Landing(0, 0, 0)
     length = best >> 1 & 127
@@ -170,7 +174,7 @@ cdef inline Landing find_way_on(
                 magnitude(beyond - position),
                 room_along(&extender.block, landing.position, landing.diagonal, -step),
             )
-            landing.position -= step * run_along(
+            landing.position -= step * extend_ungapped(
                 extender, landing.position, landing.diagonal, -step, room, 0
             ).length
             landing.price += BRIDGE_PRICE
@@ -186,26 +190,26 @@ cdef inline int extend(
     cdef Landing landing = Landing(anchor, diagonal, 0)
     cdef int count = 0, best_count = 0, total = 0, best_total = 0, lag = 0
     cdef i64 room, end
-    cdef Run run
+    cdef Ungapped ungapped
     while count < MAX_SEGMENTS:
         room = min(
             room_along(&extender.block, landing.position, landing.diagonal, step),
             LONGEST_EXTENSION - magnitude(landing.position - anchor),
         )
-        run = run_along(extender, landing.position, landing.diagonal, step, room, lag)
-        lag = run.lag
-        end = landing.position + step * run.length
-        if run.length:
+        ungapped = extend_ungapped(extender, landing.position, landing.diagonal, step, room, lag)
+        lag = ungapped.lag
+        end = landing.position + step * ungapped.length
+        if ungapped.length:
             segments[step * count] = Segment(
                 min(landing.position, end), max(landing.position, end), landing.diagonal
             )
             count += 1
         elif landing.price:
             break
-        total += run.gain - landing.price
+        total += ungapped.gain - landing.price
         if total > best_total:
             best_total, best_count = total, count
-        if total < best_total - ALIGNMENT_DROP or run.length >= room or lag >= LONGEST_LAG:
+        if total < best_total - GAPPED_X_DROP or ungapped.length >= room or lag >= LONGEST_LAG:
             break
         landing = find_way_on(extender, end, landing.diagonal, step)
         if not landing.price:

@@ -1,4 +1,8 @@
-"""Choose the cheapest way through a block: for each tile, literals or one of its alignments."""
+"""Choose the cheapest way through a block: for each price bin, literals or an alignment.
+
+This is optimal parsing by dynamic programming. Staying in an alignment costs its price for the bin;
+entering one costs a pointer too, on top of the cheapest way up to that bin.
+"""
 
 from libc.stdlib cimport qsort
 from libc.string cimport memset
@@ -8,7 +12,7 @@ from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.sequence.diagonals cimport Segment
 
 from .alignments cimport Alignment, Alignments
-from .scoring cimport BIT, TILE_BASES, tile_count
+from .scoring cimport BIT, PRICE_BIN_BASES, bin_count
 
 cdef enum:
     LITERALS = -1
@@ -19,25 +23,25 @@ cdef enum:
 
 
 cdef struct Choice:
-    # How the cheapest way up to the end of a tile ends.
+    # How the cheapest way up to the end of a bin ends.
     i32 alignment
-    i32 first_tile
+    i32 first_bin
 
 
 cdef struct Open:
-    # An alignment that covers the present tile, and the cheapest way that ends inside it.
+    # An alignment that covers the present bin, and the cheapest way that ends inside it.
     Choice choice
     i64 price
-    const u16* tile_price
-    const Segment* segment  # about the present one; the last ends after its last tile starts
-    i32 end_tile
+    const u16* bin_price
+    const Segment* segment  # about the present one; the last ends after its last bin starts
+    i32 end_bin
     int entry_price
 
 
 cdef int compare_starts(const void* left, const void* right) noexcept nogil:
     cdef const Alignment* a = <const Alignment*>left
     cdef const Alignment* b = <const Alignment*>right
-    return a.first_tile - b.first_tile or a.first_segment - b.first_segment
+    return a.first_bin - b.first_bin or a.first_segment - b.first_segment
 
 
 cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept nogil:
@@ -49,70 +53,70 @@ cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept
 cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) except -1 nogil:
     cdef const Alignment* alignments = <Alignment*>found.records.data
     cdef const Segment* segments = <Segment*>found.segments.data
-    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, tile = 0, count = 0
+    cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, bin_index = 0, count = 0
     cdef i32 index, winner, entered
     cdef i64 price = 0, best, latest_diagonal = 0, entering
     cdef Open* options = NULL
     cdef Open* option
-    memset(choices, 0xFF, tile_count(found.block.count) * sizeof(Choice))
+    memset(choices, 0xFF, bin_count(found.block.count) * sizeof(Choice))
     while count or waiting < total:
         # Where nothing is open, every way passes through the same literals.
-        tile = tile + 1 if count else alignments[waiting].first_tile
-        while waiting < total and alignments[waiting].first_tile == tile:
+        bin_index = bin_index + 1 if count else alignments[waiting].first_bin
+        while waiting < total and alignments[waiting].first_bin == bin_index:
             open_list.size = count * sizeof(Open)
             (<Open*>open_list.extend(sizeof(Open)))[0] = Open(
-                Choice(waiting, tile), <i64>1 << 62,
+                Choice(waiting, bin_index), <i64>1 << 62,
                 <u16*>found.prices.data + alignments[waiting].first_price,
                 segments + alignments[waiting].first_segment,
-                alignments[waiting].end_tile, alignments[waiting].pointer_price,
+                alignments[waiting].end_bin, alignments[waiting].pointer_price,
             )
             options = <Open*>open_list.data
             count += 1
             waiting += 1
-        best, winner = price + found.block.literal_prices[tile], LITERALS
+        best, winner = price + found.block.literal_prices[bin_index], LITERALS
         for index in range(count):
             option = options + index
-            option.segment += option.segment.end <= TILE_BASES * tile
+            option.segment += option.segment.end <= PRICE_BIN_BASES * bin_index
             entering = price + price_of_entry(option, latest_diagonal)
             # Written to compile without branches, which would be hard to predict.
             entered = entering < option.price
-            option.choice.first_tile += (tile - option.choice.first_tile) * entered
-            option.price = min(option.price, entering) + option.tile_price[0]
-            option.tile_price += 1
+            option.choice.first_bin += (bin_index - option.choice.first_bin) * entered
+            option.price = min(option.price, entering) + option.bin_price[0]
+            option.bin_price += 1
             winner += (index - winner) * (option.price < best)
             best = min(best, option.price)
         price = best
         if winner != LITERALS:
-            choices[tile] = options[winner].choice
+            choices[bin_index] = options[winner].choice
             latest_diagonal = options[winner].segment.diagonal
             # Coming back to it later takes only its place among the recent copies.
             options[winner].entry_price = min(options[winner].entry_price, RETURN_PRICE)
         for index in reversed(range(count)):
-            if options[index].end_tile == tile + 1:
+            if options[index].end_bin == bin_index + 1:
                 count -= 1
                 options[index] = options[count]
     return 0
 
 
 cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) except -1 nogil:
-    cdef i64 end_tile = tile_count(found.block.count)
+    cdef i64 end_bin = bin_count(found.block.count)
     cdef const Alignment* alignment
     cdef Choice choice
     cdef Segment piece
     cdef i32 index
-    while end_tile:
-        choice = choices[end_tile - 1]
+    while end_bin:
+        choice = choices[end_bin - 1]
         if choice.alignment == LITERALS:
-            end_tile -= 1
+            end_bin -= 1
         else:
             alignment = <Alignment*>found.records.data + choice.alignment
             for index in reversed(range(alignment.first_segment, alignment.end_segment)):
                 piece = (<Segment*>found.segments.data)[index]
-                piece.start = max(piece.start, TILE_BASES * choice.first_tile)
-                piece.end = min(piece.end, TILE_BASES * end_tile)
+                piece.start = max(piece.start, PRICE_BIN_BASES * choice.first_bin)
+                piece.end = min(piece.end, PRICE_BIN_BASES * end_bin)
                 if piece.end - piece.start >= SHORTEST_PIECE:
                     chosen.append(&piece, sizeof(piece))
-            end_tile = choice.first_tile
+            end_bin = choice.first_bin
     cdef Segment* segments = <Segment*>chosen.data
     cdef i32 count = chosen.size // sizeof(Segment)
     for index in range(count // 2):
@@ -127,7 +131,7 @@ cdef Buffer cheapest_choices(Alignments found):
             found.records.data, found.records.size // sizeof(Alignment), sizeof(Alignment),
             compare_starts,
         )
-        choices.resize(tile_count(found.block.count) * sizeof(Choice))
+        choices.resize(bin_count(found.block.count) * sizeof(Choice))
         find_choices(found, <Choice*>choices.data, open_list)
     return choices
 
@@ -141,9 +145,9 @@ def choose_segments(Alignments found):
 
 
 def chosen_prices(Alignments found):
-    """What each tile costs on the cheapest way, as u16. A pointer counts where its copy starts."""
+    """Each price bin's cost on the cheapest way, as u16. A pointer counts where its copy starts."""
     cdef Buffer choices = cheapest_choices(found), result = Buffer()
-    cdef i64 end = tile_count(found.block.count), tile, first
+    cdef i64 end = bin_count(found.block.count), bin_index, first
     cdef const Alignment* alignment
     cdef Choice choice
     result.append(found.block.literal_prices, end * sizeof(u16))
@@ -154,9 +158,9 @@ def chosen_prices(Alignments found):
             end -= 1
             continue
         alignment = <Alignment*>found.records.data + choice.alignment
-        first = alignment.first_price - alignment.first_tile
-        for tile in range(choice.first_tile, end):
-            prices[tile] = (<u16*>found.prices.data)[first + tile]
-        end = choice.first_tile
+        first = alignment.first_price - alignment.first_bin
+        for bin_index in range(choice.first_bin, end):
+            prices[bin_index] = (<u16*>found.prices.data)[first + bin_index]
+        end = choice.first_bin
         prices[end] += alignment.pointer_price
     return result

@@ -13,16 +13,18 @@ from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
 from dnazip._core.sequence.diagonals cimport Segment, diagonal_to
 from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_complement, word_at
-from dnazip._core.sequence.seeds cimport Hit, distances_of, hit_after
 
 from .alignments cimport Alignment, Alignments, pointer_price
-from .bins cimport MismatchPrices, Tile, price_mismatches, price_tiles, tally_tiles
+from .bins cimport MismatchPrices, PriceBin, count_bin_mismatches, price_mismatches, set_bin_prices
 from .extension cimport LONGEST_EXTENSION, MAX_SEGMENTS, Extender, describe_quartets, extend
-from .scoring cimport BIT, SPARE_TILES, TILE_BASES, TILE_SHIFT, Block, literal_flaws, tile_count
+from .scoring cimport (
+    BIT, PRICE_BIN_BASES, PRICE_BIN_SHIFT, SPARE_BINS, Block, bin_count, literal_penalty,
+)
+from .seed_index cimport Hit, distances_of, hit_after
 
 cdef enum:
-    MAX_TILES = (2 * LONGEST_EXTENSION >> TILE_SHIFT) + 4
-    TILES_PER_TRY = 8  # what even a failed extension is worth
+    MAX_BINS = (2 * LONGEST_EXTENSION >> PRICE_BIN_SHIFT) + 4
+    BINS_PER_TRY = 8  # what even a failed extension is worth
     TRIED_BITS = 12
     CANDIDATES_AHEAD = 24
     LEEWAY = 10 * BIT  # off a pointer's price, since a shift may do instead
@@ -41,10 +43,10 @@ cdef struct Tried:
 cdef struct Searcher:
     Extender extender
     int tries  # candidates extended for one seed
-    int demand  # the share of the present flaws, in 1/64, that a candidate must promise to save
-    i64 effort  # tiles that may be aligned for each tile passed
+    int demand  # how much of the present penalty, in 1/64, a candidate must promise to save
+    i64 effort  # price bins that may be aligned for each bin passed
     i64 spent
-    u16* best_prices  # by tile
+    u16* best_prices  # by bin
     Tried tried[1 << TRIED_BITS]
 
     const Hit* hit
@@ -56,7 +58,7 @@ cdef struct Searcher:
     Segment segments[2 * MAX_SEGMENTS]
     Segment* first
     Segment* last
-    Tile tiles[MAX_TILES]
+    PriceBin bins[MAX_BINS]
 
 
 cdef inline Tried* tried_slot(Searcher* searcher, i64 diagonal) noexcept nogil:
@@ -86,44 +88,48 @@ cdef inline void prefetch_candidates(Searcher* searcher) noexcept nogil:
 
 
 cdef inline int promise_of(
-    const u8* bases, i64 source, const u64* words, const int* flaws
+    const u8* bases, i64 source, const u64* words, const int* penalties
 ) noexcept nogil:
-    """The flaws saved over three words. A flank may be lost to an indel, so it can only help."""
+    """The penalty saved over three words. A flank may be lost to an indel, so it can only help."""
     return (
-        max(flaws[0] - mismatch_penalty(words[0] ^ word_at(bases, source)), 0)
-        + flaws[1] - mismatch_penalty(words[1] ^ word_at(bases, source + WORD_BASES))
-        + max(flaws[2] - mismatch_penalty(words[2] ^ word_at(bases, source + 2 * WORD_BASES)), 0)
+        max(penalties[0] - mismatch_penalty(words[0] ^ word_at(bases, source)), 0)
+        + penalties[1] - mismatch_penalty(words[1] ^ word_at(bases, source + WORD_BASES))
+        + max(
+            penalties[2] - mismatch_penalty(words[2] ^ word_at(bases, source + 2 * WORD_BASES)), 0
+        )
     )
 
 
 cdef inline int best_candidate(Searcher* searcher, const Hit* hit) noexcept nogil:
     """The untried candidate that promises most, or -1 if none promises enough."""
     cdef const Block* block = &searcher.extender.block
-    cdef i64 tile = ((<i64>hit.position + 8) >> TILE_SHIFT) - 2, diagonal
-    cdef i64 lead = hit.position - TILE_BASES * tile
+    cdef i64 bin_index = ((<i64>hit.position + 8) >> PRICE_BIN_SHIFT) - 2, diagonal
+    cdef i64 lead = hit.position - PRICE_BIN_BASES * bin_index
     cdef u64 words[3]
     cdef u64 mirrored[3]
-    cdef int flaws[3]
-    cdef int mirrored_flaws[3]
+    cdef int penalties[3]
+    cdef int mirrored_penalties[3]
     cdef int index, promise, best = -1
     for index in range(3):
-        flaws[index] = block.flaws[tile + 2 * index] + block.flaws[tile + 2 * index + 1]
-        mirrored_flaws[2 - index] = flaws[index]
-    cdef int needed = 1 + ((flaws[0] + flaws[1] + flaws[2]) * searcher.demand >> 6)
-    if flaws[0] + flaws[1] + flaws[2] <= needed:
+        penalties[index] = (
+            block.penalties[bin_index + 2 * index] + block.penalties[bin_index + 2 * index + 1]
+        )
+        mirrored_penalties[2 - index] = penalties[index]
+    cdef int needed = 1 + ((penalties[0] + penalties[1] + penalties[2]) * searcher.demand >> 6)
+    if penalties[0] + penalties[1] + penalties[2] <= needed:
         return -1
     for index in range(3):
-        words[index] = load64(block.bases + 4 * tile + 8 * index)
+        words[index] = load64(block.bases + 4 * bin_index + 8 * index)
         mirrored[2 - index] = reverse_complement(words[index])
     cdef i64 earlier
     cdef const Tried* tried
     for index in range(hit.forward + hit.reverse):
         earlier = <i64>hit.position - distances_of(hit)[index]
         if index < hit.forward:
-            promise = promise_of(block.bases, earlier - lead, words, flaws)
+            promise = promise_of(block.bases, earlier - lead, words, penalties)
         else:
             promise = promise_of(
-                block.bases, earlier + lead - 2 * WORD_BASES, mirrored, mirrored_flaws
+                block.bases, earlier + lead - 2 * WORD_BASES, mirrored, mirrored_penalties
             )
         if promise > needed:
             diagonal = candidate_diagonal(hit, index)
@@ -144,28 +150,28 @@ cdef inline int align(Searcher* searcher, i64 anchor, i64 diagonal) noexcept nog
     while segment <= searcher.last:
         tried_slot(searcher, segment.diagonal)[0] = Tried(segment.diagonal, segment.end + 8)
         segment += 1
-    searcher.spent += TILES_PER_TRY
+    searcher.spent += BINS_PER_TRY
     if searcher.first <= searcher.last:
-        searcher.spent += (searcher.last.end - searcher.first.start) >> TILE_SHIFT
+        searcher.spent += (searcher.last.end - searcher.first.start) >> PRICE_BIN_SHIFT
     return gain
 
 
-cdef inline int substitute(Searcher* searcher, i64 first_tile, i64 tiles) noexcept nogil:
+cdef inline int substitute(Searcher* searcher, i64 first_bin, i64 bins) noexcept nogil:
     """Return the gain of the latest alignment's best stretch. If that pays for the pointer, the
     stretch becomes what later candidates have to beat."""
-    cdef u16* best_prices = searcher.best_prices + first_tile
+    cdef u16* best_prices = searcher.best_prices + first_bin
     cdef i64 index, start = 0, best_start = 0, best_end = 0
     cdef int gain = 0, best = 0
-    for index in range(tiles):
+    for index in range(bins):
         if gain <= 0:
             gain, start = 0, index
-        gain += best_prices[index] - searcher.tiles[index].price
+        gain += best_prices[index] - searcher.bins[index].price
         if gain > best:
             best, best_start, best_end = gain, start, index + 1
     if best > pointer_price(searcher.first.start, searcher.first.diagonal) - LEEWAY:
         for index in range(best_start, best_end):
-            best_prices[index] = searcher.tiles[index].price
-            searcher.extender.block.flaws[first_tile + index] = searcher.tiles[index].flaws
+            best_prices[index] = searcher.bins[index].price
+            searcher.extender.block.penalties[first_bin + index] = searcher.bins[index].penalty
     return best
 
 
@@ -174,12 +180,12 @@ cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) no
     cdef i64 anchor = hit.position + WORD_BASES // 2, diagonal = candidate_diagonal(hit, index)
     if align(searcher, anchor, diagonal) < pointer_price(anchor, diagonal) - LEEWAY:
         return False
-    cdef i64 first_tile = searcher.first.start >> TILE_SHIFT
-    cdef i64 tiles = tile_count(searcher.last.end) - first_tile
+    cdef i64 first_bin = searcher.first.start >> PRICE_BIN_SHIFT
+    cdef i64 bins = bin_count(searcher.last.end) - first_bin
     cdef const Block* block = &searcher.extender.block
-    tally_tiles(searcher.tiles, tiles, block.bases, searcher.first, searcher.last)
-    price_tiles(searcher.tiles, tiles, block.literal_prices + first_tile, &mismatch_prices)
-    return substitute(searcher, first_tile, tiles) > LEAST_GAIN
+    count_bin_mismatches(searcher.bins, bins, block.bases, searcher.first, searcher.last)
+    set_bin_prices(searcher.bins, bins, block.literal_prices + first_bin, &mismatch_prices)
+    return substitute(searcher, first_bin, bins) > LEAST_GAIN
 
 
 cdef inline void find_next(Searcher* searcher) noexcept nogil:
@@ -201,7 +207,9 @@ cdef inline void find_next(Searcher* searcher) noexcept nogil:
 
 cdef inline bint within_effort(const Searcher* searcher) noexcept nogil:
     """Bounds time and memory on satellites, where every diagonal is nearly as good as the best."""
-    return searcher.spent < searcher.effort * ((searcher.hit.position >> TILE_SHIFT) + MAX_TILES)
+    return searcher.spent < searcher.effort * (
+        (searcher.hit.position >> PRICE_BIN_SHIFT) + MAX_BINS
+    )
 
 
 cdef avx2_kernel find_next_avx2(Searcher* searcher) noexcept nogil:
@@ -214,17 +222,17 @@ cdef portable_kernel find_next_portable(Searcher* searcher) noexcept nogil:
 
 cdef int keep_latest(const Searcher* searcher, Alignments found) except -1 nogil:
     cdef Alignment alignment
-    alignment.first_tile = searcher.first.start >> TILE_SHIFT
-    alignment.end_tile = tile_count(searcher.last.end)
+    alignment.first_bin = searcher.first.start >> PRICE_BIN_SHIFT
+    alignment.end_bin = bin_count(searcher.last.end)
     alignment.first_segment = found.segments.size // sizeof(Segment)
     alignment.first_price = found.prices.size // sizeof(u16)
     alignment.pointer_price = pointer_price(searcher.first.start, searcher.first.diagonal)
     found.segments.append(searcher.first, (searcher.last + 1 - searcher.first) * sizeof(Segment))
     alignment.end_segment = found.segments.size // sizeof(Segment)
-    cdef int tiles = alignment.end_tile - alignment.first_tile, index
-    cdef u16* prices = <u16*>found.prices.extend(tiles * sizeof(u16))
-    for index in range(tiles):
-        prices[index] = searcher.tiles[index].price
+    cdef int bins = alignment.end_bin - alignment.first_bin, index
+    cdef u16* prices = <u16*>found.prices.extend(bins * sizeof(u16))
+    for index in range(bins):
+        prices[index] = searcher.bins[index].price
     return found.records.append(&alignment, sizeof(alignment))
 
 
@@ -234,7 +242,7 @@ cdef class Search:
 
     cdef Alignments found
     cdef Buffer best_prices
-    cdef Buffer flaws
+    cdef Buffer penalties
     cdef Searcher searcher
 
     def __cinit__(
@@ -244,19 +252,19 @@ cdef class Search:
             raise ValueError("a search cannot look that far for an indel")
         self.found = found
         self.best_prices = Buffer(found.literal_prices)
-        self.flaws = Buffer()
+        self.penalties = Buffer()
         cdef Searcher* searcher = &self.searcher
-        cdef size_t tile
+        cdef size_t bin_index
         cdef const u16* prices
-        cdef u8* flaws
+        cdef u8* penalties
         with nogil:
-            self.flaws.resize(self.best_prices.size // sizeof(u16))
-            prices, flaws = <u16*>self.best_prices.data, self.flaws.data
-            for tile in range(self.flaws.size):
-                flaws[tile] = literal_flaws(prices[tile])
-            searcher.best_prices = <u16*>self.best_prices.data + SPARE_TILES
+            self.penalties.resize(self.best_prices.size // sizeof(u16))
+            prices, penalties = <u16*>self.best_prices.data, self.penalties.data
+            for bin_index in range(self.penalties.size):
+                penalties[bin_index] = literal_penalty(prices[bin_index])
+            searcher.best_prices = <u16*>self.best_prices.data + SPARE_BINS
             searcher.extender.block = found.block
-            searcher.extender.block.flaws = self.flaws.data + SPARE_TILES
+            searcher.extender.block.penalties = self.penalties.data + SPARE_BINS
             searcher.extender.longest_indel = longest_indel
             searcher.extender.bridges = bridges
             searcher.tries, searcher.demand, searcher.effort = tries, demand, effort

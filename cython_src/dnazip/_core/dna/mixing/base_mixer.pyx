@@ -51,7 +51,7 @@ cdef int FIRST_WEIGHTS[MODELS]
 FIRST_WEIGHTS[:] = [14, 1, 1, 1, 2, 2, 2, 2]
 
 
-cdef struct Tallies:
+cdef struct CountTables:
     Tally local[3][4]  # these forget fast, and so follow the gene or repeat in hand
     Tally framed[16][64]
     Tally source[16][2][16][16]
@@ -77,7 +77,7 @@ cdef struct Mixer:
     int mirrored_base
     int quick_gain, slow_gain
     bint failed
-    Tallies tallies
+    CountTables count_tables
 
 
 cdef inline void take_step(Mixer* mixer, i64 position, bint use_avx2) noexcept nogil:
@@ -87,7 +87,9 @@ cdef inline void take_step(Mixer* mixer, i64 position, bint use_avx2) noexcept n
     step_seeds(&mixer.seeds, copies, position, mixer.before, use_avx2)
     if position % HINT_STEP == 0:
         if not mixer.coder.decoding:
-            diagonal = hint_worth_giving(&mixer.hints, copies, position, mixer.seeds.first, use_avx2)
+            diagonal = hint_worth_giving(
+                &mixer.hints, copies, position, mixer.seeds.first, use_avx2
+            )
         diagonal = code_hint(
             &mixer.coder, &mixer.hints, position, lanes_in_use(copies, use_avx2) != 0, diagonal
         )
@@ -102,16 +104,16 @@ cdef inline void offer_votes(
     Mixer* mixer, const Votes* votes, int guess, Tally** used
 ) noexcept nogil:
     cdef Network* network = mixer.network
-    cdef u32 shares[4]
+    cdef u32 digit_votes[4]
     cdef u32 total = votes.of[0] + votes.of[1] + votes.of[2] + votes.of[3] + 1
     cdef int digit, weight = min(top_bit((total >> 12) + 1) * 3 >> 1, 7)
     for digit in range(4):
-        shares[digit] = votes.of[digit ^ guess]
-        put_logit(network, VOTES, digit, network.logs[(shares[digit] >> 5) + 32])
-    cdef int agreement = 8 * shares[0] // total
-    used[MAJORITY] = &mixer.tallies.majority[agreement][6 * shares[2] // total][
-        4 * max(shares[1], shares[3]) // total
-    ][shares[1] > shares[3]][weight][4 * guess + (mixer.context & 3)]
+        digit_votes[digit] = votes.of[digit ^ guess]
+        put_logit(network, VOTES, digit, network.logs[(digit_votes[digit] >> 5) + 32])
+    cdef int agreement = 8 * digit_votes[0] // total
+    used[MAJORITY] = &mixer.count_tables.majority[agreement][6 * digit_votes[2] // total][
+        4 * max(digit_votes[1], digit_votes[3]) // total
+    ][digit_votes[1] > digit_votes[3]][weight][4 * guess + (mixer.context & 3)]
     choose_row(network, 2, 1 + 8 * weight + agreement)
     put_feature(network, 5, network.logs[(total >> 12) + 1])
     put_feature(network, 6, network.logs[votes.active])
@@ -123,10 +125,10 @@ cdef inline void offer_best(Mixer* mixer, int lane, int table, Tally** used) noe
     cdef u16 misses = mixer.copies.misses.lane[lane], ahead = mixer.copies.ahead.lane[lane]
     cdef int hits = trailing_zeros(misses | 1 << 16), standing = score // 192
     cdef int in_phase = count_ones(misses & 0x4924)
-    used[SOURCE] = &mixer.tallies.source[standing][recent > 1][ahead & 15][
+    used[SOURCE] = &mixer.count_tables.source[standing][recent > 1][ahead & 15][
         4 * (misses & 3) + (mixer.context & 3)
     ]
-    used[CODON] = &mixer.tallies.codon[table][min(in_phase, 3)][
+    used[CODON] = &mixer.count_tables.codon[table][min(in_phase, 3)][
         min(count_ones(misses) - in_phase, 7)
     ][ahead & 3][mixer.context & 15]
     choose_row(
@@ -149,9 +151,9 @@ cdef inline void offer_contexts(Mixer* mixer, int table, int guess, Tally** used
     for base in range(4):
         put_logit(network, TABLES, base ^ guess, network.logs[(mixer.filter.sums[base] >> 17) + 1])
         prior.of[base] = (mixer.filter.sums[base] >> 23) + 1
-    used[LOCAL] = &mixer.tallies.local[mixer.filter.phase][mixer.context & 3]
+    used[LOCAL] = &mixer.count_tables.local[mixer.filter.phase][mixer.context & 3]
     used[LONG] = mixer.long_order + (mixer.context & low_bits(2 * mixer.order))
-    used[FRAMED] = &mixer.tallies.framed[table][mixer.context & 63]
+    used[FRAMED] = &mixer.count_tables.framed[table][mixer.context & 63]
     for model in range(LOCAL, VOTES):
         put_tally(network, model, used[model], &prior, guess)
     put_feature(network, 0, 512)
@@ -191,7 +193,7 @@ cdef inline int code_base(Mixer* mixer, int base, bint use_avx2) noexcept nogil:
             put_tally(network, model, used[model], &even, 0)
     else:
         memset(&network.inputs, 0, sizeof(network.inputs))
-        used[SOURCE] = used[MAJORITY] = used[CODON] = &mixer.tallies.unused
+        used[SOURCE] = used[MAJORITY] = used[CODON] = &mixer.count_tables.unused
         for model in range(2, 5):
             choose_row(network, model, 0)
     offer_contexts(mixer, table, guess, used)
@@ -234,7 +236,7 @@ cdef portable_kernel code_all_portable(Mixer* mixer) noexcept nogil:
 
 @cython.final
 @cython.internal
-cdef class Run:
+cdef class Workspace:
     cdef Mixer* mixer
     cdef Buffer own, network, filter, seeds, counts
 
@@ -269,26 +271,26 @@ cdef class Run:
 
 def encode(Span span, LiteralModel model, Buffer segments, size_t limit):
     """The payload, or None if it would take more than `limit` bytes."""
-    cdef Run run = Run()
+    cdef Workspace workspace = Workspace()
     cdef Buffer payload = Buffer()
-    run.mixer.hints.segment = <Segment*>segments.data
-    run.mixer.hints.end = <Segment*>(segments.data + segments.size)
+    workspace.mixer.hints.segment = <Segment*>segments.data
+    workspace.mixer.hints.end = <Segment*>(segments.data + segments.size)
     with nogil:
-        start_encoding(&run.mixer.coder, payload.room(limit), limit)
-        run.code(span, model)
-    if run.mixer.failed or finish_encoding(&run.mixer.coder) > limit:
+        start_encoding(&workspace.mixer.coder, payload.room(limit), limit)
+        workspace.code(span, model)
+    if workspace.mixer.failed or finish_encoding(&workspace.mixer.coder) > limit:
         return None
-    payload.size = run.mixer.coder.size
+    payload.size = workspace.mixer.coder.size
     return payload
 
 
 def decode(coded, Span span):
     """Fill a span that the window has just reserved."""
-    cdef Run run = Run()
+    cdef Workspace workspace = Workspace()
     cdef Buffer payload = as_buffer(coded)
     cdef LiteralModel model = LiteralModel()
     with nogil:
-        start_decoding(&run.mixer.coder, payload.data, payload.size)
-        run.code(span, model)
-    if run.mixer.failed:
+        start_decoding(&workspace.mixer.coder, payload.data, payload.size)
+        workspace.code(span, model)
+    if workspace.mixer.failed:
         raise ValueError("mixed bases end too soon, or point outside the window")

@@ -1,4 +1,4 @@
-"""Sixteen guesses at where the bases are being copied from, one in each lane.
+"""Sixteen copy (match) models: guesses at where the bases come from, one in each lane.
 
 A lane's score is a decaying sum of its hits and misses. Below zero the lane is free. Copies are
 taken up, mended after an indel and read ahead once every STEP bases.
@@ -20,7 +20,7 @@ cdef enum:
     TRANSITION = -38
     TRANSVERSION = -96
     TOP_SCORE = 2800
-    MOST_FLAWS = 40  # in the last 32 bases, of a copy that is taken up
+    MAX_PENALTY = 40  # for mismatches in the last 32 bases, of a copy that is taken up
     # So far back must a source lie for all that is read about it to be known.
     NEAREST_FORWARD = 16
     NEAREST_REVERSE = 72
@@ -57,7 +57,9 @@ cdef inline u32 lanes_in_use(const Copies* copies, bint use_avx2) noexcept nogil
 
 
 cdef inline int first_lowest(const Lanes* lanes, bint use_avx2) noexcept nogil:
-    return trailing_zeros(lanes_equal(<u16*>lanes.lane, lowest_lane(lanes.lane, use_avx2), use_avx2)) >> 1
+    return trailing_zeros(
+        lanes_equal(<u16*>lanes.lane, lowest_lane(lanes.lane, use_avx2), use_avx2)
+    ) >> 1
 
 
 cdef inline bint may_copy(const Copies* copies, i64 position, i64 diagonal) noexcept nogil:
@@ -99,7 +101,7 @@ cdef inline void consider(
     if not may_copy(copies, position, diagonal):
         return
     cdef u64 near = before ^ source_word(copies.bases, position + diagonal - 32)
-    if 2 * count_mismatches(near) + count_transversions(near) > MOST_FLAWS:
+    if 2 * count_mismatches(near) + count_transversions(near) > MAX_PENALTY:
         return
     cdef u64 far = word_at(copies.bases, position - 64) ^ source_word(
         copies.bases, position + diagonal - 64
@@ -117,7 +119,9 @@ cdef inline void consider(
     take_up(copies, diagonal, score, misses, False, use_avx2)
 
 
-cdef inline void mend(Copies* copies, int lane, i64 position, u64 before, bint use_avx2) noexcept nogil:
+cdef inline void mend(
+    Copies* copies, int lane, i64 position, u64 before, bint use_avx2
+) noexcept nogil:
     """Try the nearby diagonal on which most of the latest bases match. Short shifts go first."""
     cdef i64 diagonal = copies.diagonals[lane]
     cdef u64 around = source_word(copies.bases, position + diagonal - 16 - FARTHEST_SHIFT)

@@ -15,9 +15,9 @@ from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty
 from .copy_models cimport Copies, is_followed, lanes_in_use, may_copy
 
 cdef enum:
-    HINT_STEP = 16  # bases between chances for a hint
+    HINT_STEP = 16  # bases between the positions that may have a hint
     HINT_SCORE = 1200
-    LITERAL_FLAWS = 37  # in a word, at which a copy is worth nothing
+    LITERAL_PENALTY = 37  # in a word, at which a copy is worth nothing
     WORDS_COMPARED = 4
     LONGEST_LINK = 32  # of a gap or shift between the segments of one alignment
     NEAR_SHIFT = 1 << 12
@@ -25,7 +25,7 @@ cdef enum:
     NEAR_HORIZON = 32
     MISSED_HORIZON = 192
     FAR_HORIZON = 384
-    LEAST_SAVING = 56  # flaws
+    LEAST_SAVING = 56  # in mismatch penalty
 
 
 cdef struct Hints:
@@ -40,13 +40,15 @@ cdef struct Hints:
     const Segment* end
 
 
-cdef inline int flaws_ahead(
+cdef inline int penalty_ahead(
     const Copies* copies, i64 position, i64 diagonal, int words
 ) noexcept nogil:
-    cdef int flaws = 0, word
+    cdef int penalty = 0, word
     for word in range(words):
-        flaws += mismatch_penalty(difference_at(copies.bases, position + WORD_BASES * word, diagonal))
-    return flaws
+        penalty += mismatch_penalty(
+            difference_at(copies.bases, position + WORD_BASES * word, diagonal)
+        )
+    return penalty
 
 
 cdef inline i64 end_of_alignment(
@@ -74,14 +76,14 @@ cdef inline i64 hint_worth_giving(
     if source_position(position + diagonal) >= first_indexed:
         horizon = NEAR_HORIZON if position - segment.start < 2 * WORD_BASES else MISSED_HORIZON
     cdef int words = min((segment.end - position) // WORD_BASES, <i64>WORDS_COMPARED)
-    cdef int rival = LITERAL_FLAWS * words
+    cdef int rival = LITERAL_PENALTY * words
     cdef u32 lanes = lanes_in_use(copies, use_avx2)
     while lanes:
         other = copies.diagonals[trailing_zeros(lanes) >> 1]
-        rival = min(rival, flaws_ahead(copies, position, other, words))
+        rival = min(rival, penalty_ahead(copies, position, other, words))
         lanes &= lanes - 1
     cdef i64 length = end_of_alignment(segment, hints.end, position + horizon) - position
-    cdef i64 saving = (rival - flaws_ahead(copies, position, diagonal, words)) * length
+    cdef i64 saving = (rival - penalty_ahead(copies, position, diagonal, words)) * length
     return diagonal if saving > LEAST_SAVING * WORD_BASES * words else 0
 
 

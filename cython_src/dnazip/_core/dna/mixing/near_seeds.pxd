@@ -1,6 +1,6 @@
 """Find copies among the nearby bases as they are coded, which a decoder can do too.
 
-There are two kinds of seed, both the same on either strand. One has 20 bases and tells only purines
+There are two spaced seeds, both the same on either strand. One has 20 bases and tells only purines
 from pyrimidines. The other has 18, of which it ignores every third, where genes differ most.
 """
 
@@ -18,14 +18,14 @@ cdef enum:
     KINDS = 2
     DEEPEST = 16
     SEED_BASES = 20
-    # Up to so many bases every word is a seed, or every second; beyond, every fourth.
+    # Up to so many bases every k-mer is a seed, or every second; beyond, every fourth.
     DENSE_BASES = 3 << 20
     HALF_DENSE_BASES = 6 << 20
 
 
 cdef struct Waiting:
     u32* bucket
-    u32 entry  # twice the end of its word, counted from the first base indexed, plus its strand
+    u32 entry  # twice the end of its k-mer, counted from the first base indexed, plus its strand
 
 
 cdef struct NearSeeds:
@@ -47,25 +47,26 @@ cdef inline int open_seeds(NearSeeds* seeds, Buffer storage, i64 first, i64 end)
     cdef int sampling_bits = (end - first > DENSE_BASES) + (end - first > HALF_DENSE_BASES)
     cdef int size = top_bit((end - first >> sampling_bits) + 1024)
     seeds.first, seeds.sampling_bits = first, sampling_bits
-    seeds.bits[0], seeds.bits[1] = min(size - 1, 20 - sampling_bits), min(size + 1, 23 - sampling_bits)
+    seeds.bits[0] = min(size - 1, 20 - sampling_bits)
+    seeds.bits[1] = min(size + 1, 23 - sampling_bits)
     cdef size_t entries = depth_of(0) << seeds.bits[0]
     storage.append_zeros((entries + (depth_of(1) << seeds.bits[1])) * sizeof(u32))
     seeds.buckets[0], seeds.buckets[1] = <u32*>storage.data, <u32*>storage.data + entries
     return 0
 
 
-cdef inline void notice(NearSeeds* seeds, i64 end, u64 word) noexcept nogil:
-    """Of the word of SEED_BASES that ends there, and lies in the low bits."""
-    cdef u64 centre = word >> SEED_BASES - 2 & 5, mask, forward, reverse
+cdef inline void notice(NearSeeds* seeds, i64 end, u64 kmer) noexcept nogil:
+    """Of the k-mer of SEED_BASES that ends there, and lies in the low bits."""
+    cdef u64 centre = kmer >> SEED_BASES - 2 & 5, mask, forward, reverse
     if seeds.sampling_bits == 2 and centre != 4 or seeds.sampling_bits == 1 and centre in (0, 5):
         return
-    cdef u64 mirrored = reverse_complement(word) >> 64 - 2 * SEED_BASES
+    cdef u64 mirrored = reverse_complement(kmer) >> 64 - 2 * SEED_BASES
     cdef u32 key
     cdef u32* bucket
     cdef int kind
     for kind in range(KINDS):
         mask = 0x33CF3CF3CCULL if kind else 0x5555555555ULL
-        forward, reverse = word & mask, mirrored & mask
+        forward, reverse = kmer & mask, mirrored & mask
         key = key_of(min(forward, reverse))
         # The shortest tandem repeats would flood their bucket.
         if key != seeds.latest[kind][0] and key != seeds.latest[kind][1]:

@@ -2,7 +2,8 @@
 
     literals  pointer  gap event  gap event  ...  gap END  literals  pointer  ...
 
-A gap is a number of bases that match. An event is a substitution, an indel or the end.
+A gap is a number of bases that match, not an alignment's gap. An event is a substitution, an indel
+or the end. A pointer says where a copy's source starts.
 """
 
 from libc.string cimport memset

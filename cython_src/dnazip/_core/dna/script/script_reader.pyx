@@ -21,7 +21,7 @@ from dnazip._core.entropy.tables cimport (
     SYMBOLS, Table, Tables, read_extra, read_number, read_symbol,
 )
 from dnazip._core.sequence.diagonals cimport Extent, diagonal_to, extent_of, mirror, source_position
-from dnazip._core.sequence.packed cimport clear_after, copy_bases, whole_cells_size
+from dnazip._core.sequence.packed cimport clear_after, copy_bases, whole_bins_size
 from dnazip._core.sequence.window cimport Span
 
 from .script cimport (
@@ -188,7 +188,7 @@ cdef class ScriptPages:
 
     @property
     def literal_bytes(self):
-        return whole_cells_size(self.starts[self.count].literals)
+        return whole_bins_size(self.starts[self.count].literals)
 
     def page_at(self, i64 position):
         cdef i64 low = 0, high = self.count, middle
@@ -268,7 +268,7 @@ cdef class Script:
         """Fill a span that the window has just reserved."""
         if self.start or self.end != span.count or not self.steps.size:
             raise ValueError("an edit script does not fit its bases")
-        if literals.size != whole_cells_size(self.literal_count):
+        if literals.size != whole_bins_size(self.literal_count):
             raise ValueError("an edit script does not fit its literals")
         cdef const Step* step = <Step*>self.steps.data
         cdef const Step* last = self.last_step()

@@ -18,7 +18,7 @@ from dnazip._core.entropy.rans_state cimport (
 from dnazip._core.entropy.tables cimport SYMBOLS, Tables, Token, number_token, symbol_token
 from dnazip._core.sequence.diagonals cimport Segment, difference_at, is_reverse, source_position
 from dnazip._core.sequence.packed cimport (
-    WORD_BASES, clear_after, copy_bases, mismatch_flags, whole_cells_size,
+    WORD_BASES, clear_after, copy_bases, mismatch_flags, whole_bins_size,
 )
 from dnazip._core.sequence.window cimport Span
 
@@ -71,7 +71,7 @@ cdef class ScriptWriter:
         self.tokens = Buffer()
         self.literals = Buffer()
         self.pages = Buffer()
-        self.literals.room(whole_cells_size(span.count))
+        self.literals.room(whole_bins_size(span.count))
 
     cdef inline int put(self, Token token) except -1 nogil:
         (<Token*>self.tokens.extend(sizeof(Token)))[0] = token
@@ -197,7 +197,7 @@ cdef class ScriptWriter:
         if self.page_tokens():
             self.end_page()
         clear_after(self.literals.data, self.literal_count)
-        self.literals.size = whole_cells_size(self.literal_count)
+        self.literals.size = whole_bins_size(self.literal_count)
         return 0
 
     cdef Buffer code(self):
@@ -228,7 +228,7 @@ cdef class ScriptWriter:
 
 
 def write_script(Span span, Buffer segments):
-    """The coded script, and its literals padded with A to whole cells."""
+    """The coded script, and its literals padded with A to whole literal bins."""
     cdef ScriptWriter writer = ScriptWriter(span)
     cdef size_t index
     with nogil:

@@ -1,8 +1,11 @@
-"""Find earlier words that resemble a block's words, on either strand.
+"""Find earlier k-mers that resemble a block's k-mers, on either strand.
 
-A seed is a word of 32 bases seen through a symmetric mask. Where the mask keeps only whether a
-base is a purine, transitions, the commonest mutations, do not spoil the seed. Of a word and its
-reverse complement the lesser is hashed, so one look-up serves both strands.
+A spaced seed is a 32-mer seen through a symmetric mask. Where the mask keeps only whether a base
+is a purine (R) or a pyrimidine (Y), transitions, the commonest mutations, do not spoil the seed:
+
+    span 8, exact 4      ..ACGTTGCA..  and  ..GCGTTGTA..  are both  RYGTTGYR
+
+The canonical seed, the lesser of the two strands', is hashed, so one look-up serves both.
 """
 
 cimport cython
@@ -11,13 +14,14 @@ from dnazip._core.base.bits cimport i64, low_bits, prefetch, trailing_zeros, u8,
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
-
-from .packed cimport WORD_BASES, packed_size, reverse_complement, word_at
-from .seed_table cimport (
+from dnazip._core.sequence.packed cimport WORD_BASES, packed_size, reverse_complement, word_at
+from dnazip._core.sequence.seed_table cimport (
     LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, SeedTable, Table, bucket_of, store_entry,
 )
-from .seeds cimport MAX_SAMPLING_BITS, Hit, key_of, sampled_kmers
-from .window cimport Span
+from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS, key_of, sampled_kmers
+from dnazip._core.sequence.window cimport Span
+
+from .seed_index cimport Hit
 
 cdef enum:
     STRAND_FLAG = 1 << 15
@@ -29,14 +33,14 @@ cdef enum:
 
 cdef struct Seed:
     u32 position
-    u32 key
+    u32 key  # the hash, and the strand in the top bit
 
 
 cdef struct Batch:
     const Seed* seeds
     const Seed* end
     u32* hits
-    size_t filled  # words of `hits`
+    size_t filled  # u32 entries of `hits`
     i64 origin
     i64 reach
     bint storing
@@ -45,7 +49,7 @@ cdef struct Batch:
 cdef inline Seed* sample_seeds(
     const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed* seeds
 ) noexcept nogil:
-    cdef u64 flags, word, forward, reverse
+    cdef u64 flags, kmer, forward, reverse
     cdef u32 key, latest = 0, before = 0
     cdef i64 position
     while start < end:
@@ -55,8 +59,8 @@ cdef inline Seed* sample_seeds(
         while flags:
             position = start + (trailing_zeros(flags) >> 1)
             flags &= flags - 1
-            word = word_at(packed, position)
-            forward, reverse = word & mask, reverse_complement(word) & mask
+            kmer = word_at(packed, position)
+            forward, reverse = kmer & mask, reverse_complement(kmer) & mask
             key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
             seeds[0] = Seed(position, key)
             # The shortest tandem repeats would flood their bucket.
@@ -153,15 +157,16 @@ cdef class SeedIndex:
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef Buffer seeds = Buffer()
-        cdef i64 start = 0, end, words = count - WORD_BASES + 1
+        cdef i64 start = 0, end, kmers = count - WORD_BASES + 1
         cdef Seed* first
         with nogil:
             seeds.room(((count + count // 4) >> self.sampling_bits) * sizeof(Seed))
-            while start < words:
-                end = min(start + BATCH, words)
+            while start < kmers:
+                end = min(start + BATCH, kmers)
                 first = <Seed*>seeds.room(BATCH * sizeof(Seed))
                 seeds.size += sizeof(Seed) * (
-                    sample_seeds(packed.data, start, end, self.mask, self.sampling_bits, first) - first
+                    sample_seeds(packed.data, start, end, self.mask, self.sampling_bits, first)
+                    - first
                 )
                 start = end
             seeds.resize(seeds.size)
@@ -170,7 +175,7 @@ cdef class SeedIndex:
     def insert_all(self, Span reference):
         """Add the seeds of bases that start the window, and look for none."""
         cdef Buffer storage = Buffer()
-        cdef i64 start = 0, end, words = reference.count - WORD_BASES + 1
+        cdef i64 start = 0, end, kmers = reference.count - WORD_BASES + 1
         cdef Seed* seeds = <Seed*>storage.room(BATCH * sizeof(Seed))
         cdef Seed* last
         cdef Line* bucket
@@ -178,9 +183,11 @@ cdef class SeedIndex:
         self.seeds.make_room(2 * reference.count >> self.sampling_bits)
         cdef Table table = self.seeds.table
         with nogil:
-            while start < words:
-                end = min(start + BATCH, words)
-                last = sample_seeds(reference.bases, start, end, self.mask, self.sampling_bits, seeds)
+            while start < kmers:
+                end = min(start + BATCH, kmers)
+                last = sample_seeds(
+                    reference.bases, start, end, self.mask, self.sampling_bits, seeds
+                )
                 for seed in seeds[:last - seeds]:
                     prefetch(bucket_of(table, seed.key))
                 for seed in seeds[:last - seeds]:
