@@ -7,6 +7,8 @@ from dnazip._core.base import cpu
 from dnazip._core.base.buffer import reuse_freed_memory
 from support.synthetic import fasta, genome
 
+pytest.register_assert_rewrite("support.damage")
+
 # As the command does. It saves time, and shows up a kernel that counts on fresh memory being zero.
 reuse_freed_memory()
 

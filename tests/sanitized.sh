@@ -18,13 +18,12 @@ DNAZIP_CFLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all" \
 venv/bin/pip install --quiet --no-compile ./*.whl
 
 if [ $# = 0 ]; then
-    # Left out are those whose time goes to Python or to sheer size.
-    slow='specification or follow_the_format or corollaries or example_3 or theorem_5_2'
-    slow+=' or restored and large or threads_do_not or cause_is_found or noise_does_not_grow'
-    set -- -k "not ($slow or knotted_reads_come)" \
-        tests/test_{best,coders,consensus,dna,fuzzing,golden,names,offline,qualities}.py \
-        tests/test_{second_stages,suffix_arrays,transforms}.py \
-        tests/test_regions.py::test_{many_pages_a_small_window_and_little_memory,every_method_gives_regions}
+    set -- -m 'not slow' tests/{algorithms,coders,format} \
+        --ignore=tests/algorithms/test_augmented_tree.py \
+        --ignore=tests/coders/test_{bwt,offline}_archives.py \
+        --ignore=tests/format/test_interface.py \
+        tests/seeking/test_irregular_records.py \
+        tests/seeking/test_regions.py::test_{many_pages_a_small_window_and_little_memory,every_method_gives_regions}
 fi
 LD_PRELOAD="$(gcc -print-file-name=libasan.so) $(gcc -print-file-name=libstdc++.so.6)" \
     ASAN_OPTIONS=detect_leaks=0:malloc_context_size=0 OPENBLAS_NUM_THREADS=1 \

@@ -168,6 +168,7 @@ FAMILIES = {
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_corollaries_4_5_and_5_9_and_6_6(family):
     for text in map(FAMILIES[family], (1000, 30_000, 1_000_000)):
         column, h = column_of(text), max(len(set(text)), 2)
@@ -195,6 +196,7 @@ def test_examples_1_and_2_cost_the_plain_stages_a_constant_for_each_symbol(famil
     assert bits_under(improved) <= BOUNDS[improved] * least
 
 
+@pytest.mark.slow
 def test_theorem_5_2_defeats_dc_but_not_its_escapes():
     def grown(measure):
         return growth(lambda n: theorem_5_2(20, n << 2), measure)
@@ -204,6 +206,7 @@ def test_theorem_5_2_defeats_dc_but_not_its_escapes():
     assert grown(lambda text: coded_bits(column_of(text), "dc_esc")) <= 2.94 * least
 
 
+@pytest.mark.slow
 def test_example_3_defeats_if_rle_but_not_its_escapes():
     def grown(measure):
         return growth(lambda n: example_3(20, n), measure)

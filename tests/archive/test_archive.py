@@ -12,6 +12,7 @@ from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Source
 from plain_decoder import decode_archive
+from support.damage import assert_decoders_refuse_nonsense
 from support.synthetic import archive_of, bases, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(4000), b"acgtNNRYuu" * 3) + b"; the end \n"
@@ -87,7 +88,7 @@ def test_an_unknown_number_says_to_upgrade(unknown):
 
 
 @pytest.mark.usefixtures("_either_backend")
-def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
+def test_nonsense_under_valid_checksums_is_refused_by_the_decoders():
     generator = random.Random(0)
 
     def change(kind, counts, arrays):
@@ -101,12 +102,7 @@ def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
             )
         return kind, counts
 
-    assert rebuilt(ARCHIVE, lambda kind, counts, _: (kind, counts)) == ARCHIVE
-    for _ in range(1500):
-        restored = CONTENT
-        with contextlib.suppress(dnazip.ArchiveError):
-            restored = dnazip.decompress(rebuilt(ARCHIVE, change), threads=1)
-        assert restored == CONTENT
+    assert_decoders_refuse_nonsense(ARCHIVE, CONTENT, change, rounds=1500, least=0.85)
 
 
 def test_sizes_have_64_bits():

@@ -10,12 +10,10 @@ import pytest
 
 import dnazip
 from dnazip.archive.write.settings import METHODS, checked_settings
-from support.sequencer import fastq, shotgun
-from support.synthetic import archive_of, bases, fasta, genome, rebuilt
+from support.damage import GENOME, READS, assert_decoders_refuse_nonsense, damaged_copies
+from support.synthetic import archive_of, bases, fasta, rebuilt
 
 MIB = 1 << 20
-GENOME = fasta(genome(1500), genome(400, 1).lower() + b"NNN")
-READS = fastq(shotgun(genome(400), 14, 60, errors=0.02))
 PROTEIN = fasta(*[bases(150, seed % 2, b"ACDEFGHIKLMNPQRSTVWY") for seed in range(6)])
 SMALL = {
     **{method: (GENOME, {"method": method}) for method in METHODS},
@@ -24,12 +22,6 @@ SMALL = {
     "best reads": (READS, {"level": 9}),
     "protein": (PROTEIN, {}),
 }
-
-
-def damaged_copies(archive):
-    yield from (archive[:size] for size in range(len(archive)))
-    for at in range(len(archive)):
-        yield archive[:at] + bytes([archive[at] ^ 1 << at % 8]) + archive[at + 1 :]
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -54,16 +46,15 @@ def test_no_decoder_trusts_what_has_a_valid_checksum(name):
         arrays[array] = arrays[array]._replace(payload=payload)
         return kind, counts
 
-    for _ in range(60 if "best" in name else 300):
-        restored, damaged = content, rebuilt(archive, change)
-        with contextlib.suppress(dnazip.ArchiveError):
-            restored = dnazip.decompress(damaged, threads=1)
+    def fetch(damaged):
         with (
             contextlib.suppress(dnazip.ArchiveError),
             dnazip.FastaFile(io.BytesIO(damaged)) as opened,
         ):
             opened.fetch(opened.references[-1], 10, 900)
-        assert restored == content
+
+    rounds = 60 if "best" in name else 300
+    assert_decoders_refuse_nonsense(archive, content, change, rounds, least=0.7, also=fetch)
 
 
 def test_an_archive_that_asks_too_much_is_refused_with_the_option(run, tmp_path):

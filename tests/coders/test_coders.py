@@ -58,6 +58,7 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
 
 @pytest.mark.parametrize("coder", GENERAL_CODERS)
 @pytest.mark.parametrize("name", ARRAYS)
+@pytest.mark.slow
 def test_round_trip_here_and_by_the_specification(coder, name):
     array = short_for_slow(coder, ARRAYS[name])
     coded = encode_with(coder, array, LEVELS[5])
@@ -86,6 +87,7 @@ def test_the_smallest_wins(name):
 
 
 @pytest.mark.parametrize("level", [1, 5, 8])
+@pytest.mark.slow
 def test_noise_does_not_grow(level):
     noise = random.Random(level).randbytes(300_000)
     assert len(encode_array(noise, LEVELS[level]).payload) == len(noise)
@@ -100,6 +102,7 @@ def test_a_choice_from_a_sample_still_finds_distant_repeats():
 def test_a_damaged_payload_gives_an_error_or_the_stated_size(coder):
     generator = random.Random(coder)
     coded = encode_with(coder, short_for_slow(coder, ARRAYS["runs"]), LEVELS[5])
+    refused = 0
     for _ in range(200):
         payload = bytearray(coded.payload)
         payload[generator.randrange(len(payload))] = generator.randrange(256)
@@ -107,5 +110,7 @@ def test_a_damaged_payload_gives_an_error_or_the_stated_size(coder):
         try:
             size = len(decode_array(coded._replace(payload=payload)))
         except ValueError:
+            refused += 1
             continue
         assert size == coded.size
+    assert refused >= 70

@@ -1,6 +1,5 @@
 """Reads that overlap are paid for once, with a pointer each."""
 
-import contextlib
 import math
 import random
 
@@ -8,10 +7,11 @@ import pytest
 
 import dnazip
 from plain_decoder import decode_archive
+from support.damage import assert_decoders_refuse_nonsense
+from support.repeats import ADAPTER, knotted_reads
 from support.sequencer import (
     Read,
     fastq,
-    fragments,
     interleaved,
     mate_pairs,
     named,
@@ -21,16 +21,13 @@ from support.sequencer import (
 from support.synthetic import (
     archive_of,
     bases,
-    genome,
     mutated,
-    rebuilt,
     reverse_complement,
     stored_size,
 )
 
 SOURCE = bases(20_000)
 POINTER_BITS = math.log2(2 * len(SOURCE))
-ADAPTER = bases(60, 99)
 
 
 def base_bits(reads, **options):
@@ -91,22 +88,9 @@ def test_an_n_is_no_mismatch():
     assert base_bits(reads[:2000] + with_n[2000:]) < 1.03 * base_bits(reads)
 
 
-def knotted_reads(seed):
-    """From tandem repeats and hairpins, in which a walk comes by a position more than once."""
-    generator, source = random.Random(seed), genome(1500, seed)
-    for number in range(8):
-        unit = bases(generator.randrange(1, 40), seed + number)
-        source += mutated(unit * generator.randrange(2, 20), 0.02, number)
-        source += reverse_complement(source[-generator.randrange(20, 200) :])
-    pieces = fragments(source, 500, [1, 13, 14, 20, 31, 32, *range(40, 200, 9), 700], seed)
-    noisy = [
-        mutated(piece, 0.03, n, 0.008) + ADAPTER[: n % 3 * 20] for n, piece in enumerate(pieces)
-    ]
-    return interleaved(named(noisy[::2]), named(noisy[1::2], mate=2))
-
-
 @pytest.mark.parametrize("window_bits", [12, 30], ids=["often emptied", "never emptied"])
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_knotted_reads_come_back(seed, window_bits):
     # Varied qualities would take most of the plain decoder's time.
     content = fastq(Read(name, each, b"F" * len(each)) for name, each, _ in knotted_reads(seed))
@@ -116,7 +100,7 @@ def test_knotted_reads_come_back(seed, window_bits):
 
 
 @pytest.mark.usefixtures("_either_backend")
-def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
+def test_nonsense_under_valid_checksums_is_refused_by_the_decoders():
     generator, content = random.Random(0), fastq(knotted_reads(0)[:200])
     archive = archive_of(content, block_bytes=12_000)
 
@@ -128,8 +112,4 @@ def test_nonsense_under_valid_checksums_is_never_restored_wrongly():
         arrays[array] = arrays[array]._replace(payload=payload)
         return kind, counts
 
-    for _ in range(300):
-        restored = content
-        with contextlib.suppress(dnazip.ArchiveError):
-            restored = dnazip.decompress(rebuilt(archive, change), threads=1)
-        assert restored == content
+    assert_decoders_refuse_nonsense(archive, content, change, rounds=300, least=0.9)

@@ -1,7 +1,6 @@
 """Level 9, and the coder for protein."""
 
 import io
-import random
 
 import pytest
 
@@ -12,6 +11,7 @@ from dnazip.coders.levels import LEVELS
 from dnazip.coders.table import encode_with
 from plain_decoder import decode_archive
 from plain_decoder.container import decode_array as decode_plainly
+from support.repeats import REPETITIVE, RESIDUES, homologue
 from support.sequencer import fastq, shotgun, wandering_qualities
 from support.synthetic import (
     archive_of,
@@ -21,26 +21,10 @@ from support.synthetic import (
     genome,
     mutated,
     prose,
-    reverse_complement,
-)
-
-RESIDUES = b"ACDEFGHIKLMNPQRSTVWY"
-FAMILY = bases(300, 5)
-REPETITIVE = genome(3000) + b"".join(
-    bases(20, seed) + (reverse_complement if seed % 3 else bytes)(mutated(FAMILY, 0.15, seed, 0.02))
-    for seed in range(25)
 )
 
 
-def homologue(protein, seed, rate=0.3):
-    generator, copy = random.Random(seed), bytearray(protein)
-    for _ in range(int(rate * len(copy))):
-        copy[generator.randrange(len(copy))] = generator.choice(RESIDUES)
-    at = generator.randrange(len(copy))
-    copy[at : at + generator.randrange(6)] = bases(generator.randrange(6), seed, RESIDUES)
-    return bytes(copy)
-
-
+@pytest.mark.slow
 def test_mixed_bases_follow_the_format():
     content = fasta(REPETITIVE)
     archive = archive_of(content, 9, block_bytes=6000)
@@ -49,6 +33,7 @@ def test_mixed_bases_follow_the_format():
 
 
 @pytest.mark.parametrize("highest", [38, 73])
+@pytest.mark.slow
 def test_mixed_qualities_follow_the_format(highest):
     reads = [
         read._replace(qualities=wandering_qualities(50, number, highest=highest))

@@ -51,6 +51,7 @@ def bits_per_quality(reads, level=5):
 
 @pytest.mark.parametrize("level", [1, 5])
 @pytest.mark.parametrize("cause", CAUSES)
+@pytest.mark.slow
 def test_the_cause_is_found(cause, level):
     reads = list(with_qualities(unrelated(1500), CAUSES[cause]))
     assert 1 < bits_per_quality(reads, level) < 1.12
@@ -58,6 +59,7 @@ def test_the_cause_is_found(cause, level):
 
 @pytest.mark.usefixtures("_either_backend")
 @pytest.mark.parametrize("cause", CAUSES)
+@pytest.mark.slow
 def test_features_follow_the_specification(cause):
     content = fastq(with_qualities(unrelated(200), CAUSES[cause]))
     assert decode_archive(archive_of(content)) == content

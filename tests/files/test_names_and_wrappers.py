@@ -11,11 +11,11 @@ import pysam
 import pytest
 
 import dnazip
-from cli.test_import import PAIRS, write_reads
 from dnazip import zstd
 from dnazip.files.wrappers import MOST_WRAPPERS
-from files.test_wrappers import CONTENT, WRAPPERS, bgzf, bgzf_block, stored
+from support.sam import PAIRS, write_reads
 from support.synthetic import archive_of_anything, bases, fasta
+from support.wrappers import CONTENT, WRAPPERS, bgzf, bgzf_block, stored
 
 UNWRAPPERS = {
     ".gz": gzip.decompress,

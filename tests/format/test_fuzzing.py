@@ -1,11 +1,11 @@
 import random
-from pathlib import Path
 
 import pytest
 
 from fuzzing import targets
+from support.project import TESTS
 
-FOUND = sorted((Path(__file__).parents[1] / "fuzzing/found").glob("*-*"))
+FOUND = sorted((TESTS / "fuzzing/found").glob("*-*"))
 
 
 @pytest.mark.parametrize("name", targets.TARGETS)

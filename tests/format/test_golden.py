@@ -16,8 +16,12 @@ from plain_decoder import decode_archive
 READABLE, REJECTED = listed("readable"), listed("rejected")
 
 
+def slow_if_large(name):
+    return pytest.param(name, marks=[pytest.mark.slow] if name.startswith("large") else [])
+
+
 @pytest.mark.usefixtures("_either_backend")
-@pytest.mark.parametrize("name", READABLE)
+@pytest.mark.parametrize("name", [slow_if_large(name) for name in READABLE])
 def test_it_is_restored(name):
     path = path_of("readable", name)
     files = [io.BytesIO() for _ in dnazip.info(path).files or [name]]
@@ -26,6 +30,7 @@ def test_it_is_restored(name):
 
 
 @pytest.mark.parametrize("name", [name for name in READABLE if not name.startswith("large")])
+@pytest.mark.slow
 def test_the_specification_gives_the_same(name):
     bases = re.sub(rb">.*|[^ACGT]", b"", REFERENCE.read_bytes().upper())
     content = decode_archive(path_of("readable", name).read_bytes(), bases)

@@ -7,7 +7,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["dnazip"]):
-    from dnazip.archive import reader, writer  # noqa: F401
+    from dnazip.archive.read import reader  # noqa: F401
+    from dnazip.archive.write import writer  # noqa: F401
     from dnazip.bio import fasta_file  # noqa: F401
     from dnazip.seeking import salvage  # noqa: F401
     from fuzzing.targets import TARGETS, run

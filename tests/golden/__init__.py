@@ -1,9 +1,10 @@
 """Archives that every dnazip must read, and some that it must reject. None is ever made again."""
 
 import csv
-from pathlib import Path
 
-FOLDER = Path(__file__).parent
+from support.project import TESTS
+
+FOLDER = TESTS / "golden"
 REFERENCE = FOLDER / "reference.fa"
 
 

@@ -3,9 +3,6 @@
 from itertools import cycle
 from unittest.mock import patch
 
-from coders import test_names
-from coders.test_consensus import knotted_reads
-from coders.test_level9_and_protein import REPETITIVE, RESIDUES, homologue
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
 from dnazip.coders import qualities
@@ -14,7 +11,8 @@ from dnazip.coders.levels import LEVELS
 from dnazip.coders.quality_search import Term
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from records import test_fasta, test_fastq
+from support import read_names, untidy_fasta, untidy_fastq
+from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, shotgun
 from support.synthetic import (
     alternating_classes,
@@ -74,8 +72,8 @@ def _of_fasta():
     yield "genome", made(fasta(genome(40_000)), block_bytes=25_000)
     yield "pages", made(fasta(genes(5000) + mutated(genes(1000) * 6, 0.2, indels=0.002)))
     yield "window", made(fasta(mutated(SOURCE[:700] * 9, 0.03)), block_bytes=900, window_bits=10)
-    oddities = [content[:1200] for content in test_fasta.ODDITIES.values()]
-    twins = [content[:200] + content[-200:] for content, _ in test_fasta.TWINS.values()]
+    oddities = [content[:1200] for content in untidy_fasta.ODDITIES.values()]
+    twins = [content[:200] + content[-200:] for content, _ in untidy_fasta.TWINS.values()]
     yield "untidy-fasta", joined([made(b"".join(twins), block_bytes=3000), *map(made, oddities)])
     yield "long-title", made(b">" + prose(300).replace(b"\n", b"") + b"\nACGT", block_bytes=100)
     yield (
@@ -86,15 +84,15 @@ def _of_fasta():
 
 
 def _of_fastq():
-    twins = [content[:3000].rpartition(b"@M07")[0] for content, _ in test_fastq.TWINS.values()]
-    yield "untidy-fastq", joined([made(b"".join(twins)), made(test_fastq.BOM + twins[0][:-9])])
+    twins = [content[:3000].rpartition(b"@M07")[0] for content, _ in untidy_fastq.TWINS.values()]
+    yield "untidy-fastq", joined([made(b"".join(twins)), made(untidy_fastq.BOM + twins[0][:-9])])
     knotted = fastq(with_plain_qualities(knotted_reads(0)[:260]))
     yield "reads", made(knotted, block_bytes=20_000)
     yield "reads-in-runs", made(knotted[:30_000], block_bytes=4000, window_bits=12, group_blocks=2)
     yield "reads-thesis", made(fastq(shotgun(SOURCE, 9)), thesis_coders=True)
     yield "reads-fast", made(fastq(shotgun(SOURCE, 20)), level=1)
     yield "long-reads", made(fastq(shotgun(SOURCE, 4, 1200, errors=0.03, indels=0.01)))
-    named = [read for style in test_names.STYLES for read in test_names.reads_named(style)[:25]]
+    named = [read for style in read_names.STYLES for read in read_names.reads_named(style)[:25]]
     yield "names", made(fastq(named))
     yield "qualities", joined(with_features(range(first, 21, 3)) for first in range(3))
 

@@ -6,15 +6,14 @@ import shlex
 import subprocess
 import sys
 from functools import cache
-from pathlib import Path
 
 import pytest
 
 import dnazip
+from support.project import ROOT
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import bases, fasta, genome, mutated, paired_archive_of
 
-ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import pytest
 
 import dnazip
+from support.project import ROOT
 from support.sequencer import fastq, mate_pairs, shotgun
 from support.synthetic import fasta, genome
 
 pytest.importorskip("snakemake")
 pytestmark = pytest.mark.timeout(600)
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "examples/snakemake"
+EXAMPLE = ROOT / "examples/snakemake"
 # Stands in for a scheduler: it notes what the job asks for, starts it, and prints its id.
 SUBMIT = """#!/bin/sh
 echo "$1 $2" >> submitted

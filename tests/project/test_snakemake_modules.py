@@ -11,8 +11,9 @@ from pathlib import Path
 import pytest
 
 from dnazip.files import bgzf
+from support.project import ROOT
 
-EXAMPLE = Path(__file__).resolve().parents[2] / "examples/snakemake"
+EXAMPLE = ROOT / "examples/snakemake"
 sys.path.append(str(EXAMPLE))
 
 from check_archive import difference  # noqa: E402

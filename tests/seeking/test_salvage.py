@@ -3,9 +3,9 @@ import io
 import pytest
 
 import dnazip
-from archive.test_faults import GENOME, READS, damaged_copies
 from dnazip.files.positional import Positional
 from dnazip.seeking.directory import Directory
+from support.damage import GENOME, READS, damaged_copies
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import archive_of, bases, fasta, genome, paired_archive_of
 
