@@ -18,14 +18,14 @@ from dnazip.coders.table import encode_with
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
 _SORTED_SAMPLE = 64 * KIB
-# The start of a run is seldom like the rest, so the search is repeated, ever less often.
+# The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
 
 
 class Plan(NamedTuple):
     alphabet: bytes
-    terms: list[Term]
+    layout: list[Term]
 
 
 class QualityEncoder:
@@ -40,10 +40,10 @@ class QualityEncoder:
         self._idle_workspaces: list[Buffer] = []
 
     def plan(
-        self, qualities: Buffer, alphabet: bytes, sides: Callable[[], SideInformation]
+        self, qualities: Buffer, alphabet: bytes, side_info: Callable[[], SideInformation]
     ) -> Plan:
         self._blocks += 1
-        # Terms count in ranks, so a new value shifts their meaning.
+        # A layout counts in ranks, so a new value shifts its meaning.
         stale = not set(alphabet) <= set(self._plan.alphabet)
         if self._blocks == self._review:
             self._review *= _REVIEW_GROWTH
@@ -51,20 +51,20 @@ class QualityEncoder:
         if stale or len(qualities) > 4 * self._searched_size:
             modelling = self._level.modelling
             alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
-            sample = Sample(Walk(qualities, alphabet, sides()), modelling.sample)
+            sample = Sample(Walk(qualities, alphabet, side_info()), modelling.sample)
             self._plan = Plan(alphabet, search_terms(sample, modelling.contexts, modelling.rounds))
             self._searched_size = len(qualities)
         return self._plan
 
-    def encode(self, qualities: Buffer, sides: SideInformation, plan: Plan) -> Coded:
+    def encode(self, qualities: Buffer, side_info: SideInformation, plan: Plan) -> Coded:
         modelling = self._level.modelling
-        walk = Walk(qualities, plan.alphabet, sides)
+        walk = Walk(qualities, plan.alphabet, side_info)
         try:
             workspace = self._idle_workspaces.pop()
         except IndexError:
             workspace = Buffer()
         payload = quality_writer.encode(
-            walk, plan.terms, modelling.tables, modelling.passes, workspace
+            walk, plan.layout, modelling.tables, modelling.passes, workspace
         )
         self._idle_workspaces.append(workspace)
         coded = Coded(QUALITIES, len(qualities), payload)
@@ -74,7 +74,7 @@ class QualityEncoder:
             from dnazip._core.qualities import quality_mixer
 
             if mixed := quality_mixer.encode(
-                qualities, plan.alphabet, sides, len(coded.payload) - 1
+                qualities, plan.alphabet, side_info, len(coded.payload) - 1
             ):
                 return Coded(MIXED_QUALITIES, len(qualities), mixed)
         return coded

@@ -1,11 +1,11 @@
-"""Search a sample of qualities for the features that make the best context."""
+"""Search a sample of qualities for a context layout: which features, quantised how finely."""
 
 from collections.abc import Iterator, Sequence
 from math import prod
 from typing import NamedTuple
 
 from dnazip._core.qualities.quality_sample import Sample
-from dnazip._core.qualities.quality_walk import CONTEXT_LIMIT, FEATURE_COUNT, TERM_LIMIT
+from dnazip._core.qualities.quality_walk import CONTEXT_LIMIT, FEATURE_COUNT, LAYOUT_FEATURE_LIMIT
 
 _LEVELS = (2, 3, 4, 6, 10, 16)
 _MOST_EXACT_LEVELS = 320
@@ -27,75 +27,81 @@ class Term(NamedTuple):
         return self.cap + len(self.edges) + 1
 
 
-def _ladder(sample: Sample, feature: int) -> list[Term]:
-    """The terms for a feature, from one level to the finest."""
+def _quantisers_of(sample: Sample, feature: int) -> list[Term]:
+    """The ways to quantise a feature, from one level to the finest."""
     highest, edges = sample.survey(feature)
-    ladder = [Term(feature, 0, ())]
-    ladder += [
+    quantisers = [Term(feature, 0, ())]
+    quantisers += [
         Term(feature, 0, tuple(sorted(edges[: levels - 1])))
         for levels in _LEVELS
         if levels <= min(highest, len(edges) + 1)
     ]
     if edges and highest < _MOST_EXACT_LEVELS:
-        ladder.append(Term(feature, highest, ()))
-    return ladder
+        quantisers.append(Term(feature, highest, ()))
+    return quantisers
 
 
 class _Search:
     def __init__(self, sample: Sample, most_contexts: int) -> None:
         self._sample = sample
         self._most_contexts = min(most_contexts, CONTEXT_LIMIT)
-        self._ladders = [_ladder(sample, feature) for feature in range(FEATURE_COUNT)]
-        self._chosen = [ladder[0] for ladder in self._ladders]
-        self.terms: list[Term] = []  # those of the chosen that tell anything
-        self._bits = sample.price(self.terms)
+        self._quantisers = [_quantisers_of(sample, feature) for feature in range(FEATURE_COUNT)]
+        self._chosen = [quantisers[0] for quantisers in self._quantisers]
+        self.layout: list[Term] = []  # those of the chosen that tell anything
+        self._bits = sample.price(self.layout)
         self._savings: dict[Term, int] = {}  # when each was last tried
 
     def _moves(self) -> Iterator[Term]:
-        """A rung down or up, and to the top, where some features only show their worth."""
-        for ladder, term in zip(self._ladders, self._chosen, strict=True):
-            rung = ladder.index(term)
-            for other in sorted({rung - 1, rung + 1, len(ladder) - 1}):
-                if 0 <= other < len(ladder) and other != rung:
-                    yield ladder[other]
+        """A step coarser or finer, and to the finest, where some features only show their worth."""
+        for quantisers, quantised in zip(self._quantisers, self._chosen, strict=True):
+            index = quantisers.index(quantised)
+            for other in sorted({index - 1, index + 1, len(quantisers) - 1}):
+                if 0 <= other < len(quantisers) and other != index:
+                    yield quantisers[other]
 
-    def _toll(self, term: Term, rate: int) -> int:
-        """What a move must save: a share of the bits for each doubling of the contexts."""
-        doublings = _sixteenths_log2(term.levels) - _sixteenths_log2(
-            self._chosen[term.feature].levels
+    def _penalty(self, quantised: Term, rate: int) -> int:
+        """The complexity penalty: 1/rate of the bits for each doubling of the contexts."""
+        doublings = _sixteenths_log2(quantised.levels) - _sixteenths_log2(
+            self._chosen[quantised.feature].levels
         )
         return self._bits * doublings // (16 * rate)
 
-    def _try(self, term: Term) -> int | None:
+    def _try(self, quantised: Term) -> int | None:
         """The bits that a move saves, if it is allowed."""
-        terms = [each for each in self.terms if each.feature != term.feature]
-        terms += [term] * (term.levels > 1)
-        if len(terms) > TERM_LIMIT or prod(each.levels for each in terms) > self._most_contexts:
+        layout = [each for each in self.layout if each.feature != quantised.feature]
+        layout += [quantised] * (quantised.levels > 1)
+        if (
+            len(layout) > LAYOUT_FEATURE_LIMIT
+            or prod(each.levels for each in layout) > self._most_contexts
+        ):
             return None
-        self._savings[term] = self._bits - self._sample.price(terms)
-        return self._savings[term]
+        self._savings[quantised] = self._bits - self._sample.price(layout)
+        return self._savings[quantised]
 
     def improve(self, rate: int) -> bool:
-        """Make the best move that pays its toll. Moves are tried in order of what they last saved,
-        and only while that could win, since a move seldom gains from others being made."""
-        tolls = {term: self._toll(term, rate) for term in self._moves()}
-        hopes = {term: self._savings.get(term, self._bits) - toll for term, toll in tolls.items()}
+        """Make the best move that pays its penalty. Moves are tried in order of what they last
+        saved, and only while that could win, since a move seldom gains from others being made."""
+        penalties = {quantised: self._penalty(quantised, rate) for quantised in self._moves()}
+        hopes = {
+            quantised: self._savings.get(quantised, self._bits) - penalty
+            for quantised, penalty in penalties.items()
+        }
         best, profit = None, 0
-        for term in sorted(hopes, key=hopes.__getitem__, reverse=True):
-            if hopes[term] <= profit:
+        for quantised in sorted(hopes, key=hopes.__getitem__, reverse=True):
+            if hopes[quantised] <= profit:
                 break
-            saving = self._try(term)
-            if saving is not None and saving - tolls[term] > profit:
-                best, profit = term, saving - tolls[term]
+            saving = self._try(quantised)
+            if saving is not None and saving - penalties[quantised] > profit:
+                best, profit = quantised, saving - penalties[quantised]
         if best is None:
             return False
         saving = self._savings[best]
-        for term in self._ladders[best.feature]:
-            if term in self._savings:
-                self._savings[term] -= saving
+        for quantised in self._quantisers[best.feature]:
+            if quantised in self._savings:
+                self._savings[quantised] -= saving
         self._savings[self._chosen[best.feature]] = -saving
         self._chosen[best.feature] = best
-        self.terms = [term for term in self._chosen if term.levels > 1]
+        self.layout = [quantised for quantised in self._chosen if quantised.levels > 1]
         self._bits -= saving
         return True
 
@@ -104,9 +110,9 @@ class _Search:
 
 
 def search_terms(sample: Sample, most_contexts: int, rounds: Sequence[Sequence[int]]) -> list[Term]:
-    """The toll falls step by step, so that contexts go first to what saves most for each.
+    """The penalty falls step by step, so that contexts go first to what saves most for each.
 
-    A round lists tolls as the parts in which one is to be saved, and tries every move afresh.
+    A round lists penalties by their rates, and tries every move afresh.
     """
     search = _Search(sample, most_contexts)
     for rates in rounds:
@@ -114,4 +120,4 @@ def search_terms(sample: Sample, most_contexts: int, rounds: Sequence[Sequence[i
         for rate in rates:
             while search.improve(rate):
                 pass
-    return sorted(search.terms, key=lambda term: -term.levels)
+    return sorted(search.layout, key=lambda quantised: -quantised.levels)

@@ -12,102 +12,104 @@ STOP = 4
 
 
 @dataclass
-class Piece:
+class Contig:
     start: int
     end: int
-    passes: int = 0
+    coverage: int = 0
     links: list = field(default_factory=lambda: [None, None])
 
 
 @dataclass
-class Spot:
+class SiteCounts:
     check: int = 0
-    passes: int = 0
+    coverage: int = 0
     events: int = 0
     latest: int = 0
 
     def class_(self):
         if not self.events:
-            return (log2(self.passes + 1) + 1) // 2
-        return 5 + min(log2((self.passes + 1) * 3 // (2 * self.events)), 6)
+            return (log2(self.coverage + 1) + 1) // 2
+        return 5 + min(log2((self.coverage + 1) * 3 // (2 * self.events)), 6)
 
     def count(self, event):
-        if self.passes == 254:
-            self.passes, self.events = 127, self.events // 2
-        self.passes, self.events = self.passes + 1, self.events + event
+        if self.coverage == 254:
+            self.coverage, self.events = 127, self.events // 2
+        self.coverage, self.events = self.coverage + 1, self.events + event
 
 
-def ahead(place, count):
-    return place + 2 * count * (-1 if place % 2 else 1)
+def ahead(oriented, count):
+    return oriented + 2 * count * (-1 if oriented % 2 else 1)
 
 
-def wear(passes):
-    return min(log2(passes + 1), 3)
+def coverage_bucket(coverage):
+    return min(log2(coverage + 1), 3)
 
 
 class Placements:
     def __init__(self, capacity, reference):
-        self.capacity, self.models, self.forest = capacity, fresh_models(), Forest(16, 8)
-        self.trusts, self.spots = defaultdict(dict), defaultdict(Spot)
+        self.capacity, self.models, self.context_table = capacity, fresh_models(), Forest(16, 8)
+        self.probability_maps, self.sites = defaultdict(dict), defaultdict(SiteCounts)
         self.latest_kind, self.was_clean = [0] * 4, 0
         self.empty()
         for start in range(0, len(reference) * (len(reference) <= capacity // 2), 512):
             end = min(start + 512, len(reference))
             links = [2 * end if end < len(reference) else None, 2 * start - 1 if start else None]
             self.bases += reference[start:end]
-            self.piece_at += [Piece(start, end, 0, links)] * (end - start)
-            self.pieces += 1
+            self.contig_at += [Contig(start, end, 0, links)] * (end - start)
+            self.contigs += 1
 
     def empty(self):
-        self.bases, self.piece_at, self.pieces, self.jumps, self.before = [], [], 0, {}, []
+        self.bases, self.contig_at, self.contigs, self.jumps, self.before = [], [], 0, {}, []
 
     def bit(self, *context):
         return self.bits.bit(self.models[context])
 
     def number(self, kind):
         key = mix(kind, 2 * self.mate + (self.ending != READ_START))
-        return self.forest.number(self.bits, self.trusts[kind], key)
+        return self.context_table.number(self.bits, self.probability_maps[kind], key)
 
-    def left(self, place):
-        piece = self.piece_at[place // 2]
-        return place // 2 + 1 - piece.start if place % 2 else piece.end - place // 2
+    def left(self, oriented):
+        contig = self.contig_at[oriented // 2]
+        return oriented // 2 + 1 - contig.start if oriented % 2 else contig.end - oriented // 2
 
-    def after(self, place):
+    def after(self, oriented):
         return (
-            ahead(place, 1) if self.left(place) > 1 else self.piece_at[place // 2].links[place % 2]
+            ahead(oriented, 1)
+            if self.left(oriented) > 1
+            else self.contig_at[oriented // 2].links[oriented % 2]
         )
 
-    def spot(self, size_bits, index):
+    def site(self, size_bits, index):
         check, slot = divmod(index, 1 << size_bits)
-        if self.spots[size_bits, slot].check != check % 256:
-            self.spots[size_bits, slot] = Spot(check % 256)
-        return self.spots[size_bits, slot]
+        if self.sites[size_bits, slot].check != check % 256:
+            self.sites[size_bits, slot] = SiteCounts(check % 256)
+        return self.sites[size_bits, slot]
 
-    def heat_class(self):
-        return sum(self.heat >= least for least in (1, 16, 40, 80, 160, 320))
+    def rate_class(self):
+        return sum(self.mismatch_rate >= least for least in (1, 16, 40, 80, 160, 320))
 
-    def join(self, place):
+    def join(self, oriented):
         if self.ending == READ_START:
             return
-        for origin, target in ((self.reached, place), (place ^ 1, self.reached ^ 1)):
+        for origin, target in ((self.reached, oriented), (oriented ^ 1, self.reached ^ 1)):
             if self.after(origin) is None:
-                self.piece_at[origin // 2].links[origin % 2] = target
+                self.contig_at[origin // 2].links[origin % 2] = target
         if self.ending == AFTER_STOP:
-            self.jumps[self.reached * 0x9E3779B1 % (1 << 32) >> 16] = place
+            self.jumps[self.reached * 0x9E3779B1 % (1 << 32) >> 16] = oriented
 
     def add_new(self):
-        left = self.length - len(self.trail)
+        left = self.length - len(self.path)
         count = left if self.bit("to the end", self.mate, self.ending) else self.number(NEW) + 1
         bases, start = [next(self.new_bases) for _ in range(count)], len(self.bases)
-        self.piece_at += [Piece(start, start + count)] * count
-        self.pieces += 1
+        self.contig_at += [Contig(start, start + count)] * count
+        self.contigs += 1
         self.bases += bases
         self.output += bases
         self.join(2 * start)
-        self.trail += range(2 * start, 2 * (start + count), 2)
+        self.path += range(2 * start, 2 * (start + count), 2)
         self.ending = AFTER_NEW
 
-    def place(self, kind):
+    def oriented(self, kind):
         if kind == ANYWHERE:
             return self.bits.below(2 * len(self.bases))
         if kind == JUMP:
@@ -115,92 +117,102 @@ class Placements:
         number = self.number(kind)
         if kind in (POPULAR, RESUME):
             return number if kind == POPULAR else ahead(self.stopped, signed(number))
-        trail = list(self.before)
-        while len(trail) <= number:
-            trail.append(self.after(trail[-1]))
-        return trail[number] ^ (kind == FACING)
+        path = list(self.before)
+        while len(path) <= number:
+            path.append(self.after(path[-1]))
+        return path[number] ^ (kind == FACING)
 
-    def take(self, place, change=0):
-        self.output.append(self.bases[place // 2] ^ 3 * (place % 2) ^ change)
-        self.trail.append(place)
+    def take(self, oriented, change=0):
+        self.output.append(self.bases[oriented // 2] ^ 3 * (oriented % 2) ^ change)
+        self.path.append(oriented)
 
-    def event(self, piece, spot, place, base, previous):
-        heat, latest = self.heat_class(), spot.latest
+    def event(self, contig, site, oriented, base, previous):
+        rate, latest = self.rate_class(), site.latest
         stops = 2 if latest == STOP else min(latest, 1)
-        if self.bit("stop", stops, heat, self.left(place ^ 1) == 1, bool(self.trail)):
-            spot.latest = STOP
+        if self.bit("stop", stops, rate, self.left(oriented ^ 1) == 1, bool(self.path)):
+            site.latest = STOP
             return STOP
         context = "change", latest % 4, base, previous
-        spot.latest = 2 if self.bit(*context, 2) else 3 if self.bit(*context, 3) else 1
-        if self.bit("correct", wear(piece.passes - 1), latest == spot.latest, heat):
-            self.corrections.append((place // 2, spot.latest))
+        site.latest = 2 if self.bit(*context, 2) else 3 if self.bit(*context, 3) else 1
+        if self.bit("correct", coverage_bucket(contig.coverage - 1), latest == site.latest, rate):
+            self.corrections.append((oriented // 2, site.latest))
         else:
             self.mismatches.add(len(self.output))
-        self.heat += 64
-        return spot.latest
+        self.mismatch_rate += 64
+        return site.latest
 
-    def eventful_tile(self, piece, place, size):
+    def eventful_bin(self, contig, oriented, size):
         """Whether the copy goes on after it."""
         latest = None
         for index in range(size):
-            spot, base = self.spot(18, place // 2), self.bases[place // 2] ^ 3 * (place % 2)
+            site, base = (
+                self.site(18, oriented // 2),
+                self.bases[oriented // 2] ^ 3 * (oriented % 2),
+            )
             previous = self.output[-1] if self.output else 0
             situation = min(size - 1 - index, 4) if latest is None else 4 + min(index - latest, 3)
-            context = spot.class_(), self.heat_class(), situation, base == previous
+            context = site.class_(), self.rate_class(), situation, base == previous
             event = 1 if situation == 0 else self.bit("base", *context)
-            spot.count(event)
+            site.count(event)
             if event:
-                latest, event = index, self.event(piece, spot, place, base, previous)
+                latest, event = index, self.event(contig, site, oriented, base, previous)
             if event == STOP:
                 return False
-            self.take(place, event)
-            place = ahead(place, 1)
+            self.take(oriented, event)
+            oriented = ahead(oriented, 1)
         return True
 
-    def run(self, piece, place, count):
-        end = len(self.trail) + count
-        while (done := len(self.trail)) < end:
-            size = min(place // 2 % 8 + 1 if place % 2 else 8 - place // 2 % 8, end - done)
+    def copy_in_contig(self, contig, oriented, count):
+        end = len(self.path) + count
+        while (done := len(self.path)) < end:
+            size = min(oriented // 2 % 8 + 1 if oriented % 2 else 8 - oriented // 2 % 8, end - done)
             eventful, part = 0, 12 * done // self.length
             if not self.rest_is_clean:
-                spot = self.spot(17, place // 16) if piece.passes >= 16 else Spot()
-                context = self.mate > 0, spot.class_(), self.heat_class(), part, size // 4
-                spot.count(eventful := self.bit("tile", *context))
-                self.heat -= self.heat // 4
+                site = self.site(17, oriented // 16) if contig.coverage >= 16 else SiteCounts()
+                context = self.mate > 0, site.class_(), self.rate_class(), part, size // 4
+                site.count(eventful := self.bit("bin", *context))
+                self.mismatch_rate -= self.mismatch_rate // 4
             if not eventful:
                 for index in range(size):
-                    self.take(ahead(place, index))
-            elif not self.eventful_tile(piece, place, size):
+                    self.take(ahead(oriented, index))
+            elif not self.eventful_bin(contig, oriented, size):
                 return False
             elif self.length - done > 16:
-                self.rest_is_clean = self.bit("rest", self.mate > 0, self.heat_class(), part)
-            place = ahead(place, size)
+                self.rest_is_clean = self.bit("rest", self.mate > 0, self.rate_class(), part)
+            oriented = ahead(oriented, size)
         return True
 
-    def copy(self, place):
-        self.join(place)
-        left, passes = self.length - len(self.trail), self.piece_at[place // 2].passes
-        context = self.was_clean, (left > 24) + (left > 64), wear(passes), min(self.ending, 2)
+    def copy(self, oriented):
+        self.join(oriented)
+        left, coverage = self.length - len(self.path), self.contig_at[oriented // 2].coverage
+        context = (
+            self.was_clean,
+            (left > 24) + (left > 64),
+            coverage_bucket(coverage),
+            min(self.ending, 2),
+        )
         self.was_clean = self.rest_is_clean = self.bit("clean", *context)
-        self.heat, self.ending, self.corrections = 0, AT_OPEN_END, []
-        while place is not None and len(self.trail) < self.length and self.ending != AFTER_STOP:
-            piece = self.piece_at[place // 2]
-            piece.passes += 1
-            if not self.run(piece, place, min(self.left(place), self.length - len(self.trail))):
+        self.mismatch_rate, self.ending, self.corrections = 0, AT_OPEN_END, []
+        while oriented is not None and len(self.path) < self.length and self.ending != AFTER_STOP:
+            contig = self.contig_at[oriented // 2]
+            contig.coverage += 1
+            if not self.copy_in_contig(
+                contig, oriented, min(self.left(oriented), self.length - len(self.path))
+            ):
                 self.ending = AFTER_STOP
-            place = self.after(self.trail[-1])
-        self.stopped = place
+            oriented = self.after(self.path[-1])
+        self.stopped = oriented
         for position, change in self.corrections:
             self.bases[position] ^= change
 
     def chunk(self, length, mate, continued):
-        self.length, self.mate, self.trail, self.ending = length, mate, [], AT_CHUNK_END
-        if max(len(self.bases), 32 * self.pieces) >= self.capacity:
+        self.length, self.mate, self.path, self.ending = length, mate, [], AT_CHUNK_END
+        if max(len(self.bases), 32 * self.contigs) >= self.capacity:
             self.empty()
             continued = False
         if not continued:
             self.ending, self.stopped = READ_START, None
-        while len(self.trail) < length:
+        while len(self.path) < length:
             context, kind = ("kind", mate, self.ending, self.latest_kind[mate]), 0
             while kind < 6 and not self.bit(*context, kind):
                 kind += 1
@@ -208,10 +220,10 @@ class Placements:
             if kind == NEW:
                 self.add_new()
             else:
-                self.copy(self.place(kind))
-            self.reached = self.trail[-1]
+                self.copy(self.oriented(kind))
+            self.reached = self.path[-1]
         if length >= 32:
-            self.before = self.trail
+            self.before = self.path
 
     def decode(self, payload, reads, new_bases):
         self.bits, self.new_bases = Bits(payload), iter(new_bases)

@@ -7,27 +7,27 @@ from math import prod
 from .entropy import Stream, first_slots, fresh_models, signed
 from .trees import log2
 
-Side = namedtuple("Side", "base mismatch place mate")
-NO_SIDE = Side(0, 0, None, 0)
+SideInformation = namedtuple("Side", "base mismatch cycle mate")
+NO_SIDE_INFO = SideInformation(0, 0, None, 0)
 
 
 def sides_of(reads, letters, mismatches):
-    sides, start = [], 0
+    side_info, start = [], 0
     for letter_count, quality_count, mate in reads:
-        for place in range(quality_count):
-            letter = letters[start + place : start + letter_count][:1].upper().replace(b"U", b"T")
-            mismatch = place < letter_count and start + place in mismatches
-            sides.append(Side(b"ACGT".find(letter) % 5, mismatch, place, mate))
+        for cycle in range(quality_count):
+            letter = letters[start + cycle : start + letter_count][:1].upper().replace(b"U", b"T")
+            mismatch = cycle < letter_count and start + cycle in mismatches
+            side_info.append(SideInformation(b"ACGT".find(letter) % 5, mismatch, cycle, mate))
         start += letter_count
-    return sides
+    return side_info
 
 
-def read_terms(bits, models):
-    terms = []
+def read_layout(bits, models):
+    layout = []
     for _ in range(bits.gamma(models, "small")):
         feature, cap, edge_count = (bits.gamma(models, "small") for _ in range(3))
-        terms.append((feature, cap, [bits.gamma(models, "edge") for _ in range(edge_count)]))
-    return terms
+        layout.append((feature, cap, [bits.gamma(models, "edge") for _ in range(edge_count)]))
+    return layout
 
 
 def read_choices(bits, levels):
@@ -52,7 +52,7 @@ def read_choices(bits, levels):
 
 def advance(old, rank, usual, side, after, second_after):
     """The 21 features, after a quality of this rank."""
-    last, second, _, _, quick, mean, slow, jitter, peak, streak, shortfall, place, base = old[:13]
+    last, second, _, _, quick, mean, slow, jitter, peak, streak, shortfall, cycle, base = old[:13]
     peak, jump = max(peak, rank), abs(rank - last) if last else 0
     history = [rank, last, second, max(last, second)]
     means = [quick + (256 * rank - quick >> 2), mean + (256 * rank - mean >> 4)]
@@ -61,9 +61,9 @@ def advance(old, rank, usual, side, after, second_after):
         peak,
         min(streak + 1, 32000) * (rank == last),
         min(shortfall + peak - rank, 32000),
-        min(place + 1, 32000),
+        min(cycle + 1, 32000),
     ]
-    if side.place == 0:
+    if side.cycle == 0:
         history, means, counts = [0] * 4, [256 * usual] * 2, [0] * 5
     run_before = min(old[17] + 1, 7) * (side.base == base)
     run_after = (side.base == after.base) * (1 + (side.base == second_after.base))
@@ -72,28 +72,28 @@ def advance(old, rank, usual, side, after, second_after):
     return [*history, *means, slow, *counts, *bases, side.mismatch, side.mate]
 
 
-def decode(payload, sides):
+def decode(payload, side_info):
     stream, models, alphabet = Stream(payload), fresh_models(), []
     bits = stream.header()
     for _ in range(1 + bits.gamma(models, "alphabet")):
         alphabet.append((alphabet[-1] + 1 if alphabet else 0) + bits.gamma(models, "alphabet"))
-    usual, terms = bits.gamma(models, "small"), read_terms(bits, models)
+    usual, layout = bits.gamma(models, "small"), read_layout(bits, models)
     table_count = 1 + bits.gamma(models, "symbols")
     tables = [first_slots(bits.weights(models, 1), 16384) for _ in range(table_count)]
-    choices = read_choices(bits, [cap + len(edges) + 1 for _, cap, edges in terms])
-    count, span, words, qualities = len(sides), -(-len(sides) // 64) * 2, 0, bytearray()
-    sides = sides + [NO_SIDE] * 66
+    choices = read_choices(bits, [cap + len(edges) + 1 for _, cap, edges in layout])
+    count, span, words, qualities = len(side_info), -(-len(side_info) // 64) * 2, 0, bytearray()
+    side_info = side_info + [NO_SIDE_INFO] * 66
     for lane in range(32):
         words += signed(bits.gamma(models, "words"))
         state, lane_stream, symbol = stream.fixed(4), Stream(stream.take(2 * words)), 0
-        place = min(sides[lane * span].place or 0, 32000)
-        features = [0] * 4 + [256 * usual] * 3 + [0] * 4 + [place - 1] + [0] * 9
+        cycle = min(side_info[lane * span].cycle or 0, 32000)
+        features = [0] * 4 + [256 * usual] * 3 + [0] * 4 + [cycle - 1] + [0] * 9
         for position in range(lane * span, (lane + 1) * span):
             features, context = (
-                advance(features, symbol + 1, usual, *sides[position : position + 3]),
+                advance(features, symbol + 1, usual, *side_info[position : position + 3]),
                 0,
             )
-            for feature, cap, edges in reversed(terms):
+            for feature, cap, edges in reversed(layout):
                 level = min(features[feature], cap) + sum(
                     edge < features[feature] for edge in edges
                 )

@@ -5,10 +5,10 @@ from dnazip._core.qualities.side_information import SideInformation
 
 FEATURE_COUNT: int
 CONTEXT_LIMIT: int
-TERM_LIMIT: int
+LAYOUT_FEATURE_LIMIT: int
 
 def alphabet_of(qualities: Buffer) -> bytes: ...
 
 @final
 class Walk:
-    def __new__(cls, qualities: Buffer, alphabet: bytes, sides: SideInformation) -> Walk: ...
+    def __new__(cls, qualities: Buffer, alphabet: bytes, side_info: SideInformation) -> Walk: ...

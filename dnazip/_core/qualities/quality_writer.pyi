@@ -5,7 +5,7 @@ from dnazip._core.qualities.quality_walk import Walk
 
 def encode(
     walk: Walk,
-    terms: Sequence[tuple[int, int, Sequence[int]]],
+    quantised_features: Sequence[tuple[int, int, Sequence[int]]],
     most_tables: int,
     passes: int,
     workspace: Buffer,

@@ -19,11 +19,11 @@ cdef enum:
     FEWEST_TABLE_BITS = 8
     MOST_TABLE_BITS = 15
     SHORTEST_TAG = 3
-    # Trees of a column, after those of its ways.
-    WAY_TREE = WAYS
-    LEAD_TREE = WAYS + 1
-    SHARE_TREE = WAYS + 2
-    LETTER_TREE = WAYS + 3
+    # Trees of a column, after those of its operations.
+    OPERATION_TREE = OPERATIONS
+    DELIMITER_TREE = OPERATIONS + 1
+    SHARED_TREE = OPERATIONS + 2
+    LETTER_TREE = OPERATIONS + 3
 
 
 class LongNamesError(Exception):
@@ -67,12 +67,16 @@ cdef Column* find_column(NameModel model, u32 key) noexcept nogil:
 
 cdef inline u64 code_value(NameModel model, u32 tree, u32 detail, u64 value) noexcept nogil:
     cdef u32 key = key_after(model.column.key, tree | detail << 8)
-    return code_in_tree(&model.coder, &model.forest, &model.column.trust, key, value)
+    return code_in_tree(
+        &model.coder, &model.context_table, &model.column.probability_map, key, value
+    )
 
 
 cdef inline u32 code_small(NameModel model, u32 tree, u32 detail, u32 value) noexcept nogil:
     cdef u32 key = key_after(model.column.key, tree | detail << 8)
-    return code_nibble(&model.coder, &model.forest, &model.column.trust, key, value)
+    return code_nibble(
+        &model.coder, &model.context_table, &model.column.probability_map, key, value
+    )
 
 
 cdef inline u8* add_text(NameModel model, u64 size) except NULL nogil:
@@ -121,7 +125,7 @@ cdef void code_hex(NameModel model, u8* word, u64 size, const u8* wanted) noexce
 
 
 cdef void code_spelling(NameModel model, u8* word, u64 size, const u8* wanted) noexcept nogil:
-    """A byte's context is the one in its place in the column's last field, if that was as long,
+    """A byte's context is the one at its offset in the column's last field, if that was as long,
     and otherwise the byte before."""
     cdef Word last = model.column.last.text
     cdef u32 byte = 0, context, high
@@ -134,11 +138,11 @@ cdef void code_spelling(NameModel model, u8* word, u64 size, const u8* wanted) n
         word[index] = byte
 
 
-cdef i64 code_new_word(NameModel model, u32 way, Step step) except -1 nogil:
-    """Add a word to the text and the dictionary, and return its place there."""
-    cdef u64 size = code_value(model, way, 0, step.number)
+cdef i64 code_new_word(NameModel model, u32 operation, Step step) except -1 nogil:
+    """Add a word to the text and the dictionary, and return its index there."""
+    cdef u64 size = code_value(model, operation, 0, step.number)
     cdef Word word = Word(model.text.size, size)
-    if way == HEX:
+    if operation == HEX:
         code_hex(model, add_text(model, size), size, step.text)
     else:
         code_spelling(model, add_text(model, size), size, step.text)
@@ -153,7 +157,7 @@ cdef inline int copy_word(NameModel model, u64 number) except -1 nogil:
 
 
 cdef int copy_tokens(NameModel model, i64 end) except -1 nogil:
-    """Those of the reference, from the present place up to `end`."""
+    """Those of the reference, from the present position up to `end`."""
     cdef Name* name = &model.present
     cdef const Name* reference = model.reference
     if not name.count <= end <= reference.count:
@@ -178,37 +182,44 @@ cdef int end_name(NameModel model) except -1 nogil:
     return 0
 
 
-cdef void enter_column(NameModel model, u32 lead) noexcept nogil:
+cdef void enter_column(NameModel model, u32 delimiter) noexcept nogil:
     cdef Token* token = &model.token
-    cdef Word word = model.word(lead)
+    cdef Word word = model.word(delimiter)
     cdef u8 last = model.text_of(word)[word.size - 1] if word.size else 0
     if word.size >= SHORTEST_TAG and last in b":=":
-        token.tag, token.since_tag = lead, 0
-    elif not (last == c',' and lead == token.lead):  # a list stays in one column
+        token.tag, token.since_tag = delimiter, 0
+    elif not (last == c',' and delimiter == token.delimiter):  # a list stays in one column
         token.since_tag += 1
-    token.lead = lead
-    token.key = key_after(key_after(token.tag, token.since_tag), lead)
+    token.delimiter = delimiter
+    token.key = key_after(key_after(token.tag, token.since_tag), delimiter)
     model.column = find_column(model, token.key)
 
 
-cdef inline u32 code_way(NameModel model, u32 way) noexcept nogil:
+cdef inline u32 code_operation(NameModel model, u32 operation) noexcept nogil:
     cdef Column* column = model.column
-    cdef bint after_number = model.token.way >= NUMBER
-    if code_bit(&model.coder, &column.usual_way[column.way][after_number], way == column.way):
-        return column.way
-    return code_small(model, WAY_TREE, column.way | model.token.way << 4, way)
+    cdef bint after_number = model.token.operation >= NUMBER
+    if code_bit(
+        &model.coder, &column.usual_operation[column.operation][after_number],
+        operation == column.operation
+    ):
+        return column.operation
+    return code_small(
+        model, OPERATION_TREE, column.operation | model.token.operation << 4, operation
+    )
 
 
-cdef int code_number_field(NameModel model, u32 way, u64 number, Field* field) except -1 nogil:
+cdef int code_number_field(
+    NameModel model, u32 operation, u64 number, Field* field
+) except -1 nogil:
     cdef u64 origin = 0
-    cdef u32 detail = model.token.way
-    if not model.origin_of(way, &origin):
+    cdef u32 detail = model.token.operation
+    if not model.origin_of(operation, &origin):
         raise ValueError("a number in a name counts from one that is not there")
     if model.present.count and model.present.tokens[model.present.count - 1].key == model.token.key:
-        detail = WAYS + top_bit(model.token.field.value + 1 | 1)
-    if way != LENGTH and way != SPAN:
-        number = code_value(model, way, detail, number)
-        origin += -number if way == DOWN else number
+        detail = OPERATIONS + top_bit(model.token.field.value + 1 | 1)
+    if operation != LENGTH and operation != SPAN:
+        number = code_value(model, operation, detail, number)
+        origin += -number if operation == DOWN else number
     field.value, field.is_number = origin, True
     return print_number(model, origin, model.column.pad)
 
@@ -219,9 +230,10 @@ cdef class NameModel:
 
     def __cinit__(self, ReadTable table, i64 count, i64 size, int depth, i64 token_room):
         cdef int bits = min(max(top_bit(size + 1) - 4, FEWEST_TABLE_BITS), MOST_TABLE_BITS)
-        self.twigs, self.words, self.storage, self.text = Buffer(), Buffer(), Buffer(), Buffer()
-        self.twigs.append_zeros(sizeof(HashSlot) << bits)
-        self.forest = ContextTable(<HashSlot*>self.twigs.data, bits, depth)
+        self.hash_slots, self.words = Buffer(), Buffer()
+        self.storage, self.text = Buffer(), Buffer()
+        self.hash_slots.append_zeros(sizeof(HashSlot) << bits)
+        self.context_table = ContextTable(<HashSlot*>self.hash_slots.data, bits, depth)
         self.words.append_zeros(LOWEST_WORD * sizeof(Word))
         self.storage.room(MOST_COLUMNS * sizeof(Column))
         self.text.room(size)
@@ -245,94 +257,98 @@ cdef class NameModel:
             if code_bit(&self.coder, &self.follows_own_mate[mate], from_own_mate):
                 self.reference = &self.latest[mate]
         self.column = find_column(self, 0)
-        if not code_bit(&self.coder, &self.usual_share[mate], shared == self.shared[mate]):
-            self.shared[mate] = code_value(self, SHARE_TREE, min(self.shared[mate], 255U), shared)
-        self.present.count, self.present.start, self.echo = 0, self.text.size, 0
+        if not code_bit(&self.coder, &self.usual_shared[mate], shared == self.shared[mate]):
+            self.shared[mate] = code_value(self, SHARED_TREE, min(self.shared[mate], 255U), shared)
+        self.present.count, self.present.start, self.back_distance = 0, self.text.size, 0
         copy_tokens(self, self.shared[mate])
         memset(&self.token, 0, sizeof(Token))
         if self.present.count:
             self.token = self.present.tokens[self.present.count - 1]
-            self.token.way = SAME
+            self.token.operation = SAME
             self.column = find_column(self, self.token.key)
         return 0
 
-    cdef bint code_lead(self, Step step) except -1 nogil:
-        """Whether a field follows. The step's way is the lead."""
+    cdef bint code_delimiter(self, Step step) except -1 nogil:
+        """Whether a field follows. The step's operation is the delimiter."""
         cdef Column* column = self.column
-        cdef u64 lead = column.next_lead
-        cdef BitModel* usual = &column.usual_lead[column.lead_hits]
-        cdef bint hit = code_bit(&self.coder, usual, step.way == lead)
+        cdef u64 delimiter = column.next_delimiter
+        cdef BitModel* usual = &column.usual_delimiter[column.delimiter_hits]
+        cdef bint hit = code_bit(&self.coder, usual, step.operation == delimiter)
         if not hit:
-            lead = code_value(self, LEAD_TREE, 0, step.way)
-        if lead == NEW_WORD:
-            lead = code_new_word(self, SPELLED, step)
-        elif lead >= LOWEST_WORD:
-            copy_word(self, lead)
+            delimiter = code_value(self, DELIMITER_TREE, 0, step.operation)
+        if delimiter == NEW_WORD:
+            delimiter = code_new_word(self, SPELLED, step)
+        elif delimiter >= LOWEST_WORD:
+            copy_word(self, delimiter)
         # One exception, such as the end of a list, does not change what is usual.
-        if not column.lead_hits & 1:
-            column.next_lead = lead
-        column.lead_hits = (column.lead_hits << 1 | hit) & 3
-        if lead >= LOWEST_WORD:
-            enter_column(self, lead)
+        if not column.delimiter_hits & 1:
+            column.next_delimiter = delimiter
+        column.delimiter_hits = (column.delimiter_hits << 1 | hit) & 3
+        if delimiter >= LOWEST_WORD:
+            enter_column(self, delimiter)
             return True
-        if lead == REST_OF_REFERENCE:
+        if delimiter == REST_OF_REFERENCE:
             copy_tokens(self, self.reference.count)
         return end_name(self)
 
-    cdef const Field* copied_field(self, u32 way) noexcept nogil:
-        """What one of the ways that copy would give, or NULL."""
-        cdef i64 place = self.present.count
-        cdef u32 distance = self.echo if way == ECHO_ON else self.column.echo
-        if way == SAME:
+    cdef const Field* copied_field(self, u32 operation) noexcept nogil:
+        """What one of the operations that copy would give, or NULL."""
+        cdef i64 position = self.present.count
+        cdef u32 distance = (
+            self.back_distance if operation == BACK_REFERENCE_ON else self.column.back_distance
+        )
+        if operation == SAME:
             return &self.column.last
-        if way == ALIGNED:
-            return &self.reference.tokens[place].field if place < self.reference.count else NULL
-        return &self.present.tokens[place - distance].field if 0 < distance <= place else NULL
+        if operation == ALIGNED:
+            return (
+                &self.reference.tokens[position].field if position < self.reference.count else NULL
+            )
+        return &self.present.tokens[position - distance].field if 0 < distance <= position else NULL
 
-    cdef bint origin_of(self, u32 way, u64* origin) noexcept nogil:
-        """What one of the ways for numbers counts from, if it can be used."""
+    cdef bint origin_of(self, u32 operation, u64* origin) noexcept nogil:
+        """What one of the operations for numbers counts from, if it can be used."""
         cdef const Field* field = &self.column.last
-        if way == NUMBER or way == LENGTH:
-            origin[0] = self.read.letters if way == LENGTH else 0
+        if operation == NUMBER or operation == LENGTH:
+            origin[0] = self.read.letters if operation == LENGTH else 0
             return True
-        if way == SPAN:
+        if operation == SPAN:
             field = &self.token.field
-        elif way == BEYOND:
+        elif operation == BEYOND:
             if self.present.count + 1 >= self.reference.count:
                 return False
             field = &self.reference.tokens[self.present.count + 1].field
-        origin[0] = field.value + (self.read.letters if way == SPAN else 0)
+        origin[0] = field.value + (self.read.letters if operation == SPAN else 0)
         return field.is_number
 
     cdef bint code_field(self, Step step) except -1 nogil:
         """Whether that was the field, and not only a change of padding."""
         cdef Column* column = self.column
-        cdef u32 way = code_way(self, step.way), start = self.text.size
+        cdef u32 operation = code_operation(self, step.operation), start = self.text.size
         cdef Field field = Field(0, Word(0, 0), False)
         cdef const Field* copied
-        if way == PAD:
+        if operation == PAD:
             column.pad = min(code_value(self, PAD, 0, step.number), <u64>MOST_DIGITS)
             return False
-        if way == NEW_ECHO:
-            column.echo = code_value(self, NEW_ECHO, 0, step.number)
-        if way <= NEW_ECHO:
-            copied = self.copied_field(way)
+        if operation == NEW_BACK_REFERENCE:
+            column.back_distance = code_value(self, NEW_BACK_REFERENCE, 0, step.number)
+        if operation <= NEW_BACK_REFERENCE:
+            copied = self.copied_field(operation)
             if not copied:
                 raise ValueError("a name copies a token that is not there")
             field = copied[0]
             copy_text(self, field.text)
-            if way == ECHO or way == NEW_ECHO:
-                self.echo = column.echo
-        elif way <= BEYOND:
-            code_number_field(self, way, step.number, &field)
-        elif way == KNOWN:
+            if operation == BACK_REFERENCE or operation == NEW_BACK_REFERENCE:
+                self.back_distance = column.back_distance
+        elif operation <= BEYOND:
+            code_number_field(self, operation, step.number, &field)
+        elif operation == KNOWN:
             field.value = code_value(self, KNOWN, 0, step.number)
             copy_word(self, field.value)
         else:
-            field.value = code_new_word(self, way, step)
+            field.value = code_new_word(self, operation, step)
         field.text = Word(start, self.text.size - start)
         column.last = self.token.field = field
-        column.way = self.token.way = way
+        column.operation = self.token.operation = operation
         self.token.end = self.text.size - self.present.start
         make_room(self, self.present.count + 1)
         self.present.tokens[self.present.count] = self.token
@@ -351,7 +367,7 @@ def decode(coded, i64 size, ReadTable table, i64 token_room=1 << 62):
         for _ in range(count):
             model.take_read()
             model.code_start(False, 0)
-            while model.code_lead(unknown):
+            while model.code_delimiter(unknown):
                 if not (model.code_field(unknown) or model.code_field(unknown)):
                     raise ValueError("a name changes its padding twice")
                 steps += 1

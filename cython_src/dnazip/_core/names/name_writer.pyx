@@ -9,29 +9,29 @@ from dnazip._core.entropy.bit_coder cimport finish_encoding, start_encoding
 from dnazip._core.sequence.read_table cimport ReadTable
 
 from .name_model cimport (
-    ALIGNED, BEYOND, DOWN, ECHO, ECHO_ON, END_OF_NAME, HEX, KNOWN, LENGTH, MOST_DIGITS, NEW_ECHO,
-    NEW_WORD, NUMBER, PAD, REST_OF_REFERENCE, SAME, SPAN, SPELLED, UP, Field, Name, NameModel, Step,
-    Token, Word,
+    ALIGNED, BACK_REFERENCE, BACK_REFERENCE_ON, BEYOND, DOWN, END_OF_NAME, HEX, KNOWN, LENGTH,
+    MOST_DIGITS, NEW_BACK_REFERENCE, NEW_WORD, NUMBER, PAD, REST_OF_REFERENCE, SAME, SPAN, SPELLED,
+    UP, Field, Name, NameModel, Step, Token, Word,
 )
 
 cdef enum:
     WORD_BITS = 14
-    HABIT_SLOTS = 1024
+    MODE_SLOTS = 1024
     SHORTEST_HEX = 4
     LONGEST_HEX = 256
     LONGEST_TAG = 24
-    SHORTEST_ECHO = 3
-    ECHO_SEARCHES = 16  # in one name
+    SHORTEST_BACK_REFERENCE = 3
+    MOST_SEARCHES = 16  # in one name
     NEAR = 256  # for BEYOND
     FAR = 1024
 
-cdef enum Habit:
+cdef enum NumericMode:
     # How a column tells numbers that it cannot copy. Each is tried on the first names.
     STEPS_UP
     STEPS
     REPEATS
     VALUES  # even those that repeat the last, since they do so by chance
-    HABITS
+    NUMERIC_MODES
 
 
 cdef struct Piece:
@@ -57,7 +57,7 @@ cdef inline bint is_hex(u8 byte) noexcept nogil:
     return is_digit(byte) or <u8>(byte - c'a') < 6
 
 
-cdef inline i64 lead_size(const u8* text) noexcept nogil:
+cdef inline i64 delimiter_size(const u8* text) noexcept nogil:
     """The LF after each name stops every scan."""
     cdef i64 size = 0
     while text[size] != c'\n' and not is_alphanumeric(text[size]):
@@ -74,7 +74,7 @@ cdef inline i64 lead_size(const u8* text) noexcept nogil:
 
 
 cdef inline i64 hex_size(const u8* text) noexcept nogil:
-    """Of a whole run of letters and digits that is hexadecimal, or else 0."""
+    """Of a whole string of letters and digits that is hexadecimal, or else 0."""
     cdef i64 size = 0
     while is_hex(text[size]) and size < LONGEST_HEX:
         size += 1
@@ -120,8 +120,8 @@ cdef class NameWriter:
     cdef int searches
     cdef i64 shared_rest  # the first of the reference's tokens with which this name ends
     cdef u32 known[1 << WORD_BITS]
-    cdef u8 habits[HABIT_SLOTS]
-    cdef u32 costs[HABIT_SLOTS]  # in bytes
+    cdef u8 numeric_modes[MODE_SLOTS]
+    cdef u32 costs[MODE_SLOTS]  # in bytes
 
     def __cinit__(self, ReadTable table, i64 count, i64 size, int depth, i64 token_room):
         self.model = NameModel(table, count, size, depth, token_room)
@@ -141,7 +141,7 @@ cdef class NameWriter:
         return &self.known[mixed >> (32 - WORD_BITS)]
 
     cdef inline u32 known_word(self, const u8* text, i64 size) noexcept nogil:
-        """Its place in the dictionary, or 0. If it is not there, it will be next."""
+        """Its index in the dictionary, or 0. If it is not there, it will be next."""
         cdef u32* slot = self.slot_for(text, size)
         if slot[0] and self.holds(self.model.word(slot[0]), text, size):
             return slot[0]
@@ -180,7 +180,9 @@ cdef class NameWriter:
             text.size = reference.tokens[self.shared_rest - 1].end - text.start
             text.start += reference.start
             size += text.size
-            if reference.tokens[self.shared_rest - 1].way == LENGTH or size > self.end - self.next:
+            if reference.tokens[self.shared_rest - 1].operation == LENGTH or (
+                size > self.end - self.next
+            ):
                 break
             if not self.holds(text, self.end - size, text.size):
                 break
@@ -188,42 +190,48 @@ cdef class NameWriter:
 
     cdef inline bint rest_is_shared(self) noexcept nogil:
         cdef const Name* reference = self.model.reference
-        cdef i64 place = self.model.present.count
-        if not self.shared_rest <= place < reference.count:
+        cdef i64 position = self.model.present.count
+        if not self.shared_rest <= position < reference.count:
             return False
-        cdef i64 start = reference.tokens[place - 1].end if place else 0
+        cdef i64 start = reference.tokens[position - 1].end if position else 0
         return size_of(reference) - start == self.end - self.next
 
-    cdef bint put_lead(self) except -1 nogil:
+    cdef bint put_delimiter(self) except -1 nogil:
         if self.next == self.end:
-            return self.model.code_lead(Step(END_OF_NAME, 0, NULL))
+            return self.model.code_delimiter(Step(END_OF_NAME, 0, NULL))
         if self.rest_is_shared():
-            return self.model.code_lead(Step(REST_OF_REFERENCE, 0, NULL))
-        cdef Step step = Step(self.model.column.next_lead, lead_size(self.next), self.next)
-        cdef Word usual = self.model.word(step.way)
-        if step.way <= NEW_WORD or not self.holds(usual, step.text, step.number):
-            step.way = self.known_word(step.text, step.number) or NEW_WORD
+            return self.model.code_delimiter(Step(REST_OF_REFERENCE, 0, NULL))
+        cdef Step step = Step(
+            self.model.column.next_delimiter, delimiter_size(self.next), self.next
+        )
+        cdef Word usual = self.model.word(step.operation)
+        if step.operation <= NEW_WORD or not self.holds(usual, step.text, step.number):
+            step.operation = self.known_word(step.text, step.number) or NEW_WORD
         self.next += step.number
-        return self.model.code_lead(step)
+        return self.model.code_delimiter(step)
 
-    cdef inline bint gives(self, u32 way, const Piece* piece) noexcept nogil:
-        """Whether a way that needs no number would give the piece."""
+    cdef inline bint gives(self, u32 operation, const Piece* piece) noexcept nogil:
+        """Whether an operation that needs no number would give the piece."""
         cdef const Field* field
         cdef u64 origin = 0
-        if way == LENGTH or way == SPAN:
-            return piece.is_number and self.model.origin_of(way, &origin) and origin == piece.value
-        field = self.model.copied_field(way)
+        if operation == LENGTH or operation == SPAN:
+            return piece.is_number and (
+                self.model.origin_of(operation, &origin) and origin == piece.value
+            )
+        field = self.model.copied_field(operation)
         return field != NULL and self.holds(field.text, piece.text, piece.size)
 
-    cdef u32 find_echo(self, const Piece* piece) noexcept nogil:
+    cdef u32 find_back_reference(self, const Piece* piece) noexcept nogil:
         """How far back in this name the same text starts, or 0."""
         cdef const Name* name = &self.model.present
         cdef const Token* token
-        cdef i64 index, size, longest = SHORTEST_ECHO - 1, distance = 0
+        cdef i64 index, size, longest = SHORTEST_BACK_REFERENCE - 1, distance = 0
         cdef bint opens_list = piece.text[piece.size] == c','
         if not name.count or name.tokens[name.count - 1].key == self.model.token.key:
             return 0
-        if self.searches == ECHO_SEARCHES or piece.size < SHORTEST_ECHO and not opens_list:
+        if self.searches == MOST_SEARCHES or (
+            piece.size < SHORTEST_BACK_REFERENCE and not opens_list
+        ):
             return 0
         self.searches += 1
         for index in range(name.count):
@@ -239,15 +247,18 @@ cdef class NameWriter:
                     longest, distance = size, name.count - index
         return distance
 
-    cdef inline Step copying_step(self, const Piece* piece, int habit) noexcept nogil:
-        """A way that need not tell the field, or else PAD."""
-        cdef u32 usual = self.model.column.way, before = self.model.token.way
-        cdef bint by_chance = piece.is_number and habit == VALUES
-        if usual == NEW_ECHO:
-            usual = ECHO
-        if ECHO <= before <= NEW_ECHO and self.gives(ECHO_ON, piece) and usual != SAME:
-            return Step(ECHO_ON, 0, NULL)
-        if usual <= SPAN and usual != ECHO_ON and not (by_chance and usual <= ALIGNED):
+    cdef inline Step copying_step(self, const Piece* piece, int mode) noexcept nogil:
+        """An operation that need not tell the field, or else PAD."""
+        cdef u32 usual = self.model.column.operation, before = self.model.token.operation
+        cdef bint by_chance = piece.is_number and mode == VALUES
+        if usual == NEW_BACK_REFERENCE:
+            usual = BACK_REFERENCE
+        if (
+            BACK_REFERENCE <= before <= NEW_BACK_REFERENCE
+            and self.gives(BACK_REFERENCE_ON, piece) and usual != SAME
+        ):
+            return Step(BACK_REFERENCE_ON, 0, NULL)
+        if usual <= SPAN and usual != BACK_REFERENCE_ON and not (by_chance and usual <= ALIGNED):
             if self.gives(usual, piece):
                 return Step(usual, 0, NULL)
         if piece.size > 1 and self.gives(LENGTH, piece):
@@ -258,18 +269,18 @@ cdef class NameWriter:
             return Step(ALIGNED, 0, NULL)
         if piece.size > 1 and self.gives(SPAN, piece):
             return Step(SPAN, 0, NULL)
-        cdef u32 distance = self.find_echo(piece)
-        return Step(NEW_ECHO if distance else PAD, distance, NULL)
+        cdef u32 distance = self.find_back_reference(piece)
+        return Step(NEW_BACK_REFERENCE if distance else PAD, distance, NULL)
 
-    cdef inline Step counting_step(self, u64 value, int habit) noexcept nogil:
+    cdef inline Step counting_step(self, u64 value, int mode) noexcept nogil:
         cdef u64 origin = 0
         if self.model.origin_of(BEYOND, &origin) and origin >= FAR and value - origin < NEAR:
-            if self.model.reference.tokens[self.model.present.count + 1].way == SPAN:
+            if self.model.reference.tokens[self.model.present.count + 1].operation == SPAN:
                 return Step(BEYOND, value - origin, NULL)
-        if habit <= STEPS and self.model.origin_of(UP, &origin):
+        if mode <= STEPS and self.model.origin_of(UP, &origin):
             if value >= origin:
                 return Step(UP, value - origin, NULL)
-            if habit == STEPS:
+            if mode == STEPS:
                 return Step(DOWN, origin - value, NULL)
         return Step(NUMBER, value, NULL)
 
@@ -284,15 +295,15 @@ cdef class NameWriter:
         return Step(HEX if in_hex else SPELLED, piece.size, piece.text)
 
     cdef int put_field(self) except -1 nogil:
-        cdef Piece piece = field_at(self.next, self.model.column.way == HEX)
-        cdef u32 slot = self.model.column.key % HABIT_SLOTS, pad = self.model.column.pad
+        cdef Piece piece = field_at(self.next, self.model.column.operation == HEX)
+        cdef u32 slot = self.model.column.key % MODE_SLOTS, pad = self.model.column.pad
         cdef size_t size_before = self.model.coder.size
-        cdef Step step = self.copying_step(&piece, self.habits[slot])
-        if step.way == PAD and piece.is_number:
-            step = self.counting_step(piece.value, self.habits[slot])
-        elif step.way == PAD:
+        cdef Step step = self.copying_step(&piece, self.numeric_modes[slot])
+        if step.operation == PAD and piece.is_number:
+            step = self.counting_step(piece.value, self.numeric_modes[slot])
+        elif step.operation == PAD:
             step = self.word_step(&piece)
-        if LENGTH <= step.way <= BEYOND:
+        if LENGTH <= step.operation <= BEYOND:
             if piece.text[0] == c'0' and piece.size > 1 and piece.size != pad:
                 self.model.code_field(Step(PAD, piece.size, NULL))
             elif piece.size < pad:
@@ -309,7 +320,7 @@ cdef class NameWriter:
             self.end = <u8*>memchr(self.next, c'\n', self.model.limit - (self.next - names))
             self.searches = 0
             self.put_start()
-            while self.put_lead():
+            while self.put_delimiter():
                 self.put_field()
             self.next = self.end + 1
         return 0
@@ -330,17 +341,17 @@ def encode(content, ReadTable table, i64 trial_bytes, int depth, i64 token_room=
         raise ValueError("the last name has no end")
     cdef i64 count = count_lines(names), size = names.size
     cdef NameWriter trial, writer = NameWriter(table, count, size, depth, token_room)
-    cdef u32 lowest[HABIT_SLOTS]
-    cdef int habit, slot
+    cdef u32 lowest[MODE_SLOTS]
+    cdef int mode, slot
     memset(lowest, 255, sizeof(lowest))
-    for habit in range(HABITS):
+    for mode in range(NUMERIC_MODES):
         trial = NameWriter(table, count, size, depth, token_room)
         with nogil:
-            memset(trial.habits, habit, HABIT_SLOTS)
+            memset(trial.numeric_modes, mode, MODE_SLOTS)
             trial.put_names(names.data, min(trial_bytes, size))
-            for slot in range(HABIT_SLOTS):
+            for slot in range(MODE_SLOTS):
                 if trial.costs[slot] < lowest[slot]:
-                    lowest[slot], writer.habits[slot] = trial.costs[slot], habit
+                    lowest[slot], writer.numeric_modes[slot] = trial.costs[slot], mode
         trial = None  # so that the next can have its memory
     with nogil:
         writer.put_names(names.data, size)

@@ -1,4 +1,4 @@
-"""The encoder's way to tables of qualities."""
+"""Cluster the contexts of qualities, and fit a table to each cluster."""
 
 from dnazip._core.base.bits cimport u32
 

@@ -20,7 +20,7 @@ from .quality_tables cimport MOST_TABLES, Neighbours, QualityTables, neighbours_
 cdef enum:
     PRICE_BITS = 11  # of the fraction
     COUNT_BITS = 15  # to which counts are scaled down, so that costs fit 32 bits
-    OCTETS = MOST_TABLES // 8
+    U32X8_PARTS = MOST_TABLES // 8
     # What the header spends.
     TABLE_BITS = 16
     SYMBOL_BITS = 2
@@ -29,7 +29,7 @@ cdef enum:
 
 cdef union ByTable:
     u32 of[MOST_TABLES]
-    u32x8 part[OCTETS]
+    u32x8 part[U32X8_PARTS]
 
 
 cdef struct Costing:
@@ -112,7 +112,7 @@ cdef class Clusters:
         return cost
 
     cdef void found_tables(self, u64* order, int most) noexcept nogil:
-        cdef int contexts = self.model.recipe.contexts, context, symbol, index, table
+        cdef int contexts = self.model.layout.contexts, context, symbol, index, table
         cdef i64 table_price = 0, saving = 0
         for context in range(contexts):
             order[context] = <u64>self.total(context) << 32 | context
@@ -136,7 +136,7 @@ cdef class Clusters:
 
     cdef int cheapest_to_name(self, int context) noexcept nogil:
         """With the bits of the choice counted, which favours the neighbours' tables."""
-        cdef Neighbours near = neighbours_of(&self.model.recipe, self.model.choices.data, context)
+        cdef Neighbours near = neighbours_of(&self.model.layout, self.model.choices.data, context)
         cdef int best = self.costing.cheapest
         cdef i64 lowest = self.cost_under(best) + (FAR_CHOICE_BITS << PRICE_BITS)
         cdef u32 tables[3]
@@ -152,7 +152,7 @@ cdef class Clusters:
         cdef u8* choices = self.model.choices.data
         cdef int context, symbol, table = 0
         memset(self.sums, 0, self.costing.tables * sizeof(self.sums[0]))
-        for context in range(self.model.recipe.contexts):
+        for context in range(self.model.layout.contexts):
             if self.total(context):
                 self.find_costs(context)
                 table = self.cheapest_to_name(context) if last_pass else self.costing.cheapest
@@ -182,7 +182,7 @@ cdef class Clusters:
             for symbol in range(self.costing.symbols):
                 roots[table * SYMBOLS + symbol] = root_of(self.sums[order[table] & 255][symbol])
         cdef u8* choices = self.model.choices.data
-        for context in range(self.model.recipe.contexts):
+        for context in range(self.model.layout.contexts):
             choices[context] = renumbered[choices[context]]
         self.model.tables = self.costing.tables = kept
 
@@ -198,11 +198,11 @@ cdef int fit_tables(QualityTables model, const u32* counts, int most, int passes
     clusters.costing.symbols = model.symbols
     with nogil:
         model.allocate()
-        clusters.totals.append_zeros(model.recipe.contexts * sizeof(u32))
-        for context in range(model.recipe.contexts):
+        clusters.totals.append_zeros(model.layout.contexts * sizeof(u32))
+        for context in range(model.layout.contexts):
             for symbol in range(model.symbols):
                 (<u32*>clusters.totals.data)[context] += clusters.counts_of(context)[symbol]
-        order.resize(model.recipe.contexts * sizeof(u64))
+        order.resize(model.layout.contexts * sizeof(u64))
         clusters.found_tables(<u64*>order.data, most)
         for done in range(passes):
             clusters.assign(done >= passes - 2)

@@ -1,4 +1,7 @@
-"""What is known before a quality is coded, and the context that a recipe makes of it.
+"""What is known before a quality is coded, and the context that a layout makes of it.
+
+    LAST    cap 3, no edges       4 levels    a value of 2 has level 2
+    CYCLE   cap 0, edges 9, 49    3 levels    a value of 20 has level 1    context 2 + 4 * 1
 
 A block's qualities are cut into 32 equal lanes, which advance together, a step at a time.
 Features are never negative, so the sign of a difference compares two of them.
@@ -10,20 +13,20 @@ from dnazip._core.base.simd cimport LANES, i16x16, i16x16_of, transpose, widened
 cdef enum:
     QUALITY_LANES = 32
     VECTORS = QUALITY_LANES // LANES
-    TILE_STEPS = 32  # lanes are gathered and scattered so many steps at a time
+    BATCH_STEPS = 32  # lanes are gathered and scattered so many steps at a time
     LOOK_AHEAD = 2
     MOST_QUALITIES = 96  # different ones
-    MOST_TERMS = 10
+    MOST_LAYOUT_FEATURES = 10
     MOST_EDGES = 15
     MOST_CONTEXTS = 1 << 15
     FURTHEST = 32000  # at which counts along a read stop
 
 cdef enum:
-    # A side is a byte that tells of the letter beside a quality. Its low bits are the base.
+    # Side information is a byte about the letter beside each quality. Its low bits are the base.
     OTHER_LETTER = 4
     BASE_MASK = 7
-    MISMATCH_SIDE = 8
-    START_SIDE = 16  # of a read
+    MISMATCH_FLAG = 8
+    START_FLAG = 16  # of a read
     MATE_SHIFT = 5
 
 cdef enum:
@@ -39,20 +42,20 @@ cdef enum:
     PEAK = 8
     STREAK = 9  # of equal qualities
     SHORTFALL = 10  # the read's sum of what each quality lacks of the peak
-    PLACE = 11
+    CYCLE = 11  # the offset in the read
     BASE = 12
     BASE_BEFORE = 13
     SECOND_BASE_BEFORE = 14
     BASE_AFTER = 15
     SECOND_BASE_AFTER = 16
-    RUN_BEFORE = 17  # of this base
+    RUN_BEFORE = 17  # the homopolymer run of this base
     RUN_AFTER = 18
     MISMATCH = 19
     MATE = 20
     FEATURES = 21
 
 
-cdef struct Term:
+cdef struct QuantisedFeature:
     # Its level is the feature up to `cap`, plus the number of edges below the feature.
     int feature
     int cap
@@ -60,11 +63,11 @@ cdef struct Term:
     i16 edges[MOST_EDGES]
 
 
-cdef struct Recipe:
-    int term_count
+cdef struct ContextLayout:
+    int feature_count
     int contexts
     int usual  # the rank from which means start
-    Term terms[MOST_TERMS]
+    QuantisedFeature features[MOST_LAYOUT_FEATURES]
 
 
 cdef union Row:
@@ -76,7 +79,7 @@ cdef struct Bytes:
     u8 lane[QUALITY_LANES]
 
 
-cdef struct WideTerm:
+cdef struct VectorFeature:
     i16x16 levels
     i16x16 cap
     i16x16 edges[MOST_EDGES]
@@ -84,33 +87,35 @@ cdef struct WideTerm:
     int edge_count
 
 
-cdef struct WideRecipe:
-    # A recipe laid out for vectors, its last term first.
-    WideTerm terms[MOST_TERMS]
+cdef struct VectorLayout:
+    # A context layout spread over vectors, its last feature first.
+    VectorFeature features[MOST_LAYOUT_FEATURES]
     i16x16 usual
-    int term_count
+    int feature_count
     u32 needed  # a bit for each feature
 
 
-cdef inline int level_count(const Term* term) noexcept nogil:
-    return term.cap + term.edge_count + 1
+cdef inline int level_count(const QuantisedFeature* quantised) noexcept nogil:
+    return quantised.cap + quantised.edge_count + 1
 
 
-cdef inline void lay_out(WideRecipe* laid, const Recipe* recipe, size_t pitch) noexcept nogil:
+cdef inline void lay_out(
+    VectorLayout* laid, const ContextLayout* layout, size_t pitch
+) noexcept nogil:
     """`pitch` is the number of rows from one feature to the next."""
-    cdef const Term* term
-    cdef WideTerm* use_avx2
+    cdef const QuantisedFeature* quantised
+    cdef VectorFeature* vectors
     cdef int index, edge
-    laid.term_count, laid.needed = recipe.term_count, 0
-    laid.usual = i16x16_of(recipe.usual << 8)
-    for index in range(recipe.term_count):
-        term = &recipe.terms[recipe.term_count - 1 - index]
-        use_avx2 = &laid.terms[index]
-        use_avx2.levels, use_avx2.cap = i16x16_of(level_count(term)), i16x16_of(term.cap)
-        use_avx2.offset, use_avx2.edge_count = term.feature * pitch, term.edge_count
-        for edge in range(term.edge_count):
-            use_avx2.edges[edge] = i16x16_of(term.edges[edge])
-        laid.needed |= 1 << term.feature
+    laid.feature_count, laid.needed = layout.feature_count, 0
+    laid.usual = i16x16_of(layout.usual << 8)
+    for index in range(layout.feature_count):
+        quantised = &layout.features[layout.feature_count - 1 - index]
+        vectors = &laid.features[index]
+        vectors.levels, vectors.cap = i16x16_of(level_count(quantised)), i16x16_of(quantised.cap)
+        vectors.offset, vectors.edge_count = quantised.feature * pitch, quantised.edge_count
+        for edge in range(quantised.edge_count):
+            vectors.edges[edge] = i16x16_of(quantised.edges[edge])
+        laid.needed |= 1 << quantised.feature
 
 
 cdef inline i16x16 above(i16x16 a, i16x16 b) noexcept nogil:
@@ -131,34 +136,36 @@ cdef inline i16x16 higher_of(i16x16 a, i16x16 b) noexcept nogil:
 
 
 cdef inline void find_contexts(
-    Row* contexts, const WideRecipe* recipe, const Row* features
+    Row* contexts, const VectorLayout* layout, const Row* features
 ) noexcept nogil:
-    """The recipe's first term counts fastest."""
+    """The context layout's first feature counts fastest."""
     cdef Row sums, feature
-    cdef const WideTerm* term
+    cdef const VectorFeature* quantised
     cdef int index, edge, v
     for v in range(VECTORS):
         sums.vector[v] = i16x16_of(0)
-    for index in range(recipe.term_count):
-        term = &recipe.terms[index]
+    for index in range(layout.feature_count):
+        quantised = &layout.features[index]
         for v in range(VECTORS):
-            feature.vector[v] = features[term.offset].vector[v]
-            sums.vector[v] = sums.vector[v] * term.levels + lower_of(feature.vector[v], term.cap)
-        for edge in range(term.edge_count):
+            feature.vector[v] = features[quantised.offset].vector[v]
+            sums.vector[v] = (
+                sums.vector[v] * quantised.levels + lower_of(feature.vector[v], quantised.cap)
+            )
+        for edge in range(quantised.edge_count):
             for v in range(VECTORS):
-                sums.vector[v] -= above(feature.vector[v], term.edges[edge])
+                sums.vector[v] -= above(feature.vector[v], quantised.edges[edge])
     for v in range(VECTORS):
         contexts.vector[v] = sums.vector[v]
 
 
-cdef inline bint needs(const WideRecipe* recipe, int first, int last) noexcept nogil:
-    return recipe.needed & ((2 << last) - (1 << first)) != 0
+cdef inline bint needs(const VectorLayout* layout, int first, int last) noexcept nogil:
+    return layout.needed & ((2 << last) - (1 << first)) != 0
 
 
-cdef inline void see_bases(Row* of, const Bytes* sides, int v, bint use_avx2) noexcept nogil:
-    cdef i16x16 base = widened(sides[0].lane + LANES * v, use_avx2) & BASE_MASK
-    cdef i16x16 after = widened(sides[1].lane + LANES * v, use_avx2) & BASE_MASK
-    cdef i16x16 second_after = widened(sides[2].lane + LANES * v, use_avx2) & BASE_MASK
+cdef inline void see_bases(Row* of, const Bytes* side_info, int v, bint use_avx2) noexcept nogil:
+    cdef i16x16 base = widened(side_info[0].lane + LANES * v, use_avx2) & BASE_MASK
+    cdef i16x16 after = widened(side_info[1].lane + LANES * v, use_avx2) & BASE_MASK
+    cdef i16x16 second_after = widened(side_info[2].lane + LANES * v, use_avx2) & BASE_MASK
     cdef i16x16 before = of[BASE].vector[v], run = of[RUN_BEFORE].vector[v]
     of[RUN_BEFORE].vector[v] = (run - above(i16x16_of(7), run)) & equal(base, before)
     of[RUN_AFTER].vector[v] = (1 - equal(base, second_after)) & equal(base, after)
@@ -168,55 +175,58 @@ cdef inline void see_bases(Row* of, const Bytes* sides, int v, bint use_avx2) no
 
 
 cdef inline void advance(
-    Row* of, const WideRecipe* recipe, const Bytes* symbols, const Bytes* sides, int v, bint use_avx2
+    Row* of, const VectorLayout* layout, const Bytes* symbols, const Bytes* side_info,
+    int v, bint use_avx2
 ) noexcept nogil:
-    """Take in the last step's symbols, and the sides of this step and the two after it."""
-    cdef i16x16 side = widened(sides.lane + LANES * v, use_avx2)
-    cdef i16x16 within = ((side & START_SIDE) - 1) >> 15, start = recipe.usual & ~within
+    """Take in the last step's symbols, and the side information of this step and the next two."""
+    cdef i16x16 side_byte = widened(side_info.lane + LANES * v, use_avx2)
+    cdef i16x16 within = ((side_byte & START_FLAG) - 1) >> 15, start = layout.usual & ~within
     cdef i16x16 rank = widened(symbols.lane + LANES * v, use_avx2) + 1, scaled = rank << 8
     cdef i16x16 last = of[LAST].vector[v], second = of[SECOND_LAST].vector[v], old, peak
     of[LAST].vector[v], of[SECOND_LAST].vector[v] = rank & within, last & within
-    old = of[PLACE].vector[v]
-    of[PLACE].vector[v] = (old - above(i16x16_of(FURTHEST), old)) & within
-    of[MISMATCH].vector[v], of[MATE].vector[v] = side >> 3 & 1, side >> MATE_SHIFT
-    if needs(recipe, THIRD_LAST, HIGHER_BEFORE):
+    old = of[CYCLE].vector[v]
+    of[CYCLE].vector[v] = (old - above(i16x16_of(FURTHEST), old)) & within
+    of[MISMATCH].vector[v], of[MATE].vector[v] = side_byte >> 3 & 1, side_byte >> MATE_SHIFT
+    if needs(layout, THIRD_LAST, HIGHER_BEFORE):
         of[THIRD_LAST].vector[v] = second & within
         of[HIGHER_BEFORE].vector[v] = higher_of(last, second) & within
-    if needs(recipe, QUICK_MEAN, SLOW_MEAN):
+    if needs(layout, QUICK_MEAN, SLOW_MEAN):
         old = of[QUICK_MEAN].vector[v]
         of[QUICK_MEAN].vector[v] = (old + ((scaled - old) >> 2)) & within | start
         old = of[MEAN].vector[v]
         of[MEAN].vector[v] = (old + ((scaled - old) >> 4)) & within | start
         of[SLOW_MEAN].vector[v] += (scaled - of[SLOW_MEAN].vector[v]) >> 7
-    if needs(recipe, JITTER, JITTER):
+    if needs(layout, JITTER, JITTER):
         old = of[JITTER].vector[v]
         scaled = (higher_of(rank, last) - lower_of(rank, last)) << 8 & -last >> 15
         of[JITTER].vector[v] = (old + ((scaled - old) >> 4)) & within
-    if needs(recipe, PEAK, SHORTFALL):
+    if needs(layout, PEAK, SHORTFALL):
         peak, old = higher_of(of[PEAK].vector[v], rank), of[STREAK].vector[v]
         of[PEAK].vector[v] = peak & within
         of[STREAK].vector[v] = (old - above(i16x16_of(FURTHEST), old)) & equal(rank, last) & within
         old = of[SHORTFALL].vector[v] + peak - rank
         of[SHORTFALL].vector[v] = lower_of(old, i16x16_of(FURTHEST)) & within
-    if needs(recipe, BASE, RUN_AFTER):
-        see_bases(of, sides, v, use_avx2)
+    if needs(layout, BASE, RUN_AFTER):
+        see_bases(of, side_info, v, use_avx2)
 
 
-cdef inline void gather_tile(Bytes* tile, const u8* first, size_t span, bint use_avx2) noexcept nogil:
+cdef inline void gather_batch(
+    Bytes* batch, const u8* first, size_t span, bint use_avx2
+) noexcept nogil:
     cdef int step, v
-    for step in range(0, TILE_STEPS, 16):
+    for step in range(0, BATCH_STEPS, 16):
         for v in range(VECTORS):
             transpose(
-                tile[step].lane + LANES * v, sizeof(Bytes), first + LANES * v * span + step, span,
+                batch[step].lane + LANES * v, sizeof(Bytes), first + LANES * v * span + step, span,
                 use_avx2,
             )
 
 
-cdef inline void gather_sides(
-    Bytes* tile, const u8* sides, size_t start, size_t span, bint use_avx2
+cdef inline void gather_side_info(
+    Bytes* batch, const u8* side_info, size_t start, size_t span, bint use_avx2
 ) noexcept nogil:
-    """A tile and LOOK_AHEAD steps more. Tiles must be taken in order."""
+    """A batch and LOOK_AHEAD steps more. Batches must be taken in order."""
     if start == 0:
-        gather_tile(tile + LOOK_AHEAD, sides + LOOK_AHEAD - TILE_STEPS, span, use_avx2)
-    tile[0], tile[1] = tile[TILE_STEPS], tile[TILE_STEPS + 1]
-    gather_tile(tile + LOOK_AHEAD, sides + start + LOOK_AHEAD, span, use_avx2)
+        gather_batch(batch + LOOK_AHEAD, side_info + LOOK_AHEAD - BATCH_STEPS, span, use_avx2)
+    batch[0], batch[1] = batch[BATCH_STEPS], batch[BATCH_STEPS + 1]
+    gather_batch(batch + LOOK_AHEAD, side_info + start + LOOK_AHEAD, span, use_avx2)

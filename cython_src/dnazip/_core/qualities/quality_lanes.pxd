@@ -7,12 +7,12 @@ from .quality_features cimport QUALITY_LANES
 from .quality_tables cimport QUALITY_SLOTS
 
 cdef enum:
-    OCTETS = QUALITY_LANES // 8
+    U32X8_PARTS = QUALITY_LANES // 8
 
 
 cdef union Column:
     u32 lane[QUALITY_LANES]
-    u32x8 part[OCTETS]
+    u32x8 part[U32X8_PARTS]
 
 
 cdef inline u32x8 first_slots(u32x8 bounds) noexcept nogil:

@@ -1,4 +1,4 @@
-"""Code qualities by mixing eight contexts of earlier qualities, place and bases."""
+"""Code qualities by mixing eight contexts of earlier qualities, cycle and bases."""
 
 from libc.string cimport memset
 
@@ -14,24 +14,24 @@ from dnazip._core.entropy.symbol_mixer cimport (
     NO_GUESS, OWN_FEATURES, SymbolMixer, code_symbol, open_mixer,
 )
 
-from .quality_features cimport MATE_SHIFT, MISMATCH_SIDE, START_SIDE
+from .quality_features cimport MATE_SHIFT, MISMATCH_FLAG, START_FLAG
 from .side_information cimport SideInformation
 
 cdef enum:
     SCALE = 1024  # a height is a rank on this scale, whatever the alphabet
     FEW_VALUES = 8
-    EXACT_PLACES = 320
+    EXACT_CYCLES = 320
 
 
 cdef struct History:
     # Of the present read.
     u32 ranks  # the last four, each plus 1, the latest lowest
     u32 bases  # likewise, in three bits each
-    i64 place
+    i64 cycle
     i64 sum  # of the heights
     int quick, mean, jitter  # running means of heights, times 16
     int peak
-    int run  # of one base
+    int run  # of one base: a homopolymer
     int streak  # of one quality
 
 
@@ -42,7 +42,7 @@ cdef struct Mixer:
     int size  # of the alphabet
     int slow  # a mean that runs on across reads
     u8* qualities
-    const u8* sides
+    const u8* side_info
     i64 count
     bint failed
 
@@ -68,31 +68,33 @@ cdef inline u32 joined(u32 a, u32 b, u32 c, u32 d) noexcept nogil:
     return ((a * 0x2F0B4A27U + b) * 0x2F0B4A27U + c) * 0x2F0B4A27U + d
 
 
-cdef inline void set_contexts(Mixer* mixer, const History* past, const u8* side) noexcept nogil:
+cdef inline void set_contexts(
+    Mixer* mixer, const History* past, const u8* side_byte
+) noexcept nogil:
     cdef u32* contexts = mixer.symbols.contexts
     cdef u32* choices = mixer.symbols.choices
     cdef int last = past.ranks & 255, second = past.ranks >> 8 & 255, third = past.ranks >> 16 & 255
-    cdef int mate = side[0] >> MATE_SHIFT & 3, wrong = side[0] & MISMATCH_SIDE != 0
-    cdef int place = min(past.place, <i64>EXACT_PLACES)
-    cdef int whole = past.sum // past.place if past.place else mixer.slow >> 4
+    cdef int mate = side_byte[0] >> MATE_SHIFT & 3, wrong = side_byte[0] & MISMATCH_FLAG != 0
+    cdef int cycle = min(past.cycle, <i64>EXACT_CYCLES)
+    cdef int whole = past.sum // past.cycle if past.cycle else mixer.slow >> 4
     cdef int rough = height_of(mixer, last) >> 7, mean = level_of(mixer, past.mean >> 4)
     cdef int quick = level_of(mixer, past.quick >> 4), jitter = coarse(past.jitter >> 6)
-    cdef int base = side[0] & 7, following = side[1] & 7
+    cdef int base = side_byte[0] & 7, following = side_byte[1] & 7
     cdef u32 around = (past.bases & 63) << 6 | base << 3 | following
     contexts[0] = joined(last, wrong, base >> 2, 0)
     contexts[1] = past.ranks & 0xFFFFFF
-    contexts[2] = joined(place, mate, rough, 0)
+    contexts[2] = joined(cycle, mate, rough, 0)
     contexts[3] = joined(mean, jitter, last, wrong)
     contexts[4] = joined(around, rough, wrong, 0)
-    contexts[5] = joined(level_of(mixer, whole), place >> 4, quick, 4 * past.peak + mate)
-    contexts[6] = joined(last, max(second, third), past.run, (around & 63) << 3 | side[2] & 7)
+    contexts[5] = joined(level_of(mixer, whole), cycle >> 4, quick, 4 * past.peak + mate)
+    contexts[6] = joined(last, max(second, third), past.run, (around & 63) << 3 | side_byte[2] & 7)
     contexts[7] = joined(past.bases & 511, base, last, 0)
     if mixer.size <= FEW_VALUES:
         contexts[1] = joined(past.ranks, coarse(past.streak), mean, 0)
         contexts[7] = joined(past.bases & 511, base, last, second)
     choices[0] = joined(wrong, base >> 2, mate, 0)
     choices[1] = last
-    choices[2] = joined(coarse(past.place), mate, 0, 0)
+    choices[2] = joined(coarse(past.cycle), mate, 0, 0)
     choices[3] = joined(around & 511, past.run, 0, 0)
     cdef int features[8]
     features[:] = [
@@ -104,7 +106,7 @@ cdef inline void set_contexts(Mixer* mixer, const History* past, const u8* side)
         put_feature(mixer.symbols.network, OWN_FEATURES + index, features[index] - SCALE // 2)
 
 
-cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side) noexcept nogil:
+cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side_byte) noexcept nogil:
     cdef int height = height_of(mixer, rank), last = past.ranks & 255
     past.peak = max(past.peak, rank)
     if last:
@@ -113,10 +115,10 @@ cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side) 
     past.mean += height - (past.mean >> 4)
     mixer.slow += 16 * height - mixer.slow >> 8
     past.streak = past.streak + 1 if rank == last else 0
-    past.run = min(past.run + 1, 7) if (side[0] ^ side[1]) & 7 == 0 else 0
-    past.ranks, past.bases = past.ranks << 8 | rank, past.bases << 3 | side[0] & 7
+    past.run = min(past.run + 1, 7) if (side_byte[0] ^ side_byte[1]) & 7 == 0 else 0
+    past.ranks, past.bases = past.ranks << 8 | rank, past.bases << 3 | side_byte[0] & 7
     past.sum += height
-    past.place += 1
+    past.cycle += 1
 
 
 cdef inline void code_all(Mixer* mixer, bint use_avx2) noexcept nogil:
@@ -125,10 +127,10 @@ cdef inline void code_all(Mixer* mixer, bint use_avx2) noexcept nogil:
     cdef int rank = 0
     memset(&past, 0, sizeof(past))
     for index in range(mixer.count):
-        if mixer.sides[index] & START_SIDE:
+        if mixer.side_info[index] & START_FLAG:
             memset(&past, 0, sizeof(past))
             past.quick = past.mean = mixer.slow
-        set_contexts(mixer, &past, mixer.sides + index)
+        set_contexts(mixer, &past, mixer.side_info + index)
         if not mixer.symbols.coder.decoding:
             rank = mixer.ranks[mixer.qualities[index]]
         rank = code_symbol(&mixer.symbols, rank, NO_GUESS, use_avx2)
@@ -137,7 +139,7 @@ cdef inline void code_all(Mixer* mixer, bint use_avx2) noexcept nogil:
             return
         if mixer.symbols.coder.decoding:
             mixer.qualities[index] = mixer.alphabet[rank]
-        take_in(mixer, &past, rank + 1, mixer.sides + index)
+        take_in(mixer, &past, rank + 1, mixer.side_info + index)
 
 
 cdef avx2_kernel code_all_avx2(Mixer* mixer) noexcept nogil:
@@ -148,7 +150,9 @@ cdef portable_kernel code_all_portable(Mixer* mixer) noexcept nogil:
     code_all(mixer, False)
 
 
-cdef int code_qualities(Mixer* mixer, Buffer qualities, SideInformation sides, bytes alphabet) except -1:
+cdef int code_qualities(
+    Mixer* mixer, Buffer qualities, SideInformation side_info, bytes alphabet
+) except -1:
     """Once the coder has been started."""
     cdef Buffer network = Buffer(), slots = Buffer()
     cdef BitModel used[2]
@@ -158,12 +162,14 @@ cdef int code_qualities(Mixer* mixer, Buffer qualities, SideInformation sides, b
         present = code_bit(&mixer.symbols.coder, &used[present], value in alphabet)
         mixer.alphabet[mixer.size], mixer.ranks[value] = value, mixer.size
         mixer.size += present
-    if not mixer.size or <i64>qualities.size != sides.count:
+    if not mixer.size or <i64>qualities.size != side_info.count:
         raise ValueError("qualities have no alphabet, or are not as many as their reads say")
-    mixer.qualities, mixer.sides, mixer.count = qualities.data, sides.bytes.data, sides.count
+    mixer.qualities, mixer.side_info = qualities.data, side_info.bytes.data
+    mixer.count = side_info.count
     with nogil:
         open_mixer(
-            &mixer.symbols, network, slots, sides.count, top_bit(mixer.size - 1 | 1) // 2 + 1, False
+            &mixer.symbols, network, slots, side_info.count,
+            top_bit(mixer.size - 1 | 1) // 2 + 1, False
         )
         if uses_avx2():
             code_all_avx2(mixer)
@@ -172,24 +178,24 @@ cdef int code_qualities(Mixer* mixer, Buffer qualities, SideInformation sides, b
     return 0
 
 
-def encode(Buffer qualities, bytes alphabet, SideInformation sides, size_t limit):
+def encode(Buffer qualities, bytes alphabet, SideInformation side_info, size_t limit):
     """The payload, or None if it would take more than `limit` bytes."""
     cdef Buffer payload = Buffer()
     cdef Mixer mixer
     memset(&mixer, 0, sizeof(mixer))
     start_encoding(&mixer.symbols.coder, payload.room(limit), limit)
-    code_qualities(&mixer, qualities, sides, alphabet)
+    code_qualities(&mixer, qualities, side_info, alphabet)
     payload.size = finish_encoding(&mixer.symbols.coder)
     return None if mixer.failed or payload.size > limit else payload
 
 
-def decode(coded, SideInformation sides):
+def decode(coded, SideInformation side_info):
     cdef Buffer payload = as_buffer(coded), qualities = Buffer()
     cdef Mixer mixer
     memset(&mixer, 0, sizeof(mixer))
-    qualities.resize(sides.count)
+    qualities.resize(side_info.count)
     start_decoding(&mixer.symbols.coder, payload.data, payload.size)
-    code_qualities(&mixer, qualities, sides, b"")
+    code_qualities(&mixer, qualities, side_info, b"")
     if mixer.failed:
         raise ValueError("mixed qualities end too soon, or leave their alphabet")
     return qualities

@@ -18,10 +18,10 @@ from dnazip._core.entropy.rans_lanes cimport refilled
 from dnazip._core.entropy.rans_state cimport LOWEST_STATE, STATE_BYTES
 
 from .quality_features cimport (
-    FEATURES, LOOK_AHEAD, QUALITY_LANES, TILE_STEPS, VECTORS, Bytes, Row, WideRecipe, advance,
-    find_contexts, gather_sides, lay_out,
+    BATCH_STEPS, FEATURES, LOOK_AHEAD, QUALITY_LANES, VECTORS, Bytes, Row, VectorLayout, advance,
+    find_contexts, gather_side_info, lay_out,
 )
-from .quality_lanes cimport OCTETS, Column, first_slots, slot_counts
+from .quality_lanes cimport U32X8_PARTS, Column, first_slots, slot_counts
 from .quality_tables cimport CHUNK_SYMBOLS, QUALITY_SLOTS, QUALITY_SLOT_BITS, QualityTables
 from .side_information cimport SideInformation
 
@@ -35,9 +35,9 @@ cdef struct Lanes:
     Column words  # enough of each stream for two steps
     Column bounds
     Column stream_ends
-    WideRecipe recipe
+    VectorLayout layout
     const u8* streams
-    const u8* sides
+    const u8* side_info
     const u8* alphabet
     const u16* rows  # for each context, where its row is among the ends
     const i16* ends
@@ -46,7 +46,9 @@ cdef struct Lanes:
     int row_size
 
 
-cdef inline size_t find_symbol(const i16* row, int size, const u32* slot, bint use_avx2) noexcept nogil:
+cdef inline size_t find_symbol(
+    const i16* row, int size, const u32* slot, bint use_avx2
+) noexcept nogil:
     if size < CHUNK_SYMBOLS:
         return bytes_up_to(row, <i16*>slot, use_avx2) // 2
     cdef size_t symbol = size
@@ -61,7 +63,7 @@ cdef inline void look_up(Lanes* lanes, Bytes* symbols, int row_size, bint use_av
     cdef const i16* ends = lanes.ends
     cdef const i16* row
     cdef size_t symbol, lane, part, index
-    for part in range(OCTETS):
+    for part in range(U32X8_PARTS):
         for index in range(8):
             lane = 8 * part + index
             row = ends + rows[<u16>lanes.contexts.lane[lane]]
@@ -92,13 +94,13 @@ cdef inline void read_part(Lanes* lanes, int part) noexcept nogil:
 
 
 cdef inline void read_step(
-    Lanes* lanes, const Bytes* sides, Bytes* symbols, bint use_avx2
+    Lanes* lanes, const Bytes* side_info, Bytes* symbols, bint use_avx2
 ) noexcept nogil:
     """`symbols` are those of the step before, and then room for this step's."""
     cdef int v, part
     for v in range(VECTORS):
-        advance(lanes.features, &lanes.recipe, symbols, sides, v, use_avx2)
-    find_contexts(&lanes.contexts, &lanes.recipe, lanes.features)
+        advance(lanes.features, &lanes.layout, symbols, side_info, v, use_avx2)
+    find_contexts(&lanes.contexts, &lanes.layout, lanes.features)
     through_memory(lanes)
     # With a constant for the size, the search has no loop.
     if lanes.row_size < CHUNK_SYMBOLS:
@@ -110,12 +112,12 @@ cdef inline void read_step(
     else:
         look_up(lanes, symbols + 1, 3 * CHUNK_SYMBOLS, use_avx2)
     through_memory(symbols)
-    for part in range(OCTETS):
+    for part in range(U32X8_PARTS):
         read_part(lanes, part)
 
 
 cdef inline bint overran(const Lanes* lanes) noexcept nogil:
-    """Checked once a tile, whose words stay within the margin."""
+    """Checked once a batch, whose words stay within the margin."""
     cdef bint beyond = False
     cdef int lane
     for lane in range(QUALITY_LANES):
@@ -123,41 +125,43 @@ cdef inline bint overran(const Lanes* lanes) noexcept nogil:
     return beyond
 
 
-cdef inline void scatter_tile(
-    Lanes* lanes, Bytes* tile, i64 start, int steps, bint use_avx2
+cdef inline void scatter_batch(
+    Lanes* lanes, Bytes* batch, i64 start, int steps, bint use_avx2
 ) noexcept nogil:
     cdef u8* first = lanes.qualities + start
     cdef int lane, step, v
     for step in range(steps):
-        translate(tile[step].lane, tile[step].lane, lanes.alphabet, lanes.row_size // 16, use_avx2)
-    if steps < TILE_STEPS:
+        translate(
+            batch[step].lane, batch[step].lane, lanes.alphabet, lanes.row_size // 16, use_avx2
+        )
+    if steps < BATCH_STEPS:
         for lane in range(QUALITY_LANES):
             for step in range(steps):
-                first[lane * lanes.span + step] = tile[step].lane[lane]
+                first[lane * lanes.span + step] = batch[step].lane[lane]
         return
-    for step in range(0, TILE_STEPS, 16):
+    for step in range(0, BATCH_STEPS, 16):
         for v in range(VECTORS):
             transpose(
-                first + LANES * v * lanes.span + step, lanes.span, tile[step].lane + LANES * v,
+                first + LANES * v * lanes.span + step, lanes.span, batch[step].lane + LANES * v,
                 sizeof(Bytes), use_avx2,
             )
 
 
 cdef inline void read_lanes(Lanes* lanes, bint use_avx2) noexcept nogil:
-    cdef Bytes sides[TILE_STEPS + LOOK_AHEAD]
-    cdef Bytes symbols[1 + TILE_STEPS]  # after the last of the tile before
+    cdef Bytes side_info[BATCH_STEPS + LOOK_AHEAD]
+    cdef Bytes symbols[1 + BATCH_STEPS]  # after the last of the batch before
     cdef i64 start = 0
     cdef int steps, step
     memset(symbols, 0, sizeof(Bytes))
     while start < lanes.span and not overran(lanes):
-        steps = min(lanes.span - start, <i64>TILE_STEPS)
-        gather_sides(sides, lanes.sides, start, lanes.span, use_avx2)
+        steps = min(lanes.span - start, <i64>BATCH_STEPS)
+        gather_side_info(side_info, lanes.side_info, start, lanes.span, use_avx2)
         for step in range(steps):
             if step % 2 == 0:
                 load_words(lanes)
-            read_step(lanes, sides + step, symbols + step, use_avx2)
+            read_step(lanes, side_info + step, symbols + step, use_avx2)
         symbols[0] = symbols[steps]
-        scatter_tile(lanes, symbols + 1, start, steps, use_avx2)
+        scatter_batch(lanes, symbols + 1, start, steps, use_avx2)
         start += steps
 
 
@@ -186,7 +190,7 @@ cdef int open_streams(Lanes* lanes, BitCoder* header, Cursor* payload) except -1
     return 0
 
 
-def decode(coded, SideInformation sides):
+def decode(coded, SideInformation side_info):
     cdef Buffer payload = as_buffer(coded), rows = Buffer(), qualities = Buffer()
     cdef Cursor cursor = cursor_over(payload)
     cdef QualityTables model = QualityTables()
@@ -197,15 +201,15 @@ def decode(coded, SideInformation sides):
         open_header(&header, &cursor)
         model.code(&header)
         open_streams(&lanes, &header, &cursor)
-        rows.resize(model.recipe.contexts * sizeof(u16))
+        rows.resize(model.layout.contexts * sizeof(u16))
         lanes.rows, lanes.ends = <u16*>rows.data, <i16*>model.ends.data
-        for context in range(model.recipe.contexts):
+        for context in range(model.layout.contexts):
             (<u16*>rows.data)[context] = model.row_for(context) - lanes.ends
-        qualities.resize(QUALITY_LANES * sides.span)
-        sides.start_features(lanes.features, model.recipe.usual)
-        lay_out(&lanes.recipe, &model.recipe, 1)
+        qualities.resize(QUALITY_LANES * side_info.span)
+        side_info.start_features(lanes.features, model.layout.usual)
+        lay_out(&lanes.layout, &model.layout, 1)
         lanes.row_size = model.row_size()
-        lanes.sides, lanes.span = sides.bytes.data, sides.span
+        lanes.side_info, lanes.span = side_info.bytes.data, side_info.span
         lanes.alphabet, lanes.qualities = model.alphabet, qualities.data
         if uses_avx2():
             read_lanes_avx2(&lanes)
@@ -216,5 +220,5 @@ def decode(coded, SideInformation sides):
                 lanes.offsets.lane[lane] != lanes.stream_ends.lane[lane]
             ):
                 raise ValueError("a lane of qualities does not end with its stream")
-        qualities.resize(sides.count)
+        qualities.resize(side_info.count)
     return qualities

@@ -1,4 +1,4 @@
-"""Say from a sample what a recipe would make a block's qualities cost."""
+"""Say from a sample what a context layout would make a block's qualities cost."""
 
 cimport cython
 from libc.string cimport memset
@@ -9,9 +9,9 @@ from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
 
 from .quality_features cimport (
-    FEATURES, MOST_EDGES, QUALITY_LANES, Recipe, Row, WideRecipe, find_contexts, lay_out,
+    FEATURES, MOST_EDGES, QUALITY_LANES, ContextLayout, Row, VectorLayout, find_contexts, lay_out,
 )
-from .quality_walk cimport Walk, read_terms
+from .quality_walk cimport Walk, read_layout
 
 cdef enum:
     VALUES = 1 << 15
@@ -22,25 +22,27 @@ cdef enum:
     CHOICE_BITS = 6  # with which a context names its table
 
 
-cdef struct Tally:
-    WideRecipe recipe
+cdef struct SymbolCounts:
+    VectorLayout layout
     const Row* columns
     i64 rows
     size_t symbols
     u32* counts
 
 
-cdef inline void count_sample(const Tally* tally) noexcept nogil:
+cdef inline void count_sample(const SymbolCounts* symbol_counts) noexcept nogil:
     cdef Row contexts[BATCH]
-    cdef const u16* symbols = <u16*>(tally.columns + FEATURES * tally.rows)
-    cdef u32* counts = tally.counts
-    cdef size_t width = tally.symbols, lane
+    cdef const u16* symbols = <u16*>(symbol_counts.columns + FEATURES * symbol_counts.rows)
+    cdef u32* counts = symbol_counts.counts
+    cdef size_t width = symbol_counts.symbols, lane
     cdef size_t cells[8]
     cdef i64 start = 0, index, size
-    while start < tally.rows:
-        size = min(tally.rows - start, <i64>BATCH)
+    while start < symbol_counts.rows:
+        size = min(symbol_counts.rows - start, <i64>BATCH)
         for index in range(size):
-            find_contexts(contexts + index, &tally.recipe, tally.columns + start + index)
+            find_contexts(
+                contexts + index, &symbol_counts.layout, symbol_counts.columns + start + index
+            )
         for index in range(size * QUALITY_LANES // 8):
             for lane in range(8):
                 cells[lane] = (<u16*>contexts)[8 * index + lane] * width + symbols[8 * index + lane]
@@ -49,12 +51,12 @@ cdef inline void count_sample(const Tally* tally) noexcept nogil:
         start, symbols = start + size, symbols + size * QUALITY_LANES
 
 
-cdef avx2_kernel count_sample_avx2(const Tally* tally) noexcept nogil:
-    count_sample(tally)
+cdef avx2_kernel count_sample_avx2(const SymbolCounts* symbol_counts) noexcept nogil:
+    count_sample(symbol_counts)
 
 
-cdef portable_kernel count_sample_portable(const Tally* tally) noexcept nogil:
-    count_sample(tally)
+cdef portable_kernel count_sample_portable(const SymbolCounts* symbol_counts) noexcept nogil:
+    count_sample(symbol_counts)
 
 
 cdef inline int middle_of(const u32* up_to, int low, int high) noexcept nogil:
@@ -84,7 +86,7 @@ cdef class Sample:
     cdef i64 n_log_n[TABULATED]
 
     def __cinit__(self, Walk walk, i64 size):
-        self.span, self.symbols = walk.sides.span, len(walk.alphabet)
+        self.span, self.symbols = walk.side_info.span, len(walk.alphabet)
         self.rows = max(min(size // QUALITY_LANES, self.span), 1)
         self.columns, self.counts = Buffer(), Buffer()
         cdef i64 count
@@ -124,26 +126,27 @@ cdef class Sample:
     cdef inline i64 weighted_log(self, i64 count) noexcept nogil:
         return self.n_log_n[count] if count < TABULATED else count * fixed_log2(count)
 
-    def price(self, terms):
+    def price(self, quantised_features):
         """In bits, for the whole block."""
-        cdef Recipe recipe
-        read_terms(&recipe, terms)
-        cdef Tally tally
-        lay_out(&tally.recipe, &recipe, self.rows)
-        tally.columns, tally.rows, tally.symbols = <Row*>self.columns.data, self.rows, self.symbols
+        cdef ContextLayout layout
+        read_layout(&layout, quantised_features)
+        cdef SymbolCounts symbol_counts
+        lay_out(&symbol_counts.layout, &layout, self.rows)
+        symbol_counts.columns, symbol_counts.rows = <Row*>self.columns.data, self.rows
+        symbol_counts.symbols = self.symbols
         cdef i64 entropy = 0, cells = 0, used = 0, total, singles = 0
         cdef int context, symbol
         cdef const u32* counts
         with nogil:
-            self.counts.resize(recipe.contexts * self.symbols * sizeof(u32))
+            self.counts.resize(layout.contexts * self.symbols * sizeof(u32))
             memset(self.counts.data, 0, self.counts.size)
-            tally.counts = <u32*>self.counts.data
+            symbol_counts.counts = <u32*>self.counts.data
             if uses_avx2():
-                count_sample_avx2(&tally)
+                count_sample_avx2(&symbol_counts)
             else:
-                count_sample_portable(&tally)
-            for context in range(recipe.contexts):
-                counts, total = tally.counts + context * self.symbols, 0
+                count_sample_portable(&symbol_counts)
+            for context in range(layout.contexts):
+                counts, total = symbol_counts.counts + context * self.symbols, 0
                 for symbol in range(self.symbols):
                     total += counts[symbol]
                 if total:

@@ -6,7 +6,7 @@ from dnazip._core.base.bits cimport i16, u8, u32
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.entropy.bit_coder cimport BitCoder
 
-from .quality_features cimport Recipe, level_count
+from .quality_features cimport ContextLayout, level_count
 
 cdef enum:
     MOST_TABLES = 256
@@ -17,7 +17,7 @@ cdef enum:
 
 @cython.final
 cdef class QualityTables:
-    cdef Recipe recipe
+    cdef ContextLayout layout
     cdef u8 alphabet[256]
     cdef int symbols
     cdef int tables
@@ -42,15 +42,15 @@ cdef class QualityTables:
 
 cdef struct Neighbours:
     u32 left  # the choice of the context before
-    u32 above  # and of the one that is a level lower in the second term
+    u32 above  # and of the one that is a level lower in the second feature
     u32 beyond  # likewise in the third
 
 
 cdef inline Neighbours neighbours_of(
-    const Recipe* recipe, const u8* choices, int context
+    const ContextLayout* layout, const u8* choices, int context
 ) noexcept nogil:
-    cdef int width = level_count(&recipe.terms[0])
-    cdef int area = width * level_count(&recipe.terms[1])
+    cdef int width = level_count(&layout.features[0])
+    cdef int area = width * level_count(&layout.features[1])
     cdef u32 left = choices[context - 1] if context else 0
     cdef u32 above = choices[context - width] if context >= width else left
     return Neighbours(left, above, choices[context - area] if context >= area else above)

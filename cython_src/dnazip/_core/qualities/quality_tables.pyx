@@ -1,4 +1,4 @@
-"""Store a block's recipe, tables and choices in the header of its qualities."""
+"""Store a block's context layout, tables and choices in the header of its qualities."""
 
 cimport cython
 from libc.string cimport memset
@@ -11,7 +11,8 @@ from dnazip._core.entropy.bit_coder cimport (
 from dnazip._core.entropy.tables cimport SYMBOLS, RootModels, code_roots, share_slots
 
 from .quality_features cimport (
-    FEATURES, MOST_CONTEXTS, MOST_EDGES, MOST_QUALITIES, MOST_TERMS, Recipe, Term, level_count,
+    FEATURES, MOST_CONTEXTS, MOST_EDGES, MOST_LAYOUT_FEATURES, MOST_QUALITIES, ContextLayout,
+    QuantisedFeature, level_count,
 )
 
 cdef enum:
@@ -32,24 +33,24 @@ cdef i64 code_up_to(BitCoder* coder, NumberModel* model, u64 value, u64 most) ex
     return value
 
 
-cdef int code_recipe(BitCoder* coder, Recipe* recipe, int symbols) except -1 nogil:
+cdef int code_layout(BitCoder* coder, ContextLayout* layout, int symbols) except -1 nogil:
     cdef NumberModel small, large
     memset(&small, 0, sizeof(small))
     memset(&large, 0, sizeof(large))
-    recipe.usual = code_up_to(coder, &small, recipe.usual, symbols)
-    recipe.term_count = code_up_to(coder, &small, recipe.term_count, MOST_TERMS)
-    recipe.contexts = 1
-    cdef Term* term
+    layout.usual = code_up_to(coder, &small, layout.usual, symbols)
+    layout.feature_count = code_up_to(coder, &small, layout.feature_count, MOST_LAYOUT_FEATURES)
+    layout.contexts = 1
+    cdef QuantisedFeature* quantised
     cdef int index, edge
-    for index in range(recipe.term_count):
-        term = recipe.terms + index
-        term.feature = code_up_to(coder, &small, term.feature, FEATURES - 1)
-        term.cap = code_up_to(coder, &small, term.cap, MOST_CONTEXTS - 1)
-        term.edge_count = code_up_to(coder, &small, term.edge_count, MOST_EDGES)
-        for edge in range(term.edge_count):
-            term.edges[edge] = code_up_to(coder, &large, term.edges[edge], (1 << 15) - 1)
-        recipe.contexts *= level_count(term)
-        if recipe.contexts > MOST_CONTEXTS:
+    for index in range(layout.feature_count):
+        quantised = layout.features + index
+        quantised.feature = code_up_to(coder, &small, quantised.feature, FEATURES - 1)
+        quantised.cap = code_up_to(coder, &small, quantised.cap, MOST_CONTEXTS - 1)
+        quantised.edge_count = code_up_to(coder, &small, quantised.edge_count, MOST_EDGES)
+        for edge in range(quantised.edge_count):
+            quantised.edges[edge] = code_up_to(coder, &large, quantised.edges[edge], (1 << 15) - 1)
+        layout.contexts *= level_count(quantised)
+        if layout.contexts > MOST_CONTEXTS:
             raise ValueError("the model of the qualities has too many contexts")
     return 0
 
@@ -98,8 +99,8 @@ cdef int code_choices(BitCoder* coder, QualityTables model) except -1 nogil:
     cdef Neighbours near
     cdef int context, repeats = 0
     cdef u32 choice
-    for context in range(model.recipe.contexts):
-        near = neighbours_of(&model.recipe, choices, context)
+    for context in range(model.layout.contexts):
+        near = neighbours_of(&model.layout, choices, context)
         choice = code_choice(coder, &models, near, repeats, choices[context])
         if choice >= <u32>model.tables:
             raise ValueError("a context chooses a table that does not exist")
@@ -115,29 +116,29 @@ cdef class QualityTables:
 
     cdef int allocate(self) except -1 nogil:
         self.roots.append_zeros(MOST_TABLES * SYMBOLS * sizeof(u32))
-        return self.choices.append_zeros(self.recipe.contexts)
+        return self.choices.append_zeros(self.layout.contexts)
 
     cdef size_t largest_code(self) noexcept nogil:
-        return 2048 + 16 * (self.tables * self.symbols + self.recipe.contexts)
+        return 2048 + 16 * (self.tables * self.symbols + self.layout.contexts)
 
     cdef int code(self, BitCoder* coder) except -1 nogil:
         cdef RootModels models
         memset(&models, 0, sizeof(models))
         self.symbols = code_alphabet(coder, self.alphabet, self.symbols)
-        code_recipe(coder, &self.recipe, self.symbols)
+        code_layout(coder, &self.layout, self.symbols)
         self.tables = 1 + code_up_to(coder, &models.used, self.tables - 1, MOST_TABLES - 1)
         if coder.decoding:
             self.allocate()
-        cdef u32 shares[SYMBOLS]
+        cdef u32 frequencies[SYMBOLS]
         cdef u32* roots = <u32*>self.roots.data
         cdef i16* ends
         cdef int _, symbol, end
         for _ in range(self.tables):
             code_roots(coder, &models, roots, 1)
-            share_slots(shares, roots, self.symbols, QUALITY_SLOTS)
+            share_slots(frequencies, roots, self.symbols, QUALITY_SLOTS)
             ends, end = <i16*>self.ends.extend(self.row_size() * sizeof(i16)), 0
             for symbol in range(self.row_size()):
-                end += shares[symbol] if symbol < self.symbols else 0
+                end += frequencies[symbol] if symbol < self.symbols else 0
                 ends[symbol] = end
             roots += SYMBOLS
         return code_choices(coder, self)

@@ -13,9 +13,9 @@ from dnazip._core.entropy.rans_state cimport LOWEST_STATE, STATE_BYTES
 
 from .quality_clusters cimport fit_tables
 from .quality_features cimport QUALITY_LANES
-from .quality_lanes cimport OCTETS, Column, first_slots, slot_counts
+from .quality_lanes cimport U32X8_PARTS, Column, first_slots, slot_counts
 from .quality_tables cimport QUALITY_SLOT_BITS, QualityTables
-from .quality_walk cimport Coded, Walk, read_terms
+from .quality_walk cimport Coded, Walk, read_layout
 
 
 cdef struct Lanes:
@@ -50,15 +50,15 @@ cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
         step -= 1
         through_memory(&states)
         through_memory(&offsets)
-        for part in range(OCTETS):
+        for part in range(U32X8_PARTS):
             for index in range(8):
                 lane = 8 * part + index
                 row = table + rows[<u16>step.contexts.lane[lane]]
                 bounds.lane[lane] = load32(row + 2 * <size_t>step.symbols.lane[lane])
-        for part in range(OCTETS):
+        for part in range(U32X8_PARTS):
             store_low_words(streams, offsets.lane + 8 * part, states.lane + 8 * part)
         through_memory(&bounds)
-        for part in range(OCTETS):
+        for part in range(U32X8_PARTS):
             write_slices(
                 &states.part[part], &offsets.part[part], first_slots(bounds.part[part]),
                 slot_counts(bounds.part[part]), QUALITY_SLOT_BITS,
@@ -79,7 +79,7 @@ cdef void count_steps(u32* counts, size_t symbols, const Coded* step, i64 span) 
     cdef size_t cells[8]
     cdef size_t lane, part, index
     while step < end:
-        for part in range(OCTETS):
+        for part in range(U32X8_PARTS):
             for index in range(8):
                 lane = 8 * part + index
                 cells[index] = <u16>step.contexts.lane[lane] * symbols + step.symbols.lane[lane]
@@ -101,8 +101,8 @@ cdef int write_payload(
     cdef int context, lane
     start_header(&coder, payload, model.largest_code())
     model.code(&coder)
-    rows.resize(model.recipe.contexts * sizeof(u32))
-    for context in range(model.recipe.contexts):
+    rows.resize(model.layout.contexts * sizeof(u32))
+    for context in range(model.layout.contexts):
         (<u32*>rows.data)[context] = <u8*>model.row_for(context) - model.ends.data
     lanes.rows, lanes.bounds = <u32*>rows.data, model.ends.data - 2
     for lane in range(QUALITY_LANES):
@@ -124,24 +124,24 @@ cdef int write_payload(
     return 0
 
 
-def encode(Walk walk, terms, int most_tables, int passes, Buffer workspace):
+def encode(Walk walk, quantised_features, int most_tables, int passes, Buffer workspace):
     """A workspace that is used again saves the time of getting fresh memory."""
     cdef QualityTables model = QualityTables()
-    read_terms(&model.recipe, terms)
-    model.recipe.usual, model.symbols = walk.usual, len(walk.alphabet)
+    read_layout(&model.layout, quantised_features)
+    model.layout.usual, model.symbols = walk.usual, len(walk.alphabet)
     memcpy(model.alphabet, <const char*>walk.alphabet, model.symbols)
     cdef Buffer counts = Buffer(), payload = Buffer()
     cdef Lanes lanes
     cdef size_t size
     with nogil:
-        lanes.span, workspace.size = walk.sides.span, 0
+        lanes.span, workspace.size = walk.side_info.span, 0
         size = lanes.span * sizeof(Coded) + QUALITY_LANES * lane_room(lanes.span)
         if size > workspace.capacity:
             workspace.grow(size + size // 16)
         lanes.steps = <Coded*>workspace.data
         lanes.streams = workspace.data + lanes.span * sizeof(Coded)
-        walk.list_steps(&model.recipe, <Coded*>workspace.data)
-        counts.append_zeros(model.recipe.contexts * model.symbols * sizeof(u32))
+        walk.list_steps(&model.layout, <Coded*>workspace.data)
+        counts.append_zeros(model.layout.contexts * model.symbols * sizeof(u32))
         count_steps(<u32*>counts.data, model.symbols, lanes.steps, lanes.span)
     fit_tables(model, <u32*>counts.data, most_tables, passes)
     with nogil:

@@ -13,6 +13,6 @@ cdef class SideInformation:
     cdef Buffer bytes  # one for each quality, then zeros
     cdef i64 count
     cdef i64 span  # of a lane
-    cdef i64 first_places[QUALITY_LANES]
+    cdef i64 first_cycles[QUALITY_LANES]
 
     cdef void start_features(self, Row* features, int usual) noexcept nogil

@@ -9,12 +9,12 @@ from dnazip._core.base.simd cimport base_code
 from dnazip._core.sequence.read_table cimport Read, ReadTable
 
 from .quality_features cimport (
-    FEATURES, FURTHEST, MATE_SHIFT, MISMATCH_SIDE, OTHER_LETTER, PLACE, QUALITY_LANES, QUICK_MEAN,
-    SLOW_MEAN, START_SIDE, TILE_STEPS, Row,
+    BATCH_STEPS, CYCLE, FEATURES, FURTHEST, MATE_SHIFT, MISMATCH_FLAG, OTHER_LETTER, QUALITY_LANES,
+    QUICK_MEAN, SLOW_MEAN, START_FLAG, Row,
 )
 
 
-cdef inline void describe(u8* sides, const u8* letters, i64 count, u8 mate) noexcept nogil:
+cdef inline void describe(u8* side_info, const u8* letters, i64 count, u8 mate) noexcept nogil:
     """In plain arithmetic on bytes, which compilers turn into vectors."""
     cdef i64 index
     cdef u8 letter, is_base, code
@@ -22,7 +22,7 @@ cdef inline void describe(u8* sides, const u8* letters, i64 count, u8 mate) noex
         letter = letters[index] | 32
         is_base = (letter == c'a') | (letter == c'c') | (letter == c'g') | ((letter | 1) == c'u')
         code = base_code(letter)
-        sides[index] = (code if is_base else <u8>OTHER_LETTER) | mate
+        side_info[index] = (code if is_base else <u8>OTHER_LETTER) | mate
 
 
 @cython.final
@@ -39,22 +39,22 @@ cdef class SideInformation:
         cdef const u32* end = <u32*>(mismatches.data + mismatches.size)
         cdef i64 index, letter = 0, quality = 0, paired, lane = 0
         cdef Read read
-        cdef u8* sides
+        cdef u8* side_info
         with nogil:
-            self.bytes.resize(QUALITY_LANES * self.span + TILE_STEPS)
+            self.bytes.resize(QUALITY_LANES * self.span + BATCH_STEPS)
             for index in range(table.count):
-                read, sides = table.reads()[index], self.bytes.data + quality
+                read, side_info = table.reads()[index], self.bytes.data + quality
                 paired = min(read.letters, read.qualities)
-                describe(sides, letters.data + letter, paired, read.mate << MATE_SHIFT)
+                describe(side_info, letters.data + letter, paired, read.mate << MATE_SHIFT)
                 if paired < read.qualities:
-                    memset(sides + paired, read.mate << MATE_SHIFT, read.qualities - paired)
-                sides[0] |= START_SIDE
+                    memset(side_info + paired, read.mate << MATE_SHIFT, read.qualities - paired)
+                side_info[0] |= START_FLAG
                 while mismatch < end and mismatch[0] < letter + read.letters:
                     if <u32>(mismatch[0] - letter) < paired:
-                        sides[mismatch[0] - letter] |= MISMATCH_SIDE
+                        side_info[mismatch[0] - letter] |= MISMATCH_FLAG
                     mismatch += 1
                 while lane < QUALITY_LANES and lane * self.span < quality + read.qualities:
-                    self.first_places[lane] = lane * self.span - quality
+                    self.first_cycles[lane] = lane * self.span - quality
                     lane += 1
                 letter += read.letters
                 quality += read.qualities
@@ -67,4 +67,4 @@ cdef class SideInformation:
         for lane in range(QUALITY_LANES):
             for feature in range(QUICK_MEAN, SLOW_MEAN + 1):
                 features[feature].lane[lane] = usual << 8
-            features[PLACE].lane[lane] = min(self.first_places[lane], <i64>FURTHEST) - 1
+            features[CYCLE].lane[lane] = min(self.first_cycles[lane], <i64>FURTHEST) - 1

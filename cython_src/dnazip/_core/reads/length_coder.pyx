@@ -22,8 +22,8 @@ cdef enum:
 
 
 cdef struct Lengths:
-    ContextTable forest
-    ProbabilityMap trust
+    ContextTable context_table
+    ProbabilityMap probability_map
     Read previous
     Read latest[MATES]
     int successor[MATES]
@@ -37,7 +37,8 @@ cdef Read code_read(BitCoder* coder, Lengths* model, Read read) noexcept nogil:
     cdef int before = model.previous.mate
     if not code_bit(coder, &model.usual_mate[before], <int>read.mate == model.successor[before]):
         model.successor[before] = code_nibble(
-            coder, &model.forest, &model.trust, key_after(MATE_TREE, before), read.mate
+            coder, &model.context_table, &model.probability_map, key_after(MATE_TREE, before),
+            read.mate
         ) % MATES
     cdef int mate = model.successor[before]
     cdef Read* latest = &model.latest[mate]
@@ -47,33 +48,35 @@ cdef Read code_read(BitCoder* coder, Lengths* model, Read read) noexcept nogil:
         letters = latest.letters
         if not code_bit(coder, &model.as_before[mate], read.letters == letters):
             letters = code_in_tree(
-                coder, &model.forest, &model.trust, key_after(LETTERS_TREE, mate), read.letters
+                coder, &model.context_table, &model.probability_map, key_after(LETTERS_TREE, mate),
+                read.letters
             )
     cdef i64 surplus = <i64>latest.qualities - latest.letters
     cdef i64 wanted = <i64>read.qualities - read.letters
     if not code_bit(coder, &model.usual_surplus[mate], wanted == surplus):
         surplus = unfold_sign(code_in_tree(
-            coder, &model.forest, &model.trust, key_after(SURPLUS_TREE, 0), fold_sign(wanted)
+            coder, &model.context_table, &model.probability_map, key_after(SURPLUS_TREE, 0),
+            fold_sign(wanted)
         ))
     latest[0] = model.previous = Read(letters, letters + surplus, mate)
     return latest[0]
 
 
-cdef int start_model(Lengths* model, Buffer twigs) except -1 nogil:
+cdef int start_model(Lengths* model, Buffer hash_slots) except -1 nogil:
     memset(model, 0, sizeof(Lengths))
-    twigs.append_zeros(sizeof(HashSlot) << CONTEXT_TABLE_BITS)
-    model.forest = ContextTable(<HashSlot*>twigs.data, CONTEXT_TABLE_BITS, TREE_DEPTH)
+    hash_slots.append_zeros(sizeof(HashSlot) << CONTEXT_TABLE_BITS)
+    model.context_table = ContextTable(<HashSlot*>hash_slots.data, CONTEXT_TABLE_BITS, TREE_DEPTH)
     return 0
 
 
 def encode(ReadTable table, size_t limit):
     """If the result is longer than `limit`, it is incomplete."""
-    cdef Buffer payload = Buffer(), twigs = Buffer()
+    cdef Buffer payload = Buffer(), hash_slots = Buffer()
     cdef Lengths model
     cdef BitCoder coder
     cdef i64 index
     with nogil:
-        start_model(&model, twigs)
+        start_model(&model, hash_slots)
         payload.append_varint(table.count)
         start_encoding(&coder, payload.room(limit), limit)
         for index in range(table.count):
@@ -83,7 +86,7 @@ def encode(ReadTable table, size_t limit):
 
 
 def decode(coded, i64 size):
-    cdef Buffer payload = as_buffer(coded), twigs = Buffer()
+    cdef Buffer payload = as_buffer(coded), hash_slots = Buffer()
     cdef Cursor cursor = cursor_over(payload)
     cdef ReadTable table = ReadTable()
     cdef Lengths model
@@ -93,7 +96,7 @@ def decode(coded, i64 size):
     if count > size:
         raise ValueError("there are more lengths than their array holds")
     with nogil:
-        start_model(&model, twigs)
+        start_model(&model, hash_slots)
         start_decoding(&coder, cursor.next, cursor.end - cursor.next)
         while table.count < count:
             read = code_read(&coder, &model, read)

@@ -1,4 +1,11 @@
-"""A read as segments: new bases, which join the consensus, and copies of what is there."""
+"""A read as segments: new bases, which join the consensus, and copies of what is there.
+
+    consensus   ACGTTGCA
+    read           TTGCAGGAT    a copy from oriented position 6, then 4 new bases
+
+A copy is an ungapped alignment. It has no length: it runs to the end of the read, to an open end of
+a contig, or to a coded stop. An indel is thus a stop, any inserted bases, and a RESUME nearby.
+"""
 
 cimport cython
 
@@ -10,16 +17,16 @@ from dnazip._core.sequence.read_table cimport MATES
 
 from .consensus cimport Consensus
 from .mismatch_model cimport MismatchModels
-from .paths cimport CHUNK_BASES, Trail
+from .paths cimport CHUNK_BASES, Path
 
 cdef enum Kind:
     # How a segment starts, in the order in which that is asked.
-    ANYWHERE = 0  # at a place, all being alike
+    ANYWHERE = 0  # at an oriented position, all being alike
     NEW = 1
-    POPULAR = 2  # at a place, by how often each was named so
-    FACING = 3  # on the other strand, so far along the trail of the read before
+    POPULAR = 2  # at an oriented position, by how often each was named
+    FACING = 3  # on the other strand, so far along the path of the read before
     ALONG = 4  # likewise on the same strand
-    JUMP = 5  # where a read last went on from the place that this one has reached
+    JUMP = 5  # where a read last went on from the position that this one has reached
     RESUME = 6  # near where the latest copy stopped
     KINDS = 7
 
@@ -37,7 +44,7 @@ cdef enum:
 
 
 cdef struct Segment:
-    u32 place  # NOWHERE for new bases
+    u32 oriented  # NOWHERE for new bases
     i32 length
 
 
@@ -55,7 +62,7 @@ cdef struct Jump:
 cdef struct Models:
     BitModel kind[MATES][ENDINGS][KINDS][KINDS]
     BitModel to_the_end[MATES][ENDINGS]
-    ProbabilityMap trusts[KINDS]
+    ProbabilityMap probability_maps[KINDS]
     Jump jumps[1 << JUMP_BITS]
     MismatchModels mismatches
 
@@ -63,13 +70,13 @@ cdef struct Models:
 @cython.final
 cdef class Placements:
     cdef Consensus consensus
-    cdef Buffer storage, twigs
+    cdef Buffer storage, hash_slots
     cdef Models* models
-    cdef ContextTable forest
+    cdef ContextTable context_table
     cdef BitCoder coder
-    cdef Trail trails[2]
-    cdef Trail* trail  # of the present read
-    cdef Trail* before
+    cdef Path paths[2]
+    cdef Path* path  # of the present read
+    cdef Path* before
 
     # Of the block.
     cdef Buffer bases  # of all its reads
@@ -85,9 +92,9 @@ cdef class Placements:
     cdef int length
     cdef int ending
     cdef int latest_kind[MATES]
-    cdef u32 reached  # the place of the latest base
+    cdef u32 reached  # the oriented position of the latest base
     cdef u32 stopped  # where the latest copy would have gone on
-    cdef u32 heat
+    cdef u32 mismatch_rate  # recent: each substitution adds to it, and it decays with each bin
     cdef bint was_clean  # the whole of the latest copy
     cdef bint rest_is_clean
     cdef int clean_from  # as an encoder knows
@@ -99,4 +106,4 @@ cdef class Placements:
     cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil
     cdef int code_segment(self, Segment segment) except -1 nogil
     cdef void end_read(self) noexcept nogil
-    cdef u32 jump_from(self, u32 place) noexcept nogil
+    cdef u32 jump_from(self, u32 oriented) noexcept nogil

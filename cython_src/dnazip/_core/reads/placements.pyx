@@ -19,17 +19,17 @@ from dnazip._core.sequence.read_table cimport Read, ReadTable
 from dnazip._core.sequence.window cimport Span
 
 from .consensus cimport (
-    NOWHERE, Consensus, Pieces, Run, ahead, distance_between, link_if_open, run_from, word_from,
+    NOWHERE, Consensus, Contigs, Tail, ahead, distance_between, link_if_open, tail_from, word_from,
 )
-from .mismatch_coder cimport clean_from, code_tiles
-from .mismatch_model cimport wear_of
-from .paths cimport CHUNK_BASES, FURTHEST_MATE, add_stretch, distance_along, place_along
+from .mismatch_coder cimport clean_from, code_bins
+from .mismatch_model cimport coverage_bucket
+from .paths cimport CHUNK_BASES, FURTHEST_MATE, add_interval, distance_along, oriented_along
 
 cdef enum:
     CONTEXT_TABLE_BITS = 16
     TREE_DEPTH = 8
-    SHORTEST_TRAIL = 32  # so that an index read does not come between two mates
-    POPULAR_PASSES = 100
+    SHORTEST_PATH = 32  # so that an index read does not come between two mates
+    POPULAR_COVERAGE = 100
 
 
 cdef struct Pointer:
@@ -37,32 +37,35 @@ cdef struct Pointer:
     u64 number
 
 
-cdef inline Jump* jump_slot(Placements state, u32 place) noexcept nogil:
-    return &state.models.jumps[place * 0x9E3779B1U >> (32 - JUMP_BITS)]
+cdef inline Jump* jump_slot(Placements state, u32 oriented) noexcept nogil:
+    return &state.models.jumps[oriented * 0x9E3779B1U >> (32 - JUMP_BITS)]
 
 
 cdef inline Pointer pointer_to(Placements state, Segment segment) noexcept nogil:
     """The encoder's choice among the ways to tell a segment's start."""
-    cdef u32 place = segment.place
-    cdef const Pieces* all = &state.consensus.all
+    cdef u32 oriented = segment.oriented
+    cdef const Contigs* all = &state.consensus.all
     cdef i32 distance
-    if place == NOWHERE:
+    if oriented == NOWHERE:
         return Pointer(NEW, segment.length)
-    if state.ending != READ_START and state.jump_from(state.reached) == place:
+    if state.ending != READ_START and state.jump_from(state.reached) == oriented:
         return Pointer(JUMP, 0)
-    if state.stopped != NOWHERE and not (state.stopped ^ place) & 1:
-        distance = distance_between(state.stopped, place)
+    if state.stopped != NOWHERE and not (state.stopped ^ oriented) & 1:
+        distance = distance_between(state.stopped, oriented)
         if magnitude(distance) < FURTHEST_RESUME:
             return Pointer(RESUME, fold_sign(distance))
     if state.stopped == NOWHERE or state.mate:
-        distance = distance_along(all, state.before, place, FURTHEST_MATE // 2 if state.mate else 0)
+        distance = distance_along(
+            all, state.before, oriented, FURTHEST_MATE // 2 if state.mate else 0
+        )
         if distance >= 0:
             return Pointer(
-                ALONG if place_along(all, state.before, distance) == place else FACING, distance
+                ALONG if oriented_along(all, state.before, distance) == oriented else FACING,
+                distance
             )
-    cdef u64 passes = run_from(all, place).piece.passes
-    cdef bint popular = passes >= POPULAR_PASSES or passes * all.count > 2 * all.passes
-    return Pointer(POPULAR if popular else ANYWHERE, place)
+    cdef u64 coverage = tail_from(all, oriented).contig.coverage
+    cdef bint popular = coverage >= POPULAR_COVERAGE or coverage * all.count > 2 * all.coverage
+    return Pointer(POPULAR if popular else ANYWHERE, oriented)
 
 
 cdef inline int code_kind(Placements state, int wanted) noexcept nogil:
@@ -76,46 +79,48 @@ cdef inline int code_kind(Placements state, int wanted) noexcept nogil:
 
 cdef u64 code_number(Placements state, int kind, u64 number) noexcept nogil:
     cdef u32 key = key_after(kind, 2 * state.mate + (state.ending != READ_START))
-    return code_in_tree(&state.coder, &state.forest, &state.models.trusts[kind], key, number)
+    return code_in_tree(
+        &state.coder, &state.context_table, &state.models.probability_maps[kind], key, number
+    )
 
 
-cdef u32 code_place(Placements state, int kind, u64 number) except? 0 nogil:
-    cdef u64 place = NOWHERE
+cdef u32 code_oriented(Placements state, int kind, u64 number) except? 0 nogil:
+    cdef u64 oriented = NOWHERE
     if kind == JUMP:
-        place = state.jump_from(state.reached)
+        oriented = state.jump_from(state.reached)
     elif kind == ANYWHERE:
         number = code_below(&state.coder, number, 2 * state.consensus.all.size)
     else:
         number = code_number(state, kind, number)
     if kind == ANYWHERE or kind == POPULAR:
-        place = number
+        oriented = number
     elif kind == RESUME:
         if state.stopped != NOWHERE and number < 2 * FURTHEST_RESUME:
-            place = ahead(state.stopped, unfold_sign(number))
+            oriented = ahead(state.stopped, unfold_sign(number))
     elif kind != JUMP and number < FURTHEST_MATE:
-        place = place_along(&state.consensus.all, state.before, number) ^ (kind == FACING)
-    if place >> 1 >= state.consensus.all.size:
+        oriented = oriented_along(&state.consensus.all, state.before, number) ^ (kind == FACING)
+    if oriented >> 1 >= state.consensus.all.size:
         raise ValueError("a read points outside the consensus")
-    return place
+    return oriented
 
 
-cdef inline void join_to(Placements state, u32 place) noexcept nogil:
+cdef inline void join_to(Placements state, u32 oriented) noexcept nogil:
     """Link the open ends, if any, that meet where a segment starts."""
     if state.ending != READ_START:
-        link_if_open(&state.consensus.all, state.reached, place)
-        link_if_open(&state.consensus.all, place ^ 1, state.reached ^ 1)
+        link_if_open(&state.consensus.all, state.reached, oriented)
+        link_if_open(&state.consensus.all, oriented ^ 1, state.reached ^ 1)
         if state.ending == AFTER_STOP:
-            jump_slot(state, state.reached)[0] = Jump(state.reached, place)
+            jump_slot(state, state.reached)[0] = Jump(state.reached, oriented)
 
 
-cdef inline void pass_over(Placements state, u32 place, int count) noexcept nogil:
+cdef inline void pass_over(Placements state, u32 oriented, int count) noexcept nogil:
     if count:
-        add_stretch(state.trail, place, count)
-        state.reached = ahead(place, count - 1)
+        add_interval(state.path, oriented, count)
+        state.reached = ahead(oriented, count - 1)
 
 
 cdef int code_new(Placements state, u64 count) except -1 nogil:
-    cdef int done = state.trail.length
+    cdef int done = state.path.length
     cdef BitModel* to_the_end = &state.models.to_the_end[state.mate][state.ending]
     if code_bit(&state.coder, to_the_end, count == <u64>(state.length - done)):
         count = state.length - done
@@ -126,69 +131,75 @@ cdef int code_new(Placements state, u64 count) except -1 nogil:
     if not state.coder.decoding:
         copy_bases(<u8*>state.new_bases, state.new_count, state.wanted.bases, done, count)
     copy_bases(state.bases.data, state.read_start + done, state.new_bases, state.new_count, count)
-    cdef u32 place = state.consensus.add(state.new_bases, state.new_count, count)
+    cdef u32 oriented = state.consensus.add(state.new_bases, state.new_count, count)
     state.new_count += count
     memset(state.fresh + done, True, count)
-    join_to(state, place)
-    pass_over(state, place, count)
+    join_to(state, oriented)
+    pass_over(state, oriented, count)
     state.ending = AFTER_NEW
     return 0
 
 
-cdef int code_copy(Placements state, u32 place, int end) except -1 nogil:
-    cdef Pieces* all = &state.consensus.all
-    cdef Run run = run_from(all, place)
-    cdef int start = state.trail.length, count, taken
-    join_to(state, place)
+cdef int code_copy(Placements state, u32 oriented, int end) except -1 nogil:
+    cdef Contigs* all = &state.consensus.all
+    cdef Tail tail = tail_from(all, oriented)
+    cdef int start = state.path.length, count, taken
+    join_to(state, oriented)
     cdef BitModel* model = &state.models.mismatches.clean[state.was_clean][
         (state.length - start > 24) + (state.length - start > 64)
-    ][wear_of(run.piece.passes)][min(state.ending, 2)]
-    state.clean_from = 0 if state.coder.decoding else clean_from(state, place, end)
+    ][coverage_bucket(tail.contig.coverage)][min(state.ending, 2)]
+    state.clean_from = 0 if state.coder.decoding else clean_from(state, oriented, end)
     state.was_clean = state.rest_is_clean = code_bit(&state.coder, model, state.clean_from == 0)
-    state.heat, state.ending = 0, AT_OPEN_END
-    while place != NOWHERE and state.trail.length < state.length:
-        run = run_from(all, place)
-        run.piece.passes += 1
-        all.passes += 1
-        count, taken = min(run.length, state.length - state.trail.length), 0
+    state.mismatch_rate, state.ending = 0, AT_OPEN_END
+    while oriented != NOWHERE and state.path.length < state.length:
+        tail = tail_from(all, oriented)
+        tail.contig.coverage += 1
+        all.coverage += 1
+        count, taken = min(tail.length, state.length - state.path.length), 0
         while taken < count:
             write_stride(
-                state.bases.data, state.read_start + state.trail.length + taken,
-                word_from(all, ahead(place, taken)),
+                state.bases.data, state.read_start + state.path.length + taken,
+                word_from(all, ahead(oriented, taken)),
             )
             taken += STRIDE_BASES
-        taken = count if state.rest_is_clean else code_tiles(state, run.piece, place, count, end)
-        pass_over(state, place, taken)
-        place = run.piece.links[place & 1] if taken == run.length else ahead(place, taken)
+        taken = count if state.rest_is_clean else code_bins(
+            state, tail.contig, oriented, count, end
+        )
+        pass_over(state, oriented, taken)
+        oriented = (
+            tail.contig.links[oriented & 1] if taken == tail.length else ahead(oriented, taken)
+        )
         if taken < count:
             state.ending = AFTER_STOP
             break
-    if state.trail.length == start:
+    if state.path.length == start:
         raise ValueError("a read copies nothing")
-    state.stopped = place
+    state.stopped = oriented
     # Only now, because a walk may come by a position twice.
     while state.correction_count:
         state.correction_count -= 1
-        place = state.corrections[state.correction_count]
-        flip_base(all.bases, place >> 2, place & 3)
+        oriented = state.corrections[state.correction_count]
+        flip_base(all.bases, oriented >> 2, oriented & 3)
     return 0
 
 
 @cython.final
 cdef class Placements:
-    """The state that a run's blocks of reads pass on, one to the next."""
+    """The state that a solid group's blocks of reads pass on, one to the next."""
 
     def __cinit__(self, int size_bits, Span reference=None):
         self.consensus = Consensus(size_bits)
         if reference is not None:
             with nogil:
                 self.consensus.start_with(reference.bases, reference.count)
-        self.storage, self.twigs = Buffer(), Buffer()
+        self.storage, self.hash_slots = Buffer(), Buffer()
         self.storage.append_zeros(sizeof(Models))
-        self.twigs.append_zeros(sizeof(HashSlot) << CONTEXT_TABLE_BITS)
+        self.hash_slots.append_zeros(sizeof(HashSlot) << CONTEXT_TABLE_BITS)
         self.models = <Models*>self.storage.data
-        self.forest = ContextTable(<HashSlot*>self.twigs.data, CONTEXT_TABLE_BITS, TREE_DEPTH)
-        self.trail, self.before = &self.trails[0], &self.trails[1]
+        self.context_table = ContextTable(
+            <HashSlot*>self.hash_slots.data, CONTEXT_TABLE_BITS, TREE_DEPTH
+        )
+        self.path, self.before = &self.paths[0], &self.paths[1]
 
     cdef int start_block(self, i64 letters) except -1 nogil:
         """`bases` and `mismatches` must be new."""
@@ -204,14 +215,14 @@ cdef class Placements:
         self.mate, self.length, self.ending = mate, length, AT_CHUNK_END
         if emptied or not continued:
             self.ending, self.reached, self.stopped = READ_START, NOWHERE, NOWHERE
-        self.trail.count = self.trail.length = 0
+        self.path.count = self.path.length = 0
         if not self.coder.decoding:
             memset(self.fresh, False, length)
         return emptied
 
-    cdef u32 jump_from(self, u32 place) noexcept nogil:
-        cdef const Jump* jump = jump_slot(self, place)
-        return jump.target if jump.origin == place and place else <u32>NOWHERE
+    cdef u32 jump_from(self, u32 oriented) noexcept nogil:
+        cdef const Jump* jump = jump_slot(self, oriented)
+        return jump.target if jump.origin == oriented and oriented else <u32>NOWHERE
 
     cdef int code_segment(self, Segment segment) except -1 nogil:
         cdef Pointer pointer = Pointer(0, 0) if self.coder.decoding else pointer_to(self, segment)
@@ -219,13 +230,13 @@ cdef class Placements:
         if kind == NEW:
             return code_new(self, pointer.number)
         return code_copy(
-            self, code_place(self, kind, pointer.number), self.trail.length + segment.length
+            self, code_oriented(self, kind, pointer.number), self.path.length + segment.length
         )
 
     cdef void end_read(self) noexcept nogil:
         self.read_start += self.length
-        if self.length >= SHORTEST_TRAIL:
-            self.trail, self.before = self.before, self.trail
+        if self.length >= SHORTEST_PATH:
+            self.path, self.before = self.before, self.path
 
     def decode(self, coded, ReadTable table, Span new_bases):
         """The bases of a block's reads, and the u32 positions of their mismatches."""
@@ -241,7 +252,7 @@ cdef class Placements:
                 read, done = table.reads()[index], 0
                 while done < read.letters:
                     self.start_read(read.mate, min(read.letters - done, <i64>CHUNK_BASES), done > 0)
-                    while self.trail.length < self.length:
+                    while self.path.length < self.length:
                         self.code_segment(Segment(0, 0))
                     self.end_read()
                     done += CHUNK_BASES

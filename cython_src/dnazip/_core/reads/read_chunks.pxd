@@ -28,7 +28,7 @@ cdef struct Seed:
     u32 key
     int start
     int end
-    int anchor  # the base whose place the table holds
+    int anchor  # the base whose oriented position the table holds
     u32 flipped  # 1 if the table holds that of the other strand
     bint explained  # by a candidate that was already tried
 
@@ -85,7 +85,7 @@ cdef inline void fetch_other_seeds(Chunk* chunk, Table table) noexcept nogil:
 
 
 cdef inline void list_seeds(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
-    """Words that both strands share, and then the read's first bases, which may be a barcode."""
+    """Sampled canonical k-mers, and then the read's first bases, which may be a barcode."""
     cdef const u8* bases = bases_of(chunk, 0)
     cdef u64 mask = low_bits(2 * SEED_BASES), flags, forward, reverse
     cdef int last = chunk.length - SEED_BASES, start, word = -2 * 4

@@ -14,7 +14,7 @@ from dnazip._core.sequence.seed_table cimport TAG_SHIFT, SeedTable, Table, bucke
 from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS
 from dnazip._core.sequence.window cimport Span
 
-from .paths cimport CHUNK_BASES, place_along
+from .paths cimport CHUNK_BASES, oriented_along
 from .placements cimport ANYWHERE, POPULAR, Placements
 from .read_chunks cimport (
     SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
@@ -42,8 +42,8 @@ cdef portable_kernel prepare_portable(
 
 @cython.final
 cdef class ReadMapper:
-    """One word in 2**sampling_bits is a seed. `effort` candidates are tried for a read, and `tries`
-    for a seed."""
+    """One k-mer in 2**sampling_bits is a seed. `effort` candidates are tried for a read, and
+    `tries` for a seed."""
 
     cdef Placements placements
     cdef SeedTable seeds
@@ -97,16 +97,16 @@ cdef class ReadMapper:
 
     cdef void index_fresh_seeds(self, const Chunk* chunk) noexcept nogil:
         cdef const Seed* seed = &chunk.seeds[0]
-        cdef u32 place
+        cdef u32 oriented
         self.finding_new = memchr(self.placements.fresh, True, chunk.length) != NULL
         if not self.finding_new:
             return
         while seed < chunk.seeds + chunk.seed_count:
             if memchr(self.placements.fresh + seed.start, True, seed.end - seed.start):
-                place = place_along(self.searcher.all, self.placements.trail, seed.anchor)
+                oriented = oriented_along(self.searcher.all, self.placements.path, seed.anchor)
                 store_entry(
                     bucket_of(self.seeds.table, seed.key), 1, seed.key >> TAG_SHIFT,
-                    place ^ seed.flipped,
+                    oriented ^ seed.flipped,
                 )
                 self.added += 1
             seed += 1
@@ -121,7 +121,7 @@ cdef class ReadMapper:
                 ^ word_at(bases_of(chunk, 0), done)
             ) & word_at(known_of(chunk, 0), done) & low_bits(2 * count)
             done += count
-        return changes == 0 and self.placements.trail.length == chunk.length
+        return changes == 0 and self.placements.path.length == chunk.length
 
     cdef int place(self, Chunk* chunk) except -1 nogil:
         cdef Searcher* searcher = &self.searcher
@@ -142,7 +142,7 @@ cdef class ReadMapper:
         for index in range(searcher.count):
             self.placements.code_segment(searcher.segments[index])
             if self.placements.latest_kind[chunk.mate] in (ANYWHERE, POPULAR):
-                favourites[index > 0] = searcher.segments[index].place
+                favourites[index > 0] = searcher.segments[index].oriented
         if not self.came_out_right(chunk):
             raise AssertionError("a read would not come back as it is")
         self.index_fresh_seeds(chunk)

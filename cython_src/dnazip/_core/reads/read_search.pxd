@@ -3,18 +3,18 @@
 from dnazip._core.base.bits cimport u32
 from dnazip._core.sequence.seed_table cimport Table
 
-from .consensus cimport Pieces
+from .consensus cimport Contigs
 from .paths cimport CHUNK_BASES
 from .placements cimport Placements, Segment
 from .read_chunks cimport Chunk
 
 
 cdef struct Searcher:
-    const Pieces* all
+    const Contigs* all
     Table table
     int effort  # candidates tried for one read
     int tries  # for one seed
-    u32 favourites[2]  # recent places at which a read started, or went on after a stop
+    u32 favourites[2]  # oriented positions where a recent read started, or went on after a stop
     Chunk* chunk
     int spent
     int count

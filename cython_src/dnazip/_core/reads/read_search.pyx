@@ -4,7 +4,7 @@ from dnazip._core.base.bits cimport low_bits, magnitude, top_bit, trailing_zeros
 from dnazip._core.sequence.packed cimport STRIDE_BASES, mismatch_flags, word_at
 from dnazip._core.sequence.seed_table cimport LINE_ENTRIES, TAG_SHIFT, Line, bucket_of
 
-from .consensus cimport NOWHERE, Run, ahead, distance_between, place_after, run_from, word_from
+from .consensus cimport NOWHERE, Tail, ahead, distance_between, oriented_after, tail_from, word_from
 from .paths cimport distance_along
 from .placements cimport FURTHEST_RESUME, Placements, Segment
 from .read_chunks cimport (
@@ -21,7 +21,7 @@ cdef enum:
     FAVOURITE_PRICE = 14 * BIT
     NEAR_PRICE = 12 * BIT
     JUMP_PRICE = 4 * BIT
-    GIVE_UP = 20 * BIT  # below the best so far
+    X_DROP = 20 * BIT  # an extension ends when it falls so far below its best
     GOOD_GAIN = 64 * BASE_PRICE  # after which few more seeds will be needed
 
     SHORTEST_COPY = 6
@@ -31,13 +31,13 @@ cdef struct Reach:
     # How far a walk is best taken.
     int length
     int gain
-    u32 last_place
+    u32 last_oriented
     int mismatches
 
 
 cdef struct Copy:
-    u32 place
-    u32 last_place
+    u32 oriented
+    u32 last_oriented
     int start
     int end
     int gain
@@ -48,7 +48,7 @@ cdef struct Gap:
     # A part of the read that has no segments yet.
     int start
     int end
-    u32 reached  # the place before it, if that was copied
+    u32 reached  # the oriented position before it, if that was copied
 
 
 cdef inline int mismatch_price(int matches) noexcept nogil:
@@ -63,21 +63,21 @@ cdef inline void explain(Chunk* chunk, int start, int end) noexcept nogil:
         )
 
 
-cdef Reach walk(Searcher* searcher, int strand, int start, int end, u32 place) noexcept nogil:
-    """Compare one strand of the read from `start` with the consensus from `place`."""
+cdef Reach walk(Searcher* searcher, int strand, int start, int end, u32 oriented) noexcept nogil:
+    """Compare one strand of the read from `start` with the consensus from `oriented`."""
     cdef Chunk* chunk = searcher.chunk
     cdef Reach best = Reach(0, -END_PRICE, NOWHERE, 0)
     cdef int done = start, clean_from = start, gain = 0, mismatches = 0, offset, count, here
-    cdef u32 last_place = NOWHERE
+    cdef u32 last_oriented = NOWHERE
     cdef u64 flags
-    cdef Run run
-    while place != NOWHERE and done < end:
-        run = run_from(searcher.all, place)
-        count, offset = min(run.length, end - done), 0
+    cdef Tail tail
+    while oriented != NOWHERE and done < end:
+        tail = tail_from(searcher.all, oriented)
+        count, offset = min(tail.length, end - done), 0
         while offset < count:
             flags = mismatch_flags(
                 word_at(bases_of(chunk, strand), done + offset)
-                ^ word_from(searcher.all, ahead(place, offset))
+                ^ word_from(searcher.all, ahead(oriented, offset))
             ) & word_at(known_of(chunk, strand), done + offset)
             flags &= low_bits(2 * min(count - offset, <int>STRIDE_BASES))
             while flags:
@@ -87,61 +87,66 @@ cdef Reach walk(Searcher* searcher, int strand, int start, int end, u32 place) n
                 if gain - END_PRICE > best.gain:
                     best = Reach(
                         here - start, gain - END_PRICE,
-                        ahead(place, here - done - 1) if here > done else last_place, mismatches,
+                        ahead(oriented, here - done - 1) if here > done else last_oriented,
+                        mismatches,
                     )
                 if strand == 0 and here - clean_from >= BARCODE_BASES:
                     explain(chunk, clean_from, here)
                 gain += BASE_PRICE - mismatch_price(here - clean_from)
                 clean_from, mismatches = here + 1, mismatches + 1
-                if gain < best.gain + END_PRICE - GIVE_UP:
+                if gain < best.gain + END_PRICE - X_DROP:
                     return best
             offset += STRIDE_BASES
         done += count
-        last_place = ahead(place, count - 1)
-        place = run.piece.links[place & 1] if count == run.length else 0
+        last_oriented = ahead(oriented, count - 1)
+        oriented = tail.contig.links[oriented & 1] if count == tail.length else 0
     if strand == 0 and BARCODE_BASES <= done - clean_from < chunk.length:
         explain(chunk, clean_from, done)
     gain += BASE_PRICE * (done - clean_from)
     # Backwards, only the gap's start is free; forwards, the read's end and open ends are.
-    if done < end if strand else done < chunk.length and place != NOWHERE:
+    if done < end if strand else done < chunk.length and oriented != NOWHERE:
         gain -= END_PRICE
-    return Reach(done - start, gain, last_place, mismatches) if gain >= best.gain else best
+    return Reach(done - start, gain, last_oriented, mismatches) if gain >= best.gain else best
 
 
 cdef inline int pointer_price(
     Searcher* searcher, Placements placements, Gap gap, Copy copy
 ) noexcept nogil:
-    if gap.reached != NOWHERE and not (gap.reached ^ copy.place) & 1:
-        if magnitude(distance_between(gap.reached, copy.place)) < FURTHEST_RESUME:
+    if gap.reached != NOWHERE and not (gap.reached ^ copy.oriented) & 1:
+        if magnitude(distance_between(gap.reached, copy.oriented)) < FURTHEST_RESUME:
             return NEAR_PRICE
-    if copy.place == searcher.favourites[copy.start > 0]:
+    if copy.oriented == searcher.favourites[copy.start > 0]:
         return FAVOURITE_PRICE
-    if searcher.chunk.mate and distance_along(searcher.all, placements.before, copy.place, 0) >= 0:
+    if searcher.chunk.mate and distance_along(
+        searcher.all, placements.before, copy.oriented, 0
+    ) >= 0:
         return NEAR_PRICE
     return FAR_PRICE + BIT * top_bit(searcher.all.size)
 
 
-cdef inline Copy copy_from(Searcher* searcher, Gap gap, int start, u32 place) noexcept nogil:
-    cdef Reach reach = walk(searcher, 0, start, gap.end, place)
+cdef inline Copy copy_from(Searcher* searcher, Gap gap, int start, u32 oriented) noexcept nogil:
+    cdef Reach reach = walk(searcher, 0, start, gap.end, oriented)
     searcher.spent += 1
     return Copy(
-        place, reach.last_place, start, start + reach.length,
+        oriented, reach.last_oriented, start, start + reach.length,
         reach.gain - END_PRICE * (start > gap.start), reach.mismatches,
     )
 
 
-cdef Copy copy_through(Searcher* searcher, Gap gap, int anchor, u32 place) noexcept nogil:
+cdef Copy copy_through(Searcher* searcher, Gap gap, int anchor, u32 oriented) noexcept nogil:
     """Links need not be the same both ways, so the walk back only finds where to start."""
     cdef int length = searcher.chunk.length
-    cdef Reach back = walk(searcher, 1, length - 1 - anchor, length - gap.start, place ^ 1)
+    cdef Reach back = walk(searcher, 1, length - 1 - anchor, length - gap.start, oriented ^ 1)
     if back.length == 0:
         searcher.spent += 1
         return Copy(NOWHERE, NOWHERE, 0, 0, 0, 0)
-    cdef Copy copy = copy_from(searcher, gap, anchor + 1 - back.length, back.last_place ^ 1)
+    cdef Copy copy = copy_from(searcher, gap, anchor + 1 - back.length, back.last_oriented ^ 1)
     cdef Copy direct
     if copy.end <= anchor:
-        back.length = min(back.length, run_from(searcher.all, place ^ 1).length)
-        direct = copy_from(searcher, gap, anchor + 1 - back.length, ahead(place, 1 - back.length))
+        back.length = min(back.length, tail_from(searcher.all, oriented ^ 1).length)
+        direct = copy_from(
+            searcher, gap, anchor + 1 - back.length, ahead(oriented, 1 - back.length)
+        )
         if direct.gain > copy.gain:
             return direct
     return copy
@@ -158,10 +163,10 @@ cdef inline void consider(Copy* best, Copy copy, int price) noexcept nogil:
 
 
 cdef inline void try_guess(
-    Searcher* searcher, Gap gap, u32 place, int price, Copy* best
+    Searcher* searcher, Gap gap, u32 oriented, int price, Copy* best
 ) noexcept nogil:
-    if place >> 1 < searcher.all.size and not is_perfect(best[0], gap):
-        consider(best, copy_from(searcher, gap, gap.start, place), price)
+    if oriented >> 1 < searcher.all.size and not is_perfect(best[0], gap):
+        consider(best, copy_from(searcher, gap, gap.start, oriented), price)
 
 
 cdef Copy best_copy(Searcher* searcher, Placements placements, Gap gap) noexcept nogil:
@@ -170,13 +175,13 @@ cdef Copy best_copy(Searcher* searcher, Placements placements, Gap gap) noexcept
     cdef Seed* end = seed + searcher.chunk.seed_count
     cdef const Line* line
     cdef int entry, tries, index
-    cdef u32 place
+    cdef u32 oriented
     for index in range(searcher.chunk.seed_count):
         seed[index].explained = not gap.start <= seed[index].anchor < gap.end
     if gap.reached != NOWHERE:
         try_guess(searcher, gap, placements.jump_from(gap.reached), JUMP_PRICE, &best)
         if gap.start == 0:
-            try_guess(searcher, gap, place_after(searcher.all, gap.reached), JUMP_PRICE, &best)
+            try_guess(searcher, gap, oriented_after(searcher.all, gap.reached), JUMP_PRICE, &best)
     while seed < end and searcher.spent < searcher.effort and not is_perfect(best, gap):
         if not seed.explained:
             if seed >= searcher.chunk.seeds + EAGER_SEEDS and best.gain < GOOD_GAIN:
@@ -184,21 +189,21 @@ cdef Copy best_copy(Searcher* searcher, Placements placements, Gap gap) noexcept
             line, tries = bucket_of(searcher.table, seed.key), searcher.tries
             for entry in range(LINE_ENTRIES):
                 if line.tags[entry] == <u16>(seed.key >> TAG_SHIFT) and tries:
-                    place = line.positions[entry] ^ seed.flipped
-                    if place >> 1 < searcher.all.size:
-                        copy = copy_through(searcher, gap, seed.anchor, place)
+                    oriented = line.positions[entry] ^ seed.flipped
+                    if oriented >> 1 < searcher.all.size:
+                        copy = copy_through(searcher, gap, seed.anchor, oriented)
                         if copy.gain > best.gain:
                             consider(&best, copy, pointer_price(searcher, placements, gap, copy))
                         tries -= 1
         seed += 1
-    if best.start > gap.start or best.place == NOWHERE:
+    if best.start > gap.start or best.oriented == NOWHERE:
         if gap.start == 0 or gap.reached != NOWHERE:
             try_guess(searcher, gap, searcher.favourites[gap.start > 0], FAVOURITE_PRICE, &best)
     return best
 
 
-cdef inline void add_segment(Searcher* searcher, u32 place, int length) noexcept nogil:
-    searcher.segments[searcher.count] = Segment(place, length)
+cdef inline void add_segment(Searcher* searcher, u32 oriented, int length) noexcept nogil:
+    searcher.segments[searcher.count] = Segment(oriented, length)
     searcher.count += 1
 
 
@@ -206,11 +211,11 @@ cdef void fill_gap(Searcher* searcher, Placements placements, Gap gap) noexcept 
     cdef Copy copy
     while gap.end - gap.start >= SHORTEST_COPY and searcher.spent < searcher.effort:
         copy = best_copy(searcher, placements, gap)
-        if copy.place == NOWHERE:
+        if copy.oriented == NOWHERE:
             break
         fill_gap(searcher, placements, Gap(gap.start, copy.start, gap.reached))
-        add_segment(searcher, copy.place, copy.end - copy.start)
-        gap.start, gap.reached = copy.end, copy.last_place
+        add_segment(searcher, copy.oriented, copy.end - copy.start)
+        gap.start, gap.reached = copy.end, copy.last_oriented
     if gap.start < gap.end:
         add_segment(searcher, NOWHERE, gap.end - gap.start)
 
