@@ -12,7 +12,7 @@ from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
 from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, Coded
 from dnazip.coders.levels import KIB, Level
-from dnazip.coders.quality_search import Term, search_terms
+from dnazip.coders.quality_search import QuantisedFeature, search_layout
 from dnazip.coders.table import encode_with
 
 _FEW_QUALITIES = 16 * KIB
@@ -25,7 +25,7 @@ _REVIEW_GROWTH = 4
 
 class Plan(NamedTuple):
     alphabet: bytes
-    layout: list[Term]
+    layout: list[QuantisedFeature]
 
 
 class QualityEncoder:
@@ -52,7 +52,7 @@ class QualityEncoder:
             modelling = self._level.modelling
             alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
             sample = Sample(Walk(qualities, alphabet, side_info()), modelling.sample)
-            self._plan = Plan(alphabet, search_terms(sample, modelling.contexts, modelling.rounds))
+            self._plan = Plan(alphabet, search_layout(sample, modelling.contexts, modelling.rounds))
             self._searched_size = len(qualities)
         return self._plan
 

@@ -15,7 +15,7 @@ def _sixteenths_log2(number: int) -> int:
     return (number**16).bit_length()
 
 
-class Term(NamedTuple):
+class QuantisedFeature(NamedTuple):
     """A feature's level is its value up to `cap`, plus the number of `edges` below it."""
 
     feature: int
@@ -27,17 +27,17 @@ class Term(NamedTuple):
         return self.cap + len(self.edges) + 1
 
 
-def _quantisers_of(sample: Sample, feature: int) -> list[Term]:
+def _quantisers_of(sample: Sample, feature: int) -> list[QuantisedFeature]:
     """The ways to quantise a feature, from one level to the finest."""
     highest, edges = sample.survey(feature)
-    quantisers = [Term(feature, 0, ())]
+    quantisers = [QuantisedFeature(feature, 0, ())]
     quantisers += [
-        Term(feature, 0, tuple(sorted(edges[: levels - 1])))
+        QuantisedFeature(feature, 0, tuple(sorted(edges[: levels - 1])))
         for levels in _LEVELS
         if levels <= min(highest, len(edges) + 1)
     ]
     if edges and highest < _MOST_EXACT_LEVELS:
-        quantisers.append(Term(feature, highest, ()))
+        quantisers.append(QuantisedFeature(feature, highest, ()))
     return quantisers
 
 
@@ -47,11 +47,11 @@ class _Search:
         self._most_contexts = min(most_contexts, CONTEXT_LIMIT)
         self._quantisers = [_quantisers_of(sample, feature) for feature in range(FEATURE_COUNT)]
         self._chosen = [quantisers[0] for quantisers in self._quantisers]
-        self.layout: list[Term] = []  # those of the chosen that tell anything
+        self.layout: list[QuantisedFeature] = []  # those of the chosen that tell anything
         self._bits = sample.price(self.layout)
-        self._savings: dict[Term, int] = {}  # when each was last tried
+        self._savings: dict[QuantisedFeature, int] = {}  # when each was last tried
 
-    def _moves(self) -> Iterator[Term]:
+    def _moves(self) -> Iterator[QuantisedFeature]:
         """A step coarser or finer, and to the finest, where some features only show their worth."""
         for quantisers, quantised in zip(self._quantisers, self._chosen, strict=True):
             index = quantisers.index(quantised)
@@ -59,14 +59,14 @@ class _Search:
                 if 0 <= other < len(quantisers) and other != index:
                     yield quantisers[other]
 
-    def _penalty(self, quantised: Term, rate: int) -> int:
+    def _penalty(self, quantised: QuantisedFeature, rate: int) -> int:
         """The complexity penalty: 1/rate of the bits for each doubling of the contexts."""
         doublings = _sixteenths_log2(quantised.levels) - _sixteenths_log2(
             self._chosen[quantised.feature].levels
         )
         return self._bits * doublings // (16 * rate)
 
-    def _try(self, quantised: Term) -> int | None:
+    def _try(self, quantised: QuantisedFeature) -> int | None:
         """The bits that a move saves, if it is allowed."""
         layout = [each for each in self.layout if each.feature != quantised.feature]
         layout += [quantised] * (quantised.levels > 1)
@@ -109,7 +109,9 @@ class _Search:
         self._savings.clear()
 
 
-def search_terms(sample: Sample, most_contexts: int, rounds: Sequence[Sequence[int]]) -> list[Term]:
+def search_layout(
+    sample: Sample, most_contexts: int, rounds: Sequence[Sequence[int]]
+) -> list[QuantisedFeature]:
     """The penalty falls step by step, so that contexts go first to what saves most for each.
 
     A round lists penalties by their rates, and tries every move afresh.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.line_splitter import Lines
-from dnazip._core.letters.letter_splitter import Spelling
+from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.letters.n_runs import fill_n_runs
 from dnazip.binary import Bytes
 from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts, Fault, Part
@@ -27,7 +27,7 @@ class Split(NamedTuple):
     part: Part
 
 
-def pack_letters(splitter: Spelling, letters: int) -> tuple[Buffer, int, int]:
+def pack_letters(splitter: LetterSplitter, letters: int) -> tuple[Buffer, int, int]:
     """The bases, their number and the longest N run that is filled among them."""
     if len(splitter.other_lengths) * _LETTERS_PER_N_RUN > letters:
         packed, count = splitter.pack(_LONGEST_FILLED)
@@ -38,12 +38,12 @@ def pack_letters(splitter: Spelling, letters: int) -> tuple[Buffer, int, int]:
     return *splitter.pack(_LONE_LETTER), _LONE_LETTER
 
 
-def letter_arrays(splitter: Spelling) -> dict[str, Bytes]:
+def letter_arrays(splitter: LetterSplitter) -> dict[str, Bytes]:
     return {name: getattr(splitter, name) for name in LETTER_ARRAYS}
 
 
 def _split_fasta(lines: Lines) -> tuple[BlockCounts, Buffer, dict[str, Bytes]]:
-    splitter = Spelling(lines.letters)
+    splitter = LetterSplitter(lines.letters)
     packed, count, longest_filled = pack_letters(splitter, len(lines.letters))
     arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(splitter)
     return BlockCounts(lines.records, len(lines.letters), count, longest_filled), packed, arrays

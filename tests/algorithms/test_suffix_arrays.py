@@ -17,7 +17,7 @@ LARGE = {
     "run": b"a" * 100_000,
     "fibonacci": fibonacci(200_000),
     "ascending": bytes(range(256)) * 300,
-    # Half of the suffixes are valleys, so the recursion has no spare memory.
+    # Half of the suffixes are LMS suffixes, so the recursion has no spare memory.
     "zigzag": bytes(
         byte | 128 if place % 2 else byte & 127
         for place, byte in enumerate(random.Random(1).randbytes(200_000))

@@ -122,7 +122,7 @@ def test_a_failed_append_leaves_the_archive_as_it_was(tmp_path, content):
         with dnazip.open("a", "ab") as file:
             file.write(content)
     """
-    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    ran = subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, capture_output=True)
     assert b"a: File too large" in ran.stderr
     assert (tmp_path / "a").read_bytes() == before
 

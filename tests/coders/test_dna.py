@@ -5,7 +5,7 @@ import pytest
 import dnazip
 from dnazip._core.base import cpu
 from dnazip._core.base.buffer import Buffer
-from dnazip._core.sequence.seeds import SeedIndex
+from dnazip._core.dna.match.seed_index import SeedIndex
 from dnazip._core.sequence.window import Window
 from dnazip.coders.levels import LEVELS
 from plain_decoder import decode_archive
@@ -32,6 +32,7 @@ def cost(*sequences, **options):
 
 
 @pytest.mark.parametrize("level", LEVELS)
+@pytest.mark.slow
 def test_every_level_writes_what_the_specification_reads(level):
     content = fasta(genome(70_000, seed=level))
     archive = archive_of(content, level, block_bytes=40_000)
@@ -40,6 +41,7 @@ def test_every_level_writes_what_the_specification_reads(level):
     assert decode_archive(archive) == content
 
 
+@pytest.mark.slow
 def test_many_pages_of_script_and_literals_follow_the_specification():
     content = fasta(genes(9_000) + UNIT + mutated(UNIT * 3, 0.15, indels=0.001))
     assert decode_archive(archive_of(content)) == content
@@ -58,6 +60,7 @@ def test_both_backends_write_and_read_the_same_bytes(level, force_portable):
 
 
 @pytest.mark.parametrize("level", [1, 5, 8])
+@pytest.mark.slow
 def test_threads_do_not_change_the_archive(level):
     content = fasta(genome(300_000))
     archives = {archive_of(content, level, threads, block_bytes=20_000) for threads in (1, 2, 5)}

@@ -74,7 +74,12 @@ def test_a_full_device(run, genome_file):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_disk_that_fills_up_loses_nothing(run, tmp_path, genome_file, content, threads):
+def test_a_disk_that_fills_up_loses_nothing(
+    run, tmp_path, genome_file, content, threads, monkeypatch
+):
+    # Python would leave a cached module cut short.
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 

@@ -8,7 +8,7 @@ from dnazip.archive.format.layout import Shard
 from dnazip.coders import qualities
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
-from dnazip.coders.quality_search import Term
+from dnazip.coders.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
 from support import read_names, untidy_fasta, untidy_fastq
@@ -60,11 +60,13 @@ def under_coder(coder, content):
 
 
 def with_features(features):
-    terms = [Term(each, 0, (256 * 20 if 4 <= each <= 6 else each % 3,)) for each in features]
-    terms[0] = terms[0]._replace(cap=2, edges=(5, 30))
+    layout = [
+        QuantisedFeature(each, 0, (256 * 20 if 4 <= each <= 6 else each % 3,)) for each in features
+    ]
+    layout[0] = layout[0]._replace(cap=2, edges=(5, 30))
     reads = interleaved(*mate_pairs(SOURCE[:400], 25, 50))
     noisy = [read._replace(letters=mutated(read.letters, 0.02, read.name)) for read in reads]
-    with patch.object(qualities, "search_terms", lambda *_: terms):
+    with patch.object(qualities, "search_layout", lambda *_: layout):
         return made(fastq(noisy))
 
 

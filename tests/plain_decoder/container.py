@@ -79,7 +79,7 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
         bases, mismatches = frame.placements.decode(special[1][0], reads, bases)
     spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, longest_filled)
     if 3 in special:
-        side_info = qualities.sides_of(reads, spelled.data, mismatches)
+        side_info = qualities.side_info_of(reads, spelled.data, mismatches)
         arrays[3] = Stream(frame.decode_qualities(special[3][0], side_info))
     for id_ in special.keys() & {4, 5}:
         arrays[id_] = Stream(names.decode(*special[id_], reads))

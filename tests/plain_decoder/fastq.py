@@ -3,7 +3,7 @@
 import re
 
 from .entropy import Bits, Stream, fresh_models, signed
-from .trees import Forest, mix
+from .trees import ContextTable, mix
 
 
 def read_lengths(stream):
@@ -16,7 +16,7 @@ def read_lengths(stream):
 
 
 def decode_lengths(payload):
-    stream, models, apm, table = Stream(payload), fresh_models(), {}, Forest(12, 3)
+    stream, models, apm, table = Stream(payload), fresh_models(), {}, ContextTable(12, 3)
     count, bits = stream.varint(), Bits(stream.rest())
     reads, successor, latest, letters, mate = [], [0] * 4, [(0, 0)] * 4, 0, 0
     for _ in range(count):

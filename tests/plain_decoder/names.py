@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from .entropy import Bits, Stream, fresh_models
-from .trees import Forest, log2, mix
+from .trees import ContextTable, log2, mix
 
 (
     SAME,
@@ -149,6 +149,6 @@ class Names:
 def decode(payload, size, reads):
     stream = Stream(payload)
     count, depth = stream.varint(), stream.fixed(1)
-    names = Names(Bits(stream.rest()), Forest(min(max(log2(size + 1) - 4, 8), 15), depth))
+    names = Names(Bits(stream.rest()), ContextTable(min(max(log2(size + 1) - 4, 8), 15), depth))
     reads = ([(0, 0, 0)] * count + reads)[len(reads) :]
     return b"".join(names.name(letters, mate) for letters, _, mate in reads)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from .entropy import Bits, fresh_models, signed
-from .trees import Forest, log2, mix
+from .trees import ContextTable, log2, mix
 
 ANYWHERE, NEW, POPULAR, FACING, ALONG, JUMP, RESUME = range(7)
 READ_START, AFTER_NEW, AFTER_STOP, AT_OPEN_END, AT_CHUNK_END = range(5)
@@ -47,7 +47,11 @@ def coverage_bucket(coverage):
 
 class Placements:
     def __init__(self, capacity, reference):
-        self.capacity, self.models, self.context_table = capacity, fresh_models(), Forest(16, 8)
+        self.capacity, self.models, self.context_table = (
+            capacity,
+            fresh_models(),
+            ContextTable(16, 8),
+        )
         self.probability_maps, self.sites = defaultdict(dict), defaultdict(SiteCounts)
         self.latest_kind, self.was_clean = [0] * 4, 0
         self.empty()

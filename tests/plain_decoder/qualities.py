@@ -11,7 +11,7 @@ SideInformation = namedtuple("Side", "base mismatch cycle mate")
 NO_SIDE_INFO = SideInformation(0, 0, None, 0)
 
 
-def sides_of(reads, letters, mismatches):
+def side_info_of(reads, letters, mismatches):
     side_info, start = [], 0
     for letter_count, quality_count, mate in reads:
         for cycle in range(quality_count):

@@ -14,7 +14,7 @@ def log2(number):
     return number.bit_length() - 1
 
 
-class Forest:
+class ContextTable:
     def __init__(self, size_bits, depth):
         self.size_bits, self.depth = size_bits, depth
         self.slots = defaultdict(lambda: (0, fresh_models()))

@@ -3,8 +3,8 @@ from typing import final
 from dnazip._core.base.buffer import Buffer
 
 @final
-class Spelling:
-    def __new__(cls, letters: Buffer) -> Spelling: ...
+class LetterSplitter:
+    def __new__(cls, letters: Buffer) -> LetterSplitter: ...
     @property
     def case_runs(self) -> Buffer: ...
     @property

@@ -28,13 +28,13 @@ def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
     return [total - sum(others), *others]
 
 
-def _decode_qualities(coded: Coded, sides: Callable[[], SideInformation]) -> Bytes:
+def _decode_qualities(coded: Coded, side_info: Callable[[], SideInformation]) -> Bytes:
     if coded.coder == QUALITIES:
-        return checked(coded, quality_reader.decode(coded.payload, sides()))
+        return checked(coded, quality_reader.decode(coded.payload, side_info()))
     if coded.coder == MIXED_QUALITIES:
         from dnazip._core.qualities import quality_mixer
 
-        return checked(coded, quality_mixer.decode(coded.payload, sides()))
+        return checked(coded, quality_mixer.decode(coded.payload, side_info()))
     return decode_array(coded)
 
 
@@ -52,8 +52,8 @@ def join_read_block(
     arrays = {name: decode_names(coded.get(name, ABSENT), table) for name in NAME_ARRAYS}
     arrays |= {name: decode_array(coded[name]) for name in coded if name not in _SPECIAL_ARRAYS}
     letters = speller_for(head.counts, bases.count, arrays).spell(0, table.letters, bases)
-    sides = partial(SideInformation, table, letters, mismatches)
-    arrays["qualities"] = _decode_qualities(coded.get("qualities", ABSENT), sides)
+    side_info = partial(SideInformation, table, letters, mismatches)
+    arrays["qualities"] = _decode_qualities(coded.get("qualities", ABSENT), side_info)
     sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
     contents, entry_sizes = join_reads(
         sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.read_parser import Reads
-from dnazip._core.letters.letter_splitter import Spelling
+from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.qualities.quality_walk import alphabet_of
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip._core.reads.read_mapper import ReadMapper
@@ -30,9 +30,9 @@ from dnazip.threads.pool import Turn
 _LONGEST_SHORT_READ = 640
 
 
-def _suits_consensus(reads: Reads, spelling: Spelling) -> bool:
+def _suits_consensus(reads: Reads, splitter: LetterSplitter) -> bool:
     in_long_reads = reads.table.letters_in_reads_over(_LONGEST_SHORT_READ)
-    return 2 * max(in_long_reads, len(spelling.other_letters)) < len(reads.letters)
+    return 2 * max(in_long_reads, len(splitter.other_letters)) < len(reads.letters)
 
 
 def _most_placed_on(window_bits: int) -> int:
@@ -55,7 +55,7 @@ class _Bases(NamedTuple):
     """What a block adds to the window, and how its reads are made of that."""
 
     sampled: Sampled
-    slot_limit: int
+    longest_filled: int
     placements: Buffer | None
     mismatches: Buffer
 
@@ -86,15 +86,15 @@ class ReadEncoder:
         sampled = self._blocks.dna.sample(packed, count)
         return _Bases(sampled, len(reads.letters), payload, mismatches)
 
-    def _prepare_bases(self, reads: Reads, spelling: Spelling) -> Callable[[], _Bases]:
+    def _prepare_bases(self, reads: Reads, splitter: LetterSplitter) -> Callable[[], _Bases]:
         """Do all that needs no earlier block, and return the step that does."""
-        if self._level.mapping and _suits_consensus(reads, spelling):
+        if self._level.mapping and _suits_consensus(reads, splitter):
             return partial(self._place, reads, self._level.mapping)
-        packed, count, slot_limit = pack_letters(spelling, len(reads.letters))
+        packed, count, longest_filled = pack_letters(splitter, len(reads.letters))
         sampled = (
             Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
         )
-        return lambda: _Bases(sampled, slot_limit, None, Buffer())
+        return lambda: _Bases(sampled, longest_filled, None, Buffer())
 
     def encode(self, block: ReadBlock, turn: Turn) -> Encoded:
         return self._blocks.run(lambda: self._encode(block, turn))
@@ -102,14 +102,14 @@ class ReadEncoder:
     def _encode(self, block: ReadBlock, turn: Turn) -> Encoded:
         reads = block.reads
         table, letters, qualities = reads.table, reads.letters, reads.qualities
-        spelling, alphabet = Spelling(letters), alphabet_of(qualities)
+        splitter, alphabet = LetterSplitter(letters), alphabet_of(qualities)
         modelled = qualities and self._models_qualities
-        find_bases = self._prepare_bases(reads, spelling)
+        find_bases = self._prepare_bases(reads, splitter)
         with turn:
             bases = find_bases()
             entered = self._blocks.dna.enter(bases.sampled) if bases.sampled.base_count else None
-            sides = cache(partial(SideInformation, table, letters, bases.mismatches))
-            plan = self._qualities.plan(qualities, alphabet, sides) if modelled else None
+            side_info = cache(partial(SideInformation, table, letters, bases.mismatches))
+            plan = self._qualities.plan(qualities, alphabet, side_info) if modelled else None
         coded = {"lengths": encode_lengths(table, self._level)}
         if bases.placements:
             coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
@@ -118,11 +118,11 @@ class ReadEncoder:
         elif entered:
             coded["bases"] = self._blocks.encode_bases(entered)
         if plan:
-            coded["qualities"] = self._qualities.encode(qualities, sides(), plan)
+            coded["qualities"] = self._qualities.encode(qualities, side_info(), plan)
         others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in coded}
         others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
         counts = BlockCounts(
-            reads.records, len(letters), bases.sampled.base_count, bases.slot_limit
+            reads.records, len(letters), bases.sampled.base_count, bases.longest_filled
         )
-        coded |= self._blocks.encode_others(others | letter_arrays(spelling), table, counts)
+        coded |= self._blocks.encode_others(others | letter_arrays(splitter), table, counts)
         return Encoded(FASTQ, counts, coded, block.parts)

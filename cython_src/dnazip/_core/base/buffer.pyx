@@ -12,17 +12,6 @@ from .bits cimport u8
 cdef extern from "platform.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
     void retain_freed_memory()
-
-cdef extern from * nogil:
-    """
-    #ifdef __GLIBC__
-    #include <malloc.h>
-    #define release_freed_memory() \
-        (mallopt(M_MMAP_THRESHOLD, 256 << 10), mallopt(M_TRIM_THRESHOLD, 1 << 20))
-    #else
-    #define release_freed_memory()
-    #endif
-    """
     void release_freed_memory()
 
 cdef bint memory_is_scarce = False

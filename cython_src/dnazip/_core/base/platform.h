@@ -25,6 +25,13 @@ static inline void retain_freed_memory(void) {
 #endif
 }
 
+static inline void release_freed_memory(void) {
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 256 << 10);
+    mallopt(M_TRIM_THRESHOLD, 1 << 20);
+#endif
+}
+
 /* With both values at hand, the compiler chooses by a conditional move rather than a branch. */
 #define keep_computed(variable) __asm__("" : "+r"(variable))
 

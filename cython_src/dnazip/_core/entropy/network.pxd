@@ -41,7 +41,7 @@ cdef struct Row:
     u32x8 weights
 
 
-cdef struct Tally:
+cdef struct DigitCounts:
     u16 of[4]
 
 
@@ -53,7 +53,7 @@ cdef struct Network:
     Row* chosen[CHOICES]
     i64 steps
     int learning_rate
-    u32 chance  # that the latest digit was given, in 1/65536
+    u32 probability  # that the latest digit was given, in 1/65536
     i16 logs[LOG_LIMIT]
     u16 powers[256]
 
@@ -97,8 +97,8 @@ cdef inline void put_feature(Network* network, int feature, int value) noexcept 
     network.inputs.lane[4 * MODELS + feature] = <u32>value << 16
 
 
-cdef inline void put_tally(
-    Network* network, int model, const Tally* counts, const Tally* prior, int flip
+cdef inline void put_counts(
+    Network* network, int model, const DigitCounts* counts, const DigitCounts* prior, int flip
 ) noexcept nogil:
     """What the counts add to the prior. The network's digit is the counted one XOR `flip`."""
     cdef int digit
@@ -109,11 +109,11 @@ cdef inline void put_tally(
         )
 
 
-cdef inline u32 total_of(const Tally* counts) noexcept nogil:
+cdef inline u32 total_of(const DigitCounts* counts) noexcept nogil:
     return counts.of[0] + counts.of[1] + counts.of[2] + counts.of[3]
 
 
-cdef inline void count_digit(Tally* counts, int digit) noexcept nogil:
+cdef inline void count_digit(DigitCounts* counts, int digit) noexcept nogil:
     cdef int other
     if counts.of[digit] >= LOG_LIMIT - 32 * COUNT_UNIT:
         for other in range(4):
@@ -227,6 +227,6 @@ cdef inline int code_digit(
     sum_lanes(sums, outputs, use_avx2)
     softmax(network, sums, ends)
     digit = code_among_four(coder, ends, digit)
-    network.chance = ends[digit] - (ends[digit - 1] if digit else 0)
+    network.probability = ends[digit] - (ends[digit - 1] if digit else 0)
     learn(network, hidden, ends, digit, use_avx2)
     return digit

@@ -10,8 +10,8 @@ from dnazip._core.base.buffer cimport Buffer
 
 from .bit_coder cimport BitCoder
 from .network cimport (
-    COUNT_UNIT, MODELS, Network, Tally, choose_row, code_digit, count_digit, open_network,
-    put_feature, put_tally, total_of,
+    COUNT_UNIT, MODELS, Network, DigitCounts, choose_row, code_digit, count_digit, open_network,
+    put_feature, put_counts, total_of,
 )
 
 cdef enum:
@@ -23,7 +23,7 @@ cdef enum:
 
 cdef struct Slot:
     u16 check
-    Tally counts
+    DigitCounts counts
 
 
 cdef struct SymbolMixer:
@@ -49,7 +49,7 @@ cdef inline int open_mixer(
     return 0
 
 
-cdef inline void find_counts(SymbolMixer* mixer, u32 node, Tally** counts) noexcept nogil:
+cdef inline void find_counts(SymbolMixer* mixer, u32 node, DigitCounts** counts) noexcept nogil:
     cdef Slot* slots[MODELS]
     cdef u32 keys[MODELS]
     cdef int model
@@ -65,21 +65,21 @@ cdef inline void find_counts(SymbolMixer* mixer, u32 node, Tally** counts) noexc
 
 
 cdef inline void offer_counts(
-    Network* network, Tally** counts, int flip, bint forgetful
+    Network* network, DigitCounts** counts, int flip, bint forgetful
 ) noexcept nogil:
-    cdef Tally prior = Tally([4, 4, 4, 4])
+    cdef DigitCounts prior = DigitCounts([4, 4, 4, 4])
     cdef int weight = 1 if forgetful else PRIOR_WEIGHT
     cdef u32 scale = (weight * COUNT_UNIT << 16) // (total_of(counts[0]) + 16)
     cdef int model, digit
     for model in range(MODELS):
-        put_tally(network, model, counts[model], &prior, flip)
+        put_counts(network, model, counts[model], &prior, flip)
         put_feature(network, model, network.logs[(total_of(counts[model]) >> 4) + 1] >> 1)
         if model == 0:
             for digit in range(4):
                 prior.of[digit] = ((counts[0].of[digit] + 4) * scale >> 16) + 1
 
 
-cdef inline void forget_others(Tally* counts, int digit) noexcept nogil:
+cdef inline void forget_others(DigitCounts* counts, int digit) noexcept nogil:
     cdef int other
     for other in range(4):
         if other != digit and counts.of[other] > 2 * COUNT_UNIT:
@@ -90,7 +90,7 @@ cdef inline int code_symbol(
     SymbolMixer* mixer, int symbol, int guess, bint use_avx2
 ) noexcept nogil:
     """While the digits are those of the guess, the network sees them XOR the guess's."""
-    cdef Tally* counts[MODELS]
+    cdef DigitCounts* counts[MODELS]
     cdef u32 node = 1
     cdef int shift = 2 * mixer.digits, flip, digit, index
     cdef bint on_track = guess != NO_GUESS

@@ -38,7 +38,7 @@ cdef struct Token:
 
 
 cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period) except -1 nogil
-cdef void share_slots(
+cdef void normalise_frequencies(
     u32* frequencies, const u32* roots, int symbols, u32 slots
 ) noexcept nogil
 

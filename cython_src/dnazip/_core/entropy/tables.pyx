@@ -66,7 +66,7 @@ cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period)
     return 0
 
 
-cdef void share_slots(
+cdef void normalise_frequencies(
     u32* frequencies, const u32* roots, int symbols, u32 slots
 ) noexcept nogil:
     """By the squares of the roots, to add up to `slots`; the commonest takes the remainder."""
@@ -97,7 +97,7 @@ cdef void build_table(Table* table, const u32* roots) noexcept nogil:
     cdef u32 frequencies[SYMBOLS]
     cdef u32 start = 0
     cdef int symbol
-    share_slots(frequencies, roots, SYMBOLS, SLOTS)
+    normalise_frequencies(frequencies, roots, SYMBOLS, SLOTS)
     for symbol in range(SYMBOLS):
         table.slices[symbol] = Slice(start, frequencies[symbol])
         memset(table.symbol_in_slot + start, symbol, frequencies[symbol])

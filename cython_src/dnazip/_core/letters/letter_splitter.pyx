@@ -46,7 +46,7 @@ cdef inline i64 end_of_verbatim(const u8* letters, i64 start) noexcept nogil:
 
 
 @cython.final
-cdef class Spelling:
+cdef class LetterSplitter:
     """`case_runs` and `uracil_runs` are the distances between changes to lower case and back,
     and from T to U and back."""
 
@@ -133,21 +133,21 @@ cdef class Spelling:
         return packed, count
 
 
-cdef avx2_kernel find_runs_avx2(Spelling splitter) except * nogil:
+cdef avx2_kernel find_runs_avx2(LetterSplitter splitter) except * nogil:
     splitter.find_runs(True)
 
 
-cdef portable_kernel find_runs_portable(Spelling splitter) except * nogil:
+cdef portable_kernel find_runs_portable(LetterSplitter splitter) except * nogil:
     splitter.find_runs(False)
 
 
 cdef avx2_kernel pack_avx2(
-    Spelling splitter, Buffer packed, i64 limit, i64* count
+    LetterSplitter splitter, Buffer packed, i64 limit, i64* count
 ) except * nogil:
     splitter.pack_into(packed, limit, count, True)
 
 
 cdef portable_kernel pack_portable(
-    Spelling splitter, Buffer packed, i64 limit, i64* count
+    LetterSplitter splitter, Buffer packed, i64 limit, i64* count
 ) except * nogil:
     splitter.pack_into(packed, limit, count, False)

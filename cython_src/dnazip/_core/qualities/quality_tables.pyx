@@ -8,7 +8,7 @@ from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.entropy.bit_coder cimport (
     BitCoder, BitModel, NumberModel, code_bit, code_number, code_signed,
 )
-from dnazip._core.entropy.tables cimport SYMBOLS, RootModels, code_roots, share_slots
+from dnazip._core.entropy.tables cimport SYMBOLS, RootModels, code_roots, normalise_frequencies
 
 from .quality_features cimport (
     FEATURES, MOST_CONTEXTS, MOST_EDGES, MOST_LAYOUT_FEATURES, MOST_QUALITIES, ContextLayout,
@@ -135,7 +135,7 @@ cdef class QualityTables:
         cdef int _, symbol, end
         for _ in range(self.tables):
             code_roots(coder, &models, roots, 1)
-            share_slots(frequencies, roots, self.symbols, QUALITY_SLOTS)
+            normalise_frequencies(frequencies, roots, self.symbols, QUALITY_SLOTS)
             ends, end = <i16*>self.ends.extend(self.row_size() * sizeof(i16)), 0
             for symbol in range(self.row_size()):
                 end += frequencies[symbol] if symbol < self.symbols else 0

@@ -17,8 +17,8 @@ from dnazip._core.entropy.bit_coder cimport (
     BitCoder, finish_encoding, has_run_out, start_decoding, start_encoding,
 )
 from dnazip._core.entropy.network cimport (
-    MODELS, Network, Tally, choose_row, code_digit, count_digit, open_network, put_feature,
-    put_logit, put_tally, total_of,
+    MODELS, Network, DigitCounts, choose_row, code_digit, count_digit, open_network, put_feature,
+    put_logit, put_counts, total_of,
 )
 from dnazip._core.sequence.diagonals cimport Segment, is_reverse
 from dnazip._core.sequence.packed cimport base_at, flip_base, word_at
@@ -52,12 +52,12 @@ FIRST_WEIGHTS[:] = [14, 1, 1, 1, 2, 2, 2, 2]
 
 
 cdef struct CountTables:
-    Tally local[3][4]  # these forget fast, and so follow the gene or repeat in hand
-    Tally framed[16][64]
-    Tally source[16][2][16][16]
-    Tally majority[8][6][4][2][8][16]
-    Tally codon[16][4][8][4][16]
-    Tally unused
+    DigitCounts local[3][4]  # these forget fast, and so follow the gene or repeat in hand
+    DigitCounts framed[16][64]
+    DigitCounts source[16][2][16][16]
+    DigitCounts majority[8][6][4][2][8][16]
+    DigitCounts codon[16][4][8][4][16]
+    DigitCounts unused
 
 
 cdef struct Mixer:
@@ -72,8 +72,8 @@ cdef struct Mixer:
     u64 before  # the last 32 bases, the latest highest
     u64 context  # the same, the latest lowest
     int order
-    Tally* long_order
-    Tally* mirrored  # where the other strand is yet to be counted
+    DigitCounts* long_order
+    DigitCounts* mirrored  # where the other strand is yet to be counted
     int mirrored_base
     int quick_gain, slow_gain
     bint failed
@@ -101,7 +101,7 @@ cdef inline void take_step(Mixer* mixer, i64 position, bint use_avx2) noexcept n
 
 
 cdef inline void offer_votes(
-    Mixer* mixer, const Votes* votes, int guess, Tally** used
+    Mixer* mixer, const Votes* votes, int guess, DigitCounts** used
 ) noexcept nogil:
     cdef Network* network = mixer.network
     cdef u32 digit_votes[4]
@@ -119,7 +119,7 @@ cdef inline void offer_votes(
     put_feature(network, 6, network.logs[votes.active])
 
 
-cdef inline void offer_best(Mixer* mixer, int lane, int table, Tally** used) noexcept nogil:
+cdef inline void offer_best(Mixer* mixer, int lane, int table, DigitCounts** used) noexcept nogil:
     cdef Network* network = mixer.network
     cdef int score = mixer.copies.scores.lane[lane], recent = mixer.copies.recent.lane[lane]
     cdef u16 misses = mixer.copies.misses.lane[lane], ahead = mixer.copies.ahead.lane[lane]
@@ -144,9 +144,11 @@ cdef inline void offer_best(Mixer* mixer, int lane, int table, Tally** used) noe
     put_feature(network, 13, 512 * (-64 < mixer.copies.diagonals[lane] < 0))
 
 
-cdef inline void offer_contexts(Mixer* mixer, int table, int guess, Tally** used) noexcept nogil:
+cdef inline void offer_contexts(
+    Mixer* mixer, int table, int guess, DigitCounts** used
+) noexcept nogil:
     cdef Network* network = mixer.network
-    cdef Tally prior
+    cdef DigitCounts prior
     cdef int base, model
     for base in range(4):
         put_logit(network, TABLES, base ^ guess, network.logs[(mixer.filter.sums[base] >> 17) + 1])
@@ -155,7 +157,7 @@ cdef inline void offer_contexts(Mixer* mixer, int table, int guess, Tally** used
     used[LONG] = mixer.long_order + (mixer.context & low_bits(2 * mixer.order))
     used[FRAMED] = &mixer.count_tables.framed[table][mixer.context & 63]
     for model in range(LOCAL, VOTES):
-        put_tally(network, model, used[model], &prior, guess)
+        put_counts(network, model, used[model], &prior, guess)
     put_feature(network, 0, 512)
     put_feature(network, 1, network.logs[(total_of(used[LONG]) >> 4) + 1])
     put_feature(network, 2, mixer.quick_gain >> 2)
@@ -164,7 +166,9 @@ cdef inline void offer_contexts(Mixer* mixer, int table, int guess, Tally** used
 
 cdef inline void take_in(Mixer* mixer, int base) noexcept nogil:
     """The other strand's count waits for one base, while it comes from memory."""
-    cdef int order = mixer.order, gain = mixer.network.logs[(mixer.network.chance >> 3) + 1] - 2840
+    cdef int order = mixer.order, gain = mixer.network.logs[(
+        mixer.network.probability >> 3
+    ) + 1] - 2840
     mixer.quick_gain += gain - (mixer.quick_gain >> 3)
     mixer.slow_gain += gain - (mixer.slow_gain >> 6)
     observe(&mixer.filter, base)
@@ -180,8 +184,8 @@ cdef inline void take_in(Mixer* mixer, int base) noexcept nogil:
 
 cdef inline int code_base(Mixer* mixer, int base, bint use_avx2) noexcept nogil:
     cdef Network* network = mixer.network
-    cdef Tally* used[MODELS]
-    cdef Tally even = Tally([6, 6, 6, 6])
+    cdef DigitCounts* used[MODELS]
+    cdef DigitCounts even = DigitCounts([6, 6, 6, 6])
     cdef Votes votes
     cdef int table = predict(&mixer.filter, mixer.before, use_avx2), guess = 0, model, digit, other
     hold_vote(&mixer.copies, &votes, use_avx2)
@@ -190,7 +194,7 @@ cdef inline int code_base(Mixer* mixer, int base, bint use_avx2) noexcept nogil:
         offer_votes(mixer, &votes, guess, used)
         offer_best(mixer, votes.best, table, used)
         for model in range(SOURCE, MODELS):
-            put_tally(network, model, used[model], &even, 0)
+            put_counts(network, model, used[model], &even, 0)
     else:
         memset(&network.inputs, 0, sizeof(network.inputs))
         used[SOURCE] = used[MAJORITY] = used[CODON] = &mixer.count_tables.unused
@@ -257,8 +261,8 @@ cdef class Workspace:
         open_filter(&mixer.filter, model, self.filter)
         open_seeds(&mixer.seeds, self.seeds, first, span.count)
         mixer.order = min(top_bit(span.count | 256) // 2 + 1, <int>LONGEST_ORDER)
-        self.counts.append_zeros(sizeof(Tally) << 2 * mixer.order)
-        mixer.mirrored = mixer.long_order = <Tally*>self.counts.data
+        self.counts.append_zeros(sizeof(DigitCounts) << 2 * mixer.order)
+        mixer.mirrored = mixer.long_order = <DigitCounts*>self.counts.data
         mixer.copies.bases, mixer.copies.lowest_source = span.bases, SOURCE_MARGIN - span.reach
         for lane in range(LANES):
             mixer.copies.scores.lane[lane] = -1
