@@ -166,9 +166,8 @@ cdef inline void offer_contexts(
 
 cdef inline void take_in(Mixer* mixer, int base) noexcept nogil:
     """The other strand's count waits for one base, while it comes from memory."""
-    cdef int order = mixer.order, gain = mixer.network.logs[(
-        mixer.network.probability >> 3
-    ) + 1] - 2840
+    cdef int order = mixer.order
+    cdef int gain = mixer.network.logs[(mixer.network.probability >> 3) + 1] - 2840
     mixer.quick_gain += gain - (mixer.quick_gain >> 3)
     mixer.slow_gain += gain - (mixer.slow_gain >> 6)
     observe(&mixer.filter, base)
