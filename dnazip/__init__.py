@@ -31,6 +31,7 @@ __all__ = [
     "info",
     "open",
     "parse",
+    "prepare",
     "write",
 ]
 
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
         decompress,
         decompress_file,
         info,
+        prepare,
     )
     from dnazip.archive.results import ArchiveInfo, ArrayInfo, Summary
     from dnazip.bio.fasta_file import FastaFile

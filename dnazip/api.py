@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.archive.format.layout import PAIRED_FILES
-from dnazip.archive.loading import reference_at
+from dnazip.archive.loading import reference_at, references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.reference import Reference, References
 from dnazip.archive.results import ArchiveInfo, Summary
@@ -15,9 +14,14 @@ from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, Path, open_input
-from dnazip.files.names import archive_name, paired_names, refuse_repeats, restored_name
+from dnazip.files.names import (
+    archive_name,
+    paired_names,
+    prepared_name,
+    refuse_repeats,
+    restored_name,
+)
 from dnazip.files.streams import Readable, Source, Writable, read_chunks
-from dnazip.files.wrappers import content_of
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
@@ -37,6 +41,17 @@ def _settings_among(arguments: dict[str, Any]) -> "Settings":
 
     keywords = {name: arguments[name] for name in checked_settings.__kwdefaults__ or ()}
     return checked_settings(arguments["level"], **keywords)
+
+
+def _with_shard(settings: "Settings", shard: tuple[int, int] | None, *, remove: bool) -> "Settings":
+    if shard is None:
+        return settings
+    from dnazip.archive.write.shards import checked_shard
+
+    settings = settings._replace(shard=checked_shard(shard))
+    if remove:
+        raise OptionError("a shard is only part of its file, which therefore cannot be removed")
+    return settings
 
 
 def _path_of(source: Path | Readable) -> str:
@@ -63,10 +78,12 @@ def compress(
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
+    from dnazip.archive.write.rereading import Rereading
     from dnazip.archive.write.writer import write_frame
 
     settings = _settings_among(locals())
-    return b"".join(write_frame([_in_memory(data)], settings))
+    again = Rereading(lambda: [_in_memory(data)], lambda: memoryview(data).nbytes)
+    return b"".join(write_frame([_in_memory(data)], settings, again))
 
 
 def decompress(
@@ -84,7 +101,10 @@ def decompress(
     from dnazip.archive.read.reader import ArchiveReader
 
     reader = ArchiveReader(
-        _in_memory(archive), thread_count(threads), reference_at(reference), Allowance(memory)
+        _in_memory(archive),
+        thread_count(threads),
+        references_to_restore(reference),
+        Allowance(memory),
     )
     blocks = reader.blocks_for(1, interleave=interleave)
     return b"".join(content for (content,) in blocks)
@@ -117,30 +137,14 @@ def compress_file(
     then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.write.storing import store
+    from dnazip.archive.write.storing import store_files
 
-    settings = _settings_among(locals())
-    take: Callable[..., Source] = content_of
-    if shard is not None:
-        from dnazip.archive.write import shards
-
-        settings = settings._replace(shard=(checked := shards.checked_shard(shard)))
-        take = partial(shards.content_of_shard, checked)
-        if remove:
-            raise OptionError("a shard is only part of its file, which therefore cannot be removed")
+    settings = _with_shard(_settings_among(locals()), shard, remove=remove)
     if destination is None:
         destination = archive_name(_path_of(source), shard)
     with open_input(source) as opened:
-        if settings.shard:
-            settings = settings._replace(shard=shards.marked(settings.shard, opened))
-        return store(
-            [opened],
-            lambda: [take(opened, progress, whole=strict or remove)],
-            destination,
-            settings,
-            force=force,
-            verify=verify,
-            remove=remove,
+        return store_files(
+            [opened], destination, settings, progress, force=force, verify=verify, remove=remove
         )
 
 
@@ -158,6 +162,7 @@ def compress_paired(
     reference: Path | None = None,
     window: int | None = None,
     memory: int | None = None,
+    shard: tuple[int, int] | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -167,22 +172,16 @@ def compress_paired(
 
     The keywords are those of `compress_file`.
     """
-    from dnazip.archive.write.storing import store
+    from dnazip.archive.write.storing import store_files
     from dnazip.files.relays import open_inputs
 
-    settings = _settings_among(locals())
+    settings = _with_shard(_settings_among(locals()), shard, remove=remove)
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")
     with open_inputs(sources) as inputs:
-        return store(
-            inputs,
-            lambda: [content_of(opened, progress, whole=strict or remove) for opened in inputs],
-            destination,
-            settings,
-            force=force,
-            verify=verify,
-            remove=remove,
+        return store_files(
+            inputs, destination, settings, progress, force=force, verify=verify, remove=remove
         )
 
 
@@ -242,7 +241,9 @@ def decompress_file(
     threads = thread_count(threads)
     with open_input(source) as opened:
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = _restorer(opened, archive, threads, reference_at(reference), memory, salvage)
+        reader = _restorer(
+            opened, archive, threads, references_to_restore(reference), memory, salvage
+        )
         if destination is None:
             path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
             names = paired_names(path, stored) if stored else [restored_name(path)]
@@ -259,3 +260,22 @@ def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInf
         return describe(_in_memory(source))
     with open_input(source) as opened:
         return describe(Source(read_chunks(opened.file, opened.name), opened.name))
+
+
+def prepare(
+    reference: Path,
+    destination: Path | Writable | None = None,
+    *,
+    threads: int | None = None,
+    force: bool = False,
+) -> str:
+    """Write a copy of a reference that opens at once, with its index, and return its name.
+
+    `destination` defaults to the path with `.dnzref` in place of a wrapper's suffix or `.dnz`.
+    """
+    from dnazip.archive.write.preparing import write_prepared
+
+    source = reference_at([reference])
+    assert source
+    destination = prepared_name(os.fspath(reference)) if destination is None else destination
+    return write_prepared(source, destination, thread_count(threads), force=force)

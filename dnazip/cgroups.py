@@ -61,3 +61,15 @@ def _cpus_of(folder: str) -> int | None:
 def cpu_quota(process: str = _OWN_PROCESS) -> int | None:
     """How many CPUs the process may keep busy, rounded up."""
     return min(filter(None, map(_cpus_of, group_folders("cpu", process))), default=None)
+
+
+def _bytes_of(folder: str) -> int | None:
+    """Above `memory.high`, a process is slowed to a crawl."""
+    names = ("memory.max", "memory.high", "memory.limit_in_bytes")
+    limits = (_text(folder, name).strip() for name in names)
+    return min((int(limit) for limit in limits if limit.isdecimal()), default=None)
+
+
+def memory_limit(process: str = _OWN_PROCESS) -> int | None:
+    """In bytes."""
+    return min(filter(None, map(_bytes_of, group_folders("memory", process))), default=None)

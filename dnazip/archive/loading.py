@@ -15,35 +15,56 @@ from dnazip.files.names import stored_name
 from dnazip.files.streams import Readable, Source
 from dnazip.files.wrappers import content_of
 
-_PIECE_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 18
+_FIRST_PIECE_BYTES = 1 << 20
+_BASES_PER_CODED_BYTE = 6
+
+
+@contextmanager
+def _restored(content: Source, threads: int, reference: Reference | None) -> Iterator[Source]:
+    if not content.starts_with(MAGIC):
+        yield content
+        return
+    from dnazip.archive.read.reader import ArchiveReader
+
+    reader = ArchiveReader(content, threads, reference)
+    with closing(reader.blocks_for(1, interleave=True)) as blocks:
+        yield Source((part for (part,) in blocks), content.name)
 
 
 @contextmanager
 def open_content(
     source: Path | Readable, threads: int, reference: Reference | None = None
 ) -> Iterator[Source]:
-    with open_input(source) as opened:
-        content = content_of(opened)
-        if not content.starts_with(MAGIC):
-            yield content
-            return
-        from dnazip.archive.read.reader import ArchiveReader
-
-        reader = ArchiveReader(content, threads, reference)
-        with closing(reader.blocks_for(1, interleave=True)) as blocks:
-            yield Source((part for (part,) in blocks), opened.name)
+    with (
+        open_input(source) as opened,
+        _restored(content_of(opened), threads, references_to_restore(reference)) as content,
+    ):
+        yield content
 
 
 def _load_reference(path: str, threads: int) -> Loaded:
     from dnazip._core.letters.reference_packer import ReferencePacker
+    from dnazip.archive.format import prepared
 
-    packer = ReferencePacker()
     with ExitStack() as stack:
+        opened = stack.enter_context(open_input(path))
+        stored = content_of(opened)
+        if stored.starts_with(prepared.MAGIC):
+            from dnazip.archive.prepared_loading import load_prepared
+
+            return load_prepared(
+                stored, opened.file if opened.status and not stored.wrappers else None
+            )
         try:
-            content = stack.enter_context(open_content(path, threads))
+            content = stack.enter_context(_restored(stored, threads, None))
         except OptionError as error:
             raise InputError(f"{path}: needs a reference itself, so it cannot be one") from error
-        piece = content.read(_PIECE_BYTES)
+        # Room that is not used costs nothing, while growing would hold the bases twice.
+        size = opened.status.st_size if opened.status else 0
+        size *= _BASES_PER_CODED_BYTE if stored.wrappers or content is not stored else 1
+        packer = ReferencePacker(min(size, MOST_REFERENCE_BASES) + _FIRST_PIECE_BYTES)
+        piece = content.read(_FIRST_PIECE_BYTES)
         if piece.startswith(b"@") or b"\0" in piece or b">" not in piece:
             raise InputError(f"{path}: is not FASTA, so it cannot be a reference")
         while piece:
@@ -68,3 +89,15 @@ def reference_at(given: References | None) -> Reference | None:
         if not isinstance(path, str | os.PathLike):
             raise OptionError(f"a reference must be a path, not {type(path).__name__}")
     return Reference(cast("Sequence[Path]", paths), _load_reference) if paths else None
+
+
+def references_to_restore(given: References | None) -> Reference | None:
+    """Those given, and any that an archive needs from the folders of DNAZIP_REFERENCE_PATH."""
+    reference = reference_at(given)
+    folders = list(filter(None, os.environ.get("DNAZIP_REFERENCE_PATH", "").split(os.pathsep)))
+    if not folders:
+        return reference
+    from dnazip.archive.reference_path import candidates_for
+
+    searching = reference or Reference([], _load_reference)
+    return searching.with_search(lambda mark: candidates_for(mark, folders))

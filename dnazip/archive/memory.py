@@ -1,9 +1,12 @@
 """What compressing and restoring take at most, and how both keep within a limit."""
 
+import os
 from _thread import allocate_lock
+from functools import cache
 from typing import NoReturn, SupportsIndex
 
 from dnazip.archive.format.layout import BlockHead, consensus_bits
+from dnazip.cgroups import memory_limit
 from dnazip.coders.ids import (
     BWT,
     MIXED_BASES,
@@ -15,7 +18,7 @@ from dnazip.coders.ids import (
 )
 from dnazip.coders.levels import MIB, Level
 from dnazip.errors import ArchiveError, OptionError
-from dnazip.records.arrays import ARRAY_NAMES, FASTQ
+from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, FASTQ
 
 # It admits whatever dnazip writes.
 USUAL_LIMIT = 4096 * MIB
@@ -38,6 +41,19 @@ _PLENTY_OF_BLOCKS = 10
 _USUAL_GROWTH = 20
 _DEEP_GROWTH = 48
 _LETTERWISE_GROWTH = 60
+# For each base of a draft: itself and its votes, twice while it is merged, or once with its index.
+_DRAFT_BYTES = 1.6
+_DRAFT_PER_GENOME = 1.25  # overlaps that are not yet merged, and stray reads
+_BLOCKS_TO_ASSEMBLE = 56
+# With more, restoring would exceed the usual limit.
+MOST_DRAFT_BASES = 11 << 30
+
+
+@cache
+def available_memory() -> int:
+    """The machine's, or the less that a cgroup allows."""
+    machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    return min(machine, memory_limit() or machine)
 
 
 def checked_size(size: object, what: str) -> int | None:
@@ -64,6 +80,23 @@ def to_compress(
     growth = _DEEP_GROWTH if level.seedings[0].sampling_bits < 3 else _USUAL_GROWTH
     each = block_bytes * (_LETTERWISE_GROWTH if letterwise else growth) + _MIXING * level.mixes
     return _INTERPRETER + _READ_MODELS + shared * (not letterwise) + 8 * block_bytes, each
+
+
+def to_compress_little(size: int) -> int:
+    """What is shared at most, for so much content."""
+    return 120 * MIB + 3 * size
+
+
+def to_assemble(genome: int, block_bytes: int) -> int:
+    return (
+        _INTERPRETER
+        + _BLOCKS_TO_ASSEMBLE * block_bytes
+        + int(_DRAFT_BYTES * _DRAFT_PER_GENOME * genome)
+    )
+
+
+def most_draft_bases(limit: int, block_bytes: int) -> int:
+    return min(int((limit - to_assemble(0, block_bytes)) / _DRAFT_BYTES), MOST_DRAFT_BASES)
 
 
 def _for_small_things(head: BlockHead) -> int:
@@ -108,6 +141,7 @@ class Allowance:
         self._limit = USUAL_LIMIT if limit is None else limit
         self._bases = 0
         self._has_reads = False
+        self._contig_bytes, self._among_contigs = 0, False
         self.most_needed = 0  # by one thread
         self._largest_block = 1
         self.usual_token_room = min(max(self._limit >> 7, _LEAST_TOKEN_ROOM), USUAL_LIMIT)
@@ -120,6 +154,11 @@ class Allowance:
         self._bases += head.counts.bases
         self._has_reads |= any(array.coder == PLACEMENTS for array in head.arrays)
         shared = _shared_by_blocks(window_bits, self._bases, has_reads=self._has_reads)
+        if head.kind == CONTIGS:
+            self._contig_bytes *= self._among_contigs  # or else they are another frame's
+            self._contig_bytes += sum(array.size for array in head.arrays)
+        self._among_contigs = head.kind == CONTIGS
+        shared += self._contig_bytes
         block = _to_restore_block(head)
         tokens = min(self.usual_token_room, _for_any_names(head))
         self._largest_block = max(self._largest_block, block + tokens)
@@ -147,7 +186,8 @@ class Allowance:
 
     def blocks_at_once(self) -> int:
         """In work or waiting as results, going by the blocks so far."""
-        return 1 + max(self._spare - self._for_long_names, 0) // self._largest_block
+        spare = min(self._spare, available_memory() - self.most_needed)
+        return 1 + max(spare - self._for_long_names, 0) // self._largest_block
 
     def can_spare_room_for_names(self, head: BlockHead) -> bool:
         """Whether expecting the longest that it could have would hold up no thread."""

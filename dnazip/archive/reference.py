@@ -1,19 +1,24 @@
 """A reference: bases that come before an archive's own, and are not stored in it."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip._core.sequence.window import Span
 from dnazip.archive.format.layout import ReferenceMark
-from dnazip.errors import OptionError
+from dnazip.errors import DnazipError, OptionError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import name_of, status_of
+
+if TYPE_CHECKING:
+    from dnazip._core.mapping.kmer_index import KmerIndex
 
 
 class Loaded(NamedTuple):
     mark: ReferenceMark
     bases: Span
+    kmers: "KmerIndex | None" = None  # of a prepared one
 
 
 class Reference:
@@ -24,6 +29,7 @@ class Reference:
         self._loader = loader
         self.paths = [os.fspath(path) for path in paths]
         self._loaded: dict[str, Loaded] = {}
+        self._search: Callable[[ReferenceMark], Iterable[str]] | None = None
 
     def __iter__(self) -> Iterator[Loaded]:
         return (self._load_once(path, 1) for path in self.paths)
@@ -32,6 +38,25 @@ class Reference:
         if path not in self._loaded:
             self._loaded[path] = self._loader(path, threads)
         return self._loaded[path]
+
+    def with_search(self, search: Callable[[ReferenceMark], Iterable[str]]) -> "Reference":
+        """One that also tries the paths that `search` gives, and adds the right one to its own."""
+        searching = Reference(self.paths, self._loader)
+        searching._loaded, searching._search = self._loaded, search
+        return searching
+
+    def find(self, mark: ReferenceMark) -> Span | None:
+        for loaded in self:
+            if loaded.mark[1:] == mark[1:]:
+                return loaded.bases
+        for path in self._search(mark) if self._search else ():
+            with suppress(DnazipError):
+                loaded = self._loaded.get(path) or self._loader(path, 1)
+                if loaded.mark[1:] == mark[1:]:
+                    self._loaded[path] = loaded
+                    self.paths.append(path)
+                    return loaded.bases
+        return None
 
     def load(self, threads: int = 1) -> Loaded:
         """The one to copy from."""
@@ -66,12 +91,13 @@ def bases_for(mark: ReferenceMark | None, reference: Reference | None, archive: 
     """Those of the reference that a frame needs, if it needs one."""
     if not mark:
         return None
+    if bases := reference and reference.find(mark):
+        return bases
     needed = f"{archive}: needs the reference {describe_mark(mark)}"
-    if not reference:
-        raise OptionError(f"{needed}; name it with --reference")
-    for found, bases in reference:
-        if (found.bases, found.digest) == (mark.bases, mark.digest):
-            return bases
+    if not (reference and reference.paths):
+        raise OptionError(
+            f"{needed}; name it with --reference, or put it in a folder of DNAZIP_REFERENCE_PATH"
+        )
     others = (
         f"{path} has other bases ({each.mark.bases:,})"
         for path, each in zip(reference.paths, reference, strict=True)

@@ -5,6 +5,7 @@ import sys
 from contextlib import closing
 
 import dnazip
+from dnazip.archive.loading import references_to_restore
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, source_for, standard_output
 from dnazip.files.inputs import open_input
@@ -68,7 +69,7 @@ def _write_records(arguments: argparse.Namespace, file: str) -> None:
             wanted,
             threads,
             interleave=arguments.interleave or bool(arguments.shard),
-            reference=arguments.reference,
+            reference=references_to_restore(arguments.reference),
             memory=arguments.memory,
         )
         with closing(pieces):

@@ -79,7 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--shard",
         metavar="I/N",
         type=options.shard,
-        help="take the I-th of N shares of a plain or BGZF file; `cat` joins their archives",
+        help="take the I-th of N shares of plain or BGZF input; `cat` joins their archives",
     )
     parser.add_argument(
         "--method",
@@ -153,7 +153,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
     if arguments.paired:
         compress = partial(dnazip.compress_paired, sources, destination)
     else:
-        compress = partial(dnazip.compress_file, sources[0], destination, shard=arguments.shard)
+        compress = partial(dnazip.compress_file, sources[0], destination)
     started = time.monotonic()
     with progress_bar(*files, quiet=arguments.quiet) as progress:
         summary = compress(
@@ -167,6 +167,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             reference=arguments.reference,
             window=arguments.window,
             memory=arguments.memory,
+            shard=arguments.shard,
             force=arguments.force,
             verify=arguments.verify,
             remove=arguments.rm,
@@ -193,8 +194,8 @@ def run(arguments: argparse.Namespace) -> bool:
     named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
-    if arguments.shard and (arguments.paired or arguments.rm):
-        raise options.UsageError("--shard goes with neither --paired nor --rm")
+    if arguments.shard and arguments.rm:
+        raise options.UsageError("--shard does not go with --rm")
     arguments.method = arguments.method or ("bwt" if arguments.bwt_stage else "auto")
     if arguments.bwt_stage and arguments.method != "bwt":
         raise options.UsageError(f"--bwt-stage does not go with --method {arguments.method}")

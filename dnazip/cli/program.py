@@ -24,6 +24,7 @@ _COMMANDS = (
     "test",
     "info",
     "import",
+    "prepare",
     "distance",
     "profile",
     "analyze",

@@ -36,19 +36,17 @@ class Entered(NamedTuple):
     hits: list[Buffer]
 
 
-class IndexedReference:
-    """For all the solid groups of one frame."""
-
-    def __init__(self, bases: Span, seeds: SeedIndex) -> None:
-        self.bases, self.seeds = bases, seeds
-        self.has_met_reads = False
-
-    def most_bases_after(self, window_bits: int) -> int:
-        """More would push it out of the window, or outgrow the seeds' positions."""
-        return min(1 << window_bits, _POSITIONS - self.bases.count)
+class SeededReference(NamedTuple):
+    bases: Span
+    seeds: SeedIndex
 
 
-def index_reference(bases: Span, level: Level) -> IndexedReference:
+def most_bases_after(reference: Span, window_bits: int) -> int:
+    """More would push it out of the window, or outgrow the seeds' positions."""
+    return min(1 << window_bits, _POSITIONS - reference.count)
+
+
+def seed_reference(bases: Span, level: Level) -> SeededReference:
     """A large one needs longer seeds to tell its places apart, and fewer to fit its table."""
     seeding = level.seedings[0]
     if bases.count > _LARGE_REFERENCE:
@@ -56,13 +54,13 @@ def index_reference(bases: Span, level: Level) -> IndexedReference:
         seeding = Seeding(24, 24, max(sampling_bits, seeding.sampling_bits), 1, 2048)
     seeds = SeedIndex(*seeding._replace(max_mib=2048))
     seeds.insert_all(bases)
-    return IndexedReference(bases, seeds)
+    return SeededReference(bases, seeds)
 
 
 class DnaEncoder:
     """Codes the bases of a solid group. The steps use up the lists that they are given."""
 
-    def __init__(self, level: Level, window_bits: int, reference: IndexedReference | None) -> None:
+    def __init__(self, level: Level, window_bits: int, reference: SeededReference | None) -> None:
         self._level, self._reference = level, reference
         self._window = Window(window_bits, reference.bases if reference else None)
         self._indexes = [SeedIndex(*seeding) for seeding in level.seedings]

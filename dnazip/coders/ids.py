@@ -32,6 +32,7 @@ REPEATS = 20
 MIXED_BASES = 21
 MIXED_QUALITIES = 22
 MIXED_TEXT = 23
+ALIGNMENTS = 24
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
 LETTERWISE = (*OFFLINE, BWT)
@@ -56,6 +57,7 @@ CODER_NAMES = {
     MIXED_BASES: "mixed_bases",
     MIXED_QUALITIES: "mixed_qualities",
     MIXED_TEXT: "mixed_text",
+    ALIGNMENTS: "alignments",
 }
 
 

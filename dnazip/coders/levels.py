@@ -69,6 +69,7 @@ class Level(NamedTuple):
     repeat_depth: int  # earlier places tried for a seed of protein
     tries_bwt: bool  # among the general coders
     searches_order: bool  # of the alphabet, for the BWT
+    most_coded_contigs: int  # more bases than this are left packed, and so are quick to reach
     mixes: bool = False  # whether context mixing is tried too
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
@@ -103,6 +104,8 @@ _MANY = ((50,), (100,), (200,), (400,), (800,), (1600,), (3200, 6400))
 # Level 8 has a second index, of short exact k-mers.
 _SHORT = (Seeding(span=14, exact=14, sampling_bits=2, depth=2, max_mib=1024),)
 
+_SOME, _ALL = 1 << 27, 1 << 35  # bases
+
 # A row for each field of the classes above, and a column for each level. Level 9 is level 8 with
 # mixing. Sizes are in KiB.
 # fmt: off
@@ -134,6 +137,7 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "naming.trial_bytes":      (     8,     16,     32,     32,     48,    128,   256,   1024),
     "naming.depth":            (     1,      2,      3,      4,      4,      4,     5,      6),
     "repeat_depth":            (     1,      1,      2,      3,      4,      5,     7,      9),
+    "most_coded_contigs":      (     0,  _SOME,  _SOME,  _SOME,  _SOME,   _ALL,  _ALL,   _ALL),
     "tries_bwt":               ( False,   True,   True,   True,   True,   True,  True,   True),
     "searches_order":          ( False,  False,  False,  False,  False,  False,  True,   True),
 }

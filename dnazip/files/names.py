@@ -7,6 +7,7 @@ from dnazip.errors import OptionError
 from dnazip.files.streams import any_status_of, name_of
 
 SUFFIX = ".dnz"
+_PREPARED_SUFFIX = ".dnzref"
 _READ_SUFFIXES = (".fq", ".fastq", ".fa", ".fasta")
 _NAMELESS = ("<", "/dev/", "/proc/")  # how streams and inherited pipes are called
 _TAR_SUFFIXES = {".tgz": "BGZF", ".tbz": "bzip2", ".tbz2": "bzip2", ".txz": "xz", ".tzst": "zstd"}
@@ -56,6 +57,10 @@ def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
         )
     part = f".{shard[0]:0{len(str(shard[1]))}}of{shard[1]}" if shard else ""
     return _unwrapped(path) + part + SUFFIX
+
+
+def prepared_name(path: str) -> str:
+    return _unwrapped(path.removesuffix(SUFFIX)) + _PREPARED_SUFFIX
 
 
 def restored_name(path: str) -> str:

@@ -19,6 +19,11 @@ def can_seek(file: Any) -> bool:
     return bool(hasattr(file, "seekable") and file.seekable())
 
 
+def is_plain_file(file: object) -> bool:
+    """Other objects with a descriptor, such as gzip files, do not give its bytes."""
+    return isinstance(file, io.FileIO | io.BufferedReader) and bool(status_of(file))
+
+
 class Positional:
     """A path, or a file object from its present position on. A path stays open while this lives."""
 
@@ -35,8 +40,7 @@ class Positional:
             self._file, self._start = file, file.tell()
             self.size: int = file.seek(0, os.SEEK_END) - self._start
             file.seek(self._start)
-        # Other objects with a descriptor, such as gzip files, do not give its bytes.
-        self._is_plain = isinstance(file, io.FileIO | io.BufferedReader) and bool(status_of(file))
+        self._is_plain = is_plain_file(file)
 
     def _read_some(self, position: int, size: int) -> bytes:
         if self._is_plain:
@@ -63,7 +67,7 @@ class Positional:
         with Blaming(self.name):
             self._file.seek(self._start)
 
-    def _chunks_from(self, position: int) -> Iterator[bytes]:
+    def chunks_from(self, position: int) -> Iterator[bytes]:
         """They start small, since often only a header is wanted."""
         size = _FIRST_CHUNK
         with Blaming(self.name):
@@ -72,6 +76,6 @@ class Positional:
                 position, size = position + len(chunk), min(2 * size, CHUNK_BYTES)
 
     def stream_from(self, position: int) -> Source:
-        source = Source(self._chunks_from(position), self.name)
+        source = Source(self.chunks_from(position), self.name)
         source.position = position
         return source

@@ -8,7 +8,7 @@ from collections.abc import Generator
 from contextlib import ExitStack, closing
 from typing import Any
 
-from dnazip.archive.loading import reference_at
+from dnazip.archive.loading import references_to_restore
 from dnazip.archive.read.decoding import SolidGroups
 from dnazip.archive.read.reader import ArchiveReader
 from dnazip.archive.reference import References
@@ -35,7 +35,7 @@ class ContentReader(io.RawIOBase):
         self._stack = ExitStack()
         self._blocks: Generator[list[Bytes], None, None] | None = None
         self._threads, self._interleave = thread_count(threads), interleave
-        self._reference = reference_at(reference)
+        self._reference = references_to_restore(reference)
         self._input = self._stack.enter_context(open_input(source))
         self.name = self._input.name
         self._file = Positional(self._input.file) if can_seek(self._input.file) else None

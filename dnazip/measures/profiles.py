@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.record_index import index_lines
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.dna import DnaEncoder, index_reference
+from dnazip.coders.dna import DnaEncoder, most_bases_after, seed_reference
 from dnazip.errors import InputError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import FASTA, RECORD_INDEX_ARRAYS
@@ -54,14 +54,14 @@ class _Pricer:
 
     def __init__(self, settings: Settings) -> None:
         loaded = settings.reference and settings.reference.load(settings.threads)
-        self._reference = index_reference(loaded.bases, settings.level) if loaded else None
+        self._reference = seed_reference(loaded.bases, settings.level) if loaded else None
         self._settings = settings
         self._start_group()
 
     def _start_group(self) -> None:
         reference, window_bits = self._reference, self._settings.window_bits
         self._encoder = DnaEncoder(self._settings.level, window_bits, reference)
-        self._room = reference.most_bases_after(window_bits) if reference else inf
+        self._room = most_bases_after(reference.bases, window_bits) if reference else inf
 
     def prices(self, packed: Buffer, count: int) -> Buffer:
         if count > self._room:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 BYTES = 1
 FASTA = 2
 FASTQ = 3
+CONTIGS = 7
 
 # In the order that the joiners take them.
 LINE_ARRAYS = ("names", "text", "spacing", "lengths", "line_kinds", "line_widths", "line_counts")
@@ -17,7 +18,17 @@ NAME_ARRAYS = ("names", "plus_lines")
 ARRAY_NAMES = {
     BYTES: ("bytes",),
     FASTA: ("bases", *LINE_ARRAYS, *LETTER_ARRAYS),
-    FASTQ: ("bases", "placements", "lengths", *READ_ARRAYS, *LETTER_ARRAYS, "file_sizes"),
+    FASTQ: (
+        "bases",
+        "placements",
+        "lengths",
+        *READ_ARRAYS,
+        *LETTER_ARRAYS,
+        "file_sizes",
+        "alignments",
+        "unaligned",
+    ),
+    CONTIGS: ("contigs", "extent", "parity"),
 }
 
 

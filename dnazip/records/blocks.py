@@ -9,7 +9,7 @@ from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _SNIFFED_BYTES = 1 << 16
 _READ_NAME = rb"[\r\n](?:\xef\xbb\xbf)?@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
-_WHOLE_READ = _READ_NAME + rb"[\w.\r\n-]*(?:[ \t]+[\r\n][\w.\r\n-]*)*(?<=[\r\n])\+"
+_WHOLE_READ = _READ_NAME + rb"(?!\+)[\w.\r\n-]*(?:[ \t]+[\r\n][\w.\r\n-]*)*(?<=[\r\n])\+"
 _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
 _READ_FIRST = rb"\A(?:\s|[;#][^\r\n]*[\r\n])*(?<=[\r\n])@"
 # Each block has its own tables for qualities and names, so reads gain from larger ones.

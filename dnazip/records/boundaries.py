@@ -69,13 +69,35 @@ def _are_mates(one: bytes, other: bytes) -> bool:
     return first == second or bool(numbered and first[-1] + 1 == second[-1])
 
 
-def _read_start(read: _Read) -> int | None:
+def name_stem(title: bytes) -> bytes:
+    """What the titles of mates have in common."""
+    return _MATE_SUFFIX.sub(b"", title.split()[0])
+
+
+def titles_with(stem: bytes) -> re.Pattern[bytes]:
+    return re.compile(re.escape(stem) + rb"(?:[/._:][1-4])?\s")
+
+
+def read_titles(read: _Read) -> Iterator[tuple[int, bytes]]:
+    """Where each whole read starts, and its first line."""
+    lines, position = _Ahead(_lines(read)), 0
+    while lines[0]:
+        if end := lines.end_of_read(0):
+            yield position, lines[0]
+        position += sum(lines.drop() for _ in range(end or 1))
+
+
+def _read_start(read: _Read, interleaved: bool) -> int | None:
     """Of a read that follows another, which is not its mate."""
     lines = _Ahead(_lines(read))
     position = lines.drop() if lines[0] else 0  # it may be the rest of a line
     while lines[0]:
         second = lines.end_of_read(0)
-        if second and lines.end_of_read(second) and not _are_mates(lines[0], lines[second]):
+        if (
+            second
+            and lines.end_of_read(second)
+            and not (interleaved and _are_mates(lines[0], lines[second]))
+        ):
             return position + sum(len(lines[line]) for line in range(second))
         position += lines.drop()
     return None
@@ -87,6 +109,9 @@ def holds_reads(start: bytes) -> bool:
     return bool(found and found[1] == b"@")
 
 
-def record_start(read: _Read, *, of_reads: bool) -> int | None:
-    """How far into what is read a shard may start, if anywhere."""
-    return _read_start(read) if of_reads else _title_start(read)
+def record_start(read: _Read, *, of_reads: bool, interleaved: bool) -> int | None:
+    """How far into what is read a shard may start, if anywhere.
+
+    `interleaved` says that mates may follow each other, and must then stay together.
+    """
+    return _read_start(read, interleaved) if of_reads else _title_start(read)

@@ -3,17 +3,28 @@
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, nullcontext, suppress
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from dnazip._core.sequence.window import Span
 from dnazip.archive.format.sections import StoredBlock, reading
-from dnazip.archive.read.decoding import PLACING_ARRAYS, GroupDecoder, Placed, SolidGroups, join
+from dnazip.archive.read.decoding import (
+    PLACING_ARRAYS,
+    FrameDecoder,
+    GroupDecoder,
+    Placed,
+    SolidGroups,
+    join,
+)
 from dnazip.coders.bases import DnaPages
 from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS
+from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.threads.pool import Turn, map_in_order
+
+_REPLAYED_ARRAYS = ("bases", "lengths", "placements")
 
 
 class Step(NamedTuple):
@@ -63,13 +74,18 @@ def _first_needed(directory: Directory, first: int, stop: int) -> int:
 
 
 def steps_to(directory: Directory, first: int, stop: int) -> Iterator[Step]:
-    for number in range(_first_needed(directory, first, stop) if first < stop else stop, stop):
-        wanted = number >= first
+    if first >= stop:
+        return
+    needed = _first_needed(directory, first, stop)
+    for number in chain(directory.contigs_before(needed), range(needed, stop)):
+        wanted = number >= first and directory.head(number).fields.kind != CONTIGS
         yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
 
 
 def _take_step(job: tuple[GroupDecoder, Step], turn: Turn) -> Joined | None:
     decoder, (block, wanted) = job
+    if not wanted and "alignments" in block.arrays:
+        return None  # no later block needs anything of it
     placed = decoder.place(block, turn)
     return join(block, placed) if wanted else None
 
@@ -101,6 +117,7 @@ class Blocks:
     def __init__(self, directory: Directory, cache: Cache) -> None:
         self._directory, self._cache = directory, cache
         self._idle: list[_Replay] = []  # taken out while in use, so threads need no lock
+        self._frame: FrameDecoder | None = None
 
     def _resumed(self, number: int) -> _Replay | None:
         """The latest replay, if it is in this block's group and has not passed the block."""
@@ -110,7 +127,20 @@ class Blocks:
                 return replay
         return None
 
+    def _frame_of(self, number: int) -> FrameDecoder:
+        """With its contigs. Only the latest is kept, since they may be large."""
+        directory, frame = self._directory, self._frame
+        if not frame or frame.start is not directory.blocks[number].frame:
+            frame = FrameDecoder(directory.blocks[number].frame, directory.reference)
+            for each in directory.contigs_before(number):
+                GroupDecoder(frame).place(directory.block(each, PLACING_ARRAYS), nullcontext())
+            self._frame = frame
+        return frame
+
     def _place(self, number: int) -> Placed:
+        if "alignments" in self._directory.head(number).payloads:
+            block = self._directory.block(number, PLACING_ARRAYS)
+            return GroupDecoder(self._frame_of(number)).place(block, nullcontext())
         needed = _first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its solid group has all that any later block may need.
         lasting = needed == self._directory.blocks[number].group_start
@@ -118,8 +148,12 @@ class Blocks:
             SolidGroups(self._directory.reference), needed
         )
         for each in range(first, number + 1):
-            block = self._directory.block(each, PLACING_ARRAYS)
-            placed = _detached(groups.decoder_for(block).place(block, nullcontext()))
+            is_apart = "alignments" in self._directory.head(each).payloads
+            block = self._directory.block(each, () if is_apart else _REPLAYED_ARRAYS)
+            decoder = groups.decoder_for(block)
+            if is_apart:
+                continue
+            placed = _detached(decoder.place(block, nullcontext()))
             if each < number:
                 self._cache.put(self._place, (each,), placed)
         if lasting:

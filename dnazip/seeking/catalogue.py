@@ -9,8 +9,8 @@ from itertools import accumulate, islice
 from typing import Any
 
 from dnazip._core.fastx.interleaver import Interleaver
-from dnazip.archive.loading import reference_at
-from dnazip.archive.reference import References
+from dnazip.archive.loading import references_to_restore
+from dnazip.archive.reference import References, paths_of
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, DnazipWarning, warn
 from dnazip.files.inputs import Path
@@ -47,9 +47,9 @@ class Catalogue:
     def __init__(self, source: Path | bytes | Readable, references: References | None) -> None:
         source = os.fsdecode(source) if isinstance(source, bytes) else source
         self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
-        reference = reference_at(references)
+        reference = references_to_restore(references)
         self.directory = whole_directory(Positional(source), reference)
-        self._reference_paths = list(map(os.path.abspath, reference.paths if reference else ()))
+        self._reference_paths = list(map(os.path.abspath, paths_of(reference)))
         self._cache = Cache(_CACHE_BYTES)
         self._blocks = Blocks(self.directory, self._cache)
         irregularities = Irregularities(self.directory, self._blocks)

@@ -24,7 +24,7 @@ from dnazip.archive.reference import Reference, bases_for
 from dnazip.coders.ids import Coded
 from dnazip.errors import ArchiveError
 from dnazip.files.positional import Positional
-from dnazip.records.arrays import ARRAY_NAMES
+from dnazip.records.arrays import ARRAY_NAMES, CONTIGS
 from dnazip.seeking.cache import Cache
 
 _CACHE_BYTES = 32 << 20
@@ -126,6 +126,12 @@ class Directory:
             offset += entry.stored_size
         self.digests += marker.digests
         return frame
+
+    def contigs_before(self, number: int) -> list[int]:
+        """The blocks of contigs that precede this one in its frame."""
+        earlier = range(number - self.blocks[number].number, number)
+        empty = (each for each in earlier if not self.blocks[each].entry.content_size)
+        return [each for each in empty if self.head(each).fields.kind == CONTIGS]
 
     def _read_head(self, number: int) -> Head:
         block = self.blocks[number]

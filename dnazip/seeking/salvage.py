@@ -8,14 +8,17 @@ from xxhash import xxh3_128
 
 from dnazip._core.sequence.window import room_for
 from dnazip.archive.format import layout
+from dnazip.archive.format.parity import repair
 from dnazip.archive.format.sections import FrameStart, StoredBlock, block_place, reading
 from dnazip.archive.format.shard_order import fault_between
 from dnazip.archive.memory import Allowance, OverLimitError
-from dnazip.archive.read.decoding import GroupDecoder, join
+from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
 from dnazip.archive.read.reader import Restorer
-from dnazip.archive.reference import Reference, bases_for
+from dnazip.archive.reference import Reference
+from dnazip.coders.ids import ABSENT
 from dnazip.errors import ArchiveError, warn
 from dnazip.files.positional import Positional
+from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
 from dnazip.seeking.survey import Found, Remains, survey
 
@@ -47,8 +50,7 @@ class Salvager(Restorer):
         return [*(loaded.mark for loaded in self.reference), None]
 
     def _restores(self, frame: FrameStart, found: Found) -> bool:
-        reference = bases_for(frame.reference, self.reference, frame.place)
-        decoder = GroupDecoder(frame, reference, self._allowance)
+        decoder = GroupDecoder(FrameDecoder(frame, self.reference), self._allowance)
         block = self._stored(frame.place, frame, found)
         try:
             join(block, decoder.place(block, nullcontext()))
@@ -66,7 +68,9 @@ class Salvager(Restorer):
             for mark in self._possible_marks(remains)
         ]
         trials = [
-            found for found in remains.blocks.values() if found.head.opens_group and guesses[1:]
+            found
+            for found in remains.blocks.values()
+            if found.head.opens_group and found.head.content_size and guesses[1:]
         ]
         right = (guess for found in trials for guess in guesses if self._restores(guess, found))
         return next(right, guesses[0])
@@ -82,24 +86,44 @@ class Salvager(Restorer):
             start = self.lost.pop()[0]
         self.lost.append((start, None if size is None else self._position))
 
-    def _stored(self, place: str, frame: FrameStart, found: Found) -> StoredBlock:
+    def _body(self, found: Found) -> bytes:
         """Without the checks of its chunks: a sound array may lie in one that is not."""
         size = found.head.body_size
         body = self._file.read(found.body_offset, min(size, self._file.size - found.body_offset))
+        return body.ljust(size, b"\0")
+
+    def _stored(
+        self, place: str, frame: FrameStart, found: Found, mended: bytearray | None = None
+    ) -> StoredBlock:
         self._allowance.admit(frame.window_bits, found.head, place)
-        return StoredBlock(
-            place, frame, found.head, layout.arrays_in(found.head, body.ljust(size, b"\0"))
+        body = bytes(mended) if mended else self._body(found)
+        return StoredBlock(place, frame, found.head, layout.arrays_in(found.head, body))
+
+    def _mended_contigs(self, remains: Remains) -> dict[int, bytearray]:
+        """The bodies of their blocks by number, if any was damaged and the last is their parity."""
+        blocks = {n: found for n, found in remains.blocks.items() if found.head.kind == CONTIGS}
+        if all(
+            layout.chunk_checks(self._body(each)) == each.head.chunk_checks
+            for each in blocks.values()
+        ):
+            return {}
+        last = blocks.pop(max(blocks))
+        stored = layout.arrays_in(last.head, self._body(last)).get("parity", ABSENT).payload
+        bodies = {number: bytearray(self._body(found)) for number, found in blocks.items()}
+        repair(
+            list(bodies.values()), [found.head.chunk_checks for found in blocks.values()], stored
         )
+        return bodies
 
     def _blocks(self, frame_number: int, frame: FrameStart, remains: Remains) -> Iterator[Joined]:
-        reference = bases_for(frame.reference, self.reference, frame.place)
+        shared = FrameDecoder(frame, self.reference)
         index = remains.end.entries if remains.end else []
-        decoder = None
+        decoder, mended = None, self._mended_contigs(remains)
         for number in range(max(len(index), max(remains.blocks, default=-1) + 1)):
             found = remains.blocks.get(number)
             entry = found.entry if found else next(iter(index[number:]), None)
             if not decoder or (entry and entry.opens_group):
-                decoder = GroupDecoder(frame, reference, self._allowance)
+                decoder = GroupDecoder(shared, self._allowance)
             window_end = decoder.window_end + room_for(entry.bases if entry else 0)
             if not found:
                 self._lose(
@@ -107,9 +131,8 @@ class Salvager(Restorer):
                 )
                 decoder.pass_over(window_end)
                 continue
-            block = self._stored(
-                block_place(self.name, frame_number, number, found.offset), frame, found
-            )
+            place = block_place(self.name, frame_number, number, found.offset)
+            block = self._stored(place, frame, found, mended.pop(number, None))
             placed = None
             try:
                 joined = join(block, placed := decoder.place(block, nullcontext()))

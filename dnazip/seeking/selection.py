@@ -14,6 +14,7 @@ from dnazip.archive.reference import Reference
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Source, read_chunks
+from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Step, restore_steps, steps_to
 from dnazip.seeking.directory import Directory, block_holding, whole_directory
@@ -31,7 +32,9 @@ class _Steps:
         name, records = self._archive.name, 0
         sections = walk(Source(read_chunks(self._archive.file, name), name))
         for section in in_shard_order(sections, name):
-            if isinstance(section, StoredBlock):
+            if isinstance(section, StoredBlock) and section.head.kind == CONTIGS:
+                yield Step(section, False)
+            elif isinstance(section, StoredBlock):
                 records += section.head.counts.records
                 wanted = records > self._first or not self._first
                 self.skipped = self.skipped if wanted else records

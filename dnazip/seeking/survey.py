@@ -13,7 +13,7 @@ from dnazip.files.positional import Positional
 
 _SCANNED_BYTES = 1 << 20
 # The magic number; or the kind of a section and the size of a head of under 16 MiB.
-_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x06](?!\0\0\0)...\0)", re.DOTALL)
+_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x07](?!\0\0\0)...\0)", re.DOTALL)
 _MOST_BLOCK_HEAD = 1 << 15
 _SMALLEST_BLOCK = 24
 _MOST_SKIPPED_BLOCKS = 1 << 10

@@ -67,8 +67,6 @@ def _refuse_failing_jobs(row: Row) -> None:
             raise SheetError(f"{file!r} cannot be read: {error}") from None
         if row.shards == 1:
             continue
-        if len(row.files) > 1:
-            raise SheetError("paired files cannot be sharded; leave shards empty")
         if wrappers == ["BGZF"] and not is_bgzf_at_cuts(file, row.shards):
             wrappers = ["partly ordinary gzip"]
         if wrappers not in ([], ["BGZF"]):

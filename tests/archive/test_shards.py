@@ -96,7 +96,7 @@ def test_the_command_line(run, tmp_path):
     (tmp_path / "g.gz").write_bytes(gzip.compress(content))
     assert "plain or BGZF" in run("compress", "--shard", "1/2", "g.gz", status=1)[1]
     assert "needs to seek" in run("compress", "--shard", "1/2", input=content, status=1)[1]
-    assert "nor --rm" in run("compress", "--shard", "1/2", "--rm", "g.fa", status=2)[1]
+    assert "not go with --rm" in run("compress", "--shard", "1/2", "--rm", "g.fa", status=2)[1]
     assert "1 <= I <= N" in run("cat", "--shard", "0/2", "all.dnz", status=2)[1]
     with pytest.raises(dnazip.OptionError, match="cannot be removed"):
         dnazip.compress_file(tmp_path / "g.fa", shard=(1, 3), remove=True)

@@ -7,18 +7,23 @@ from functools import cache, partial
 from unittest.mock import patch
 
 import dnazip
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.mapping.kmer_index import KmerIndex, size_for
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.recipes import recipes_named
-from dnazip.archive.format import layout
+from dnazip.archive.format import layout, prepared
 from dnazip.archive.format.sections import StoredBlock, walk
-from dnazip.archive.read.decoding import GroupDecoder, join
+from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
 from dnazip.coders import bwt, offline
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.table import encode_with
+from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
-from support.sequencer import fastq, interleaved, mate_pairs, shotgun, wandering_qualities
+from dnazip.records.arrays import CONTIGS
+from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
+from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
 
 CODERS = {name: number for number, name in CODER_NAMES.items()}
@@ -68,6 +73,19 @@ def array_seeds(coders):
             yield from (bytes([choice]) + with_size(coded) for coded in made)
 
 
+def blocks_in(archive):
+    return [s for s in walk(Source(iter([archive]), "a")) if isinstance(s, StoredBlock)]
+
+
+def aligned_templates():
+    """Each block of two of contigs, and then reads that are aligned to them."""
+    reads = deep_reads(SKEWED) + named(with_every_operation(SKEWED)[:15])
+    blocks = blocks_in(with_contigs({"reads": fastq(reads)}))
+    contigs = [block for block in blocks if "contigs" in block.arrays]
+    aligned = [block for block in blocks if "alignments" in block.arrays]
+    return [contigs[:1], contigs, *([*contigs, block] for block in (aligned[0], *aligned[-2:]))]
+
+
 @cache
 def templates():
     """The last block of each archive, with the blocks before it."""
@@ -78,11 +96,8 @@ def templates():
         read._replace(qualities=wandering_qualities(60, seed, highest=38)) for seed, read in many
     )
     archives.append(archive_of(fastq(reads)))
-    runs = [
-        [s for s in walk(Source(iter([each]), "a")) if isinstance(s, StoredBlock)]
-        for each in archives
-    ]
-    return [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
+    runs = map(blocks_in, archives)
+    return [run[:end] for run in runs for end in (1, 2) if end <= len(run)] + aligned_templates()
 
 
 @cache
@@ -92,8 +107,7 @@ def slots(coder, kind):
         (blocks, name)
         for blocks in templates()
         for name, coded in blocks[-1].arrays.items()
-        if coded.coder == coder
-        or (coder == PLAIN and blocks[-1].head.kind == kind and coded.coder < 10)
+        if (coded.coder == coder if coder else blocks[-1].head.kind == kind and coded.coder < 10)
     ]
 
 
@@ -101,7 +115,7 @@ def restore_block(coder, kind, data):
     (*before, block), name = slots(coder, kind)[sum(data[:1]) % len(slots(coder, kind))]
     coded = as_coded(coder, data[1:]) if coder else Coded(PLAIN, len(data[1:]), data[1:])
     block = block._replace(arrays=block.arrays | {name: coded})
-    decoder = GroupDecoder(block.frame, None)
+    decoder = GroupDecoder(FrameDecoder(block.frame, None))
     for earlier in before:
         decoder.place(earlier, nullcontext())
     with suppress(dnazip.ArchiveError):
@@ -137,7 +151,27 @@ def read_archive(data):
 def archive_seeds():
     with without_checksums():
         made = [archive_of(each, block_bytes=2000) for each in (GENOME, READS, fasta(ARRAYS[-1]))]
+        made.append(with_contigs({"reads": fastq(deep_reads(SKEWED[:1000]))}))
         return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
+
+
+def read_prepared_header(data):
+    """Its fields are those after the magic. The index must fit them, or be refused."""
+    page = (prepared.MAGIC + data).ljust(prepared.PAGE_BYTES, b"\0")
+    page = page[: prepared.PAGE_BYTES - layout.CHECK_BYTES]
+    with suppress(ValueError, OverflowError, TooNewError):
+        header = prepared.read_header(page + layout.check(page))
+        assert header.file_size > header.index_start > header.bases_size > 0
+        storage = Buffer(bytes(min(header.index_size, 1 << 16)))
+        KmerIndex(header.mark.bases, header.sampling_bits, storage)
+        assert len(storage) == size_for(header.mark.bases, header.sampling_bits)
+
+
+def prepared_seeds():
+    for name, count, bits in ((b"", 1, 2), (b"a.fa", 3000, 3), (b"b", 4_000_000_000, 8)):
+        mark = layout.ReferenceMark(name, count, bytes(range(1, 17)))
+        page = prepared.write_header(prepared.Header(mark, bits, size_for(count, bits)))
+        yield page[len(prepared.MAGIC) : -layout.CHECK_BYTES].rstrip(b"\0")
 
 
 def _of_arrays(*coders):
@@ -160,6 +194,7 @@ TARGETS = {
         for name in (
             "dna",
             "placements",
+            "alignments",
             "lengths",
             "tokens",
             "qualities",
@@ -169,6 +204,8 @@ TARGETS = {
     },
     "join_fasta": _of_blocks(PLAIN, 2),
     "join_fastq": _of_blocks(PLAIN, 3),
+    "contigs": _of_blocks(PLAIN, CONTIGS),  # those under the DNA coder are among its own seeds
+    "prepared": (read_prepared_header, prepared_seeds),
 }
 
 

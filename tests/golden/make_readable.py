@@ -1,11 +1,16 @@
 """Each archive comes with its content, in which paired files follow one another."""
 
+import struct
 from itertools import cycle
 from unittest.mock import patch
 
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
-from dnazip.coders import qualities
+from dnazip.archive.write import contigs, freezing
+from dnazip.archive.write.depth import Genome
+from dnazip.coders import alignments, qualities
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.quality_search import QuantisedFeature
@@ -13,7 +18,7 @@ from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
 from support import read_names, untidy_fasta, untidy_fastq
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
-from support.sequencer import Read, fastq, interleaved, mate_pairs, shotgun
+from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
 from support.synthetic import (
     alternating_classes,
     archive_of_anything,
@@ -32,6 +37,10 @@ SOURCE = genome(3000)
 REFERENCE_CONTENT = fasta(SOURCE[:2000], SOURCE[2000:].lower() + b"NNN")
 STRAIN = fasta(mutated(reverse_complement(SOURCE), 0.01, 1, 0.002))
 PROTEINS = fasta(*(homologue(bases(200, seed % 3, RESIDUES), seed) for seed in range(20)))
+# Its bases are skewed, so that the DNA coder wins on its contigs.
+SKEWED = bases(4000, 3, weights=(4, 1, 1, 4))
+# The consensus of this window has no room for the reference, so reads are aligned straight to it.
+ON_REFERENCE = {"reference": REFERENCE, "window_bits": 14}
 
 
 def made(content, **options):
@@ -70,6 +79,76 @@ def with_features(features):
         return made(fastq(noisy))
 
 
+def substituted(letters, *places):
+    changed = bytearray(letters)
+    for place in places:
+        changed[place] = b"ACGT"[b"ACGT".index(changed[place]) ^ 1 + place % 3]
+    return bytes(changed)
+
+
+def with_every_operation(source):
+    """Letters for coder 24, made of the first 3,000 bases of the source."""
+    here, there, foreign = source[100:200], source[1500:1600], bases(60, 11)
+    return [
+        *(here, reverse_complement(source[300:400])),
+        *(there, reverse_complement(source[1300:1400])),
+        *(here, reverse_complement(source[300:400])),
+        *(foreign, b"", substituted(foreign, 40)[:55], b"ACGTN"),
+        source[700:760] + source[763:820] + b"GTTGACC" + source[820:880],
+        foreign[:20] + source[2000:2080] + foreign[30:],
+        source[400:470] + reverse_complement(source[2500:2570]),
+        substituted(source[1000:1200], 0, 60, 61, 63, 90, 120, 150, 170, 199),
+        source[2200:2250] + b"NNN" + source[2253:2300].lower(),
+        substituted(source[200:2500], 2200),
+        *(source[:90], reverse_complement(source[:90]), source[2910:3000]),
+        *(source[at : at + 100] for at in range(500, 1500, 40)),
+    ]
+
+
+def _with_whole_copies(*arguments):
+    """The aligner's copies end with each chunk, and so have no gap that needs the escape."""
+    fields, copies = struct.Struct("qIII4x"), []
+    for diagonal, read, start, end in fields.iter_unpack(bytes(align(*arguments))):
+        continues = copies and copies[-1][:2] == (diagonal, read) and copies[-1][3] == start
+        copies.append((diagonal, read, copies.pop()[2] if continues else start, end))
+    return Buffer(b"".join(fields.pack(*copy) for copy in copies))
+
+
+def aligned(sequences, **options):
+    with patch.object(alignments, "align", _with_whole_copies):
+        return made(fastq(named(sequences)), **ON_REFERENCE | options)
+
+
+def deep_reads(source, depth=8):
+    """Interleaved pairs."""
+    mates = mate_pairs(source, depth * len(source) // 200)
+    return [
+        Read(
+            b"r/%d" % (number % 2 + 1),
+            mutated(read.letters, 0.01 * (number % 3 == 0), number),
+            b"I" * 100,
+        )
+        for number, read in enumerate(interleaved(*mates))
+    ]
+
+
+def with_contigs(contents, block_bytes=3200, **options):
+    """Their reads are too few to show how deep they are, so the writer is told."""
+    with patch.object(freezing, "evenly_covered", lambda _: Genome(1000, 100)):
+        return paired_archive_of(
+            contents, block_bytes=block_bytes, least_for_contigs=8000, **options
+        )
+
+
+def _of_alignments():
+    reads = deep_reads(SKEWED)
+    contents = {"run_1.fq": fastq(reads[::2]), "run_2.fq": fastq(reads[1::2])}
+    with patch.object(contigs, "stripes_for", lambda _: 1):  # each takes 64 KiB
+        archive = with_contigs(contents)
+    yield "contigs", (archive, b"".join(contents.values()))
+    yield "aligned-reads", aligned(with_every_operation(SOURCE))
+
+
 def _of_fasta():
     yield "genome", made(fasta(genome(40_000)), block_bytes=25_000)
     yield "pages", made(fasta(genes(5000) + mutated(genes(1000) * 6, 0.2, indels=0.002)))
@@ -94,8 +173,8 @@ def _of_fastq():
     yield "reads-thesis", made(fastq(shotgun(SOURCE, 9)), thesis_coders=True)
     yield "reads-fast", made(fastq(shotgun(SOURCE, 20)), level=1)
     yield "long-reads", made(fastq(shotgun(SOURCE, 4, 1200, errors=0.03, indels=0.01)))
-    named = [read for style in read_names.STYLES for read in read_names.reads_named(style)[:25]]
-    yield "names", made(fastq(named))
+    styled = [read for style in read_names.STYLES for read in read_names.reads_named(style)[:25]]
+    yield "names", made(fastq(styled))
     yield "qualities", joined(with_features(range(first, 21, 3)) for first in range(3))
 
 
@@ -153,5 +232,5 @@ def _of_large_content():
 
 
 def archives():
-    for group in (_of_fasta, _of_fastq, _of_methods, _of_frames, _of_large_content):
+    for group in (_of_fasta, _of_fastq, _of_methods, _of_frames, _of_alignments, _of_large_content):
         yield from group()

@@ -3,7 +3,12 @@
 from unittest.mock import patch
 
 from dnazip.archive.format import layout
+from dnazip.archive.format.sections import walk
+from dnazip.binary import varints
 from dnazip.coders.ids import PLAIN, Coded
+from dnazip.files.streams import Source
+from golden.make_readable import SKEWED, deep_reads, with_contigs
+from support.sequencer import fastq
 from support.synthetic import archive_of, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(600))
@@ -52,6 +57,56 @@ def flipped(place):
     return SOUND[:place] + bytes([SOUND[place] ^ 1]) + SOUND[place + 1 :]
 
 
+def with_blocks(archive, choose):
+    """With valid checksums over the blocks that `choose` makes of the archive's own."""
+    start, *blocks, end = walk(Source(iter([archive]), "archive"))
+    pieces, index = [layout.write_opening(start.window_bits, start.file_names, None)], []
+    for number, (_, _, head, arrays) in enumerate(choose(*blocks)):
+        by_id = dict(zip((entry.array for entry in head.arrays), arrays.values(), strict=True))
+        checked = head.content_check, head.content_size
+        section, entry = layout.write_block(
+            number, head.kind, head.opens_group, checked, head.counts, by_id
+        )
+        pieces.append(section)
+        index.append(entry)
+    head = layout.end_head(end.digests, len(pieces[0]), index)
+    return b"".join([*pieces, layout.write_section(layout.END, head, len(index))])
+
+
+def with_head(block, **fields):
+    return block._replace(head=block.head._replace(**fields))
+
+
+def with_extent(block, start, total):
+    extent = varints([start, total])
+    return block._replace(arrays=block.arrays | {"extent": Coded(PLAIN, len(extent), extent)})
+
+
+def _of_contigs():
+    sound = with_contigs({"reads": fastq(deep_reads(SKEWED[:1000]))})
+    for name, choose, message in [
+        ("no-contigs", lambda _, *reads: reads, "nothing to align them to"),
+        ("contigs-twice", lambda first, *reads: [first, first, *reads], "out of place"),
+        ("contigs-after-reads", lambda first, *reads: [first, *reads, first], "out of place"),
+        (
+            "contigs-check",
+            lambda first, *reads: [with_head(first, content_check=bytes(8)), *reads],
+            "checksum of its contigs",
+        ),
+        (
+            "contigs-extent",
+            lambda first, *reads: [with_extent(first, 0, 256), *reads],
+            "impossible extent",
+        ),
+        (
+            "contigs-content",
+            lambda first, *reads: [with_head(first, content_size=1), *reads],
+            "content too",
+        ),
+    ]:
+        yield name, with_blocks(sound, choose), message
+
+
 def archives():
     end_start, _ = end_of(SOUND)
     yield "nothing", b"", "empty, not a dnazip archive"
@@ -76,3 +131,4 @@ def archives():
     yield "missing-shard", b"".join(shards), "shard 2/3 is missing"
     yield "no-end-marker", SOUND[:end_start], "cut short"
     yield "trailing-bytes", SOUND + b"\n", "is not an archive"
+    yield from _of_contigs()

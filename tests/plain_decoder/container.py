@@ -10,6 +10,7 @@ import xxhash
 from dnazip.zstd import ZstdDecompressor
 
 from . import bwt, dna, fasta, fastq, mixed_bases, mixed_symbols, names, offline, qualities, repeats
+from .alignments import Alignments, Contigs, gap_after
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
 
@@ -72,10 +73,35 @@ def join_fasta(arrays, special, bases, letters, longest_filled):
     return [fasta.join(arrays, fasta.spell(masks_and_exceptions, bases, letters, longest_filled))]
 
 
+def add_bases(window, window_size, coder, payload, size, count):
+    start = len(window)
+    if coder == 10:
+        dna.decode_into(window, window_size, payload)
+    elif coder == 21:
+        mixed_bases.decode_into(window, window_size, payload, count)
+    elif coder in (16, 17, 18, 19):
+        window += map(b"ACGT".index, decode_array(coder, payload, size))
+    else:
+        assert size == (count + 3) // 4
+        window += dna.unpack(decode_array(coder, payload, size))[:count]
+    assert len(window) == start + count
+
+
+def aligned_bases(special, reads, frame):
+    sequence = frame.contigs.sequence() if frame.contigs.window else frame.reference
+    assert sequence
+    alignments, unaligned = Alignments(special[15][0], sequence), []
+    add_bases(unaligned, 1 << 28, *special.get(16, (0, b"", 0)), alignments.literal_count)
+    return alignments.decode(reads, unaligned)
+
+
 def join_fastq(arrays, special, bases, letters, longest_filled, frame):
     reads = fastq.decode_lengths(special[2][0]) if 2 in special else fastq.read_lengths(arrays[2])
     mismatches = set()
-    if 1 in special:
+    if 15 in special:
+        assert (bases, 1 in special) == ([], False)
+        bases, mismatches = aligned_bases(special, reads, frame)
+    elif 1 in special:
         bases, mismatches = frame.placements.decode(special[1][0], reads, bases)
     spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, longest_filled)
     if 3 in special:
@@ -86,8 +112,13 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
     return fastq.join(arrays, reads, spelled, frame.files)
 
 
-def gap_after(bases):
-    return [0] * (-bases % 256 + 256 if bases else 0)
+def decode_contigs(entries, body, frame):
+    """The content check that the block must have."""
+    assert frame.latest_kind == 7 or not frame.contigs.window
+    arrays = {id_: (coder, body.take(stored), size) for id_, coder, size, stored in entries}
+    if 1 in arrays:
+        arrays[1] = decode_array(*arrays[1])
+    return frame.contigs.add(arrays, body.data, add_bases)
 
 
 def decode_block(kind, head, stream, frame):
@@ -101,27 +132,28 @@ def decode_block(kind, head, stream, frame):
     body = Stream(stream.take(sum(entry[3] for entry in entries)))
     for chunk in range(0, len(body.data), 65536):
         assert head.fixed(4) == check(body.data[chunk : chunk + 65536])
+    if kind == 7:
+        assert not any((size, records, letters, bases, longest_filled))
+        assert decode_contigs(entries, body, frame) == content_check
+        return [b""] * frame.files, [opens_group, 0, 0, 0, 0]
     arrays, special, start = defaultdict(lambda: Stream(b"")), {}, len(window)
     for array, coder, array_size, payload_size in entries:
-        if coder == 10:
-            dna.decode_into(window, frame.window_size, body.take(payload_size))
-        elif coder in (16, 17, 18, 19) and kind != 1 and array == 0:
-            window += map(b"ACGT".index, decode_array(coder, body.take(payload_size), array_size))
-        elif coder == 21:
-            mixed_bases.decode_into(window, frame.window_size, body.take(payload_size), bases)
+        if kind != 1 and array == 0:
+            add_bases(window, frame.window_size, coder, body.take(payload_size), array_size, bases)
+        elif (kind, array) == (3, 16):
+            special[array] = coder, body.take(payload_size), array_size
         elif coder in (14, 22):
             special[array] = body.take(payload_size), array_size
             frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
                 coder
             ]
-        elif 10 < coder < 14:
+        elif coder in (11, 12, 13, 24):
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))
     if kind == 1:
         contents = [arrays[0].rest()]
     else:
-        window += dna.unpack(arrays[0].rest())[:bases]
         assert len(window) == start + bases
         parts = arrays, special, window[start:], letters, longest_filled
         contents = join_fasta(*parts) if kind == 2 else join_fastq(*parts, frame)
@@ -166,6 +198,8 @@ def open_frame(stream, letters):
     return SimpleNamespace(
         files=len(file_names) or 1,
         reference=reference,
+        contigs=Contigs(),
+        latest_kind=None,
         window_size=(1 << header[6]) + len(reference + gap_after(len(reference))),
         capacity=1 << min(header[6], 31) - 2,
     )
@@ -180,6 +214,7 @@ def decode_frame(stream, reference):
         if kind == 0:
             break
         parts, counts = decode_block(kind, head, stream, frame)
+        frame.latest_kind = kind
         contents = [content + part for content, part in zip(contents, parts, strict=True)]
         index.append([stream.position - start, *counts])
     digests = [head.take(16) for _ in range(head.varint())]

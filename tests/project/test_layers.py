@@ -37,6 +37,7 @@ LAYERS = [
 ]
 # What each package of kernels may use besides `base`.
 KERNELS = {
+    "assembly": {"mapping", "sequence"},
     "base": set(),
     "bwt": {"entropy", "suffix"},
     "dna": set(),
@@ -48,6 +49,7 @@ KERNELS = {
     "fastx": {"sequence"},
     "general": {"entropy", "sequence"},
     "letters": {"sequence"},
+    "mapping": {"entropy", "sequence"},
     "names": {"entropy", "sequence"},
     "offline": {"suffix"},
     "protein": {"entropy", "sequence"},

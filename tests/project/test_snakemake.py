@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import dnazip
+from dnazip.files import bgzf
 from support.project import ROOT
 from support.sequencer import fastq, mate_pairs, shotgun
 from support.synthetic import fasta, genome
@@ -37,12 +38,14 @@ def write_samples(folder, names):
         "a genome.fa.gz": gzip.compress(fasta(genome(9000))),
         "R1.fq": first,
         "R2.fq": lzma.compress(second),
+        "R2.fq.gz": bgzf.members_of(memoryview(second)) + bgzf.END_MEMBER,
         "huge.fq": fastq(shotgun(genome(3000), 300)),
     }
     rows = {
         "genome": "genome\ta genome.fa.gz",
         "single": "single\tR1.fq",
         "paired": "paired\tR1.fq\tR2.fq",
+        "shared": "shared\tR1.fq\tR2.fq.gz\t2",
         "huge": "huge\thuge.fq\t\t2",
     }
     for name, content in files.items():
@@ -115,15 +118,15 @@ def test_the_workflow_after_its_originals_are_deleted(tmp_path):
 
 
 def test_the_workflow_through_a_cluster_executor(tmp_path):
-    write_samples(tmp_path, ["paired", "huge"])
+    write_samples(tmp_path, ["single", "shared"])
     (tmp_path / "submit").write_text(SUBMIT)
     ran = snakemake(
         tmp_path,
         EXAMPLE / "Snakefile",
         *("--executor", "cluster-generic", "--jobs", "4", "--seconds-between-status-checks", "1"),
-        *("--default-resources", "mem_mb=500"),
+        *("--default-resources", "mem_mb=500", "--config", "genome_size=3K"),
         *("--cluster-generic-submit-cmd", "sh submit {threads} {resources.mem_mb}"),
     )
     assert ran.returncode == 0, ran.stderr + (tmp_path / "jobs.log").read_text()
-    assert savings(tmp_path) == {"paired": 200, "huge": 300}
-    assert (tmp_path / "submitted").read_text().splitlines().count("4 801") == 3
+    assert savings(tmp_path) == {"single": 100, "shared": 200}
+    assert (tmp_path / "submitted").read_text().splitlines().count("4 1281") == 3

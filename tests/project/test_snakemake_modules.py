@@ -17,6 +17,7 @@ EXAMPLE = ROOT / "examples/snakemake"
 sys.path.append(str(EXAMPLE))
 
 from check_archive import difference  # noqa: E402
+from memory_requests import genome_bases, memory_to_compress, memory_to_restore  # noqa: E402
 from planning import prepare, receipt_path  # noqa: E402
 from receipts import read_receipt, receipt_text  # noqa: E402
 from sample_sheet import SheetError, read_sheet  # noqa: E402
@@ -125,9 +126,9 @@ def test_a_sheet_that_is_refused(sheet, message):
         rows_of(sheet)
 
 
-def test_the_example_sheet_shards_only_a_plain_file():
+def test_the_example_sheet_shards_only_plain_files():
     rows = read_sheet(str(EXAMPLE / "samples.tsv"), pytest.fail)
-    assert [row.files for row in rows if row.shards > 1] == [("data/huge.fq",)]
+    assert [row.files for row in rows if row.shards > 1] == [("data/huge_1.fq", "data/huge_2.fq")]
 
 
 WRAPPED = {
@@ -183,7 +184,7 @@ def test_only_plain_and_bgzf_files_are_sharded(layers):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("a\tR1.fq\tjoined\t2", "paired files cannot be sharded"),
+        ("a\tR1.fq\tjoined\t2", "'joined' is partly ordinary gzip"),
         ("a\tjoined\t\t2", "partly ordinary gzip"),
         ("a\tdeep", "more than 4 wrappers"),
         ("a\t..", "not a regular file"),
@@ -199,6 +200,32 @@ def test_a_row_whose_jobs_would_fail(row, message):
     Path("joined").write_bytes(as_bgzf(READS) + gzip.compress(random.Random(0).randbytes(200_000)))
     with pytest.raises(SheetError, match=message):
         plan(row)
+
+
+@pytest.mark.parametrize(
+    ("start", "shards", "genome", "expected"),
+    [
+        (READS, 1, "3.1G", (9030, 1500)),
+        (READS, 2, 3.1e9, (9030, 1500)),
+        (READS, 8, "3.1G", (2280, 1170)),
+        (READS, 1, "4.6 Mb", (2280, 1170)),
+        (READS, 1, None, (2280, 1170)),
+        (b">a\nACGT\n" * 20_000, 1, "3.1G", (2280, 1170)),
+        (b"@long\n" + b"A" * 5000 + b"\n" + READS, 1, "3.1G", (2280, 1170)),
+    ],
+    ids=["deep", "deep shards", "shallow shards", "small genome", "no genome", "FASTA", "long"],
+)
+def test_only_deep_short_reads_ask_for_more_memory(start, shards, genome, expected, monkeypatch):
+    Path("reads").write_bytes(start)
+    row, bases = plan(f"a\treads\t\t{shards}"), genome_bases(genome)
+    monkeypatch.setattr("os.path.getsize", lambda path: 20 * 10**9)
+    assert (memory_to_compress(row, 4, bases), memory_to_restore(row, 4, bases)) == expected
+
+
+@pytest.mark.parametrize("typed", ["human", "", 0, "-1G", "3,1G"])
+def test_a_genome_size_that_is_refused(typed):
+    with pytest.raises(ValueError, match="write a number of bases"):
+        genome_bases(typed)
 
 
 @pytest.fixture

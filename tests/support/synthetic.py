@@ -8,9 +8,11 @@ import dnazip
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import walk
 from dnazip.archive.read.reader import ArchiveReader
+from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Source
+from dnazip.records.arrays import CONTIGS
 
 COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
 
@@ -82,10 +84,15 @@ def archive_of(content, level=5, threads=1, strict=False, method="auto", **small
 
 def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto", **small):
     options = {name: small.pop(name) for name in ("reference", "thesis_coders") if name in small}
+    piped = small.pop("piped", False)
     settings = checked_settings(level, method=method, threads=threads, strict=strict, **options)
     settings = settings._replace(**small)
-    files = [Source(iter([content]), name) for name, content in contents.items()]
-    return b"".join(write_frame(files, settings))
+
+    def files():
+        return [Source(iter([content]), name) for name, content in contents.items()]
+
+    again = None if piped else Rereading(files, lambda: sum(map(len, contents.values())))
+    return b"".join(write_frame(files(), settings, again))
 
 
 def archive_of_anything(content, **options):
@@ -121,8 +128,11 @@ def rebuilt(archive, change, content_size=None):
         arrays = dict(zip(ids, block.arrays.values(), strict=True))
         kind, counts = change(block.head.kind, block.head.counts, arrays)
         contents = [bytes(content_size)] if content_size else contents
+        checked = layout.content_check(contents), sum(map(len, contents))
+        if block.head.kind == CONTIGS:
+            checked = block.head.content_check, 0
         section, entry = layout.write_block(
-            number, kind, block.head.opens_group, contents, counts, arrays
+            number, kind, block.head.opens_group, checked, counts, arrays
         )
         pieces.append(section)
         index.append(entry)

@@ -9,7 +9,7 @@ from xxhash import xxh3_64, xxh3_64_intdigest
 from dnazip.binary import Bytes, Unpacker, varints
 from dnazip.coders.ids import CODER_NAMES, Coded, largest_part
 from dnazip.errors import TooNewError
-from dnazip.records.arrays import ARRAY_NAMES, BlockCounts
+from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, BlockCounts
 
 MAGIC = b"\x89DNZ"
 VERSION = 1
@@ -34,6 +34,7 @@ PAIRED_FILES = range(2, 5)
 WINDOW_BITS = range(10, 33)
 MAX_BLOCK_BYTES = 1 << 28
 MOST_REFERENCE_BASES = 4_000_000_000
+MOST_CONTIG_POSITIONS = 1 << 35
 CHUNK_BYTES = 1 << 16
 
 
@@ -182,19 +183,18 @@ def write_block(
     number: int,
     kind: int,
     opens_group: bool,
-    contents: Sequence[Bytes],
+    checked: tuple[bytes, int],
     counts: BlockCounts,
     arrays: dict[int, Coded],
 ) -> tuple[bytes, IndexEntry]:
+    """`checked` is the check of the content, and its size."""
     body = b"".join(coded.payload for coded in arrays.values())
     entries = [
         ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
         for array, coded in arrays.items()
     ]
-    size = sum(map(len, contents))
-    head = BlockHead(
-        kind, content_check(contents), opens_group, size, counts, entries, chunk_checks(body)
-    )
+    content_check, size = checked
+    head = BlockHead(kind, content_check, opens_group, size, counts, entries, chunk_checks(body))
     numbers = varints([opens_group, size, *counts, len(arrays), *chain.from_iterable(entries)])
     section = write_section(kind, head.content_check + numbers + head.chunk_checks, number) + body
     return section, index_entry(len(section), head)
@@ -214,8 +214,10 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
         or max(counts) > MAX_BLOCK_BYTES
     ):
         raise ValueError("its sizes are impossible")
+    if kind == CONTIGS and (size or any(counts)):
+        raise ValueError("it has contigs, and content too")
     entries = [ArrayEntry(*fields.numbers(4)) for _ in range(fields.number())]
-    previous = -1
+    previous, largest = -1, MAX_BLOCK_BYTES // 4 if kind == CONTIGS else largest_part(size)
     for entry in entries:
         if entry.coder not in CODER_NAMES:
             raise TooNewError(f"coder {entry.coder}")
@@ -223,7 +225,7 @@ def read_block_head(kind: int, head: bytes) -> BlockHead:
             raise TooNewError(f"array {entry.array}")
         if entry.array <= previous:
             raise ValueError("its arrays are out of order")
-        if not entry.stored_size <= entry.size <= largest_part(size):
+        if not entry.stored_size <= entry.size <= largest:
             raise ValueError("an array has an impossible size")
         previous = entry.array
     return BlockHead(kind, checked, bool(opens_group), size, counts, entries, bytes(fields.rest))

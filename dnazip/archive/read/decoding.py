@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.sequence.read_table import ReadTable
-from dnazip._core.sequence.window import GAP, Span, Window
+from dnazip._core.sequence.window import GAP, Span, Window, room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import FrameStart, StoredBlock, reading
 from dnazip.archive.memory import Allowance
@@ -15,14 +15,15 @@ from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT, PLACEMENTS, SLOW_ABOVE, TOKENS, Coded
-from dnazip.records.arrays import FASTQ
+from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined, join_block
 from dnazip.threads.pool import Turn, interruptibly
 
 if TYPE_CHECKING:
     from dnazip._core.reads.placements import Placements
+    from dnazip.archive.read.frozen_decoding import FrozenSequence
 
-PLACING_ARRAYS = ("bases", "lengths", "placements")
+PLACING_ARRAYS = ("bases", "lengths", "placements", "alignments", "unaligned", "contigs", "extent")
 
 
 class Placed(NamedTuple):
@@ -39,24 +40,47 @@ def _is_slow(block: StoredBlock) -> bool:
     )
 
 
+class FrameDecoder:
+    """Keeps what all the blocks of one frame share."""
+
+    def __init__(self, start: FrameStart, reference: Reference | None) -> None:
+        self.start, self.reference = start, bases_for(start.reference, reference, start.place)
+        self._frozen: list[FrozenSequence] = []
+
+    @property
+    def frozen(self) -> "FrozenSequence":
+        """Its kernels are loaded only if needed. Of threads that race, all get the first."""
+        if not self._frozen:
+            from dnazip.archive.read import frozen_decoding
+
+            self._frozen.append(frozen_decoding.FrozenSequence(self.reference))
+        return self._frozen[0]
+
+
 class GroupDecoder:
     """Keeps what the blocks of one solid group pass on. It needs only their PLACING_ARRAYS."""
 
-    def __init__(
-        self, frame: FrameStart, reference: Span | None, allowance: Allowance | None = None
-    ) -> None:
-        self._frame, self._reference, self._allowance = frame, reference, allowance
-        self._window = Window(frame.window_bits, reference)
+    def __init__(self, frame: "FrameDecoder", allowance: Allowance | None = None) -> None:
+        self.frame, self._reference, self._allowance = frame, frame.reference, allowance
+        self._own_window: Window | None = None
         self._placements: Placements | None = None
 
     @property
+    def _window(self) -> Window:
+        """Aligned reads need none, and so no copy of the reference in one."""
+        self._own_window = self._own_window or Window(self.frame.start.window_bits, self._reference)
+        return self._own_window
+
+    @property
     def window_end(self) -> int:
-        return self._window.end
+        if self._own_window:
+            return self._own_window.end
+        return room_for(self._reference.count) if self._reference else 0
 
     def pass_over(self, window_end: int) -> None:
         """Keep later blocks in their places, although one could not be placed."""
         self._placements = None
-        if missing := window_end - self._window.end:
+        if missing := window_end - self.window_end:
             self._window.reserve(missing - GAP)
 
     def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> Placed:
@@ -66,7 +90,7 @@ class GroupDecoder:
             raise ValueError("its placements have another coder")
         if not self._placements:
             self._placements = Placements(
-                layout.consensus_bits(self._frame.window_bits), self._reference
+                layout.consensus_bits(self.frame.start.window_bits), self._reference
             )
         packed, mismatches = self._placements.decode(coded.payload, table, added)
         return Placed(added, Span.over(packed, table.letters), mismatches, table, self._allowance)
@@ -77,12 +101,18 @@ class GroupDecoder:
 
     def _place(self, block: StoredBlock, turn: Turn) -> Placed:
         with reading(block.place):
-            table = None
+            table, nothing = None, Span.over(Buffer(), 0)
+            if block.head.kind == CONTIGS:
+                self.frame.frozen.add_contigs(block, turn)
+                return Placed(nothing, nothing, Buffer(), None)
             if block.head.kind == FASTQ:
                 # Its kernels are loaded only for reads.
                 from dnazip.archive.read.fastq_decoding import read_table_of
 
                 table = read_table_of(block)
+                if "alignments" in block.arrays:
+                    bases, mismatches = self.frame.frozen.bases_of(block, table, turn)
+                    return Placed(nothing, bases, mismatches, table, self._allowance)
             elif block.frame.files > 1:
                 raise ValueError("it is paired, but holds no reads")
             place_bases = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)
@@ -98,6 +128,7 @@ class SolidGroups:
 
     def __init__(self, reference: Reference | None, allowance: Allowance | None = None) -> None:
         self._reference, self._allowance = reference, allowance or Allowance(None)
+        self._frame: FrameDecoder | None = None
         self._decoder: GroupDecoder | None = None
         # Readers that may be shared across forks give none, and so take no lock.
         self._given_allowance = allowance
@@ -110,13 +141,11 @@ class SolidGroups:
         self._allowance.admit(block.frame.window_bits, block.head, block.place)
         if self._given_allowance:
             foresee_names(block, self._given_allowance)
+        if not self._frame or self._frame.start is not block.frame:
+            self._decoder = self._frame = None  # so that the new ones can have their memory
+            self._frame = FrameDecoder(block.frame, self._reference)
         if block.head.opens_group or not self._decoder:
-            frame, self._decoder = block.frame, None
-            self._decoder = GroupDecoder(
-                frame,
-                bases_for(frame.reference, self._reference, frame.place),
-                self._given_allowance,
-            )
+            self._decoder = GroupDecoder(self._frame, self._given_allowance)
         return self._decoder
 
 
@@ -139,6 +168,8 @@ def join(block: StoredBlock, placed: Placed) -> Joined:
 
 def _join(block: StoredBlock, placed: Placed) -> Joined:
     head = block.head
+    if head.kind == CONTIGS:
+        return Joined([b""] * block.frame.files)
     with reading(block.place):
         if placed.allowance:
             block = with_plain_names(block, placed.table, placed.allowance)

@@ -18,7 +18,15 @@ from dnazip.coders.names import decode_names
 from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
 from dnazip.records.join import Joined, JoinedReads, speller_for
 
-_SPECIAL_ARRAYS = ("bases", "lengths", "placements", "qualities", *NAME_ARRAYS)
+_SPECIAL_ARRAYS = (
+    "bases",
+    "lengths",
+    "placements",
+    "alignments",
+    "unaligned",
+    "qualities",
+    *NAME_ARRAYS,
+)
 
 
 def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
@@ -28,7 +36,7 @@ def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
     return [total - sum(others), *others]
 
 
-def _decode_qualities(coded: Coded, side_info: Callable[[], SideInformation]) -> Bytes:
+def decode_qualities(coded: Coded, side_info: Callable[[], SideInformation]) -> Bytes:
     if coded.coder == QUALITIES:
         return checked(coded, quality_reader.decode(coded.payload, side_info()))
     if coded.coder == MIXED_QUALITIES:
@@ -53,7 +61,7 @@ def join_read_block(
     arrays |= {name: decode_array(coded[name]) for name in coded if name not in _SPECIAL_ARRAYS}
     letters = speller_for(head.counts, bases.count, arrays).spell(0, table.letters, bases)
     side_info = partial(SideInformation, table, letters, mismatches)
-    arrays["qualities"] = _decode_qualities(coded.get("qualities", ABSENT), side_info)
+    arrays["qualities"] = decode_qualities(coded.get("qualities", ABSENT), side_info)
     sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
     contents, entry_sizes = join_reads(
         sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)

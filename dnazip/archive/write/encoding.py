@@ -1,37 +1,69 @@
 """Give each array of a block its coder."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from _thread import allocate_lock
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.sequence.read_table import ReadTable
+from dnazip.archive.format.layout import content_check
 from dnazip.archive.write.settings import SCHEMES, Settings
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
-from dnazip.coders.dna import DnaEncoder, Entered, IndexedReference, Sampled
+from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.ids import LETTERS, PLAIN, Coded
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import encode_with
-from dnazip.records.arrays import NAME_ARRAYS, BlockCounts, Part
+from dnazip.records.arrays import NAME_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
 from dnazip.records.split import split_block
-from dnazip.threads.pool import Turn, interruptibly
+from dnazip.threads.pool import Turn
+
+if TYPE_CHECKING:
+    from dnazip.archive.write.indexed_reference import IndexedReference
+
+
+class Fingerprint(NamedTuple):
+    """What is still needed of a block's content once its arrays are coded."""
+
+    check: bytes
+    size: int
+    findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
 
 
 class Encoded(NamedTuple):
     kind: int
     counts: BlockCounts
     arrays: dict[str, Coded]
-    parts: list[Part]
+    fingerprint: Fingerprint
+
+
+Job: TypeAlias = Callable[[Turn], Encoded]
+
+
+def fingerprint_of(parts: Sequence[Part]) -> Fingerprint:
+    contents = [part.content for part in parts]
+    findings = [(part.line_ends, part.fault) for part in parts]
+    return Fingerprint(content_check(contents), sum(map(len, contents)), findings)
 
 
 class BlockEncoder:
     """For the blocks of FASTA or of bytes in one solid group, whose window it keeps."""
 
-    def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
+    def __init__(self, settings: Settings, reference: "IndexedReference | None") -> None:
         self.settings = settings
         self.reference = reference
-        self.dna = DnaEncoder(settings.level, settings.window_bits, reference)
+        self._dna: DnaEncoder | None = None
+        self._lock = allocate_lock()
+
+    @property
+    def dna(self) -> DnaEncoder:
+        """Aligned reads need no window, and so no copy of the reference in one."""
+        with self._lock:
+            if not self._dna:
+                seeded = self.reference.seeded() if self.reference else None
+                self._dna = DnaEncoder(self.settings.level, self.settings.window_bits, seeded)
+        return self._dna
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
         return (
@@ -79,26 +111,20 @@ class BlockEncoder:
         return or_mixed(best, array, level)
 
     def encode_others(
-        self, arrays: dict[str, Bytes], table: ReadTable, counts: BlockCounts
+        self, arrays: dict[str, Bytes], table: ReadTable, bases: int
     ) -> dict[str, Coded]:
         return {
-            name: self._encode_other(name, array, table, counts.bases)
+            name: self._encode_other(name, array, table, bases)
             for name, array in arrays.items()
             if array
         }
 
-    def run(self, encode: Callable[[], Encoded]) -> Encoded:
-        return interruptibly(encode) if self.settings.is_slow else encode()
-
     def encode(self, block: Block, turn: Turn) -> Encoded:
-        return self.run(lambda: self._encode(block, turn))
-
-    def _encode(self, block: Block, turn: Turn) -> Encoded:
         split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
         sampled = self.sample(split.bases, split.counts.bases)
         with turn:
             entered = self.dna.enter(sampled) if split.bases else None
         coded = {"bases": self.encode_bases(entered)} if entered else {}
         titles = ReadTable.of_titles(split.arrays.get("lengths", b""))
-        coded |= self.encode_others(split.arrays, titles, split.counts)
-        return Encoded(split.kind, split.counts, coded, [split.part])
+        coded |= self.encode_others(split.arrays, titles, split.counts.bases)
+        return Encoded(split.kind, split.counts, coded, fingerprint_of([split.part]))

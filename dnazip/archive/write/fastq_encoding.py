@@ -1,54 +1,51 @@
 """Give each array of a block of reads its coder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.base.buffer import Buffer
-from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.qualities.quality_walk import alphabet_of
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip._core.reads.read_mapper import ReadMapper
+from dnazip._core.sequence.read_table import ReadTable
 from dnazip.archive.format.layout import consensus_bits
-from dnazip.archive.write.encoding import BlockEncoder, Encoded
-from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.encoding import BlockEncoder, Encoded, fingerprint_of
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
 from dnazip.coders.dna import Sampled
 from dnazip.coders.ids import PLACEMENTS, Coded
 from dnazip.coders.lengths import encode_lengths
-from dnazip.coders.levels import MIB, Mapping
+from dnazip.coders.levels import Mapping
 from dnazip.coders.qualities import QualityEncoder
-from dnazip.errors import warn
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, BlockCounts
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import letter_arrays, pack_letters
 from dnazip.threads.pool import Turn
 
+if TYPE_CHECKING:
+    from dnazip.coders.alignments import Aligned, Frozen
+
 # Longer reads are noisy with indels and need few pointers, which suits the DNA coder.
 _LONGEST_SHORT_READ = 640
+# A consensus that starts as the reference learns a strain's variants, and this much loads quickly.
+_MOST_REFERENCE_IN_CONSENSUS = 1 << 24
 
 
-def _suits_consensus(reads: Reads, splitter: LetterSplitter) -> bool:
-    in_long_reads = reads.table.letters_in_reads_over(_LONGEST_SHORT_READ)
-    return 2 * max(in_long_reads, len(splitter.other_letters)) < len(reads.letters)
+class Sequences(NamedTuple):
+    """The part of a block whose coding depends on where its reads lie."""
 
+    table: ReadTable
+    letters: Buffer
+    qualities: Buffer
+    records: int
+    splitter: LetterSplitter
 
-def _most_placed_on(window_bits: int) -> int:
-    """A reference may fill half of the consensus."""
-    return 1 << consensus_bits(window_bits) - 1
-
-
-def _warn_if_memory_rules_out(bases: int, settings: Settings) -> None:
-    most = _most_placed_on(settings.window_bits)
-    enough = [need for bits, need in settings.forgone_windows if bases <= _most_placed_on(bits)]
-    if bases > most and enough:
-        warn(
-            f"with this little memory, reads are placed on a reference of at most {most:,} bases, "
-            f"and this one has {bases:,}, so the archive may be much larger; "
-            f"avoid that with --memory {-(-min(enough) // MIB)}M"
-        )
+    @property
+    def are_short_reads(self) -> bool:
+        in_long_reads = self.table.letters_in_reads_over(_LONGEST_SHORT_READ)
+        return 2 * max(in_long_reads, len(self.splitter.other_letters)) < len(self.letters)
 
 
 class _Bases(NamedTuple):
@@ -58,6 +55,20 @@ class _Bases(NamedTuple):
     longest_filled: int
     placements: Buffer | None
     mismatches: Buffer
+
+
+def encode_the_rest(
+    block: ReadBlock,
+    splitter: LetterSplitter,
+    encoder: BlockEncoder,
+    bases: int,
+    done: Container[str],
+) -> dict[str, Coded]:
+    reads = block.reads
+    others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in done}
+    others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
+    coded = encoder.encode_others(others | letter_arrays(splitter), reads.table, bases)
+    return coded | {"lengths": encode_lengths(reads.table, encoder.settings.level)}
 
 
 class ReadEncoder:
@@ -74,43 +85,62 @@ class ReadEncoder:
             settings.uses_dna_coder and settings.method == "auto" and not self._level.mapping
         )
 
-    def _place(self, reads: Reads, mapping: Mapping) -> _Bases:
+    def _place(self, reads: Sequences, mapping: Mapping) -> _Bases:
         if not self._mapper:
-            settings, reference = self._blocks.settings, self._blocks.reference
-            if reference and not reference.has_met_reads:
-                reference.has_met_reads = True
-                _warn_if_memory_rules_out(reference.bases.count, settings)
-            bits = consensus_bits(settings.window_bits)
+            bits, reference = (
+                consensus_bits(self._blocks.settings.window_bits),
+                self._blocks.reference,
+            )
             self._mapper = ReadMapper(bits, *mapping, reference.bases if reference else None)
         payload, packed, count, mismatches = self._mapper.encode(reads.table, reads.letters)
         sampled = self._blocks.dna.sample(packed, count)
         return _Bases(sampled, len(reads.letters), payload, mismatches)
 
-    def _prepare_bases(self, reads: Reads, splitter: LetterSplitter) -> Callable[[], _Bases]:
+    def _prepare_bases(self, reads: Sequences) -> Callable[[], _Bases]:
         """Do all that needs no earlier block, and return the step that does."""
-        if self._level.mapping and _suits_consensus(reads, splitter):
+        if self._level.mapping and reads.are_short_reads:
             return partial(self._place, reads, self._level.mapping)
-        packed, count, longest_filled = pack_letters(splitter, len(reads.letters))
+        packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (
             Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
         )
         return lambda: _Bases(sampled, longest_filled, None, Buffer())
 
-    def encode(self, block: ReadBlock, turn: Turn) -> Encoded:
-        return self._blocks.run(lambda: self._encode(block, turn))
+    def _frozen_reference(self) -> "Frozen | None":
+        reference, window_bits = self._blocks.reference, self._blocks.settings.window_bits
+        # It may fill half of the consensus.
+        most = min(_MOST_REFERENCE_IN_CONSENSUS, 1 << consensus_bits(window_bits) - 1)
+        return reference.frozen() if reference and reference.bases.count > most else None
 
-    def _encode(self, block: ReadBlock, turn: Turn) -> Encoded:
-        reads = block.reads
+    def _align(self, reads: Sequences, contigs: "Frozen | None") -> "Aligned | None":
+        """Unless most of the reads lie elsewhere, where the consensus can still find overlaps."""
+        mapping = self._level.mapping
+        frozen = mapping and reads.are_short_reads and (contigs or self._frozen_reference())
+        if not (mapping and frozen):
+            return None
+        from dnazip.coders.alignments import align_reads
+
+        aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
+        is_poor = 2 * aligned.unaligned_count > len(reads.letters)
+        return None if is_poor and not frozen.is_only_choice else aligned
+
+    def encode_sequences(
+        self, reads: Sequences, contigs: "Frozen | None", turn: Turn
+    ) -> tuple[BlockCounts, dict[str, Coded]]:
         table, letters, qualities = reads.table, reads.letters, reads.qualities
-        splitter, alphabet = LetterSplitter(letters), alphabet_of(qualities)
+        alphabet, aligned = alphabet_of(qualities), self._align(reads, contigs)
         modelled = qualities and self._models_qualities
-        find_bases = self._prepare_bases(reads, splitter)
+        find_bases = (
+            partial(_Bases, Sampled(Buffer(), 0, []), len(letters), None, aligned.mismatches)
+            if aligned
+            else self._prepare_bases(reads)
+        )
         with turn:
             bases = find_bases()
             entered = self._blocks.dna.enter(bases.sampled) if bases.sampled.base_count else None
             side_info = cache(partial(SideInformation, table, letters, bases.mismatches))
             plan = self._qualities.plan(qualities, alphabet, side_info) if modelled else None
-        coded = {"lengths": encode_lengths(table, self._level)}
+        coded = aligned.arrays(self._level) if aligned else {}
         if bases.placements:
             coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
         if entered and self._hurries:
@@ -119,10 +149,13 @@ class ReadEncoder:
             coded["bases"] = self._blocks.encode_bases(entered)
         if plan:
             coded["qualities"] = self._qualities.encode(qualities, side_info(), plan)
-        others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in coded}
-        others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
-        counts = BlockCounts(
-            reads.records, len(letters), bases.sampled.base_count, bases.longest_filled
-        )
-        coded |= self._blocks.encode_others(others | letter_arrays(splitter), table, counts)
-        return Encoded(FASTQ, counts, coded, block.parts)
+        added = bases.sampled.base_count
+        return BlockCounts(reads.records, len(letters), added, bases.longest_filled), coded
+
+    def encode(self, block: ReadBlock, contigs: "Frozen | None", turn: Turn) -> Encoded:
+        reads, splitter = block.reads, LetterSplitter(block.reads.letters)
+        sequences = Sequences(reads.table, reads.letters, reads.qualities, reads.records, splitter)
+        counts, coded = self.encode_sequences(sequences, contigs, turn)
+        bases = counts.letters if "alignments" in coded else counts.bases
+        coded |= encode_the_rest(block, splitter, self._blocks, bases, coded)
+        return Encoded(FASTQ, counts, coded, fingerprint_of(block.parts))

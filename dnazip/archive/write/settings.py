@@ -1,11 +1,12 @@
 """How a frame is to be written."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
 from dnazip.archive.format.layout import WINDOW_BITS, Shard
 from dnazip.archive.loading import reference_at
-from dnazip.archive.memory import checked_size, to_compress
+from dnazip.archive.memory import available_memory, checked_size, to_compress, to_compress_little
 from dnazip.archive.reference import Reference, References
 from dnazip.coders.levels import MIB, Level, level_numbered
 from dnazip.errors import OptionError
@@ -34,7 +35,17 @@ class Settings(NamedTuple):
     group_blocks: int  # of reads, which bounds what a reader decodes to reach one
     shard: Shard | None = None
     block_bytes: int = BLOCK_BYTES
-    forgone_windows: tuple[tuple[int, int], ...] = ()  # their bits, and the memory for each
+    given_memory: int | None = None
+    # Less content than this is too quick to compress and to reach for contigs to matter.
+    least_for_contigs: int = 256 * MIB
+
+    @property
+    def memory_limit(self) -> int:
+        return self.given_memory or available_memory()
+
+    @property
+    def builds_contigs(self) -> bool:
+        return bool(self.level.mapping) and not self.reference
 
     @property
     def letterwise(self) -> bool:
@@ -82,16 +93,31 @@ def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
     )
 
 
-def _fitted(settings: Settings, limit: int) -> Settings:
+def _fitted(settings: Settings, limit: int, *, strictly: bool) -> Settings:
     """The sizes are chosen for two threads whatever their number, so that it changes no byte."""
     for step in range(_MOST_HALVINGS):
         shared, each = settings.memory
         if shared + 2 * each <= limit:
             return settings._replace(threads=min(settings.threads, (limit - shared) // each))
-        forgone = (*settings.forgone_windows, (settings.window_bits, shared + 2 * each))
-        settings = _halved(settings, with_blocks=bool(step))._replace(forgone_windows=forgone)
+        if step + 1 < _MOST_HALVINGS:
+            settings = _halved(settings, with_blocks=bool(step))
+    if not strictly:
+        return settings._replace(threads=1)
     least = -(-(shared + 2 * each) // MIB)
     raise OptionError(f"with these options the memory must be at least {least}M")
+
+
+def within_available_memory(
+    settings: Settings, content_size: Callable[[], int] | None
+) -> tuple[Settings, int]:
+    """Also the memory that would have spared any loss in size, or 0."""
+    shared, each = settings.memory
+    if settings.given_memory or (limit := available_memory()) >= shared + settings.threads * each:
+        return settings, 0
+    shared = min(shared, to_compress_little(content_size())) if content_size else shared
+    if limit >= shared + each:
+        return settings._replace(threads=min(settings.threads, (limit - shared) // each)), 0
+    return _fitted(settings, limit, strictly=False), shared + each
 
 
 def checked_settings(
@@ -144,4 +170,8 @@ def checked_settings(
     if method == "bwt":
         settings = settings._replace(block_bytes=2 * BLOCK_BYTES)
     limit = checked_size(memory, "memory")
-    return settings if limit is None else _fitted(settings, limit)
+    return (
+        settings
+        if limit is None
+        else _fitted(settings._replace(given_memory=limit), limit, strictly=True)
+    )

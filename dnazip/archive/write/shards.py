@@ -1,18 +1,13 @@
-"""One of several shares of a plain or BGZF file, each of which is read without the others."""
+"""One of several shares of a file or of paired ones, each of which is read without the others."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
 
 from dnazip.archive.format.layout import Shard, check
-from dnazip.errors import OptionError
-from dnazip.files import bgzf
+from dnazip.archive.write.divided import Cut, Divided
+from dnazip.errors import InputError, OptionError
 from dnazip.files.inputs import Input
-from dnazip.files.members import members
 from dnazip.files.positional import Positional
-from dnazip.files.streams import CHUNK_BYTES, Source
-from dnazip.files.wrappers import Content
-from dnazip.records.boundaries import holds_reads, record_start
+from dnazip.files.streams import Source
 
 _MARKED_BYTES = 1 << 16
 
@@ -24,82 +19,51 @@ def checked_shard(shard: tuple[int, int]) -> Shard:
     return Shard(*shard)
 
 
-class _Cut(NamedTuple):
-    offset: int  # in the file, where content can start to be read
-    skipped: int  # bytes of that content, up to a record
-
-
-def _first_bytes(source: Source, size: int) -> Iterator[bytes]:
-    while chunk := source.read(min(size, CHUNK_BYTES)):
-        size -= len(chunk)
-        yield chunk
-
-
-class _Divided:
-    def __init__(
-        self, opened: Input, progress: Callable[[int], object] | None, whole: bool
-    ) -> None:
-        self._file, self._progress, self._whole = Positional(opened.file), progress, whole
-        content = Content(self._stored(0, self._file.size, counted=False), opened.name, whole=whole)
-        self._of_reads = holds_reads(content.read(CHUNK_BYTES))
-        if content.wrappers not in ([], ["BGZF"]):
-            raise OptionError(
-                f"{opened.name}: {' in '.join(content.wrappers[::-1])} can be read only from its "
-                "start; shards need a plain or BGZF file"
-            )
-        self._is_bgzf, self.other_format = bool(content.wrappers), content.other_format
-
-    def _stored(self, start: int, end: int, *, counted: bool) -> Iterator[bytes]:
-        for chunk in _first_bytes(self._file.stream_from(start), end - start):
-            if counted and self._progress:
-                self._progress(len(chunk))
-            yield chunk
-
-    def _content(self, start: int, end: int, *, counted: bool = False) -> Source:
-        chunks = self._stored(start, end, counted=counted)
-        if self._is_bgzf and start < end:
-            # Only the true end of the file can show that it was cut short.
-            closing = [bgzf.END_MEMBER] if end < self._file.size else []
-            chunks = members("BGZF", chain(chunks, closing), self._file.name, whole=self._whole)
-        return Source(chunks, self._file.name)
-
-    def cut(self, share: int, total: int) -> _Cut:
-        size = self._file.size
-        offset = size * share // total
-        if share in (0, total):
-            return _Cut(offset, 0)
-        if self._is_bgzf:
-            offset = bgzf.next_member(self._file, offset)
-        skipped = record_start(self._content(offset, size).read, of_reads=self._of_reads)
-        return _Cut(size, 0) if skipped is None else _Cut(offset, skipped)
-
-    def size_between(self, start: _Cut, end: _Cut) -> int:
-        """On disk; of BGZF, to the nearest member."""
-        return end.offset - start.offset + (0 if self._is_bgzf else end.skipped - start.skipped)
-
-    def between(self, start: _Cut, end: _Cut) -> Iterator[bytes]:
-        most = _first_bytes(self._content(start.offset, end.offset, counted=True), 1 << 63)
-        rest = _first_bytes(self._content(end.offset, self._file.size), end.skipped)
-        unwanted = start.skipped
-        for chunk in chain(most, rest):
-            yield chunk[unwanted:]
-            unwanted = max(unwanted - len(chunk), 0)
-
-
-def marked(shard: Shard, opened: Input) -> Shard:
-    """By the size and the start of its file, which are all that every node reads."""
+def _mark_of(opened: Input) -> bytes:
     file = Positional(opened.file)
     start = file.stream_from(0).read(_MARKED_BYTES)
     file.rewind()
-    return shard._replace(file_mark=int.from_bytes(check(start, file.size), "little"))
+    return check(start, file.size)
 
 
-def content_of_shard(
-    shard: Shard, opened: Input, progress: Callable[[int], object] | None, *, whole: bool
-) -> Source:
-    file = _Divided(opened, progress, whole)
-    start, end = (file.cut(share, shard.total) for share in (shard.number - 1, shard.number))
-    name = f"{opened.name} (shard {shard.number}/{shard.total})"
-    content = Source(file.between(start, end), name)
-    content.file_size, content.other_format = file.size_between(start, end), file.other_format
-    return content
+def marked(shard: Shard, inputs: Sequence[Input]) -> Shard:
+    """By the size and the start of its files, which are all that every node reads."""
+    marks = [_mark_of(opened) for opened in inputs]
+    mark = check(b"".join(marks), len(marks)) if marks[1:] else marks[0]
+    return shard._replace(file_mark=int.from_bytes(mark, "little"))
+
+
+def _cuts_in_step(file: Divided, first: Divided, cuts: list[Cut]) -> list[Cut]:
+    """Neighbours agree on their cut, so shards tile a file unless one ends before it starts."""
+    from dnazip.archive.write.mate_cuts import matching_cut
+
+    start, end = (matching_cut(file, first, cut) for cut in cuts)
+    if start > end:
+        raise InputError(
+            f"{file.name}: its reads are not in the order of those in {first.name}, so the two "
+            "cannot be sharded together; compress them without shards, or shard each on its own"
+        )
+    return [start, end]
+
+
+def contents_of_shard(
+    shard: Shard, inputs: Sequence[Input], progress: Callable[[int], object] | None, *, whole: bool
+) -> list[Source]:
+    first, *others = files = [Divided(opened, progress, whole) for opened in inputs]
+
+    def cuts_by_size(file: Divided) -> list[Cut]:
+        shares = shard.number - 1, shard.number
+        return [file.cut(share, shard.total, interleaved=not others) for share in shares]
+
+    cuts = [cuts_by_size(first)]
+    for file in others:
+        has_mates = first.of_reads and file.of_reads
+        cuts.append(_cuts_in_step(file, first, cuts[0]) if has_mates else cuts_by_size(file))
+    # The names of paired files are stored, so they stay plain.
+    suffix = "" if others else f" (shard {shard.number}/{shard.total})"
+    contents = []
+    for file, (start, end) in zip(files, cuts, strict=True):
+        content = Source(file.between(start, end, counted=True), file.name + suffix)
+        content.file_size, content.other_format = file.size_between(start, end), file.other_format
+        contents.append(content)
+    return contents

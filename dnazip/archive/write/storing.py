@@ -3,9 +3,11 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from functools import partial
 
 from dnazip.archive.reference import Reference, is_reference, paths_of, refuse_as_output
 from dnazip.archive.results import Summary
+from dnazip.archive.write.rereading import Rereading, rereading_of
 from dnazip.archive.write.settings import Settings
 from dnazip.archive.write.writer import write_frame
 from dnazip.errors import OptionError, warn
@@ -13,6 +15,7 @@ from dnazip.files.inputs import Input, Path, open_input, remove_input
 from dnazip.files.names import misleading_archive_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, any_status_of, read_chunks, status_of
+from dnazip.files.wrappers import content_of
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -83,6 +86,7 @@ def store(
     force: bool,
     verify: bool = False,
     remove: bool = False,
+    again: Rereading | None = None,
 ) -> Summary:
     """The contents are not asked for until the output is open."""
     refuse_as_output(settings.reference, destination)
@@ -98,7 +102,7 @@ def store(
                 warn(message)
                 settings = settings._replace(reference=None)
         files = contents()
-        with closing(write_frame(files, settings)) as pieces:
+        with closing(write_frame(files, settings, again)) as pieces:
             _write_archive(pieces, output, settings, verify or remove)
     if remove:
         sync_directory_of(output.sink.name)
@@ -110,4 +114,36 @@ def store(
         file_size=_size_on_disk(inputs, files),
         archive_size=output.sink.position,
         lost=(),
+    )
+
+
+def store_files(
+    inputs: Sequence[Input],
+    destination: Path | Writable,
+    settings: Settings,
+    progress: Callable[[int], object] | None,
+    *,
+    force: bool,
+    verify: bool,
+    remove: bool,
+) -> Summary:
+    """Their contents, or the shard of those that the settings name."""
+    whole = settings.strict or remove
+
+    def contents() -> list[Source]:
+        return [content_of(opened, progress, whole=whole) for opened in inputs]
+
+    take: Callable[[], list[Source]] = contents
+    again = rereading_of(inputs)
+    if shard := settings.shard:
+        from dnazip.archive.write import shards
+
+        settings = settings._replace(shard=shards.marked(shard, inputs))
+        share = partial(shards.contents_of_shard, shard, inputs, whole=whole)
+        take, again = (
+            partial(share, progress),
+            again and again.of_share(partial(share, None), shard.total),
+        )
+    return store(
+        inputs, take, destination, settings, force=force, verify=verify, remove=remove, again=again
     )

@@ -1,88 +1,56 @@
 """Turn content into one frame."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
-from itertools import count
+from itertools import chain, count, islice
 from math import inf
 from typing import TYPE_CHECKING, NamedTuple
 
 from xxhash import xxh3_128
 
 from dnazip.archive.format import layout
-from dnazip.archive.write.encoding import BlockEncoder, Encoded
-from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.cutting import blocks_of, contents_of
+from dnazip.archive.write.encoding import BlockEncoder, Encoded, Job
+from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.validity import Validity
-from dnazip.coders.dna import IndexedReference, index_reference
+from dnazip.coders.levels import MIB
 from dnazip.errors import warn
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
-from dnazip.records.arrays import ARRAY_NAMES, Fault
-from dnazip.records.blocks import PROTEIN_BLOCK_FACTOR, READ_BLOCK_FACTOR, Block, cut_blocks
-from dnazip.records.read_blocks import ReadBlock, ReadCutter
-from dnazip.threads.pool import Turn, map_in_order
+from dnazip.records.arrays import ARRAY_NAMES, FASTQ, Fault
+from dnazip.records.blocks import Block
+from dnazip.records.read_blocks import ReadBlock
+from dnazip.threads.pool import Turn, interruptibly, map_in_order
 
 if TYPE_CHECKING:
     from dnazip.archive.write.fastq_encoding import ReadEncoder
+    from dnazip.archive.write.freezing import Item
+    from dnazip.archive.write.holding import HeldBlock
+    from dnazip.archive.write.indexed_reference import IndexedReference
+    from dnazip.archive.write.rereading import Rereading
+    from dnazip.coders.alignments import Frozen
 
-_SHOWN_NAME_BYTES = 100
 
-
-class _Job(NamedTuple):
+class _Numbered(NamedTuple):
     number: int
     opens_group: bool
-    encode: Callable[[Turn], Encoded]
+    encode: Job
 
 
 class _Written(NamedTuple):
     section: bytes
     entry: layout.IndexEntry
-    findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
-
-
-def _warn_of_strangers(files: Sequence[Source], names: Sequence[bytes]) -> None:
-    one, other = (name[:_SHOWN_NAME_BYTES].decode(errors="backslashreplace") for name in names)
-    warn(
-        f"{', '.join(file.name for file in files)}: the reads {one} and {other} stand in the same "
-        "place, but are not named as mates; all are stored, but check that the files are of one "
-        "run and in one order, or else compress each on its own"
-    )
-
-
-def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
-    from dnazip._core.fastx.mate_names import first_strangers
-
-    cutter = ReadCutter([file.read_after for file in files], READ_BLOCK_FACTOR * size)
-    strangers = None
-    while cutter.fill():
-        block = cutter.cut()
-        if not strangers and (strangers := first_strangers(block.reads.table, block.reads.names)):
-            _warn_of_strangers(files, strangers)
-        yield block
-        del block  # so that the next one can have its memory
-    if len(set(cutter.records)) > 1:
-        counts = (f"{file.name} {n:,}" for file, n in zip(files, cutter.records, strict=True))
-        warn(
-            f"the paired files have unequal numbers of reads ({', '.join(counts)}); all are stored"
-        )
-
-
-def _cut(files: Sequence[Source], settings: Settings) -> Iterator[Block | ReadBlock]:
-    size = settings.block_bytes
-    if files[1:]:
-        return _cut_paired(files, size)
-    return cut_blocks(
-        files[0].read_after, size, 0 if settings.letterwise else PROTEIN_BLOCK_FACTOR * size
-    )
+    findings: list[tuple[int, Fault | None]]
 
 
 class _SolidGroup:
     """The encoders of blocks that may depend on each other."""
 
-    def __init__(self, settings: Settings, reference: IndexedReference | None) -> None:
+    def __init__(self, settings: Settings, reference: "IndexedReference | None") -> None:
         self.blocks = BlockEncoder(settings, reference)
         self._read_blocks = settings.group_blocks
-        self._bytes = reference.most_bases_after(settings.window_bits) if reference else inf
+        self._bytes = reference.most_bases_after if reference else inf
 
     def takes(self, size: int, *, of_reads: bool) -> bool:
         self._read_blocks -= of_reads
@@ -97,49 +65,98 @@ class _SolidGroup:
         return ReadEncoder(self.blocks)
 
 
+def _encode_held(
+    encoder: "ReadEncoder", held: "HeldBlock", contigs: "Frozen | None", turn: Turn
+) -> Encoded:
+    counts, coded = encoder.encode_sequences(held.sequences(), contigs, turn)
+    return Encoded(FASTQ, counts, coded | held.rest, held.fingerprint)
+
+
 class _Dispatcher:
     """Takes a frame's blocks in order, and says how each is to be encoded."""
 
-    def __init__(self, files: int, settings: Settings) -> None:
-        self.digests = [xxh3_128() for _ in range(files)]
+    def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        loaded = settings.reference and settings.reference.load(settings.threads)
-        self.mark = loaded.mark if loaded else None
-        self._reference = index_reference(loaded.bases, settings.level) if loaded else None
+        self.mark: layout.ReferenceMark | None = None
+        self._reference: IndexedReference | None = None
+        if settings.reference:
+            from dnazip.archive.write import indexed_reference
+
+            loaded = settings.reference.load(settings.threads)
+            self.mark = loaded.mark
+            self._reference = indexed_reference.IndexedReference(loaded, settings)
         self._group: _SolidGroup | None = None
+        self._opens_group = True
+        self._contigs: Frozen | None = None
         self._numbers = count()
 
-    def job_for(self, block: Block | ReadBlock) -> _Job:
-        of_reads = isinstance(block, ReadBlock)
-        contents = (
-            [part.content for part in block.parts]
-            if isinstance(block, ReadBlock)
-            else [block.content]
-        )
-        for digest, content in zip(self.digests, contents, strict=True):
-            digest.update(content)
-        size = sum(map(len, contents))
-        opens_group = not (self._group and self._group.takes(size, of_reads=of_reads))
-        if opens_group or not self._group:
+    def _group_for(self, size: int, *, of_reads: bool) -> _SolidGroup:
+        if not (self._group and self._group.takes(size, of_reads=of_reads)):
             self._group = None  # so that the new one can have its memory
-            self._group = _SolidGroup(self._settings, self._reference)
+            self._group, self._opens_group = _SolidGroup(self._settings, self._reference), True
             self._group.takes(size, of_reads=of_reads)
-        if isinstance(block, ReadBlock):
-            return _Job(next(self._numbers), opens_group, partial(self._group.reads.encode, block))
-        return _Job(next(self._numbers), opens_group, partial(self._group.blocks.encode, block))
+        return self._group
+
+    def _job_for(self, item: "Item") -> Job | None:
+        if isinstance(item, Block):
+            return partial(self._group_for(len(item.content), of_reads=False).blocks.encode, item)
+        if isinstance(item, ReadBlock):
+            group = self._group_for(sum(map(len, contents_of(item))), of_reads=True)
+            return partial(group.reads.encode, item, self._contigs)
+        from dnazip.archive.write.holding import HeldBlock
+        from dnazip.coders.alignments import Frozen
+
+        if isinstance(item, HeldBlock):
+            group = self._group_for(item.fingerprint.size, of_reads=True)
+            return partial(_encode_held, group.reads, item, self._contigs)
+        # The consensus of earlier blocks is of no more use.
+        self._group = None
+        if isinstance(item, Frozen):
+            self._contigs = item
+            return None
+        return item
+
+    def numbered(self, item: "Item") -> _Numbered | None:
+        if not (job := self._job_for(item)):
+            return None
+        opens_group, self._opens_group = self._opens_group, False
+        return _Numbered(next(self._numbers), opens_group, job)
 
 
-def _write_block(job: _Job, turn: Turn) -> _Written:
-    kind, counts, coded, parts = job.encode(turn)
+def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> _Written:
+    encode = partial(job.encode, turn)
+    kind, counts, coded, (check, size, findings) = interruptibly(encode) if is_slow else encode()
     by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
-    contents = [part.content for part in parts]
-    section, entry = layout.write_block(job.number, kind, job.opens_group, contents, counts, by_id)
-    return _Written(section, entry, [(part.line_ends, part.fault) for part in parts])
+    section, entry = layout.write_block(
+        job.number, kind, job.opens_group, (check, size), counts, by_id
+    )
+    return _Written(section, entry, findings)
 
 
-def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes, None, None]:
+def _items(
+    blocks: Iterator[Block | ReadBlock], settings: Settings, name: str, again: "Rereading | None"
+) -> "Iterator[Item]":
+    """What builds contigs is loaded only once a whole block of reads has arrived."""
+    first = list(islice(blocks, settings.builds_contigs))
+    many_reads = (
+        first
+        and isinstance(first[0], ReadBlock)
+        and (sum(map(len, contents_of(first[0]))) >= settings.block_bytes)
+    )
+    blocks = chain((first.pop() for _ in range(len(first))), blocks)
+    if not many_reads or (again and again.content_size() < settings.least_for_contigs):
+        return blocks
+    from dnazip.archive.write.freezing import with_contigs
+
+    return with_contigs(blocks, settings, name, again)
+
+
+def write_frame(
+    files: Sequence[Source], settings: Settings, again: "Rereading | None" = None
+) -> Generator[bytes, None, None]:
     """The frame of one file, or of paired ones, in pieces as they become ready."""
-    dispatcher = _Dispatcher(len(files), settings)
+    settings, wanted_memory = within_available_memory(settings, again and again.content_size)
+    dispatcher, digests = _Dispatcher(settings), [xxh3_128() for _ in files]
     validities = [Validity(file, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
@@ -147,15 +164,21 @@ def write_frame(files: Sequence[Source], settings: Settings) -> Generator[bytes,
     opening = waiting = layout.write_opening(
         settings.window_bits, names, dispatcher.mark, settings.shard
     )
-    blocks = _cut(files, settings)
-    # Unlike a loop, `map` does not hold on to one block while the next is read.
-    jobs = map(dispatcher.job_for, blocks)
-    with closing(map_in_order(_write_block, jobs, settings.threads)) as results:
+    items = _items(blocks_of(files, settings, digests), settings, files[0].name, again)
+    jobs = filter(None, map(dispatcher.numbered, items))
+    write = partial(_write_block, is_slow=settings.is_slow)
+    with closing(map_in_order(write, jobs, settings.threads)) as results:
         for written in results:
-            for validity, finding in zip(validities, written.findings, strict=True):
+            for validity, finding in zip(validities, written.findings, strict=False):
                 validity.note(*finding)
             index.append(written.entry)
             yield waiting + written.section
             waiting = b""
-    end = layout.end_head([digest.digest() for digest in dispatcher.digests], len(opening), index)
+    if wanted_memory and len(index) > 1:
+        warn(
+            f"{files[0].name}: only {settings.memory_limit // MIB:,} MiB of memory are available, "
+            f"so blocks and tables are smaller; with {-(-wanted_memory // MIB):,} MiB, repeats "
+            "that lie further apart would be found"
+        )
+    end = layout.end_head([digest.digest() for digest in digests], len(opening), index)
     yield waiting + layout.write_section(layout.END, end, len(index))

@@ -18,6 +18,7 @@ cdef class Buffer:
     cdef size_t capacity
     cdef void* allocation
     cdef Py_ssize_t exports
+    cdef object lender  # of memory that is not its own
 
     cdef int grow(self, size_t capacity) except -1 nogil
     cdef int resize(self, size_t size) except -1 nogil

@@ -22,6 +22,7 @@ cdef enum:
 
 
 @cython.final
+@cython.no_gc
 cdef class Buffer:
     """A copy of some bytes. Python reads it through the buffer protocol."""
 
@@ -33,6 +34,22 @@ cdef class Buffer:
             self.append(view.buf, view.len)
         finally:
             PyBuffer_Release(&view)
+
+    @staticmethod
+    def borrowing(mapping, size_t start, size_t size):
+        """Part of a mapped file, which must have both margins. Kernels may only read it."""
+        cdef Buffer borrowed = Buffer()
+        cdef Py_buffer view
+        borrowed.lender = memoryview(mapping)  # which keeps the mapping open
+        PyObject_GetBuffer(borrowed.lender, &view, PyBUF_SIMPLE)
+        PyBuffer_Release(&view)
+        if start < MARGIN or start % CACHE_LINE or max(start, size) > <size_t>view.len:
+            raise ValueError("a part of a file is out of place")
+        if start + size + MARGIN > <size_t>view.len:
+            raise ValueError("a part of a file is cut short")
+        borrowed.data, borrowed.exports = <u8*>view.buf + start, 1
+        borrowed.size = borrowed.capacity = size
+        return borrowed
 
     def __dealloc__(self):
         free(self.allocation)

@@ -57,8 +57,9 @@ cdef class ReferencePacker:
     cdef Buffer packed
     cdef Packer packer
 
-    def __cinit__(self):
+    def __cinit__(self, size_t expected_bases=0):
         self.packed = Buffer()
+        self.packed.room(packed_size(expected_bases) + 1)
 
     @property
     def count(self):

@@ -64,6 +64,23 @@ cdef class Window:
             with nogil:
                 memcpy(span.bases, reference.bases, packed_size(reference.count))
 
+    @staticmethod
+    def holding(i64 positions):
+        """One that forgets nothing, and never moves while it has at most so many."""
+        cdef Window window = Window(0)
+        window.size = max(positions, 0)
+        window.storage.grow(packed_size(window.size))
+        return window
+
+    def whole(self):
+        """All of a window that has forgotten nothing, without the gap after its last block."""
+        if self.end != 4 * <i64>self.storage.size:
+            raise ValueError("the window has moved on")
+        cdef Span span = Span()
+        span.storage, span.bases = self.storage, self.storage.data
+        span.count = max(self.end - GAP_BASES, 0)
+        return span
+
     def reserve(self, i64 count):
         """Room for the next block's bases, as yet all A."""
         cdef size_t added = room_for(count) // 4

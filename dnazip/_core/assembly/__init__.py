@@ -1,0 +1,1 @@
+"""Contigs from short reads."""

@@ -1,0 +1,1 @@
+"""Reads as alignments to a frozen sequence."""

@@ -1,0 +1,38 @@
+"""Index the k-mers of a sequence on several threads."""
+
+from collections import deque
+
+from dnazip._core.mapping.kmer_index import KmerIndex, size_for
+from dnazip._core.sequence.window import Span
+from dnazip.threads.pool import Turn, map_in_order
+
+# At the first, even a read of 50 bases has a few seeds.
+_REFERENCE_SAMPLING_BITS = (3, 4, 5, 6)
+_JOB_BASES = 1 << 21
+
+
+def add_kmers(index: KmerIndex, sequence: Span, first: int, threads: int) -> None:
+    """Those from a position on. Taking turns to insert makes the index the same every time."""
+
+    def add(start: int, turn: Turn) -> None:
+        sampled = index.sample(sequence, start, start + _JOB_BASES)
+        with turn:
+            index.insert(sampled)
+
+    deque(map_in_order(add, range(first, sequence.count, _JOB_BASES), threads), maxlen=0)
+
+
+def index_kmers(sequence: Span, sampling_bits: int, threads: int, spare: int = 0) -> KmerIndex:
+    """With room for so many `spare` bases."""
+    index = KmerIndex(sequence.count + spare, sampling_bits)
+    add_kmers(index, sequence, 0, threads)
+    return index
+
+
+def index_reference(bases: Span, threads: int, memory: int) -> KmerIndex:
+    """With fewer k-mers if they would take most of the memory."""
+    *usual, sparsest = _REFERENCE_SAMPLING_BITS
+    fitting = (
+        bits for bits in usual if size_for(bases.count, bits) + bases.count // 4 < memory * 3 // 4
+    )
+    return index_kmers(bases, next(fitting, sparsest), threads)

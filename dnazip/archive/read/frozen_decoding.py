@@ -1,0 +1,69 @@
+"""Decode a frame's contigs, and the blocks whose reads are aligned to them or to its reference."""
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.mapping.alignment_reader import Alignments
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import GAP, Span, Window, room_for
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import StoredBlock
+from dnazip.binary import Unpacker
+from dnazip.coders.bases import prepare_bases
+from dnazip.coders.decoding import decode_array
+from dnazip.coders.ids import ABSENT, ALIGNMENTS
+from dnazip.threads.pool import Turn
+
+_BLOCK_WINDOW_BITS = 28
+
+
+class FrozenSequence:
+    """The contigs, if the frame has had any, and otherwise its reference."""
+
+    def __init__(self, reference: Span | None) -> None:
+        self._sequence = reference
+        self._window: Window | None = None  # while the contigs arrive
+        self._total = 0
+
+    def _skip_to(self, window: Window, position: int) -> None:
+        """Only salvage skips anything."""
+        if position > window.end + GAP:
+            window.reserve(position - window.end - GAP)
+        if position != window.end:
+            raise ValueError("its contigs are out of place")
+
+    def add_contigs(self, block: StoredBlock, turn: Turn) -> None:
+        if "contigs" not in block.arrays:
+            return
+        start, total = Unpacker(decode_array(block.arrays.get("extent", ABSENT))).numbers(2)
+        count = 4 * block.arrays["contigs"].size
+        if not start + room_for(count) <= total <= layout.MOST_CONTIG_POSITIONS:
+            raise ValueError("its contigs have an impossible extent")
+        place_bases = prepare_bases(block.arrays["contigs"], count)
+        with turn:
+            if not self._total:
+                self._window, self._total = Window.holding(total), total
+            if not self._window or total != self._total:
+                raise ValueError("its contigs are out of place")
+            self._skip_to(self._window, start)
+            added = place_bases(self._window)
+        if layout.content_check([added.packed()]) != block.head.content_check:
+            raise ValueError("the checksum of its contigs is wrong")
+
+    def _finished(self, turn: Turn) -> Span:
+        """The turn comes only after those of all the contigs."""
+        with turn:
+            if window := self._window:
+                self._skip_to(window, self._total)
+                self._sequence, self._window = window.whole(), None
+        if self._sequence is None:
+            raise ValueError("its reads are aligned, but there is nothing to align them to")
+        return self._sequence
+
+    def bases_of(self, block: StoredBlock, table: ReadTable, turn: Turn) -> tuple[Span, Buffer]:
+        """Those of all its reads, and the positions of their mismatches."""
+        coded = block.arrays["alignments"]
+        if coded.coder != ALIGNMENTS or block.head.counts.bases or "placements" in block.arrays:
+            raise ValueError("its alignments have another coder, or other arrays of bases")
+        alignments = Alignments(coded.payload, table, self._finished(turn))
+        place_bases = prepare_bases(block.arrays.get("unaligned", ABSENT), alignments.literal_count)
+        packed = alignments.bases(place_bases(Window(_BLOCK_WINDOW_BITS)))
+        return Span.over(packed, table.letters), alignments.mismatches

@@ -1,0 +1,134 @@
+"""Grow contigs from reads, in rounds, until the reads bring little that is new.
+
+Within a round the draft's bases do not change, and its end is fixed beforehand by a number of
+bases. So any thread can align any block, and the contigs are the same every time.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import TypeAlias
+
+from dnazip._core.assembly.chains import joined
+from dnazip._core.assembly.draft import Draft
+from dnazip._core.assembly.overlaps import find_overlaps
+from dnazip._core.assembly.recruitment import Recruits
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.mapping.aligner import align
+from dnazip._core.mapping.kmer_index import KmerIndex
+from dnazip._core.mapping.packed_reads import PackedReads
+from dnazip.archive.kmers import add_kmers, index_kmers
+from dnazip.threads.pool import Turn, map_in_order
+
+# The number of bases in some reads, and a call that packs them on any thread.
+Batch: TypeAlias = tuple[int, Callable[[], PackedReads]]
+
+_EFFORT = 16
+_CONTIGS_PER_JOB = 1 << 14
+# A round adds about so much of the genome. More would hold many of its bases twice.
+_ROUNDS_PER_GENOME = 3
+_MOST_DEPTH_PER_ROUND = 2
+# While few reads have been seen, a short overlap is more likely to be with a copy of a repeat.
+_CAUTIOUS_SCORE = 45
+_LEAST_SCORE = 22
+_THOROUGH_DEPTH = 3
+_LAST_MERGES = 2
+# It ends at this depth if under so many of the bases are new, and at twice the depth in any case.
+_ENOUGH_DEPTH = 10
+_LITTLE_NEW = 0.05
+
+
+def sampling_bits_for(read_length: int) -> int:
+    """So that a read has at least five seeds or so."""
+    return 4 if read_length >= 100 else 3 if read_length >= 60 else 2
+
+
+class Assembler:
+    """`genome` is an estimate of its size, and the draft stops growing at `most_bases`."""
+
+    def __init__(self, genome: int, read_length: int, most_bases: int, threads: int) -> None:
+        self._genome, self._most_bases, self._threads = genome, most_bases, threads
+        self._sampling_bits = sampling_bits_for(read_length)
+        self._shortest = min(read_length // 2, _CAUTIOUS_SCORE)
+        self._draft = Draft()
+        self._known_bases = 0
+        self._new_share = 1.0  # of the latest round's bases
+        self.is_full = False
+
+    @property
+    def _depth(self) -> float:
+        return 1 + self._known_bases / max(self._draft.base_count, 1)
+
+    def _recruit(self, batches: Iterator[Batch], index: KmerIndex) -> list[Recruits]:
+        draft, span = self._draft, self._draft.span()
+
+        def recruit(batch: Batch, turn: Turn) -> Recruits:
+            reads = batch[1]()
+            recruits = Recruits(
+                span, reads, align(span, index, reads, _EFFORT, False), self._shortest
+            )
+            with turn:
+                draft.count_votes(recruits)
+            return recruits
+
+        with closing(map_in_order(recruit, batches, self._threads)) as results:
+            return list(results)
+
+    def _overlaps(self, index: KmerIndex, least_score: int) -> list[Buffer]:
+        draft, thorough = self._draft, self._depth >= _THOROUGH_DEPTH or least_score == _LEAST_SCORE
+
+        def find(first: int, _: Turn) -> Buffer:
+            stop = first + _CONTIGS_PER_JOB
+            return find_overlaps(draft, index, first, stop, least_score, thorough)
+
+        firsts = range(0, draft.contig_count, _CONTIGS_PER_JOB)
+        with closing(map_in_order(find, firsts, self._threads)) as results:
+            return list(results)
+
+    def _growth(self) -> int:
+        """The most bases that the next round should add."""
+        size = self._draft.base_count
+        return min(max(self._genome, size) // _ROUNDS_PER_GENOME + 1, self._most_bases - size)
+
+    def _round(self, batches: Iterator[Batch]) -> bool:
+        """Whether there may be more reads."""
+        before = self._draft.base_count
+        wanted = min(
+            self._growth() / self._new_share, _MOST_DEPTH_PER_ROUND * max(before, self._genome)
+        )
+        taken = 0
+
+        def of_this_round() -> Iterator[Batch]:
+            nonlocal taken
+            while taken < wanted and (batch := next(batches, None)):
+                taken += batch[0]
+                yield batch
+                del batch
+
+        spare = int(wanted * self._new_share)
+        index = index_kmers(self._draft.span(), self._sampling_bits, self._threads, spare)
+        recruits = self._recruit(of_this_round(), index)
+        self._known_bases += sum(each.known_bases for each in recruits)
+        self._new_share = max(sum(each.new_bases for each in recruits) / max(taken, 1), 0.01)
+        self._draft.add(recruits)
+        add_kmers(index, self._draft.span(), before, self._threads)
+        overlaps = self._overlaps(index, max(self._shortest, _LEAST_SCORE + 1))
+        del index
+        self._draft = joined(self._draft, overlaps, self._growth())
+        return taken >= wanted
+
+    def _has_enough(self) -> bool:
+        self.is_full = self._draft.base_count > self._most_bases * 31 // 32
+        little_new = self._new_share < _LITTLE_NEW
+        return self.is_full or self._depth >= _ENOUGH_DEPTH * (1 if little_new else 2)
+
+    def assemble(self, batches: Iterator[Batch]) -> Buffer:
+        """The contigs, packed one after another. It takes only the batches that it needs."""
+        while self._round(batches) and not self._has_enough():
+            pass
+        for _ in range(_LAST_MERGES):
+            index = index_kmers(self._draft.span(), self._sampling_bits, self._threads)
+            overlaps = self._overlaps(index, _LEAST_SCORE)
+            del index
+            self._draft = joined(self._draft, overlaps, 0)
+        draft, self._draft = self._draft, Draft()
+        return draft.confirmed()

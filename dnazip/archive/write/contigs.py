@@ -1,0 +1,88 @@
+"""Give a frame's contigs their blocks."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import accumulate
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.sequence.window import Span, Window, room_for
+from dnazip.archive.format import layout
+from dnazip.archive.format.parity import Parity, stripes_for
+from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
+from dnazip.archive.write.settings import Settings
+from dnazip.binary import Bytes, varints
+from dnazip.coders.ids import ABSENT, PLAIN, Coded
+from dnazip.records.arrays import CONTIGS, BlockCounts
+from dnazip.threads.pool import Turn
+
+
+def lay_out(packed: Buffer, settings: Settings) -> tuple[Span, list[Span]]:
+    """The frozen sequence as a reader will have it, and the part of it that each block holds."""
+    size = settings.block_bytes // 4
+    parts = [memoryview(packed)[start : start + size] for start in range(0, len(packed), size)]
+    window = Window.holding(sum(room_for(4 * len(part)) for part in parts))
+    spans = [window.append(Buffer(part), 4 * len(part)) for part in parts]
+    return window.whole(), spans
+
+
+class _Protector:
+    """Takes the blocks' bodies in any order, and gives their parity once it has all."""
+
+    def __init__(self, spans: list[Span]) -> None:
+        self._parity = Parity(stripes_for(sum(span.count for span in spans) // 4))
+        self._missing, self._changed = len(spans), threading.Condition()
+
+    def add(self, number: int, body: bytes) -> None:
+        with self._changed:
+            self._parity.add(number, body)
+            self._missing -= 1
+            self._changed.notify()
+
+    def encode(self, _: Turn) -> Encoded:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._missing)
+        parity = bytes(self._parity)
+        return _block_of({"parity": Coded(PLAIN, len(parity), parity)}, b"")
+
+
+def _block_of(arrays: dict[str, Coded], packed: Bytes) -> Encoded:
+    return Encoded(
+        CONTIGS, BlockCounts(), arrays, Fingerprint(layout.content_check([packed]), 0, [])
+    )
+
+
+def _encode(
+    encoder: BlockEncoder | None,
+    bases: Span,
+    extent: bytes,
+    protect: Callable[[bytes], None],
+    turn: Turn,
+) -> Encoded:
+    coded = ABSENT
+    try:
+        packed = bases.packed()
+        coded = Coded(PLAIN, len(packed), packed)
+        if encoder:
+            sampled = encoder.sample(packed, bases.count)
+            with turn:
+                entered = encoder.dna.enter(sampled)
+            coded = encoder.encode_bases(entered)
+    finally:  # or the parity's job would wait for ever
+        protect(bytes(coded.payload) + extent)
+    return _block_of({"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}, packed)
+
+
+def contig_jobs(spans: list[Span], settings: Settings, *, coded: bool) -> Iterator[Job]:
+    """Every fetch decodes all contigs, so they are never mixed, and may be left packed."""
+    *starts, total = accumulate((room_for(span.count) for span in spans), initial=0)
+    unmixed = settings._replace(level=settings.level._replace(mixes=False))
+    coded = coded and total <= settings.level.most_coded_contigs
+    encoder, protector = BlockEncoder(unmixed, None) if coded else None, _Protector(spans)
+    for number, (start, span) in enumerate(zip(starts, spans, strict=True)):
+        yield partial(
+            _encode, encoder, span, varints([start, total]), partial(protector.add, number)
+        )
+    # For a single block, parity would be a large part of the archive.
+    if spans[1:]:
+        yield protector.encode

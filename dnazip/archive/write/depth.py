@@ -1,0 +1,70 @@
+"""Tell from the first reads whether they cover a genome evenly, and how large it is."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from dnazip._core.assembly.depth_sketch import SAMPLING_RATE, DepthSketch
+from dnazip._core.fastx.read_parser import Reads
+from dnazip._core.mapping.packed_reads import PackedReads
+
+_SHORTEST_READ = 36
+_LONGEST_READ = 640
+_SEED_BASES = 22
+_FEWEST_RECURRENCES = 12
+# The share of k-mers that may be far more abundant than the rest. No transcriptome is as large as a
+# large genome, in which they are satellites and organelles.
+_MOST_ABUNDANT = 0.08
+_MOST_ABUNDANT_IF_LARGE = 0.3
+_LARGE_GENOME = 100_000_000
+
+
+class Genome(NamedTuple):
+    bases: int
+    read_length: int
+
+
+def _usual_length(reads: Reads) -> int:
+    """Half of the letters are in reads that are at least this long."""
+    table, low, high = reads.table, 0, _LONGEST_READ + 1
+    while low < high:
+        middle = (low + high) // 2
+        if 2 * table.letters_in_reads_over(middle) > table.letters:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def _quantile(spectrum: dict[int, int], share: float) -> int:
+    """Of how many other times a k-mer occurs, among the occurrences of all."""
+    sums = list(accumulate(count * kmers for count, kmers in spectrum.items()))
+    return next(n - 1 for n, sum in zip(spectrum, sums, strict=True) if sum >= share * sums[-1])
+
+
+def evenly_covered(blocks: Sequence[Reads]) -> Genome | None:
+    """None for RNA, amplicons and the like, for sorted reads, and if too few overlap to tell."""
+    length = _usual_length(blocks[0])
+    if not _SHORTEST_READ <= length <= _LONGEST_READ:
+        return None
+    sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
+    for reads in blocks:
+        sketch.add(PackedReads(reads.table, reads.letters, reads.qualities))
+    if sketch.recurrences < max(_FEWEST_RECURRENCES, 2 * sketch.nearby):
+        return None
+    spectrum = sketch.spectrum()
+    # Under even cover, a k-mer's other occurrences follow Poisson's law, and hardly exceed this.
+    most = 3 * _quantile(spectrum, 1 / 3) + 4
+    usual = {count: kmers for count, kmers in spectrum.items() if count <= most}
+    occurrences = sum(count * kmers for count, kmers in usual.items())
+    others = sum(count * (count - 1) * kmers for count, kmers in usual.items())
+    if not others:
+        return None
+    bases = SAMPLING_RATE * occurrences**2 // others
+    abundant = 1 - occurrences / sum(count * kmers for count, kmers in spectrum.items())
+    if bases >= _LARGE_GENOME:
+        return Genome(bases, length) if abundant <= _MOST_ABUNDANT_IF_LARGE else None
+    # While most k-mers are single, the share of double ones gives the same mean, if cover is even.
+    singles, doubles = spectrum.get(1, 0), spectrum.get(2, 0)
+    is_skewed = 2 * singles > occurrences and others * singles > 4 * doubles * occurrences
+    return None if is_skewed or abundant > _MOST_ABUNDANT else Genome(bases, length)

@@ -1,0 +1,43 @@
+"""dnazip prepare"""
+
+import argparse
+import os
+import time
+
+import dnazip
+from dnazip.cli import options
+from dnazip.cli.batch import Destinations, for_each_file
+from dnazip.cli.compress import check_archive_destination
+from dnazip.cli.messages import say, size_text
+from dnazip.files.names import prepared_name
+
+SUMMARY = "index a reference once, so that it opens at once"
+DESCRIPTION = (
+    "Write REF.dnzref, which has the bases of REF and their index. --reference takes it like any "
+    "other copy of REF. It is mapped into memory, so the jobs on one node share it."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="REF", help="FASTA, plain, wrapped or an archive"
+    )
+    options.add_output(parser)
+    options.add_threads(parser)
+    options.add_quiet(parser)
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if not arguments.files or options.STANDARD_STREAM in arguments.files:
+        raise options.UsageError("name a reference")
+    destinations = Destinations(options.named_output(arguments), prepared_name)
+
+    def prepare(file: str) -> None:
+        destination, started = destinations.of(file), time.monotonic()
+        check_archive_destination(destination, file)
+        name = dnazip.prepare(file, destination, threads=arguments.threads, force=arguments.force)
+        if not arguments.quiet:
+            size = f"{size_text(os.path.getsize(name))} " if os.path.isfile(name) else ""
+            say(f"{file}: prepared, {size}in {time.monotonic() - started:.1f} s, {name}")
+
+    return for_each_file(arguments, prepare)

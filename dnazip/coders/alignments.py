@@ -1,0 +1,56 @@
+"""Code the bases of a block's reads by their alignments to a frozen sequence."""
+
+from typing import NamedTuple
+
+from dnazip._core.base.buffer import Buffer
+from dnazip._core.mapping import alignment_writer
+from dnazip._core.mapping.aligner import align
+from dnazip._core.mapping.alignment_reader import Alignments
+from dnazip._core.mapping.kmer_index import KmerIndex
+from dnazip._core.mapping.packed_reads import PackedReads
+from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import Span
+from dnazip.coders.choice import smallest
+from dnazip.coders.dna import DnaEncoder
+from dnazip.coders.ids import ALIGNMENTS, PLAIN, Coded
+from dnazip.coders.levels import Level
+
+_BLOCK_WINDOW_BITS = 28
+_TOO_FEW_TO_SEARCH = 1 << 12  # bases
+
+
+class Frozen(NamedTuple):
+    bases: Span
+    kmers: KmerIndex
+    is_only_choice: bool = False  # there is no memory for a consensus as well
+
+
+class Aligned(NamedTuple):
+    alignments: Buffer
+    unaligned: Buffer
+    unaligned_count: int
+    mismatches: Buffer
+
+    def _encode_unaligned(self, level: Level) -> Coded:
+        """They may copy from each other, and from nothing outside their block."""
+        plain = Coded(PLAIN, len(self.unaligned), self.unaligned)
+        if self.unaligned_count < _TOO_FEW_TO_SEARCH:
+            return plain
+        encoder = DnaEncoder(level, _BLOCK_WINDOW_BITS, None)
+        sampled = encoder.sample(self.unaligned, self.unaligned_count)
+        return smallest([plain, encoder.encode(encoder.enter(sampled))])
+
+    def arrays(self, level: Level) -> dict[str, Coded]:
+        coded = {"alignments": Coded(ALIGNMENTS, len(self.alignments), self.alignments)}
+        return coded | ({"unaligned": self._encode_unaligned(level)} if self.unaligned else {})
+
+
+def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) -> Aligned:
+    """The result is decoded at once, which also lists the mismatches as a reader will."""
+    reads = PackedReads(table, letters)
+    copies = align(frozen.bases, frozen.kmers, reads, effort, True)
+    payload, unaligned, count = alignment_writer.encode(frozen.bases, reads, copies)
+    decoded = Alignments(payload, table, frozen.bases)
+    if not alignment_writer.agrees(reads, decoded.bases(Span.over(unaligned, count))):
+        raise AssertionError("a read would not come back as it is")
+    return Aligned(payload, unaligned, count, decoded.mismatches)

@@ -1,0 +1,271 @@
+"""Deep reads get contigs, and each block then needs nothing else."""
+
+import gzip
+import io
+import random
+
+import pytest
+
+import dnazip
+from dnazip.archive import memory
+from dnazip.archive.format import layout
+from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.read.frozen_decoding import FrozenSequence
+from dnazip.archive.write import depth, freezing, settings
+from dnazip.archive.write.rereading import rereading_of
+from dnazip.coders.levels import MIB
+from dnazip.files.inputs import open_input
+from dnazip.files.streams import Source
+from dnazip.records.arrays import CONTIGS
+from dnazip.records.read_blocks import ReadCutter
+from dnazip.seeking.selection import select_records
+from support.runs import GENOME, SMALL, array_size, deep_archive, deep_pairs, restored_files
+from support.sequencer import fastq, mate_pairs, named, shotgun
+from support.synthetic import archive_of, bases, coders_in, fasta, paired_archive_of, stored_size
+
+FILES = list(deep_pairs().values())
+READS = FILES[0].count(b"\n") // 2
+
+
+def blocks_of(archive):
+    """Each with the offset of its end."""
+    source = Source(iter([archive]), "archive")
+    return [(each, source.position) for each in walk(source) if isinstance(each, StoredBlock)]
+
+
+def selected(file, first, stop):
+    with open_input(file) as opened:
+        pieces = select_records(opened, range(first, stop), 1, interleave=True)
+        return b"".join(map(bytes, pieces))
+
+
+def interleaved_lines():
+    one, other = (content.splitlines(keepends=True) for content in FILES)
+    return [b"".join(lines[at : at + 4]) for at in range(0, len(one), 4) for lines in (one, other)]
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_the_genome_is_stored_once_and_a_pair_costs_a_pointer(piped):
+    archive = deep_archive(piped=piped)
+    assert restored_files(archive) == FILES
+    assert "placements" not in coders_in(archive)
+    assert 0.95 * len(GENOME) < 4 * array_size(archive, "contigs") < 1.05 * len(GENOME)
+    assert 4 * array_size(archive, "unaligned") < len(GENOME) // 10
+
+
+def test_errors_are_voted_out_of_the_contigs():
+    frozen = FrozenSequence(None)
+    blocks = [block for block, _ in blocks_of(deep_archive())]
+    for block in blocks:
+        if block.head.kind == CONTIGS:
+            frozen.add_contigs(block, io.BytesIO())
+    from dnazip.archive.read.fastq_decoding import read_table_of
+
+    mismatches = sum(
+        len(frozen.bases_of(block, read_table_of(block), io.BytesIO())[1]) // 4
+        for block in blocks
+        if block.head.kind != CONTIGS
+    )
+    # Three in ten reads have an error, and each one left in a contig would add twelve.
+    assert 0.25 * READS < mismatches < 0.36 * READS
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_the_archive_is_the_same_on_any_threads_and_cpu(piped, force_portable):
+    expected = deep_archive(piped=piped)
+    force_portable(True)
+    assert paired_archive_of(deep_pairs(), threads=3, piped=piped, **SMALL) == expected
+    assert restored_files(expected, threads=3) == FILES
+
+
+@pytest.mark.parametrize("level", [2, 9])
+@pytest.mark.parametrize("length", [50, 75, 250])
+def test_other_levels_and_lengths(level, length):
+    content = deep_pairs(14, length, GENOME[:12_000])["R1.fq"]
+    archive = archive_of(content, level, block_bytes=20_000, least_for_contigs=150_000)
+    assert dnazip.decompress(archive) == content
+    assert 4 * array_size(archive, "contigs") < 1.3 * 12_000
+    assert 4 * array_size(archive, "unaligned") < 12_000
+
+
+def test_a_pipe_of_a_large_genome_starts_before_it_holds_anything():
+    content = deep_pairs(20, 100, bases(60_000, 3))["R1.fq"]
+    options = {"block_bytes": 4000, "least_for_contigs": 20_000}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(freezing, "evenly_covered", lambda _: depth.Genome(60_000, 100))
+        piped, of_file = (archive_of(content, piped=each, **options) for each in (True, False))
+    assert dnazip.decompress(piped) == content
+    assert {"placements", "contigs", "alignments"} <= coders_in(piped).keys()
+    assert len(piped) < 1.1 * len(of_file)
+    assert selected(io.BytesIO(piped), 20, 900) == b"".join(content.splitlines(True)[80:3600])
+
+
+def uneven():
+    generator, genes = random.Random(0), [bases(500, number) for number in range(200)]
+    chosen = generator.choices(genes, [1 / rank for rank in range(1, 201)], k=3000)
+    return named([gene[generator.randrange(400) :][:100] for gene in chosen])
+
+
+UNSUITED = {
+    "shallow": lambda: shotgun(bases(300_000), 3000),
+    "unrelated": lambda: named([bases(100, number) for number in range(3000)]),
+    "uneven": uneven,
+    "amplicon": lambda: named([GENOME[:100]] * 3000),
+    "sorted": lambda: named([GENOME[start : start + 100] for start in range(0, 19_000, 6)]),
+    "long": lambda: shotgun(GENOME, 300, 1000),
+}
+
+
+@pytest.mark.parametrize("piped", [False, True])
+@pytest.mark.parametrize("kind", UNSUITED)
+def test_other_reads_get_no_contigs(kind, piped):
+    content = fastq(read._replace(qualities=b"I" * len(read.letters)) for read in UNSUITED[kind]())
+    archive = archive_of(content, piped=piped, block_bytes=50_000, least_for_contigs=600_000)
+    assert dnazip.decompress(archive) == content
+    assert len(archive) <= len(archive_of(content, block_bytes=50_000)) + 20
+    assert "contigs" not in coders_in(archive)
+
+
+@pytest.mark.filterwarnings("ignore:.*not valid FASTA")
+@pytest.mark.parametrize("piped", [False, True])
+def test_whatever_follows_deep_reads_comes_back(piped):
+    others = fastq(shotgun(bases(3000, 1), 600)) + b"@cut\nAC\n" + fasta(GENOME) + FILES[1][:9000]
+    content = FILES[0] * 2 + others
+    archive = archive_of(content, piped=piped, **SMALL)
+    assert dnazip.decompress(archive) == content
+    assert "contigs" in coders_in(archive)
+
+
+def test_reads_of_another_genome_after_the_contigs_have_enough_get_a_consensus():
+    content = deep_pairs(50)["R1.fq"] + fastq(shotgun(bases(3000, 1), 900))
+    archive = archive_of(content, **SMALL)
+    assert dnazip.decompress(archive) == content
+    assert stored_size(archive, "bases") + stored_size(archive, "unaligned") < 3000
+
+
+def test_any_records_need_only_their_blocks_and_the_contigs():
+    archive, records = bytearray(deep_archive()), interleaved_lines()
+    blocks = [(block, end) for block, end in blocks_of(bytes(archive)) if block.head.content_size]
+    first = sum(block.head.counts.records for block, _ in blocks[:10])
+    for _, end in blocks[:10] + blocks[12:]:
+        archive[end - 1] ^= 1
+    assert selected(io.BytesIO(archive), first + 3, first + 9) == b"".join(records[first + 3 :][:6])
+    name = records[first].split()[0][1:].decode()
+    with pytest.warns(dnazip.DnazipWarning, match="several"):
+        fetched = dnazip.FastaFile(io.BytesIO(deep_archive())).fetch(name)
+    assert fetched.encode() == records[first].split(b"\n")[1]
+
+
+def test_a_stream_and_joined_archives_give_records_too(run, tmp_path):
+    records, other = interleaved_lines(), deep_pairs(12, 100, bases(20_000, 8))
+    both = deep_archive() + paired_archive_of(other, **SMALL)
+    assert restored_files(both) == [
+        one + two for one, two in zip(FILES, other.values(), strict=True)
+    ]
+    (tmp_path / "both.dnz").write_bytes(both)
+    expected = b"".join(records[1000:1003])
+    assert run("cat", "--interleave", "--records", "1001:1003", input=both)[0] == expected
+    whole = dnazip.decompress(both, interleave=True)
+    assert b"".join(run("cat", "--shard", f"{n}/3", "both.dnz")[0] for n in (1, 2, 3)) == whole
+
+
+def salvaged(archive):
+    files = [io.BytesIO(), io.BytesIO()]
+    with pytest.warns(dnazip.DnazipWarning):
+        summary = dnazip.decompress_file(io.BytesIO(archive), files, salvage=True)
+    return summary, [file.getvalue() for file in files]
+
+
+def test_damage_to_alignments_costs_their_block_alone():
+    archive = bytearray(deep_archive())
+    block, end = blocks_of(bytes(archive))[9]
+    after = len(block.arrays["unaligned"].payload) if "unaligned" in block.arrays else 0
+    archive[end - after - 20] ^= 4
+    [(start, stop)] = salvaged(archive)[0].lost
+    assert stop - start == block.head.content_size
+
+
+@pytest.mark.parametrize("number", range(4))
+def test_parity_mends_a_chunk_of_the_contigs(number):
+    archive = bytearray(deep_archive())
+    block, end = blocks_of(bytes(archive))[number]
+    archive[end - 300 : end - 100] = bytes(range(200))
+    assert block.head.kind == CONTIGS
+    with pytest.raises(dnazip.ArchiveError, match=f"block {number + 1} .* is damaged"):
+        restored_files(archive)
+    assert salvaged(archive)[1] == FILES
+
+
+def test_contigs_that_cannot_be_mended_give_no_wrong_byte():
+    archive = bytearray(deep_archive())
+    for _, end in blocks_of(bytes(archive))[:3:2]:
+        archive[end - 300] ^= 1
+    summary, files = salvaged(archive)
+    assert summary.lost
+    assert all(line in FILES[0] for line in files[0].splitlines())
+
+
+@pytest.fixture
+def available(monkeypatch):
+    def allow(size):
+        for module in (memory, settings):
+            monkeypatch.setattr(module, "available_memory", lambda: size)
+
+    return allow
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_too_little_memory_for_contigs_is_said_with_what_would_do(piped):
+    limit = memory.to_assemble(len(GENOME) // 2, SMALL["block_bytes"])
+    with pytest.warns(
+        dnazip.DnazipWarning, match=r"too little to find all their overlaps; with 4\d MiB"
+    ):
+        archive = paired_archive_of(deep_pairs(), piped=piped, given_memory=limit, **SMALL)
+    assert restored_files(archive) == FILES
+    assert "contigs" not in coders_in(archive)
+
+
+def test_the_available_memory_is_kept_to_without_an_option(available):
+    available(400 * MIB)
+    usual = settings.checked_settings(5, threads=8)
+    fitted, wanted = settings.within_available_memory(usual, None)
+    shared, each = fitted.memory
+    assert shared + fitted.threads * each <= 400 * MIB < wanted == sum(usual.memory)
+    # A small file needs no smaller tables.
+    assert settings.within_available_memory(usual, lambda: MIB) == (usual._replace(threads=1), 0)
+    with pytest.warns(dnazip.DnazipWarning, match="only 400 MiB of memory are available"):
+        archive = archive_of(FILES[0] * 9, piped=True, block_bytes=MIB)
+    assert dnazip.decompress(archive) == FILES[0] * 9
+
+
+def test_a_limit_on_restoring_counts_the_contigs_of_one_frame():
+    head = blocks_of(deep_archive())[0][0].head
+    large = head._replace(arrays=[head.arrays[0]._replace(size=2 * MIB)])
+    allowance = memory.Allowance(100 * MIB)
+    for _ in range(3):
+        for each in [large] * 20 + [head._replace(kind=1, arrays=[])]:
+            allowance.admit(30, each, "frames")
+    with pytest.raises(dnazip.ArchiveError, match="above the limit"):
+        [allowance.admit(30, large, "one frame") for _ in range(40)]
+
+
+def test_a_wrapped_file_is_read_again_and_its_size_estimated(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(FILES[0]))
+    with open_input(tmp_path / "a.gz") as opened:
+        again = rereading_of([opened])
+        assert again.content_size() == len(FILES[0])
+        assert [again.contents()[0].read(1 << 30) for _ in range(2)] == [FILES[0]] * 2
+        assert opened.file.tell() == 0
+    with gzip.open(tmp_path / "a.gz") as file, open_input(file) as opened:
+        assert rereading_of([opened]) is None
+
+
+@pytest.mark.parametrize("size", [100_000, 1_000_000])
+def test_the_genome_s_size_is_estimated_despite_duplicates(size):
+    pairs = [each * 2 for each in mate_pairs(bases(size, 1), 2000, 150, range(160, 400))]
+    files = [fastq(read._replace(qualities=b"I" * 150) for read in each) for each in pairs]
+    cutter = ReadCutter(
+        [Source(iter([each]), "").read_after for each in files], layout.MAX_BLOCK_BYTES >> 5
+    )
+    cutter.fill()
+    assert 0.7 * size < depth.evenly_covered([cutter.cut().reads]).bases < 1.4 * size
