@@ -22,6 +22,7 @@ if [ $# = 0 ]; then
         --ignore=tests/algorithms/test_augmented_tree.py \
         --ignore=tests/coders/test_{bwt,offline}_archives.py \
         --ignore=tests/format/test_interface.py \
+        tests/archive/test_{contigs,prepared}.py \
         tests/seeking/test_irregular_records.py \
         tests/seeking/test_regions.py::test_{many_pages_a_small_window_and_little_memory,every_method_gives_regions}
 fi

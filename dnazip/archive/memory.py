@@ -179,6 +179,11 @@ class Allowance:
         self.note(window_bits, head)
         self.enforce(place)
 
+    def admit_contigs(self, size: int, place: str) -> None:
+        """The heads of blocks that were lost cannot say how large they were."""
+        self.most_needed = max(self.most_needed, _INTERPRETER + size)
+        self.enforce(place)
+
     @property
     def _spare(self) -> int:
         """A block that was read ahead and refused must not take from those before it."""

@@ -12,10 +12,9 @@ from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
 from dnazip.coders.choice import smallest
 from dnazip.coders.dna import DnaEncoder
-from dnazip.coders.ids import ALIGNMENTS, PLAIN, Coded
+from dnazip.coders.ids import ALIGNMENTS, PLAIN, UNALIGNED_WINDOW_BITS, Coded
 from dnazip.coders.levels import Level
 
-_BLOCK_WINDOW_BITS = 28
 _TOO_FEW_TO_SEARCH = 1 << 12  # bases
 
 
@@ -36,7 +35,7 @@ class Aligned(NamedTuple):
         plain = Coded(PLAIN, len(self.unaligned), self.unaligned)
         if self.unaligned_count < _TOO_FEW_TO_SEARCH:
             return plain
-        encoder = DnaEncoder(level, _BLOCK_WINDOW_BITS, None)
+        encoder = DnaEncoder(level, UNALIGNED_WINDOW_BITS, None)
         sampled = encoder.sample(self.unaligned, self.unaligned_count)
         return smallest([plain, encoder.encode(encoder.enter(sampled))])
 

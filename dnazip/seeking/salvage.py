@@ -116,7 +116,7 @@ class Salvager(Restorer):
         return bodies
 
     def _blocks(self, frame_number: int, frame: FrameStart, remains: Remains) -> Iterator[Joined]:
-        shared = FrameDecoder(frame, self.reference)
+        shared = FrameDecoder(frame, self.reference, self._allowance)
         index = remains.end.entries if remains.end else []
         decoder, mended = None, self._mended_contigs(remains)
         for number in range(max(len(index), max(remains.blocks, default=-1) + 1)):

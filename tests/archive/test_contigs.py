@@ -3,6 +3,7 @@
 import gzip
 import io
 import random
+from contextlib import nullcontext
 
 import pytest
 
@@ -10,9 +11,12 @@ import dnazip
 from dnazip.archive import memory
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.read.fastq_decoding import read_table_of
 from dnazip.archive.read.frozen_decoding import FrozenSequence
 from dnazip.archive.write import depth, freezing, settings
 from dnazip.archive.write.rereading import rereading_of
+from dnazip.binary import varints
+from dnazip.coders.ids import PLAIN, Coded
 from dnazip.coders.levels import MIB
 from dnazip.files.inputs import open_input
 from dnazip.files.streams import Source
@@ -54,15 +58,13 @@ def test_the_genome_is_stored_once_and_a_pair_costs_a_pointer(piped):
 
 
 def test_errors_are_voted_out_of_the_contigs():
-    frozen = FrozenSequence(None)
+    frozen = FrozenSequence(None, None)
     blocks = [block for block, _ in blocks_of(deep_archive())]
     for block in blocks:
         if block.head.kind == CONTIGS:
-            frozen.add_contigs(block, io.BytesIO())
-    from dnazip.archive.read.fastq_decoding import read_table_of
-
+            frozen.add_contigs(block, nullcontext())
     mismatches = sum(
-        len(frozen.bases_of(block, read_table_of(block), io.BytesIO())[1]) // 4
+        len(frozen.bases_of(block, read_table_of(block), nullcontext())[1]) // 4
         for block in blocks
         if block.head.kind != CONTIGS
     )
@@ -247,6 +249,16 @@ def test_a_limit_on_restoring_counts_the_contigs_of_one_frame():
             allowance.admit(30, each, "frames")
     with pytest.raises(dnazip.ArchiveError, match="above the limit"):
         [allowance.admit(30, large, "one frame") for _ in range(40)]
+
+
+def test_only_salvage_skips_contigs_and_only_within_the_limit():
+    block = blocks_of(deep_archive())[0][0]
+    extent = varints([1 << 29, 1 << 30])
+    late = block._replace(arrays=block.arrays | {"extent": Coded(PLAIN, len(extent), extent)})
+    with pytest.raises(ValueError, match="out of place"):
+        FrozenSequence(None, None).add_contigs(late, nullcontext())
+    with pytest.raises(dnazip.ArchiveError, match="above the limit of 100 MiB"):
+        FrozenSequence(None, memory.Allowance(100 * MIB)).add_contigs(late, nullcontext())
 
 
 def test_a_wrapped_file_is_read_again_and_its_size_estimated(tmp_path):

@@ -115,23 +115,13 @@ def test_the_default_limit_holds_up_no_thread_for_ordinary_blocks():
     assert allowance.blocks_at_once() >= 10
 
 
-def test_a_reference_that_memory_rules_out_for_reads_is_reported_once(tmp_path):
+def test_reads_gain_from_a_reference_even_with_little_memory(tmp_path):
     bases, reference = genome(600_000), tmp_path / "reference.fa"
     reference.write_bytes(fasta(bases))
     reads = b"".join(
         b"@r\n%b\n+\n%b\n" % (bases[start : start + 100], b"I" * 100)
         for start in range(0, 590_000, 100)
     )
-
-    def warnings_for(content, **options):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            dnazip.compress(content, 2, reference=reference, **options)
-        return [str(each.message) for each in caught]
-
-    (said,) = warnings_for(reads, memory=100 * MIB)
-    enough = int(re.search(r"--memory (\d+)M", said)[1])
-    assert not warnings_for(reads, memory=enough * MIB)
-    assert warnings_for(reads, memory=(enough - 1) * MIB)
-    assert not warnings_for(fasta(bases), memory=100 * MIB)
-    assert not warnings_for(reads, memory=100 * MIB, window=1 << 22)
+    archive = dnazip.compress(reads, 2, reference=reference, memory=100 * MIB)
+    assert len(archive) < len(bases) // 20
+    assert dnazip.decompress(archive, reference=reference) == reads

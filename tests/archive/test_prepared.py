@@ -34,7 +34,9 @@ def prepared(reference):
 @pytest.mark.parametrize("content", [READS, STRAIN], ids=["reads", "strain"])
 def test_it_serves_like_any_other_copy(reference, prepared, content):
     archive = dnazip.compress(content, reference=reference)
-    (wrapped := prepared.with_name("ref.dnzref.gz")).write_bytes(gzip.compress(prepared.read_bytes()))
+    (wrapped := prepared.with_name("ref.dnzref.gz")).write_bytes(
+        gzip.compress(prepared.read_bytes())
+    )
     for copy in (prepared, wrapped):
         assert dnazip.compress(content, reference=copy) == archive
         assert dnazip.decompress(archive, reference=copy) == content

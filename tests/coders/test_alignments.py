@@ -1,12 +1,15 @@
 """Reads on a frozen sequence: what each kind costs, and that all come back."""
 
 import random
+import struct
 
 import pytest
 
 import dnazip
+from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip.archive.write import fastq_encoding
+from dnazip.coders import alignments
 from support.runs import array_size, restored_files
 from support.sequencer import fastq, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -68,6 +71,20 @@ def test_a_mate_without_a_seed_is_rescued(reference):
 def test_an_indel_costs_no_second_pointer(reference):
     reads = shotgun(SOURCE, 1000, indels=0.01)
     assert bits_per_read(reference, reads) < POINTER + 24
+
+
+def test_a_patchwork_of_short_matches_stays_within_the_limit_on_segments(reference):
+    starts = random.Random(0).sample(range(len(SOURCE) - 200), 300)
+    pieces = lambda at: [SOURCE[at + 15 * n : at + 15 * n + 11] for n in range(4)]  # noqa: E731
+    reads = named([SOURCE[at - 40 : at] + b"G".join(pieces(at)) for at in starts if at > 40])
+    assert bits_per_read(reference, reads) < 2 * 87
+
+
+def test_a_block_of_too_many_segments_is_rejected(reference, monkeypatch):
+    copies = b"".join(struct.pack("qIII4x", 0, 0, start, start + 4) for start in range(0, 100, 4))
+    monkeypatch.setattr(alignments, "align", lambda *_: Buffer(copies))
+    with pytest.raises(ValueError, match="too many segments"):
+        archive_of(fastq(named([SOURCE[:100]])), reference=reference)
 
 
 def test_a_read_may_join_two_places_or_end_in_an_adapter(reference):

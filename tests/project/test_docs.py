@@ -57,6 +57,10 @@ def make(name, folder):
     if name == "assembly.fa.dnz":
         (folder / "made").write_bytes(files["GRCh38.fa"])
         return dnazip.compress(files[stem], reference=folder / "made")
+    if suffix == "dnzref":
+        (folder / stem).write_bytes(files[stem])
+        dnazip.prepare(folder / stem)
+        return None
     if stem in files:
         return {"gz": gzip.compress, "dnz": dnazip.compress}[suffix](files[stem])
     return files.get(name)

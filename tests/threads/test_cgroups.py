@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from dnazip.cgroups import cpu_quota
+from dnazip.cgroups import cpu_quota, memory_limit
 from dnazip.threads import pool
 
 V1, V2 = "cgroup cgroup rw,cpu,cpuacct", "cgroup2 cgroup2 rw"
@@ -55,6 +55,24 @@ def test_the_least_quota_on_the_path_counts(tmp_path, system, group, top, quotas
 def test_missing_or_odd_files_set_no_quota(tmp_path, text):
     assert cpu_quota(str(tmp_path)) is None
     assert cpu_quota(made_up(tmp_path, "odd\n0::/", V2, "/", {"cpu.max": text})) is None
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        ({"a/memory.max": "max", "a/memory.high": "max"}, None),
+        ({"a/memory.max": 900, "a/memory.high": 700}, 700),
+        ({"memory.max": 500, "a/memory.max": 900}, 500),
+        ({"b/memory.max": 500, "a/memory.max": ""}, None),
+    ],
+)
+def test_the_least_memory_limit_on_the_path_counts(tmp_path, files, expected):
+    assert memory_limit(made_up(tmp_path, "0::/a", V2, "/", files)) == expected
+
+
+def test_a_memory_limit_of_version_1(tmp_path):
+    files = {"a/memory.limit_in_bytes": 800}
+    assert memory_limit(made_up(tmp_path, "5:memory:/a", "cgroup x rw,memory", "/", files)) == 800
 
 
 @pytest.mark.parametrize(("setting", "quota", "expected"), [("", 3, 3), ("", 7, 6), ("5", 2, 5)])

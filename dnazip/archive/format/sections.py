@@ -8,6 +8,7 @@ from dnazip.archive.format import layout
 from dnazip.coders.ids import Coded
 from dnazip.errors import ArchiveError, TooNewError
 from dnazip.files.streams import Source
+from dnazip.records.arrays import CONTIGS
 
 
 class FrameStart(NamedTuple):
@@ -99,6 +100,7 @@ def _walk_frame(
 ) -> Iterator[Section]:
     yield frame
     index: list[layout.IndexEntry] = []
+    after_contigs = None  # the number of the block
     while True:
         start = source.position
         place = block_place(source.name, frame_number, len(index), start)
@@ -109,6 +111,10 @@ def _walk_frame(
             head = layout.read_block_head(kind, fields)
             if not (index or head.opens_group):
                 raise ValueError("it is the first, but opens no run of blocks (solid group)")
+            if kind == CONTIGS:
+                if after_contigs not in (None, len(index)):
+                    raise ValueError("its contigs are out of place")
+                after_contigs = len(index) + 1
             arrays = layout.split_body(head, _read_exactly(source, head.body_size))
         yield StoredBlock(place, frame, head, arrays)
         index.append(layout.index_entry(source.position - start, head))

@@ -43,7 +43,10 @@ def _is_slow(block: StoredBlock) -> bool:
 class FrameDecoder:
     """Keeps what all the blocks of one frame share."""
 
-    def __init__(self, start: FrameStart, reference: Reference | None) -> None:
+    def __init__(
+        self, start: FrameStart, reference: Reference | None, salvage: Allowance | None = None
+    ) -> None:
+        self._salvage = salvage
         self.start, self.reference = start, bases_for(start.reference, reference, start.place)
         self._frozen: list[FrozenSequence] = []
 
@@ -53,7 +56,7 @@ class FrameDecoder:
         if not self._frozen:
             from dnazip.archive.read import frozen_decoding
 
-            self._frozen.append(frozen_decoding.FrozenSequence(self.reference))
+            self._frozen.append(frozen_decoding.FrozenSequence(self.reference, self._salvage))
         return self._frozen[0]
 
 

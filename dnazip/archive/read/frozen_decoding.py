@@ -6,37 +6,42 @@ from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import GAP, Span, Window, room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import StoredBlock
+from dnazip.archive.memory import Allowance
 from dnazip.binary import Unpacker
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, ALIGNMENTS
+from dnazip.coders.ids import ABSENT, ALIGNMENTS, UNALIGNED_WINDOW_BITS
 from dnazip.threads.pool import Turn
-
-_BLOCK_WINDOW_BITS = 28
 
 
 class FrozenSequence:
-    """The contigs, if the frame has had any, and otherwise its reference."""
+    """The contigs, if the frame has had any, and otherwise its reference.
 
-    def __init__(self, reference: Span | None) -> None:
-        self._sequence = reference
+    With an allowance for `salvage`, lost blocks of contigs are filled with A.
+    """
+
+    def __init__(self, reference: Span | None, salvage: Allowance | None) -> None:
+        self._sequence, self._salvage = reference, salvage
         self._window: Window | None = None  # while the contigs arrive
         self._total = 0
 
     def _skip_to(self, window: Window, position: int) -> None:
-        """Only salvage skips anything."""
-        if position > window.end + GAP:
+        if self._salvage and position > window.end + GAP:
             window.reserve(position - window.end - GAP)
         if position != window.end:
             raise ValueError("its contigs are out of place")
 
     def add_contigs(self, block: StoredBlock, turn: Turn) -> None:
         if "contigs" not in block.arrays:
+            if block.head.content_check != layout.content_check([]):
+                raise ValueError("the checksum of its contigs is wrong")
             return
         start, total = Unpacker(decode_array(block.arrays.get("extent", ABSENT))).numbers(2)
         count = 4 * block.arrays["contigs"].size
-        if not start + room_for(count) <= total <= layout.MOST_CONTIG_POSITIONS:
+        if not count or not start + room_for(count) <= total <= layout.MOST_CONTIG_POSITIONS:
             raise ValueError("its contigs have an impossible extent")
+        if self._salvage:
+            self._salvage.admit_contigs(total // 4, block.place)
         place_bases = prepare_bases(block.arrays["contigs"], count)
         with turn:
             if not self._total:
@@ -54,16 +59,17 @@ class FrozenSequence:
             if window := self._window:
                 self._skip_to(window, self._total)
                 self._sequence, self._window = window.whole(), None
-        if self._sequence is None:
-            raise ValueError("its reads are aligned, but there is nothing to align them to")
-        return self._sequence
+            if self._sequence is None:
+                raise ValueError("its reads are aligned, but there is nothing to align them to")
+            return self._sequence
 
     def bases_of(self, block: StoredBlock, table: ReadTable, turn: Turn) -> tuple[Span, Buffer]:
         """Those of all its reads, and the positions of their mismatches."""
         coded = block.arrays["alignments"]
-        if coded.coder != ALIGNMENTS or block.head.counts.bases or "placements" in block.arrays:
+        has_others = block.head.counts.bases or block.arrays.keys() & {"bases", "placements"}
+        if coded.coder != ALIGNMENTS or has_others:
             raise ValueError("its alignments have another coder, or other arrays of bases")
         alignments = Alignments(coded.payload, table, self._finished(turn))
         place_bases = prepare_bases(block.arrays.get("unaligned", ABSENT), alignments.literal_count)
-        packed = alignments.bases(place_bases(Window(_BLOCK_WINDOW_BITS)))
+        packed = alignments.bases(place_bases(Window(UNALIGNED_WINDOW_BITS)))
         return Span.over(packed, table.letters), alignments.mismatches

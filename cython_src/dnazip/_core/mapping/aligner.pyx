@@ -8,6 +8,7 @@ from dnazip._core.sequence.packed cimport WORD_BASES
 from dnazip._core.sequence.read_table cimport Read
 from dnazip._core.sequence.window cimport Span
 
+from .alignment_tokens cimport LETTERS_PER_SEGMENT
 from .kmer_index cimport K, KmerIndex
 from .mates cimport are_facing, rescue
 from .packed_reads cimport PackedReads
@@ -98,20 +99,22 @@ cdef inline void add_copies(Aligner* aligner, const Query* query) noexcept nogil
     """Outwards from the best match."""
     cdef Match before[MOST_BESIDE]
     cdef Match match = query.best
-    cdef int count = 0
-    while count < MOST_BESIDE and match.start:
+    # Each copy may bring a segment of literals with it.
+    cdef int count = 0, spare = query.length // (2 * LETTERS_PER_SEGMENT) - 1
+    while count < min(spare, <int>MOST_BESIDE) and match.start:
         match = match_beside(aligner, query, match, 0, match.start)
         if match.gain <= 0:
             break
         before[count] = match
         count += 1
+    spare -= count
     while count:
         count -= 1
         add_copy(aligner, query, before[count])
     match = query.best
     while match.gain > 0:
         add_copy(aligner, query, match)
-        if count == MOST_BESIDE or match.end == query.length:
+        if count == min(spare, <int>MOST_BESIDE) or match.end == query.length:
             break
         match = match_beside(aligner, query, match, match.end, query.length)
         count += 1

@@ -19,9 +19,9 @@ from dnazip._core.sequence.window cimport Span
 
 from .alignment_tokens cimport (
     ALIGNMENT_CONTEXTS, BEHIND, DISTANT, DUPLICATE, EARLIER, FACING, FINE_BITS, FINE_ESCAPE,
-    FINE_STEP, FRAGMENT, LITERALS, LONG_FINE, NEXT_DUPLICATE, POSITION, REST_LITERALS, SHIFTED,
-    STOP, TO_THE_END, History, event_context, gap_context, mate_diagonal, note_diagonal,
-    note_operation, number_context, operation_context, position_width, start_read,
+    FINE_STEP, FRAGMENT, LETTERS_PER_SEGMENT, LITERALS, LONG_FINE, NEXT_DUPLICATE, POSITION,
+    REST_LITERALS, SHIFTED, STOP, TO_THE_END, History, event_context, gap_context, mate_diagonal,
+    note_diagonal, note_operation, number_context, operation_context, position_width, start_read,
 )
 from .strands cimport Strands, fragment_length, prefetch_range, word_on
 
@@ -190,6 +190,7 @@ cdef class Alignments:
     cdef int take_reads(self, Parser* parser, ReadTable table) except -1 nogil:
         cdef Strands sequence = Strands(self.sequence.bases, self.sequence.count)
         cdef i64 index, origin = 0
+        cdef i64 spare_segments = table.count + table.letters // LETTERS_PER_SEGMENT
         cdef Read read
         self.segments.room(table.count * 9 // 8 * sizeof(Segment))
         for index in range(table.count):
@@ -197,6 +198,9 @@ cdef class Alignments:
             origin += read.letters
             start_read(&parser.history, index, read.mate, read.letters)
             while parser.history.done < read.letters:
+                spare_segments -= 1
+                if spare_segments < 0:
+                    raise ValueError("the reads have too many segments")
                 take_segment(
                     parser, sequence, <Segment*>self.segments.extend(sizeof(Segment)),
                     self.mismatches, self.changes,

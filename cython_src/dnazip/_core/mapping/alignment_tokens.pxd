@@ -34,6 +34,7 @@ cdef enum:
     POSITION_SYMBOL_BITS = 6
     EVENT_CLASSES = 4
     CYCLE_CLASSES = 6
+    LETTERS_PER_SEGMENT = 8  # at least, besides one segment for each read
 
 cdef enum:
     # Contexts.
