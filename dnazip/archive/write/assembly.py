@@ -12,7 +12,7 @@ from dnazip._core.assembly.chains import joined
 from dnazip._core.assembly.draft import Draft
 from dnazip._core.assembly.overlaps import find_overlaps
 from dnazip._core.assembly.recruitment import Recruits
-from dnazip._core.base.buffer import Buffer
+from dnazip._core.base.buffer import Buffer, trim_freed_memory
 from dnazip._core.mapping.aligner import align
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.mapping.packed_reads import PackedReads
@@ -110,10 +110,12 @@ class Assembler:
         self._known_bases += sum(each.known_bases for each in recruits)
         self._new_share = max(sum(each.new_bases for each in recruits) / max(taken, 1), 0.01)
         self._draft.add(recruits)
+        trim_freed_memory()
         add_kmers(index, self._draft.span(), before, self._threads)
         overlaps = self._overlaps(index, max(self._shortest, _LEAST_SCORE + 1))
         del index
         self._draft = joined(self._draft, overlaps, self._growth())
+        trim_freed_memory()
         return taken >= wanted
 
     def _has_enough(self) -> bool:

@@ -220,4 +220,5 @@ def find_overlaps(
             else:
                 search_portable(draft, &batch)
             overlaps.size = <u8*>batch.found - overlaps.data
+        overlaps.shrink()
     return overlaps

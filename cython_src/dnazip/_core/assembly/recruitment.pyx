@@ -151,3 +151,7 @@ cdef class Recruits:
                     keep(self, &source, length, shortest)
                 copy += count
                 source.origin += length
+            self.bases.shrink()
+            self.counters.shrink()
+            self.corrections.shrink()
+            self.lengths.shrink()

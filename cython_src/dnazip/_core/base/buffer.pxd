@@ -20,7 +20,9 @@ cdef class Buffer:
     cdef Py_ssize_t exports
     cdef object lender  # of memory that is not its own
 
+    cdef int move(self, size_t capacity, size_t unit) except -1 nogil
     cdef int grow(self, size_t capacity) except -1 nogil
+    cdef int shrink(self) except -1 nogil
     cdef int resize(self, size_t size) except -1 nogil
     cdef int append_zeros(self, size_t count) except -1 nogil
 

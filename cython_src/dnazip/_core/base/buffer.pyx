@@ -13,6 +13,7 @@ cdef extern from "platform.h" nogil:
     void prefer_huge_pages(void* start, size_t size)
     void retain_freed_memory()
     void release_freed_memory()
+    void trim_heaps()
 
 cdef bint memory_is_scarce = False
 
@@ -67,11 +68,9 @@ cdef class Buffer:
     def __releasebuffer__(self, Py_buffer* view):
         self.exports -= 1
 
-    cdef int grow(self, size_t capacity) except -1 nogil:
+    cdef int move(self, size_t capacity, size_t unit) except -1 nogil:
         if self.exports:
             raise BufferError("a buffer cannot move while it is viewed")
-        # Faults on small pages can cost more than the work that is done on them.
-        cdef size_t unit = HUGE_PAGE if capacity >= HUGE_PAGE // 2 else CACHE_LINE
         cdef size_t extent = (capacity + 2 * MARGIN + unit - 1) & -unit
         cdef void* allocation = malloc(extent + unit)
         if not allocation:
@@ -87,6 +86,14 @@ cdef class Buffer:
         self.data = data
         self.capacity = capacity
         return 0
+
+    cdef int grow(self, size_t capacity) except -1 nogil:
+        # Faults on small pages can cost more than the work that is done on them.
+        return self.move(capacity, HUGE_PAGE if capacity >= HUGE_PAGE // 2 else CACHE_LINE)
+
+    cdef int shrink(self) except -1 nogil:
+        """To its content, for buffers that are kept by the thousand."""
+        return self.move(self.size, CACHE_LINE)
 
     cdef int resize(self, size_t size) except -1 nogil:
         """Bytes that this adds are undefined; the margin after them is zeroed."""
@@ -112,6 +119,12 @@ def reuse_freed_memory():
     """
     if not memory_is_scarce:
         retain_freed_memory()
+
+
+def trim_freed_memory():
+    """Give the system what is free just now, since a large buffer could not reuse the pieces."""
+    with nogil:
+        trim_heaps()
 
 
 def return_freed_memory():

@@ -32,6 +32,12 @@ static inline void release_freed_memory(void) {
 #endif
 }
 
+static inline void trim_heaps(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
+
 /* With both values at hand, the compiler chooses by a conditional move rather than a branch. */
 #define keep_computed(variable) __asm__("" : "+r"(variable))
 
