@@ -14,7 +14,6 @@ from dnazip.archive.write.settings import METHODS, SCHEMES
 from dnazip.cli import options
 from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
-from dnazip.cli.info import describe
 from dnazip.cli.messages import file_size_text, say, size_text
 from dnazip.cli.progress import progress_bar
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
@@ -176,6 +175,8 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
     if not arguments.quiet:
         report(label, summary, started)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
+        from dnazip.cli.info import describe
+
         for line in describe(dnazip.info(destination)):
             say(line)
 

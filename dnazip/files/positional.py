@@ -3,8 +3,7 @@
 import errno
 import io
 import os
-import threading
-import weakref
+from _thread import allocate_lock
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,10 +28,12 @@ class Positional:
 
     def __init__(self, source: Path | Readable) -> None:
         self.name = name_of(source)
-        self._lock = threading.Lock()
+        self._lock = allocate_lock()
         file: Any = source
         with Blaming(self.name):
             if isinstance(source, str | os.PathLike):
+                import weakref  # which compressing need not load
+
                 file = io.FileIO(source)
                 weakref.finalize(self, file.close)
             if not can_seek(file):

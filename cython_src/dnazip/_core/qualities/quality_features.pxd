@@ -8,7 +8,9 @@ Features are never negative, so the sign of a difference compares two of them.
 """
 
 from dnazip._core.base.bits cimport i16, u8, u32
-from dnazip._core.base.simd cimport LANES, i16x16, i16x16_of, transpose, widened
+from dnazip._core.base.simd cimport (
+    LANES, i16x16, i16x16_above, i16x16_equal, i16x16_of, transpose, widened,
+)
 
 cdef enum:
     QUALITY_LANES = 32
@@ -118,25 +120,29 @@ cdef inline void lay_out(
         laid.needed |= 1 << quantised.feature
 
 
-cdef inline i16x16 above(i16x16 a, i16x16 b) noexcept nogil:
-    """All ones where it holds."""
-    return (b - a) >> 15
+cdef inline i16x16 above(i16x16 a, i16x16 b, bint use_avx2) noexcept nogil:
+    """All ones where it holds. Without AVX2, compilers would compare lane by lane."""
+    return i16x16_above(a, b) if use_avx2 else (b - a) >> 15
 
 
-cdef inline i16x16 equal(i16x16 a, i16x16 b) noexcept nogil:
-    return ((a ^ b) - 1) >> 15
+cdef inline i16x16 equal(i16x16 a, i16x16 b, bint use_avx2) noexcept nogil:
+    return i16x16_equal(a, b) if use_avx2 else ((a ^ b) - 1) >> 15
 
 
-cdef inline i16x16 lower_of(i16x16 a, i16x16 b) noexcept nogil:
-    return a + ((b - a) & above(a, b))
+cdef inline i16x16 lower_of(i16x16 a, i16x16 b, bint use_avx2) noexcept nogil:
+    return b + ((a - b) & above(b, a, use_avx2))
 
 
-cdef inline i16x16 higher_of(i16x16 a, i16x16 b) noexcept nogil:
-    return b - ((b - a) & above(a, b))
+cdef inline i16x16 higher_of(i16x16 a, i16x16 b, bint use_avx2) noexcept nogil:
+    return a + ((b - a) & above(b, a, use_avx2))
+
+
+cdef inline i16x16 counted_up(i16x16 count, int most, bint use_avx2) noexcept nogil:
+    return count - above(i16x16_of(most), count, use_avx2)
 
 
 cdef inline void find_contexts(
-    Row* contexts, const VectorLayout* layout, const Row* features
+    Row* contexts, const VectorLayout* layout, const Row* features, bint use_avx2
 ) noexcept nogil:
     """The context layout's first feature counts fastest."""
     cdef Row sums, feature
@@ -148,12 +154,12 @@ cdef inline void find_contexts(
         quantised = &layout.features[index]
         for v in range(VECTORS):
             feature.vector[v] = features[quantised.offset].vector[v]
-            sums.vector[v] = (
-                sums.vector[v] * quantised.levels + lower_of(feature.vector[v], quantised.cap)
+            sums.vector[v] = sums.vector[v] * quantised.levels + lower_of(
+                feature.vector[v], quantised.cap, use_avx2
             )
         for edge in range(quantised.edge_count):
             for v in range(VECTORS):
-                sums.vector[v] -= above(feature.vector[v], quantised.edges[edge])
+                sums.vector[v] -= above(feature.vector[v], quantised.edges[edge], use_avx2)
     for v in range(VECTORS):
         contexts.vector[v] = sums.vector[v]
 
@@ -167,8 +173,10 @@ cdef inline void see_bases(Row* of, const Bytes* side_info, int v, bint use_avx2
     cdef i16x16 after = widened(side_info[1].lane + LANES * v, use_avx2) & BASE_MASK
     cdef i16x16 second_after = widened(side_info[2].lane + LANES * v, use_avx2) & BASE_MASK
     cdef i16x16 before = of[BASE].vector[v], run = of[RUN_BEFORE].vector[v]
-    of[RUN_BEFORE].vector[v] = (run - above(i16x16_of(7), run)) & equal(base, before)
-    of[RUN_AFTER].vector[v] = (1 - equal(base, second_after)) & equal(base, after)
+    of[RUN_BEFORE].vector[v] = counted_up(run, 7, use_avx2) & equal(base, before, use_avx2)
+    of[RUN_AFTER].vector[v] = (
+        (1 - equal(base, second_after, use_avx2)) & equal(base, after, use_avx2)
+    )
     of[SECOND_BASE_BEFORE].vector[v] = of[BASE_BEFORE].vector[v]
     of[BASE_BEFORE].vector[v], of[BASE].vector[v] = before, base
     of[BASE_AFTER].vector[v], of[SECOND_BASE_AFTER].vector[v] = after, second_after
@@ -184,12 +192,11 @@ cdef inline void advance(
     cdef i16x16 rank = widened(symbols.lane + LANES * v, use_avx2) + 1, scaled = rank << 8
     cdef i16x16 last = of[LAST].vector[v], second = of[SECOND_LAST].vector[v], old, peak
     of[LAST].vector[v], of[SECOND_LAST].vector[v] = rank & within, last & within
-    old = of[CYCLE].vector[v]
-    of[CYCLE].vector[v] = (old - above(i16x16_of(FURTHEST), old)) & within
+    of[CYCLE].vector[v] = counted_up(of[CYCLE].vector[v], FURTHEST, use_avx2) & within
     of[MISMATCH].vector[v], of[MATE].vector[v] = side_byte >> 3 & 1, side_byte >> MATE_SHIFT
     if needs(layout, THIRD_LAST, HIGHER_BEFORE):
         of[THIRD_LAST].vector[v] = second & within
-        of[HIGHER_BEFORE].vector[v] = higher_of(last, second) & within
+        of[HIGHER_BEFORE].vector[v] = higher_of(last, second, use_avx2) & within
     if needs(layout, QUICK_MEAN, SLOW_MEAN):
         old = of[QUICK_MEAN].vector[v]
         of[QUICK_MEAN].vector[v] = (old + ((scaled - old) >> 2)) & within | start
@@ -198,14 +205,15 @@ cdef inline void advance(
         of[SLOW_MEAN].vector[v] += (scaled - of[SLOW_MEAN].vector[v]) >> 7
     if needs(layout, JITTER, JITTER):
         old = of[JITTER].vector[v]
-        scaled = (higher_of(rank, last) - lower_of(rank, last)) << 8 & -last >> 15
+        scaled = higher_of(rank - last, last - rank, use_avx2) << 8 & -last >> 15
         of[JITTER].vector[v] = (old + ((scaled - old) >> 4)) & within
     if needs(layout, PEAK, SHORTFALL):
-        peak, old = higher_of(of[PEAK].vector[v], rank), of[STREAK].vector[v]
+        peak = higher_of(of[PEAK].vector[v], rank, use_avx2)
+        old = counted_up(of[STREAK].vector[v], FURTHEST, use_avx2)
         of[PEAK].vector[v] = peak & within
-        of[STREAK].vector[v] = (old - above(i16x16_of(FURTHEST), old)) & equal(rank, last) & within
+        of[STREAK].vector[v] = old & equal(rank, last, use_avx2) & within
         old = of[SHORTFALL].vector[v] + peak - rank
-        of[SHORTFALL].vector[v] = lower_of(old, i16x16_of(FURTHEST)) & within
+        of[SHORTFALL].vector[v] = lower_of(old, i16x16_of(FURTHEST), use_avx2) & within
     if needs(layout, BASE, RUN_AFTER):
         see_bases(of, side_info, v, use_avx2)
 

@@ -100,7 +100,7 @@ cdef inline void read_step(
     cdef int v, part
     for v in range(VECTORS):
         advance(lanes.features, &lanes.layout, symbols, side_info, v, use_avx2)
-    find_contexts(&lanes.contexts, &lanes.layout, lanes.features)
+    find_contexts(&lanes.contexts, &lanes.layout, lanes.features, use_avx2)
     through_memory(lanes)
     # With a constant for the size, the search has no loop.
     if lanes.row_size < CHUNK_SYMBOLS:

@@ -30,7 +30,7 @@ cdef struct SymbolCounts:
     u32* counts
 
 
-cdef inline void count_sample(const SymbolCounts* symbol_counts) noexcept nogil:
+cdef inline void count_sample(const SymbolCounts* symbol_counts, bint use_avx2) noexcept nogil:
     cdef Row contexts[BATCH]
     cdef const u16* symbols = <u16*>(symbol_counts.columns + FEATURES * symbol_counts.rows)
     cdef u32* counts = symbol_counts.counts
@@ -41,7 +41,8 @@ cdef inline void count_sample(const SymbolCounts* symbol_counts) noexcept nogil:
         size = min(symbol_counts.rows - start, <i64>BATCH)
         for index in range(size):
             find_contexts(
-                contexts + index, &symbol_counts.layout, symbol_counts.columns + start + index
+                contexts + index, &symbol_counts.layout, symbol_counts.columns + start + index,
+                use_avx2,
             )
         for index in range(size * QUALITY_LANES // 8):
             for lane in range(8):
@@ -52,11 +53,11 @@ cdef inline void count_sample(const SymbolCounts* symbol_counts) noexcept nogil:
 
 
 cdef avx2_kernel count_sample_avx2(const SymbolCounts* symbol_counts) noexcept nogil:
-    count_sample(symbol_counts)
+    count_sample(symbol_counts, True)
 
 
 cdef portable_kernel count_sample_portable(const SymbolCounts* symbol_counts) noexcept nogil:
-    count_sample(symbol_counts)
+    count_sample(symbol_counts, False)
 
 
 cdef inline int middle_of(const u32* up_to, int low, int high) noexcept nogil:

@@ -71,7 +71,9 @@ cdef inline void walk(Pass* job, bint use_avx2) noexcept nogil:
                 advance(job.features, &job.layout, symbols + step, side_info + step, v, use_avx2)
             if job.steps:
                 job.steps[start + step].symbols = symbols[step + 1]
-                find_contexts(&job.steps[start + step].contexts, &job.layout, job.features)
+                find_contexts(
+                    &job.steps[start + step].contexts, &job.layout, job.features, use_avx2
+                )
             elif start + step == wanted:
                 take_row(job, symbols + step + 1)
                 wanted = sampled_step(job)

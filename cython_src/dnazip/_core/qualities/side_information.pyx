@@ -15,10 +15,10 @@ from .quality_features cimport (
 
 
 cdef inline void describe(u8* side_info, const u8* letters, i64 count, u8 mate) noexcept nogil:
-    """In plain arithmetic on bytes, which compilers turn into vectors."""
+    """In plain arithmetic on bytes, which compilers turn into vectors, up to a whole one."""
     cdef i64 index
     cdef u8 letter, is_base, code
-    for index in range(count):
+    for index in range((count + 15) & -16):
         letter = letters[index] | 32
         is_base = (letter == c'a') | (letter == c'c') | (letter == c'g') | ((letter | 1) == c'u')
         code = base_code(letter)
