@@ -13,15 +13,24 @@ Result = TypeVar("Result")
 
 
 class _Turn:
-    def __init__(self, previous: threading.Event) -> None:
-        self._previous = previous
-        self.over = threading.Event()
+    """One that ends without being taken still points to the earlier turn that it would await."""
+
+    def __init__(self, awaited: "_Turn | None") -> None:
+        self._awaited = awaited
+        self._over = threading.Event()
 
     def __enter__(self) -> None:
-        self._previous.wait()
+        while self._awaited:
+            self._awaited._over.wait()
+            self._awaited = self._awaited._awaited
 
     def __exit__(self, *error: object) -> None:
-        self.over.set()
+        self.end()
+
+    def end(self) -> None:
+        while self._awaited and self._awaited._over.is_set():
+            self._awaited = self._awaited._awaited
+        self._over.set()
 
 
 class _Task(Generic[Item, Result]):
@@ -37,8 +46,8 @@ class _Task(Generic[Item, Result]):
         except BaseException as error:
             self._error = error
         # A job that failed early, or needed no turn, must not hold up those after it.
-        with self._turn:
-            self._done.set()
+        self._turn.end()
+        self._done.set()
 
     def result(self) -> Result:
         self._done.wait()
@@ -86,16 +95,14 @@ def map_on_threads(
             worker.start()
             workers.append(worker)
 
-    previous = threading.Event()
-    previous.set()
+    turn = None
     failures: list[Exception] = []
     interrupted = False
     try:
         for item in _until_failure(items, failures):
             while pending and room and len(pending) >= room():
                 yield pending.popleft().result()
-            turn = _Turn(previous)
-            previous = turn.over
+            turn = _Turn(turn)
             pending.append(_Task(item, turn))
             if len(workers) < min(threads, len(pending)):
                 add_worker()

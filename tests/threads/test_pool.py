@@ -23,6 +23,17 @@ def test_results_and_turns_are_in_order(threads):
     assert turns == [item for item in range(50) if item % 3]
 
 
+def test_a_job_without_a_turn_frees_its_thread_while_an_earlier_one_runs():
+    third_began = threading.Event()
+
+    def job(item, _):
+        if item == 2:
+            third_began.set()
+        return item or third_began.wait(20)
+
+    assert list(map_in_order(job, range(3), 2)) == [True, 1, 2]
+
+
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
     def job(item, turn):

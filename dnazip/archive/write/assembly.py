@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import TypeAlias
 
-from dnazip._core.assembly.chains import joined
+from dnazip._core.assembly.chains import Chains
 from dnazip._core.assembly.draft import Draft
 from dnazip._core.assembly.overlaps import find_overlaps
 from dnazip._core.assembly.recruitment import Recruits
@@ -24,6 +24,7 @@ Batch: TypeAlias = tuple[int, Callable[[], PackedReads]]
 
 _EFFORT = 16
 _CONTIGS_PER_JOB = 1 << 14
+_CHAINS_PER_JOB = 1 << 12
 # A round adds about so much of the genome. More would hold many of its bases twice.
 _ROUNDS_PER_GENOME = 3
 _MOST_DEPTH_PER_ROUND = 2
@@ -61,17 +62,16 @@ class Assembler:
     def _recruit(self, batches: Iterator[Batch], index: KmerIndex) -> list[Recruits]:
         draft, span = self._draft, self._draft.span()
 
-        def recruit(batch: Batch, turn: Turn) -> Recruits:
+        def recruit(batch: Batch, _: Turn) -> Recruits:
             reads = batch[1]()
-            recruits = Recruits(
-                span, reads, align(span, index, reads, _EFFORT, False), self._shortest
-            )
-            with turn:
-                draft.count_votes(recruits)
-            return recruits
+            return Recruits(span, reads, align(span, index, reads, _EFFORT, False), self._shortest)
 
+        found = []
         with closing(map_in_order(recruit, batches, self._threads)) as results:
-            return list(results)
+            for recruits in results:
+                draft.count_votes(recruits)
+                found.append(recruits)
+        return found
 
     def _overlaps(self, index: KmerIndex, least_score: int) -> list[Buffer]:
         draft, thorough = self._draft, self._depth >= _THOROUGH_DEPTH or least_score == _LEAST_SCORE
@@ -83,6 +83,19 @@ class Assembler:
         firsts = range(0, draft.contig_count, _CONTIGS_PER_JOB)
         with closing(map_in_order(find, firsts, self._threads)) as results:
             return list(results)
+
+    def _join(self, overlaps: list[Buffer], spare_bases: int) -> None:
+        chains = Chains(self._draft, overlaps)
+        firsts = range(0, self._draft.contig_count, _CHAINS_PER_JOB)
+        self._draft = Draft(self._draft.base_count + spare_bases)
+
+        def merge(first: int, _: Turn) -> Draft:
+            return chains.merged(first, first + _CHAINS_PER_JOB)
+
+        with closing(map_in_order(merge, firsts, self._threads)) as results:
+            for merged in results:
+                self._draft.extend(merged)
+        self._draft.extend(chains.rings())
 
     def _growth(self) -> int:
         """The most bases that the next round should add."""
@@ -114,7 +127,7 @@ class Assembler:
         add_kmers(index, self._draft.span(), before, self._threads)
         overlaps = self._overlaps(index, max(self._shortest, _LEAST_SCORE + 1))
         del index
-        self._draft = joined(self._draft, overlaps, self._growth())
+        self._join(overlaps, self._growth())
         trim_freed_memory()
         return taken >= wanted
 
@@ -131,6 +144,6 @@ class Assembler:
             index = index_kmers(self._draft.span(), self._sampling_bits, self._threads)
             overlaps = self._overlaps(index, _LEAST_SCORE)
             del index
-            self._draft = joined(self._draft, overlaps, 0)
+            self._join(overlaps, 0)
         draft, self._draft = self._draft, Draft()
         return draft.confirmed()

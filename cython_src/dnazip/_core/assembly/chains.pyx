@@ -3,7 +3,7 @@
 cimport cython
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport i64, low_bits, prefetch, u8, u16, u32, u64
+from dnazip._core.base.bits cimport i64, load32, low_bits, prefetch, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.mapping.strands cimport Strands, among_first, mirrored, prefetch_range, word_on
 from dnazip._core.sequence.packed cimport (
@@ -58,11 +58,13 @@ cdef void lay(Draft target, Draft source, Interval interval, i64 overlap) noexce
 
 @cython.final
 cdef class Chains:
+    """It empties the list of what `find_overlaps` gave."""
+
     cdef Draft draft
     cdef Buffer storage, states
     cdef Link* links  # for each end
 
-    def __cinit__(self, Draft draft):
+    def __cinit__(self, Draft draft, list overlaps):
         cdef i64 end
         self.draft, self.storage, self.states = draft, Buffer(), Buffer()
         with nogil:
@@ -71,6 +73,9 @@ cdef class Chains:
             for end in range(2 * draft.contig_count):
                 self.links[end] = Link(NO_END, 0, 0)
             memset(self.states.extend(draft.contig_count), 3 * SETTLED, draft.contig_count)
+        cdef Buffer ordered = self.sorted_by_score(overlaps)
+        with nogil:
+            self.link(<Overlap*>ordered.data, ordered.size // sizeof(Overlap))
 
     cdef void note(self, Buffer found, i64* counts) noexcept nogil:
         cdef u8* states = self.states.data
@@ -125,62 +130,80 @@ cdef class Chains:
     cdef inline bint is_settled(self, u32 end) noexcept nogil:
         return self.states.data[end >> 1] >> (end & 1) & SETTLED
 
-    cdef inline void fetch(self, u32 end) noexcept nogil:
-        """The contig that is entered by this end, and the place of the one after it."""
-        cdef Interval interval = self.draft.towards(end ^ 1)
-        cdef u32 following = self.links[end ^ 1].other
-        prefetch_range(self.draft.strands(), interval.start, 4 * WORD_BASES)
-        prefetch_range(
-            Strands(self.draft.counters.data, self.draft.base_count), interval.start, 4 * WORD_BASES
-        )
-        if following != NO_END:
-            prefetch(self.links + (following ^ 1))
-            prefetch(<i64*>self.draft.starts.data + (following >> 1))
-
-    cdef int merge_from(self, u32 first, Draft merged) except -1 nogil:
-        """The chain that is entered by this end, up to its other end or once round."""
+    cdef int follow(self, u32 entry, Buffer entries) except -1 nogil:
+        """List the ends by which a chain's contigs are entered, to its end or once round."""
         cdef u8* states = self.states.data
-        cdef u32 entry = first, last = first
-        cdef i64 start = merged.base_count, overlap = 0
+        cdef u32 first = entry
+        while entry != NO_END:
+            entries.append(&entry, sizeof(entry))
+            states[entry >> 1] |= MERGED  # a thread that comes from the other end writes the same
+            prefetch(<i64*>self.draft.starts.data + (entry >> 1))
+            entry = self.links[entry ^ 1].other
+            if entry == first:
+                break
+        return 0
+
+    cdef inline void fetch(self, u32 entry) noexcept nogil:
+        cdef i64 start = self.draft.towards(entry ^ 1).start
+        prefetch_range(self.draft.strands(), start, 4 * WORD_BASES)
+        prefetch_range(
+            Strands(self.draft.counters.data, self.draft.base_count), start, 4 * WORD_BASES
+        )
+
+    cdef int merge(self, Buffer listed, Draft merged) except -1 nogil:
+        """Chains as `follow` lists them, one after another."""
+        cdef const u32* entries = <u32*>listed.data
+        cdef i64 index, count = listed.size // sizeof(u32), bases = 0, overlap = 0
+        cdef u32 entry, first = NO_END
         cdef Interval interval
-        while entry != NO_END and not states[entry >> 1] & MERGED:
-            states[entry >> 1] |= MERGED
-            last, interval = entry ^ 1, self.draft.towards(entry ^ 1)
-            if self.links[last].other != NO_END:
-                self.fetch(self.links[last].other)
+        for entry in entries[:count]:
+            interval = self.draft.towards(entry)
+            bases += interval.end - interval.start
+        merged.make_room(bases)
+        cdef i64 start = 0
+        for index in range(count):
+            self.fetch(entries[min(index + LOOK_AHEAD, count - 1)])
+            entry, interval = entries[index], self.draft.towards(entries[index] ^ 1)
+            if first == NO_END:
+                first, start, overlap = entry, merged.base_count, 0
             interval.start += self.links[entry].clipped
-            interval.end = max(interval.end - self.links[last].clipped, interval.start)
+            interval.end = max(interval.end - self.links[entry ^ 1].clipped, interval.start)
             overlap = min(overlap, merged.base_count - start)
             if interval.end - interval.start > overlap:
                 lay(merged, self.draft, interval, overlap)
-            entry, overlap = self.links[last].other, self.links[last].overlap
-        if merged.base_count > start:
-            merged.end_contig(self.is_settled(last), self.is_settled(first))
-        return 0
-
-    cdef int merge_all(self, Draft merged) except -1 nogil:
-        cdef u32 contig
-        cdef int cycles
-        for cycles in range(2):
-            for contig in range(self.draft.contig_count):
-                if self.states.data[contig] & (MERGED | INSIDE_ANOTHER):
-                    continue
-                if cycles or self.links[2 * contig + 1].other == NO_END:
-                    self.merge_from(2 * contig + 1, merged)
-                elif self.links[2 * contig].other == NO_END:
-                    self.merge_from(2 * contig, merged)
+            overlap = self.links[entry ^ 1].overlap
+            if self.links[entry ^ 1].other in (NO_END, first):
+                if merged.base_count > start:
+                    merged.end_contig(self.is_settled(entry ^ 1), self.is_settled(first))
+                first = NO_END
         return merged.seal()
 
+    def merged(self, i64 first, i64 stop):
+        """The chains that have their lower end among these contigs. Any thread may ask."""
+        cdef Draft merged = Draft()
+        cdef Buffer entries = Buffer()
+        cdef size_t before
+        cdef u32 contig, entry
+        with nogil:
+            for contig in range(first, min(stop, self.draft.contig_count)):
+                entry = 2 * contig + (self.links[2 * contig + 1].other == NO_END)
+                if self.links[entry].other != NO_END or self.states.data[contig] & INSIDE_ANOTHER:
+                    continue
+                before = entries.size
+                self.follow(entry, entries)
+                if load32(entries.data + entries.size - sizeof(u32)) >> 1 < contig:
+                    entries.size = before
+            self.merge(entries, merged)
+        return merged
 
-def joined(Draft draft, list overlaps, i64 spare_bases):
-    """A new draft, with room to grow. It empties the list of what `find_overlaps` gave."""
-    cdef Chains chains = Chains(draft)
-    cdef Buffer ordered = chains.sorted_by_score(overlaps)
-    cdef Draft merged = Draft()
-    with nogil:
-        chains.link(<Overlap*>ordered.data, ordered.size // sizeof(Overlap))
-    ordered = None
-    with nogil:
-        merged.make_room(draft.base_count + spare_bases)
-        chains.merge_all(merged)
-    return merged
+    def rings(self):
+        """The chains that have no end, once all others are merged."""
+        cdef Draft merged = Draft()
+        cdef Buffer entries = Buffer()
+        cdef u32 contig
+        with nogil:
+            for contig in range(self.draft.contig_count):
+                if not self.states.data[contig] & (MERGED | INSIDE_ANOTHER):
+                    self.follow(2 * contig + 1, entries)
+            self.merge(entries, merged)
+        return merged

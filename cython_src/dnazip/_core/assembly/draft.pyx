@@ -46,10 +46,13 @@ cdef void correct(u8* bases, u8* counters, const u64* corrections, i64 count) no
 
 @cython.final
 cdef class Draft:
-    def __cinit__(self):
+    """It has room for so many bases."""
+
+    def __cinit__(self, i64 room=0):
         self.bases, self.counters, self.starts = Buffer(), Buffer(), Buffer()
         self.settled, self.signposts = Buffer(), Buffer()
         self.starts.append_zeros(sizeof(i64))
+        self.make_room(room)
         self.seal()
 
     cdef int make_room(self, i64 bases) except -1 nogil:
@@ -124,6 +127,20 @@ cdef class Draft:
                     self.base_count += length
                     self.end_contig(False, False)
         with nogil:
+            self.seal()
+
+    def extend(self, Draft other):
+        """By all its contigs."""
+        cdef const i64* starts = <i64*>other.starts.data
+        cdef const u8* settled = other.settled.data
+        cdef i64 contig, origin = self.base_count
+        with nogil:
+            self.make_room(other.base_count)
+            copy_bases(self.bases.data, origin, other.bases.data, 0, other.base_count)
+            copy_bases(self.counters.data, origin, other.counters.data, 0, other.base_count)
+            for contig in range(other.contig_count):
+                self.base_count = origin + starts[contig + 1]
+                self.end_contig(settled[2 * contig], settled[2 * contig + 1])
             self.seal()
 
     def confirmed(self):
