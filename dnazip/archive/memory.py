@@ -14,6 +14,7 @@ from dnazip.coders.ids import (
     MIXED_TEXT,
     OFFLINE,
     PLACEMENTS,
+    TAGS,
     TOKENS,
 )
 from dnazip.coders.levels import MIB, Level
@@ -34,6 +35,8 @@ _READ_BYTES = 40
 _RUN_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths")
 _RUN_GROWTH = 10
 _WORD_GROWTH = 4
+_TAG_GROWTH = 4  # a position or a dwell, with room to grow
+_TAGGED_LETTER_BYTES = 9
 _TOKEN_BYTES = 54  # with the room to grow; a name has at most one for each of its bytes
 _LEAST_TOKEN_ROOM = 2 * MIB  # which is counted with the interpreter
 _PLENTY_OF_BLOCKS = 10
@@ -107,6 +110,9 @@ def _for_small_things(head: BlockHead) -> int:
             need += array.size * _RUN_GROWTH
         elif array.coder == TOKENS:
             need += array.stored_size * _WORD_GROWTH
+    # Tags are decoded one read at a time, but one read may be the whole block.
+    if tags := sum(array.size for array in head.arrays if array.coder == TAGS):
+        need += tags * _TAG_GROWTH + head.counts.letters * _TAGGED_LETTER_BYTES
     return need
 
 

@@ -27,6 +27,9 @@ ARRAY_NAMES = {
         "file_sizes",
         "alignments",
         "unaligned",
+        "mm_tags",
+        "ml_tags",
+        "mv_tags",
     ),
     CONTIGS: ("contigs", "extent", "parity"),
 }

@@ -23,6 +23,7 @@ from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
+from support.basecaller import tagged_read, with_odd_tags
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
 
@@ -96,6 +97,7 @@ def templates():
         read._replace(qualities=wandering_qualities(60, seed, highest=38)) for seed, read in many
     )
     archives.append(archive_of(fastq(reads)))
+    archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]])))
     runs = map(blocks_in, archives)
     return [run[:end] for run in runs for end in (1, 2) if end <= len(run)] + aligned_templates()
 
@@ -197,6 +199,7 @@ TARGETS = {
             "alignments",
             "lengths",
             "tokens",
+            "tags",
             "qualities",
             "mixed_bases",
             "mixed_qualities",

@@ -16,7 +16,7 @@ from dnazip.coders.levels import LEVELS
 from dnazip.coders.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from support import read_names, untidy_fasta, untidy_fastq
+from support import basecaller, read_names, untidy_fasta, untidy_fastq
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -175,6 +175,10 @@ def _of_fastq():
     yield "long-reads", made(fastq(shotgun(SOURCE, 4, 1200, errors=0.03, indels=0.01)))
     styled = [read for style in read_names.STYLES for read in read_names.reads_named(style)[:25]]
     yield "names", made(fastq(styled))
+    yield (
+        "tags",
+        made(fastq([*map(basecaller.tagged_read, range(12)), *basecaller.with_odd_tags()])),
+    )
     yield "qualities", joined(with_features(range(first, 21, 3)) for first in range(3))
 
 

@@ -9,7 +9,19 @@ import xxhash
 
 from dnazip.zstd import ZstdDecompressor
 
-from . import bwt, dna, fasta, fastq, mixed_bases, mixed_symbols, names, offline, qualities, repeats
+from . import (
+    bwt,
+    dna,
+    fasta,
+    fastq,
+    mixed_bases,
+    mixed_symbols,
+    names,
+    offline,
+    qualities,
+    repeats,
+    tags,
+)
 from .alignments import Alignments, Contigs, gap_after
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
@@ -109,6 +121,10 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
         arrays[3] = Stream(frame.decode_qualities(special[3][0], side_info))
     for id_ in special.keys() & {4, 5}:
         arrays[id_] = Stream(names.decode(*special[id_], reads))
+    if special.keys() & {17, 18, 19}:
+        lifted = [special.get(id_, (b"", 0)) for id_ in (17, 18, 19)]
+        beside = Stream(spelled.data), Stream(arrays[3].data)
+        arrays[4] = Stream(tags.put_back(arrays[4], lifted, reads, *beside))
     return fastq.join(arrays, reads, spelled, frame.files)
 
 
@@ -147,7 +163,7 @@ def decode_block(kind, head, stream, frame):
             frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
                 coder
             ]
-        elif coder in (11, 12, 13, 24):
+        elif coder in (11, 12, 13, 24, 25):
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))

@@ -57,6 +57,7 @@ KERNELS = {
     "reads": {"entropy", "sequence"},
     "sequence": set(),
     "suffix": set(),
+    "tags": {"entropy", "sequence"},
 }
 # placements.pyx -> mismatch_coder.pxd -> placements.pxd, which is no cycle of files.
 CYCLE = ("dnazip._core.reads.mismatch_coder", "dnazip._core.reads.placements")

@@ -15,6 +15,7 @@ from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT, MIXED_QUALITIES, QUALITIES, Coded, checked
 from dnazip.coders.lengths import decode_lengths
 from dnazip.coders.names import decode_names
+from dnazip.coders.tags import TAG_ARRAYS, with_tags
 from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
 from dnazip.records.join import Joined, JoinedReads, speller_for
 
@@ -26,6 +27,7 @@ _SPECIAL_ARRAYS = (
     "unaligned",
     "qualities",
     *NAME_ARRAYS,
+    *TAG_ARRAYS,
 )
 
 
@@ -62,6 +64,7 @@ def join_read_block(
     letters = speller_for(head.counts, bases.count, arrays).spell(0, table.letters, bases)
     side_info = partial(SideInformation, table, letters, mismatches)
     arrays["qualities"] = decode_qualities(coded.get("qualities", ABSENT), side_info)
+    arrays["names"] = with_tags(arrays["names"], coded, table, letters, arrays["qualities"])
     sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
     contents, entry_sizes = join_reads(
         sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)

@@ -19,6 +19,7 @@ from dnazip.coders.ids import PLACEMENTS, Coded
 from dnazip.coders.lengths import encode_lengths
 from dnazip.coders.levels import Mapping
 from dnazip.coders.qualities import QualityEncoder
+from dnazip.coders.tags import lift_tags
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, BlockCounts
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import letter_arrays, pack_letters
@@ -67,7 +68,10 @@ def encode_the_rest(
     reads = block.reads
     others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in done}
     others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
-    coded = encoder.encode_others(others | letter_arrays(splitter), reads.table, bases)
+    coded: dict[str, Coded] = {}
+    if encoder.settings.uses_read_models:
+        others["names"], coded = lift_tags(reads.names, reads.table, reads.letters, reads.qualities)
+    coded |= encoder.encode_others(others | letter_arrays(splitter), reads.table, bases)
     return coded | {"lengths": encode_lengths(reads.table, encoder.settings.level)}
 
 
@@ -79,7 +83,6 @@ class ReadEncoder:
         self._level = blocks.settings.level
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
-        self._models_qualities = blocks.settings.method != "bwt" and not self._level.thesis_coders
         settings = blocks.settings
         self._hurries = (
             settings.uses_dna_coder and settings.method == "auto" and not self._level.mapping
@@ -129,7 +132,7 @@ class ReadEncoder:
     ) -> tuple[BlockCounts, dict[str, Coded]]:
         table, letters, qualities = reads.table, reads.letters, reads.qualities
         alphabet, aligned = alphabet_of(qualities), self._align(reads, contigs)
-        modelled = qualities and self._models_qualities
+        modelled = qualities and self._blocks.settings.uses_read_models
         find_bases = (
             partial(_Bases, Sampled(Buffer(), 0, []), len(letters), None, aligned.mismatches)
             if aligned

@@ -63,6 +63,11 @@ class Settings(NamedTuple):
         return self.letterwise or self.level.exhaustive_bytes > MIB
 
     @property
+    def uses_read_models(self) -> bool:
+        """For qualities and tags."""
+        return self.method != "bwt" and not self.level.thesis_coders
+
+    @property
     def uses_dna_coder(self) -> bool:
         return self.method == "dna" or not (self.letterwise or self.level.thesis_coders)
 

@@ -1,0 +1,1 @@
+"""The tags that basecallers put in names."""
