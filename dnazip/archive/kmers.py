@@ -22,9 +22,11 @@ def add_kmers(index: KmerIndex, sequence: Span, first: int, threads: int) -> Non
     deque(map_in_order(add, range(first, sequence.count, _JOB_BASES), threads), maxlen=0)
 
 
-def index_kmers(sequence: Span, sampling_bits: int, threads: int, spare: int = 0) -> KmerIndex:
+def index_kmers(
+    sequence: Span, sampling_bits: int, threads: int, spare: int = 0, trim: int = 0
+) -> KmerIndex:
     """With room for so many `spare` bases."""
-    index = KmerIndex(sequence.count + spare, sampling_bits)
+    index = KmerIndex(sequence.count + spare, sampling_bits, trim=trim)
     add_kmers(index, sequence, 0, threads)
     return index
 

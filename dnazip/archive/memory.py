@@ -47,6 +47,8 @@ _LETTERWISE_GROWTH = 60
 # For each base of a draft: itself and its votes, twice while it is merged, or once with its index.
 _DRAFT_BYTES = 1.6
 _DRAFT_PER_GENOME = 1.25  # overlaps that are not yet merged, and stray reads
+_BACKBONE_BYTES = 1.5  # for each base: itself, its vote, its bin, and the reads of a round
+_KMER_BYTES = 9.2
 _BLOCKS_TO_ASSEMBLE = 56
 # With more, restoring would exceed the usual limit.
 MOST_DRAFT_BASES = 11 << 30
@@ -100,6 +102,11 @@ def to_assemble(genome: int, block_bytes: int) -> int:
 
 def most_draft_bases(limit: int, block_bytes: int) -> int:
     return min(int((limit - to_assemble(0, block_bytes)) / _DRAFT_BYTES), MOST_DRAFT_BASES)
+
+
+def most_backbone_bases(limit: int, sampling_bits: int) -> int:
+    """Of a draft of long reads, with its index."""
+    return min(int(limit / (_BACKBONE_BYTES + _KMER_BYTES / 2**sampling_bits)), MOST_DRAFT_BASES)
 
 
 def _for_small_things(head: BlockHead) -> int:

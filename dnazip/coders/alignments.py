@@ -25,6 +25,7 @@ class Frozen(NamedTuple):
 
 
 class Aligned(NamedTuple):
+    coder: int
     alignments: Buffer
     unaligned: Buffer
     unaligned_count: int
@@ -40,7 +41,7 @@ class Aligned(NamedTuple):
         return smallest([plain, encoder.encode(encoder.enter(sampled))])
 
     def arrays(self, level: Level) -> dict[str, Coded]:
-        coded = {"alignments": Coded(ALIGNMENTS, len(self.alignments), self.alignments)}
+        coded = {"alignments": Coded(self.coder, len(self.alignments), self.alignments)}
         return coded | ({"unaligned": self._encode_unaligned(level)} if self.unaligned else {})
 
 
@@ -52,4 +53,4 @@ def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) 
     decoded = Alignments(payload, table, frozen.bases)
     if not alignment_writer.agrees(reads, decoded.bases(Span.over(unaligned, count))):
         raise AssertionError("a read would not come back as it is")
-    return Aligned(payload, unaligned, count, decoded.mismatches)
+    return Aligned(ALIGNMENTS, payload, unaligned, count, decoded.mismatches)

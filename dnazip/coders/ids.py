@@ -34,6 +34,7 @@ MIXED_QUALITIES = 22
 MIXED_TEXT = 23
 ALIGNMENTS = 24
 TAGS = 25
+EDITS = 26
 UNALIGNED_WINDOW_BITS = 28  # it holds all the letters of any block
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
@@ -61,6 +62,7 @@ CODER_NAMES = {
     MIXED_TEXT: "mixed_text",
     ALIGNMENTS: "alignments",
     TAGS: "tags",
+    EDITS: "edits",
 }
 
 

@@ -5,7 +5,11 @@ from typing import NamedTuple, TypeAlias
 
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.fastx.read_splitter import ReadSplitter
+from dnazip._core.sequence.read_table import ReadTable
 from dnazip.records.arrays import Fault, Part
+
+# Longer reads have indels, and need few pointers.
+LONGEST_SHORT_READ = 640
 
 # `read_after(start, size)` gives `start` and then input, up to `size` bytes in all.
 ReadAfter: TypeAlias = Callable[[bytearray, int], bytearray]
@@ -16,6 +20,11 @@ class ReadBlock(NamedTuple):
 
     parts: list[Part]
     reads: Reads
+
+
+def are_long(table: ReadTable) -> bool:
+    """Whether most of the letters are in long reads."""
+    return 2 * table.letters_in_reads_over(LONGEST_SHORT_READ) > table.letters
 
 
 class ReadCutter:

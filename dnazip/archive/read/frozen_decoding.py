@@ -10,12 +10,12 @@ from dnazip.archive.memory import Allowance
 from dnazip.binary import Unpacker
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, ALIGNMENTS, UNALIGNED_WINDOW_BITS
+from dnazip.coders.ids import ABSENT, ALIGNMENTS, EDITS, UNALIGNED_WINDOW_BITS
 from dnazip.threads.pool import Turn
 
 
 class FrozenSequence:
-    """The contigs, if the frame has had any, and otherwise its reference.
+    """A frame's reference, and then any contigs that it has had.
 
     With an allowance for `salvage`, lost blocks of contigs are filled with A.
     """
@@ -46,6 +46,8 @@ class FrozenSequence:
         with turn:
             if not self._total:
                 self._window, self._total = Window.holding(total), total
+                if self._sequence:
+                    self._window.append(self._sequence.packed(), self._sequence.count)
             if not self._window or total != self._total:
                 raise ValueError("its contigs are out of place")
             self._skip_to(self._window, start)
@@ -67,9 +69,18 @@ class FrozenSequence:
         """Those of all its reads, and the positions of their mismatches."""
         coded = block.arrays["alignments"]
         has_others = block.head.counts.bases or block.arrays.keys() & {"bases", "placements"}
-        if coded.coder != ALIGNMENTS or has_others:
+        if coded.coder not in (ALIGNMENTS, EDITS) or has_others:
             raise ValueError("its alignments have another coder, or other arrays of bases")
-        alignments = Alignments(coded.payload, table, self._finished(turn))
-        place_bases = prepare_bases(block.arrays.get("unaligned", ABSENT), alignments.literal_count)
-        packed = alignments.bases(place_bases(Window(UNALIGNED_WINDOW_BITS)))
-        return Span.over(packed, table.letters), alignments.mismatches
+        sequence, count = self._finished(turn), Unpacker(coded.payload).number()
+        if count > table.letters:
+            raise ValueError("it has more unaligned bases than letters")
+        place_bases = prepare_bases(block.arrays.get("unaligned", ABSENT), count)
+        unaligned = place_bases(Window(UNALIGNED_WINDOW_BITS))
+        if coded.coder == EDITS:
+            from dnazip._core.long_reads import edit_reader
+
+            packed, mismatches = edit_reader.decode(coded.payload, table, sequence, unaligned)
+        else:
+            alignments = Alignments(coded.payload, table, sequence)
+            packed, mismatches = alignments.bases(unaligned), alignments.mismatches
+        return Span.over(packed, table.letters), mismatches

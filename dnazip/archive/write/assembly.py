@@ -4,9 +4,8 @@ Within a round the draft's bases do not change, and its end is fixed beforehand 
 bases. So any thread can align any block, and the contigs are the same every time.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
-from typing import TypeAlias
 
 from dnazip._core.assembly.chains import Chains
 from dnazip._core.assembly.draft import Draft
@@ -17,10 +16,8 @@ from dnazip._core.mapping.aligner import align
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.mapping.packed_reads import PackedReads
 from dnazip.archive.kmers import add_kmers, index_kmers
+from dnazip.archive.write.lookahead import Batch
 from dnazip.threads.pool import Turn, map_in_order
-
-# The number of bases in some reads, and a call that packs them on any thread.
-Batch: TypeAlias = tuple[int, Callable[[], PackedReads]]
 
 _EFFORT = 16
 _CONTIGS_PER_JOB = 1 << 14
@@ -59,10 +56,10 @@ class Assembler:
     def _depth(self) -> float:
         return 1 + self._known_bases / max(self._draft.base_count, 1)
 
-    def _recruit(self, batches: Iterator[Batch], index: KmerIndex) -> list[Recruits]:
+    def _recruit(self, batches: Iterator[Batch[PackedReads]], index: KmerIndex) -> list[Recruits]:
         draft, span = self._draft, self._draft.span()
 
-        def recruit(batch: Batch, _: Turn) -> Recruits:
+        def recruit(batch: Batch[PackedReads], _: Turn) -> Recruits:
             reads = batch[1]()
             return Recruits(span, reads, align(span, index, reads, _EFFORT, False), self._shortest)
 
@@ -102,7 +99,7 @@ class Assembler:
         size = self._draft.base_count
         return min(max(self._genome, size) // _ROUNDS_PER_GENOME + 1, self._most_bases - size)
 
-    def _round(self, batches: Iterator[Batch]) -> bool:
+    def _round(self, batches: Iterator[Batch[PackedReads]]) -> bool:
         """Whether there may be more reads."""
         before = self._draft.base_count
         wanted = min(
@@ -110,7 +107,7 @@ class Assembler:
         )
         taken = 0
 
-        def of_this_round() -> Iterator[Batch]:
+        def of_this_round() -> Iterator[Batch[PackedReads]]:
             nonlocal taken
             while taken < wanted and (batch := next(batches, None)):
                 taken += batch[0]
@@ -136,7 +133,7 @@ class Assembler:
         little_new = self._new_share < _LITTLE_NEW
         return self.is_full or self._depth >= _ENOUGH_DEPTH * (1 if little_new else 2)
 
-    def assemble(self, batches: Iterator[Batch]) -> Buffer:
+    def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Buffer:
         """The contigs, packed one after another. It takes only the batches that it needs."""
         while self._round(batches) and not self._has_enough():
             pass

@@ -10,18 +10,44 @@ from dnazip._core.sequence.window import Span, Window, room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.parity import Parity, stripes_for
 from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
+from dnazip.archive.write.indexed_reference import IndexedReference
 from dnazip.archive.write.settings import Settings
 from dnazip.binary import Bytes, varints
 from dnazip.coders.ids import ABSENT, PLAIN, Coded
+from dnazip.coders.levels import MIB
+from dnazip.errors import warn
 from dnazip.records.arrays import CONTIGS, BlockCounts
 from dnazip.threads.pool import Turn
 
 
-def lay_out(packed: Buffer, settings: Settings) -> tuple[Span, list[Span]]:
+def _after(reference: Span | None) -> int:
+    return room_for(reference.count) if reference else 0
+
+
+def warn_of_memory(name: str, genome: int, needed: int, limit: int) -> None:
+    if needed > limit:
+        warn(
+            f"{name}: these reads cover about {genome / 1e6:,.0f} Mb, and {limit // MIB:,} MiB of "
+            f"memory are too little to find all their overlaps; with {-(-needed // MIB):,} MiB "
+            "their bases could take as little as a third of the room"
+        )
+
+
+def is_tight(bases: int, settings: Settings) -> bool:
+    """Whether so many, with their index, leave no memory for a window as well."""
+    shared, each = settings.memory
+    return shared + 2 * each + bases > settings.memory_limit
+
+
+def lay_out(
+    packed: Buffer, settings: Settings, reference: Span | None = None
+) -> tuple[Span, list[Span]]:
     """The frozen sequence as a reader will have it, and the part of it that each block holds."""
     size = settings.block_bytes // 4
     parts = [memoryview(packed)[start : start + size] for start in range(0, len(packed), size)]
-    window = Window.holding(sum(room_for(4 * len(part)) for part in parts))
+    window = Window.holding(_after(reference) + sum(room_for(4 * len(part)) for part in parts))
+    if reference:
+        window.append(reference.packed(), reference.count)
     spans = [window.append(Buffer(part), 4 * len(part)) for part in parts]
     return window.whole(), spans
 
@@ -73,12 +99,15 @@ def _encode(
     return _block_of({"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}, packed)
 
 
-def contig_jobs(spans: list[Span], settings: Settings, *, coded: bool) -> Iterator[Job]:
+def contig_jobs(
+    spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
+) -> Iterator[Job]:
     """Every fetch decodes all contigs, so they are never mixed, and may be left packed."""
-    *starts, total = accumulate((room_for(span.count) for span in spans), initial=0)
+    *starts, total = accumulate(
+        (room_for(span.count) for span in spans), initial=_after(reference and reference.bases)
+    )
     unmixed = settings._replace(level=settings.level._replace(mixes=False))
-    coded = coded and total <= settings.level.most_coded_contigs
-    encoder, protector = BlockEncoder(unmixed, None) if coded else None, _Protector(spans)
+    encoder, protector = BlockEncoder(unmixed, reference) if coded else None, _Protector(spans)
     for number, (start, span) in enumerate(zip(starts, spans, strict=True)):
         yield partial(
             _encode, encoder, span, varints([start, total]), partial(protector.add, number)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from dnazip._core.assembly.depth_sketch import SAMPLING_RATE, DepthSketch
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.mapping.packed_reads import PackedReads
+from dnazip.records.read_blocks import LONGEST_SHORT_READ
 
 _SHORTEST_READ = 36
-_LONGEST_READ = 640
 _SEED_BASES = 22
 _FEWEST_RECURRENCES = 12
 # The share of k-mers that may be far more abundant than the rest. No transcriptome is as large as a
@@ -26,7 +26,7 @@ class Genome(NamedTuple):
 
 def _usual_length(reads: Reads) -> int:
     """Half of the letters are in reads that are at least this long."""
-    table, low, high = reads.table, 0, _LONGEST_READ + 1
+    table, low, high = reads.table, 0, LONGEST_SHORT_READ + 1
     while low < high:
         middle = (low + high) // 2
         if 2 * table.letters_in_reads_over(middle) > table.letters:
@@ -45,7 +45,7 @@ def _quantile(spectrum: dict[int, int], share: float) -> int:
 def evenly_covered(blocks: Sequence[Reads]) -> Genome | None:
     """None for RNA, amplicons and the like, for sorted reads, and if too few overlap to tell."""
     length = _usual_length(blocks[0])
-    if not _SHORTEST_READ <= length <= _LONGEST_READ:
+    if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
         return None
     sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
     for reads in blocks:

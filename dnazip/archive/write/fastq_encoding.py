@@ -21,15 +21,13 @@ from dnazip.coders.levels import Mapping
 from dnazip.coders.qualities import QualityEncoder
 from dnazip.coders.tags import lift_tags
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, BlockCounts
-from dnazip.records.read_blocks import ReadBlock
+from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.records.split import letter_arrays, pack_letters
 from dnazip.threads.pool import Turn
 
 if TYPE_CHECKING:
     from dnazip.coders.alignments import Aligned, Frozen
 
-# Longer reads are noisy with indels and need few pointers, which suits the DNA coder.
-_LONGEST_SHORT_READ = 640
 # A consensus that starts as the reference learns a strain's variants, and this much loads quickly.
 _MOST_REFERENCE_IN_CONSENSUS = 1 << 24
 
@@ -44,9 +42,8 @@ class Sequences(NamedTuple):
     splitter: LetterSplitter
 
     @property
-    def are_short_reads(self) -> bool:
-        in_long_reads = self.table.letters_in_reads_over(_LONGEST_SHORT_READ)
-        return 2 * max(in_long_reads, len(self.splitter.other_letters)) < len(self.letters)
+    def are_bases(self) -> bool:
+        return 2 * len(self.splitter.other_letters) < len(self.letters)
 
 
 class _Bases(NamedTuple):
@@ -101,7 +98,7 @@ class ReadEncoder:
 
     def _prepare_bases(self, reads: Sequences) -> Callable[[], _Bases]:
         """Do all that needs no earlier block, and return the step that does."""
-        if self._level.mapping and reads.are_short_reads:
+        if self._level.mapping and reads.are_bases and not are_long(reads.table):
             return partial(self._place, reads, self._level.mapping)
         packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (
@@ -109,21 +106,30 @@ class ReadEncoder:
         )
         return lambda: _Bases(sampled, longest_filled, None, Buffer())
 
-    def _frozen_reference(self) -> "Frozen | None":
+    def _frozen_reference(self, *, for_long_reads: bool) -> "Frozen | None":
         reference, window_bits = self._blocks.reference, self._blocks.settings.window_bits
         # It may fill half of the consensus.
         most = min(_MOST_REFERENCE_IN_CONSENSUS, 1 << consensus_bits(window_bits) - 1)
-        return reference.frozen() if reference and reference.bases.count > most else None
+        is_frozen = reference and (for_long_reads or reference.bases.count > most)
+        return reference.frozen() if reference and is_frozen else None
 
     def _align(self, reads: Sequences, contigs: "Frozen | None") -> "Aligned | None":
-        """Unless most of the reads lie elsewhere, where the consensus can still find overlaps."""
-        mapping = self._level.mapping
-        frozen = mapping and reads.are_short_reads and (contigs or self._frozen_reference())
-        if not (mapping and frozen):
+        """Unless most of the reads lie elsewhere, where other blocks may still overlap them."""
+        mapping, table, is_long = self._level.mapping, reads.table, are_long(reads.table)
+        if not (mapping and reads.are_bases):
             return None
-        from dnazip.coders.alignments import align_reads
+        if not (frozen := contigs or self._frozen_reference(for_long_reads=is_long)):
+            return None
+        if is_long:
+            from dnazip.coders.long_reads import align_long_reads
 
-        aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
+            aligned = align_long_reads(
+                frozen, table, reads.letters, reads.qualities, mapping.effort
+            )
+        else:
+            from dnazip.coders.alignments import align_reads
+
+            aligned = align_reads(frozen, table, reads.letters, mapping.effort)
         is_poor = 2 * aligned.unaligned_count > len(reads.letters)
         return None if is_poor and not frozen.is_only_choice else aligned
 

@@ -27,7 +27,7 @@ class IndexedReference:
         return self._seeded
 
     def frozen(self) -> "Frozen":
-        """For short reads."""
+        """For reads."""
         from dnazip.archive.kmers import index_reference
         from dnazip.coders.alignments import Frozen
 

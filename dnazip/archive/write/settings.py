@@ -36,16 +36,12 @@ class Settings(NamedTuple):
     shard: Shard | None = None
     block_bytes: int = BLOCK_BYTES
     given_memory: int | None = None
-    # Less content than this is too quick to compress and to reach for contigs to matter.
+    # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
     least_for_contigs: int = 256 * MIB
 
     @property
     def memory_limit(self) -> int:
         return self.given_memory or available_memory()
-
-    @property
-    def builds_contigs(self) -> bool:
-        return bool(self.level.mapping) and not self.reference
 
     @property
     def letterwise(self) -> bool:

@@ -20,14 +20,14 @@ from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
 from dnazip.records.arrays import ARRAY_NAMES, FASTQ, Fault
 from dnazip.records.blocks import Block
-from dnazip.records.read_blocks import ReadBlock
+from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.threads.pool import Turn, interruptibly, map_in_order
 
 if TYPE_CHECKING:
     from dnazip.archive.write.fastq_encoding import ReadEncoder
-    from dnazip.archive.write.freezing import Item
     from dnazip.archive.write.holding import HeldBlock
     from dnazip.archive.write.indexed_reference import IndexedReference
+    from dnazip.archive.write.lookahead import Item
     from dnazip.archive.write.rereading import Rereading
     from dnazip.coders.alignments import Frozen
 
@@ -78,13 +78,13 @@ class _Dispatcher:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.mark: layout.ReferenceMark | None = None
-        self._reference: IndexedReference | None = None
+        self.reference: IndexedReference | None = None
         if settings.reference:
             from dnazip.archive.write import indexed_reference
 
             loaded = settings.reference.load(settings.threads)
             self.mark = loaded.mark
-            self._reference = indexed_reference.IndexedReference(loaded, settings)
+            self.reference = indexed_reference.IndexedReference(loaded, settings)
         self._group: _SolidGroup | None = None
         self._opens_group = True
         self._contigs: Frozen | None = None
@@ -93,7 +93,7 @@ class _Dispatcher:
     def _group_for(self, size: int, *, of_reads: bool) -> _SolidGroup:
         if not (self._group and self._group.takes(size, of_reads=of_reads)):
             self._group = None  # so that the new one can have its memory
-            self._group, self._opens_group = _SolidGroup(self._settings, self._reference), True
+            self._group, self._opens_group = _SolidGroup(self._settings, self.reference), True
             self._group.takes(size, of_reads=of_reads)
         return self._group
 
@@ -134,21 +134,28 @@ def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> _Written:
 
 
 def _items(
-    blocks: Iterator[Block | ReadBlock], settings: Settings, name: str, again: "Rereading | None"
+    blocks: Iterator[Block | ReadBlock],
+    settings: Settings,
+    name: str,
+    again: "Rereading | None",
+    reference: "IndexedReference | None",
 ) -> "Iterator[Item]":
     """What builds contigs is loaded only once a whole block of reads has arrived."""
-    first = list(islice(blocks, settings.builds_contigs))
-    many_reads = (
-        first
-        and isinstance(first[0], ReadBlock)
-        and (sum(map(len, contents_of(first[0]))) >= settings.block_bytes)
-    )
+    first = list(islice(blocks, bool(settings.level.mapping)))
     blocks = chain((first.pop() for _ in range(len(first))), blocks)
-    if not many_reads or (again and again.content_size() < settings.least_for_contigs):
+    if not (first and isinstance(first[0], ReadBlock)):
         return blocks
-    from dnazip.archive.write.freezing import with_contigs
+    if sum(map(len, contents_of(first[0]))) < settings.block_bytes:
+        return blocks
+    if are_long(first[0].reads.table):
+        from dnazip.archive.write import long_freezing
 
-    return with_contigs(blocks, settings, name, again)
+        return long_freezing.with_contigs(blocks, settings, name, again, reference)
+    if reference or (again and again.content_size() < settings.least_for_contigs):
+        return blocks
+    from dnazip.archive.write import freezing
+
+    return freezing.with_contigs(blocks, settings, name, again)
 
 
 def write_frame(
@@ -164,7 +171,9 @@ def write_frame(
     opening = waiting = layout.write_opening(
         settings.window_bits, names, dispatcher.mark, settings.shard
     )
-    items = _items(blocks_of(files, settings, digests), settings, files[0].name, again)
+    items = _items(
+        blocks_of(files, settings, digests), settings, files[0].name, again, dispatcher.reference
+    )
     jobs = filter(None, map(dispatcher.numbered, items))
     write = partial(_write_block, is_slow=settings.is_slow)
     with closing(map_in_order(write, jobs, settings.threads)) as results:

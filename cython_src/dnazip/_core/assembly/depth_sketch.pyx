@@ -63,7 +63,7 @@ cdef class DepthSketch:
         self.nearby += before.count > 0 and self.molecule - before.molecule < NEIGHBOURS
 
     cdef bint is_duplicate(self, PackedReads reads, i64 origin) noexcept nogil:
-        cdef u64 hashed = kmer_hash(reads.bases.data, origin)
+        cdef u64 hashed = kmer_hash(reads.bases.data, origin, 0)
         cdef u32* slot = <u32*>self.starts.data + (hashed >> 64 - START_BITS)
         cdef u32 before = slot[0]
         slot[0] = <u32>hashed
@@ -83,7 +83,7 @@ cdef class DepthSketch:
             hashed = doubtful = 0
             for part in range(3):
                 position = origin + starts[index] + part * self.flank
-                hashed += kmer_hash(reads.bases.data, position) & ~<u64>1
+                hashed += kmer_hash(reads.bases.data, position, 0) & ~<u64>1
                 doubtful |= ~word_at(reads.confident.data, position)
             if not doubtful & low_of_each_base() & low_bits(2 * K):
                 self.count(hashed, starts[index])

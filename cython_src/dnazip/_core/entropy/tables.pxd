@@ -12,7 +12,7 @@ from .rans_state cimport (
 
 cdef enum:
     SYMBOLS = 256
-    MAX_CONTEXTS = 128
+    MAX_CONTEXTS = 256
     DIRECT_NUMBERS = 32
     WIDEST_EXTRA = 32
     ROOT_CLASSES = 6

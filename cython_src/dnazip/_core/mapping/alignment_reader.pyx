@@ -7,10 +7,9 @@ cimport cython
 
 from dnazip._core.base.bits cimport i64, u8, u32, u64, unfold_sign
 from dnazip._core.base.buffer cimport Buffer, Cursor, as_buffer, cursor_over, take_varint
-from dnazip._core.entropy.bit_coder cimport BitCoder
-from dnazip._core.entropy.header cimport open_header
-from dnazip._core.entropy.rans_state cimport STATE_BYTES, Rans, ends_at, read_bits, start_reading
+from dnazip._core.entropy.rans_state cimport Rans, ends_at, read_bits
 from dnazip._core.entropy.tables cimport Table, Tables, read_extra, read_number, read_symbol
+from dnazip._core.entropy.token_stream cimport open_tokens
 from dnazip._core.sequence.packed cimport (
     STRIDE_BASES, clear_after, flip_base, packed_size, write_stride,
 )
@@ -170,19 +169,14 @@ cdef class Alignments:
         cdef Buffer payload = as_buffer(coded), storage = Buffer()
         cdef Cursor cursor = cursor_over(payload)
         cdef Tables tables = Tables(ALIGNMENT_CONTEXTS)
-        cdef BitCoder coder
         cdef Parser parser
         self.segments, self.mismatches, self.changes = Buffer(), Buffer(), Buffer()
         self.sequence, self.letters = sequence, table.letters
         with nogil:
             self.literal_count = take_varint(&cursor)
-            open_header(&coder, &cursor)
-            tables.code(&coder)
-            if cursor.end - cursor.next < STATE_BYTES:
-                raise ValueError("the alignments end too soon")
+            open_tokens(tables, &cursor, &parser.rans)
             storage.resize(2 * table.count * sizeof(i64))
-            parser.rans, parser.end = start_reading(cursor.next), cursor.end
-            parser.tables, parser.literals = tables.of, 0
+            parser.end, parser.tables, parser.literals = cursor.end, tables.of, 0
             parser.history = History(<i64*>storage.data, 0, 0, 0, 0, 0, 0, 0, 0, 0, False)
             parser.origins = parser.history.diagonals + table.count
             self.take_reads(&parser, table)

@@ -6,10 +6,8 @@ from dnazip._core.base.bits cimport (
     count_ones, fold_sign, i64, low_bits, magnitude, top_bit, trailing_zeros, u8, u32, u64,
 )
 from dnazip._core.base.buffer cimport Buffer
-from dnazip._core.entropy.bit_coder cimport BitCoder
-from dnazip._core.entropy.header cimport finish_header, start_header
-from dnazip._core.entropy.rans_state cimport STATE_BYTES, Rans, finish_writing, start_writing
-from dnazip._core.entropy.tables cimport SYMBOLS, Tables, Token, number_token, symbol_token
+from dnazip._core.entropy.tables cimport Tables, Token, number_token, symbol_token
+from dnazip._core.entropy.token_stream cimport write_tokens
 from dnazip._core.sequence.packed cimport (
     WORD_BASES, clear_after, copy_bases, mismatch_flags, packed_size, word_at,
 )
@@ -234,31 +232,16 @@ cdef class Writer:
                 self.put_literals(read.letters)
         return 0
 
-    cdef int code(self, Tables tables, Buffer payload, Buffer stream) except -1 nogil:
-        cdef const Token* tokens = <Token*>self.tokens.data
-        cdef size_t index, count = self.tokens.size // sizeof(Token)
-        cdef BitCoder coder
-        payload.append_varint(self.literal_count)
-        tables.count_tokens(tokens, count)
-        start_header(&coder, payload, 16 * ALIGNMENT_CONTEXTS * SYMBOLS)
-        tables.code(&coder)
-        finish_header(&coder, payload)
-        stream.resize(self.tokens.size + STATE_BYTES)
-        cdef Rans rans = start_writing(stream.data + stream.size)
-        for index in reversed(range(count)):
-            tables.write_token(&rans, tokens[index])
-        cdef const u8* start = finish_writing(&rans)
-        return payload.append(start, stream.data + stream.size - start)
-
 
 def encode(Span sequence, PackedReads reads, Buffer copies):
     """The payload, and the literals with their number. `copies` are `aligner.align`'s."""
     cdef Writer writer = Writer(sequence, reads)
     cdef Tables tables = Tables(ALIGNMENT_CONTEXTS)
-    cdef Buffer payload = Buffer(), stream = Buffer()
+    cdef Buffer payload = Buffer()
     with nogil:
         writer.put_reads(<Copy*>copies.data, <Copy*>(copies.data + copies.size))
-        writer.code(tables, payload, stream)
+        payload.append_varint(writer.literal_count)
+        write_tokens(tables, writer.tokens, payload)
         clear_after(writer.literals.data, writer.literal_count)
         writer.literals.resize(packed_size(writer.literal_count))
     return payload, writer.literals, writer.literal_count

@@ -29,6 +29,7 @@ cdef struct Kmers:
     Bucket* buckets
     u64 count
     int sampling_bits
+    int trim  # bases at each end of a k-mer that its hash leaves out, for the sake of noisy reads
 
 
 cdef struct Seed:
@@ -43,17 +44,18 @@ cdef class KmerIndex:
     cdef readonly Buffer storage
 
 
-cdef inline u64 kmer_hash(const u8* packed, i64 start) noexcept nogil:
+cdef inline u64 kmer_hash(const u8* packed, i64 start, int trim) noexcept nogil:
     """The same for both strands, but for the lowest bit."""
-    cdef u64 word = word_at(packed, start)
-    cdef u64 forward = word & low_bits(2 * K), reverse = reverse_complement(word) >> 64 - 2 * K
+    cdef int bits = 2 * (K - 2 * trim)
+    cdef u64 word = word_at(packed, start + trim)
+    cdef u64 forward = word & low_bits(bits), reverse = reverse_complement(word) >> 64 - bits
     cdef u64 mixed = (min(forward, reverse) + 1) * 0x9E3779B97F4A7C15ULL
     mixed = (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93ULL
     return (mixed ^ mixed >> 32) & ~<u64>1 | (reverse < forward)
 
 
 cdef inline Seed seed_at(Kmers kmers, const u8* packed, i64 start) noexcept nogil:
-    cdef u64 hashed = kmer_hash(packed, start)
+    cdef u64 hashed = kmer_hash(packed, start, kmers.trim)
     cdef u16 tag = hashed & 0xFFFF
     return Seed((hashed >> 32) * kmers.count >> 32, tag if tag > 1 else tag + 2, 0)
 

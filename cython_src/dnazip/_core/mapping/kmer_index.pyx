@@ -12,6 +12,7 @@ from dnazip._core.sequence.window cimport Span
 cdef enum:
     KMERS_PER_BUCKET = 7  # on average; a few percent then find theirs full
     MOST_OCCURRENCES = 4  # of one k-mer, so that repeats leave room for their neighbours
+    MOST_TRIM = 4
     STRETCH = 4096
     LOOK_AHEAD = 24
 
@@ -76,9 +77,11 @@ def size_for(i64 bases, int sampling_bits):
 cdef class KmerIndex:
     """It is empty and sized for so many bases, unless it is given the storage of another."""
 
-    def __cinit__(self, i64 bases, int sampling_bits, Buffer storage=None):
+    def __cinit__(self, i64 bases, int sampling_bits, Buffer storage=None, int trim=0):
         if not (2 <= sampling_bits <= MAX_SAMPLING_BITS and 0 <= bases <= MOST_BASES):
             raise ValueError("no index has that shape")
+        if not 0 <= trim <= MOST_TRIM:
+            raise ValueError("no index has such short k-mers")
         cdef size_t size = size_for(bases, sampling_bits)
         if storage is None:
             storage = Buffer()
@@ -87,7 +90,7 @@ cdef class KmerIndex:
         if storage.size != size:
             raise ValueError("an index is not of the size that its bases need")
         self.storage = storage
-        self.kmers = Kmers(<Bucket*>storage.data, size // sizeof(Bucket), sampling_bits)
+        self.kmers = Kmers(<Bucket*>storage.data, size // sizeof(Bucket), sampling_bits, trim)
 
     @property
     def sampling_bits(self):

@@ -1,0 +1,232 @@
+"""Cover each read with alignments, the best chain of seeds first.
+
+At first only **faithful** alignments are taken: long ones, with no more edits than the qualities
+explain. Any other is with another copy of a repeat, and must not keep the true copy out.
+"""
+
+cimport cython
+from libc.stdlib cimport qsort
+from libc.string cimport memmove
+
+from dnazip._core.base.bits cimport i32, i64, store64, u8, u32
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
+from dnazip._core.mapping.kmer_index cimport K, KmerIndex
+from dnazip._core.mapping.strands cimport Strands, word_on
+from dnazip._core.sequence.packed cimport WORD_BASES
+from dnazip._core.sequence.window cimport Span
+
+from .chaining cimport NO_HIT, Chain, Chainer, Hit, chain_seeds
+from .edits cimport Match
+from .rated_reads cimport RATE_SHIFT, RatedReads
+from .waves cimport Ray, Reach, Workspace, extend, open_workspace, trace_back
+
+cdef enum:
+    LEAST_SCORE = 64  # which pays for a pointer
+    FAITHFUL_LENGTH = 1000  # unless there is little more room
+    VARIANT_RATE = 260  # 0.4%, for what two haplotypes differ in
+    LONGEST_RAY = 1 << 26
+
+
+cdef struct Interval:
+    i32 start
+    i32 end
+
+
+cdef int by_falling_score(const void* one, const void* other) noexcept nogil:
+    cdef Chain first = (<const Chain*>one)[0], second = (<const Chain*>other)[0]
+    return second.score - first.score or first.last_hit - second.last_hit
+
+
+@cython.final
+cdef class Matches:
+    def __cinit__(self):
+        self.matches, self.kinds = Buffer(), Buffer()
+
+
+@cython.final
+cdef class LongAligner:
+    cdef Matches found
+    cdef Buffer hits, chains, storage, reversed_bases
+    cdef Chainer chainer
+    cdef Workspace space
+    cdef Strands reads
+    cdef int effort
+    cdef u32 target_rate
+    cdef bint only_faithful
+    # Of the present read.
+    cdef i64 origin
+    cdef i32 length
+    cdef i64 most_rate
+    cdef size_t first_match
+
+    def __cinit__(self):
+        self.found, self.hits, self.chains = Matches(), Buffer(), Buffer()
+        self.storage, self.reversed_bases = Buffer(), Buffer()
+
+    cdef inline Match* place_of(self, i32 base, Interval* room) noexcept nogil:
+        """Where a match of this base would go, and the bases that it may take."""
+        cdef Match* first = <Match*>self.found.matches.data + self.first_match
+        cdef Match* end = <Match*>(self.found.matches.data + self.found.matches.size)
+        cdef Match* low = first
+        cdef Match* high = end
+        cdef Match* middle
+        while low < high:
+            middle = low + (high - low) // 2
+            if middle.start <= self.origin + base:
+                low = middle + 1
+            else:
+                high = middle
+        room.start = (low - 1).end - self.origin if low > first else 0
+        room.end = low.start - self.origin if low < end else self.length
+        return low
+
+    cdef inline int reverse_read(self) except -1 nogil:
+        cdef i64 word, words = self.length // WORD_BASES + 1
+        cdef i64 start = 2 * self.reads.count - self.origin - self.length
+        if not self.reversed_bases.size:
+            self.reversed_bases.resize(8 * words)
+            for word in range(words):
+                store64(
+                    self.reversed_bases.data + 8 * word,
+                    word_on(self.reads, start + WORD_BASES * word, True),
+                )
+        return 0
+
+    cdef inline int extend_hit(self, Hit hit, Interval room, Match* match) except -1 nogil:
+        """Its score. The waves see the target's forward strand, and the read to suit it."""
+        cdef Strands target = self.chainer.target
+        cdef i64 position = hit.diagonal + hit.centre
+        cdef bint reverse = position >= target.count
+        cdef Ray query = Ray(self.reads.bases, self.origin + hit.centre, 0)
+        cdef i32 before = hit.centre - room.start, after = room.end - hit.centre
+        if reverse:
+            self.reverse_read()
+            query = Ray(self.reversed_bases.data, self.length - hit.centre, 0)
+            before, after, position = after, before, 2 * target.count - position
+        query.length = before
+        cdef Reach left = extend(
+            &self.space, query, Ray(target.bases, position, min(position, <i64>LONGEST_RAY)), True
+        )
+        trace_back(&self.space, left, self.found.kinds.room(left.edits), 1)
+        self.found.kinds.size += left.edits
+        query.length = after
+        cdef Reach right = extend(
+            &self.space, query,
+            Ray(target.bases, position, min(target.count - position, <i64>LONGEST_RAY)), False,
+        )
+        cdef u8* end = self.found.kinds.extend(right.edits) + right.edits
+        trace_back(&self.space, right, end - 1, -1)
+        match.edits, match.span = left.edits + right.edits, left.target + right.target
+        match.first_edit = self.found.kinds.size - match.edits
+        if reverse:
+            left, right = right, left
+            reverse_bytes(end - match.edits, end)
+        match.position = hit.diagonal + hit.centre - left.target
+        match.start = self.origin + hit.centre - left.query
+        match.end = self.origin + hit.centre + right.query
+        return left.score + right.score
+
+    cdef inline bint is_faithful(self, const Match* match, Interval room) noexcept nogil:
+        cdef i64 length = match.end - match.start
+        return length >= min(<i32>FAITHFUL_LENGTH, (room.end - room.start) // 4 * 3) and (
+            match.edits <= 2 + (length * self.most_rate >> RATE_SHIFT)
+        )
+
+    cdef inline int follow_chain(self, Chain chain, bint faithful) except -1 nogil:
+        """From its last seed to its first, past those that an earlier try has covered."""
+        cdef i32 index = chain.last_hit, tried_from = self.length
+        cdef Interval room
+        cdef Match match
+        cdef Match* place
+        cdef size_t offset
+        cdef Hit hit
+        while index != NO_HIT and self.space.work > 0:
+            hit = self.chainer.hits[index]
+            index = hit.previous
+            if hit.centre >= tried_from:
+                continue
+            offset = <u8*>self.place_of(hit.centre, &room) - self.found.matches.data
+            if hit.centre < room.start or room.end - room.start < LEAST_SCORE // 2:
+                continue
+            if self.extend_hit(hit, room, &match) < LEAST_SCORE or (
+                faithful and not self.is_faithful(&match, room)
+            ):
+                self.found.kinds.size = match.first_edit
+            else:
+                self.found.matches.extend(sizeof(Match))
+                place = <Match*>(self.found.matches.data + offset)
+                memmove(place + 1, place, self.found.matches.size - sizeof(Match) - offset)
+                place[0] = match
+            tried_from = min(<i32>(match.start - self.origin), hit.centre)
+        return 0
+
+    cdef inline int align_read(self, u32 rate, bint use_avx2) except -1 nogil:
+        cdef Chainer* chainer = &self.chainer
+        chain_seeds(
+            chainer, self.hits, self.chains, self.reads.bases, self.origin, self.length, use_avx2
+        )
+        cdef Chain* chains = chainer.chains
+        cdef i32 index, several = 0
+        for index in range(chainer.chain_count):
+            if chains[index].score > K:
+                chains[index], chains[several] = chains[several], chains[index]
+                several += 1
+        if several:
+            qsort(chains, several, sizeof(Chain), by_falling_score)
+        self.first_match = self.found.matches.size // sizeof(Match)
+        self.most_rate = (rate + self.target_rate) * 3 // 2 + VARIANT_RATE
+        self.reversed_bases.size = 0
+        self.space.work = <i64>self.effort * (self.length + FAITHFUL_LENGTH) // 2
+        for index in range(several):
+            self.follow_chain(chains[index], True)
+        self.space.work = max(self.space.work, <i64>self.effort * self.length // 4)
+        for index in range(0 if self.only_faithful else chainer.chain_count):
+            self.follow_chain(chains[index], False)
+        return 0
+
+
+cdef inline void reverse_bytes(u8* first, u8* end) noexcept nogil:
+    cdef i64 index, count = end - first
+    for index in range(count // 2):
+        first[index], first[count - 1 - index] = first[count - 1 - index], first[index]
+
+
+cdef avx2_kernel align_avx2(LongAligner aligner, u32 rate) except * nogil:
+    aligner.align_read(rate, True)
+
+
+cdef portable_kernel align_portable(LongAligner aligner, u32 rate) except * nogil:
+    aligner.align_read(rate, False)
+
+
+def align(
+    Span target, KmerIndex index, RatedReads reads, search, i64 first_letter=0, i64 stop_letter=-1
+):
+    """The reads that start in this range of the letters. `search` is a `long_reads.Search`."""
+    cdef LongAligner aligner = LongAligner()
+    cdef Matches found = aligner.found
+    cdef i64 read, count = reads.packed.table.count
+    cdef int penalty = search.penalty
+    aligner.chainer.target, aligner.chainer.kmers = Strands(target.bases, target.count), index.kmers
+    aligner.chainer.sampling_bits = max(index.kmers.sampling_bits, search.sampling_bits)
+    aligner.reads = Strands(reads.packed.bases.data, reads.packed.table.letters)
+    aligner.effort, aligner.target_rate = search.effort, search.target_rate
+    aligner.only_faithful = search.only_faithful
+    stop_letter = aligner.reads.count + 1 if stop_letter < 0 else stop_letter
+    with nogil:
+        open_workspace(&aligner.space, aligner.storage, penalty)
+        for read in range(count):
+            aligner.length = reads.packed.table.reads()[read].letters
+            if aligner.origin < first_letter:
+                found.first_read, found.first_letter = read + 1, aligner.origin + aligner.length
+            elif aligner.origin >= stop_letter:
+                break
+            elif uses_avx2():
+                align_avx2(aligner, (<u32*>reads.rates.data)[read])
+            else:
+                align_portable(aligner, (<u32*>reads.rates.data)[read])
+            aligner.origin += aligner.length
+            found.stop_read = read + 1
+    return found

@@ -1,0 +1,127 @@
+"""Extend an alignment from a seed, one edit at a time.
+
+Wave d holds, for each diagonal in a band, the furthest base that d edits can reach. The work thus
+grows with the edits, and matching bases pass a word at a time. A diagonal counts the target's bases
+less the query's, and progress is the sum of the two.
+"""
+
+from dnazip._core.base.bits cimport i32, i64, leading_zeros, load64, trailing_zeros, u8, u64
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.sequence.packed cimport STRIDE_BASES
+
+from .edits cimport DELETION, INSERTION, SUBSTITUTION
+
+cdef enum:
+    MOST_WAVES = 1 << 15  # a longer alignment goes on from another seed
+    LAG = 24  # in progress, behind the leader, at which a diagonal leaves the band
+    WIDEST_BAND = 96
+    FIRST_DROP = 32  # in score, which ends an extension; it grows with the best score
+    LAST_DROP = 160
+    UNREACHED = -(1 << 28)
+    PADDING = 2  # unreached cells on both sides of a band
+
+
+cdef struct Ray:
+    # Packed bases from a position on, or backwards from just before it.
+    const u8* bases
+    i64 origin
+    i32 length
+
+
+cdef struct Reach:
+    i32 query
+    i32 target
+    i32 edits
+    i32 score  # progress, less a penalty for each edit
+
+
+cdef struct Workspace:
+    i32* cells  # each is four times the query's bases, plus the edit that led there
+    i32* origins  # for each wave, where its diagonal 0 would be among the cells
+    i64 work  # the cells that may still be filled
+    int penalty
+
+
+cdef inline int open_workspace(Workspace* space, Buffer storage, int penalty) except -1 nogil:
+    """Most of it is never touched."""
+    cdef size_t cells = MOST_WAVES * (WIDEST_BAND + 3 + 2 * PADDING)
+    space.origins = <i32*>storage.room((MOST_WAVES + cells) * sizeof(i32))
+    space.cells, space.penalty = space.origins + MOST_WAVES, penalty
+    return 0
+
+
+cdef inline u64 word_along(Ray ray, i64 done, bint backward) noexcept nogil:
+    """At least STRIDE_BASES bases. Backwards, the next one is the highest."""
+    cdef i64 position = ray.origin - done - 1 if backward else ray.origin + done
+    if backward:
+        return load64(ray.bases + (position >> 2) - 7) << 2 * (~position & 3)
+    return load64(ray.bases + (position >> 2)) >> 2 * (position & 3)
+
+
+cdef inline i32 slide(Ray query, Ray target, i32 done, i32 diagonal, bint backward) noexcept nogil:
+    """Over the bases that match."""
+    cdef i32 limit = min(query.length, target.length - diagonal), matching = STRIDE_BASES
+    cdef u64 difference
+    while matching == STRIDE_BASES and done < limit:
+        difference = word_along(query, done, backward) ^ word_along(
+            target, done + diagonal, backward
+        )
+        if backward:
+            matching = leading_zeros(difference | <u64>128) >> 1
+        else:
+            matching = trailing_zeros(difference | <u64>1 << 2 * STRIDE_BASES) >> 1
+        done += matching
+    return min(done, limit)
+
+
+cdef inline i32 progress_at(const i32* wave, i32 diagonal) noexcept nogil:
+    return 2 * (wave[diagonal] >> 2) + diagonal
+
+
+cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward) noexcept nogil:
+    """By X-drop. It stops as soon as either sequence ends."""
+    cdef i32 low = 0, high = 0, edits = 0, diagonal, cell, done, leader, leading = 0
+    cdef i32* wave = space.cells + PADDING
+    cdef i32* before
+    wave[0] = 4 * slide(query, target, 0, 0, backward)
+    leader = progress_at(wave, 0)
+    cdef Reach best = Reach(0, 0, 0, -1)
+    while True:
+        space.origins[edits], done = wave - space.cells, wave[leading] >> 2
+        if leader - space.penalty * edits > best.score:
+            best = Reach(done, done + leading, edits, leader - space.penalty * edits)
+        if done == query.length or done + leading == target.length or edits + 1 == MOST_WAVES:
+            break
+        if best.score - (leader - space.penalty * edits) > min(FIRST_DROP + best.score, LAST_DROP):
+            break
+        before = wave
+        wave += high - low + 2 + 2 * PADDING
+        while progress_at(before, low) < leader - LAG or leading - low >= WIDEST_BAND // 2:
+            low += 1
+        while progress_at(before, high) < leader - LAG or high - leading >= WIDEST_BAND // 2:
+            high -= 1
+        before[low - 2] = before[low - 1] = before[high + 1] = before[high + 2] = UNREACHED
+        low, high, edits = low - 1, high + 1, edits + 1
+        space.work -= high - low + 1
+        leader = UNREACHED
+        for diagonal in range(low, high + 1):
+            cell = max(
+                (before[diagonal] & -4) + 4 + SUBSTITUTION,
+                (before[diagonal + 1] & -4) + 4 + INSERTION,
+                (before[diagonal - 1] & -4) + DELETION,
+            )
+            done = slide(query, target, cell >> 2, diagonal, backward)
+            wave[diagonal] = 4 * done + (cell & 3)
+            leading = diagonal if 2 * done + diagonal > leader else leading
+            leader = max(leader, 2 * done + diagonal)
+    return best
+
+
+cdef inline void trace_back(const Workspace* space, Reach reach, u8* last, int step) noexcept nogil:
+    """Write the kinds of the edits, from the last to the first, so many bytes apart."""
+    cdef i32 wave, diagonal = reach.target - reach.query
+    cdef u8 kind
+    for wave in range(reach.edits, 0, -1):
+        kind = last[0] = space.cells[space.origins[wave] + diagonal] & 3
+        diagonal += <int>(kind == INSERTION) - <int>(kind == DELETION)
+        last += step

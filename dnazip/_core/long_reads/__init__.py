@@ -1,0 +1,1 @@
+"""Long reads as alignments to a frozen sequence, and its draft."""

@@ -1,0 +1,190 @@
+"""Grow a draft from long reads, in rounds, and polish it as they get deep.
+
+Within a round the draft does not change, and the round's end is fixed beforehand by a number of
+bases. So any thread can align any part of it, and the contigs are the same every time.
+"""
+
+from _thread import allocate_lock
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from typing import NamedTuple
+
+from dnazip._core.base.buffer import trim_freed_memory
+from dnazip._core.long_reads.long_aligner import align
+from dnazip._core.long_reads.polishing import Backbone, Evidence
+from dnazip._core.long_reads.rated_reads import ALL_WRONG, RatedReads
+from dnazip._core.mapping.kmer_index import KmerIndex
+from dnazip._core.sequence.window import Span
+from dnazip.archive.kmers import add_kmers, index_kmers
+from dnazip.archive.write.lookahead import Batch
+from dnazip.coders.long_reads import Search, search_for
+from dnazip.threads.pool import Turn, map_in_order
+
+_EFFORT = 48
+# The reads of one round do not see each other, so a round adds at most this part of the draft.
+_GROWTH = 1 / 16
+_LEAST_ROUND = 1 << 15
+_JOBS_PER_ROUND = 32
+_POLISHED_PER_JOB = 1 << 21
+_WORST_RATE = 1.25  # times the mean; a read with more errors only votes
+# The depths at which the draft is polished. The last is enough, once hardly more is confirmed.
+_DEPTHS = (10,)
+_DEPTHS_IF_NOISY = (4, 10, 20)
+_NOISY = ALL_WRONG * 3 // 100
+_LITTLE_CONFIRMED = 0.01
+# At less, what one read alone has may be all that there is of that stretch.
+_DEPTH_TO_DROP = 4
+_LEAST_DEPTH = 1.5
+_DOUBT = 4  # reads that might have overlapped, but for chance
+
+
+class _SharedBatch:
+    """It is packed by the first of its jobs."""
+
+    def __init__(self, batch: Batch[RatedReads]) -> None:
+        self.letters, self.taken, self._lock = batch[0], 0, allocate_lock()
+        self._reads: RatedReads | Callable[[], RatedReads] = batch[1]
+
+    def reads(self) -> RatedReads:
+        with self._lock:
+            if not isinstance(self._reads, RatedReads):
+                self._reads = self._reads()
+            return self._reads
+
+
+class _Slice(NamedTuple):
+    batch: _SharedBatch
+    start: int
+    stop: int
+
+
+class Expected(NamedTuple):
+    rate: int  # of errors
+    read_length: int
+    letters: float  # of all reads; infinite if that is unknown
+
+
+class LongAssembler:
+    """The draft starts as any reference, and stops growing at `most_bases`."""
+
+    def __init__(
+        self, expected: Expected, reference: Span | None, most_bases: int, threads: int
+    ) -> None:
+        self._expected, self._most_bases, self._threads = expected, most_bases, threads
+        self._depths = list(_DEPTHS_IF_NOISY if expected.rate > _NOISY else _DEPTHS)
+        self._draft, self._room = Backbone(), 0
+        if reference:
+            self._draft.add_reference(reference)
+        self._index: KmerIndex | None = None
+        self._batch: _SharedBatch | None = None
+        self._letters = self._known_bases = 0
+        self._new_share = self._confirmed_share = 1.0  # of the latest round's bases
+
+    @property
+    def base_count(self) -> int:
+        return self._draft.base_count
+
+    @property
+    def is_full(self) -> bool:
+        return self.base_count > self._most_bases * (1 - _GROWTH)
+
+    @property
+    def _depth(self) -> float:
+        """Of what has been confirmed."""
+        return 1 + self._known_bases / max(self._draft.confirmed_bases, 1)
+
+    @property
+    def _search(self) -> Search:
+        return search_for(self._expected.rate, self._room, _EFFORT, in_draft=True)
+
+    def _polish(self, room: int, *, only_confirmed: bool = False) -> None:
+        self._index = None
+        draft, self._draft, self._room = self._draft, Backbone(room), room
+
+        def polish(start: int, _: Turn) -> Backbone:
+            return draft.polished(start, start + _POLISHED_PER_JOB, only_confirmed)
+
+        starts = range(0, draft.base_count, _POLISHED_PER_JOB)
+        with closing(map_in_order(polish, starts, self._threads)) as results:
+            for polished in results:
+                self._draft.extend(polished)
+
+    def _index_with_room_for(self, added: int) -> KmerIndex:
+        """Moving the draft loses its votes, so that is also a time to polish it."""
+        size, is_due = self.base_count, self._depths[1:] and self._depth >= self._depths[0]
+        if is_due:
+            del self._depths[0]
+        if is_due or not self._index or size + added > self._room:
+            self._polish(max(min(2 * size, self._most_bases), size + added))
+            trim_freed_memory()
+            search, spare = self._search, self._room - self.base_count
+            self._index = index_kmers(
+                self._draft.span(), search.sampling_bits, self._threads, spare, search.trim
+            )
+        return self._index
+
+    def _slices(self, batches: Iterator[Batch[RatedReads]], wanted: int) -> Iterator[_Slice]:
+        stop, size = self._letters + wanted, max(wanted // _JOBS_PER_ROUND, _LEAST_ROUND)
+        while self._letters < stop:
+            if not self._batch or self._batch.taken == self._batch.letters:
+                if not (batch := next(batches, None)):
+                    return
+                self._batch = _SharedBatch(batch)
+                del batch
+            start = self._batch.taken
+            self._batch.taken = min(start + min(size, stop - self._letters), self._batch.letters)
+            self._letters += self._batch.taken - start
+            yield _Slice(self._batch, start, self._batch.taken)
+
+    def _gather(self, slices: Iterator[_Slice], index: KmerIndex) -> list[Evidence]:
+        draft, span, search = self._draft, self._draft.span(), self._search
+        worst_rate = int(_WORST_RATE * self._expected.rate)
+
+        def gather(part: _Slice, _: Turn) -> Evidence:
+            reads = part.batch.reads()
+            matches = align(span, index, reads, search, part.start, part.stop)
+            return Evidence(span, reads, matches, worst_rate)
+
+        found = []
+        with closing(map_in_order(gather, slices, self._threads)) as results:
+            for evidence in results:
+                draft.count_votes(evidence)
+                found.append(evidence)
+        return found
+
+    def _round(self, batches: Iterator[Batch[RatedReads]]) -> bool:
+        """Whether there may be more reads."""
+        growth = max(int(self.base_count * _GROWTH), _LEAST_ROUND)
+        index, letters = self._index_with_room_for(growth), self._letters
+        size, confirmed = self.base_count, self._draft.confirmed_bases
+        wanted = max(min(int(growth / self._new_share), confirmed), growth)
+        for evidence in self._gather(self._slices(batches, wanted), index):
+            self._known_bases += evidence.known_bases
+            if self.base_count + evidence.new_bases <= self._most_bases:
+                self._draft.add_pieces(evidence)
+        add_kmers(index, self._draft.span(), size, self._threads)
+        taken = max(self._letters - letters, 1)
+        self._new_share = max((self.base_count - size) / taken, 0.01)
+        self._confirmed_share = (self._draft.confirmed_bases - confirmed) / taken
+        return taken >= wanted
+
+    def _is_shallow(self) -> bool:
+        """Of n bases at random from a genome of G, about n * n / 2G meet earlier ones."""
+        overlapping = self._known_bases + _DOUBT * self._expected.read_length
+        genome = self.base_count**2 / (2 * overlapping)
+        return self._depth < _DEPTH_TO_DROP and self._expected.letters < _LEAST_DEPTH * genome
+
+    def _has_enough(self) -> bool:
+        is_deep = not self._depths[1:] and self._depth >= self._depths[0]
+        return self.is_full or (is_deep and self._confirmed_share < _LITTLE_CONFIRMED)
+
+    def assemble(self, batches: Iterator[Batch[RatedReads]]) -> Span | None:
+        """The contigs, unless too few reads overlap. It takes only the batches that it needs."""
+        while self._round(batches) and not self._has_enough():
+            if self._is_shallow():
+                return None
+        if not self.is_full and 3 * self._known_bases < self._letters:
+            return None
+        self._polish(self.base_count, only_confirmed=self._depth >= _DEPTH_TO_DROP)
+        draft, self._draft = self._draft, Backbone()
+        return draft.span()

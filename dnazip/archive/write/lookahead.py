@@ -1,0 +1,114 @@
+"""Look at a frame's reads before their blocks are written.
+
+A file is read twice. A pipe cannot be, so its blocks are held, coded, until the contigs are ready.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
+from typing import TypeAlias, TypeVar
+
+from dnazip._core.fastx.read_parser import Reads
+from dnazip.archive.write.cutting import contents_of
+from dnazip.archive.write.encoding import Job
+from dnazip.archive.write.holding import HeldBlock, Holder
+from dnazip.archive.write.rereading import Rereading
+from dnazip.archive.write.settings import Settings
+from dnazip.coders.alignments import Frozen
+from dnazip.records.blocks import Block
+from dnazip.records.read_blocks import ReadBlock, ReadCutter
+
+Packed = TypeVar("Packed")
+AnyBlock: TypeAlias = Block | ReadBlock
+# A job makes a block of contigs. The blocks that follow a `Frozen` are aligned to it.
+Item: TypeAlias = AnyBlock | HeldBlock | Job | Frozen
+# The number of bases in some reads, and a call that packs them on any thread.
+Batch: TypeAlias = tuple[int, Callable[[], Packed]]
+
+_BATCHES_PER_BLOCK = 2
+
+
+def read_again(
+    again: Rereading, settings: Settings, pack: Callable[[Reads], Packed]
+) -> Iterator[Batch[Packed]]:
+    size = settings.block_bytes // _BATCHES_PER_BLOCK
+    cutter = ReadCutter([file.read_after for file in again.contents()], size)
+    while cutter.fill():
+        reads = cutter.cut().reads
+        yield reads.table.letters, partial(pack, reads)
+
+
+class Lookahead:
+    def __init__(self, blocks: Iterator[AnyBlock], settings: Settings) -> None:
+        self._blocks, self._holder = blocks, Holder(settings)
+        self._waiting: deque[AnyBlock] = deque()
+        self._held: list[HeldBlock | None] = []  # each place is filled by its job
+        self.bytes = self.letters = 0  # of all reads so far
+        self.held_letters = 0
+
+    def take(self) -> bool:
+        """Whether one more block of reads is waiting."""
+        if (block := next(self._blocks, None)) is None:
+            return False
+        self._waiting.append(block)
+        if isinstance(block, ReadBlock):
+            self.bytes += sum(map(len, contents_of(block)))
+            self.letters += block.reads.table.letters
+        return isinstance(block, ReadBlock)
+
+    def take_up_to(self, size: int) -> bool:
+        while self.bytes < size:
+            if not self.take():
+                return False
+        return True
+
+    def waiting_reads(self) -> list[Reads]:
+        return [each.reads for each in self._waiting if isinstance(each, ReadBlock)]
+
+    def letters_in(self, again: Rereading) -> int:
+        """An estimate for the whole input."""
+        return again.content_size() * self.letters // self.bytes
+
+    def drained(self) -> Iterator[AnyBlock]:
+        while self._waiting:
+            yield self._waiting.popleft()
+
+    def _next_reads(self) -> ReadBlock | None:
+        is_there = self._waiting or self.take()
+        return first if is_there and isinstance(first := self._waiting[0], ReadBlock) else None
+
+    def held_bytes_per_letter(self) -> float | None:
+        """None if no more reads follow."""
+        if not (block := self._next_reads()):
+            return None
+        return self._holder.job_for(block)().size / max(block.reads.table.letters, 1)
+
+    def _hold(self, block: ReadBlock, pack: Callable[[Reads], Packed]) -> Batch[Packed]:
+        job, place, reads = self._holder.job_for(block), len(self._held), block.reads
+        self._held.append(None)
+
+        def hold() -> Packed:
+            self._held[place] = job()
+            return pack(reads)
+
+        return reads.table.letters, hold
+
+    def held_batches(
+        self, most_letters: float, pack: Callable[[Reads], Packed]
+    ) -> Iterator[Batch[Packed]]:
+        """A batch that is taken must also be packed, for only that holds its block."""
+        while self.held_letters < most_letters and (block := self._next_reads()):
+            self._waiting.popleft()
+            self.held_letters += block.reads.table.letters
+            yield self._hold(block, pack)
+            del block
+
+    def rest(self) -> Iterator[Item]:
+        self._held.reverse()
+        while self._held:
+            held = self._held.pop()
+            assert held, "a block was taken, and not held"
+            yield held
+            del held
+        yield from chain(self.drained(), self._blocks)
