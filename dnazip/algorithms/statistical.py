@@ -44,10 +44,10 @@ STATISTICAL_CODERS = (
 )
 
 
-def sample_of(data: Bytes, size: int) -> bytes:
+def sample_of(data: Bytes, size: int, pieces: int = _SAMPLE_PIECES) -> bytes:
     view = memoryview(data)
     if len(view) <= size:
         return bytes(view)
-    stride = len(view) // _SAMPLE_PIECES
-    starts = range(0, stride * _SAMPLE_PIECES, stride)
-    return b"".join(view[start : start + size // _SAMPLE_PIECES] for start in starts)
+    stride = len(view) // pieces
+    starts = range(0, stride * pieces, stride)
+    return b"".join(view[start : start + size // pieces] for start in starts)

@@ -31,18 +31,20 @@ class Aligned(NamedTuple):
     unaligned_count: int
     mismatches: Buffer
 
-    def _encode_unaligned(self, level: Level) -> Coded:
-        """They may copy from each other, and from nothing outside their block."""
-        plain = Coded(PLAIN, len(self.unaligned), self.unaligned)
-        if self.unaligned_count < _TOO_FEW_TO_SEARCH:
-            return plain
-        encoder = DnaEncoder(level, UNALIGNED_WINDOW_BITS, None)
-        sampled = encoder.sample(self.unaligned, self.unaligned_count)
-        return smallest([plain, encoder.encode(encoder.enter(sampled))])
-
     def arrays(self, level: Level) -> dict[str, Coded]:
         coded = {"alignments": Coded(self.coder, len(self.alignments), self.alignments)}
-        return coded | ({"unaligned": self._encode_unaligned(level)} if self.unaligned else {})
+        if self.unaligned:
+            coded["unaligned"] = encode_alone(self.unaligned, self.unaligned_count, level)
+        return coded
+
+
+def encode_alone(packed: Buffer, count: int, level: Level) -> Coded:
+    """These bases may copy from each other, and from nothing else."""
+    plain = Coded(PLAIN, len(packed), packed)
+    if count < _TOO_FEW_TO_SEARCH:
+        return plain
+    encoder = DnaEncoder(level, UNALIGNED_WINDOW_BITS, None)
+    return smallest([plain, encoder.encode(encoder.enter(encoder.sample(packed, count)))])
 
 
 def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) -> Aligned:

@@ -18,6 +18,8 @@ from dnazip.coders.table import encode_with
 _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
 _SORTED_SAMPLE = 64 * KIB
+# A few pieces show repeats best, but may all fall in long reads that are better than the rest.
+_SAMPLE_PIECES = (4, 256)
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
@@ -81,10 +83,13 @@ class QualityEncoder:
 
     def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
         """Strings of qualities recur in simulated and duplicated reads."""
-        sample = sample_of(qualities, _REPEATS_SAMPLE)
-        trials = [encode_quickly(sample, self._level)]
+        return all(self._wins_on(qualities, pieces, modelled_size) for pieces in _SAMPLE_PIECES)
+
+    def _wins_on(self, qualities: Buffer, pieces: int, modelled_size: int) -> bool:
+        trials = [encode_quickly(sample_of(qualities, _REPEATS_SAMPLE, pieces), self._level)]
         if self._level.tries_bwt:
-            trials.append(encode_with(BWT, sample_of(qualities, _SORTED_SAMPLE), self._level))
+            sample = sample_of(qualities, _SORTED_SAMPLE, pieces)
+            trials.append(encode_with(BWT, sample, self._level))
         return any(
             len(each.payload) * len(qualities) < modelled_size * each.size for each in trials
         )

@@ -114,7 +114,6 @@ UNSUITED = {
     "uneven": uneven,
     "amplicon": lambda: named([GENOME[:100]] * 3000),
     "sorted": lambda: named([GENOME[start : start + 100] for start in range(0, 19_000, 6)]),
-    "long": lambda: shotgun(GENOME, 300, 1000),
 }
 
 

@@ -24,6 +24,7 @@ from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
 from support.basecaller import tagged_read, with_odd_tags
+from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
 
@@ -87,6 +88,14 @@ def aligned_templates():
     return [contigs[:1], contigs, *([*contigs, block] for block in (aligned[0], *aligned[-2:]))]
 
 
+def edited_templates():
+    """The contigs of long reads, and then one of their blocks."""
+    reads = noisy_reads(SKEWED, 8, 0.03, range(700, 1200)) + with_every_edit(SKEWED)
+    blocks = blocks_in(with_small_rounds(fastq(reads), block_bytes=4000))
+    contigs = [block for block in blocks if "contigs" in block.arrays]
+    return [[*contigs, block] for block in blocks if "alignments" in block.arrays][-3:]
+
+
 @cache
 def templates():
     """The last block of each archive, with the blocks before it."""
@@ -99,7 +108,8 @@ def templates():
     archives.append(archive_of(fastq(reads)))
     archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]])))
     runs = map(blocks_in, archives)
-    return [run[:end] for run in runs for end in (1, 2) if end <= len(run)] + aligned_templates()
+    firsts = [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
+    return firsts + aligned_templates() + edited_templates()
 
 
 @cache
@@ -197,6 +207,7 @@ TARGETS = {
             "dna",
             "placements",
             "alignments",
+            "edits",
             "lengths",
             "tokens",
             "tags",

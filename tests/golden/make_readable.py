@@ -16,7 +16,7 @@ from dnazip.coders.levels import LEVELS
 from dnazip.coders.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from support import basecaller, read_names, untidy_fasta, untidy_fastq
+from support import basecaller, long_runs, read_names, untidy_fasta, untidy_fastq
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -147,6 +147,10 @@ def _of_alignments():
         archive = with_contigs(contents)
     yield "contigs", (archive, b"".join(contents.values()))
     yield "aligned-reads", aligned(with_every_operation(SOURCE))
+    yield "edits", made(fastq(long_runs.with_every_edit(SOURCE)), **ON_REFERENCE)
+    content = fastq(long_runs.noisy_reads(mutated(SOURCE, 0.02), 10, 0.03, range(700, 1200)))
+    for name, options in (("long-contigs", {}), ("reference-contigs", {"reference": REFERENCE})):
+        yield name, (long_runs.with_small_rounds(content, block_bytes=8000, **options), content)
 
 
 def _of_fasta():

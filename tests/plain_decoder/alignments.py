@@ -21,8 +21,8 @@ def parity_of(bodies, count):
 
 
 class Contigs:
-    def __init__(self):
-        self.window, self.bodies, self.total = [], [], None
+    def __init__(self, reference):
+        self.window, self.bodies, self.total = reference + gap_after(len(reference)), [], None
 
     def add(self, arrays, body, add_bases):
         """The content check that the block must have."""

@@ -23,6 +23,7 @@ from . import (
     tags,
 )
 from .alignments import Alignments, Contigs, gap_after
+from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
 
@@ -100,9 +101,10 @@ def add_bases(window, window_size, coder, payload, size, count):
 
 
 def aligned_bases(special, reads, frame):
-    sequence = frame.contigs.sequence() if frame.contigs.window else frame.reference
+    sequence = frame.contigs.sequence() if frame.contigs.total else frame.reference
     assert sequence
-    alignments, unaligned = Alignments(special[15][0], sequence), []
+    coder, payload, _ = special[15]
+    alignments, unaligned = {24: Alignments, 26: Edits}[coder](payload, sequence), []
     add_bases(unaligned, 1 << 28, *special.get(16, (0, b"", 0)), alignments.literal_count)
     return alignments.decode(reads, unaligned)
 
@@ -130,7 +132,7 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
 
 def decode_contigs(entries, body, frame):
     """The content check that the block must have."""
-    assert frame.latest_kind == 7 or not frame.contigs.window
+    assert frame.latest_kind == 7 or not frame.contigs.total
     arrays = {id_: (coder, body.take(stored), size) for id_, coder, size, stored in entries}
     if 1 in arrays:
         arrays[1] = decode_array(*arrays[1])
@@ -156,14 +158,14 @@ def decode_block(kind, head, stream, frame):
     for array, coder, array_size, payload_size in entries:
         if kind != 1 and array == 0:
             add_bases(window, frame.window_size, coder, body.take(payload_size), array_size, bases)
-        elif (kind, array) == (3, 16):
+        elif kind == 3 and array in (15, 16):
             special[array] = coder, body.take(payload_size), array_size
         elif coder in (14, 22):
             special[array] = body.take(payload_size), array_size
             frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
                 coder
             ]
-        elif coder in (11, 12, 13, 24, 25):
+        elif coder in (11, 12, 13, 25):
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))
@@ -214,7 +216,7 @@ def open_frame(stream, letters):
     return SimpleNamespace(
         files=len(file_names) or 1,
         reference=reference,
-        contigs=Contigs(),
+        contigs=Contigs(reference),
         latest_kind=None,
         window_size=(1 << header[6]) + len(reference + gap_after(len(reference))),
         capacity=1 << min(header[6], 31) - 2,

@@ -49,6 +49,7 @@ KERNELS = {
     "fastx": {"sequence"},
     "general": {"entropy", "sequence"},
     "letters": {"sequence"},
+    "long_reads": {"entropy", "mapping", "sequence"},
     "mapping": {"entropy", "sequence"},
     "names": {"entropy", "sequence"},
     "offline": {"suffix"},

@@ -103,9 +103,8 @@ def contig_jobs(
     spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
 ) -> Iterator[Job]:
     """Every fetch decodes all contigs, so they are never mixed, and may be left packed."""
-    *starts, total = accumulate(
-        (room_for(span.count) for span in spans), initial=_after(reference and reference.bases)
-    )
+    first = _after(reference.bases if reference else None)
+    *starts, total = accumulate((room_for(span.count) for span in spans), initial=first)
     unmixed = settings._replace(level=settings.level._replace(mixes=False))
     encoder, protector = BlockEncoder(unmixed, reference) if coded else None, _Protector(spans)
     for number, (start, span) in enumerate(zip(starts, spans, strict=True)):

@@ -10,14 +10,14 @@ from contextlib import closing
 from typing import NamedTuple
 
 from dnazip._core.base.buffer import trim_freed_memory
-from dnazip._core.long_reads.long_aligner import align
+from dnazip._core.long_reads.long_aligner import LongAligner
 from dnazip._core.long_reads.polishing import Backbone, Evidence
 from dnazip._core.long_reads.rated_reads import ALL_WRONG, RatedReads
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span
 from dnazip.archive.kmers import add_kmers, index_kmers
 from dnazip.archive.write.lookahead import Batch
-from dnazip.coders.long_reads import Search, search_for
+from dnazip.coders.long_reads import search_for, seeds_for
 from dnazip.threads.pool import Turn, map_in_order
 
 _EFFORT = 48
@@ -26,12 +26,13 @@ _GROWTH = 1 / 16
 _LEAST_ROUND = 1 << 15
 _JOBS_PER_ROUND = 32
 _POLISHED_PER_JOB = 1 << 21
-_WORST_RATE = 1.25  # times the mean; a read with more errors only votes
+_WORST_EXCESS = ALL_WRONG // 80  # over the mean rate of errors; a read with more only votes
 # The depths at which the draft is polished. The last is enough, once hardly more is confirmed.
 _DEPTHS = (10,)
-_DEPTHS_IF_NOISY = (4, 10, 20)
+_DEPTHS_IF_NOISY = (4, 8, 13, 18)
 _NOISY = ALL_WRONG * 3 // 100
 _LITTLE_CONFIRMED = 0.01
+_FEWEST_LETTERS = 1 << 22  # so that the rarer of some amplicons have had their chance
 # At less, what one read alone has may be all that there is of that stretch.
 _DEPTH_TO_DROP = 4
 _LEAST_DEPTH = 1.5
@@ -78,15 +79,13 @@ class LongAssembler:
         self._index: KmerIndex | None = None
         self._batch: _SharedBatch | None = None
         self._letters = self._known_bases = 0
-        self._new_share = self._confirmed_share = 1.0  # of the latest round's bases
+        # Of the latest round's bases.
+        self.known_share, self._new_share, self._confirmed_share = 0.0, 1.0, 1.0
+        self.is_full = False
 
     @property
-    def base_count(self) -> int:
+    def _base_count(self) -> int:
         return self._draft.base_count
-
-    @property
-    def is_full(self) -> bool:
-        return self.base_count > self._most_bases * (1 - _GROWTH)
 
     @property
     def _depth(self) -> float:
@@ -94,8 +93,8 @@ class LongAssembler:
         return 1 + self._known_bases / max(self._draft.confirmed_bases, 1)
 
     @property
-    def _search(self) -> Search:
-        return search_for(self._expected.rate, self._room, _EFFORT, in_draft=True)
+    def is_mostly_new(self) -> bool:
+        return 3 * self._known_bases < self._letters
 
     def _polish(self, room: int, *, only_confirmed: bool = False) -> None:
         self._index = None
@@ -111,15 +110,15 @@ class LongAssembler:
 
     def _index_with_room_for(self, added: int) -> KmerIndex:
         """Moving the draft loses its votes, so that is also a time to polish it."""
-        size, is_due = self.base_count, self._depths[1:] and self._depth >= self._depths[0]
+        size, is_due = self._base_count, self._depths[1:] and self._depth >= self._depths[0]
         if is_due:
             del self._depths[0]
         if is_due or not self._index or size + added > self._room:
             self._polish(max(min(2 * size, self._most_bases), size + added))
             trim_freed_memory()
-            search, spare = self._search, self._room - self.base_count
+            seeds, spare = seeds_for(self._expected.rate, self._room), self._room - self._base_count
             self._index = index_kmers(
-                self._draft.span(), search.sampling_bits, self._threads, spare, search.trim
+                self._draft.span(), seeds.sampling_bits, self._threads, spare, seeds.trim
             )
         return self._index
 
@@ -137,13 +136,13 @@ class LongAssembler:
             yield _Slice(self._batch, start, self._batch.taken)
 
     def _gather(self, slices: Iterator[_Slice], index: KmerIndex) -> list[Evidence]:
-        draft, span, search = self._draft, self._draft.span(), self._search
-        worst_rate = int(_WORST_RATE * self._expected.rate)
+        draft, span = self._draft, self._draft.span()
+        search = search_for(self._expected.rate, self._room, _EFFORT, in_draft=True)
 
         def gather(part: _Slice, _: Turn) -> Evidence:
             reads = part.batch.reads()
-            matches = align(span, index, reads, search, part.start, part.stop)
-            return Evidence(span, reads, matches, worst_rate)
+            matches = LongAligner(*search).align(span, index, reads, part.start, part.stop)
+            return Evidence(span, reads, matches, reads.mean_rate + _WORST_EXCESS)
 
         found = []
         with closing(map_in_order(gather, slices, self._threads)) as results:
@@ -154,37 +153,39 @@ class LongAssembler:
 
     def _round(self, batches: Iterator[Batch[RatedReads]]) -> bool:
         """Whether there may be more reads."""
-        growth = max(int(self.base_count * _GROWTH), _LEAST_ROUND)
-        index, letters = self._index_with_room_for(growth), self._letters
-        size, confirmed = self.base_count, self._draft.confirmed_bases
+        growth = max(int(self._base_count * _GROWTH), _LEAST_ROUND)
+        index, letters, known = self._index_with_room_for(growth), self._letters, self._known_bases
+        size, confirmed = self._base_count, self._draft.confirmed_bases
         wanted = max(min(int(growth / self._new_share), confirmed), growth)
         for evidence in self._gather(self._slices(batches, wanted), index):
             self._known_bases += evidence.known_bases
-            if self.base_count + evidence.new_bases <= self._most_bases:
+            if self._base_count + evidence.new_bases <= self._most_bases:
                 self._draft.add_pieces(evidence)
         add_kmers(index, self._draft.span(), size, self._threads)
-        taken = max(self._letters - letters, 1)
-        self._new_share = max((self.base_count - size) / taken, 0.01)
+        if 2 * (taken := self._letters - letters) < wanted:
+            return False  # and too few to judge by
+        self.is_full = self._base_count > self._most_bases * (1 - _GROWTH)
+        self.known_share = (self._known_bases - known) / taken
+        self._new_share = max((self._base_count - size) / taken, 0.01)
         self._confirmed_share = (self._draft.confirmed_bases - confirmed) / taken
         return taken >= wanted
 
     def _is_shallow(self) -> bool:
         """Of n bases at random from a genome of G, about n * n / 2G meet earlier ones."""
         overlapping = self._known_bases + _DOUBT * self._expected.read_length
-        genome = self.base_count**2 / (2 * overlapping)
-        return self._depth < _DEPTH_TO_DROP and self._expected.letters < _LEAST_DEPTH * genome
+        genome = self._base_count**2 / (2 * overlapping)
+        return self.is_mostly_new and self._expected.letters < _LEAST_DEPTH * genome
 
     def _has_enough(self) -> bool:
         is_deep = not self._depths[1:] and self._depth >= self._depths[0]
-        return self.is_full or (is_deep and self._confirmed_share < _LITTLE_CONFIRMED)
+        is_settled = self._confirmed_share < _LITTLE_CONFIRMED and self._letters >= _FEWEST_LETTERS
+        return self.is_full or (is_deep and is_settled)
 
     def assemble(self, batches: Iterator[Batch[RatedReads]]) -> Span | None:
-        """The contigs, unless too few reads overlap. It takes only the batches that it needs."""
+        """The contigs, unless the reads prove shallow. It takes only the batches that it needs."""
         while self._round(batches) and not self._has_enough():
             if self._is_shallow():
                 return None
-        if not self.is_full and 3 * self._known_bases < self._letters:
-            return None
-        self._polish(self.base_count, only_confirmed=self._depth >= _DEPTH_TO_DROP)
+        self._polish(self._base_count, only_confirmed=self._depth >= _DEPTH_TO_DROP)
         draft, self._draft = self._draft, Backbone()
         return draft.span()

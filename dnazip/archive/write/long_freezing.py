@@ -1,9 +1,10 @@
 """Build contigs from long reads before their blocks, if enough of them overlap."""
 
 from collections.abc import Iterator
-from math import inf
+from math import exp, inf
 
 from dnazip._core.fastx.read_parser import Reads
+from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.long_reads.rated_reads import RatedReads
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span, room_for
@@ -15,68 +16,109 @@ from dnazip.archive.write.long_assembly import Expected, LongAssembler
 from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.alignments import Frozen
-from dnazip.coders.long_reads import search_for
+from dnazip.coders.alignments import Frozen, encode_alone
+from dnazip.coders.long_reads import align_long_reads, seeds_for
+from dnazip.records.split import pack_letters
 
 # Contigs hold a sample's own variants once. That pays at this depth, on a reference that is small
 # enough to be copied. Other reads go straight on their reference.
 _LEAST_DEPTH_ON_REFERENCE = 5
-MOST_REFERENCE_BASES = 1 << 27
+_MOST_REFERENCE_BASES = 1 << 27
 _HELD_SHARE = 2 / 3  # of the memory, for a pipe
+# Shares of the genome that contigs cover when the memory runs out.
+_LEAST_COVERED = 0.1
+_MOSTLY_COVERED = 0.9
+_WHOLE = 0.98
+_AMPLE = 1.5  # times the genome, for a draft
+# Reads this deep in one block, such as amplicons, may be more like each other than like contigs.
+_DEPTH_FOR_TRIAL = 8
+_TRIAL_EFFORT = 48
 
 
 def _rated(reads: Reads) -> RatedReads:
     return RatedReads(reads.table, reads.letters, reads.qualities)
 
 
-def _expected(ahead: Lookahead, again: Rereading | None) -> Expected:
-    (reads,) = ahead.waiting_reads()
-    letters = ahead.letters_in(again) if again else inf
-    return Expected(_rated(reads).mean_rate, reads.table.letters // reads.table.count, letters)
+class _Freezer:
+    def __init__(
+        self,
+        ahead: Lookahead,
+        settings: Settings,
+        again: Rereading | None,
+        reference: IndexedReference | None,
+    ) -> None:
+        self._ahead, self._settings, self._again = ahead, settings, again
+        self._reference, self._start = reference, reference.bases if reference else None
+        self._is_cut_short = False
+        (self._first,) = ahead.waiting_reads()
+        self._expected = Expected(
+            _rated(self._first).mean_rate,
+            self._first.table.letters // self._first.table.count,
+            ahead.letters_in(again) if again else inf,
+        )
 
+    def _suits_reference(self, letters: float) -> bool:
+        size = self._start.count if self._start else 0
+        return size <= _MOST_REFERENCE_BASES and letters >= _LEAST_DEPTH_ON_REFERENCE * size
 
-def _assemble(
-    ahead: Lookahead,
-    settings: Settings,
-    name: str,
-    again: Rereading | None,
-    reference: Span | None,
-    expected: Expected,
-) -> Span | None:
-    limit = settings.memory_limit
-    spare = max(limit - memory.to_assemble(0, settings.block_bytes), 0)
-    most_held = 0 if again else spare * _HELD_SHARE
-    sampling_bits = search_for(expected.rate, limit, 0, in_draft=True).sampling_bits
-    most_bases = memory.most_backbone_bases(int(spare - most_held), sampling_bits)
-    if most_bases < 2 * (reference.count if reference else settings.block_bytes):
-        return None
-    assembler = LongAssembler(expected, reference, most_bases, settings.threads)
-    if again:
-        most_letters, batches = inf, read_again(again, settings, _rated)
-    else:
-        most_letters = most_held / (ahead.held_bytes_per_letter() or 1)
-        batches = ahead.held_batches(most_letters, _rated)
-    contigs = assembler.assemble(batches)
-    if contigs and (assembler.is_full or ahead.held_letters >= most_letters):
-        warn_of_memory(name, contigs.count, 2 * limit, limit)
-    return contigs
+    def _assemble(self, name: str) -> Span | None:
+        ahead, settings, limit = self._ahead, self._settings, self._settings.memory_limit
+        spare = max(limit - memory.to_assemble(0, settings.block_bytes), 0)
+        most_held = 0 if self._again else spare * _HELD_SHARE
+        sampling_bits = seeds_for(self._expected.rate, spare // 8).sampling_bits
+        most_bases = memory.most_backbone_bases(int(spare - most_held), sampling_bits)
+        if most_bases < 2 * (self._start.count if self._start else settings.block_bytes):
+            return None
+        assembler = LongAssembler(self._expected, self._start, most_bases, settings.threads)
+        if self._again:
+            most_letters, batches = inf, read_again(self._again, settings, _rated)
+        else:
+            most_letters = most_held / (ahead.held_bytes_per_letter() or 1)
+            batches = ahead.held_batches(most_letters, _rated)
+        contigs = assembler.assemble(batches)
+        if not (contigs and (self._again or self._suits_reference(ahead.held_letters))):
+            return None
+        if not (assembler.is_full or ahead.held_letters >= most_letters):
+            return None if assembler.is_mostly_new else contigs
+        return self._cut_short(name, contigs, assembler.known_share, most_bases)
 
+    def _cut_short(self, name: str, contigs: Span, covered: float, most_bases: int) -> Span | None:
+        """The contigs that the memory allowed, if they hold more than a window would."""
+        settings, genome = self._settings, int(contigs.count / max(covered, _LEAST_COVERED))
+        if _LEAST_COVERED < covered < _WHOLE and self._expected.letters > 2 * genome:
+            needed = int(settings.memory_limit * max(_AMPLE * genome / most_bases, _AMPLE))
+            warn_of_memory(name, genome, needed, settings.memory_limit)
+        in_window = 1 - exp(-(1 << settings.window_bits) / genome)
+        self._is_cut_short = True
+        return contigs if covered > min(in_window + _LEAST_COVERED, _MOSTLY_COVERED) else None
 
-def _frozen(
-    contigs: Span, rate: int, settings: Settings, reference: IndexedReference | None
-) -> Iterator[Item]:
-    before = reference.bases if reference else None
-    sequence, spans = lay_out(contigs.packed(), settings, before)
-    del contigs
-    search = search_for(rate, sequence.count, 0, in_draft=False)
-    tight = is_tight(sequence.count, settings)
-    if not spans or (tight and reference):
-        return
-    yield from contig_jobs(spans, settings, coded=not tight, reference=reference)
-    first = room_for(before.count) if before else 0
-    index = KmerIndex(sequence.count - first, search.sampling_bits, trim=search.trim)
-    add_kmers(index, sequence, first, settings.threads)
-    yield Frozen(sequence, index, tight)
+    def _loses_trial(self, frozen: Frozen) -> bool:
+        reads, level, letters = self._first, self._settings.level, self._first.table.letters
+        if self._start or letters < _DEPTH_FOR_TRIAL * frozen.bases.count:
+            return False
+        aligned = align_long_reads(
+            frozen, reads.table, reads.letters, reads.qualities, _TRIAL_EFFORT
+        )
+        size = sum(len(coded.payload) for coded in aligned.arrays(level).values())
+        packed, count, _ = pack_letters(LetterSplitter(reads.letters), letters)
+        return len(encode_alone(packed, count, level).payload) < size + frozen.bases.count // 4
+
+    def items(self, name: str) -> Iterator[Item]:
+        settings = self._settings
+        if not (self._suits_reference(self._expected.letters) and (made := self._assemble(name))):
+            return
+        sequence, spans = lay_out(made.packed(), settings, self._start)
+        del made
+        tight = is_tight(sequence.count, settings)
+        if not spans or (tight and self._start):
+            return
+        first = room_for(self._start.count) if self._start else 0
+        seeds = seeds_for(self._expected.rate, sequence.count - first)
+        index = KmerIndex(sequence.count - first, seeds.sampling_bits, trim=seeds.trim)
+        add_kmers(index, sequence, first, settings.threads)
+        if not self._loses_trial(frozen := Frozen(sequence, index, tight or self._is_cut_short)):
+            yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)
+            yield frozen
 
 
 def with_contigs(
@@ -87,18 +129,7 @@ def with_contigs(
     reference: IndexedReference | None,
 ) -> Iterator[Item]:
     """The same blocks, after any contigs. The first block is of long reads."""
-    ahead, start = Lookahead(blocks, settings), reference.bases if reference else None
+    ahead = Lookahead(blocks, settings)
     ahead.take()
-    expected = _expected(ahead, again)
-    if not start or (
-        start.count <= MOST_REFERENCE_BASES
-        and expected.letters >= _LEAST_DEPTH_ON_REFERENCE * start.count
-    ):
-        contigs = _assemble(ahead, settings, name, again, start, expected)
-        is_deep = (
-            not start or again or ahead.held_letters >= _LEAST_DEPTH_ON_REFERENCE * start.count
-        )
-        items = _frozen(contigs, expected.rate, settings, reference) if contigs and is_deep else ()
-        del contigs
-        yield from items
+    yield from _Freezer(ahead, settings, again, reference).items(name)
     yield from ahead.rest()

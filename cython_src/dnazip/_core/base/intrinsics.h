@@ -32,7 +32,7 @@ typedef int16_t i16x16 __attribute__((vector_size(32), aligned(2), may_alias));
 #ifdef __x86_64__
 #include <immintrin.h>
 
-#define AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#define AVX2_TARGET __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt")))
 #define AVX2_KERNEL AVX2_TARGET PORTABLE_KERNEL
 #define AVX2_STEP static inline AVX2_TARGET
 #define LOAD(from) _mm256_loadu_si256((const __m256i *)(from))

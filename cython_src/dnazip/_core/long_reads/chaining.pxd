@@ -36,7 +36,7 @@ cdef struct Chainer:
     Chain* chains
     i32 hit_count
     i32 chain_count
-    i32 latest[1 << BAND_SLOT_BITS]  # a chain for each band; what is left of other reads is harmless
+    i32 latest[1 << BAND_SLOT_BITS]  # a chain for each band; stale ones do no harm
 
 
 cdef inline i32* slot_for(Chainer* chainer, i64 diagonal) noexcept nogil:
@@ -89,7 +89,8 @@ cdef inline int chain_seeds(
         for index in range(count):
             seeds[index] = seed_at(chainer.kmers, bases, start + done + starts[index])
             prefetch(chainer.kmers.buckets + seeds[index].bucket)
-        hits.size, chains.size = chainer.hit_count * sizeof(Hit), chainer.chain_count * sizeof(Chain)
+        hits.size = chainer.hit_count * sizeof(Hit)
+        chains.size = chainer.chain_count * sizeof(Chain)
         hits.room(count * BUCKET_ENTRIES * sizeof(Hit))
         chains.room(count * BUCKET_ENTRIES * sizeof(Chain))
         chainer.hits, chainer.chains = <Hit*>hits.data, <Chain*>chains.data

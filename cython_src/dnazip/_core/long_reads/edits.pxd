@@ -73,7 +73,8 @@ cdef inline Walk walk_along(
         walk.target = strand_from(target, 2 * target.count - match.position - match.span)
         walk.kind, walk.step = walk.kind + match.edits - 1, -1
     else:
-        walk.read, walk.target = strand_from(reads, match.start), strand_from(target, match.position)
+        walk.read = strand_from(reads, match.start)
+        walk.target = strand_from(target, match.position)
     walk.read.end = walk.read.next + (match.end - match.start)
     return walk
 

@@ -15,6 +15,7 @@ from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
 from dnazip._core.mapping.kmer_index cimport K, KmerIndex
 from dnazip._core.mapping.strands cimport Strands, word_on
 from dnazip._core.sequence.packed cimport WORD_BASES
+from dnazip._core.sequence.read_table cimport Read
 from dnazip._core.sequence.window cimport Span
 
 from .chaining cimport NO_HIT, Chain, Chainer, Hit, chain_seeds
@@ -23,10 +24,11 @@ from .rated_reads cimport RATE_SHIFT, RatedReads
 from .waves cimport Ray, Reach, Workspace, extend, open_workspace, trace_back
 
 cdef enum:
+    LEAST_PENALTY = 6  # with less, there could be more events than a reader takes
     LEAST_SCORE = 64  # which pays for a pointer
     FAITHFUL_LENGTH = 1000  # unless there is little more room
     VARIANT_RATE = 260  # 0.4%, for what two haplotypes differ in
-    LONGEST_RAY = 1 << 26
+    LONE_SEED_EFFORT = 100
 
 
 cdef struct Interval:
@@ -34,9 +36,38 @@ cdef struct Interval:
     i32 end
 
 
+cdef inline i32 shortest_faithful(Interval room) noexcept nogil:
+    return min(<i32>FAITHFUL_LENGTH, (room.end - room.start) // 4 * 3)
+
+
+cdef inline void reverse_bytes(u8* first, u8* end) noexcept nogil:
+    cdef i64 index, count = end - first
+    for index in range(count // 2):
+        first[index], first[count - 1 - index] = first[count - 1 - index], first[index]
+
+
 cdef int by_falling_score(const void* one, const void* other) noexcept nogil:
     cdef Chain first = (<const Chain*>one)[0], second = (<const Chain*>other)[0]
     return second.score - first.score or first.last_hit - second.last_hit
+
+
+cdef inline Reach extend_either_way(
+    Workspace* space, Ray query, Ray target, bint backward
+) noexcept nogil:
+    """Each way is compiled on its own."""
+    return extend(space, query, target, True) if backward else extend(space, query, target, False)
+
+
+cdef avx2_kernel extend_avx2(
+    Workspace* space, Ray query, Ray target, bint backward, Reach* reach
+) noexcept nogil:
+    reach[0] = extend_either_way(space, query, target, backward)
+
+
+cdef portable_kernel extend_portable(
+    Workspace* space, Ray query, Ray target, bint backward, Reach* reach
+) noexcept nogil:
+    reach[0] = extend_either_way(space, query, target, backward)
 
 
 @cython.final
@@ -47,12 +78,14 @@ cdef class Matches:
 
 @cython.final
 cdef class LongAligner:
+    """The arguments are those of `long_reads.Search`."""
+
     cdef Matches found
     cdef Buffer hits, chains, storage, reversed_bases
     cdef Chainer chainer
     cdef Workspace space
     cdef Strands reads
-    cdef int effort
+    cdef int effort, least_seeded
     cdef u32 target_rate
     cdef bint only_faithful
     # Of the present read.
@@ -61,9 +94,17 @@ cdef class LongAligner:
     cdef i64 most_rate
     cdef size_t first_match
 
-    def __cinit__(self):
+    def __cinit__(
+        self, int sampling_bits, int penalty, int least_seeded, int effort, u32 target_rate,
+        bint only_faithful,
+    ):
+        if penalty < LEAST_PENALTY:
+            raise ValueError("an edit must cost more")
         self.found, self.hits, self.chains = Matches(), Buffer(), Buffer()
         self.storage, self.reversed_bases = Buffer(), Buffer()
+        open_workspace(&self.space, self.storage, penalty)
+        self.chainer.sampling_bits, self.least_seeded = sampling_bits, least_seeded
+        self.effort, self.target_rate, self.only_faithful = effort, target_rate, only_faithful
 
     cdef inline Match* place_of(self, i32 base, Interval* room) noexcept nogil:
         """Where a match of this base would go, and the bases that it may take."""
@@ -94,6 +135,14 @@ cdef class LongAligner:
                 )
         return 0
 
+    cdef inline Reach reach(self, Ray query, Ray target, bint backward) noexcept nogil:
+        cdef Reach reach
+        if uses_avx2():
+            extend_avx2(&self.space, query, target, backward, &reach)
+        else:
+            extend_portable(&self.space, query, target, backward, &reach)
+        return reach
+
     cdef inline int extend_hit(self, Hit hit, Interval room, Match* match) except -1 nogil:
         """Its score. The waves see the target's forward strand, and the read to suit it."""
         cdef Strands target = self.chainer.target
@@ -106,15 +155,12 @@ cdef class LongAligner:
             query = Ray(self.reversed_bases.data, self.length - hit.centre, 0)
             before, after, position = after, before, 2 * target.count - position
         query.length = before
-        cdef Reach left = extend(
-            &self.space, query, Ray(target.bases, position, min(position, <i64>LONGEST_RAY)), True
-        )
+        cdef Reach left = self.reach(query, Ray(target.bases, position, position), True)
         trace_back(&self.space, left, self.found.kinds.room(left.edits), 1)
         self.found.kinds.size += left.edits
         query.length = after
-        cdef Reach right = extend(
-            &self.space, query,
-            Ray(target.bases, position, min(target.count - position, <i64>LONGEST_RAY)), False,
+        cdef Reach right = self.reach(
+            query, Ray(target.bases, position, target.count - position), False
         )
         cdef u8* end = self.found.kinds.extend(right.edits) + right.edits
         trace_back(&self.space, right, end - 1, -1)
@@ -130,7 +176,7 @@ cdef class LongAligner:
 
     cdef inline bint is_faithful(self, const Match* match, Interval room) noexcept nogil:
         cdef i64 length = match.end - match.start
-        return length >= min(<i32>FAITHFUL_LENGTH, (room.end - room.start) // 4 * 3) and (
+        return length >= shortest_faithful(room) and (
             match.edits <= 2 + (length * self.most_rate >> RATE_SHIFT)
         )
 
@@ -149,6 +195,8 @@ cdef class LongAligner:
                 continue
             offset = <u8*>self.place_of(hit.centre, &room) - self.found.matches.data
             if hit.centre < room.start or room.end - room.start < LEAST_SCORE // 2:
+                continue
+            if faithful and chain.score * 100 < self.least_seeded * shortest_faithful(room):
                 continue
             if self.extend_hit(hit, room, &match) < LEAST_SCORE or (
                 faithful and not self.is_faithful(&match, room)
@@ -176,21 +224,42 @@ cdef class LongAligner:
         if several:
             qsort(chains, several, sizeof(Chain), by_falling_score)
         self.first_match = self.found.matches.size // sizeof(Match)
-        self.most_rate = (rate + self.target_rate) * 3 // 2 + VARIANT_RATE
+        self.most_rate = 2 * (rate + self.target_rate) + VARIANT_RATE  # qualities may flatter
         self.reversed_bases.size = 0
         self.space.work = <i64>self.effort * (self.length + FAITHFUL_LENGTH) // 2
         for index in range(several):
             self.follow_chain(chains[index], True)
+        if self.only_faithful:
+            return 0
         self.space.work = max(self.space.work, <i64>self.effort * self.length // 4)
-        for index in range(0 if self.only_faithful else chainer.chain_count):
+        for index in range(chainer.chain_count if self.effort >= LONE_SEED_EFFORT else several):
             self.follow_chain(chains[index], False)
         return 0
 
-
-cdef inline void reverse_bytes(u8* first, u8* end) noexcept nogil:
-    cdef i64 index, count = end - first
-    for index in range(count // 2):
-        first[index], first[count - 1 - index] = first[count - 1 - index], first[index]
+    def align(
+        self, Span target, KmerIndex index, RatedReads reads, i64 first_letter, i64 stop_letter
+    ):
+        """The reads that start in this range of the letters. An aligner serves once."""
+        cdef Matches found = self.found
+        cdef const Read* table = reads.packed.table.reads()
+        cdef i64 read
+        self.chainer.target, self.chainer.kmers = Strands(target.bases, target.count), index.kmers
+        self.chainer.sampling_bits = max(index.kmers.sampling_bits, self.chainer.sampling_bits)
+        self.reads = Strands(reads.packed.bases.data, reads.packed.table.letters)
+        with nogil:
+            for read in range(reads.packed.table.count):
+                self.length = table[read].letters
+                if self.origin < first_letter:
+                    found.first_read, found.first_letter = read + 1, self.origin + self.length
+                elif self.origin >= stop_letter:
+                    break
+                elif uses_avx2():
+                    align_avx2(self, (<u32*>reads.rates.data)[read])
+                else:
+                    align_portable(self, (<u32*>reads.rates.data)[read])
+                self.origin += self.length
+                found.stop_read = read + 1
+        return found
 
 
 cdef avx2_kernel align_avx2(LongAligner aligner, u32 rate) except * nogil:
@@ -199,34 +268,3 @@ cdef avx2_kernel align_avx2(LongAligner aligner, u32 rate) except * nogil:
 
 cdef portable_kernel align_portable(LongAligner aligner, u32 rate) except * nogil:
     aligner.align_read(rate, False)
-
-
-def align(
-    Span target, KmerIndex index, RatedReads reads, search, i64 first_letter=0, i64 stop_letter=-1
-):
-    """The reads that start in this range of the letters. `search` is a `long_reads.Search`."""
-    cdef LongAligner aligner = LongAligner()
-    cdef Matches found = aligner.found
-    cdef i64 read, count = reads.packed.table.count
-    cdef int penalty = search.penalty
-    aligner.chainer.target, aligner.chainer.kmers = Strands(target.bases, target.count), index.kmers
-    aligner.chainer.sampling_bits = max(index.kmers.sampling_bits, search.sampling_bits)
-    aligner.reads = Strands(reads.packed.bases.data, reads.packed.table.letters)
-    aligner.effort, aligner.target_rate = search.effort, search.target_rate
-    aligner.only_faithful = search.only_faithful
-    stop_letter = aligner.reads.count + 1 if stop_letter < 0 else stop_letter
-    with nogil:
-        open_workspace(&aligner.space, aligner.storage, penalty)
-        for read in range(count):
-            aligner.length = reads.packed.table.reads()[read].letters
-            if aligner.origin < first_letter:
-                found.first_read, found.first_letter = read + 1, aligner.origin + aligner.length
-            elif aligner.origin >= stop_letter:
-                break
-            elif uses_avx2():
-                align_avx2(aligner, (<u32*>reads.rates.data)[read])
-            else:
-                align_portable(aligner, (<u32*>reads.rates.data)[read])
-            aligner.origin += aligner.length
-            found.stop_read = read + 1
-    return found

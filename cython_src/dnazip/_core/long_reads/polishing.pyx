@@ -38,6 +38,10 @@ cdef struct Bin:
     u8 support  # the cover before the last polish
 
 
+cdef inline i64 bins_in(i64 bases) noexcept nogil:
+    return (bases + BIN_BASES - 1) // BIN_BASES
+
+
 cdef inline int add_bases(
     Buffer packed, i64 filled, const u8* source, i64 start, i64 count
 ) except -1 nogil:
@@ -108,8 +112,8 @@ cdef inline u8 after_ballot(u8 vote, u8 event) noexcept nogil:
 
 
 cdef inline int least_lead(Bin bin) noexcept nogil:
-    """Somewhat under half of the cover, since not all reads that differ make the same edit."""
-    return max((2 * (bin.cover + (bin.support >= WELL_SUPPORTED)) + 7) // 5, 2)
+    """A third of the cover, since not all reads that differ make the same edit."""
+    return max((bin.cover + (bin.support >= WELL_SUPPORTED)) // 3 + 1, 2)
 
 
 @cython.final
@@ -167,9 +171,7 @@ cdef class Backbone:
             position = voter.start + (ballots[index] >> EVENT_BITS)
             if bins[position // BIN_BASES].cover < MOST_COVER:
                 votes[position] = after_ballot(votes[position], ballots[index] & EVENT_MASK)
-        for index in range(
-            voter.start // BIN_BASES, (voter.start + voter.span + BIN_BASES - 1) // BIN_BASES
-        ):
+        for index in range(voter.start // BIN_BASES, bins_in(voter.start + voter.span)):
             fresh += not (bins[index].cover | bins[index].support)
             bins[index].cover += bins[index].cover < MOST_COVER
         self.confirmed_bases += BIN_BASES * fresh
@@ -214,7 +216,7 @@ cdef class Backbone:
         cdef i64 index
         end = min(end, self.base_count)
         with nogil:
-            for index in range((start + BIN_BASES - 1) // BIN_BASES, (end + BIN_BASES - 1) // BIN_BASES):
+            for index in range(bins_in(start), bins_in(end)):
                 if bins[index].cover or bins[index].support or not only_confirmed:
                     self.polish_bin(index, polished)
         return polished

@@ -13,10 +13,11 @@ from .edits cimport DELETION, INSERTION, SUBSTITUTION
 
 cdef enum:
     MOST_WAVES = 1 << 15  # a longer alignment goes on from another seed
-    LAG = 24  # in progress, behind the leader, at which a diagonal leaves the band
+    LAG = 20  # in progress, behind the leader, at which a diagonal leaves the band
     WIDEST_BAND = 96
     FIRST_DROP = 32  # in score, which ends an extension; it grows with the best score
-    LAST_DROP = 160
+    LAST_DROP = 80
+    END_ZONE = WIDEST_BAND // 2 + STRIDE_BASES  # before it, no cell's first word passes an end
     UNREACHED = -(1 << 28)
     PADDING = 2  # unreached cells on both sides of a band
 
@@ -25,7 +26,7 @@ cdef struct Ray:
     # Packed bases from a position on, or backwards from just before it.
     const u8* bases
     i64 origin
-    i32 length
+    i64 length
 
 
 cdef struct Reach:
@@ -58,20 +59,44 @@ cdef inline u64 word_along(Ray ray, i64 done, bint backward) noexcept nogil:
     return load64(ray.bases + (position >> 2)) >> 2 * (position & 3)
 
 
-cdef inline i32 slide(Ray query, Ray target, i32 done, i32 diagonal, bint backward) noexcept nogil:
-    """Over the bases that match."""
-    cdef i32 limit = min(query.length, target.length - diagonal), matching = STRIDE_BASES
-    cdef u64 difference
-    while matching == STRIDE_BASES and done < limit:
-        difference = word_along(query, done, backward) ^ word_along(
-            target, done + diagonal, backward
-        )
-        if backward:
-            matching = leading_zeros(difference | <u64>128) >> 1
-        else:
-            matching = trailing_zeros(difference | <u64>1 << 2 * STRIDE_BASES) >> 1
-        done += matching
+cdef inline i64 matching(
+    Ray query, Ray target, i64 done, i64 diagonal, bint backward
+) noexcept nogil:
+    """Up to STRIDE_BASES."""
+    cdef u64 difference = word_along(query, done, backward) ^ word_along(
+        target, done + diagonal, backward
+    )
+    if backward:
+        return leading_zeros(difference | <u64>1 << 63 - 2 * STRIDE_BASES) >> 1
+    return trailing_zeros(difference | <u64>1 << 2 * STRIDE_BASES) >> 1
+
+
+cdef inline i64 slide(Ray query, Ray target, i64 done, i64 diagonal, bint backward) noexcept nogil:
+    """Over all the bases that match."""
+    cdef i64 limit = min(query.length, target.length - diagonal), count = STRIDE_BASES
+    while count == STRIDE_BASES and done < limit:
+        count = matching(query, target, done, diagonal, backward)
+        done += count
     return min(done, limit)
+
+
+cdef inline i64 fill_wave(
+    i32* wave, const i32* before, i64 low, i64 high, Ray query, Ray target, bint backward,
+    bint is_near_end,
+) noexcept nogil:
+    """The leader's progress, above a byte for its place in the band."""
+    cdef i64 diagonal, cell, done, count, leader = UNREACHED
+    cdef i64 below = before[low - 1] & -4, level = before[low] & -4, above
+    for diagonal in range(low, high + 1):
+        above = before[diagonal + 1] & -4
+        cell = max(level + 4 + SUBSTITUTION, above + 4 + INSERTION, below + DELETION)
+        below, level, done = level, above, cell >> 2
+        count = STRIDE_BASES if is_near_end else matching(query, target, done, diagonal, backward)
+        if count == STRIDE_BASES:
+            count = slide(query, target, done, diagonal, backward) - done
+        wave[diagonal] = cell + 4 * count
+        leader = max(leader, (2 * (done + count) + diagonal) * 256 + (diagonal - low))
+    return leader
 
 
 cdef inline i32 progress_at(const i32* wave, i32 diagonal) noexcept nogil:
@@ -80,7 +105,8 @@ cdef inline i32 progress_at(const i32* wave, i32 diagonal) noexcept nogil:
 
 cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward) noexcept nogil:
     """By X-drop. It stops as soon as either sequence ends."""
-    cdef i32 low = 0, high = 0, edits = 0, diagonal, cell, done, leader, leading = 0
+    cdef i32 low = 0, high = 0, edits = 0, done, leader, leading = 0
+    cdef i64 found
     cdef i32* wave = space.cells + PADDING
     cdef i32* before
     wave[0] = 4 * slide(query, target, 0, 0, backward)
@@ -103,17 +129,11 @@ cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward)
         before[low - 2] = before[low - 1] = before[high + 1] = before[high + 2] = UNREACHED
         low, high, edits = low - 1, high + 1, edits + 1
         space.work -= high - low + 1
-        leader = UNREACHED
-        for diagonal in range(low, high + 1):
-            cell = max(
-                (before[diagonal] & -4) + 4 + SUBSTITUTION,
-                (before[diagonal + 1] & -4) + 4 + INSERTION,
-                (before[diagonal - 1] & -4) + DELETION,
-            )
-            done = slide(query, target, cell >> 2, diagonal, backward)
-            wave[diagonal] = 4 * done + (cell & 3)
-            leading = diagonal if 2 * done + diagonal > leader else leading
-            leader = max(leader, 2 * done + diagonal)
+        if min(query.length - done, target.length - done - leading) < END_ZONE:
+            found = fill_wave(wave, before, low, high, query, target, backward, True)
+        else:
+            found = fill_wave(wave, before, low, high, query, target, backward, False)
+        leader, leading = found >> 8, low + (found & 255)
     return best
 
 
