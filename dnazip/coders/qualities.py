@@ -19,7 +19,9 @@ _FEW_QUALITIES = 16 * KIB
 _REPEATS_SAMPLE = 128 * KIB
 _SORTED_SAMPLE = 64 * KIB
 # A few pieces show repeats best, but may all fall in long reads that are better than the rest.
-_SAMPLE_PIECES = (4, 256)
+_FEW_PIECES = 4
+_MANY_PIECES = 256
+_LONG_READ = 1024
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
@@ -70,7 +72,8 @@ class QualityEncoder:
         )
         self._idle_workspaces.append(workspace)
         coded = Coded(QUALITIES, len(qualities), payload)
-        if len(qualities) <= _FEW_QUALITIES or self._repeats_win(qualities, len(payload)):
+        is_few = len(qualities) <= _FEW_QUALITIES
+        if is_few or self._repeats_win(qualities, side_info.read_count, len(payload)):
             coded = smallest([encode_array(qualities, self._level), coded])
         if self._level.mixes:
             from dnazip._core.qualities import quality_mixer
@@ -81,9 +84,12 @@ class QualityEncoder:
                 return Coded(MIXED_QUALITIES, len(qualities), mixed)
         return coded
 
-    def _repeats_win(self, qualities: Buffer, modelled_size: int) -> bool:
+    def _repeats_win(self, qualities: Buffer, reads: int, modelled_size: int) -> bool:
         """Strings of qualities recur in simulated and duplicated reads."""
-        return all(self._wins_on(qualities, pieces, modelled_size) for pieces in _SAMPLE_PIECES)
+        return self._wins_on(qualities, _FEW_PIECES, modelled_size) and (
+            len(qualities) < _LONG_READ * reads
+            or self._wins_on(qualities, _MANY_PIECES, modelled_size)
+        )
 
     def _wins_on(self, qualities: Buffer, pieces: int, modelled_size: int) -> bool:
         trials = [encode_quickly(sample_of(qualities, _REPEATS_SAMPLE, pieces), self._level)]

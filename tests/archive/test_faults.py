@@ -76,7 +76,7 @@ def test_an_archive_that_asks_too_much_is_refused_with_the_option(run, tmp_path)
 @pytest.mark.parametrize("level", [1, 5, 8])
 def test_less_memory_lowers_the_window_and_blocks_but_threads_change_nothing(level):
     usual = checked_settings(level, threads=2)
-    assert checked_settings(level, threads=2, memory=1 << 40) == usual
+    assert checked_settings(level, threads=2, memory=1 << 40)._replace(given_memory=None) == usual
     for limit in (120 * MIB, 600 * MIB):
         one, many = (checked_settings(level, threads=count, memory=limit) for count in (1, 64))
         shared, each = many.memory

@@ -10,6 +10,7 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip.archive.write import fastq_encoding
 from dnazip.coders import alignments
+from dnazip.records import read_blocks
 from support.runs import array_size, restored_files
 from support.sequencer import fastq, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -129,7 +130,7 @@ def odd_reads(seed):
 def test_odd_reads_come_back_and_are_coded_alike_everywhere(
     reference, seed, force_portable, monkeypatch
 ):
-    monkeypatch.setattr(fastq_encoding, "_LONGEST_SHORT_READ", 2000)
+    monkeypatch.setattr(read_blocks, "LONGEST_SHORT_READ", 2000)
     content = fastq(named(list(odd_reads(seed))))
     archive = archive_of(content, reference=reference, block_bytes=20_000)
     assert "alignments" in coders_in(archive)

@@ -53,6 +53,9 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (21, "mixed_bases"),
         (22, "mixed_qualities"),
         (23, "mixed_text"),
+        (24, "alignments"),
+        (25, "tags"),
+        (26, "edits"),
     ]
 
 

@@ -26,6 +26,7 @@ _LEAST_DEPTH_ON_REFERENCE = 5
 _MOST_REFERENCE_BASES = 1 << 27
 _HELD_SHARE = 2 / 3  # of the memory, for a pipe
 # Shares of the genome that contigs cover when the memory runs out.
+_LEAST_MEASURED = 0.01
 _LEAST_COVERED = 0.1
 _MOSTLY_COVERED = 0.9
 _WHOLE = 0.98
@@ -84,8 +85,10 @@ class _Freezer:
 
     def _cut_short(self, name: str, contigs: Span, covered: float, most_bases: int) -> Span | None:
         """The contigs that the memory allowed, if they hold more than a window would."""
-        settings, genome = self._settings, int(contigs.count / max(covered, _LEAST_COVERED))
-        if _LEAST_COVERED < covered < _WHOLE and self._expected.letters > 2 * genome:
+        settings, genome = self._settings, int(contigs.count / max(covered, _LEAST_MEASURED))
+        # Of a pipe, nothing tells whether enough reads would follow.
+        least = _LEAST_MEASURED if self._again else _LEAST_COVERED
+        if least < covered < _WHOLE and self._expected.letters > 2 * genome:
             needed = int(settings.memory_limit * max(_AMPLE * genome / most_bases, _AMPLE))
             warn_of_memory(name, genome, needed, settings.memory_limit)
         in_window = 1 - exp(-(1 << settings.window_bits) / genome)

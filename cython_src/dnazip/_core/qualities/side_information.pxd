@@ -12,6 +12,7 @@ from .quality_features cimport QUALITY_LANES, Row
 cdef class SideInformation:
     cdef Buffer bytes  # one for each quality, then zeros
     cdef i64 count
+    cdef readonly i64 read_count
     cdef i64 span  # of a lane
     cdef i64 first_cycles[QUALITY_LANES]
 

@@ -32,7 +32,7 @@ cdef class SideInformation:
     def __cinit__(self, ReadTable table, Buffer letters, Buffer mismatches):
         if table.letters != <i64>letters.size:
             raise ValueError("the letters are not as many as the lengths say")
-        self.count = table.qualities
+        self.count, self.read_count = table.qualities, table.count
         self.span = (self.count + 2 * QUALITY_LANES - 1) // (2 * QUALITY_LANES) * 2
         self.bytes = Buffer()
         cdef const u32* mismatch = <u32*>mismatches.data
