@@ -9,8 +9,6 @@ from unwrapping import unwrapped, wrappers_of
 
 _WRAPPED_FACTOR = 5  # a wrapper may hide so many times its size
 _FASTQ_BYTES_PER_BASE = 2
-_LONGEST_SHORT_LINE = 1000
-_SAMPLE_BYTES = 1 << 16
 _UNITS = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9}
 
 
@@ -31,21 +29,17 @@ def _content_bytes(row: Row) -> int:
     )
 
 
-def _holds_short_reads(path: str) -> bool:
-    start = b""
+def _holds_reads(path: str) -> bool:
     with open(path, "rb") as file:
-        for piece in unwrapped(file)[1]:
-            if len(start := start + piece) >= _SAMPLE_BYTES:
-                break
-    return start.startswith(b"@") and max(map(len, start.splitlines())) <= _LONGEST_SHORT_LINE
+        return next(filter(None, unwrapped(file)[1]), b"").startswith(b"@")
 
 
 def _may_get_contigs(row: Row, genome: int) -> bool:
-    """It has short reads, and each job enough of them to cover the genome."""
+    """It has reads, and each job enough of them to cover the genome."""
     if not (genome and all(map(os.path.isfile, row.files))):
         return False
     bases = _content_bytes(row) / _FASTQ_BYTES_PER_BASE / row.shards
-    return bases >= genome and _holds_short_reads(row.files[0])
+    return bases >= genome and _holds_reads(row.files[0])
 
 
 def memory_to_compress(row: Row, threads: int, genome: int) -> int:

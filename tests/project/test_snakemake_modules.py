@@ -211,11 +211,11 @@ def test_a_row_whose_jobs_would_fail(row, message):
         (READS, 1, "4.6 Mb", (2280, 1170)),
         (READS, 1, None, (2280, 1170)),
         (b">a\nACGT\n" * 20_000, 1, "3.1G", (2280, 1170)),
-        (b"@long\n" + b"A" * 5000 + b"\n" + READS, 1, "3.1G", (2280, 1170)),
+        (b"@long\n" + b"A" * 5000 + b"\n" + READS, 1, "3.1G", (9030, 1500)),
     ],
     ids=["deep", "deep shards", "shallow shards", "small genome", "no genome", "FASTA", "long"],
 )
-def test_only_deep_short_reads_ask_for_more_memory(start, shards, genome, expected, monkeypatch):
+def test_only_deep_reads_ask_for_more_memory(start, shards, genome, expected, monkeypatch):
     Path("reads").write_bytes(start)
     row, bases = plan(f"a\treads\t\t{shards}"), genome_bases(genome)
     monkeypatch.setattr("os.path.getsize", lambda path: 20 * 10**9)

@@ -146,6 +146,48 @@ AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from,
     for (int row = 0; row < 16; row++) _mm_storeu_si128((void *)(to + row * to_pitch), rows[row]);
 }
 
+/* Transposes the eight rows of eight lanes in each half. */
+AVX2_STEP void avx2_rows_to_columns(__m256i *rows) {
+    __m256i zipped[8];
+    for (int round = 0; round < 3; round++) {
+        for (int row = 0; row < 4; row++) {
+            zipped[2 * row] = _mm256_unpacklo_epi16(rows[row], rows[row + 4]);
+            zipped[2 * row + 1] = _mm256_unpackhi_epi16(rows[row], rows[row + 4]);
+        }
+        for (int row = 0; row < 8; row++) rows[row] = zipped[row];
+    }
+}
+
+AVX2_STEP void avx2_search_rows(uint8_t *places, u32x8 *neighbours, const u32x8 *values,
+                                const int16_t *table, const uint16_t *choices, int size) {
+    /* Packing takes four values from each vector in turn, so the rows are loaded likewise. */
+    __m256i columns[8];
+    const __m128i *rows = (const __m128i *)table;
+    for (int row = 0; row < 8; row++) {
+        const uint16_t *choice = choices + row + (row & 4);
+        __m256i low = _mm256_castsi128_si256(_mm_loadu_si128(rows + choice[0]));
+        columns[row] = _mm256_inserti128_si256(low, _mm_loadu_si128(rows + choice[4]), 1);
+    }
+    avx2_rows_to_columns(columns);
+    /* Counted from just above the value, and unsigned, its neighbours are the extremes. */
+    __m256i origin = ~_mm256_packus_epi32(LOAD(values), LOAD(values + 1));
+    __m256i below = origin, above = _mm256_add_epi16(columns[size - 1], origin);
+    __m256i place = _mm256_setzero_si256();
+    for (int column = 0; column < size - 1; column++) {
+        __m256i distance = _mm256_add_epi16(columns[column], origin);
+        below = _mm256_max_epu16(below, distance);
+        above = _mm256_min_epu16(above, distance);
+        place = _mm256_add_epi16(place, _mm256_srli_epi16(distance, 15));
+    }
+    below = _mm256_sub_epi16(below, origin);
+    above = _mm256_sub_epi16(above, origin);
+    STORE(neighbours, _mm256_unpacklo_epi16(below, above));
+    STORE(neighbours + 1, _mm256_unpackhi_epi16(below, above));
+    __m128i high = _mm256_extracti128_si256(place, 1);
+    __m128i bytes = _mm_packus_epi16(_mm256_castsi256_si128(place), high);
+    _mm_storeu_si128((__m128i *)places, _mm_shuffle_epi32(bytes, 0xD8));
+}
+
 #else /* Without AVX2 no kernel takes its use_avx2 branch; the names only have to exist. */
 
 #define AVX2_KERNEL
@@ -165,6 +207,7 @@ AVX2_STEP void avx2_transpose(uint8_t *to, size_t to_pitch, const uint8_t *from,
 #define avx2_widen(...) abort()
 #define avx2_translate(...) abort()
 #define avx2_transpose(...) abort()
+#define avx2_search_rows(...) abort()
 
 #endif
 #endif

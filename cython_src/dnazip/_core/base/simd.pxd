@@ -41,9 +41,14 @@ cdef extern from "intrinsics.h" nogil:
     void avx2_widen(i16x16* to, const u8* bytes)
     void avx2_translate(u8* to, const u8* source, const u8* table, int rows)
     void avx2_transpose(u8* to, size_t to_pitch, const u8* source, size_t pitch)
+    void avx2_search_rows(
+        u8* places, u32x8* neighbours, const u32x8* values, const i16* table, const u16* choices,
+        int size,
+    )
 
 cdef enum:
     LANES = 16
+    SHORT_ROW = 8
     VECTOR_BYTES = 32
     UPPER_DNA = 0x54474341  # the alphabet ACGT
 
@@ -246,3 +251,25 @@ cdef inline void transpose(
         for row in range(LANES):
             for column in range(LANES):
                 to[column * to_pitch + row] = source[row * pitch + column]
+
+
+cdef inline void search_rows(
+    u8* places, u32x8* neighbours, const u32x8* values, const i16* table, const u16* choices,
+    int size, bint use_avx2
+) noexcept nogil:
+    """Find sixteen values, each in the short row of the table that it chooses.
+
+    A row ascends, and passes any value within `size` entries. A value's place is that of the first
+    entry above it. Its neighbours are that entry, and in the low half the one before, or 0.
+    """
+    cdef const i16* row
+    cdef int lane, column, place
+    if use_avx2:
+        avx2_search_rows(places, neighbours, values, table, choices, size)
+        return
+    for lane in range(LANES):
+        row, place = table + SHORT_ROW * choices[lane], 0
+        for column in range(size - 1):
+            place += row[column] <= <i16>(<const u32*>values)[lane]
+        places[lane] = place
+        (<u32*>neighbours)[lane] = row[place] << 16 | row[place - (place > 0)] & -(place > 0)

@@ -1,6 +1,7 @@
 """Decode a block's qualities, 32 lanes at a time.
 
-Arithmetic and contexts are worked out in vectors, and only the look-ups lane by lane.
+Arithmetic and contexts are worked out in vectors. So are the look-ups of binned qualities, which
+have few symbols; others go lane by lane.
 """
 
 from libc.string cimport memset
@@ -9,8 +10,8 @@ from dnazip._core.base.bits cimport i16, i64, load32, u8, u16, u32
 from dnazip._core.base.buffer cimport Buffer, Cursor, as_buffer, cursor_over, exhausted, take_bytes
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport (
-    LANES, avx2_kernel, bytes_up_to, count_above, portable_kernel, through_memory, translate,
-    transpose, u32x8,
+    LANES, SHORT_ROW, avx2_kernel, bytes_up_to, count_above, portable_kernel, search_rows,
+    through_memory, translate, transpose, u32x8,
 )
 from dnazip._core.entropy.bit_coder cimport BitCoder, NumberModel, code_signed
 from dnazip._core.entropy.header cimport open_header
@@ -40,10 +41,11 @@ cdef struct Lanes:
     const u8* side_info
     const u8* alphabet
     const u16* rows  # for each context, where its row is among the ends
-    const i16* ends
+    const i16* ends  # with few symbols, a short row for each context
     u8* qualities
     i64 span
     int row_size
+    int symbols
 
 
 cdef inline size_t find_symbol(
@@ -70,6 +72,15 @@ cdef inline void look_up(Lanes* lanes, Bytes* symbols, int row_size, bint use_av
             symbol = find_symbol(row, row_size, &lanes.slots.lane[lane], use_avx2)
             lanes.bounds.lane[lane] = load32(<u8*>(row + symbol - 1))
             symbols.lane[lane] = symbol
+
+
+cdef inline void look_up_few(Lanes* lanes, Bytes* symbols, int count, bint use_avx2) noexcept nogil:
+    cdef int v
+    for v in range(VECTORS):
+        search_rows(
+            symbols.lane + LANES * v, &lanes.bounds.part[2 * v], &lanes.slots.part[2 * v],
+            lanes.ends, <u16*>&lanes.contexts.vector[v], count, use_avx2,
+        )
 
 
 cdef inline void load_words(Lanes* lanes) noexcept nogil:
@@ -103,7 +114,11 @@ cdef inline void read_step(
     find_contexts(&lanes.contexts, &lanes.layout, lanes.features, use_avx2)
     through_memory(lanes)
     # With a constant for the size, the search has no loop.
-    if lanes.row_size < CHUNK_SYMBOLS:
+    if lanes.symbols <= SHORT_ROW // 2:
+        look_up_few(lanes, symbols + 1, SHORT_ROW // 2, use_avx2)
+    elif lanes.symbols <= SHORT_ROW:
+        look_up_few(lanes, symbols + 1, SHORT_ROW, use_avx2)
+    elif lanes.row_size < CHUNK_SYMBOLS:
         look_up(lanes, symbols + 1, CHUNK_SYMBOLS // 2, use_avx2)
     elif lanes.row_size == CHUNK_SYMBOLS:
         look_up(lanes, symbols + 1, CHUNK_SYMBOLS, use_avx2)
@@ -190,25 +205,36 @@ cdef int open_streams(Lanes* lanes, BitCoder* header, Cursor* payload) except -1
     return 0
 
 
+cdef int lay_out_rows(Lanes* lanes, QualityTables model, Buffer rows) except -1 nogil:
+    cdef int context
+    lanes.row_size, lanes.symbols = model.row_size(), model.symbols
+    if model.symbols <= SHORT_ROW:
+        for context in range(model.layout.contexts):
+            rows.append(model.row_for(context), SHORT_ROW * sizeof(i16))
+        lanes.ends = <i16*>rows.data
+        return 0
+    rows.resize(model.layout.contexts * sizeof(u16))
+    lanes.rows, lanes.ends = <u16*>rows.data, <i16*>model.ends.data
+    for context in range(model.layout.contexts):
+        (<u16*>rows.data)[context] = model.row_for(context) - lanes.ends
+    return 0
+
+
 def decode(coded, SideInformation side_info):
     cdef Buffer payload = as_buffer(coded), rows = Buffer(), qualities = Buffer()
     cdef Cursor cursor = cursor_over(payload)
     cdef QualityTables model = QualityTables()
     cdef BitCoder header
     cdef Lanes lanes
-    cdef int context, lane
+    cdef int lane
     with nogil:
         open_header(&header, &cursor)
         model.code(&header)
         open_streams(&lanes, &header, &cursor)
-        rows.resize(model.layout.contexts * sizeof(u16))
-        lanes.rows, lanes.ends = <u16*>rows.data, <i16*>model.ends.data
-        for context in range(model.layout.contexts):
-            (<u16*>rows.data)[context] = model.row_for(context) - lanes.ends
+        lay_out_rows(&lanes, model, rows)
         qualities.resize(QUALITY_LANES * side_info.span)
         side_info.start_features(lanes.features, model.layout.usual)
         lay_out(&lanes.layout, &model.layout, 1)
-        lanes.row_size = model.row_size()
         lanes.side_info, lanes.span = side_info.bytes.data, side_info.span
         lanes.alphabet, lanes.qualities = model.alphabet, qualities.data
         if uses_avx2():
