@@ -80,7 +80,7 @@ def _as_fastq(batches: Iterator[Letters], *, varied: bool = True) -> Iterator[by
 
 
 def _shotgun(size: int) -> Iterator[Letters]:
-    """Shallow reads are the hard case, since they fill the window and the consensus."""
+    """Reads that are barely deep enough for contigs are the hard case: a pipe holds them all."""
     generator = np.random.default_rng(2)
     genome = np.concatenate(list(islice(genome_pieces(), size // (2 * _DEPTH * _PIECE_BASES) + 1)))
     windows = np.lib.stride_tricks.sliding_window_view(genome, _READ_LENGTH)
