@@ -23,6 +23,7 @@ if [ $# = 0 ]; then
         --ignore=tests/coders/test_{bwt,offline}_archives.py \
         --ignore=tests/format/test_interface.py \
         tests/archive/test_{contigs,prepared}.py \
+        tests/archive/test_long_reads.py::test_whatever_follows_deep_long_reads_comes_back \
         tests/seeking/test_irregular_records.py \
         tests/seeking/test_regions.py::test_{many_pages_a_small_window_and_little_memory,every_method_gives_regions}
 fi

@@ -21,6 +21,7 @@ from .long_aligner cimport Matches
 
 
 @cython.final
+@cython.internal
 cdef class EditWriter:
     cdef Strands target, reads
     cdef Buffer tokens, literals, kinds

@@ -33,6 +33,7 @@ cdef enum:
 
 
 @cython.final
+@cython.internal
 cdef class Writer:
     cdef Strands sequence
     cdef PackedReads reads
