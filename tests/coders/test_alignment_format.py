@@ -33,6 +33,7 @@ from plain_decoder.entropy import Stream
 from support import synthetic
 from support.damage import assert_decoders_refuse_nonsense
 from support.sequencer import fastq, named
+from support.symbols import watch_symbols
 from support.synthetic import bases, coders_in, fasta, reverse_complement
 
 decode_afresh = decode_archive.__wrapped__
@@ -42,13 +43,7 @@ OPERATIONS, FRAGMENTS, ESCAPED, EVENTS, GAPS = range(19), [20], [39], range(40, 
 @pytest.fixture
 def met(monkeypatch):
     """Gives the symbols that the plain decoder has read in some contexts."""
-    pairs, read_symbol = set(), Alignments.symbol
-
-    def noting(self, context):
-        pairs.add((context, symbol := read_symbol(self, context)))
-        return symbol
-
-    monkeypatch.setattr(Alignments, "symbol", noting)
+    pairs = watch_symbols(monkeypatch, Alignments)
     return lambda contexts: {symbol for context, symbol in pairs if context in contexts}
 
 

@@ -13,6 +13,7 @@ from support.damage import assert_decoders_refuse_nonsense
 from support.long_runs import noisy_reads, rated, with_every_edit, with_small_rounds
 from support.runs import array_size
 from support.sequencer import fastq
+from support.symbols import watch_symbols
 from support.synthetic import archive_of, bases, fasta, mutated, reverse_complement, stored_size
 
 GENOME = bases(300_000, 5)
@@ -32,13 +33,7 @@ def on(reference, reads, level=5):
 
 
 def test_the_golden_reads_use_every_operation_and_event(monkeypatch):
-    met, read_symbol = set(), Edits.symbol
-
-    def noting(self, context):
-        met.add((context, symbol := read_symbol(self, context)))
-        return symbol
-
-    monkeypatch.setattr(Edits, "symbol", noting)
+    met = watch_symbols(monkeypatch, Edits)
     content = decode_archive.__wrapped__(path_of("readable", "edits").read_bytes(), SOURCE)
     assert content == fastq(with_every_edit(SOURCE))
     assert {symbol for context, symbol in met if context < 4} == set(range(4))

@@ -20,7 +20,8 @@ from dnazip.records.arrays import CONTIGS, BlockCounts
 from dnazip.threads.pool import Turn
 
 
-def _after(reference: Span | None) -> int:
+def position_after(reference: Span | None) -> int:
+    """Where contigs start in their window."""
     return room_for(reference.count) if reference else 0
 
 
@@ -45,7 +46,9 @@ def lay_out(
     """The frozen sequence as a reader will have it, and the part of it that each block holds."""
     size = settings.block_bytes // 4
     parts = [memoryview(packed)[start : start + size] for start in range(0, len(packed), size)]
-    window = Window.holding(_after(reference) + sum(room_for(4 * len(part)) for part in parts))
+    window = Window.holding(
+        position_after(reference) + sum(room_for(4 * len(part)) for part in parts)
+    )
     if reference:
         window.append(reference.packed(), reference.count)
     spans = [window.append(Buffer(part), 4 * len(part)) for part in parts]
@@ -103,7 +106,7 @@ def contig_jobs(
     spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
 ) -> Iterator[Job]:
     """Every fetch decodes all contigs, so they are never mixed, and may be left packed."""
-    first = _after(reference.bases if reference else None)
+    first = position_after(reference.bases if reference else None)
     *starts, total = accumulate((room_for(span.count) for span in spans), initial=first)
     unmixed = settings._replace(level=settings.level._replace(mixes=False))
     encoder, protector = BlockEncoder(unmixed, reference) if coded else None, _Protector(spans)

@@ -7,10 +7,16 @@ from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.long_reads.rated_reads import RatedReads
 from dnazip._core.mapping.kmer_index import KmerIndex
-from dnazip._core.sequence.window import Span, room_for
+from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
 from dnazip.archive.kmers import add_kmers
-from dnazip.archive.write.contigs import contig_jobs, is_tight, lay_out, warn_of_memory
+from dnazip.archive.write.contigs import (
+    contig_jobs,
+    is_tight,
+    lay_out,
+    position_after,
+    warn_of_memory,
+)
 from dnazip.archive.write.indexed_reference import IndexedReference
 from dnazip.archive.write.long_assembly import Expected, LongAssembler
 from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
@@ -115,7 +121,7 @@ class _Freezer:
         tight = is_tight(sequence.count, settings)
         if not spans or (tight and self._start):
             return
-        first = room_for(self._start.count) if self._start else 0
+        first = position_after(self._start)
         seeds = seeds_for(self._expected.rate, sequence.count - first)
         index = KmerIndex(sequence.count - first, seeds.sampling_bits, trim=seeds.trim)
         add_kmers(index, sequence, first, settings.threads)
