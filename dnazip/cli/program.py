@@ -51,7 +51,7 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Describing the commands that were not asked for would only slow the start.
     for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
-        command = import_module(f"dnazip.cli.{name}{'_' * iskeyword(name)}")
+        command = import_module(f"dnazip.cli.commands.{name}{'_' * iskeyword(name)}")
         subparser = commands.add_parser(
             name,
             help=command.SUMMARY,

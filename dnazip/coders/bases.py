@@ -71,6 +71,11 @@ class DnaPages:
         return Buffer(self._read(start + first * PAGE_BASES // 4, start + end * PAGE_BASES // 4))
 
 
+def pages_of(coded: Coded, count: int) -> DnaPages:
+    payload = memoryview(coded.payload)
+    return DnaPages(lambda start, end: payload[start:end], len(payload), count)
+
+
 def decode_packed(coded: Coded, count: int) -> Buffer:
     """Bases under a coder that needs no other block."""
     if coded.coder not in LETTERWISE:
@@ -99,8 +104,7 @@ def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
         packed = decode_packed(coded, count)
         return lambda window: window.append(packed, count)
 
-    payload = memoryview(coded.payload)
-    pages = DnaPages(lambda start, end: payload[start:end], len(payload), count)
+    pages = pages_of(coded, count)
     script, literals = pages.whole_script(), pages.literals(0, count // PAGE_BASES + 1)
 
     def place(window: Window) -> Span:

@@ -4,6 +4,7 @@ A block passes through three steps. Only `enter` changes what blocks share, so o
 wait its turn, and it fixes everything that the search will see: threads cannot change the result.
 """
 
+from contextlib import AbstractContextManager
 from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
@@ -17,11 +18,14 @@ from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.ids import DNA, MIXED_BASES, Coded
 from dnazip.coders.levels import MIB, Level, Seeding
-from dnazip.coders.literals import encode_literals, price_as_literals
+from dnazip.coders.literals import encode_literals, price_as_literals, price_as_packed
 
 _LARGE_REFERENCE = 64 * MIB
 _MOST_REFERENCE_SEEDS = 200_000_000
 _POSITIONS = (1 << 32) - (1 << 26)
+# Pricing and mixing take time for every base, and gain only on those that are new.
+_WORTH_PRICING = 2
+_WORTH_MIXING = 16
 
 
 class Sampled(NamedTuple):
@@ -30,10 +34,21 @@ class Sampled(NamedTuple):
     seeds: list[Buffer]  # for each index; none if the bases only pass through the window
 
 
+class Covered(NamedTuple):
+    copies: Buffer  # long ones, as segments
+    uncovered: Buffer  # as extents
+    uncovered_bases: int
+
+
 class Entered(NamedTuple):
     packed: Buffer
     span: Span
     hits: list[Buffer]
+    covered: Covered | None = None
+
+    def is_new_beyond(self, parts: int) -> bool:
+        """Whether long copies leave more than one base in so many."""
+        return not self.covered or self.covered.uncovered_bases * parts > self.span.count
 
 
 class SeededReference(NamedTuple):
@@ -75,15 +90,28 @@ class DnaEncoder:
         ]
         return Entered(sampled.packed, span, hits)
 
-    def encode(self, entered: Entered) -> Coded:
+    def take_in(self, packed: Buffer, count: int, turn: AbstractContextManager[None]) -> Entered:
+        """The first two steps."""
+        sampled = self.sample(packed, count)
+        with turn:
+            return self.enter(sampled)
+
+    def _segments(self, entered: Entered) -> Buffer:
         found = self._align(entered)
         segments = choose_segments(found)
+        if entered.covered:
+            from dnazip._core.dna.match.uncovered import merge_segments
+
+            segments = merge_segments(entered.covered.copies, segments)
         refine_boundaries(found, segments)
-        del found
+        return segments
+
+    def encode(self, entered: Entered) -> Coded:
+        segments = self._segments(entered)
         script, literals = write_script(entered.span, segments)
         coded_literals, model = encode_literals(literals, self._level.training)
         payload = b"".join([varints([len(script)]), script, coded_literals])
-        if self._level.mixes and model:
+        if self._level.mixes and model and entered.is_new_beyond(_WORTH_MIXING):
             from dnazip._core.dna.mixing import base_mixer
 
             if mixed := base_mixer.encode(entered.span, model, segments, len(payload) - 1):
@@ -95,12 +123,16 @@ class DnaEncoder:
         return chosen_prices(self._align(entered))
 
     def _align(self, entered: Entered) -> Alignments:
-        span = entered.span
-        found = Alignments(span, price_as_literals(entered.packed, self._level.training))
+        packed, span, hits, covered = entered
+        extents = covered.uncovered if covered else None
+        if entered.is_new_beyond(_WORTH_PRICING):
+            found = Alignments(span, price_as_literals(packed, self._level.training))
+        else:
+            found = Alignments(span, price_as_packed(packed))
         search = Search(found, *self._level.searching)
         if self._reference:
             seeds = self._reference.seeds
-            search.follow(seeds.look_up(seeds.sample(entered.packed, span.count), span))
-        while entered.hits:
-            search.follow(entered.hits.pop(0))
+            search.follow(seeds.look_up(seeds.sample(packed, span.count, extents), span), extents)
+        while hits:
+            search.follow(hits.pop(0), extents)
         return found

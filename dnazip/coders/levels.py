@@ -18,6 +18,15 @@ class Seeding(NamedTuple):
     max_mib: int  # of the table
 
 
+class Following(NamedTuple):
+    """Of the long copies in a collection."""
+
+    sampling_bits: int  # one k-mer in 2**sampling_bits is a seed
+    most_alike: int  # places kept for one seed
+    seeds_ahead: int  # whose places are tried at a mismatch
+    max_mib: int  # of the table
+
+
 class Searching(NamedTuple):
     tries: int  # candidates extended for one seed
     demand: int  # what a candidate must promise to save, in 1/64 of the present mismatch penalty
@@ -60,6 +69,7 @@ class Naming(NamedTuple):
 class Level(NamedTuple):
     seedings: list[Seeding]
     searching: Searching
+    following: Following
     training: Training
     zstandard: int  # its level for large arrays
     exhaustive_bytes: int  # an array up to this size is given to every coder
@@ -122,6 +132,10 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "searching.effort":        (     2,      4,      8,     16,     16,     24,    32,     48),
     "searching.longest_indel": (     2,      4,      6,      8,     12,     16,    20,     24),
     "searching.bridges":       (     0,      0,      0,      0,      0,      1,     1,      1),
+    "following.sampling_bits": (     7,      7,      7,      6,      6,      5,     4,      4),
+    "following.most_alike":    (     2,      2,      3,      3,      4,      5,     6,      8),
+    "following.seeds_ahead":   (     4,      8,     12,     12,     12,     16,    24,     32),
+    "following.max_mib":       (   128,    128,    128,    256,    256,    512,   512,    512),
     "training":                (_QUICK, _LIGHT, _LIGHT, _USUAL, _USUAL, _USUAL, _FULL,  _FULL),
     "zstandard":               (     1,      3,      5,      7,      9,     12,    16,     19),
     "exhaustive_bytes":        (    16,     32,     64,    128,    256,   8192,  8192,   8192),
@@ -155,6 +169,7 @@ def _level_in(column: int) -> Level:
     return Level(
         seedings=[Seeding(**groups["seeding"]), *own.pop("more_seedings")],
         searching=Searching(**groups["searching"]),
+        following=Following(**groups["following"]),
         mapping=Mapping(**groups["mapping"]) if groups["mapping"]["effort"] else None,
         modelling=Modelling(**groups["modelling"]),
         naming=Naming(**groups["naming"]),

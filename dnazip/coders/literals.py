@@ -99,6 +99,10 @@ def price_as_literals(bases: Buffer, training: Training) -> Buffer:
     return prices
 
 
+def price_as_packed(bases: Buffer) -> Buffer:
+    return even_prices(bases, bases, 8 * len(bases))
+
+
 def encode_literals(literals: Buffer, training: Training) -> tuple[Buffer, LiteralModel | None]:
     """Shorter than the literals, or else the literals themselves; and the model, if any."""
     if not literals:

@@ -12,7 +12,8 @@ from dnazip.errors import OptionError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Jobs are inside `with turn:` one at a time, in the order of their items.
+# Jobs are inside `with turn:` one at a time, in the order of their items. A job's second turn
+# follows the second turns of earlier jobs, and may overlap the first of a later one.
 Turn: TypeAlias = AbstractContextManager[None]
 
 _MOST_DEFAULT_THREADS = 8

@@ -13,24 +13,34 @@ Result = TypeVar("Result")
 
 
 class _Turn:
-    """One that ends without being taken still points to the earlier turn that it would await."""
+    """One that has ended still points to the earlier one that it would await."""
 
     def __init__(self, awaited: "_Turn | None") -> None:
         self._awaited = awaited
-        self._over = threading.Event()
+        self._taken, self._has_ended = 0, False
+        self._changed = threading.Condition()
+
+    def _has_taken_more_than(self, count: int) -> bool:
+        """Waits until it has, or else until it ends."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._taken > count or self._has_ended)
+            return self._taken > count
 
     def __enter__(self) -> None:
-        while self._awaited:
-            self._awaited._over.wait()
+        while self._awaited and not self._awaited._has_taken_more_than(self._taken):
             self._awaited = self._awaited._awaited
 
     def __exit__(self, *error: object) -> None:
-        self.end()
+        with self._changed:
+            self._taken += 1
+            self._changed.notify_all()
 
     def end(self) -> None:
-        while self._awaited and self._awaited._over.is_set():
+        while self._awaited and self._awaited._has_ended:
             self._awaited = self._awaited._awaited
-        self._over.set()
+        with self._changed:
+            self._has_ended = True
+            self._changed.notify_all()
 
 
 class _Task(Generic[Item, Result]):

@@ -4,7 +4,8 @@ import pysam
 import pytest
 
 import dnazip
-from dnazip.cli import faidx, main
+from dnazip.cli import main
+from dnazip.cli.commands import faidx
 from support.synthetic import archive_of, genome, wrapped
 
 CONTENT = b"".join(

@@ -9,7 +9,7 @@ import dnazip
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip.archive.write import fastq_encoding
-from dnazip.coders import alignments
+from dnazip.coders.reads import alignments
 from dnazip.records import read_blocks
 from support.runs import array_size, restored_files
 from support.sequencer import fastq, mate_pairs, named, shotgun

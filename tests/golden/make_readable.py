@@ -10,10 +10,10 @@ from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.write import contigs, freezing
 from dnazip.archive.write.depth import Genome
-from dnazip.coders import alignments, qualities
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
-from dnazip.coders.quality_search import QuantisedFeature
+from dnazip.coders.reads import alignments, qualities
+from dnazip.coders.reads.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
 from support import basecaller, long_runs, read_names, untidy_fasta, untidy_fastq

@@ -13,9 +13,9 @@ from dnazip.archive.format.sections import StoredBlock
 from dnazip.binary import Bytes, Unpacker
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT, MIXED_QUALITIES, QUALITIES, Coded, checked
-from dnazip.coders.lengths import decode_lengths
 from dnazip.coders.names import decode_names
-from dnazip.coders.tags import TAG_ARRAYS, with_tags
+from dnazip.coders.reads.lengths import decode_lengths
+from dnazip.coders.reads.tags import TAG_ARRAYS, with_tags
 from dnazip.records.arrays import NAME_ARRAYS, READ_ARRAYS
 from dnazip.records.join import Joined, JoinedReads, speller_for
 

@@ -16,17 +16,17 @@ from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
 from dnazip.coders.dna import Sampled
 from dnazip.coders.ids import PLACEMENTS, Coded
-from dnazip.coders.lengths import encode_lengths
 from dnazip.coders.levels import Mapping
-from dnazip.coders.qualities import QualityEncoder
-from dnazip.coders.tags import lift_tags
+from dnazip.coders.reads.lengths import encode_lengths
+from dnazip.coders.reads.qualities import QualityEncoder
+from dnazip.coders.reads.tags import lift_tags
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, BlockCounts
 from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.records.split import letter_arrays, pack_letters
 from dnazip.threads.pool import Turn
 
 if TYPE_CHECKING:
-    from dnazip.coders.alignments import Aligned, Frozen
+    from dnazip.coders.reads.alignments import Aligned, Frozen
 
 # A consensus that starts as the reference learns a strain's variants, and this much loads quickly.
 _MOST_REFERENCE_IN_CONSENSUS = 1 << 24
@@ -121,13 +121,13 @@ class ReadEncoder:
         if not (frozen := contigs or self._frozen_reference(for_long_reads=is_long)):
             return None
         if is_long:
-            from dnazip.coders.long_reads import align_long_reads
+            from dnazip.coders.reads.long_reads import align_long_reads
 
             aligned = align_long_reads(
                 frozen, table, reads.letters, reads.qualities, mapping.effort
             )
         else:
-            from dnazip.coders.alignments import align_reads
+            from dnazip.coders.reads.alignments import align_reads
 
             aligned = align_reads(frozen, table, reads.letters, mapping.effort)
         is_poor = 2 * aligned.unaligned_count > len(reads.letters)

@@ -14,7 +14,7 @@ from dnazip.archive.write.depth import Genome, evenly_covered
 from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.alignments import Frozen
+from dnazip.coders.reads.alignments import Frozen
 
 _SKETCHED_SHARE = 4  # of the least content
 # Below this depth the consensus does as well, if the genome fits in it.

@@ -15,9 +15,9 @@ from dnazip.archive.write.fastq_encoding import Sequences, encode_the_rest
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT, Coded
-from dnazip.coders.lengths import decode_lengths
 from dnazip.coders.levels import LEVELS
-from dnazip.coders.qualities import Plan, QualityEncoder
+from dnazip.coders.reads.lengths import decode_lengths
+from dnazip.coders.reads.qualities import Plan, QualityEncoder
 from dnazip.records.arrays import LETTER_ARRAYS, BlockCounts
 from dnazip.records.join import speller_for
 from dnazip.records.read_blocks import ReadBlock

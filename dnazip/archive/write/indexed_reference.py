@@ -9,7 +9,7 @@ from dnazip.archive.write.settings import Settings
 from dnazip.coders.dna import SeededReference, most_bases_after, seed_reference
 
 if TYPE_CHECKING:
-    from dnazip.coders.alignments import Frozen
+    from dnazip.coders.reads.alignments import Frozen
 
 
 class IndexedReference:
@@ -29,7 +29,7 @@ class IndexedReference:
     def frozen(self) -> "Frozen":
         """For reads."""
         from dnazip.archive.kmers import index_reference
-        from dnazip.coders.alignments import Frozen
+        from dnazip.coders.reads.alignments import Frozen
 
         with self._lock:
             if not self._frozen:

@@ -17,7 +17,7 @@ from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span
 from dnazip.archive.kmers import add_kmers, index_kmers
 from dnazip.archive.write.lookahead import Batch
-from dnazip.coders.long_reads import search_for, seeds_for
+from dnazip.coders.reads.long_reads import search_for, seeds_for
 from dnazip.threads.pool import Turn, map_in_order
 
 _EFFORT = 48

@@ -22,8 +22,8 @@ from dnazip.archive.write.long_assembly import Expected, LongAssembler
 from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.alignments import Frozen, encode_alone
-from dnazip.coders.long_reads import align_long_reads, seeds_for
+from dnazip.coders.reads.alignments import Frozen, encode_alone
+from dnazip.coders.reads.long_reads import align_long_reads, seeds_for
 from dnazip.records.split import pack_letters
 
 # Contigs hold a sample's own variants once. That pays at this depth, on a reference that is small

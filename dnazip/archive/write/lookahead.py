@@ -15,7 +15,7 @@ from dnazip.archive.write.encoding import Job
 from dnazip.archive.write.holding import HeldBlock, Holder
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.alignments import Frozen
+from dnazip.coders.reads.alignments import Frozen
 from dnazip.records.blocks import Block
 from dnazip.records.read_blocks import ReadBlock, ReadCutter
 

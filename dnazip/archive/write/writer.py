@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from dnazip.archive.write.indexed_reference import IndexedReference
     from dnazip.archive.write.lookahead import Item
     from dnazip.archive.write.rereading import Rereading
-    from dnazip.coders.alignments import Frozen
+    from dnazip.coders.reads.alignments import Frozen
 
 
 class _Numbered(NamedTuple):
@@ -104,7 +104,7 @@ class _Dispatcher:
             group = self._group_for(sum(map(len, contents_of(item))), of_reads=True)
             return partial(group.reads.encode, item, self._contigs)
         from dnazip.archive.write.holding import HeldBlock
-        from dnazip.coders.alignments import Frozen
+        from dnazip.coders.reads.alignments import Frozen
 
         if isinstance(item, HeldBlock):
             group = self._group_for(item.fingerprint.size, of_reads=True)

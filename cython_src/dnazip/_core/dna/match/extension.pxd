@@ -36,6 +36,7 @@ cdef struct Quartet:
 
 cdef struct Extender:
     Block block
+    Extent bounds  # within the block
     Quartet quartets[256]  # by the XOR of target and source
     int longest_indel
     int bridges  # how many times to look further on for the diagonal that was lost
@@ -72,8 +73,11 @@ cdef inline i64 word_start(i64 position, int step) noexcept nogil:
     return position if step > 0 else position - WORD_BASES
 
 
-cdef inline i64 room_along(const Block* block, i64 position, i64 diagonal, int step) noexcept nogil:
-    cdef Extent extent = extent_of(diagonal, block.reach, block.count)
+cdef inline i64 room_along(
+    const Extender* extender, i64 position, i64 diagonal, int step
+) noexcept nogil:
+    cdef Extent extent = extent_of(diagonal, extender.block.reach, extender.block.count)
+    extent = Extent(max(extent.start, extender.bounds.start), min(extent.end, extender.bounds.end))
     if not extent.start <= position <= extent.end:
         return 0
     return extent.end - position if step > 0 else position - extent.start
@@ -166,13 +170,13 @@ cdef inline Landing find_way_on(
     cdef i64 beyond, room
     for bridge in range(extender.bridges + 1):
         beyond = position + step * BRIDGE_BASES * bridge
-        if room_along(&extender.block, beyond, diagonal, step) < WORD_BASES:
+        if room_along(extender, beyond, diagonal, step) < WORD_BASES:
             break
         landing = find_landing(extender, beyond, diagonal, step)
         if landing.price and bridge:
             room = min(
                 magnitude(beyond - position),
-                room_along(&extender.block, landing.position, landing.diagonal, -step),
+                room_along(extender, landing.position, landing.diagonal, -step),
             )
             landing.position -= step * extend_ungapped(
                 extender, landing.position, landing.diagonal, -step, room, 0
@@ -193,7 +197,7 @@ cdef inline int extend(
     cdef Ungapped ungapped
     while count < MAX_SEGMENTS:
         room = min(
-            room_along(&extender.block, landing.position, landing.diagonal, step),
+            room_along(extender, landing.position, landing.diagonal, step),
             LONGEST_EXTENSION - magnitude(landing.position - anchor),
         )
         ungapped = extend_ungapped(extender, landing.position, landing.diagonal, step, room, lag)

@@ -11,7 +11,7 @@ from dnazip._core.base.bits cimport i64, load64, prefetch, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
-from dnazip._core.sequence.diagonals cimport Segment, diagonal_to
+from dnazip._core.sequence.diagonals cimport Extent, Segment
 from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_complement, word_at
 
 from .alignments cimport Alignment, Alignments, pointer_price
@@ -20,7 +20,7 @@ from .extension cimport LONGEST_EXTENSION, MAX_SEGMENTS, Extender, describe_quar
 from .scoring cimport (
     BIT, PRICE_BIN_BASES, PRICE_BIN_SHIFT, SPARE_BINS, Block, bin_count, literal_penalty,
 )
-from .seed_index cimport Hit, distances_of, hit_after
+from .seed_index cimport Hit, candidate_diagonal, distances_of, hit_after
 
 cdef enum:
     MAX_BINS = (2 * LONGEST_EXTENSION >> PRICE_BIN_SHIFT) + 4
@@ -53,6 +53,8 @@ cdef struct Searcher:
     const Hit* prefetched
     const Hit* end
     int tries_made
+    const Extent* bounds  # of this hit, or of an earlier one
+    const Extent* last_bounds
 
     # The latest alignment.
     Segment segments[2 * MAX_SEGMENTS]
@@ -63,13 +65,6 @@ cdef struct Searcher:
 
 cdef inline Tried* tried_slot(Searcher* searcher, i64 diagonal) noexcept nogil:
     return &searcher.tried[<u64>diagonal * 0x9E3779B97F4A7C15ULL >> (64 - TRIED_BITS)]
-
-
-cdef inline i64 candidate_diagonal(const Hit* hit, int index) noexcept nogil:
-    cdef i64 earlier = <i64>hit.position - distances_of(hit)[index]
-    if index < hit.forward:
-        return diagonal_to(hit.position, earlier, False)
-    return diagonal_to(hit.position, earlier + WORD_BASES - 1, True)
 
 
 cdef inline void prefetch_candidates(Searcher* searcher) noexcept nogil:
@@ -178,6 +173,9 @@ cdef inline int substitute(Searcher* searcher, i64 first_bin, i64 bins) noexcept
 cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) noexcept nogil:
     """Whether its alignment is worth keeping."""
     cdef i64 anchor = hit.position + WORD_BASES // 2, diagonal = candidate_diagonal(hit, index)
+    while searcher.bounds.end <= anchor and searcher.bounds < searcher.last_bounds:
+        searcher.bounds += 1
+    searcher.extender.bounds = searcher.bounds[0]
     if align(searcher, anchor, diagonal) < pointer_price(anchor, diagonal) - LEEWAY:
         return False
     cdef i64 first_bin = searcher.first.start >> PRICE_BIN_SHIFT
@@ -270,8 +268,14 @@ cdef class Search:
             searcher.tries, searcher.demand, searcher.effort = tries, demand, effort
             describe_quartets(searcher.extender.quartets)
 
-    def follow(self, Buffer hits):
+    def follow(self, Buffer hits, Buffer extents=None):
+        """With `extents`, no alignment leaves the one that its seed is in."""
         cdef Searcher* searcher = &self.searcher
+        cdef Extent whole = Extent(0, self.found.block.count)
+        searcher.bounds = searcher.last_bounds = &whole
+        if extents:
+            searcher.bounds = <Extent*>extents.data
+            searcher.last_bounds = <Extent*>(extents.data + extents.size) - 1
         with nogil:
             memset(searcher.tried, 0, sizeof(searcher.tried))
             searcher.hit = searcher.prefetched = <Hit*>hits.data

@@ -1,6 +1,8 @@
 """What a seed index reports."""
 
-from dnazip._core.base.bits cimport u16, u32
+from dnazip._core.base.bits cimport i64, u16, u32
+from dnazip._core.sequence.diagonals cimport diagonal_to
+from dnazip._core.sequence.packed cimport WORD_BASES
 
 
 cdef struct Hit:
@@ -17,3 +19,10 @@ cdef inline const u32* distances_of(const Hit* hit) noexcept nogil:
 
 cdef inline const Hit* hit_after(const Hit* hit) noexcept nogil:
     return <const Hit*>(distances_of(hit) + hit.forward + hit.reverse)
+
+
+cdef inline i64 candidate_diagonal(const Hit* hit, int index) noexcept nogil:
+    cdef i64 earlier = <i64>hit.position - distances_of(hit)[index]
+    if index < hit.forward:
+        return diagonal_to(hit.position, earlier, False)
+    return diagonal_to(hit.position, earlier + WORD_BASES - 1, True)

@@ -10,10 +10,13 @@ The canonical seed, the lesser of the two strands', is hashed, so one look-up se
 
 cimport cython
 
-from dnazip._core.base.bits cimport i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64
+from dnazip._core.base.bits cimport (
+    count_ones, i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64,
+)
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
+from dnazip._core.sequence.diagonals cimport Extent
 from dnazip._core.sequence.packed cimport WORD_BASES, packed_size, reverse_complement, word_at
 from dnazip._core.sequence.seed_table cimport (
     LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, SeedTable, Table, bucket_of, store_entry,
@@ -44,6 +47,8 @@ cdef struct Batch:
     i64 origin
     i64 reach
     bint storing
+    int most_alike
+    i64 replaced
 
 
 cdef inline Seed* sample_seeds(
@@ -94,6 +99,25 @@ cdef inline int list_distances(
     return count
 
 
+cdef inline bint replace_alike(
+    Line* line, u16 tag, u32 here, int most_alike, bint use_avx2
+) noexcept nogil:
+    """The oldest of a seed's own entries, if it has so many. Then it pushes out no rarer one."""
+    cdef u32 lanes = LINE_LANES & (
+        lanes_equal(line.tags, tag, use_avx2) | lanes_equal(line.tags, tag ^ STRAND_FLAG, use_avx2)
+    )
+    if count_ones(lanes) < most_alike:
+        return False
+    cdef u64 oldest = 0  # its distance, and then its entry
+    cdef u32 entry
+    while lanes:
+        entry = trailing_zeros(lanes) >> 1
+        oldest = max(oldest, <u64>(here - line.positions[entry]) << 32 | entry)
+        lanes &= lanes - 1
+    line.tags[<u32>oldest], line.positions[<u32>oldest] = tag, here
+    return True
+
+
 cdef inline void insert_batch(Table table, Batch* batch, bint use_avx2) noexcept nogil:
     cdef const Seed* seed = batch.seeds
     cdef u32* hits = batch.hits + batch.filled
@@ -119,7 +143,9 @@ cdef inline void insert_batch(Table table, Batch* batch, bint use_avx2) noexcept
         if forward + reverse > 0 and (forward + reverse <= RARE or hits - batch.hits < allowance):
             hits[0], hits[1] = seed.position, forward | reverse << 16
             hits += 2 + forward + reverse
-        if batch.storing:
+        if batch.most_alike and replace_alike(bucket, tag, here, batch.most_alike, use_avx2):
+            batch.replaced += 1
+        elif batch.storing:
             store_entry(bucket, table.depth, tag, here)
         seed += 1
     batch.filled = hits - batch.hits
@@ -135,13 +161,18 @@ cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept n
 
 @cython.final
 cdef class SeedIndex:
-    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions."""
+    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions.
+
+    With `most_alike`, which needs a depth of 1, only so many places are kept for one seed.
+    """
 
     cdef u64 mask
-    cdef int sampling_bits
+    cdef int sampling_bits, most_alike
     cdef SeedTable seeds
 
-    def __cinit__(self, int span, int exact, int sampling_bits, int depth, size_t max_mib):
+    def __cinit__(
+        self, int span, int exact, int sampling_bits, int depth, size_t max_mib, int most_alike=0
+    ):
         if not (exact <= span <= WORD_BASES and 2 <= sampling_bits <= MAX_SAMPLING_BITS):
             raise ValueError("no seed has that shape")
         cdef int offset
@@ -149,26 +180,38 @@ cdef class SeedIndex:
         for offset in range(span // 2):
             kept = 3 if offset < exact // 2 else 1
             self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
-        self.sampling_bits = sampling_bits
+        self.sampling_bits, self.most_alike = sampling_bits, most_alike
         self.seeds = SeedTable(depth, max_mib)
 
-    def sample(self, Buffer packed, i64 count):
-        """A block's seeds. Any thread may call this at any time."""
+    cdef int sample_between(
+        self, const u8* packed, i64 start, i64 end, Buffer seeds
+    ) except -1 nogil:
+        cdef Seed* first
+        while start < end:
+            first = <Seed*>seeds.room(BATCH * sizeof(Seed))
+            seeds.size += sizeof(Seed) * (sample_seeds(
+                packed, start, min(start + BATCH, end), self.mask, self.sampling_bits, first
+            ) - first)
+            start += BATCH
+        return 0
+
+    def sample(self, Buffer packed, i64 count, Buffer extents=None):
+        """A block's seeds, or those whose middle is in some extents. Any thread may call this."""
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef Buffer seeds = Buffer()
-        cdef i64 start = 0, end, kmers = count - WORD_BASES + 1
-        cdef Seed* first
+        cdef i64 kmers = count - WORD_BASES + 1, half = WORD_BASES // 2
+        cdef Extent extent
         with nogil:
-            seeds.room(((count + count // 4) >> self.sampling_bits) * sizeof(Seed))
-            while start < kmers:
-                end = min(start + BATCH, kmers)
-                first = <Seed*>seeds.room(BATCH * sizeof(Seed))
-                seeds.size += sizeof(Seed) * (
-                    sample_seeds(packed.data, start, end, self.mask, self.sampling_bits, first)
-                    - first
-                )
-                start = end
+            if extents is None:
+                seeds.room(((count + count // 4) >> self.sampling_bits) * sizeof(Seed))
+                self.sample_between(packed.data, 0, kmers, seeds)
+            else:
+                for extent in (<Extent*>extents.data)[:extents.size // sizeof(Extent)]:
+                    self.sample_between(
+                        packed.data, max(extent.start - half + 3, 0) & -4,
+                        min(extent.end - half, kmers), seeds,
+                    )
             seeds.resize(seeds.size)
         return seeds
 
@@ -212,7 +255,10 @@ cdef class SeedIndex:
     cdef Buffer find_hits(self, Buffer seeds, Span span, bint storing):
         cdef Buffer hits = Buffer()
         cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
-        cdef Batch batch = Batch(NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach, storing)
+        cdef Batch batch = Batch(
+            NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach,
+            storing, self.most_alike * storing, 0,
+        )
         cdef int entries = self.seeds.table.depth * LINE_ENTRIES
         with nogil:
             hits.room(2 * seeds.size)
@@ -226,4 +272,6 @@ cdef class SeedIndex:
                 else:
                     insert_batch_portable(self.seeds.table, &batch)
                 hits.size = batch.filled * sizeof(u32)
+        if storing:
+            self.seeds.inserted -= batch.replaced
         return hits

@@ -10,18 +10,13 @@ Positions count from the start of the window.
 
 cimport cython
 
-from heapq import heappop, heappush
-
-from dnazip._core.base.bits cimport i32, i64, low_bits, u32
+from dnazip._core.base.bits cimport i32, i64, u32
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.sequence.diagonals cimport Extent, extent_of, is_reverse, mirror, source_position
 from dnazip._core.sequence.packed cimport clear_after, copy_bases, packed_size
 from dnazip._core.sequence.window cimport Span
 
 from .script_reader cimport Script, Step, carry_out
-
-cdef enum:
-    LENGTH_BITS = 40
 
 
 cdef struct Piece:
@@ -60,7 +55,7 @@ cdef inline i64 substitutions_before(Script script, const Step* step, i64 positi
 @cython.internal
 cdef class Sweep:
     cdef object page_at
-    cdef list wanted  # a heap of ranges, the latest end on top
+    cdef Buffer wanted  # a heap of ranges, the latest end on top
     cdef Buffer pieces, substitutions
     cdef list owners
     cdef i64 size
@@ -71,24 +66,39 @@ cdef class Sweep:
     cdef i64 origin, reach
 
     def __cinit__(self, page_at):
-        self.page_at, self.wanted, self.owners = page_at, [], []
+        self.page_at, self.wanted, self.owners = page_at, Buffer(), []
         self.pieces, self.substitutions = Buffer(), Buffer()
 
     cdef int want(self, i64 start, i64 end) except -1:
-        heappush(self.wanted, (<object>-end << LENGTH_BITS) + (end - start))
+        self.wanted.extend(sizeof(Extent))
+        cdef Extent* heap = <Extent*>self.wanted.data
+        cdef size_t place = self.wanted.size // sizeof(Extent) - 1
+        while place and heap[(place - 1) // 2].end < end:
+            heap[place], place = heap[(place - 1) // 2], (place - 1) // 2
+        heap[place] = Extent(start, end)
         return 0
+
+    cdef Extent take_latest(self) noexcept:
+        self.wanted.size -= sizeof(Extent)
+        cdef Extent* heap = <Extent*>self.wanted.data
+        cdef size_t count = self.wanted.size // sizeof(Extent), place = 0, child = 1
+        cdef Extent latest = heap[0]
+        while child < count:
+            child += child + 1 < count and heap[child + 1].end > heap[child].end
+            if heap[child].end <= heap[count].end:
+                break
+            heap[place], place, child = heap[child], child, 2 * child + 1
+        heap[place] = heap[count]
+        return latest
 
     cdef bint take_range(self) except -1:
         """Widen the range in hand by all that touch it, or else take the next."""
-        cdef i64 end, length
-        while self.wanted:
-            end = -(self.wanted[0] >> LENGTH_BITS)
-            if end < self.start < self.end:
-                break
-            length = heappop(self.wanted) & low_bits(LENGTH_BITS)
+        cdef Extent latest
+        while self.wanted.size and not (<Extent*>self.wanted.data).end < self.start < self.end:
+            latest = self.take_latest()
             if self.start == self.end:
-                self.start = self.end = min(end, self.end)
-            self.start = min(self.start, end - length)
+                self.start = self.end = min(latest.end, self.end)
+            self.start = min(self.start, latest.start)
         return self.start < self.end
 
     cdef Piece* add_piece(self, i64 start) except NULL:

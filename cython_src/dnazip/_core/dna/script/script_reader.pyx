@@ -20,7 +20,9 @@ from dnazip._core.entropy.rans_state cimport STATE_BYTES, Rans, ends_at, start_r
 from dnazip._core.entropy.tables cimport (
     SYMBOLS, Table, Tables, read_extra, read_number, read_symbol,
 )
-from dnazip._core.sequence.diagonals cimport Extent, diagonal_to, extent_of, mirror, source_position
+from dnazip._core.sequence.diagonals cimport (
+    Extent, Segment, diagonal_to, extent_of, mirror, source_position,
+)
 from dnazip._core.sequence.packed cimport clear_after, copy_bases, whole_bins_size
 from dnazip._core.sequence.window cimport Span
 
@@ -254,6 +256,16 @@ cdef class Script:
             start, end, diagonal, self.literal_count, self.substitutions.size // sizeof(u32)
         )
         return 0
+
+    def copies(self):
+        """As segments."""
+        cdef Buffer segments = Buffer()
+        cdef Step step
+        for step in (<Step*>self.steps.data)[:self.steps.size // sizeof(Step)]:
+            (<Segment*>segments.extend(sizeof(Segment)))[0] = Segment(
+                step.start, step.end, step.diagonal
+            )
+        return segments
 
     def earliest_source(self):
         cdef const Step* step = <Step*>self.steps.data

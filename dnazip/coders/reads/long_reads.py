@@ -9,8 +9,8 @@ from dnazip._core.long_reads.rated_reads import ALL_WRONG, RatedReads
 from dnazip._core.mapping.alignment_writer import agrees
 from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
-from dnazip.coders.alignments import Aligned, Frozen
 from dnazip.coders.ids import EDITS
+from dnazip.coders.reads.alignments import Aligned, Frozen
 
 _SMALL_GENOME = 1 << 27
 _POLISHING_GAIN = 4  # by which a frozen sequence has fewer errors than a read, at least

@@ -175,7 +175,7 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
     if not arguments.quiet:
         report(label, summary, started)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
-        from dnazip.cli.info import describe
+        from dnazip.cli.commands.info import describe
 
         for line in describe(dnazip.info(destination)):
             say(line)

@@ -12,7 +12,7 @@ from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
 from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, Coded
 from dnazip.coders.levels import KIB, Level
-from dnazip.coders.quality_search import QuantisedFeature, search_layout
+from dnazip.coders.reads.quality_search import QuantisedFeature, search_layout
 from dnazip.coders.table import encode_with
 
 _FEW_QUALITIES = 16 * KIB

@@ -9,7 +9,7 @@ from dnazip.archive.reference import Reference
 from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.batch import attempt, named_or_standard_output, shown, source_for
-from dnazip.cli.compress import add_levels
+from dnazip.cli.commands.compress import add_levels
 from dnazip.cli.messages import printable
 from dnazip.errors import InputError
 

@@ -1,0 +1,331 @@
+"""Cover a block with long, nearly exact copies, at a cost that follows their differences.
+
+A genome among its relatives is a mosaic of them. Each track is a diagonal that the cheapest cover
+may be on, and runs ahead to its next mismatch a word at a time. Only where the cheapest track has
+one are others tried: an indel, the diagonals that it came from, and those of the next few seeds.
+
+    target   ACGTTGCAAGCTAGGCTTACGGATCCATGA
+    track 1  ACGTTGCAAGCTAGGaTTAtGGAgCCtTGA     is the cheapest, and has a mismatch at 15
+    track 2                 CTTACGGATCCATGA     starts there, and soon makes up for its pointer
+
+This is Viterbi's algorithm with a step for each mismatch, not for each base. Prices are in bits.
+"""
+
+cimport cython
+
+from dnazip._core.base.bits cimport (
+    fold_sign, i32, i64, load64, low_bits, prefetch, top_bit, trailing_zeros, u8, u64,
+)
+from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
+from dnazip._core.dna.script.script cimport is_indel
+from dnazip._core.sequence.diagonals cimport (
+    Extent, Segment, difference_at, extent_of, is_reverse, mirror, source_position,
+)
+from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches, reverse_complement, word_at
+from dnazip._core.sequence.window cimport Span
+
+from .extension cimport Extender, Landing, find_landing
+from .seed_index cimport Hit, candidate_diagonal, hit_after
+
+cdef enum:
+    MOST_TRACKS = 24
+    MOST_CANDIDATES = 256
+    REMEMBERED_STEPS = 8
+    LONGEST_PROBED_INDEL = 12
+    SHORTEST_PATH = 128
+    NONE = -1
+    # Mismatches in a word: the most that start a track, and the fewest that end one.
+    FAITHFUL = 4
+    LOST = 11
+    # An event also pays for the length of the gap before it.
+    EVENT_PRICE = 5
+    DEAREST_GAP = 11
+    INDEL_PRICE = 5
+    POINTER_PRICE = 6
+    HOPELESS = 42  # so far behind the cheapest, a track could as well be entered again
+
+
+cdef struct Step:
+    # A finished segment of a path.
+    Segment segment
+    i32 earlier
+
+
+cdef struct Track:
+    Segment segment  # which ends at its next mismatch, or where it runs out of room
+    i32 earlier  # the step before it
+    i32 latest_event
+    i32 limit
+    i32 price  # of all before its next mismatch
+
+
+cdef inline i64 next_mismatch(
+    const u8* bases, i64 position, i64 diagonal, i64 limit
+) noexcept nogil:
+    cdef u64 difference = difference_at(bases, position, diagonal)
+    cdef i64 source
+    if not difference:
+        position = (position + WORD_BASES) & -4
+        if is_reverse(diagonal):
+            source = mirror() - diagonal - (WORD_BASES - 1)
+            while position < limit:
+                difference = load64(bases + (position >> 2)) ^ reverse_complement(
+                    word_at(bases, source - position)
+                )
+                if difference:
+                    break
+                position += WORD_BASES
+        else:
+            while position < limit:
+                difference = load64(bases + (position >> 2)) ^ word_at(bases, position + diagonal)
+                if difference:
+                    break
+                position += WORD_BASES
+    return min(position + (trailing_zeros(difference) >> 1), limit) if difference else limit
+
+
+@cython.final
+@cython.internal
+cdef class Follower:
+    cdef Extender extender
+    cdef const u8* bases
+    cdef const Hit* hit  # the first whose seed may still lie ahead
+    cdef const Hit* hits_end
+    cdef int seeds_ahead
+    cdef Track tracks[MOST_TRACKS]
+    cdef int count
+    cdef Buffer steps, copies
+    cdef i64 covered
+    cdef u8 places[1024]  # among the candidates, by the hash of a diagonal
+
+    def __cinit__(self, Span span, Buffer hits, int seeds_ahead):
+        self.bases = self.extender.block.bases = span.bases
+        self.extender.block.count, self.extender.block.reach = span.count, span.reach
+        self.extender.longest_indel = LONGEST_PROBED_INDEL
+        self.hit, self.hits_end = <Hit*>hits.data, <Hit*>(hits.data + hits.size)
+        self.seeds_ahead = seeds_ahead
+        self.steps, self.copies = Buffer(), Buffer()
+
+    cdef inline Extent extent(self, i64 diagonal) noexcept nogil:
+        return extent_of(diagonal, self.extender.block.reach, self.extender.block.count)
+
+    cdef inline const Step* step(self, i32 number) noexcept nogil:
+        return <Step*>self.steps.data + number
+
+    cdef inline i32 add_step(self, const Track* track) except -1 nogil:
+        (<Step*>self.steps.extend(sizeof(Step)))[0] = Step(track.segment, track.earlier)
+        return self.steps.size // sizeof(Step) - 1
+
+    cdef inline int pointer_price(self, i32 earlier, i64 position, i64 diagonal) noexcept nogil:
+        """As the script's writer would choose it."""
+        cdef int bits = top_bit(position - source_position(position + diagonal) | 1) + 2, age = 0
+        cdef i64 shift
+        while earlier != NONE and age < REMEMBERED_STEPS:
+            shift = diagonal - self.step(earlier).segment.diagonal
+            if not age and is_indel(position - self.step(earlier).segment.end, shift):
+                return INDEL_PRICE + 2 * top_bit(fold_sign(shift)) + 2 * max(-shift, 0)
+            bits = min(bits, top_bit(fold_sign(shift) + 1) + 2 * top_bit(2 * age + 2))
+            earlier, age = self.step(earlier).earlier, age + 1
+        return POINTER_PRICE + bits
+
+    cdef inline void offer(
+        self, i32 earlier, i32 price, i64 position, i64 diagonal
+    ) noexcept nogil:
+        """Start a track there, unless it starts badly or there is a cheaper way onto it."""
+        cdef Extent extent = self.extent(diagonal)
+        if not extent.start <= position < extent.end:
+            return
+        cdef u64 difference = difference_at(self.bases, position, diagonal)
+        if difference & 3 or count_mismatches(difference) > FAITHFUL:
+            return
+        price += self.pointer_price(earlier, position, diagonal)
+        cdef int index, dearest = 0
+        for index in range(self.count):
+            if self.tracks[index].segment.diagonal == diagonal:
+                if price < self.tracks[index].price and position < self.tracks[index].segment.end:
+                    self.tracks[index].segment.start = self.tracks[index].latest_event = position
+                    self.tracks[index].earlier, self.tracks[index].price = earlier, price
+                return
+            if self.tracks[index].price > self.tracks[dearest].price:
+                dearest = index
+        if self.count < MOST_TRACKS:
+            dearest, self.count = self.count, self.count + 1
+        elif price >= self.tracks[dearest].price:
+            return
+        self.tracks[dearest] = Track(
+            Segment(position, next_mismatch(self.bases, position, diagonal, extent.end), diagonal),
+            earlier, position, extent.end, price,
+        )
+
+    cdef inline void pass_hits_before(self, i64 position) noexcept nogil:
+        while self.hit < self.hits_end and self.hit.position + WORD_BASES <= position:
+            self.hit = hit_after(self.hit)
+
+    cdef inline int list_candidates(self, i64 position, i64* diagonals) noexcept nogil:
+        """Those of the next seeds, each once."""
+        self.pass_hits_before(position)
+        cdef const Hit* hit = self.hit
+        cdef int seeds = 0, count = 0, index
+        cdef i64 diagonal
+        cdef u8* place
+        while hit < self.hits_end and seeds < self.seeds_ahead:
+            for index in range(min(hit.forward + hit.reverse, MOST_CANDIDATES - count)):
+                diagonal = candidate_diagonal(hit, index)
+                place = &self.places[<u64>diagonal * 0x9E3779B97F4A7C15ULL >> 54]
+                if place[0] >= count or diagonals[place[0]] != diagonal:
+                    prefetch(self.bases + (source_position(position + diagonal) >> 2))
+                    place[0], diagonals[count] = count, diagonal
+                    count += 1
+            hit, seeds = hit_after(hit), seeds + 1
+        return count
+
+    cdef inline void branch(self, i32 earlier, i32 price, i64 position) noexcept nogil:
+        """Offer the ways on from a path that ends here."""
+        cdef i64 diagonals[MOST_CANDIDATES]
+        cdef i64 diagonal, shift, latest = 0
+        cdef int count = self.list_candidates(position, diagonals), age = 0
+        cdef i32 older = earlier
+        while older != NONE and age < REMEMBERED_STEPS:
+            diagonal = self.step(older).segment.diagonal
+            if age or self.step(older).segment.end < position:
+                self.offer(earlier, price, position, diagonal)
+            else:
+                latest = diagonal
+            older, age = self.step(older).earlier, age + 1
+        for diagonal in diagonals[:count]:
+            shift = diagonal - latest
+            if latest and is_indel(-shift, shift):
+                self.offer(earlier, price, position - shift, diagonal)
+            elif shift:
+                self.offer(earlier, price, position, diagonal)
+
+    cdef inline int first_to_stop(self, i32* least_price) noexcept nogil:
+        """Of those that stop together, the cheapest."""
+        cdef int index, first = 0
+        cdef i64 key, least_key = <i64>1 << 62
+        least_price[0] = self.tracks[0].price
+        for index in range(self.count):
+            least_price[0] = min(least_price[0], self.tracks[index].price)
+            key = (<i64>self.tracks[index].segment.end << 32) + self.tracks[index].price
+            if key < least_key:
+                first, least_key = index, key
+        return first
+
+    cdef inline i32 follow(self) except -2 nogil:
+        """Until all tracks are lost. Return the last step of the path that saves most."""
+        cdef Track track
+        cdef Landing landing
+        cdef int first, mismatches
+        cdef bint leads
+        cdef i32 least, step = NONE, last = NONE
+        cdef i64 position, saving, most = -(<i64>1 << 40)
+        while self.count:
+            first = self.first_to_stop(&least)
+            track, position = self.tracks[first], self.tracks[first].segment.end
+            self.count -= 1
+            self.tracks[first] = self.tracks[self.count]
+            mismatches = WORD_BASES
+            if position < track.limit:
+                mismatches = count_mismatches(
+                    difference_at(self.bases, position, track.segment.diagonal)
+                )
+            leads = track.price == least
+            track.price += EVENT_PRICE + min(top_bit(position - track.latest_event + 1), DEAREST_GAP)
+            saving = position - track.price  # the finer search would take about a bit a base
+            if leads or mismatches >= LOST and saving > most:
+                step = self.add_step(&track)
+                if saving > most:
+                    last, most = step, saving
+            if mismatches < LOST and track.price < least + HOPELESS:
+                track.latest_event = position + 1
+                track.segment.end = next_mismatch(
+                    self.bases, position + 1, track.segment.diagonal, track.limit
+                )
+                self.tracks[self.count] = track
+                self.count += 1
+            if leads:
+                if mismatches > FAITHFUL and position + WORD_BASES < track.limit:
+                    landing = find_landing(&self.extender, position, track.segment.diagonal, 1)
+                    if landing.price and landing.diagonal != track.segment.diagonal:
+                        self.offer(step, track.price, landing.position, landing.diagonal)
+                self.branch(step, track.price, position)
+        return last
+
+    cdef inline i64 start_along(self, i64 position, i64 diagonal) noexcept nogil:
+        """Back from a seed, as far as words are faithful. A false seed gives its own end."""
+        cdef Extent extent = self.extent(diagonal)
+        cdef i64 lowest = max(extent.start, self.covered), start = position
+        cdef i64 end = position + WORD_BASES
+        cdef u64 difference
+        if position < extent.start or end > extent.end:
+            return end
+        if difference_at(self.bases, position, diagonal):
+            return end
+        while position > lowest:
+            position -= WORD_BASES
+            difference = difference_at(self.bases, position, diagonal)
+            start = position + (top_bit(difference) // 2 + 1 if difference else 0)
+            if count_mismatches(difference) > FAITHFUL:
+                break
+        start = max(start, lowest)
+        while start < end and difference_at(self.bases, start, diagonal) & 3:
+            start += 1
+        return start
+
+    cdef inline int choose(self, i32 last, i32 chosen) except -1 nogil:
+        """Add the path's segments after that step, which were the last to be chosen."""
+        cdef i32 step = last, count = 0
+        while step != chosen:
+            step, count = self.step(step).earlier, count + 1
+        cdef Segment* segment = <Segment*>self.copies.extend(count * sizeof(Segment)) + count
+        while last != chosen:
+            segment -= 1
+            segment[0], last = self.step(last).segment, self.step(last).earlier
+        return 0
+
+    cdef inline int cover(self) except -1 nogil:
+        cdef i32 chosen = NONE, last
+        cdef i64 start, earliest, diagonal, best = 0, limit
+        cdef int index
+        cdef const Hit* hit
+        while self.hit < self.hits_end:
+            hit, earliest = self.hit, self.hit.position + WORD_BASES
+            for index in range(hit.forward + hit.reverse):
+                diagonal = candidate_diagonal(hit, index)
+                start = self.start_along(hit.position, diagonal)
+                if start < earliest:
+                    earliest, best = start, diagonal
+            if earliest < hit.position + WORD_BASES:
+                limit = self.extent(best).end
+                self.tracks[0], self.count = Track(
+                    Segment(earliest, next_mismatch(self.bases, earliest, best, limit), best),
+                    chosen, earliest, limit, self.pointer_price(chosen, earliest, best),
+                ), 1
+                self.branch(chosen, 0, earliest)
+                last = self.follow()
+                if self.step(last).segment.end - earliest >= SHORTEST_PATH:
+                    self.choose(last, chosen)
+                    chosen, self.covered = last, self.step(last).segment.end
+            self.hit = max(self.hit, hit_after(hit))
+        return 0
+
+
+cdef avx2_kernel cover_avx2(Follower follower) except * nogil:
+    follower.cover()
+
+
+cdef portable_kernel cover_portable(Follower follower) except * nogil:
+    follower.cover()
+
+
+def find_long_copies(Span span, Buffer hits, int seeds_ahead):
+    """Segments in order, which do not overlap, from the hits of exact seeds."""
+    cdef Follower follower = Follower(span, hits, seeds_ahead)
+    with nogil:
+        if uses_avx2():
+            cover_avx2(follower)
+        else:
+            cover_portable(follower)
+    return follower.copies

@@ -1,0 +1,1 @@
+"""An order of files in which like lies beside like."""

@@ -1,0 +1,3 @@
+from collections.abc import Iterable
+
+def order_by_likeness(sketches: Iterable[bytes]) -> list[int]: ...

@@ -1,0 +1,1 @@
+"""The coders of the arrays that only reads have."""
