@@ -15,11 +15,13 @@ __all__ = [
     "ArchiveError",
     "ArchiveInfo",
     "ArrayInfo",
+    "Collection",
     "DnazipError",
     "DnazipWarning",
     "FastaFile",
     "FileError",
     "InputError",
+    "Member",
     "OptionError",
     "Summary",
     "compress",
@@ -30,8 +32,10 @@ __all__ = [
     "index",
     "info",
     "open",
+    "pack",
     "parse",
     "prepare",
+    "unpack",
     "write",
 ]
 
@@ -48,20 +52,27 @@ if TYPE_CHECKING:
         prepare,
     )
     from dnazip.archive.results import ArchiveInfo, ArrayInfo, Summary
+    from dnazip.bio.collection import Collection, Member
     from dnazip.bio.fasta_file import FastaFile
     from dnazip.bio.indexing import index
     from dnazip.bio.records import parse, write
+    from dnazip.collection.packing import pack
+    from dnazip.collection.unpacking import unpack
     from dnazip.handles import open
 else:
     # The rest loads on first use, so that the command line is in control from its start.
     _HOMES = {
         "ArchiveInfo": "archive.results",
         "ArrayInfo": "archive.results",
+        "Collection": "bio.collection",
         "FastaFile": "bio.fasta_file",
+        "Member": "bio.collection",
         "Summary": "archive.results",
         "index": "bio.indexing",
         "open": "handles",
+        "pack": "collection.packing",
         "parse": "bio.records",
+        "unpack": "collection.unpacking",
         "write": "bio.records",
     }
 

@@ -16,12 +16,14 @@ from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import (
     archive_name,
+    names_sequences,
     paired_names,
     prepared_name,
     refuse_repeats,
     restored_name,
 )
-from dnazip.files.streams import Readable, Source, Writable, read_chunks
+from dnazip.files.outputs import is_stream
+from dnazip.files.streams import Readable, Source, Writable, name_of, read_chunks
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
@@ -214,6 +216,20 @@ def _restorer(
     return ArchiveReader(archive, threads, reference, allowance)
 
 
+def _folder_for(source: Path | Readable, destination: object, bgzf: bool | None) -> str | None:
+    """Of a collection. None if the destination is a stream, which gets the files joined."""
+    named, *others = [None] if destination is None else _listed(destination)
+    if others or (named is not None and is_stream(named)):
+        return None
+    folder = (os.path.dirname(_path_of(source)) or ".") if named is None else name_of(named)
+    if bgzf or (names_sequences(folder) and not os.path.isdir(folder)):
+        raise OptionError(
+            f"{name_of(source)}: is a collection, so its files are restored as they were and the "
+            "output names their folder; -c writes them joined"
+        )
+    return folder
+
+
 def decompress_file(
     source: Path | Readable,
     destination: Path | Writable | Sequence[Path | Writable] | None = None,
@@ -232,7 +248,8 @@ def decompress_file(
     `destination` defaults to the path without `.dnz`, and is replaced only if `force`. Paired
     files take a list of destinations, by default their own names beside the archive; or one, with
     `interleave`. A path that ends in `.gz`, `.bz2`, `.xz` or `.zst` gets that wrapper, unless
-    `bgzf` says whether to write BGZF or plain content.
+    `bgzf` says whether to write BGZF or plain content. A collection is unpacked beside the archive
+    or below that path; a file object gets its files joined.
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
     `progress` is called with the size of each piece that is read.
     """
@@ -244,6 +261,10 @@ def decompress_file(
         reader = _restorer(
             opened, archive, threads, references_to_restore(reference), memory, salvage
         )
+        if reader.first_frame.table and (folder := _folder_for(source, destination, bgzf)):
+            from dnazip.collection.unpacking import unpack_all
+
+            return unpack_all(reader, opened, folder, force=force)
         if destination is None:
             path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
             names = paired_names(path, stored) if stored else [restored_name(path)]

@@ -76,11 +76,13 @@ def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
 
 
 def to_compress(
-    level: Level, window_bits: int, block_bytes: int, letterwise: bool
+    level: Level, window_bits: int, block_bytes: int, *, letterwise: bool, collection: bool
 ) -> tuple[int, int]:
     """Bytes in all, and further bytes for each thread, whatever the input."""
     tables = [seeding.max_mib * MIB for seeding in level.seedings]
     tables += [level.mapping.max_mib * MIB] if level.mapping else []
+    if collection:  # which may hold reads, and they have seeds of their own
+        tables += [level.following.max_mib * MIB, *tables[: len(level.seedings)]]
     shared = _shared_by_blocks(window_bits, 1 << 62, has_reads=bool(level.mapping)) + sum(tables)
     growth = _DEEP_GROWTH if level.seedings[0].sampling_bits < 3 else _USUAL_GROWTH
     each = block_bytes * (_LETTERWISE_GROWTH if letterwise else growth) + _MIXING * level.mixes
@@ -192,30 +194,30 @@ class Allowance:
         self.note(window_bits, head)
         self.enforce(place)
 
-    def admit_contigs(self, size: int, place: str) -> None:
-        """The heads of blocks that were lost cannot say how large they were."""
+    def admit_size(self, size: int, place: str) -> None:
+        """For what no block's head tells of: lost contigs, or a table of files."""
         self.most_needed = max(self.most_needed, _INTERPRETER + size)
         self.enforce(place)
 
     @property
-    def _spare(self) -> int:
+    def spare(self) -> int:
         """A block that was read ahead and refused must not take from those before it."""
         return max(self._limit - self.most_needed, 0)
 
     def blocks_at_once(self) -> int:
         """In work or waiting as results, going by the blocks so far."""
-        spare = min(self._spare, available_memory() - self.most_needed)
+        spare = min(self.spare, available_memory() - self.most_needed)
         return 1 + max(spare - self._for_long_names, 0) // self._largest_block
 
     def can_spare_room_for_names(self, head: BlockHead) -> bool:
         """Whether expecting the longest that it could have would hold up no thread."""
-        return self._spare - _for_any_names(head) >= _PLENTY_OF_BLOCKS * self._largest_block
+        return self.spare - _for_any_names(head) >= _PLENTY_OF_BLOCKS * self._largest_block
 
     def expect_long_names(self, head: BlockHead) -> None:
         self._for_long_names = max(self._for_long_names, _for_any_names(head))
 
     def most_token_room(self, head: BlockHead) -> int:
-        return min(self._spare + _LEAST_TOKEN_ROOM, _for_any_names(head))
+        return min(self.spare + _LEAST_TOKEN_ROOM, _for_any_names(head))
 
     def refuse_long_names(self, head: BlockHead, place: str) -> NoReturn:
         if self.most_token_room(head) == _for_any_names(head):

@@ -22,7 +22,7 @@ class Summary(SimpleNamespace):
 
     @property
     def destination(self) -> str:
-        """The first, which is the only one unless paired files were restored."""
+        """The first, which is the only one unless paired files or a collection were restored."""
         return self.destinations[0]
 
 
@@ -45,7 +45,8 @@ class ArchiveInfo(SimpleNamespace):
     """`bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each
     frame, in hexadecimal. `files` has the names that paired files were stored with.
     `references` has the name, number of bases and digest of each reference that is needed.
-    `shards` has I and N for each frame that is the I-th of N parts of a file."""
+    `shards` has I and N for each frame that is the I-th of N parts of a file. `members` counts the
+    files of a collection, whose digest is that of the checks of its blocks."""
 
     records: int
     bases: int
@@ -57,6 +58,7 @@ class ArchiveInfo(SimpleNamespace):
     files: tuple[str, ...]
     references: tuple[tuple[str, int, str], ...]
     shards: tuple[tuple[int, int], ...]
+    members: int
 
     @property
     def bits_per_base(self) -> float | None:

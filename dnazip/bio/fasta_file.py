@@ -27,7 +27,8 @@ def _name(value: object) -> str:
 class FastaFile:
     """Regions of the records in an archive, given as a path or a binary file that can seek.
 
-    Threads and forks may share it, and it can be pickled if it was given a path.
+    Threads and forks may share it, and it can be pickled if it was given a path. `member` names
+    one file of a collection.
     """
 
     filename: bytes
@@ -35,12 +36,16 @@ class FastaFile:
     lengths: list[int]
 
     def __init__(
-        self, filename: Path | bytes | Readable, *, reference: References | None = None
+        self,
+        filename: Path | bytes | Readable,
+        *,
+        reference: References | None = None,
+        member: str | None = None,
     ) -> None:
         source = os.fsdecode(filename) if isinstance(filename, bytes) else filename
         self.filename = os.fsencode(name_of(source))
         try:
-            self._attach(Catalogue(source, reference))
+            self._attach(Catalogue(source, reference, member))
         except ArchiveError as error:
             raise UnreadableError(str(error)) from error
 

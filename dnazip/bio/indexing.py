@@ -110,6 +110,11 @@ class Index(Mapping[Any, SeqRecord]):
         self.close()
 
 
+def check_format(format: str | None) -> None:
+    if format is not None and format not in _FORMATS:
+        raise OptionError(f"the format must be one of {', '.join(_FORMATS)}, not {format!r}")
+
+
 @also_taking(filename="source")
 def index(
     source: Path | Readable,
@@ -122,6 +127,5 @@ def index(
 
     Slicing a FASTA sequence decodes only that slice. Of records with one key, the first is taken.
     """
-    if format is not None and format not in _FORMATS:
-        raise OptionError(f"the format must be one of {', '.join(_FORMATS)}, not {format!r}")
+    check_format(format)
     return Index(Catalogue(source, reference), format, key_function)

@@ -2,7 +2,10 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
+
+_MOST_NAMED_OUTPUTS = 4
 
 
 def printable(text: str) -> str:
@@ -33,6 +36,13 @@ def file_size_text(on_disk: int | None, content: int) -> str:
     if on_disk is None:
         return f"{size_text(content)} of content"
     return size_text(on_disk) + f" ({size_text(content)} of content)" * (on_disk != content)
+
+
+def outputs_text(paths: Sequence[str]) -> str:
+    if 0 < len(paths) <= _MOST_NAMED_OUTPUTS:
+        return ", ".join(paths)
+    folder = os.path.commonpath(paths) if paths else ""
+    return f"{len(paths):,} files" + f" in {folder}" * bool(folder)
 
 
 def size_text(size: float) -> str:

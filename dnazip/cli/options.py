@@ -1,14 +1,26 @@
 """The options that several commands share."""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from dnazip.archive.loading import reference_at
+from dnazip.errors import OptionError
 
 STANDARD_STREAM = "-"
 
 
 class UsageError(Exception):
     """The arguments do not go together."""
+
+
+@contextmanager
+def as_usage() -> Iterator[None]:
+    """For options that are wrong whatever the input."""
+    try:
+        yield
+    except OptionError as error:
+        raise UsageError(str(error)) from error
 
 
 def whole_number(text: str) -> int:
@@ -75,6 +87,15 @@ def add_memory(
     parser: argparse.ArgumentParser, effect: str = "refuse an archive that needs more; default: 4G"
 ) -> None:
     parser.add_argument("--memory", metavar="SIZE", type=byte_size, help=effect)
+
+
+def add_window(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--window",
+        metavar="SIZE",
+        type=byte_size,
+        help=f"how many bases back a repeat may lie, up to 4G; default: {default}",
+    )
 
 
 def add_threads(parser: argparse.ArgumentParser) -> None:

@@ -19,6 +19,9 @@ from dnazip.cli.usage import check_usage
 _COMMANDS = (
     "compress",
     "decompress",
+    "pack",
+    "unpack",
+    "list",
     "cat",
     "faidx",
     "test",

@@ -3,24 +3,31 @@
 import os
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from dnazip.cli.messages import on_terminal, printable
 
 
+def progress_bar(
+    *files: str, quiet: bool
+) -> AbstractContextManager[Callable[[int], object] | None]:
+    total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
+    return progress_bar_of(os.path.basename(files[0]), total, quiet=quiet)
+
+
 @contextmanager
-def progress_bar(*files: str, quiet: bool) -> Iterator[Callable[[int], object] | None]:
+def progress_bar_of(
+    label: str, total: int | None, *, quiet: bool
+) -> Iterator[Callable[[int], object] | None]:
     if quiet or not on_terminal():
         yield None
         return
     from tqdm import tqdm
 
-    total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
-    label = printable(os.path.basename(files[0]))
     # Some terminals report no size, and on those tqdm would draw nothing.
     columns, rows = os.get_terminal_size(sys.stderr.fileno())
     with tqdm(
-        desc=label,
+        desc=printable(label),
         total=total,
         unit="B",
         unit_scale=True,

@@ -3,8 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
-from dnazip.cli.options import STANDARD_STREAM, UsageError
-from dnazip.errors import OptionError
+from dnazip.cli.options import STANDARD_STREAM, UsageError, as_usage
 
 
 def _refuse_twice(names: Sequence[str], role: str) -> None:
@@ -24,7 +23,7 @@ def _check_compress(arguments: argparse.Namespace) -> None:
     _check_one_reference(arguments)
     if arguments.paired:
         _refuse_twice(arguments.files, "an input")
-    try:
+    with as_usage():
         checked_settings(
             arguments.level,
             method=arguments.method or ("bwt" if arguments.bwt_stage else "auto"),
@@ -34,8 +33,6 @@ def _check_compress(arguments: argparse.Namespace) -> None:
             window=arguments.window,
             memory=arguments.memory,
         )
-    except OptionError as error:
-        raise UsageError(str(error)) from error
 
 
 def _check_decompress(arguments: argparse.Namespace) -> None:
@@ -59,6 +56,7 @@ def _check_profile(arguments: argparse.Namespace) -> None:
 _CHECKS = {
     "compress": _check_compress,
     "decompress": _check_decompress,
+    "pack": _check_one_reference,
     "profile": _check_profile,
 }
 

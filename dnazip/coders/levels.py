@@ -135,7 +135,7 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "following.sampling_bits": (     7,      7,      7,      6,      6,      5,     4,      4),
     "following.most_alike":    (     2,      2,      3,      3,      4,      5,     6,      8),
     "following.seeds_ahead":   (     4,      8,     12,     12,     12,     16,    24,     32),
-    "following.max_mib":       (   128,    128,    128,    256,    256,    512,   512,    512),
+    "following.max_mib":       (   256,    256,    256,    512,    512,   1024,  1024,   1024),
     "training":                (_QUICK, _LIGHT, _LIGHT, _USUAL, _USUAL, _USUAL, _FULL,  _FULL),
     "zstandard":               (     1,      3,      5,      7,      9,     12,    16,     19),
     "exhaustive_bytes":        (    16,     32,     64,    128,    256,   8192,  8192,   8192),

@@ -39,8 +39,13 @@ def _identity(status: os.stat_result) -> tuple[int, ...]:
     return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def remove_input(opened: Input) -> None:
-    with Blaming(opened.name):
-        if opened.status is None or _identity(os.stat(opened.name)) != _identity(opened.status):
-            raise file_error(errno.EBUSY, "changed while it was read, so it is kept", opened.name)
-        os.unlink(opened.name)
+def is_unchanged(status: os.stat_result | None, earlier: os.stat_result | None) -> bool:
+    return bool(status and earlier and _identity(status) == _identity(earlier))
+
+
+def remove_input(name: str, status: os.stat_result | None) -> None:
+    """`status` is what it had before it was read."""
+    with Blaming(name):
+        if not is_unchanged(os.stat(name), status):
+            raise file_error(errno.EBUSY, "changed while it was read, so it is kept", name)
+        os.unlink(name)

@@ -27,11 +27,16 @@ def wrapper_by_suffix(file: object) -> str | None:
     return _WRAPPERS.get(os.path.splitext(path)[1].lower())
 
 
-def _unwrapped(path: str) -> str:
+def unwrapped_name(path: str) -> str:
     while wrapper_by_suffix(path):
         stem, suffix = os.path.splitext(path)
         path = stem + ".tar" * (suffix.lower() in _TAR_SUFFIXES)
     return path
+
+
+def names_sequences(path: str) -> bool:
+    """Whether it is named as one file of FASTA or FASTQ would be."""
+    return bool(wrapper_by_suffix(path)) or path.lower().endswith((*_READ_SUFFIXES, ".fna", ".faa"))
 
 
 def misleading_archive_name(destination: object) -> str | None:
@@ -41,7 +46,7 @@ def misleading_archive_name(destination: object) -> str | None:
     name = name_of(destination)
     return (
         f"{name}: an archive is no {os.path.splitext(name)[1]} file, and other programs would "
-        f"take it for one; name it {_unwrapped(name).removesuffix(SUFFIX)}{SUFFIX}"
+        f"take it for one; name it {unwrapped_name(name).removesuffix(SUFFIX)}{SUFFIX}"
     )
 
 
@@ -56,11 +61,11 @@ def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
             f"{path}: already ends in {SUFFIX}; to compress it again, name the output"
         )
     part = f".{shard[0]:0{len(str(shard[1]))}}of{shard[1]}" if shard else ""
-    return _unwrapped(path) + part + SUFFIX
+    return unwrapped_name(path) + part + SUFFIX
 
 
 def prepared_name(path: str) -> str:
-    return _unwrapped(path.removesuffix(SUFFIX)) + _PREPARED_SUFFIX
+    return unwrapped_name(path.removesuffix(SUFFIX)) + _PREPARED_SUFFIX
 
 
 def restored_name(path: str) -> str:
@@ -72,7 +77,7 @@ def restored_name(path: str) -> str:
 
 def stored_name(path: str) -> bytes:
     """What an archive keeps of a paired file's name."""
-    return b"" if is_nameless(path) else os.fsencode(os.path.basename(_unwrapped(path)))
+    return b"" if is_nameless(path) else os.fsencode(os.path.basename(unwrapped_name(path)))
 
 
 def _is_file_name(name: bytes) -> bool:

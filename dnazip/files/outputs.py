@@ -4,8 +4,9 @@ import errno
 import os
 import stat
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 from dnazip.errors import Blaming, OptionError, file_error
@@ -22,11 +23,20 @@ class Output(NamedTuple):
     temporary: str | None  # where a file is until it is complete; None for a stream
 
 
-class _Origin(NamedTuple):
+class Origin(NamedTuple):
     """The regular files that an output is made from."""
 
     inputs: list[os.stat_result]  # whose attributes it takes
     others: list[os.stat_result]
+
+
+def is_stream(destination: Path | Writable) -> bool:
+    """A file object, a pipe or a device."""
+    if not isinstance(destination, str | os.PathLike):
+        return True
+    name = os.fspath(destination)
+    is_special = os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
+    return is_special or name.startswith(_OPEN_DESCRIPTORS)
 
 
 def refuse_text(destination: object) -> None:
@@ -36,16 +46,16 @@ def refuse_text(destination: object) -> None:
         )
 
 
-def _refuse_input(status: os.stat_result | None, origin: _Origin, name: str) -> None:
+def _refuse_input(status: os.stat_result | None, origin: Origin, name: str) -> None:
     if status and any(os.path.samestat(status, each) for each in origin.inputs + origin.others):
         raise file_error(errno.EINVAL, "the output is the input itself", name)
 
 
-def _already_exists(name: str) -> OSError:
+def already_exists(name: str) -> OSError:
     return file_error(errno.EEXIST, "already exists; use -f (force) to replace it", name)
 
 
-def _take_attributes(descriptor: int, origin: _Origin) -> None:
+def take_attributes(origin: Origin, descriptor: int) -> None:
     """Those of the first input, as far as the file system allows, with only the rights that all
     give. The time is the latest, or `make` would build the output again and again."""
     sources = origin.inputs
@@ -99,24 +109,29 @@ def _rename_if_new(temporary: str, name: str) -> None:
             os.rename(temporary, name)
         # NFS can make the link and still report an error.
         elif not os.path.samestat(os.lstat(name), os.lstat(temporary)):
-            raise _already_exists(name) from None
+            raise already_exists(name) from None
 
 
 @contextmanager
-def _open_file(name: str, origin: _Origin, *, force: bool, durable: bool) -> Iterator[Output]:
-    """A symbolic link is replaced, not followed: it may lead to a file that others share."""
+def new_file(
+    name: str, set_attributes: Callable[[int], object] | None, *, force: bool, durable: bool
+) -> Iterator[Output]:
+    """A symbolic link is replaced, not followed: it may lead to a file that others share.
+
+    `set_attributes` gets the descriptor at the end. Until then only the owner has any rights.
+    """
     folder, base = os.path.split(name)
     short = os.fsencode(base)[:_NAME_BYTES_KEPT].decode(errors="ignore")
     temporary = os.path.join(folder, f".{short}.{os.urandom(6).hex()}.tmp")
-    mode = 0o600 if origin.inputs else 0o666
+    mode = 0o600 if set_attributes else 0o666
     try:
         temporaries.in_use.add(temporary)
         with Blaming(name):
             descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             with open(descriptor, "wb", buffering=0) as file:
                 yield Output(Sink(file, name), temporary)
-                if origin.inputs:
-                    _take_attributes(descriptor, origin)
+                if set_attributes:
+                    set_attributes(descriptor)
                 if durable:
                     _sync(descriptor)
             if force:
@@ -132,7 +147,7 @@ def _open_file(name: str, origin: _Origin, *, force: bool, durable: bool) -> Ite
 @contextmanager
 def open_output(
     destination: Path | Writable,
-    inputs: Sequence[Input],
+    inputs: Sequence[Input | os.stat_result],
     *,
     force: bool,
     durable: bool,
@@ -142,8 +157,8 @@ def open_output(
 
     It takes the attributes of `inputs`. It replaces none of them or of `others`, and is no older.
     """
-    statuses = [each.status for each in inputs if each.status]
-    origin = _Origin(statuses, list(filter(None, map(status_of, others))))
+    statuses = (each.status if isinstance(each, Input) else each for each in inputs)
+    origin = Origin(list(filter(None, statuses)), list(filter(None, map(status_of, others))))
     if not isinstance(destination, str | os.PathLike):
         refuse_text(destination)
         sink = Sink(destination, name_of(destination))
@@ -161,8 +176,9 @@ def open_output(
             yield Output(Sink(file, name), None)
         return
     if not force and os.path.lexists(name):
-        raise _already_exists(name)
+        raise already_exists(name)
     if not os.path.basename(name):
         raise file_error(errno.EISDIR, "is not the name of a file", name)
-    with _open_file(name, origin, force=force, durable=durable) as output:
+    set_attributes = partial(take_attributes, origin) if origin.inputs else None
+    with new_file(name, set_attributes, force=force, durable=durable) as output:
         yield output

@@ -95,6 +95,11 @@ class Source:
         self.position += len(taken)
         return taken
 
+    def chunks(self) -> Iterator[memoryview]:
+        """All that is left, without copying it."""
+        while not self.at_end():
+            yield self._take(len(self._rest))
+
     def read(self, size: int) -> bytes:
         """Fewer bytes only at the end. Memory follows what arrives, not what is asked for."""
         parts = []

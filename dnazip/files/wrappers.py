@@ -55,11 +55,15 @@ class Content(Source):
     """What lies inside a file's wrappers. The other attributes are set once it has been read from.
 
     A file that is called neither `.gz` nor the like is restored under the name that it has, so it
-    is unwrapped only if it holds records. If it must be `whole`, a doubt about that is an error.
+    is unwrapped only if it holds records; so is any, unless `by_name`. If it must be `whole`, a
+    doubt about that is an error.
     """
 
-    def __init__(self, chunks: Iterator[bytes], name: str, *, whole: bool = False) -> None:
+    def __init__(
+        self, chunks: Iterator[bytes], name: str, *, whole: bool = False, by_name: bool = True
+    ) -> None:
         super().__init__(self._unwrapped(self._counted(chunks), whole), name)
+        self._by_name = by_name
         self.wrappers: list[str] = []  # that came off, from the outside in
 
     def _counted(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
@@ -71,7 +75,7 @@ class Content(Source):
     def _format_with_wrapper(self, wrapper: str, inside: bytes) -> str | None:
         if format := bgzf_format(inside):
             return format
-        is_announced = is_nameless(self.name) or wrapper_by_suffix(self.name)
+        is_announced = self._by_name and (is_nameless(self.name) or wrapper_by_suffix(self.name))
         if is_announced or wrapper_name(inside) or _holds_records(inside):
             return None
         return f"{wrapper} data of another kind"

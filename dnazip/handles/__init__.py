@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections.abc import Container
 from typing import Any, BinaryIO, Literal, TextIO, overload
 
 from dnazip.archive.reference import References
@@ -11,7 +12,14 @@ from dnazip.errors import OptionError
 from dnazip.files.streams import is_text, name_of
 
 _MODES = {kind + form for kind in "rwax" for form in ("", "b", "t")}
-_BUFFER_BYTES = 1 << 16
+BUFFER_BYTES = 1 << 16
+
+
+def check_mode(mode: str, modes: Container[str], *text_options: str | None) -> None:
+    if mode not in modes:
+        raise OptionError(f"invalid mode: {mode!r}")
+    if "t" not in mode and any(option is not None for option in text_options):
+        raise OptionError("encoding, errors and newline are not supported in binary mode")
 
 
 @overload
@@ -37,10 +45,7 @@ def open(
 
     `level` is another name for `compresslevel`. What is written is complete only after `close`.
     """
-    if mode not in _MODES:
-        raise OptionError(f"invalid mode: {mode!r}")
-    if "t" not in mode and (encoding, errors, newline) != (None, None, None):
-        raise OptionError("encoding, errors and newline are not supported in binary mode")
+    check_mode(mode, _MODES, encoding, errors, newline)
     if isinstance(filename, str | bytes | os.PathLike):
         filename = os.fsdecode(filename)
     elif not hasattr(filename, "read" if "r" in mode else "write"):
@@ -52,14 +57,14 @@ def open(
         from dnazip.handles.reading import ContentReader, RewindingReader
 
         binary = RewindingReader(
-            ContentReader(filename, threads, interleave, reference), _BUFFER_BYTES
+            ContentReader(filename, threads, interleave, reference), BUFFER_BYTES
         )
     else:
         from dnazip.handles.writing import open_writer
 
         chosen = compresslevel if level is None else level
         settings = checked_settings(chosen, threads=threads, reference=reference)
-        binary = open_writer(filename, mode[0], settings, _BUFFER_BYTES)
+        binary = open_writer(filename, mode[0], settings, BUFFER_BYTES)
     if "t" not in mode:
         return binary
     return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline, write_through=True)

@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+from abc import abstractmethod
 from collections.abc import Generator
 from contextlib import ExitStack, closing
 from typing import Any
@@ -22,23 +23,15 @@ from dnazip.threads.pool import thread_count
 _NEAR = 8 << 20  # reading on is quicker than a jump
 
 
-class ContentReader(io.RawIOBase):
-    mode = "rb"
+class BlockReader(io.RawIOBase):
+    """A subclass says where the blocks come from."""
 
-    def __init__(
-        self,
-        source: str | Readable,
-        threads: int | None,
-        interleave: bool,
-        reference: References | None,
-    ) -> None:
+    mode = "rb"
+    _can_jump = True
+
+    def __init__(self) -> None:
         self._stack = ExitStack()
         self._blocks: Generator[list[Bytes], None, None] | None = None
-        self._threads, self._interleave = thread_count(threads), interleave
-        self._reference = references_to_restore(reference)
-        self._input = self._stack.enter_context(open_input(source))
-        self.name = self._input.name
-        self._file = Positional(self._input.file) if can_seek(self._input.file) else None
         self._position = 0
         # The block in hand, and where it starts.
         self._block, self._start = memoryview(b""), 0
@@ -50,36 +43,9 @@ class ContentReader(io.RawIOBase):
     def seekable(self) -> bool:
         return True
 
-    def _from_start(self) -> Generator[list[Bytes], None, None]:
-        if self._file:
-            source = self._file.stream_from(0)
-        elif self._process:
-            raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
-        else:
-            source = Source(read_chunks(self._input.file, self.name), self.name)
-        return ArchiveReader(source, self._threads, self._reference).blocks_for(
-            1, interleave=self._interleave
-        )
-
-    def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
-        from dnazip.seeking.blocks import restore_steps, steps_to
-        from dnazip.seeking.directory import block_holding, whole_directory
-
-        directory = whole_directory(file, self._reference)
-        # The index does not say where mates lie once they are interleaved.
-        if any(block.frame.files > 1 for block in directory.blocks):
-            return 0, self._from_start()
-        first = block_holding(directory.content_starts, self._position)
-
-        def blocks() -> Generator[list[Bytes], None, None]:
-            steps = steps_to(directory, first, len(directory.blocks))
-            with closing(
-                restore_steps(steps, threads, SolidGroups(directory.reference))
-            ) as restored:
-                yield from (joined.contents for joined in restored)
-
-        threads = self._threads
-        return directory.content_starts[first], blocks()
+    @abstractmethod
+    def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
+        """Where they start, which is no later than there."""
 
     def _stop(self) -> None:
         blocks, self._blocks = self._blocks, None
@@ -89,13 +55,10 @@ class ContentReader(io.RawIOBase):
     def _take_block(self) -> None:
         beyond = self._position - self._start - len(self._block)
         lost = not self._blocks or self._process != os.getpid() or self._position < self._start
-        if lost or (self._file and beyond > _NEAR):
+        if lost or (self._can_jump and beyond > _NEAR):
             self._stop()
             self._block = memoryview(b"")
-            jumps = self._file if self._position > _NEAR else None
-            self._start, self._blocks = (
-                self._from_index(jumps) if jumps else (0, self._from_start())
-            )
+            self._start, self._blocks = self._blocks_from(self._position)
             self._process = os.getpid()
         assert self._blocks
         try:
@@ -142,6 +105,58 @@ class ContentReader(io.RawIOBase):
             super().close()
             self._block = memoryview(b"")
             self._stop()
+
+
+class ContentReader(BlockReader):
+    def __init__(
+        self,
+        source: str | Readable,
+        threads: int | None,
+        interleave: bool,
+        reference: References | None,
+    ) -> None:
+        super().__init__()
+        self._threads, self._interleave = thread_count(threads), interleave
+        self._reference = references_to_restore(reference)
+        self._input = self._stack.enter_context(open_input(source))
+        self.name = self._input.name
+        self._file = Positional(self._input.file) if can_seek(self._input.file) else None
+        self._can_jump = bool(self._file)
+
+    def _from_start(self) -> Generator[list[Bytes], None, None]:
+        if self._file:
+            source = self._file.stream_from(0)
+        elif self._process:
+            raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
+        else:
+            source = Source(read_chunks(self._input.file, self.name), self.name)
+        return ArchiveReader(source, self._threads, self._reference).blocks_for(
+            1, interleave=self._interleave
+        )
+
+    def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
+        from dnazip.seeking.blocks import restore_steps, steps_to
+        from dnazip.seeking.directory import block_holding, whole_directory
+
+        directory = whole_directory(file, self._reference)
+        # The index does not say where mates lie once they are interleaved.
+        if any(block.frame.files > 1 for block in directory.blocks):
+            return 0, self._from_start()
+        first = block_holding(directory.content_starts, self._position)
+
+        def blocks() -> Generator[list[Bytes], None, None]:
+            steps = steps_to(directory, first, len(directory.blocks))
+            with closing(
+                restore_steps(steps, threads, SolidGroups(directory.reference))
+            ) as restored:
+                yield from (joined.contents for joined in restored)
+
+        threads = self._threads
+        return directory.content_starts[first], blocks()
+
+    def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
+        jumps = self._file if position > _NEAR else None
+        return self._from_index(jumps) if jumps else (0, self._from_start())
 
 
 class RewindingReader(io.BufferedReader):

@@ -38,7 +38,10 @@ def _check_appendable(path: str) -> None:
     """Nothing that follows a damaged frame, or a file of another kind, could be read."""
     from dnazip.seeking.directory import Directory
 
-    if any(block.frame.files > 1 for block in Directory(Positional(path)).blocks):
+    directory = Directory(Positional(path))
+    if any(frame.table for frame in directory.frames):
+        raise OptionError(f"{path}: is a collection; `dnazip.pack` appends files to it")
+    if any(block.frame.files > 1 for block in directory.blocks):
         raise OptionError(f"{path}: holds paired files, to which one file cannot be appended")
 
 

@@ -24,6 +24,7 @@ class Joined(NamedTuple):
     contents: list[Bytes]  # for each of the frame's files
     title_starts: Bytes = b""  # of FASTA, as u32
     reads: JoinedReads | None = None
+    check: bytes = b""  # of the contents, once they have passed it
 
 
 def speller_for(counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:

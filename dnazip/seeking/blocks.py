@@ -56,7 +56,7 @@ def _earliest_used_by(directory: Directory, number: int) -> int:
     return min(max(block_holding(starts, source), block.group_start), number)
 
 
-def _first_needed(directory: Directory, first: int, stop: int) -> int:
+def first_needed(directory: Directory, first: int, stop: int) -> int:
     """For the blocks from `first` to `stop`."""
     block, starts = directory.blocks[first], directory.window_starts
     out_of_reach = block_holding(starts, starts[first] + block.window_size) + 1
@@ -76,7 +76,7 @@ def _first_needed(directory: Directory, first: int, stop: int) -> int:
 def steps_to(directory: Directory, first: int, stop: int) -> Iterator[Step]:
     if first >= stop:
         return
-    needed = _first_needed(directory, first, stop)
+    needed = first_needed(directory, first, stop)
     for number in chain(directory.contigs_before(needed), range(needed, stop)):
         wanted = number >= first and directory.head(number).fields.kind != CONTIGS
         yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
@@ -141,7 +141,7 @@ class Blocks:
         if "alignments" in self._directory.head(number).payloads:
             block = self._directory.block(number, PLACING_ARRAYS)
             return GroupDecoder(self._frame_of(number)).place(block, nullcontext())
-        needed = _first_needed(self._directory, number, number + 1)
+        needed = first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its solid group has all that any later block may need.
         lasting = needed == self._directory.blocks[number].group_start
         groups, first = (lasting and self._resumed(number)) or _Replay(

@@ -34,8 +34,10 @@ def text_of(data: Bytes) -> str:
     return str(data, "utf-8", "surrogateescape")
 
 
-def _reopen(path: str, references: list[str], digests: list[bytes]) -> "Catalogue":
-    catalogue = Catalogue(path, references)
+def _reopen(
+    path: str, references: list[str], digests: list[bytes], member: str | None = None
+) -> "Catalogue":
+    catalogue = Catalogue(path, references, member)
     if catalogue.directory.digests != digests:
         raise ArchiveError(f"{path}: has changed since it was pickled")
     return catalogue
@@ -44,11 +46,19 @@ def _reopen(path: str, references: list[str], digests: list[bytes]) -> "Catalogu
 class Catalogue:
     """Records are numbered from 0. Threads and forks may share it, and a path can be pickled."""
 
-    def __init__(self, source: Path | bytes | Readable, references: References | None) -> None:
+    def __init__(
+        self,
+        source: Path | bytes | Readable,
+        references: References | None,
+        member: str | None = None,
+    ) -> None:
+        """With `member`, those of one file of a collection."""
         source = os.fsdecode(source) if isinstance(source, bytes) else source
         self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
         reference = references_to_restore(references)
         self.directory = whole_directory(Positional(source), reference)
+        self._member, own = member, self._narrow_to(member) if member is not None else slice(None)
+        self._skipped = own.start or 0  # records of other files in the first block
         self._reference_paths = list(map(os.path.abspath, paths_of(reference)))
         self._cache = Cache(_CACHE_BYTES)
         self._blocks = Blocks(self.directory, self._cache)
@@ -58,15 +68,25 @@ class Catalogue:
         self._letters = Letters(self.directory, self._blocks, self._cache, self._recounted)
         self._starts = array("q")  # among the letters
         self.names: list[str] = []
-        for number, block in enumerate(self.directory.blocks):
-            if block.entry.records:
+        for number in self.directory.scope:
+            if self.directory.blocks[number].entry.records:
                 self._add_records(number)
-        self._starts.append(self._letters.starts[-1])
+        self._starts.append(self._letters.starts[self.directory.scope.stop])
+        if own.stop is not None:
+            self.names, self._starts = self.names[own], self._starts[own.start : own.stop + 1]
+            self._invalid.clear()  # only valid files share a block
+
+    def _narrow_to(self, name: str) -> slice:
+        """To the blocks of that file. Returns which of their records are its own."""
+        from dnazip.seeking.members import Members
+
+        self.directory, own = Members(self.directory).records_of(name)
+        return own
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path is None:
             raise TypeError("an archive can be pickled only if it was opened by its path")
-        return _reopen, (self._path, self._reference_paths, self.directory.digests)
+        return _reopen, (self._path, self._reference_paths, self.directory.digests, self._member)
 
     def _read_record_index(self, block: int) -> RecordIndex:
         if block in self._recounted:
@@ -79,7 +99,7 @@ class Catalogue:
     def _rest_of_title(self, block: int) -> bytes:
         """What later blocks hold of this one's last title."""
         rest = b""
-        while not self._record_index(block).lengths[-1] and block + 1 < len(self.directory.blocks):
+        while not self._record_index(block).lengths[-1] and block + 1 in self.directory.scope:
             block += 1
             rest += self._record_index(block).titles[0]
             if self.directory.blocks[block].entry.records:
@@ -95,6 +115,7 @@ class Catalogue:
 
     def _find(self, record: int) -> tuple[int, int]:
         """Its block, and its place among the records that start there."""
+        record += self._skipped
         block = block_holding(self.directory.record_starts, record)
         return block, record - self.directory.record_starts[block]
 
@@ -155,7 +176,7 @@ class Catalogue:
         """The record as it was written, up to the next one."""
         first, place = self._find(record)
         pieces = []
-        for block in range(first, len(self.directory.blocks)):
+        for block in range(first, self.directory.scope.stop):
             content, starts = self._cache.get(self._merge, block)
             start, following = (starts[place], place + 1) if block == first else (0, 0)
             pieces.append(content[start : starts[following] if following < len(starts) else None])

@@ -96,6 +96,7 @@ class Directory:
         self._cache = Cache(_CACHE_BYTES)
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
+        self.frame_sizes: list[int] = []  # of their content
         found = enumerate(_frames(file), start=1)
         self.frames = [self._add_frame(number, *each) for number, each in found]
         entries = [block.entry for block in self.blocks]
@@ -108,6 +109,19 @@ class Directory:
         rooms = (lead + room_for(entry.bases) for lead, entry in zip(leads, entries, strict=True))
         self.window_starts = [0, *accumulate(rooms)]
         self.origins = list(map(add, self.window_starts, leads))
+        self.scope = range(len(self.blocks))
+
+    def narrowed(self, scope: range) -> "Directory":
+        """One in which only the records of these blocks count."""
+        from copy import copy
+
+        narrow, first, stop = (
+            copy(self),
+            *(self.record_starts[n] for n in (scope.start, scope.stop)),
+        )
+        narrow.scope = scope
+        narrow.record_starts = [min(max(each, first), stop) - first for each in self.record_starts]
+        return narrow
 
     def reference_of(self, frame: FrameStart) -> Span | None:
         return bases_for(frame.reference, self.reference, self.name)
@@ -125,6 +139,7 @@ class Directory:
             self.blocks.append(Location(place, frame, number, offset, entry, group_start))
             offset += entry.stored_size
         self.digests += marker.digests
+        self.frame_sizes.append(sum(entry.content_size for entry in marker.entries))
         return frame
 
     def contigs_before(self, number: int) -> list[int]:

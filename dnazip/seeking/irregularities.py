@@ -39,7 +39,7 @@ class Irregularities:
         self.invalid = self._checker.invalid
         self.letters: dict[int, int] = {}
         self.has_reads = False
-        for number in range(len(directory.blocks)):
+        for number in directory.scope:
             head = directory.head(number)
             is_tidy = not head.payloads.keys() & {"text", "spacing"}
             self.has_reads |= head.fields.kind == FASTQ
@@ -65,7 +65,11 @@ class Irregularities:
     def _ends_damaged_read(self, number: int) -> bool:
         """One that was too long for the block before, which took its start for sound."""
         forms, text = map(bytes, _arrays(self._directory, number, "forms", "text"))
-        return bool(number) and forms[:1] == _TEXT_FORM and text[:1] not in _AFTER_A_WHOLE_READ
+        return (
+            number > self._directory.scope.start
+            and forms[:1] == _TEXT_FORM
+            and text[:1] not in _AFTER_A_WHOLE_READ
+        )
 
     def _check_lines(self, number: int) -> None:
         directory, block = self._directory, self._directory.blocks[number]

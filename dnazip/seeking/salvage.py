@@ -4,8 +4,6 @@ from collections.abc import Generator, Iterator
 from contextlib import nullcontext
 from itertools import pairwise
 
-from xxhash import xxh3_128
-
 from dnazip._core.sequence.window import room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.parity import repair
@@ -13,7 +11,7 @@ from dnazip.archive.format.sections import FrameStart, StoredBlock, block_place,
 from dnazip.archive.format.shard_order import fault_between
 from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
-from dnazip.archive.read.reader import Restorer
+from dnazip.archive.read.reader import Digests, Restorer
 from dnazip.archive.reference import Reference
 from dnazip.coders.ids import ABSENT
 from dnazip.errors import ArchiveError, warn
@@ -28,12 +26,13 @@ class Salvager(Restorer):
     that part out. An empty range stands for damage that cost nothing."""
 
     def __init__(self, file: Positional, reference: Reference | None, allowance: Allowance) -> None:
-        self._file, self._allowance, self.reference = file, allowance, reference
+        self._file, self.reference = file, reference
+        self.allowance = allowance
         with reading(file.name):
             self._remains = survey(file)
         if not self._remains:
             raise ArchiveError(f"{file.name}: no part of it is a dnazip archive")
-        self._position = self._losses = 0
+        self._losses = 0
         super().__init__(file.name, self._frame_start(1, self._remains[0]), 1, reference)
         self.archive_size = file.size
 
@@ -50,7 +49,7 @@ class Salvager(Restorer):
         return [*(loaded.mark for loaded in self.reference), None]
 
     def _restores(self, frame: FrameStart, found: Found) -> bool:
-        decoder = GroupDecoder(FrameDecoder(frame, self.reference), self._allowance)
+        decoder = GroupDecoder(FrameDecoder(frame, self.reference), self.allowance)
         block = self._stored(frame.place, frame, found)
         try:
             join(block, decoder.place(block, nullcontext()))
@@ -62,8 +61,9 @@ class Salvager(Restorer):
 
     def _frame_start(self, number: int, remains: Remains) -> FrameStart:
         """What is lost of its opening is guessed, and the checksum of a block tells how well."""
+        place = f"{self._file.name}: frame {number}"
         guesses = [
-            FrameStart(f"{self._file.name}: frame {number}", remains.window_bits, names, mark)
+            FrameStart(place, remains.window_bits, names, mark, None, remains.table)
             for names in self._possible_names(remains)
             for mark in self._possible_marks(remains)
         ]
@@ -77,14 +77,14 @@ class Salvager(Restorer):
 
     def _lose(self, size: int | None, cause: object) -> None:
         warn(str(cause))
-        start = self._position
-        self._position += size or 0
+        start = self.position
+        self.skipped_size += size or 0
         self._losses += 1
-        if self.lost and self.lost[-1] == (start, None) == (self._position, None):
+        if self.lost and self.lost[-1] == (start, None) == (self.position, None):
             return
         if self.lost and self.lost[-1][1] == start:
             start = self.lost.pop()[0]
-        self.lost.append((start, None if size is None else self._position))
+        self.lost.append((start, None if size is None else self.position))
 
     def _body(self, found: Found) -> bytes:
         """Without the checks of its chunks: a sound array may lie in one that is not."""
@@ -95,7 +95,7 @@ class Salvager(Restorer):
     def _stored(
         self, place: str, frame: FrameStart, found: Found, mended: bytearray | None = None
     ) -> StoredBlock:
-        self._allowance.admit(frame.window_bits, found.head, place)
+        self.allowance.admit(frame.window_bits, found.head, place)
         body = bytes(mended) if mended else self._body(found)
         return StoredBlock(place, frame, found.head, layout.arrays_in(found.head, body))
 
@@ -116,14 +116,14 @@ class Salvager(Restorer):
         return bodies
 
     def _blocks(self, frame_number: int, frame: FrameStart, remains: Remains) -> Iterator[Joined]:
-        shared = FrameDecoder(frame, self.reference, self._allowance)
+        shared = FrameDecoder(frame, self.reference, self.allowance)
         index = remains.end.entries if remains.end else []
         decoder, mended = None, self._mended_contigs(remains)
         for number in range(max(len(index), max(remains.blocks, default=-1) + 1)):
             found = remains.blocks.get(number)
             entry = found.entry if found else next(iter(index[number:]), None)
             if not decoder or (entry and entry.opens_group):
-                decoder = GroupDecoder(shared, self._allowance)
+                decoder = GroupDecoder(shared, self.allowance)
             window_end = decoder.window_end + room_for(entry.bases if entry else 0)
             if not found:
                 self._lose(
@@ -143,7 +143,6 @@ class Salvager(Restorer):
                 if not placed:
                     decoder.pass_over(window_end)
             else:
-                self._position += block.head.content_size
                 yield joined
 
     def _lose_between(self, earlier: Remains | None, later: Remains | None) -> None:
@@ -162,14 +161,20 @@ class Salvager(Restorer):
 
     def _frame(self, number: int, remains: Remains) -> Iterator[FrameStart | Joined]:
         frame = self._frame_start(number, remains) if number > 1 else self.first_frame
-        digests, losses = [xxh3_128() for _ in range(frame.files)], self._losses
+        # Its header may be lost, which alone says what its digest is of.
+        digests, other = (Digests(frame.files, of_checks=each) for each in (False, True))
+        losses = self._losses
         yield frame
         for joined in self._blocks(number, frame, remains):
             self.count(joined, digests)
+            other.add(joined)
             yield joined
         if not remains.end:
             self._lose(None, f"{frame.place} has no end marker, so more may be missing")
-        elif self._losses == losses and [each.digest() for each in digests] != remains.end.digests:
+        elif self._losses == losses and remains.end.digests not in (
+            digests.values(),
+            other.values(),
+        ):
             self._lose(None, f"{frame.place}: every block is sound, but the digest is wrong")
 
     def results(self) -> Generator[FrameStart | Joined, None, None]:

@@ -44,10 +44,10 @@ class _Steps:
 
     def _by_seeking(self, directory: Directory) -> Iterator[Step]:
         starts = directory.record_starts
-        first = block_holding(starts, self._first) if self._first else 0
+        first = block_holding(starts, self._first) if self._first else directory.scope.start
         last = block_holding(starts, self._stop)
         self.skipped = starts[first]
-        return steps_to(directory, first, min(last + 1, len(directory.blocks)))
+        return steps_to(directory, first, min(last + 1, directory.scope.stop))
 
     def __iter__(self) -> Iterator[Step]:
         return self._by_seeking(self._directory) if self._directory else self._by_walking()
@@ -67,10 +67,21 @@ def select_records(
     interleave: bool,
     reference: Reference | None = None,
     memory: int | None = None,
+    member: str | None = None,
 ) -> Generator[memoryview, None, None]:
     """Records count from 0, and the text after one is part of it. So is that before the first."""
     directory = None
-    if isinstance(wanted, Shard):
+    if member is not None:
+        from dnazip.seeking.members import Members
+
+        assert isinstance(wanted, range)
+        directory, own = Members(Directory(Positional(archive.file))).records_of(member)
+        wanted = (
+            range(own.start, own.stop)[wanted.start : wanted.stop]
+            if own.stop is not None
+            else wanted
+        )
+    elif isinstance(wanted, Shard):
         directory = whole_directory(Positional(archive.file))
         wanted = records_of_shard(directory, wanted)
     elif wanted.start and can_seek(archive.file):

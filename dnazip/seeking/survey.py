@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dnazip.archive.format import layout
+from dnazip.archive.format.file_table import FileTable, read_file_table
 from dnazip.archive.write.settings import USUAL_WINDOW_BITS
 from dnazip.errors import TooNewError
 from dnazip.files.positional import Positional
 
 _SCANNED_BYTES = 1 << 20
 # The magic number; or the kind of a section and the size of a head of under 16 MiB.
-_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x07](?!\0\0\0)...\0)", re.DOTALL)
+_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x08](?!\0\0\0)...\0)", re.DOTALL)
 _MOST_BLOCK_HEAD = 1 << 15
 _SMALLEST_BLOCK = 24
 _MOST_SKIPPED_BLOCKS = 1 << 10
@@ -40,6 +41,7 @@ class Remains:
     file_names: list[bytes] = field(default_factory=list)
     reference: layout.ReferenceMark | None = None
     shard: layout.Shard | None = None
+    table: FileTable | None = None
     blocks: dict[int, Found] = field(default_factory=dict)  # by number
     end: layout.EndHead | None = None
     sound_bytes: int = 0  # of all that passed a check
@@ -123,15 +125,20 @@ class _Survey:
         frame.start = (frame.blocks[0].offset if 0 in frame.blocks else by_sizes) - end.opening_size
         return size
 
+    def _awaits_table(self, kind: int) -> bool:
+        """Only near the start of a frame is a large head worth reading."""
+        start = self.frames[-1].stop or self.frames[-1].start if self.frames else 0
+        return kind == layout.FILE_TABLE and self._position - start < _MOST_BLOCK_HEAD
+
     def _take_section(self) -> int:
         prefix = self._peek(layout.SECTION_PREFIX_BYTES)
         kind, size = prefix[0], int.from_bytes(prefix[1:], "little")
         if kind == layout.END:
             return self._take_end(len(prefix) + size + layout.CHECK_BYTES)
-        if size > _MOST_BLOCK_HEAD:
+        if size > (layout.MAX_BLOCK_BYTES if self._awaits_table(kind) else _MOST_BLOCK_HEAD):
             raise ValueError
         section = self._peek(len(prefix) + size + layout.CHECK_BYTES)
-        if kind not in (layout.FILE_NAMES, layout.REFERENCE, layout.SHARD):
+        if kind not in (layout.FILE_NAMES, layout.REFERENCE, layout.SHARD, layout.FILE_TABLE):
             return self._take_block(kind, section)
         head = section[len(prefix) : -layout.CHECK_BYTES]
         if section != layout.write_section(kind, head, 0):
@@ -141,6 +148,8 @@ class _Survey:
             frame.file_names = layout.read_file_names(kind, head)
         elif kind == layout.REFERENCE:
             frame.reference = layout.read_reference_mark(kind, head)
+        elif kind == layout.FILE_TABLE:
+            frame.table = read_file_table(kind, head)
         else:
             frame.shard = layout.read_shard(kind, head)
         return len(section)

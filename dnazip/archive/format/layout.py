@@ -24,11 +24,13 @@ END = 0
 FILE_NAMES = 4
 REFERENCE = 5
 SHARD = 6
+FILE_TABLE = 8
 
 # Flags, each of which announces a section before the blocks.
 PAIRED = 1
 REFERENCED = 2
 SHARDED = 4
+COLLECTION = 8
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
@@ -117,9 +119,11 @@ def write_opening(
     file_names: Sequence[bytes],
     mark: ReferenceMark | None,
     shard: Shard | None = None,
+    table: bytes = b"",
 ) -> bytes:
-    """What comes before the blocks. Only paired files have their names stored."""
+    """What comes before the blocks. `file_names` are those of paired files."""
     flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
+    flags |= COLLECTION * bool(table)
     opening = MAGIC + bytes([VERSION, flags, window_bits])
     opening += check(opening)
     if file_names:
@@ -129,6 +133,8 @@ def write_opening(
         opening += write_section(REFERENCE, fields, 0)
     if shard:
         opening += write_section(SHARD, varints(shard), 0)
+    if table:
+        opening += write_section(FILE_TABLE, table, 0)
     return opening
 
 
@@ -166,7 +172,7 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags & ~(PAIRED | REFERENCED | SHARDED):
+    if flags & ~(REFERENCED | (COLLECTION if flags & COLLECTION else PAIRED | SHARDED)):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip.archive.format import layout
 from dnazip.coders.ids import Coded
 from dnazip.errors import ArchiveError, TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
+
+if TYPE_CHECKING:
+    from dnazip.archive.format.file_table import FileTable
 
 
 class FrameStart(NamedTuple):
@@ -17,6 +20,7 @@ class FrameStart(NamedTuple):
     file_names: list[bytes]  # if it is paired
     reference: layout.ReferenceMark | None
     shard: layout.Shard | None = None
+    table: "FileTable | None" = None  # if it is a collection
 
     @property
     def files(self) -> int:
@@ -77,12 +81,18 @@ def block_place(name: str, frame_number: int, number: int, offset: int) -> str:
     return f"{name}: {_label(frame_number)}block {number + 1} (at byte {offset})"
 
 
+def _read_table(source: Source) -> "FileTable":
+    from dnazip.archive.format.file_table import read_file_table
+
+    return read_file_table(*read_section(source, 0))
+
+
 def read_opening(source: Source, frame_number: int) -> FrameStart:
     header = source.read(layout.FRAME_HEADER_BYTES)
     if not header or not layout.MAGIC.startswith(header[: len(layout.MAGIC)]):
         if frame_number > 1:
-            place = source.position - len(header)
-            raise ArchiveError(f"{source.name}: what follows byte {place} is not an archive")
+            end = source.position - len(header)
+            raise ArchiveError(f"{source.name}: what follows byte {end} is not an archive")
         raise ArchiveError(f"{source.name}: {'not' if header else 'empty, not'} a dnazip archive")
     with reading(f"{source.name}: {_label(frame_number)}the header"):
         if len(header) < layout.FRAME_HEADER_BYTES:
@@ -92,7 +102,9 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
         referenced = flags & layout.REFERENCED
         mark = layout.read_reference_mark(*read_section(source, 0)) if referenced else None
         shard = layout.read_shard(*read_section(source, 0)) if flags & layout.SHARDED else None
-    return FrameStart(f"{source.name}: frame {frame_number}", window_bits, names, mark, shard)
+        table = _read_table(source) if flags & layout.COLLECTION else None
+    place = f"{source.name}: frame {frame_number}"
+    return FrameStart(place, window_bits, names, mark, shard, table)
 
 
 def _walk_frame(

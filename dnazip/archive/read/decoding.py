@@ -186,4 +186,4 @@ def _join(block: StoredBlock, placed: Placed) -> Joined:
         found = sum(map(len, joined.contents)), layout.content_check(joined.contents)
         if found != (head.content_size, head.content_check):
             raise ValueError("the checksum of its content is wrong")
-    return joined
+    return joined._replace(check=head.content_check)

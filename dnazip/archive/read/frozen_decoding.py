@@ -41,7 +41,7 @@ class FrozenSequence:
         if not count or not start + room_for(count) <= total <= layout.MOST_CONTIG_POSITIONS:
             raise ValueError("its contigs have an impossible extent")
         if self._salvage:
-            self._salvage.admit_contigs(total // 4, block.place)
+            self._salvage.admit_size(total // 4, block.place)
         place_bases = prepare_bases(block.arrays["contigs"], count)
         with turn:
             if not self._total:

@@ -38,8 +38,24 @@ def refuse_paired(frame: FrameStart, name: str) -> None:
         )
 
 
+class Digests:
+    """Of each of a frame's files. A collection has one, of the checks of its blocks."""
+
+    def __init__(self, files: int, *, of_checks: bool) -> None:
+        self._digests, self._of_checks = [xxh3_128() for _ in range(files)], of_checks
+
+    def add(self, joined: Joined) -> None:
+        for file, digest in enumerate(self._digests):
+            digest.update(joined.check if self._of_checks else joined.contents[file])
+
+    def values(self) -> list[bytes]:
+        return [digest.digest() for digest in self._digests]
+
+
 class Restorer(ABC):
     """Shares blocks out among outputs. Each has passed its checksum before it is given out."""
+
+    allowance: Allowance
 
     def __init__(
         self, name: str, first_frame: FrameStart, threads: int, reference: Reference | None
@@ -47,15 +63,20 @@ class Restorer(ABC):
         self.name, self.first_frame = name, first_frame
         self.threads, self.reference = threads, reference
         self.content_size = self.archive_size = 0
+        self.skipped_size = 0  # of content that is known to be lost
         self.lost: list[tuple[int, int | None]] = []
         bases_for(first_frame.reference, reference, name)  # so that nothing is written in vain
+
+    @property
+    def position(self) -> int:
+        """In the content, after the latest block."""
+        return self.content_size + self.skipped_size
 
     @abstractmethod
     def results(self) -> Generator[FrameStart | Joined, None, None]: ...
 
-    def count(self, joined: Joined, digests: list[xxh3_128]) -> None:
-        for file, digest in enumerate(digests):
-            digest.update(joined.contents[file])
+    def count(self, joined: Joined, digests: Digests) -> None:
+        digests.add(joined)
         self.content_size += sum(map(len, joined.contents))
 
     def blocks_for(self, outputs: int, *, interleave: bool) -> Generator[list[Bytes], None, None]:
@@ -105,7 +126,7 @@ class ArchiveReader(Restorer):
         *,
         expects_one_shard: bool = False,
     ) -> None:
-        self._allowance = allowance or Allowance(None)
+        self.allowance = allowance or Allowance(None)
         self._source, self._sections = source, walk(source)
         if not expects_one_shard:
             self._sections = in_shard_order(self._sections, source.name)
@@ -114,7 +135,7 @@ class ArchiveReader(Restorer):
         super().__init__(source.name, first, threads, reference)
 
     def _jobs(self) -> Iterator[_Job]:
-        groups = SolidGroups(self.reference, self._allowance)
+        groups = SolidGroups(self.reference, self.allowance)
         for section in self._sections:
             self.archive_size = self._source.position
             yield (
@@ -128,13 +149,13 @@ class ArchiveReader(Restorer):
         # The first block is read before anything is given out.
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
-        room = self._allowance.blocks_at_once
+        room = self.allowance.blocks_at_once
         with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
             for result in results:
                 if isinstance(result, FrameStart):
-                    digests = [xxh3_128() for _ in range(result.files)]
+                    digests = Digests(result.files, of_checks=bool(result.table))
                 elif isinstance(result, FrameEnd):
-                    if [digest.digest() for digest in digests] != result.digests:
+                    if digests.values() != result.digests:
                         message = f"{result.place} is damaged: the content's digest is wrong"
                         raise ArchiveError(message)
                     continue

@@ -4,6 +4,8 @@ import os
 from collections import defaultdict
 
 from dnazip.archive.format.sections import FrameEnd, FrameStart, reading, walk
+from dnazip.archive.memory import Allowance
+from dnazip.archive.read.entries import entries_of
 from dnazip.archive.results import ArchiveInfo, ArrayInfo
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, Coded
 from dnazip.files.streams import Source
@@ -50,7 +52,7 @@ class _Sums:
 
 
 def describe(source: Source) -> ArchiveInfo:
-    records = letters = content_size = blocks = 0
+    records = letters = content_size = blocks = members = 0
     digests: list[str] = []
     files: list[str] = []
     references: dict[tuple[str, int, str], None] = {}
@@ -60,6 +62,9 @@ def describe(source: Source) -> ArchiveInfo:
         if isinstance(section, FrameStart):
             files += map(os.fsdecode, section.file_names)
             shards += [section.shard[:2]] if section.shard else []
+            if section.table:
+                entries = entries_of(section, Allowance(None))
+                members += sum(not entry.is_folder for entry in entries)
             if mark := section.reference:
                 references[os.fsdecode(mark.name), mark.bases, mark.digest.hex()] = None
             continue
@@ -83,4 +88,5 @@ def describe(source: Source) -> ArchiveInfo:
         files=tuple(files),
         references=tuple(references),
         shards=tuple(shards),
+        members=members,
     )

@@ -93,10 +93,7 @@ def _encode(
         packed = bases.packed()
         coded = Coded(PLAIN, len(packed), packed)
         if encoder:
-            sampled = encoder.sample(packed, bases.count)
-            with turn:
-                entered = encoder.dna.enter(sampled)
-            coded = encoder.encode_bases(entered)
+            coded = encoder.encode_bases(encoder.take_in(packed, bases.count, turn))
     finally:  # or the parity's job would wait for ever
         protect(bytes(coded.payload) + extent)
     return _block_of({"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}, packed)

@@ -40,7 +40,7 @@ def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
         )
 
 
-def _cut(files: Sequence[Source], settings: Settings) -> Iterator[Block | ReadBlock]:
+def cut_files(files: Sequence[Source], settings: Settings) -> Iterator[Block | ReadBlock]:
     size = settings.block_bytes
     if files[1:]:
         return _cut_paired(files, size)
@@ -65,4 +65,4 @@ def blocks_of(
         return block
 
     # Unlike a loop, `map` does not hold on to one block while the next is read.
-    return map(digested, _cut(files, settings))
+    return map(digested, cut_files(files, settings))

@@ -62,7 +62,12 @@ class BlockEncoder:
         with self._lock:
             if not self._dna:
                 seeded = self.reference.seeded() if self.reference else None
-                self._dna = DnaEncoder(self.settings.level, self.settings.window_bits, seeded)
+                encoder = DnaEncoder
+                if self.settings.is_collection:
+                    from dnazip.coders.mosaic import MosaicEncoder
+
+                    encoder = MosaicEncoder
+                self._dna = encoder(self.settings.level, self.settings.window_bits, seeded)
         return self._dna
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
@@ -71,6 +76,12 @@ class BlockEncoder:
             if self.settings.uses_dna_coder
             else Sampled(packed, count, [])
         )
+
+    def take_in(self, packed: Buffer, count: int, turn: Turn) -> Entered:
+        if self.settings.uses_dna_coder:
+            return self.dna.take_in(packed, count, turn)
+        with turn:
+            return self.dna.enter(self.sample(packed, count))
 
     def _encode_by_method(self, array: Bytes) -> Coded:
         settings = self.settings
@@ -121,10 +132,9 @@ class BlockEncoder:
 
     def encode(self, block: Block, turn: Turn) -> Encoded:
         split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
-        sampled = self.sample(split.bases, split.counts.bases)
-        with turn:
-            entered = self.dna.enter(sampled) if split.bases else None
-        coded = {"bases": self.encode_bases(entered)} if entered else {}
+        coded = {}
+        if split.bases:
+            coded["bases"] = self.encode_bases(self.take_in(split.bases, split.counts.bases, turn))
         titles = ReadTable.of_titles(split.arrays.get("lengths", b""))
         coded |= self.encode_others(split.arrays, titles, split.counts.bases)
         return Encoded(split.kind, split.counts, coded, fingerprint_of([split.part]))

@@ -1,14 +1,14 @@
 """How a frame is to be written."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
 from dnazip.archive.format.layout import WINDOW_BITS, Shard
 from dnazip.archive.loading import reference_at
 from dnazip.archive.memory import available_memory, checked_size, to_compress, to_compress_little
 from dnazip.archive.reference import Reference, References
-from dnazip.coders.levels import MIB, Level, level_numbered
+from dnazip.coders.levels import MIB, Following, Level, Mapping, Seeding, level_numbered
 from dnazip.errors import OptionError
 from dnazip.threads.pool import thread_count
 
@@ -21,6 +21,8 @@ _LEAST_BLOCK_BYTES = MIB // 4
 _LEAST_TABLE_MIB = 4
 _LEAST_TOKEN_ROOM = 12 * MIB
 _MOST_HALVINGS = 11
+
+_Seeds = TypeVar("_Seeds", Seeding, Following, Mapping)
 
 
 class Settings(NamedTuple):
@@ -38,6 +40,8 @@ class Settings(NamedTuple):
     given_memory: int | None = None
     # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
     least_for_contigs: int = 256 * MIB
+    is_collection: bool = False
+    group_bytes: int = 1 << 64  # of content, which bounds what a reader decodes to reach a file
 
     @property
     def memory_limit(self) -> int:
@@ -51,7 +55,13 @@ class Settings(NamedTuple):
     @property
     def memory(self) -> tuple[int, int]:
         """The most bytes that are shared, and the most for each thread."""
-        return to_compress(self.level, self.window_bits, self.block_bytes, self.letterwise)
+        return to_compress(
+            self.level,
+            self.window_bits,
+            self.block_bytes,
+            letterwise=self.letterwise,
+            collection=self.is_collection,
+        )
 
     @property
     def is_slow(self) -> bool:
@@ -78,23 +88,27 @@ def _window_bits(window: int | None) -> int:
     return bits
 
 
+def _with_half_the_table(seeds: _Seeds) -> _Seeds:
+    return seeds._replace(max_mib=max(seeds.max_mib // 2, _LEAST_TABLE_MIB))
+
+
 def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
-    level, mapping = settings.level, settings.level.mapping
-    seedings = [
-        each._replace(max_mib=max(each.max_mib // 2, _LEAST_TABLE_MIB)) for each in level.seedings
-    ]
-    if mapping:
-        mapping = mapping._replace(max_mib=max(mapping.max_mib // 2, _LEAST_TABLE_MIB))
+    level = settings.level
+    seedings = list(map(_with_half_the_table, level.seedings))
+    mapping = _with_half_the_table(level.mapping) if level.mapping else None
     room = max(level.naming.token_room >> with_blocks, _LEAST_TOKEN_ROOM)
     naming = level.naming._replace(token_room=room)
+    following = _with_half_the_table(level.following)
     return settings._replace(
-        level=level._replace(seedings=seedings, mapping=mapping, naming=naming),
+        level=level._replace(
+            seedings=seedings, following=following, mapping=mapping, naming=naming
+        ),
         window_bits=max(settings.window_bits - 1, min(WINDOW_BITS)),
         block_bytes=max(settings.block_bytes >> with_blocks, _LEAST_BLOCK_BYTES),
     )
 
 
-def _fitted(settings: Settings, limit: int, *, strictly: bool) -> Settings:
+def fitted(settings: Settings, limit: int, *, strictly: bool) -> Settings:
     """The sizes are chosen for two threads whatever their number, so that it changes no byte."""
     for step in range(_MOST_HALVINGS):
         shared, each = settings.memory
@@ -118,7 +132,7 @@ def within_available_memory(
     shared = min(shared, to_compress_little(content_size())) if content_size else shared
     if limit >= shared + each:
         return settings._replace(threads=min(settings.threads, (limit - shared) // each)), 0
-    return _fitted(settings, limit, strictly=False), shared + each
+    return fitted(settings, limit, strictly=False), shared + each
 
 
 def checked_settings(
@@ -174,5 +188,5 @@ def checked_settings(
     return (
         settings
         if limit is None
-        else _fitted(settings._replace(given_memory=limit), limit, strictly=True)
+        else fitted(settings._replace(given_memory=limit), limit, strictly=True)
     )

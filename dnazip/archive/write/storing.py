@@ -39,7 +39,7 @@ def _verify(archive: Source, settings: Settings) -> None:
     _exhaust(reader.separately())
 
 
-def _write_archive(
+def write_archive(
     pieces: Iterable[bytes], output: Output, settings: Settings, verify: bool
 ) -> None:
     written = _written_to(output.sink, pieces)
@@ -54,17 +54,16 @@ def _write_archive(
             _verify(Source(read_chunks(stored.file, name), name), settings)
 
 
-def _check_removable(opened: Input, output: Output, reference: Reference | None) -> None:
-    if is_reference(reference, opened.file):
-        raise OptionError(f"{opened.name}: is the reference, so it cannot be removed")
-    if not (output.temporary and opened.removable):
+def check_removable(name: str, is_file: bool, output: Output, reference: Reference | None) -> None:
+    """`is_file` says that it is a regular file, given by a name that is no link."""
+    if not (output.temporary and is_file):
         raise OptionError(
-            f"{opened.name}: can be removed only if it and its archive are named files, "
+            f"{name}: can be removed only if it and its archive are named files, "
             "not links, pipes or devices"
         )
     if reference and any(any_status_of(path) and not status_of(path) for path in reference.paths):
         raise OptionError(
-            f"{opened.name}: cannot be removed when the reference is not a regular file, "
+            f"{name}: cannot be removed when the reference is not a regular file, "
             "since it might be the reference's source"
         )
 
@@ -95,19 +94,21 @@ def store(
     references = paths_of(settings.reference)
     with open_output(destination, inputs, force=force, durable=True, others=references) as output:
         for opened in inputs:
+            if remove and is_reference(settings.reference, opened.file):
+                raise OptionError(f"{opened.name}: is the reference, so it cannot be removed")
             if remove:
-                _check_removable(opened, output, settings.reference)
+                check_removable(opened.name, opened.removable, output, settings.reference)
             if is_reference(settings.reference, opened.file):
                 message = f"{opened.name}: is the reference itself, so it is stored without one"
                 warn(message)
                 settings = settings._replace(reference=None)
         files = contents()
         with closing(write_frame(files, settings, again)) as pieces:
-            _write_archive(pieces, output, settings, verify or remove)
+            write_archive(pieces, output, settings, verify or remove)
     if remove:
         sync_directory_of(output.sink.name)
         for opened in inputs:
-            remove_input(opened)
+            remove_input(opened.name, opened.status)
     return Summary(
         destinations=(output.sink.name,),
         content_size=sum(file.position for file in files),

@@ -1,6 +1,6 @@
 """Turn content into one frame."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import chain, count, islice
@@ -38,24 +38,35 @@ class _Numbered(NamedTuple):
     encode: Job
 
 
-class _Written(NamedTuple):
+class Written(NamedTuple):
     section: bytes
     entry: layout.IndexEntry
+    check: bytes
     findings: list[tuple[int, Fault | None]]
 
 
-class _SolidGroup:
+class Unread(NamedTuple):
+    """A block that is read on the thread that encodes it."""
+
+    size: int
+    read: Callable[[], Block]
+
+
+class SolidGroup:
     """The encoders of blocks that may depend on each other."""
 
     def __init__(self, settings: Settings, reference: "IndexedReference | None") -> None:
         self.blocks = BlockEncoder(settings, reference)
         self._read_blocks = settings.group_blocks
-        self._bytes = reference.most_bases_after if reference else inf
+        self._bytes = min(reference.most_bases_after if reference else inf, settings.group_bytes)
 
     def takes(self, size: int, *, of_reads: bool) -> bool:
         self._read_blocks -= of_reads
         self._bytes -= size
         return min(self._read_blocks, self._bytes) >= 0
+
+    def take_no_reads(self) -> None:
+        self._read_blocks = 0
 
     @cached_property
     def reads(self) -> "ReadEncoder":
@@ -72,7 +83,7 @@ def _encode_held(
     return Encoded(FASTQ, counts, coded | held.rest, held.fingerprint)
 
 
-class _Dispatcher:
+class Dispatcher:
     """Takes a frame's blocks in order, and says how each is to be encoded."""
 
     def __init__(self, settings: Settings) -> None:
@@ -85,19 +96,28 @@ class _Dispatcher:
             loaded = settings.reference.load(settings.threads)
             self.mark = loaded.mark
             self.reference = indexed_reference.IndexedReference(loaded, settings)
-        self._group: _SolidGroup | None = None
+        self._group: SolidGroup | None = None
         self._opens_group = True
         self._contigs: Frozen | None = None
         self._numbers = count()
 
-    def _group_for(self, size: int, *, of_reads: bool) -> _SolidGroup:
+    def _group_for(self, size: int, *, of_reads: bool) -> SolidGroup:
         if not (self._group and self._group.takes(size, of_reads=of_reads)):
             self._group = None  # so that the new one can have its memory
-            self._group, self._opens_group = _SolidGroup(self._settings, self.reference), True
+            self._group, self._opens_group = SolidGroup(self._settings, self.reference), True
             self._group.takes(size, of_reads=of_reads)
         return self._group
 
-    def _job_for(self, item: "Item") -> Job | None:
+    def resume(self, blocks: int) -> SolidGroup:
+        """After so many stored blocks. The caller fills the group with those of their last one."""
+        self._numbers, self._opens_group = count(blocks), False
+        self._group = SolidGroup(self._settings, self.reference)
+        return self._group
+
+    def _job_for(self, item: "Item | Unread") -> Job | None:
+        if isinstance(item, Unread):
+            encoder, read = self._group_for(item.size, of_reads=False).blocks, item.read
+            return lambda turn: encoder.encode(read(), turn)
         if isinstance(item, Block):
             return partial(self._group_for(len(item.content), of_reads=False).blocks.encode, item)
         if isinstance(item, ReadBlock):
@@ -116,21 +136,25 @@ class _Dispatcher:
             return None
         return item
 
-    def numbered(self, item: "Item") -> _Numbered | None:
+    def _numbered(self, item: "Item | Unread") -> _Numbered | None:
         if not (job := self._job_for(item)):
             return None
         opens_group, self._opens_group = self._opens_group, False
         return _Numbered(next(self._numbers), opens_group, job)
 
+    def write(self, items: "Iterable[Item | Unread]") -> Generator[Written, None, None]:
+        write = partial(_write_block, is_slow=self._settings.is_slow)
+        return map_in_order(write, filter(None, map(self._numbered, items)), self._settings.threads)
 
-def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> _Written:
+
+def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> Written:
     encode = partial(job.encode, turn)
     kind, counts, coded, (check, size, findings) = interruptibly(encode) if is_slow else encode()
     by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
     section, entry = layout.write_block(
         job.number, kind, job.opens_group, (check, size), counts, by_id
     )
-    return _Written(section, entry, findings)
+    return Written(section, entry, check, findings)
 
 
 def _items(
@@ -158,12 +182,20 @@ def _items(
     return freezing.with_contigs(blocks, settings, name, again)
 
 
+def warn_of_little_memory(name: str, settings: Settings, wanted: int) -> None:
+    warn(
+        f"{name}: only {settings.memory_limit // MIB:,} MiB of memory are available, "
+        f"so blocks and tables are smaller; with {-(-wanted // MIB):,} MiB, repeats "
+        "that lie further apart would be found"
+    )
+
+
 def write_frame(
     files: Sequence[Source], settings: Settings, again: "Rereading | None" = None
 ) -> Generator[bytes, None, None]:
     """The frame of one file, or of paired ones, in pieces as they become ready."""
     settings, wanted_memory = within_available_memory(settings, again and again.content_size)
-    dispatcher, digests = _Dispatcher(settings), [xxh3_128() for _ in files]
+    dispatcher, digests = Dispatcher(settings), [xxh3_128() for _ in files]
     validities = [Validity(file, strict=settings.strict) for file in files]
     index: list[layout.IndexEntry] = []
     names = [stored_name(file.name) for file in files] if files[1:] else []
@@ -174,9 +206,7 @@ def write_frame(
     items = _items(
         blocks_of(files, settings, digests), settings, files[0].name, again, dispatcher.reference
     )
-    jobs = filter(None, map(dispatcher.numbered, items))
-    write = partial(_write_block, is_slow=settings.is_slow)
-    with closing(map_in_order(write, jobs, settings.threads)) as results:
+    with closing(dispatcher.write(items)) as results:
         for written in results:
             for validity, finding in zip(validities, written.findings, strict=False):
                 validity.note(*finding)
@@ -184,10 +214,6 @@ def write_frame(
             yield waiting + written.section
             waiting = b""
     if wanted_memory and len(index) > 1:
-        warn(
-            f"{files[0].name}: only {settings.memory_limit // MIB:,} MiB of memory are available, "
-            f"so blocks and tables are smaller; with {-(-wanted_memory // MIB):,} MiB, repeats "
-            "that lie further apart would be found"
-        )
+        warn_of_little_memory(files[0].name, settings, wanted_memory)
     end = layout.end_head([digest.digest() for digest in digests], len(opening), index)
     yield waiting + layout.write_section(layout.END, end, len(index))

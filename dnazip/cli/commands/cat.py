@@ -2,14 +2,17 @@
 
 import argparse
 import sys
+from collections.abc import Generator
 from contextlib import closing
 
 import dnazip
 from dnazip.archive.loading import references_to_restore
+from dnazip.archive.memory import Allowance
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, source_for, standard_output
-from dnazip.files.inputs import open_input
+from dnazip.files.inputs import Input, open_input
 from dnazip.files.outputs import open_output
+from dnazip.files.positional import Positional
 from dnazip.threads.pool import thread_count
 
 SUMMARY = "write the content of archives to standard output"
@@ -47,6 +50,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.shard,
         help="the I-th of N equal shares of the records, with mates together and interleaved",
     )
+    parser.add_argument(
+        "--file",
+        dest="members",
+        metavar="NAME",
+        action="append",
+        help="only this file of a collection; once for each",
+    )
     options.add_interleave(parser)
     options.add_reference(parser)
     options.add_threads(parser)
@@ -54,34 +64,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_quiet(parser)
 
 
-def _write_records(arguments: argparse.Namespace, file: str) -> None:
+def _pieces(
+    arguments: argparse.Namespace, archive: Input, member: str | None
+) -> Generator[memoryview, None, None]:
+    threads, reference = thread_count(arguments.threads), references_to_restore(arguments.reference)
+    if member is not None and arguments.records is None:
+        from dnazip.seeking.directory import Directory
+        from dnazip.seeking.members import Members, content_from
+
+        directory = Directory(Positional(archive.file), reference)
+        allowance = Allowance(arguments.memory)
+        located = Members(directory, allowance).named(member)
+        return content_from(directory, located, 0, threads, allowance)
     from dnazip.archive.format.layout import Shard
     from dnazip.seeking.selection import select_records
 
-    wanted = Shard(*arguments.shard) if arguments.shard else arguments.records
-    threads = thread_count(arguments.threads)
+    return select_records(
+        archive,
+        Shard(*arguments.shard) if arguments.shard else arguments.records,
+        threads,
+        interleave=arguments.interleave or bool(arguments.shard),
+        reference=reference,
+        memory=arguments.memory,
+        member=member,
+    )
+
+
+def _write_part(arguments: argparse.Namespace, file: str) -> None:
     with (
         open_input(source_for(file)) as archive,
         open_output(standard_output(), [archive], force=False, durable=False) as output,
     ):
-        pieces = select_records(
-            archive,
-            wanted,
-            threads,
-            interleave=arguments.interleave or bool(arguments.shard),
-            reference=references_to_restore(arguments.reference),
-            memory=arguments.memory,
-        )
-        with closing(pieces):
-            for piece in pieces:
-                output.sink.write(piece)
-                del piece  # so that the next block can have its memory
+        for member in arguments.members or [None]:
+            with closing(_pieces(arguments, archive, member)) as pieces:
+                for piece in pieces:
+                    output.sink.write(piece)
+                    del piece  # so that the next block can have its memory
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.members and arguments.shard:
+        raise options.UsageError("--file does not go with --shard")
+
     def cat(file: str) -> None:
-        if arguments.records is not None or arguments.shard:
-            _write_records(arguments, file)
+        if arguments.records is not None or arguments.shard or arguments.members:
+            _write_part(arguments, file)
             return
         dnazip.decompress_file(
             source_for(file),

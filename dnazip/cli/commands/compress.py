@@ -67,12 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_levels(parser)
     options.add_threads(parser)
     options.add_reference(parser, "may be copied from; it is then needed to restore")
-    parser.add_argument(
-        "--window",
-        metavar="SIZE",
-        type=options.byte_size,
-        help="how many bases back a repeat may lie, up to 4G; default: 1G",
-    )
+    options.add_window(parser, "1G")
     options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
     parser.add_argument(
         "--shard",
@@ -136,11 +131,12 @@ def _saving(before: int | None, after: int) -> str:
     return f" ({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
 
 
-def report(label: str, summary: dnazip.Summary, started: float) -> None:
-    before, after = summary.file_size, summary.archive_size
+def report(label: str, summary: dnazip.Summary, started: float, earlier_size: int = 0) -> None:
+    """`earlier_size` is that of an archive before it was appended to."""
+    before, after = summary.file_size, max(summary.archive_size - earlier_size, 0)
     say(
         f"{label}: {file_size_text(before, summary.content_size)} -> "
-        f"{size_text(after)}{_saving(before, after)} "
+        f"{size_text(after)}{' more' * bool(earlier_size)}{_saving(before, after)} "
         f"in {time.monotonic() - started:.1f} s, {summary.destination}"
     )
 
@@ -148,6 +144,9 @@ def report(label: str, summary: dnazip.Summary, started: float) -> None:
 def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
     label = ", ".join(map(shown, files))
     check_archive_destination(destination, label)
+    if folder := next(filter(os.path.isdir, files), None):
+        hint = "is a folder; `dnazip pack` stores all of its files in one archive"
+        raise file_error(errno.EISDIR, hint, folder)
     sources = [source_for(file) for file in files]
     if arguments.paired:
         compress = partial(dnazip.compress_paired, sources, destination)

@@ -6,14 +6,15 @@ from typing import BinaryIO
 import dnazip
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, shown, source_for, standard_output
-from dnazip.cli.messages import file_size_text, say, size_text
+from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
 from dnazip.cli.progress import progress_bar
 
 SUMMARY = "restore the content of each archive"
 DESCRIPTION = (
     "Restore each ARCHIVE to its name without .dnz, and keep ARCHIVE. Paired files are restored "
     "beside it under their own names; to name them, give -o once for each. An OUT that ends in "
-    ".gz, .bz2, .xz or .zst gets that wrapper."
+    ".gz, .bz2, .xz or .zst gets that wrapper. A collection is unpacked beside it, or in the "
+    "folder OUT."
 )
 
 
@@ -79,13 +80,16 @@ def run(arguments: argparse.Namespace) -> bool:
                 progress=progress,
             )
         if summary.lost:
-            outputs, losses = ", ".join(summary.destinations), "; ".join(map(_loss, summary.lost))
+            outputs, losses = (
+                outputs_text(summary.destinations),
+                "; ".join(map(_loss, summary.lost)),
+            )
             raise dnazip.ArchiveError(
                 f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}"
             )
         if not quiet:
             restored = file_size_text(summary.file_size, summary.content_size)
             sizes = f"{size_text(summary.archive_size)} -> {restored}"
-            say(f"{shown(file)}: {sizes}, {', '.join(summary.destinations)}")
+            say(f"{shown(file)}: {sizes}, {outputs_text(summary.destinations)}")
 
     return for_each_file(arguments, decompress)

@@ -1,19 +1,17 @@
 """dnazip faidx"""
 
 import argparse
-import codecs
 import os
 import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from dnazip.cli import options
-from dnazip.cli.batch import attempt, open_report, source_for, standard_output
+from dnazip.cli.batch import attempt, listed_in, open_report, source_for, standard_output
 from dnazip.cli.messages import printable
 from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import open_input
 from dnazip.files.streams import Sink
-from dnazip.files.wrappers import content_of
 
 if TYPE_CHECKING:
     from dnazip.seeking.catalogue import Catalogue
@@ -62,23 +60,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="rc",
         help="what follows the name: rc (/rc under -i, the default), no, sign or custom,POS,NEG",
     )
+    parser.add_argument("--file", metavar="NAME", help="look only in this file of a collection")
     options.add_reference(parser)
     options.add_quiet(parser)
 
 
-def _listed_regions(file: str) -> Iterator[str]:
-    """As editors and spreadsheets save them. No name holds a space or a tab."""
-    with open_input(source_for(file)) as listed:
-        text = content_of(listed).read(sys.maxsize)
-    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = text.decode("utf-16", "replace").encode()
-    lines = (line.removeprefix(codecs.BOM_UTF8).strip() for line in text.splitlines())
-    return map(os.fsdecode, filter(None, lines))
-
-
 def _regions(arguments: argparse.Namespace) -> Iterator[str]:
     if arguments.region_file is not None:
-        yield from _listed_regions(arguments.region_file)
+        yield from listed_in(arguments.region_file, strip=True)  # no name holds a space
     yield from arguments.files[1:]
 
 
@@ -156,7 +145,7 @@ def run(arguments: argparse.Namespace) -> bool:
             open_input(source_for(archive)) as opened,
             open_report(arguments.output, inputs, arguments.reference, force=True) as sink,
         ):
-            catalogue = Catalogue(opened.file, arguments.reference)
+            catalogue = Catalogue(opened.file, arguments.reference, arguments.file)
             printer = _Printer(catalogue, arguments, sink)
             if arguments.region_file is None and not arguments.files[1:]:
                 printer.list_records(on_terminal=not named and standard_output().isatty())

@@ -29,6 +29,7 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
             for name, bases, digest in found.references
         ),
         *(("shard", f"{number}/{total}") for number, total in found.shards),
+        *([("files", f"{found.members:,}")] if found.members else []),
         ("records", f"{found.records:,}"),
         ("bases", f"{found.bases:,}"),
         ("content", f"{found.content_size:,} bytes"),

@@ -6,7 +6,13 @@ from dnazip._core.sequence.window import Span
 @final
 class SeedIndex:
     def __new__(
-        cls, span: int, exact: int, sampling_bits: int, depth: int, max_mib: int, most_alike: int = 0
+        cls,
+        span: int,
+        exact: int,
+        sampling_bits: int,
+        depth: int,
+        max_mib: int,
+        most_alike: int = 0,
     ) -> SeedIndex: ...
     def sample(self, packed: Buffer, count: int, extents: Buffer | None = None) -> Buffer: ...
     def insert_all(self, reference: Span) -> None: ...

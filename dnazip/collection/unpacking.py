@@ -1,0 +1,187 @@
+"""Restore the files of a collection below a folder."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from functools import partial
+
+from dnazip.archive.format.file_table import Entry
+from dnazip.archive.format.sections import FrameStart
+from dnazip.archive.loading import references_to_restore
+from dnazip.archive.memory import Allowance
+from dnazip.archive.read.reader import ArchiveReader, Restorer
+from dnazip.archive.reference import Reference, References, paths_of
+from dnazip.archive.results import Summary
+from dnazip.binary import Bytes
+from dnazip.errors import ArchiveError, warn
+from dnazip.files.inputs import Input, Path, open_input
+from dnazip.files.outputs import new_file
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Readable, Source, read_chunks, status_of
+from dnazip.files.trees import Target, is_inside
+from dnazip.records.join import Joined
+from dnazip.seeking.directory import Directory
+from dnazip.seeking.members import Located, Members, content_of_members, locate_in
+from dnazip.threads.pool import thread_count
+
+
+class _GapError(Exception):
+    """Content is missing."""
+
+
+class _Content:
+    """Pieces with their places in the content, which ascend. There may be gaps between them."""
+
+    def __init__(self, pieces: Iterator[tuple[int, Bytes]]) -> None:
+        self._pieces, self._start, self._piece = pieces, 0, memoryview(b"")
+
+    def between(self, start: int, end: int) -> Iterator[memoryview]:
+        while start < end:
+            while start >= self._start + len(self._piece):
+                self._piece = memoryview(b"")  # so that the next block can have its memory
+                if not (following := next(self._pieces, None)):
+                    raise _GapError
+                self._start, self._piece = following[0], memoryview(following[1])
+                del following
+            if start < self._start:
+                raise _GapError
+            yield self._piece[start - self._start : end - self._start]
+            start = min(self._start + len(self._piece), end)
+
+
+def _set_attributes(entry: Entry, file: int | str) -> None:
+    """As far as the file system allows."""
+    with suppress(OSError):
+        os.chmod(file, entry.mode & 0o777)
+    with suppress(OSError, OverflowError):
+        os.utime(file, ns=(entry.mtime_ns, entry.mtime_ns))
+
+
+class _Unpacker:
+    def __init__(
+        self, archive: Input, folder: Path, reference: Reference | None, *, force: bool
+    ) -> None:
+        self._name, self._force = archive.name, force
+        needed = [archive.status, *map(status_of, paths_of(reference))]
+        self._target = Target(os.fspath(folder), list(filter(None, needed)))
+        self._folders: list[Located] = []
+        self.paths: list[str] = []
+        self.size = 0
+
+    def check(self, members: Sequence[Located]) -> None:
+        """Before any of them is written."""
+        for member in members:
+            if not is_inside(member.name):
+                raise ArchiveError(
+                    f"{self._name}: holds the name {member.name!r}, which would not stay inside "
+                    "the folder"
+                )
+            self._target.check(member.name, is_folder=member.entry.is_folder, force=self._force)
+
+    def write(self, member: Located, content: _Content) -> None:
+        if member.entry.is_folder:
+            self._target.make_folder(member.name)
+            self._folders.append(member)
+            return
+        self._target.make_folder(os.path.dirname(member.name))
+        path, attributes = self._target.path_of(member.name), partial(_set_attributes, member.entry)
+        with new_file(path, attributes, force=self._force, durable=False) as output:
+            for piece in content.between(member.start, member.end):
+                output.sink.write(piece)
+                del piece  # so that the next block can have its memory
+        self.paths.append(path)
+        self.size += member.entry.size
+
+    def finish(self, archive_size: int, lost: Iterable[tuple[int, int | None]] = ()) -> Summary:
+        """A folder gets its time and its mode once nothing more is written in it."""
+        for folder in sorted(self._folders, reverse=True):
+            if self._target.has_made(folder.name):
+                _set_attributes(folder.entry, self._target.path_of(folder.name))
+        return Summary(
+            destinations=tuple(self.paths),
+            content_size=self.size,
+            file_size=self.size,
+            archive_size=archive_size,
+            lost=tuple(lost),
+        )
+
+
+def _unpack_frame(
+    reader: Restorer,
+    frame: FrameStart,
+    results: Iterator[FrameStart | Joined],
+    unpacker: _Unpacker,
+) -> FrameStart | None:
+    """Returns the next frame."""
+    following: list[FrameStart] = []
+
+    def pieces() -> Iterator[tuple[int, Bytes]]:
+        for result in results:
+            if isinstance(result, FrameStart):
+                following.append(result)
+                return
+            yield reader.position - len(result.contents[0]), result.contents[0]
+            del result
+
+    start, blocks = reader.position, pieces()
+    members, end = locate_in(frame, start, reader.allowance)
+    unpacker.check(members)
+    content = _Content(blocks)
+    for member in members:
+        try:
+            unpacker.write(member, content)
+        except _GapError:
+            if not reader.lost:
+                break
+            warn(f"{reader.name}: {member.name} is lost")
+    while next(blocks, None):
+        pass
+    if reader.position != end and not reader.lost:
+        raise ArchiveError(f"{frame.place} is damaged: its table of files does not fit its blocks")
+    return following[0] if following else None
+
+
+def unpack_all(reader: Restorer, archive: Input, folder: Path, *, force: bool) -> Summary:
+    """From the start of the archive to its end. Files that salvage cannot restore are left out."""
+    unpacker = _Unpacker(archive, folder, reader.reference, force=force)
+    with closing(reader.results()) as results:
+        frame: FrameStart | Joined | None = next(results)
+        while isinstance(frame, FrameStart):
+            frame = _unpack_frame(reader, frame, results, unpacker)
+    return unpacker.finish(reader.archive_size, reader.lost)
+
+
+def unpack(
+    source: Path | Readable,
+    directory: Path = ".",
+    names: Path | Iterable[Path] | None = None,
+    *,
+    threads: int | None = None,
+    force: bool = False,
+    reference: References | None = None,
+    memory: int | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Summary:
+    """Restore a collection's files below `directory`: all, or those in or below `names`.
+
+    Files are replaced only if `force`. The other keywords are those of `decompress_file`.
+    """
+    threads, allowance = thread_count(threads), Allowance(memory)
+    references = references_to_restore(reference)
+    with open_input(source) as opened:
+        if names is None:
+            archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
+            reader = ArchiveReader(archive, threads, references, allowance)
+            return unpack_all(reader, opened, directory, force=force)
+        file = Positional(opened.file)
+        blocks = Directory(file, references)
+        listed = [names] if isinstance(names, str | os.PathLike) else names
+        chosen = Members(blocks, allowance).below(os.fspath(name) for name in listed)
+        blocks.check_reference()
+        unpacker = _Unpacker(opened, directory, references, force=force)
+        unpacker.check(chosen)
+        with closing(content_of_members(blocks, chosen, threads, allowance)) as pieces:
+            content = _Content(pieces)
+            for member in chosen:
+                unpacker.write(member, content)
+        return unpacker.finish(file.size)

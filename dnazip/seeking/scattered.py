@@ -1,0 +1,76 @@
+"""Restore some blocks of a collection, by the cheaper of two ways.
+
+A genome copies from a few relatives and from what they copy, which may be a small part of all that
+precedes it. So the bases of a few blocks are gathered by following their copies back. For many, it
+is quicker to place all the bases of their solid group.
+"""
+
+from collections.abc import Generator, Iterator, Sequence
+from itertools import groupby
+
+from dnazip._core.base.buffer import Buffer
+from dnazip.archive.memory import Allowance
+from dnazip.archive.read.decoding import PLACING_ARRAYS, Placed, SolidGroups, join
+from dnazip.coders.ids import DNA
+from dnazip.records.arrays import FASTQ
+from dnazip.records.join import Joined
+from dnazip.seeking.bases import Bases
+from dnazip.seeking.blocks import Blocks, Step, first_needed, restore_steps
+from dnazip.seeking.cache import Cache
+from dnazip.seeking.directory import Directory
+
+_GATHERING_COST = 16  # in blocks that could be placed in the time
+_CACHE_BYTES = 16 << 20
+_MOST_SOURCE_BYTES = 1 << 30
+
+
+def _can_gather(directory: Directory, number: int) -> bool:
+    head = directory.head(number)
+    return (
+        head.fields.kind != FASTQ
+        and "bases" in head.payloads
+        and head.payloads["bases"].coder == DNA
+    )
+
+
+def _gathered(
+    directory: Directory, bases: Bases, number: int, allowance: Allowance
+) -> Joined | None:
+    """None if its sources take too much memory."""
+    block, origin = directory.block(number), directory.origins[number]
+    allowance.admit(block.frame.window_bits, block.head, block.place)
+    budget = min(allowance.spare // 2, _MOST_SOURCE_BYTES)
+    span = bases.gather(origin, origin + block.head.counts.bases, budget)
+    return None if span is None else join(block, Placed(span, span, Buffer(), None, allowance))
+
+
+def _replayed(
+    directory: Directory, numbers: Sequence[int], threads: int, allowance: Allowance
+) -> Iterator[Joined]:
+    wanted, stop = set(numbers), numbers[-1] + 1
+    steps = (
+        Step(directory.block(each, None if each in wanted else PLACING_ARRAYS), each in wanted)
+        for each in range(first_needed(directory, numbers[0], stop), stop)
+    )
+    return restore_steps(steps, threads, SolidGroups(directory.reference, allowance))
+
+
+def restore_scattered(
+    directory: Directory, numbers: Sequence[int], threads: int, allowance: Allowance
+) -> Generator[Joined, None, None]:
+    """`numbers` ascend."""
+    cache = Cache(_CACHE_BYTES)
+    bases = Bases(directory, Blocks(directory, cache), cache)
+    for start, group in groupby(numbers, lambda number: directory.blocks[number].group_start):
+        left = list(group)
+        while left and len(left) * _GATHERING_COST <= left[-1] - start:
+            joined = _can_gather(directory, left[0]) and _gathered(
+                directory, bases, left[0], allowance
+            )
+            if not joined:
+                break
+            del left[0]
+            yield joined
+            del joined  # so that the next block can have its memory
+        if left:
+            yield from _replayed(directory, left, threads, allowance)
