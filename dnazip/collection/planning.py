@@ -69,16 +69,16 @@ def in_order(files: Sequence[Inspected]) -> list[Inspected]:
 
 
 def _read_together(files: Sequence[Inspected], progress: Progress) -> Block:
-    content = bytearray()
+    content, start = bytearray(sum(file.padded_size for file in files)), 0
     for file in files:
-        end = len(content) + file.padded_size
         with open_found(file.found, progress, unwrap=file.is_unwrapped) as source:
-            for chunk in Padded(source).chunks():
-                content += chunk
-                if len(content) > end:
-                    break
-        if len(content) != end:
-            raise changed(file.found)
+            padded, end = Padded(source), start + file.padded_size
+            if (
+                padded.read_into(memoryview(content)[start:end]) < end - start
+                or not padded.at_end()
+            ):
+                raise changed(file.found)
+        start = end
     return Block(content, b"", False)
 
 

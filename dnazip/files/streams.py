@@ -108,6 +108,13 @@ class Source:
             size -= len(part)
         return b"".join(parts)
 
+    def read_into(self, room: memoryview) -> int:
+        filled = 0
+        while filled < len(room) and (part := self._take(len(room) - filled)):
+            room[filled : filled + len(part)] = part
+            filled += len(part)
+        return filled
+
     def read_after(self, start: bytearray, size: int) -> bytearray:
         if len(start) >= size:
             return start
@@ -120,9 +127,7 @@ class Source:
         content = bytearray(size)
         with memoryview(content) as view:
             view[: len(start)], view[len(start) : filled] = start, first
-            while filled < size and (part := self._take(size - filled)):
-                view[filled : filled + len(part)] = part
-                filled += len(part)
+            filled += self.read_into(view[filled:])
         del content[filled:]
         return content
 

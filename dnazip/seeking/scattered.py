@@ -20,7 +20,7 @@ from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory
 
 _GATHERING_COST = 16  # in blocks that could be placed in the time
-_CACHE_BYTES = 16 << 20
+_CACHE_BYTES = 4 << 20  # a sweep comes to each page once
 _MOST_SOURCE_BYTES = 1 << 30
 
 

@@ -14,7 +14,7 @@ from support.synthetic import archive_of, paired_archive_of
 
 def test_it_reads_as_gzip_does(content, monkeypatch):
     monkeypatch.setattr(reading, "_NEAR", 3000)
-    monkeypatch.setattr("dnazip.handles._BUFFER_BYTES", 100)
+    monkeypatch.setattr("dnazip.handles.BUFFER_BYTES", 100)
     archive = archive_of(content[:9000], block_bytes=2000) + archive_of(
         b">x\n" + content[9000:], block_bytes=2000
     )

@@ -7,7 +7,7 @@ import pytest
 
 import dnazip
 from dnazip.coders import dna
-from dnazip.seeking import letters
+from dnazip.seeking import bases as seeking_bases
 from plain_decoder import decode_archive
 from support.sequencer import fastq, shotgun
 from support.synthetic import archive_of, bases, fasta, mutated, reverse_complement
@@ -178,8 +178,8 @@ def test_joined_archives_take_a_reference_each(run, reference, tmp_path):
 
 def test_a_region_across_two_runs_does_not_take_in_the_reference(reference, monkeypatch):
     archive = archive_of(CONTENT, reference=reference, window_bits=13, block_bytes=3000)
-    gather, sizes = letters.gather, []
-    monkeypatch.setattr(letters, "gather", lambda *a: sizes.append(a[2] - a[1]) or gather(*a))
+    gather, sizes = seeking_bases.gather, []
+    monkeypatch.setattr(seeking_bases, "gather", lambda *a: sizes.append(a[2] - a[1]) or gather(*a))
     opened = dnazip.FastaFile(io.BytesIO(archive), reference=reference)
     assert opened["seq1"].encode() == STRAIN[1]
     assert max(sizes) < 1 << 14

@@ -37,9 +37,9 @@ def test_several_files_with_options_between_them(run, tmp_path, genome_file, con
 def test_one_bad_file_does_not_stop_the_rest(run, tmp_path, genome_file):
     (tmp_path / "folder").mkdir()
     _, stderr = run("compress", "-q", "--rm", "missing.fa", "folder", "genome.fa", status=1)
-    assert (
-        stderr == "dnazip: missing.fa: No such file or directory\ndnazip: folder: Is a directory\n"
-    )
+    missing, folder = stderr.splitlines()
+    assert missing == "dnazip: missing.fa: No such file or directory"
+    assert folder.startswith("dnazip: folder: is a folder; `dnazip pack`")
     assert sorted(os.listdir(tmp_path)) == ["folder", "genome.fa.dnz"]
 
 

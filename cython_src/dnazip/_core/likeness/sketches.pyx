@@ -7,10 +7,10 @@ keeps its least hash. The order of the contigs and their strands make no differe
 cimport cython
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport i64, low_bits, trailing_zeros, u8, u32, u64
+from dnazip._core.base.bits cimport i64, u8, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.sequence.packed cimport WORD_BASES, packed_size, reverse_complement, word_at
-from dnazip._core.sequence.seeds cimport key_of, sampled_kmers
+from dnazip._core.sequence.seeds cimport MOST_LISTED, key_of, list_sampled
 
 cdef enum:
     SAMPLING_BITS = 5
@@ -29,19 +29,20 @@ cdef class Sketch:
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef i64 start = 0, kmers = count - WORD_BASES + 1
-        cdef u64 flags, kmer
-        cdef u32 key
+        cdef u32 offsets[MOST_LISTED]
+        cdef u64 kmer
+        cdef u32 offset, key
+        cdef int listed
         with nogil:
             while start < kmers:
-                flags = sampled_kmers(packed.data, start, SAMPLING_BITS)
-                if kmers - start < WORD_BASES:
-                    flags &= low_bits(2 * (kmers - start))
-                while flags:
-                    kmer = word_at(packed.data, start + (trailing_zeros(flags) >> 1))
-                    flags &= flags - 1
+                listed = list_sampled(
+                    packed.data, start, min(start + MOST_LISTED, kmers), SAMPLING_BITS, offsets
+                )
+                for offset in offsets[:listed]:
+                    kmer = word_at(packed.data, start + offset)
                     key = key_of(min(kmer, reverse_complement(kmer)))
                     self.least[key % BINS] = min(self.least[key % BINS], key)
-                start += WORD_BASES
+                start += MOST_LISTED
 
     def __bytes__(self):
         cdef u8 finished[BINS]

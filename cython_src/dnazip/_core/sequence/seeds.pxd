@@ -1,11 +1,13 @@
 """Which k-mers are sampled as seeds, and their hash."""
 
-from dnazip._core.base.bits cimport i64, load64, u8, u32, u64
+from dnazip._core.base.bits cimport i64, load64, low_bits, trailing_zeros, u8, u32, u64
 
-from .packed cimport low_of_each_base
+from .packed cimport WORD_BASES, low_of_each_base
 
 cdef enum:
     MAX_SAMPLING_BITS = 8
+    LISTED_WORDS = 128
+    MOST_LISTED = 32 * LISTED_WORDS  # k-mers that `list_sampled` goes through at once
 
 
 cdef inline u64 skipping(u64 low, u64 high, int bases) noexcept nogil:
@@ -27,6 +29,38 @@ cdef inline u64 sampled_kmers(const u8* packed, i64 start, int sampling_bits) no
             break
         flags &= ~(skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair))
     return flags
+
+
+cdef inline int list_sampled(
+    const u8* packed, i64 start, i64 end, int sampling_bits, u32* offsets
+) noexcept nogil:
+    """Of the k-mers that `sampled_kmers` flags, from `start`. Return how many there are.
+
+    One test at a time goes over all words, which the compiler turns into vectors.
+    """
+    cdef u64 flags[LISTED_WORDS]
+    cdef const u8* first = packed + start // 4
+    cdef int words = (end - start + WORD_BASES - 1) // WORD_BASES, word, pair, count = 0, _
+    cdef u64 low, high, left
+    for word in range(words):
+        flags[word] = sampled_kmers(first + 8 * word, 0, 2)
+    for pair in range(2, sampling_bits):
+        for word in range(words):
+            low, high = load64(first + 8 * word), load64(first + 8 * word + 8)
+            flags[word] &= ~(skipping(low, high, 15 - pair) ^ skipping(low, high, 16 + pair))
+    if (end - start) % WORD_BASES:
+        flags[words - 1] &= low_bits(2 * ((end - start) % WORD_BASES))
+    for word in range(words):
+        left = flags[word]
+        while True:
+            # A few are taken blindly, since a test for each would be mispredicted.
+            for _ in range(3):
+                offsets[count] = WORD_BASES * word + (trailing_zeros(left | <u64>1 << 63) >> 1)
+                count += left != 0
+                left &= left - 1
+            if not left:
+                break
+    return count
 
 
 cdef inline u32 key_of(u64 kmer) noexcept nogil:

@@ -10,9 +10,7 @@ The canonical seed, the lesser of the two strands', is hashed, so one look-up se
 
 cimport cython
 
-from dnazip._core.base.bits cimport (
-    count_ones, i64, low_bits, prefetch, trailing_zeros, u8, u16, u32, u64,
-)
+from dnazip._core.base.bits cimport count_ones, i64, prefetch, trailing_zeros, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
@@ -21,7 +19,7 @@ from dnazip._core.sequence.packed cimport WORD_BASES, packed_size, reverse_compl
 from dnazip._core.sequence.seed_table cimport (
     LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, SeedTable, Table, bucket_of, store_entry,
 )
-from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS, key_of, sampled_kmers
+from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS, MOST_LISTED, key_of, list_sampled
 from dnazip._core.sequence.window cimport Span
 
 from .seed_index cimport Hit
@@ -29,7 +27,7 @@ from .seed_index cimport Hit
 cdef enum:
     STRAND_FLAG = 1 << 15
     LOOK_AHEAD = 16
-    BATCH = 4096
+    BATCH = MOST_LISTED
     RARE = 3
     FREE_POSITIONS = 1 << 20
 
@@ -54,24 +52,18 @@ cdef struct Batch:
 cdef inline Seed* sample_seeds(
     const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed* seeds
 ) noexcept nogil:
-    cdef u64 flags, kmer, forward, reverse
-    cdef u32 key, latest = 0, before = 0
-    cdef i64 position
-    while start < end:
-        flags = sampled_kmers(packed, start, sampling_bits)
-        if end - start < WORD_BASES:
-            flags &= low_bits(2 * (end - start))
-        while flags:
-            position = start + (trailing_zeros(flags) >> 1)
-            flags &= flags - 1
-            kmer = word_at(packed, position)
-            forward, reverse = kmer & mask, reverse_complement(kmer) & mask
-            key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
-            seeds[0] = Seed(position, key)
-            # The shortest tandem repeats would flood their bucket.
-            seeds += key != latest and key != before
-            before, latest = latest, key
-        start += WORD_BASES
+    cdef u32 offsets[MOST_LISTED]
+    cdef u64 kmer, forward, reverse
+    cdef u32 offset, key, latest = 0, before = 0
+    cdef int count = list_sampled(packed, start, end, sampling_bits, offsets)
+    for offset in offsets[:count]:
+        kmer = word_at(packed, start + offset)
+        forward, reverse = kmer & mask, reverse_complement(kmer) & mask
+        key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
+        seeds[0] = Seed(start + offset, key)
+        # The shortest tandem repeats would flood their bucket.
+        seeds += key != latest and key != before
+        before, latest = latest, key
     return seeds
 
 

@@ -12,19 +12,32 @@ cimport cython
 
 from dnazip._core.base.bits cimport i32, i64, u32
 from dnazip._core.base.buffer cimport Buffer
-from dnazip._core.sequence.diagonals cimport Extent, extent_of, is_reverse, mirror, source_position
+from dnazip._core.sequence.diagonals cimport (
+    Extent, diagonal_to, extent_of, is_reverse, source_position,
+)
 from dnazip._core.sequence.packed cimport clear_after, copy_bases, packed_size
 from dnazip._core.sequence.window cimport Span
 
 from .script_reader cimport Script, Step, carry_out
 
 
-cdef struct Piece:
+cdef enum Origin:
+    LITERALS
+    FORWARD
+    REVERSE
+
+
+cdef struct Wanted:
     i64 start
-    i64 place  # of its start among the pieces; during the sweep, counted back from their end
+    i64 end
+    i64 piece  # that copies from there
+
+
+cdef struct Piece:
     i32 length
-    i32 owner  # of its literals; -1 for a copy
-    i64 source  # of its first base; or the number of its first literal
+    Origin origin
+    # Of its first base: among the literals, or else among the pieces, counted back from their end.
+    i64 source
     i64 offset  # from the positions of its substitutions to those in the piece
     u32 first_substitution
     u32 substitutions
@@ -56,33 +69,36 @@ cdef inline i64 substitutions_before(Script script, const Step* step, i64 positi
 cdef class Sweep:
     cdef object page_at
     cdef Buffer wanted  # a heap of ranges, the latest end on top
-    cdef Buffer pieces, substitutions
-    cdef list owners
-    cdef i64 size
+    cdef Buffer pieces, substitutions, literals
+    cdef i64 size, literal_count
     # The range in hand.
     cdef i64 start, end
     # The page in hand.
     cdef Script script
     cdef i64 origin, reach
+    cdef object literals_at
+    cdef Buffer literal_page
+    cdef i64 first_literal
 
     def __cinit__(self, page_at):
-        self.page_at, self.wanted, self.owners = page_at, Buffer(), []
-        self.pieces, self.substitutions = Buffer(), Buffer()
+        self.page_at, self.wanted = page_at, Buffer()
+        self.pieces, self.substitutions, self.literals = Buffer(), Buffer(), Buffer()
 
     cdef int want(self, i64 start, i64 end) except -1:
-        self.wanted.extend(sizeof(Extent))
-        cdef Extent* heap = <Extent*>self.wanted.data
-        cdef size_t place = self.wanted.size // sizeof(Extent) - 1
+        """For the latest piece."""
+        self.wanted.extend(sizeof(Wanted))
+        cdef Wanted* heap = <Wanted*>self.wanted.data
+        cdef size_t place = self.wanted.size // sizeof(Wanted) - 1
         while place and heap[(place - 1) // 2].end < end:
             heap[place], place = heap[(place - 1) // 2], (place - 1) // 2
-        heap[place] = Extent(start, end)
+        heap[place] = Wanted(start, end, self.pieces.size // sizeof(Piece) - 1)
         return 0
 
-    cdef Extent take_latest(self) noexcept:
-        self.wanted.size -= sizeof(Extent)
-        cdef Extent* heap = <Extent*>self.wanted.data
-        cdef size_t count = self.wanted.size // sizeof(Extent), place = 0, child = 1
-        cdef Extent latest = heap[0]
+    cdef Wanted take_latest(self) noexcept:
+        self.wanted.size -= sizeof(Wanted)
+        cdef Wanted* heap = <Wanted*>self.wanted.data
+        cdef size_t count = self.wanted.size // sizeof(Wanted), place = 0, child = 1
+        cdef Wanted latest = heap[0]
         while child < count:
             child += child + 1 < count and heap[child + 1].end > heap[child].end
             if heap[child].end <= heap[count].end:
@@ -93,19 +109,24 @@ cdef class Sweep:
 
     cdef bint take_range(self) except -1:
         """Widen the range in hand by all that touch it, or else take the next."""
-        cdef Extent latest
-        while self.wanted.size and not (<Extent*>self.wanted.data).end < self.start < self.end:
+        cdef Wanted latest
+        cdef Piece* piece
+        while self.wanted.size and not (<Wanted*>self.wanted.data).end < self.start < self.end:
             latest = self.take_latest()
             if self.start == self.end:
                 self.start = self.end = min(latest.end, self.end)
             self.start = min(self.start, latest.start)
+            # The range in hand will lie just before the pieces so far.
+            piece = <Piece*>self.pieces.data + latest.piece
+            piece.source = latest.end - 1 if piece.origin == REVERSE else latest.start
+            piece.source -= self.end + self.size
         return self.start < self.end
 
     cdef Piece* add_piece(self, i64 start) except NULL:
         """From there to the end of the range in hand, which then ends there."""
         cdef Piece* piece = <Piece*>self.pieces.extend(sizeof(Piece))
         self.size += self.end - start
-        piece[0] = Piece(start, -self.size, self.end - start, -1, 0, 0, 0, 0)
+        piece[0] = Piece(self.end - start, LITERALS, 0, 0, 0, 0)
         self.end = start
         return piece
 
@@ -114,8 +135,23 @@ cdef class Sweep:
         if step > <Step*>self.script.steps.data:
             first = (step - 1).end
         cdef Piece* piece = self.add_piece(max(self.start, self.origin + first))
-        piece.owner = len(self.owners) - 1
-        piece.source = step.literals - (self.origin + step.start - piece.start)
+        piece.source = self.literal_count
+        cdef i64 number = step.literals - (self.origin + step.start - self.end)
+        return self.keep_literals(number, piece.length)
+
+    cdef int keep_literals(self, i64 number, i64 length) except -1:
+        cdef i64 place, count
+        self.literals.extend(packed_size(self.literal_count + length) - self.literals.size)
+        while length:
+            if not 0 <= number - self.first_literal < 4 * <i64>self.literal_page.size:
+                self.literal_page, self.first_literal = self.literals_at(number)
+            place = number - self.first_literal
+            count = min(4 * <i64>self.literal_page.size - place, length)
+            if place < 0 or count <= 0:
+                raise ValueError("no page holds these literals")
+            copy_bases(self.literals.data, self.literal_count, self.literal_page.data, place, count)
+            self.literal_count += count
+            number, length = number + count, length - count
         return 0
 
     cdef int take_copy(self, const Step* step) except -1:
@@ -128,26 +164,27 @@ cdef class Sweep:
             start, self.start = step.start, self.origin + step.start
         cdef Piece* piece = self.add_piece(self.origin + start)
         cdef i64 first = substitutions_before(self.script, step, start)
+        piece.origin = REVERSE if is_reverse(step.diagonal) else FORWARD
         piece.first_substitution, piece.offset = self.substitutions.size // sizeof(u32), -start
         piece.substitutions = substitutions_before(self.script, step, end) - first
         self.substitutions.append(
             <u32*>self.script.substitutions.data + first, piece.substitutions * sizeof(u32)
         )
         first = self.origin + source_position(start + step.diagonal)
-        if is_reverse(step.diagonal):
-            piece.source = mirror() - first
+        if piece.origin == REVERSE:
             return self.want(first + 1 - piece.length, first + 1)
-        piece.source = first
-        return self.want(first, min(first + piece.length, piece.start))
+        return self.want(first, min(first + piece.length, self.end))
 
     cdef bint run(self, size_t budget) except -1:
         cdef const Step* step
+        cdef size_t lists
         while self.take_range():
-            if self.size // 4 + self.pieces.size + self.substitutions.size > budget:
+            lists = self.pieces.size + self.substitutions.size + self.literals.size
+            if self.size // 4 + lists > budget:
                 return False
             if self.script is None or self.end <= self.origin + self.script.start:
-                self.script, self.origin, self.reach, owner = self.page_at(self.end - 1)
-                self.owners.append(owner)
+                self.script, self.origin, self.reach, self.literals_at = self.page_at(self.end - 1)
+                self.literal_page = Buffer()
                 if not self.script.start < self.end - self.origin <= self.script.end:
                     raise ValueError("no page holds these bases")
             step = step_reaching(self.script, self.end - self.origin)
@@ -157,46 +194,24 @@ cdef class Sweep:
                 self.take_copy(step)
         return True
 
-    cdef i64 place_of(self, i64 position) noexcept:
-        """Of a position that some piece holds."""
-        cdef const Piece* pieces = <Piece*>self.pieces.data
-        cdef size_t low = 0, high = self.pieces.size // sizeof(Piece) - 1, middle
-        while low < high:
-            middle = (low + high) // 2
-            low, high = (middle + 1, high) if pieces[middle].start > position else (low, middle)
-        return self.size + pieces[low].place + position - pieces[low].start
-
-    cdef int put_literals(self, Buffer made, const Piece* piece, i64 place) except -1:
-        cdef i64 done = 0, first, count
-        cdef Buffer literals
-        while done < piece.length:
-            literals, first = self.owners[piece.owner](piece.source + done)
-            first = piece.source + done - first
-            count = min(4 * <i64>literals.size - first, piece.length - done)
-            if first < 0 or count <= 0:
-                raise ValueError("no page holds these literals")
-            copy_bases(made.data, place + done, literals.data, first, count)
-            done += count
-        return 0
-
     cdef Buffer make(self):
         cdef Buffer made = Buffer()
-        made.append_zeros(packed_size(self.size))
+        made.resize(packed_size(self.size))
         cdef const Piece* piece = <Piece*>(self.pieces.data + self.pieces.size)
-        cdef i64 place, source
+        cdef i64 place = 0, source
         while piece > <Piece*>self.pieces.data:
             piece -= 1
-            place = self.size + piece.place
-            if piece.owner >= 0:
-                self.put_literals(made, piece, place)
-                continue
-            source = self.place_of(source_position(piece.source))
-            carry_out(
-                made.data, place, place + piece.length,
-                (mirror() - source if is_reverse(piece.source) else source) - place,
-                <u32*>self.substitutions.data + piece.first_substitution, piece.substitutions,
-                place + piece.offset,
-            )
+            if piece.origin == LITERALS:
+                copy_bases(made.data, place, self.literals.data, piece.source, piece.length)
+            else:
+                source = self.size + piece.source
+                carry_out(
+                    made.data, place, place + piece.length,
+                    diagonal_to(place, source, piece.origin == REVERSE),
+                    <u32*>self.substitutions.data + piece.first_substitution, piece.substitutions,
+                    place + piece.offset,
+                )
+            place += piece.length
         return made
 
 

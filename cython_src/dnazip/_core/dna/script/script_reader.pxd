@@ -2,10 +2,15 @@
 
 cimport cython
 
-from dnazip._core.base.bits cimport i32, i64, u8, u32
+from dnazip._core.base.bits cimport i32, i64, store64, u8, u32
 from dnazip._core.base.buffer cimport Buffer
-from dnazip._core.sequence.diagonals cimport source_word
-from dnazip._core.sequence.packed cimport STRIDE_BASES, flip_base, write_stride
+from dnazip._core.sequence.diagonals cimport is_reverse, source_position, source_word
+from dnazip._core.sequence.packed cimport (
+    STRIDE_BASES, WORD_BASES, flip_base, reverse_complement, word_at, write_stride,
+)
+
+cdef enum:
+    LONG_COPY = 256
 
 
 cdef struct Step:
@@ -31,6 +36,23 @@ cdef class Script:
     cdef int add_step(self, i64 start, i64 end, i64 diagonal) except -1 nogil
 
 
+cdef inline i64 copy_words(u8* bases, i64 position, i64 end, i64 diagonal) noexcept nogil:
+    """Most of a long copy, in stores that do not wait for each other. Return where they stop."""
+    write_stride(bases, position, source_word(bases, position + diagonal))
+    position = (position + 3) & -4
+    cdef i64 words = (end - position) // WORD_BASES, index
+    cdef i64 first = source_position(position + diagonal)
+    cdef u8* target = bases + (position >> 2)
+    if is_reverse(diagonal):
+        first -= WORD_BASES - 1
+        for index in range(words):
+            store64(target + 8 * index, reverse_complement(word_at(bases - 8 * index, first)))
+    else:
+        for index in range(words):
+            store64(target + 8 * index, word_at(bases + 8 * index, first))
+    return position + words * WORD_BASES
+
+
 cdef inline void copy_along(u8* bases, i64 position, i64 end, i64 diagonal) noexcept nogil:
     """Copy, even from a source so near that it overlaps the copy."""
     cdef i64 period = -diagonal, start = position
@@ -40,6 +62,8 @@ cdef inline void copy_along(u8* bases, i64 position, i64 end, i64 diagonal) noex
         period = position - start - diagonal
     if diagonal < 0:
         diagonal = -period
+    if end - position >= LONG_COPY and not 0 < period < LONG_COPY:
+        position = copy_words(bases, position, end, diagonal)
     while position < end:
         write_stride(bases, position, source_word(bases, position + diagonal))
         position += STRIDE_BASES
