@@ -22,6 +22,7 @@ if [ $# = 0 ]; then
         --ignore=tests/algorithms/test_augmented_tree.py \
         --ignore=tests/coders/test_{bwt,offline}_archives.py \
         --ignore=tests/format/test_interface.py \
+        tests/collection/test_{members,appending}.py \
         tests/archive/test_{contigs,prepared}.py \
         tests/archive/test_long_reads.py::test_whatever_follows_deep_long_reads_comes_back \
         tests/seeking/test_irregular_records.py \

@@ -52,7 +52,7 @@ class FastaFile:
     def _attach(self, catalogue: Catalogue) -> None:
         catalogue.directory.check_reference()
         self._catalogue: Catalogue | None = catalogue
-        self._keys = Keys(catalogue.names, catalogue.directory.name)
+        self._keys = Keys(catalogue.names, catalogue)
         self.references = list(self._keys)
         self.lengths = list(map(catalogue.length, self._keys.values()))
 

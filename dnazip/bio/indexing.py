@@ -59,7 +59,7 @@ class Index(Mapping[Any, SeqRecord]):
         self._name = catalogue.directory.name
         self._format, self._key_function = format, key_function
         keys = list(map(key_function, catalogue.names)) if key_function else catalogue.names
-        self._keys = Keys(keys, self._name)
+        self._keys = Keys(keys, catalogue)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Index, (self._open_catalogue(), self._format, self._key_function)

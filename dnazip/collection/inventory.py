@@ -119,6 +119,9 @@ def _inspect(
             content.at_end()
             if content.wrappers and not content.other_format:
                 return _inspected(found, content, block_bytes)
+        if progress:
+            progress(found.status.st_size - (content.file_size or 0))
+            progress = None
     with open_found(found, progress, unwrap=False) as content:
         return _inspected(found, content, block_bytes)
 

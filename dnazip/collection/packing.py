@@ -133,7 +133,8 @@ def _remove(found: Sequence[Found]) -> None:
             with suppress(OSError):
                 os.rmdir(file.path)
         else:
-            remove_input(file.path, file.status)
+            with suppress(FileNotFoundError):  # it was given by two paths
+                remove_input(file.path, file.status)
 
 
 def pack_found(

@@ -9,6 +9,7 @@ from dnazip.archive.format.file_table import Entry
 from dnazip.archive.format.sections import FrameStart
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
+from dnazip.archive.read.entries import check_content_size
 from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import Reference, References, paths_of
 from dnazip.archive.results import Summary
@@ -120,24 +121,24 @@ def _unpack_frame(
             if isinstance(result, FrameStart):
                 following.append(result)
                 return
-            yield reader.position - len(result.contents[0]), result.contents[0]
+            # After a loss of unknown size, nothing says which file a block belongs to.
+            if not any(end is None and first >= start for first, end in reader.lost):
+                yield reader.position - len(result.contents[0]), result.contents[0]
             del result
 
     start, blocks = reader.position, pieces()
-    members, end = locate_in(frame, start, reader.allowance)
+    members = locate_in(frame, start, reader.allowance)
     unpacker.check(members)
     content = _Content(blocks)
     for member in members:
         try:
             unpacker.write(member, content)
         except _GapError:
-            if not reader.lost:
-                break
             warn(f"{reader.name}: {member.name} is lost")
     while next(blocks, None):
         pass
-    if reader.position != end and not reader.lost:
-        raise ArchiveError(f"{frame.place} is damaged: its table of files does not fit its blocks")
+    if not reader.lost:
+        check_content_size(frame, (member.entry for member in members), reader.position - start)
     return following[0] if following else None
 
 

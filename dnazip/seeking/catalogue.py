@@ -58,6 +58,7 @@ class Catalogue:
         reference = references_to_restore(references)
         self.directory = whole_directory(Positional(source), reference)
         self._member, own = member, self._narrow_to(member) if member is not None else slice(None)
+        self.joins_files = member is None and any(frame.table for frame in self.directory.frames)
         self._skipped = own.start or 0  # records of other files in the first block
         self._reference_paths = list(map(os.path.abspath, paths_of(reference)))
         self._cache = Cache(_CACHE_BYTES)
@@ -188,9 +189,10 @@ class Catalogue:
 class Keys(dict[Any, int]):
     """From each key to the number of the first record that has it, in the order of the records."""
 
-    def __init__(self, keys: list[Any], archive: str) -> None:
+    def __init__(self, keys: list[Any], catalogue: Catalogue) -> None:
         super().__init__(zip(keys, range(len(keys)), strict=True))
-        self._archive = archive
+        self._archive = catalogue.directory.name
+        self._hint = ", unless --file names one of its files" * catalogue.joins_files
         self._repeated: set[Any] = set()
         if len(self) < len(keys):
             last = set(self.items())
@@ -200,5 +202,5 @@ class Keys(dict[Any, int]):
     def record_of(self, key: Any) -> int:
         if key in self._repeated:
             message = f"{self._archive}: several records are named {key!r}; the first is taken"
-            warnings.warn(message, DnazipWarning, stacklevel=3)
+            warnings.warn(message + self._hint, DnazipWarning, stacklevel=3)
         return self[key]

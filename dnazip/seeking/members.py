@@ -8,9 +8,9 @@ from typing import NamedTuple
 from dnazip.archive.format.file_table import Entry
 from dnazip.archive.format.sections import FrameStart
 from dnazip.archive.memory import Allowance
-from dnazip.archive.read.entries import entries_of
+from dnazip.archive.read.entries import check_content_size, entries_of
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, OptionError
+from dnazip.errors import OptionError
 from dnazip.files.names import unwrapped_name
 from dnazip.files.trees import folders_above, name_inside
 from dnazip.seeking.directory import Directory, block_holding
@@ -27,13 +27,13 @@ class Located(NamedTuple):
         return self.start + self.entry.size
 
 
-def locate_in(frame: FrameStart, start: int, allowance: Allowance) -> tuple[list[Located], int]:
-    """The files and folders of a frame whose content starts there, and where it ends."""
+def locate_in(frame: FrameStart, start: int, allowance: Allowance) -> list[Located]:
+    """The files and folders of a frame whose content starts there."""
     located = []
     for entry in entries_of(frame, allowance):
         located.append(Located(os.fsdecode(entry.name), entry, start))
         start += entry.size + entry.padding
-    return located, start
+    return located
 
 
 def blocks_of(directory: Directory, member: Located) -> range:
@@ -50,13 +50,10 @@ class Members:
         self.stored: list[Located] = []
         start = 0
         for frame, size in zip(directory.frames, directory.frame_sizes, strict=True):
-            located, end = locate_in(frame, start, allowance or Allowance(None))
-            if end != start + size:
-                raise ArchiveError(
-                    f"{frame.place} is damaged: its table of files does not fit its blocks"
-                )
+            located = locate_in(frame, start, allowance or Allowance(None))
+            check_content_size(frame, (each.entry for each in located), size)
             self.stored += located
-            start = end
+            start += size
         self.files = {each.name: each for each in reversed(self.stored) if not each.entry.is_folder}
 
     def _missing(self, name: str) -> OptionError:

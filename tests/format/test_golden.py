@@ -11,7 +11,8 @@ from dnazip.algorithms.recipes import FINAL_CODERS, STAGE_NAMES
 from dnazip.archive.write.settings import METHODS
 from dnazip.coders.ids import CODER_NAMES
 from golden import FOLDER, REFERENCE, listed, path_of
-from plain_decoder import decode_archive
+from plain_decoder import decode_archive, decode_files
+from support.folders import TIME_NS
 
 READABLE, REJECTED = listed("readable"), listed("rejected")
 
@@ -45,6 +46,18 @@ def test_its_regions_are_fetched(name):
     )
     with dnazip.FastaFile(path, reference=REFERENCE) as opened:
         assert opened.fetch("seq0", len(letters) - 700) == letters[-700:]
+
+
+def test_its_files_are_unpacked(tmp_path):
+    path = path_of("readable", "collection")
+    dnazip.unpack(path, tmp_path)
+    files = decode_files(path.read_bytes())
+    assert sorted(files) == [b"a", b"a/empty", b"a/one.fa", b"a/two.fa", b"b", b"c.fa", b"d.fq"]
+    assert files[b"b"] == (b"notes", 0o640, TIME_NS)
+    for name, (content, mode, time) in files.items():
+        restored = tmp_path / name.decode()
+        assert (restored.stat().st_mode & 0o40777, restored.stat().st_mtime_ns) == (mode, time)
+        assert restored.is_dir() or restored.read_bytes() == content
 
 
 @pytest.mark.parametrize("name", REJECTED)

@@ -1,32 +1,49 @@
 """Each target is a function of any bytes that must not fail, and some inputs to start from."""
 
 import io
+import tempfile
 import warnings
 from contextlib import nullcontext, suppress
 from functools import cache, partial
+from itertools import pairwise
+from pathlib import Path
 from unittest.mock import patch
 
 import dnazip
 from dnazip._core.base.buffer import Buffer
+from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.mapping.kmer_index import KmerIndex, size_for
+from dnazip._core.sequence.window import Window
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.recipes import recipes_named
 from dnazip.archive.format import layout, prepared
 from dnazip.archive.format.sections import StoredBlock, walk
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
 from dnazip.coders import bwt, offline
+from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded
 from dnazip.coders.levels import LEVELS
+from dnazip.coders.mosaic import MosaicEncoder
 from dnazip.coders.table import encode_with
 from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
 from support.basecaller import tagged_read, with_odd_tags
+from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
-from support.synthetic import archive_of, bases, fasta, genome, mutated, paired_archive_of, prose
+from support.synthetic import (
+    archive_of,
+    bases,
+    fasta,
+    genome,
+    mutated,
+    paired_archive_of,
+    prose,
+    reverse_complement,
+)
 
 CODERS = {name: number for number, name in CODER_NAMES.items()}
 GENOME = fasta(genome(2500), genome(700, 1).lower() + b"NNNRYUU") + b"; note\r\n>x y\r\nAC GT\nA\n"
@@ -167,6 +184,43 @@ def archive_seeds():
         return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
 
 
+def read_collection(data):
+    with without_checksums(), tempfile.TemporaryDirectory() as scratch:
+        path, memory = Path(scratch, "all.dnz"), 200 << 20
+        path.write_bytes(data)
+        with suppress(dnazip.DnazipError):
+            dnazip.unpack(path, Path(scratch, "out"), threads=1, memory=memory)
+        assert {each.name for each in Path(scratch).iterdir()} <= {"all.dnz", "out"}
+        with suppress(dnazip.DnazipError), dnazip.Collection(path, threads=1) as members:
+            for member in list(members.values())[:4]:
+                assert len(member.read()) == member.size
+                opened = member.fasta_file()
+                for name in opened.references[-2:]:
+                    opened.fetch(name, 5, 3000)
+
+
+def collection_seeds():
+    files = {"a/b.fa": GENOME[:300], "a/c.fa": GENOME[:200], "d": b"text", "e.fq": READS[:230]}
+    with without_checksums():
+        made = collection_of(files)
+        return [with_table(made, entries_in(made))]
+
+
+def follow_copies(data):
+    """Pieces of one genome, chosen and changed by the data, as the files of a collection."""
+    pieces = [SKEWED[15 * start :][: 8 * size] for start, size in pairwise(data[:60])]
+    strains = [
+        b"".join(reverse_complement(each) if len(each) % 3 else each for each in pieces[first::2])
+        for first in range(2)
+    ]
+    encoder = MosaicEncoder(LEVELS[1 + sum(data[:1]) % 8], 10 + sum(data[1:2]) % 8, None)
+    window = Window(10 + sum(data[1:2]) % 8)
+    for sequence in filter(None, [SKEWED, *strains, mutated(strains[0], 0.02, len(data), 0.005)]):
+        packed, count = LetterSplitter(Buffer(sequence)).pack(0)
+        coded = encoder.encode(encoder.take_in(packed, count, nullcontext()))
+        assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
+
+
 def read_prepared_header(data):
     """Its fields are those after the magic. The index must fit them, or be refused."""
     page = (prepared.MAGIC + data).ljust(prepared.PAGE_BYTES, b"\0")
@@ -198,6 +252,11 @@ TARGETS = {
     "split_fasta": (partial(split, b">"), lambda: [b"\1" + GENOME[-400:], b"\2p\nMKVLE\n"]),
     "split_fastq": (partial(split, b"@"), lambda: [b"\1" + READS[1:600], b"\3" + READS[-90:]]),
     "archive": (read_archive, archive_seeds),
+    "collection": (read_collection, collection_seeds),
+    "long_copies": (
+        follow_copies,
+        lambda: [bytes(range(5, 250, 9)), b"\4\7" + bytes([200, 90]) * 9],
+    ),
     "statistical": _of_arrays(*range(10)),
     "offline": _of_arrays(*OFFLINE),
     **{name: _of_arrays(CODERS[name]) for name in ("quartets", "bwt", "repeats", "mixed_text")},

@@ -1,9 +1,11 @@
 """Each archive comes with its content, in which paired files follow one another."""
 
+import io
 import struct
 from itertools import cycle
 from unittest.mock import patch
 
+import dnazip
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
@@ -17,6 +19,7 @@ from dnazip.coders.reads.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
 from support import basecaller, long_runs, read_names, untidy_fasta, untidy_fastq
+from support.folders import collection_of
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -203,6 +206,16 @@ def _of_methods():
     yield "best-reads", joined(made(fastq(each), level=9) for each in (reads, few))
 
 
+def collection():
+    """With a folder, a file without a last line end, an empty one, and some that were appended."""
+    first = {"a/one.fa": fasta(SOURCE), "a/two.fa": STRAIN.rstrip(), "a/empty": b"", "b": b"notes"}
+    added = {"c.fa": fasta(mutated(SOURCE, 0.005, 2)), "d.fq": fastq(shotgun(SOURCE, 5, 60))}
+    archive = collection_of(first, added)
+    with io.BytesIO() as joined_files:
+        dnazip.decompress_file(io.BytesIO(archive), joined_files)
+        return archive, joined_files.getvalue()
+
+
 def _of_frames():
     first, second = map(with_plain_qualities, mate_pairs(SOURCE, 50, 80, range(60, 300)))
     yield "empty", made(b"")
@@ -214,6 +227,7 @@ def _of_frames():
         "shards",
         joined(made(half, shard=Shard(number, 2, 0x12345678)) for number, half in halves),
     )
+    yield "collection", collection()
     yield "reference-genome", made(STRAIN, reference=REFERENCE)
     yield "reference-best", made(fasta(mutated(SOURCE, 0.1)), level=9, reference=REFERENCE)
     yield "reference-reads", made(fastq(interleaved(first, second)), reference=REFERENCE)

@@ -3,11 +3,13 @@
 from unittest.mock import patch
 
 from dnazip.archive.format import layout
+from dnazip.archive.format.file_table import Entry
 from dnazip.archive.format.sections import walk
 from dnazip.binary import varints
 from dnazip.coders.ids import PLAIN, Coded
 from dnazip.files.streams import Source
 from golden.make_readable import SKEWED, deep_reads, with_contigs
+from support.folders import collection_of, with_table
 from support.sequencer import fastq
 from support.synthetic import archive_of, fasta, genome, rebuilt
 
@@ -131,4 +133,8 @@ def archives():
     yield "missing-shard", b"".join(shards), "shard 2/3 is missing"
     yield "no-end-marker", SOUND[:end_start], "cut short"
     yield "trailing-bytes", SOUND + b"\n", "is not an archive"
+    entry = Entry(b"a.fa", len(CONTENT) + 1, 0, 1, 600, 0o644, 0)
+    collection = collection_of({"a.fa": CONTENT})
+    yield "table-of-other-files", with_table(collection, [entry]), "does not fit its blocks"
+    yield "new-kind-of-file", with_table(collection, [entry._replace(mode=1 << 40)]), "upgrade"
     yield from _of_contigs()

@@ -141,6 +141,7 @@ def decode_contigs(entries, body, frame):
 
 def decode_block(kind, head, stream, frame):
     content_check, opens_group = head.fixed(8), head.varint()
+    frame.checks += content_check.to_bytes(8, "little")
     if opens_group:
         frame.window = frame.reference + gap_after(len(frame.reference))
         frame.placements = Placements(frame.capacity, frame.reference)
@@ -188,9 +189,25 @@ def read_section(stream, number):
     return kind, head
 
 
+def decode_table(head):
+    """For each entry: its name, size, padding, records, letters, mode and time."""
+    arrays = []
+    for _ in range(2):
+        coder, size, stored = head.varint(), head.varint(), head.varint()
+        arrays.append(decode_array(coder, head.take(stored), size))
+    entry_names, planes = arrays[0].split(b"\0")[:-1], arrays[1]
+    count = len(entry_names)
+    assert (len(planes), head.rest()) == (48 * count, b"")
+    numbers = [
+        int.from_bytes(planes[place :: 6 * count], "little", signed=True)
+        for place in range(6 * count)
+    ]
+    return [(name, *numbers[place::count]) for place, name in enumerate(entry_names)]
+
+
 def open_frame(stream, letters):
     header = stream.take(7)
-    assert (header[:5], header[5] >> 3) == (b"\x89DNZ\x01", 0)
+    assert (header[:5], header[5] >> 4) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
     file_names, reference = [], []
     if header[5] & 1:
@@ -213,7 +230,14 @@ def open_frame(stream, letters):
         kind, head = read_section(stream, 0)
         number, total, _ = head.varint(), head.varint(), head.varint()
         assert (kind, 0 < number <= total, head.rest()) == (6, True, b"")
+    table = None
+    if header[5] & 8:
+        kind, head = read_section(stream, 0)
+        assert (kind, header[5] & 5) == (8, 0)
+        table = decode_table(head)
     return SimpleNamespace(
+        table=table,
+        checks=b"",
         files=len(file_names) or 1,
         reference=reference,
         contigs=Contigs(reference),
@@ -236,11 +260,24 @@ def decode_frame(stream, reference):
         contents = [content + part for content, part in zip(contents, parts, strict=True)]
         index.append([stream.position - start, *counts])
     digests = [head.take(16) for _ in range(head.varint())]
-    assert digests == list(map(xxhash.xxh3_128_digest, contents))
+    digested = contents if frame.table is None else [frame.checks]
+    assert digests == list(map(xxhash.xxh3_128_digest, digested))
+    if frame.table is not None:
+        assert sum(entry[1] + entry[2] for entry in frame.table) == len(contents[0])
     assert (head.varint(), head.varint()) == (opening_size, sum(map(len, contents)))
     assert [[head.varint() for _ in range(6)] for _ in range(head.varint())] == index
     assert head.fixed(4) == stream.position - start
     return contents
+
+
+def decode_files(archive, reference=b""):
+    """Of a collection of one frame: for each name its content, mode and time."""
+    table = open_frame(Stream(archive), reference).table
+    content, files = Stream(decode_archive(archive, reference)), {}
+    for name, size, padding, _, _, mode, time in table:
+        files[name] = content.take(size), mode, time
+        assert content.take(padding) == b"\n" * padding
+    return files
 
 
 @cache  # both back ends write the same archives

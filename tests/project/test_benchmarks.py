@@ -1,6 +1,7 @@
 """Each benchmark runs, on small inputs."""
 
 import dnazip
+from support.folders import strains, write_tree
 from support.project import ROOT, python
 from support.synthetic import genome, prose
 
@@ -32,6 +33,13 @@ def test_the_benchmark_runs(genome_file, content):
     table = python(ROOT / "benchmarks/compare.py", genome_file, "--levels", "5").decode()
     [row] = [line.split() for line in table.splitlines() if line.startswith("dnazip")]
     assert (row[4], row[-1]) == (f"{len(dnazip.compress(content)):,}", "exact")
+
+
+def test_the_benchmark_of_folders_runs(tmp_path):
+    folder = write_tree(tmp_path / "in", {f"{n}.fa": each for n, each in enumerate(strains(3))})
+    table = python(ROOT / "benchmarks/folders.py", folder, "--levels", "5").decode()
+    [row] = [line.split() for line in table.splitlines() if line.startswith("dnazip")]
+    assert row[-3:] == ["3", "of", "3"]
 
 
 def test_the_thesis_s_tables_are_renewed_in_place(tmp_path):

@@ -10,6 +10,7 @@ from functools import cache
 import pytest
 
 import dnazip
+from support.folders import collection_of, write_tree
 from support.project import ROOT
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import bases, fasta, genome, mutated, paired_archive_of
@@ -54,6 +55,11 @@ def make(name, folder):
     files, (stem, _, suffix) = plain_files(), name.rpartition(".")
     if name == "run.dnz":
         return paired_archive_of({each: files[each] for each in ("R1.fq", "R2.fq")})
+    if name in ("strains", "new"):
+        write_tree(folder / name, {each: files[each] for each in ("a.fa", "b.fa")})
+        return None
+    if name == "strains.dnz":
+        return collection_of({"strains/a.fa": files["genome.fa"], "strains/b.fa": files["b.fa"]})
     if name == "assembly.fa.dnz":
         (folder / "made").write_bytes(files["GRCh38.fa"])
         return dnazip.compress(files[stem], reference=folder / "made")
@@ -70,12 +76,13 @@ def make(name, folder):
 def test_a_command(command, run, tmp_path):
     words = shlex.split(command)
     for before, word in zip(["", *words], words, strict=False):
-        if before not in ("-o", "--plot") and (content := make(word, tmp_path)):
+        is_input = before not in ("-o", "--plot") or "--append" in words
+        if is_input and (content := make(word, tmp_path)):
             (tmp_path / word).write_bytes(content)
     present = set(tmp_path.iterdir())
     printed, said = run(*words)
     assert "warning" not in said
-    assert printed or "OK" in said or set(tmp_path.iterdir()) - present
+    assert printed or "OK" in said or " more " in said or set(tmp_path.iterdir()) - present
 
 
 @pytest.mark.parametrize(
@@ -85,6 +92,7 @@ def test_the_python_of_a_page(page, tmp_path):
     script = "".join(blocks_in(page, "python"))
     for name in ("genome.fa",) if "compress_file" in script else ("genome.fa.dnz",):
         (tmp_path / name).write_bytes(make(name, tmp_path))
+    make("strains", tmp_path)
     ran = subprocess.run(
         [sys.executable, "-W", "error", "-c", script], cwd=tmp_path, capture_output=True
     )

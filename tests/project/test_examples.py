@@ -23,6 +23,7 @@ def test_the_example_runs():
         ("fetch_regions", "the same as in the original"),
         ("filter_reads", "kept 250 of 500 reads"),
         ("lazy_index", "the same as in the original"),
+        ("pack_strains", "the same as in the original"),
         ("import_bam", "@pair0/2\tRX:Z:ACGT"),
     ],
 )

@@ -66,9 +66,10 @@ def savings(folder):
     [
         ("compress", "the run.dnz", b"@r/1\nGATTACA\n+\nIIIIIII\n@r/2\nGATTACA\n+\nIIIIIII\n"),
         ("decompress", "the count.txt", b"2\n"),
+        ("pack", "the strain.fa", b">s2\nGATTACA\n"),
         ("faidx", "the regions.fa", b">a|1:2-4/rc\nAAT\n>b/rc\nCGTT\n"),
     ],
-    ids=lambda value: value if value in ("compress", "decompress", "faidx") else "",
+    ids=lambda value: value if value in ("compress", "decompress", "pack", "faidx") else "",
 )
 def test_the_wrappers(tmp_path, wrapper, output, expected):
     ran = snakemake(tmp_path, EXAMPLE / f"wrappers/{wrapper}/test/Snakefile", "--cores", "2")

@@ -23,6 +23,20 @@ def test_results_and_turns_are_in_order(threads):
     assert turns == [item for item in range(50) if item % 3]
 
 
+def test_second_turns_are_in_order_too_and_do_not_hold_up_first_ones():
+    turns, later_began = ([], []), threading.Event()
+
+    def job(item, turn):
+        for taken in turns[: 2 - item % 3 if item > 1 else 2]:
+            with turn:
+                taken.append(item)
+            assert later_began.wait(20) if item == 0 else later_began.set() is None
+
+    list(map_in_order(job, range(40), 4))
+    assert turns[0] == [item for item in range(40) if item % 3 < 2]
+    assert turns[1] == [0, 1, *range(3, 40, 3)]
+
+
 def test_a_job_without_a_turn_frees_its_thread_while_an_earlier_one_runs():
     third_began = threading.Event()
 

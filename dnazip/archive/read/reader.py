@@ -13,6 +13,7 @@ from dnazip.archive.format.sections import FrameEnd, FrameStart, StoredBlock, wa
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
+from dnazip.archive.read.entries import check_content_size, entries_of
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError
@@ -154,10 +155,14 @@ class ArchiveReader(Restorer):
             for result in results:
                 if isinstance(result, FrameStart):
                     digests = Digests(result.files, of_checks=bool(result.table))
+                    frame, start = result, self.position
                 elif isinstance(result, FrameEnd):
                     if digests.values() != result.digests:
                         message = f"{result.place} is damaged: the content's digest is wrong"
                         raise ArchiveError(message)
+                    if frame.table:
+                        entries = entries_of(frame, self.allowance)
+                        check_content_size(frame, entries, self.position - start)
                     continue
                 else:
                     self.count(result, digests)

@@ -76,7 +76,7 @@ class _Printer:
         from dnazip.seeking.catalogue import Keys
 
         self._catalogue, self._arguments, self._sink = catalogue, arguments, sink
-        self._keys = Keys(catalogue.names, catalogue.directory.name)
+        self._keys = Keys(catalogue.names, catalogue)
 
     def list_records(self, *, on_terminal: bool) -> None:
         shown = printable if on_terminal else str
