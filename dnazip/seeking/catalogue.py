@@ -75,7 +75,7 @@ class Catalogue:
         self._starts.append(self._letters.starts[self.directory.scope.stop])
         if own.stop is not None:
             self.names, self._starts = self.names[own], self._starts[own.start : own.stop + 1]
-            self._invalid.clear()  # only valid files share a block
+            self._invalid = {n - own.start for n in self._invalid if own.start <= n < own.stop}
 
     def _narrow_to(self, name: str) -> slice:
         """To the blocks of that file. Returns which of their records are its own."""
