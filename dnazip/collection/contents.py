@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from typing import TypeAlias
 
 from dnazip.collection.finding import Found
-from dnazip.errors import file_error
+from dnazip.errors import Blaming, file_error
 from dnazip.files.inputs import is_unchanged, open_input
 from dnazip.files.streams import Source, read_chunks, status_of
 from dnazip.files.wrappers import Content
@@ -45,3 +45,18 @@ def open_found(
             yield Source(chunks, opened.name)
         if not is_unchanged(status_of(opened.file), found.status):
             raise changed(found)
+
+
+def read_whole(found: Found, room: memoryview, progress: Progress, *, unwrap: bool) -> None:
+    """Its content must fill the room. A plain file goes straight there."""
+    if unwrap:
+        with open_found(found, progress, unwrap=True) as content:
+            fits = content.read_into(room) == len(room) and content.at_end()
+    else:
+        with Blaming(found.path), open(found.path, "rb") as file:
+            fits = file.readinto(room) == len(room) and not file.read(1)
+            fits &= is_unchanged(status_of(file), found.status)
+        if progress:
+            progress(len(room))
+    if not fits:
+        raise changed(found)

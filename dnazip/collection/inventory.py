@@ -25,6 +25,7 @@ from dnazip.threads.pool import Turn, map_in_order
 
 _JOB_FILES = 64
 _JOB_BYTES = 4 << 20
+_CACHED_BYTES = 1 << 20  # a block that stays in the CPU's cache is split faster
 
 
 class Kind(IntEnum):
@@ -165,7 +166,8 @@ def take_inventory(
     files: Sequence[Found], settings: Settings, progress: Progress, *, whole: bool
 ) -> list[Inspected]:
     wrapped = _may_unwrap(files)
-    inspect = partial(_inspect, block_bytes=settings.block_bytes, progress=progress, whole=whole)
+    block_bytes = min(settings.block_bytes, _CACHED_BYTES)
+    inspect = partial(_inspect, block_bytes=block_bytes, progress=progress, whole=whole)
 
     def inspect_all(job: list[Found], _: Turn) -> list[Inspected]:
         return [inspect(found, unwrap=found.name in wrapped) for found in job]

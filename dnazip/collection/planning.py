@@ -13,8 +13,8 @@ from dnazip.archive.reference import References
 from dnazip.archive.write.cutting import cut_files
 from dnazip.archive.write.settings import USUAL_WINDOW_BITS, Settings, checked_settings, fitted
 from dnazip.archive.write.writer import Unread
-from dnazip.coders.levels import MIB
-from dnazip.collection.contents import Padded, Progress, changed, open_found
+from dnazip.coders.levels import MIB, Level
+from dnazip.collection.contents import Padded, Progress, changed, open_found, read_whole
 from dnazip.collection.inventory import Inspected, Kind
 from dnazip.records.blocks import PROTEIN_BLOCK_FACTOR, Block
 from dnazip.records.read_blocks import ReadBlock
@@ -24,6 +24,11 @@ _BLOCK_BYTES = 12 * MIB
 # A solid group pays again for what all of its genomes share, so it holds thousands of them.
 _LEAST_GROUP_BYTES = 16 << 30
 _LEAST_GROUP_FILES = 4096
+
+
+def _for_collection(level: Level) -> Level:
+    """The titles of one assembly are so alike that a few show how to code them."""
+    return level._replace(naming=level.naming._replace(trial_bytes=level.naming.trial_bytes // 8))
 
 
 def collection_settings(
@@ -40,6 +45,7 @@ def collection_settings(
     for width in widths:
         settings = checked_settings(level, threads=threads, reference=reference, window=width)
         settings = settings._replace(
+            level=_for_collection(settings.level),
             is_collection=True,
             block_bytes=_BLOCK_BYTES,
             group_blocks=min(settings.group_blocks, usual.group_blocks),
@@ -71,14 +77,10 @@ def in_order(files: Sequence[Inspected]) -> list[Inspected]:
 def _read_together(files: Sequence[Inspected], progress: Progress) -> Block:
     content, start = bytearray(sum(file.padded_size for file in files)), 0
     for file in files:
-        with open_found(file.found, progress, unwrap=file.is_unwrapped) as source:
-            padded, end = Padded(source), start + file.padded_size
-            if (
-                padded.read_into(memoryview(content)[start:end]) < end - start
-                or not padded.at_end()
-            ):
-                raise changed(file.found)
-        start = end
+        end = start + file.entry.size
+        read_whole(file.found, memoryview(content)[start:end], progress, unwrap=file.is_unwrapped)
+        start += file.padded_size
+        content[end:start] = b"\n" * file.entry.padding
     return Block(content, b"", False)
 
 

@@ -13,7 +13,7 @@ from dnazip._core.sequence.packed cimport WORD_BASES, packed_size, reverse_compl
 from dnazip._core.sequence.seeds cimport MOST_LISTED, key_of, list_sampled
 
 cdef enum:
-    SAMPLING_BITS = 5
+    SAMPLING_BITS = 6
 
 cdef u32 EMPTY = 0xFFFFFFFFU
 

@@ -8,7 +8,7 @@ by one with each base, and an indel is a small change of diagonal. Forward diago
     position 100 complements 40, 101 complements 39         diagonal MIRROR - 140
 """
 
-from dnazip._core.base.bits cimport i32, i64, u8, u64
+from dnazip._core.base.bits cimport i32, i64, load64, trailing_zeros, u8, u64
 
 from .packed cimport WORD_BASES, reverse_complement, word_at
 
@@ -44,6 +44,43 @@ cdef inline u64 source_word(const u8* bases, i64 source) noexcept nogil:
 
 cdef inline u64 difference_at(const u8* bases, i64 position, i64 diagonal) noexcept nogil:
     return word_at(bases, position) ^ source_word(bases, position + diagonal)
+
+
+cdef inline i64 skip_equal(const u8* bases, i64 position, i64 diagonal, i64 limit) noexcept nogil:
+    """From a multiple of four, by four words at a time, as long as they end before the limit."""
+    cdef i64 source = source_position(position + diagonal)
+    cdef const u8* target = bases + (position >> 2)
+    cdef const u8* moved = bases  # so that the source stays the same, and so its shifts
+    cdef u64 difference = 0
+    cdef int word
+    while position + 4 * WORD_BASES <= limit:
+        if is_reverse(diagonal):
+            for word in range(4):
+                difference |= load64(target + 8 * word) ^ reverse_complement(
+                    word_at(moved - 8 * word, source - (WORD_BASES - 1))
+                )
+            moved -= WORD_BASES
+        else:
+            for word in range(4):
+                difference |= load64(target + 8 * word) ^ word_at(moved + 8 * word, source)
+            moved += WORD_BASES
+        if difference:
+            break
+        position, target = position + 4 * WORD_BASES, target + WORD_BASES
+    return position
+
+
+cdef inline i64 next_mismatch(
+    const u8* bases, i64 position, i64 diagonal, i64 limit
+) noexcept nogil:
+    """Or the limit, if there is none before it."""
+    cdef u64 difference = difference_at(bases, position, diagonal)
+    if not difference:
+        position = skip_equal(bases, (position + WORD_BASES) & -4, diagonal, limit) - WORD_BASES
+    while not difference and position + WORD_BASES < limit:
+        position += WORD_BASES
+        difference = difference_at(bases, position, diagonal)
+    return min(position + (trailing_zeros(difference) >> 1), limit) if difference else limit
 
 
 cdef struct Extent:

@@ -107,7 +107,7 @@ cdef class Window:
     cdef int move(self, size_t kept, size_t added) except -1:
         """Go on in new storage, since other threads may still be reading the old."""
         cdef Buffer fresh = Buffer()
-        cdef size_t ample = max(4 * kept, min(16 * added, <size_t>FIRST_CAPACITY))
+        cdef size_t ample = max(16 * kept, min(16 * added, <size_t>FIRST_CAPACITY))
         ample = min(ample, <size_t>self.size * 5 // 16)
         with nogil:
             fresh.grow(ample + added)

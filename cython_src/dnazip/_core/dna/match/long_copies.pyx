@@ -13,17 +13,15 @@ This is Viterbi's algorithm with a step for each mismatch, not for each base. Pr
 
 cimport cython
 
-from dnazip._core.base.bits cimport (
-    fold_sign, i32, i64, load64, low_bits, prefetch, top_bit, trailing_zeros, u8, u64,
-)
+from dnazip._core.base.bits cimport fold_sign, i32, i64, prefetch, top_bit, u8, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
 from dnazip._core.dna.script.script cimport is_indel
 from dnazip._core.sequence.diagonals cimport (
-    Extent, Segment, difference_at, extent_of, is_reverse, mirror, source_position,
+    Extent, Segment, difference_at, extent_of, next_mismatch, source_position,
 )
-from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches, reverse_complement, word_at
+from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches
 from dnazip._core.sequence.window cimport Span
 
 from .extension cimport Extender, Landing, find_landing
@@ -32,9 +30,12 @@ from .seed_index cimport Hit, candidate_diagonal, hit_after
 cdef enum:
     MOST_TRACKS = 24
     MOST_CANDIDATES = 256
+    PLACE_BITS = 10
     REMEMBERED_STEPS = 8
+    NEAR_SHIFT = 1 << 16
     LONGEST_PROBED_INDEL = 12
     SHORTEST_PATH = 128
+    BRANCH_SPACING = 32  # nearer mismatches would find the same candidates again
     NONE = -1
     # Mismatches in a word: the most that start a track, and the fewest that end one.
     FAITHFUL = 4
@@ -44,7 +45,7 @@ cdef enum:
     DEAREST_GAP = 11
     INDEL_PRICE = 5
     POINTER_PRICE = 6
-    HOPELESS = 42  # so far behind the cheapest, a track could as well be entered again
+    HOPELESS = 40  # so far behind the cheapest, a track could as well be entered again
 
 
 cdef struct Step:
@@ -53,37 +54,21 @@ cdef struct Step:
     i32 earlier
 
 
+cdef struct Path:
+    # The one that new tracks go on from.
+    i32 step
+    i32 price
+    i64 end
+    i64 diagonals[REMEMBERED_STEPS]  # from the latest back
+    int remembered
+
+
 cdef struct Track:
     Segment segment  # which ends at its next mismatch, or where it runs out of room
     i32 earlier  # the step before it
     i32 latest_event
     i32 limit
     i32 price  # of all before its next mismatch
-
-
-cdef inline i64 next_mismatch(
-    const u8* bases, i64 position, i64 diagonal, i64 limit
-) noexcept nogil:
-    cdef u64 difference = difference_at(bases, position, diagonal)
-    cdef i64 source
-    if not difference:
-        position = (position + WORD_BASES) & -4
-        if is_reverse(diagonal):
-            source = mirror() - diagonal - (WORD_BASES - 1)
-            while position < limit:
-                difference = load64(bases + (position >> 2)) ^ reverse_complement(
-                    word_at(bases, source - position)
-                )
-                if difference:
-                    break
-                position += WORD_BASES
-        else:
-            while position < limit:
-                difference = load64(bases + (position >> 2)) ^ word_at(bases, position + diagonal)
-                if difference:
-                    break
-                position += WORD_BASES
-    return min(position + (trailing_zeros(difference) >> 1), limit) if difference else limit
 
 
 @cython.final
@@ -98,7 +83,11 @@ cdef class Follower:
     cdef int count
     cdef Buffer steps, copies
     cdef i64 covered
-    cdef u8 places[1024]  # among the candidates, by the hash of a diagonal
+    cdef Path path
+    cdef const Hit* listed_hit
+    cdef i64 candidates[MOST_CANDIDATES]
+    cdef int candidate_count
+    cdef u8 places[1 << PLACE_BITS]  # among the candidates, by the hash of a diagonal
 
     def __cinit__(self, Span span, Buffer hits, int seeds_ahead):
         self.bases = self.extender.block.bases = span.bases
@@ -118,88 +107,92 @@ cdef class Follower:
         (<Step*>self.steps.extend(sizeof(Step)))[0] = Step(track.segment, track.earlier)
         return self.steps.size // sizeof(Step) - 1
 
-    cdef inline int pointer_price(self, i32 earlier, i64 position, i64 diagonal) noexcept nogil:
+    cdef inline void go_on_from(self, i32 step, i32 price) noexcept nogil:
+        cdef Path* path = &self.path
+        path.step, path.price, path.remembered = step, price, 0
+        path.end = self.step(step).segment.end if step != NONE else 0
+        while step != NONE and path.remembered < REMEMBERED_STEPS:
+            path.diagonals[path.remembered] = self.step(step).segment.diagonal
+            step, path.remembered = self.step(step).earlier, path.remembered + 1
+
+    cdef inline int pointer_price(self, i64 position, i64 diagonal) noexcept nogil:
         """As the script's writer would choose it."""
-        cdef int bits = top_bit(position - source_position(position + diagonal) | 1) + 2, age = 0
-        cdef i64 shift
-        while earlier != NONE and age < REMEMBERED_STEPS:
-            shift = diagonal - self.step(earlier).segment.diagonal
-            if not age and is_indel(position - self.step(earlier).segment.end, shift):
-                return INDEL_PRICE + 2 * top_bit(fold_sign(shift)) + 2 * max(-shift, 0)
-            bits = min(bits, top_bit(fold_sign(shift) + 1) + 2 * top_bit(2 * age + 2))
-            earlier, age = self.step(earlier).earlier, age + 1
+        cdef i64 shift = diagonal - self.path.diagonals[0]
+        if self.path.remembered and is_indel(position - self.path.end, shift):
+            return INDEL_PRICE + 2 * top_bit(fold_sign(shift)) + 2 * max(-shift, 0)
+        cdef int bits = top_bit(position - source_position(position + diagonal) | 1) + 2, age
+        for age in range(self.path.remembered):
+            shift = diagonal - self.path.diagonals[age]
+            if -NEAR_SHIFT < shift < NEAR_SHIFT:
+                bits = min(bits, top_bit(fold_sign(shift) + 1) + 2 * top_bit(2 * age + 2))
         return POINTER_PRICE + bits
 
-    cdef inline void offer(
-        self, i32 earlier, i32 price, i64 position, i64 diagonal
-    ) noexcept nogil:
+    cdef inline void start_track(self, i64 position, i64 diagonal) noexcept nogil:
+        cdef i64 limit = self.extent(diagonal).end
+        self.tracks[self.count] = Track(
+            Segment(position, next_mismatch(self.bases, position, diagonal, limit), diagonal),
+            self.path.step, position, limit,
+            self.path.price + self.pointer_price(position, diagonal),
+        )
+        self.count += 1
+
+    cdef inline void offer(self, i64 position, i64 diagonal) noexcept nogil:
         """Start a track there, unless it starts badly or there is a cheaper way onto it."""
+        cdef i32 price
         cdef Extent extent = self.extent(diagonal)
-        if not extent.start <= position < extent.end:
+        if self.count == MOST_TRACKS or not extent.start <= position < extent.end:
             return
         cdef u64 difference = difference_at(self.bases, position, diagonal)
-        if difference & 3 or count_mismatches(difference) > FAITHFUL:
+        if (difference & 3 != 0) | (count_mismatches(difference) > FAITHFUL):
             return
-        price += self.pointer_price(earlier, position, diagonal)
-        cdef int index, dearest = 0
-        for index in range(self.count):
-            if self.tracks[index].segment.diagonal == diagonal:
-                if price < self.tracks[index].price and position < self.tracks[index].segment.end:
-                    self.tracks[index].segment.start = self.tracks[index].latest_event = position
-                    self.tracks[index].earlier, self.tracks[index].price = earlier, price
-                return
-            if self.tracks[index].price > self.tracks[dearest].price:
-                dearest = index
-        if self.count < MOST_TRACKS:
-            dearest, self.count = self.count, self.count + 1
-        elif price >= self.tracks[dearest].price:
-            return
-        self.tracks[dearest] = Track(
-            Segment(position, next_mismatch(self.bases, position, diagonal, extent.end), diagonal),
-            earlier, position, extent.end, price,
-        )
+        cdef Track* track = self.tracks
+        while track < self.tracks + self.count and track.segment.diagonal != diagonal:
+            track += 1
+        if track == self.tracks + self.count:
+            self.start_track(position, diagonal)
+        elif track.price > self.path.price + POINTER_PRICE and position < track.segment.end:
+            price = self.path.price + self.pointer_price(position, diagonal)
+            if price < track.price:
+                track.segment.start = track.latest_event = position
+                track.earlier, track.price = self.path.step, price
 
-    cdef inline void pass_hits_before(self, i64 position) noexcept nogil:
+    cdef inline void list_candidates(self, i64 position) noexcept nogil:
+        """Those of the next seeds, each once."""
         while self.hit < self.hits_end and self.hit.position + WORD_BASES <= position:
             self.hit = hit_after(self.hit)
-
-    cdef inline int list_candidates(self, i64 position, i64* diagonals) noexcept nogil:
-        """Those of the next seeds, each once."""
-        self.pass_hits_before(position)
+        if self.hit == self.listed_hit:
+            return
         cdef const Hit* hit = self.hit
-        cdef int seeds = 0, count = 0, index
+        cdef int seeds = 0, count = 0, index, place
         cdef i64 diagonal
-        cdef u8* place
+        cdef bint is_new
+        cdef u8* slot
         while hit < self.hits_end and seeds < self.seeds_ahead:
             for index in range(min(hit.forward + hit.reverse, MOST_CANDIDATES - count)):
                 diagonal = candidate_diagonal(hit, index)
-                place = &self.places[<u64>diagonal * 0x9E3779B97F4A7C15ULL >> 54]
-                if place[0] >= count or diagonals[place[0]] != diagonal:
-                    prefetch(self.bases + (source_position(position + diagonal) >> 2))
-                    place[0], diagonals[count] = count, diagonal
-                    count += 1
+                slot = &self.places[<u64>diagonal * 0x9E3779B97F4A7C15ULL >> 64 - PLACE_BITS]
+                # Written to compile without branches, which would be hard to predict.
+                place = slot[0]
+                is_new = (place >= count) | (self.candidates[place] != diagonal)
+                self.candidates[count], slot[0] = diagonal, place + (count - place) * is_new
+                count += is_new
             hit, seeds = hit_after(hit), seeds + 1
-        return count
+        for diagonal in self.candidates[:count]:
+            prefetch(self.bases + (source_position(position + diagonal) >> 2))
+        self.listed_hit, self.candidate_count = self.hit, count
 
-    cdef inline void branch(self, i32 earlier, i32 price, i64 position) noexcept nogil:
-        """Offer the ways on from a path that ends here."""
-        cdef i64 diagonals[MOST_CANDIDATES]
-        cdef i64 diagonal, shift, latest = 0
-        cdef int count = self.list_candidates(position, diagonals), age = 0
-        cdef i32 older = earlier
-        while older != NONE and age < REMEMBERED_STEPS:
-            diagonal = self.step(older).segment.diagonal
-            if age or self.step(older).segment.end < position:
-                self.offer(earlier, price, position, diagonal)
-            else:
-                latest = diagonal
-            older, age = self.step(older).earlier, age + 1
-        for diagonal in diagonals[:count]:
-            shift = diagonal - latest
-            if latest and is_indel(-shift, shift):
-                self.offer(earlier, price, position - shift, diagonal)
-            elif shift:
-                self.offer(earlier, price, position, diagonal)
+    cdef inline void branch(self, i64 position) noexcept nogil:
+        """Offer the ways on from the path."""
+        cdef bint ends_here = self.path.remembered and self.path.end == position
+        cdef bint is_insertion
+        cdef i64 diagonal, shift
+        self.list_candidates(position)
+        for diagonal in self.path.diagonals[ends_here:self.path.remembered]:
+            self.offer(position, diagonal)
+        for diagonal in self.candidates[:self.candidate_count]:
+            shift = diagonal - self.path.diagonals[0]
+            is_insertion = ends_here and is_indel(-shift, shift)
+            self.offer(position - shift * is_insertion, diagonal)
 
     cdef inline int first_to_stop(self, i32* least_price) noexcept nogil:
         """Of those that stop together, the cheapest."""
@@ -220,7 +213,7 @@ cdef class Follower:
         cdef int first, mismatches
         cdef bint leads
         cdef i32 least, step = NONE, last = NONE
-        cdef i64 position, saving, most = -(<i64>1 << 40)
+        cdef i64 branched = -BRANCH_SPACING, position, saving, most = -(<i64>1 << 40)
         while self.count:
             first = self.first_to_stop(&least)
             track, position = self.tracks[first], self.tracks[first].segment.end
@@ -245,12 +238,14 @@ cdef class Follower:
                 )
                 self.tracks[self.count] = track
                 self.count += 1
-            if leads:
+            if leads and (position - branched >= BRANCH_SPACING or mismatches > FAITHFUL):
+                branched = position
+                self.go_on_from(step, track.price)
                 if mismatches > FAITHFUL and position + WORD_BASES < track.limit:
                     landing = find_landing(&self.extender, position, track.segment.diagonal, 1)
                     if landing.price and landing.diagonal != track.segment.diagonal:
-                        self.offer(step, track.price, landing.position, landing.diagonal)
-                self.branch(step, track.price, position)
+                        self.offer(landing.position, landing.diagonal)
+                self.branch(position)
         return last
 
     cdef inline i64 start_along(self, i64 position, i64 diagonal) noexcept nogil:
@@ -287,7 +282,7 @@ cdef class Follower:
 
     cdef inline int cover(self) except -1 nogil:
         cdef i32 chosen = NONE, last
-        cdef i64 start, earliest, diagonal, best = 0, limit
+        cdef i64 start, earliest, diagonal, best = 0
         cdef int index
         cdef const Hit* hit
         while self.hit < self.hits_end:
@@ -298,12 +293,9 @@ cdef class Follower:
                 if start < earliest:
                     earliest, best = start, diagonal
             if earliest < hit.position + WORD_BASES:
-                limit = self.extent(best).end
-                self.tracks[0], self.count = Track(
-                    Segment(earliest, next_mismatch(self.bases, earliest, best, limit), best),
-                    chosen, earliest, limit, self.pointer_price(chosen, earliest, best),
-                ), 1
-                self.branch(chosen, 0, earliest)
+                self.go_on_from(chosen, 0)
+                self.start_track(earliest, best)
+                self.branch(earliest)
                 last = self.follow()
                 if self.step(last).segment.end - earliest >= SHORTEST_PATH:
                     self.choose(last, chosen)

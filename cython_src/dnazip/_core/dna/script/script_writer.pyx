@@ -16,7 +16,9 @@ from dnazip._core.entropy.rans_state cimport (
     STATE_BYTES, Rans, finish_writing, start_writing, swap_states,
 )
 from dnazip._core.entropy.tables cimport SYMBOLS, Tables, Token, number_token, symbol_token
-from dnazip._core.sequence.diagonals cimport Segment, difference_at, is_reverse, source_position
+from dnazip._core.sequence.diagonals cimport (
+    Segment, difference_at, is_reverse, next_mismatch, source_position,
+)
 from dnazip._core.sequence.packed cimport (
     WORD_BASES, clear_after, copy_bases, mismatch_flags, whole_bins_size,
 )
@@ -32,6 +34,7 @@ cdef enum:
     # A page ends with the first copy that ends after this many tokens; at twice as many, the
     # copy is cut. Pages are thus alike in the time they take to decode, not in their bases.
     PAGE_TOKENS = 4096
+    LONG_GAP = 128  # after which a faster scan pays
 
 cdef GapSymbol gap_symbols[GAP_SYMBOLS]
 describe_gaps(gap_symbols, GAP_SYMBOLS)
@@ -171,6 +174,8 @@ cdef class ScriptWriter:
                 self.put_event(difference >> bit & 3)
                 self.position = place + 1
             word_start += WORD_BASES
+            if not difference and word_start - self.position >= LONG_GAP:
+                word_start = next_mismatch(self.bases, word_start, self.diagonal, end)
             if self.page_tokens() >= 2 * PAGE_TOKENS:
                 break
         self.gap = min(word_start, end) - self.position
