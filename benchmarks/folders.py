@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from compare import run
+from compare import Usage, run
 
 COLUMNS = "tool", "bytes", "pack s", "MiB", "unpack s", "MiB", "one file s", "MiB", "exact files"
 ROW = "{:14}{:>14}{:>9}{:>7}{:>10}{:>7}{:>12}{:>7}  {}"
@@ -60,9 +60,14 @@ def measure(tool: Packer, folder: Path, work: Path, runs: int) -> str:
     paths |= {"work": work, "first": names[0], "last": names[-1]}
     for role, listed in (("list", names), ("others", names[1:])):
         paths[role].write_text("".join(f"{name}\n" for name in listed))
-    paths["output"].mkdir()
-    packing = run(tool.pack, paths, paths["archive"], via_stdout=False)
-    unpacking = run(tool.unpack, paths, paths["one"], via_stdout=True)
+
+    def unpack() -> Usage:
+        shutil.rmtree(paths["output"], ignore_errors=True)
+        paths["output"].mkdir()
+        return run(tool.unpack, paths, paths["one"], via_stdout=True)
+
+    packing = min(run(tool.pack, paths, paths["archive"], via_stdout=False) for _ in range(runs))
+    unpacking = min(unpack() for _ in range(runs))
     taking = min(run(tool.take_last, paths, paths["one"], via_stdout=True) for _ in range(runs))
     restored = {file.stem: file for file in paths["output"].rglob("*") if file.is_file()}
     exact = sum(
@@ -79,9 +84,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, help="of uncompressed FASTA")
     parser.add_argument("--levels", nargs="+", type=int, default=[1, 5, 8])
-    parser.add_argument(
-        "--runs", type=int, default=1, help="of taking one file; the fastest counts"
-    )
+    parser.add_argument("--runs", type=int, default=1, help="report the fastest of this many")
     arguments = parser.parse_args()
     peers = [tool for tool in PEERS if shutil.which(tool.pack.split()[0])]
     for folder in arguments.folders:

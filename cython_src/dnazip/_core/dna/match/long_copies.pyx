@@ -225,7 +225,8 @@ cdef class Follower:
                     difference_at(self.bases, position, track.segment.diagonal)
                 )
             leads = track.price == least
-            track.price += EVENT_PRICE + min(top_bit(position - track.latest_event + 1), DEAREST_GAP)
+            track.price += EVENT_PRICE
+            track.price += min(top_bit(position - track.latest_event + 1), DEAREST_GAP)
             saving = position - track.price  # the finer search would take about a bit a base
             if leads or mismatches >= LOST and saving > most:
                 step = self.add_step(&track)
