@@ -15,6 +15,7 @@ __all__ = [
     "ArchiveError",
     "ArchiveInfo",
     "ArrayInfo",
+    "Checksums",
     "Collection",
     "DnazipError",
     "DnazipWarning",
@@ -29,6 +30,7 @@ __all__ = [
     "compress_paired",
     "decompress",
     "decompress_file",
+    "find_mates",
     "index",
     "info",
     "open",
@@ -51,7 +53,7 @@ if TYPE_CHECKING:
         info,
         prepare,
     )
-    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Summary
+    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, Summary
     from dnazip.bio.collection import Collection, Member
     from dnazip.bio.fasta_file import FastaFile
     from dnazip.bio.indexing import index
@@ -59,15 +61,18 @@ if TYPE_CHECKING:
     from dnazip.collection.packing import pack
     from dnazip.collection.unpacking import unpack
     from dnazip.handles import open
+    from dnazip.runs.mates import find_mates
 else:
     # The rest loads on first use, so that the command line is in control from its start.
     _HOMES = {
         "ArchiveInfo": "archive.results",
         "ArrayInfo": "archive.results",
+        "Checksums": "archive.results",
         "Collection": "bio.collection",
         "FastaFile": "bio.fasta_file",
         "Member": "bio.collection",
         "Summary": "archive.results",
+        "find_mates": "runs.mates",
         "index": "bio.indexing",
         "open": "handles",
         "pack": "collection.packing",

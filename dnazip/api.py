@@ -16,19 +16,16 @@ from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import (
     archive_name,
-    names_sequences,
-    paired_names,
     prepared_name,
     refuse_repeats,
-    restored_name,
 )
-from dnazip.files.outputs import is_stream
-from dnazip.files.streams import Readable, Source, Writable, name_of, read_chunks
+from dnazip.files.streams import Readable, Source, Writable, read_chunks
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
     from dnazip.archive.read.reader import Restorer
     from dnazip.archive.write.settings import Settings
+    from dnazip.files.checksums import ListedSums
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
@@ -54,6 +51,20 @@ def _with_shard(settings: "Settings", shard: tuple[int, int] | None, *, remove: 
     if remove:
         raise OptionError("a shard is only part of its file, which therefore cannot be removed")
     return settings
+
+
+def _with_md5(
+    settings: "Settings", md5: bool, lists: "Path | Sequence[Path] | ListedSums | None"
+) -> "tuple[Settings, ListedSums | None]":
+    if not md5 and lists is None:
+        return settings, None
+    from dnazip.files.checksums import ListedSums
+
+    if settings.shard:
+        raise OptionError("a shard is only part of its file, and so has no MD5 of it")
+    if lists is not None and not isinstance(lists, ListedSums):
+        lists = ListedSums([lists] if isinstance(lists, str | os.PathLike) else lists)
+    return settings._replace(with_md5=True), lists
 
 
 def _path_of(source: Path | Readable) -> str:
@@ -93,12 +104,14 @@ def decompress(
     *,
     threads: int | None = None,
     interleave: bool = False,
+    mate: int | None = None,
     reference: References | None = None,
     memory: int | None = None,
 ) -> bytes:
     """The content of `archive`. Raises ArchiveError if it is damaged.
 
-    Paired files need `interleave`, which gives their mates in turn.
+    Paired files need `interleave`, which gives their mates in turn, or else `mate`, which gives
+    one of them, counted from 1.
     """
     from dnazip.archive.read.reader import ArchiveReader
 
@@ -108,7 +121,7 @@ def decompress(
         references_to_restore(reference),
         Allowance(memory),
     )
-    blocks = reader.blocks_for(1, interleave=interleave)
+    blocks = reader.blocks_for(1, interleave=interleave, mate=mate)
     return b"".join(content for (content,) in blocks)
 
 
@@ -130,6 +143,8 @@ def compress_file(
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
+    md5: bool = False,
+    check_md5: "Path | Sequence[Path] | ListedSums | None" = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Compress a path or a binary file, after taking off any gzip, bzip2, xz or zstd wrapper.
@@ -137,16 +152,26 @@ def compress_file(
     `destination` defaults to the path with `.dnz` in place of a wrapper's suffix, and is replaced
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
     then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
+    `md5` records the MD5 of the source and of its content. `check_md5` does so too, and names one
+    or more lists of sums that the source must match.
     `progress` is called with the size of each piece that is read.
     """
     from dnazip.archive.write.storing import store_files
 
     settings = _with_shard(_settings_among(locals()), shard, remove=remove)
+    settings, listed = _with_md5(settings, md5, check_md5)
     if destination is None:
         destination = archive_name(_path_of(source), shard)
     with open_input(source) as opened:
         return store_files(
-            [opened], destination, settings, progress, force=force, verify=verify, remove=remove
+            [opened],
+            destination,
+            settings,
+            progress,
+            force=force,
+            verify=verify,
+            remove=remove,
+            listed=listed,
         )
 
 
@@ -168,6 +193,8 @@ def compress_paired(
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
+    md5: bool = False,
+    check_md5: "Path | Sequence[Path] | ListedSums | None" = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Store the two to four files of one run in one archive, with their names.
@@ -178,12 +205,20 @@ def compress_paired(
     from dnazip.files.relays import open_inputs
 
     settings = _with_shard(_settings_among(locals()), shard, remove=remove)
+    settings, listed = _with_md5(settings, md5, check_md5)
     if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
         raise OptionError("paired sources must be a list of two to four files")
     refuse_repeats(sources, "an input")
     with open_inputs(sources) as inputs:
         return store_files(
-            inputs, destination, settings, progress, force=force, verify=verify, remove=remove
+            inputs,
+            destination,
+            settings,
+            progress,
+            force=force,
+            verify=verify,
+            remove=remove,
+            listed=listed,
         )
 
 
@@ -216,20 +251,6 @@ def _restorer(
     return ArchiveReader(archive, threads, reference, allowance)
 
 
-def _folder_for(source: Path | Readable, destination: object, bgzf: bool | None) -> str | None:
-    """Of a collection. None if the destination is a stream, which gets the files joined."""
-    named, *others = [None] if destination is None else _listed(destination)
-    if others or (named is not None and is_stream(named)):
-        return None
-    folder = (os.path.dirname(_path_of(source)) or ".") if named is None else name_of(named)
-    if bgzf or (names_sequences(folder) and not os.path.isdir(folder)):
-        raise OptionError(
-            f"{name_of(source)}: is a collection, so its files are restored as they were and the "
-            "output names their folder; -c writes them joined"
-        )
-    return folder
-
-
 def decompress_file(
     source: Path | Readable,
     destination: Path | Writable | Sequence[Path | Writable] | None = None,
@@ -237,10 +258,14 @@ def decompress_file(
     threads: int | None = None,
     force: bool = False,
     interleave: bool = False,
+    mate: int | None = None,
     bgzf: bool | None = None,
     reference: References | None = None,
     memory: int | None = None,
     salvage: bool = False,
+    check_md5: bool = False,
+    remove: bool = False,
+    directory: Path | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive, given as a path or a binary file.
@@ -251,8 +276,17 @@ def decompress_file(
     `bgzf` says whether to write BGZF or plain content. A collection is unpacked beside the archive
     or below that path; a file object gets its files joined.
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
+    `mate` restores only that file of a pair, and several destinations part an interleaved one.
+    `check_md5` also checks any MD5 that was recorded of the content. `remove` deletes the archive
+    once its files are synced. `directory` takes the place of the archive's folder in default names.
     `progress` is called with the size of each piece that is read.
     """
+    from dnazip.archive.read.outputs import (
+        check_removable,
+        default_outputs,
+        folder_among,
+        remove_archive,
+    )
     from dnazip.archive.read.restoring import restore
 
     threads = thread_count(threads)
@@ -261,16 +295,37 @@ def decompress_file(
         reader = _restorer(
             opened, archive, threads, references_to_restore(reference), memory, salvage
         )
-        if reader.first_frame.table and (folder := _folder_for(source, destination, bgzf)):
+        reader.checks_md5 = check_md5
+        if destination is None:
+            destination = default_outputs(
+                _path_of(source),
+                reader.first_frame,
+                directory,
+                bgzf=bgzf,
+                interleave=interleave,
+                mate=mate,
+            )
+        outputs = _listed(destination)
+        if remove:
+            check_removable(opened, outputs, partly=salvage or mate is not None)
+        if reader.first_frame.table and (folder := folder_among(outputs, opened.name, bgzf)):
             from dnazip.collection.unpacking import unpack_all
 
-            return unpack_all(reader, opened, folder, force=force)
-        if destination is None:
-            path, stored = _path_of(source), [] if interleave else reader.first_frame.file_names
-            names = paired_names(path, stored) if stored else [restored_name(path)]
-            destination = [f"{name}.gz" if bgzf else name for name in names]
-        outputs = _listed(destination)
-        return restore(reader, opened, outputs, bgzf=bgzf, force=force, interleave=interleave)
+            summary = unpack_all(reader, opened, folder, force=force, durable=remove)
+        else:
+            summary = restore(
+                reader,
+                opened,
+                outputs,
+                bgzf=bgzf,
+                force=force,
+                interleave=interleave,
+                mate=mate,
+                durable=remove,
+            )
+    if remove:
+        remove_archive(opened, summary.destinations)
+    return summary
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

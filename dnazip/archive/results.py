@@ -41,12 +41,22 @@ class ArrayInfo(SimpleNamespace):
     parts: tuple["ArrayInfo", ...]
 
 
+class Checksums(SimpleNamespace):
+    """Of a file as it was delivered, and of its content without any wrapper, in hexadecimal."""
+
+    name: str
+    size: int
+    md5: str
+    content_md5: str
+
+
 class ArchiveInfo(SimpleNamespace):
     """`bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each
     frame, in hexadecimal. `files` has the names that paired files were stored with.
     `references` has the name, number of bases and digest of each reference that is needed.
     `shards` has I and N for each frame that is the I-th of N parts of a file. `members` counts the
-    files of a collection, whose digest is that of the checks of its blocks."""
+    files of a collection, whose digest is that of the checks of its blocks. `checksums` has one
+    for each file that was compressed with `md5`."""
 
     records: int
     bases: int
@@ -59,6 +69,7 @@ class ArchiveInfo(SimpleNamespace):
     references: tuple[tuple[str, int, str], ...]
     shards: tuple[tuple[int, int], ...]
     members: int
+    checksums: tuple[Checksums, ...]
 
     @property
     def bits_per_base(self) -> float | None:

@@ -53,10 +53,11 @@ def parse(
     *,
     threads: int | None = None,
     interleave: bool = False,
+    mate: int | None = None,
     reference: References | None = None,
 ) -> Records:
     """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`."""
-    handle = open(source, threads=threads, interleave=interleave, reference=reference)
+    handle = open(source, threads=threads, interleave=interleave, mate=mate, reference=reference)
     return Records(cast(io.BufferedReader, handle), format)
 
 

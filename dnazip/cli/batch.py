@@ -1,7 +1,6 @@
 """Work through the files of one command; a file that fails does not stop the others."""
 
 import argparse
-import codecs
 import errno
 import os
 import sys
@@ -14,11 +13,9 @@ from dnazip.archive.reference import Reference, refuse_as_output
 from dnazip.cli.messages import say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.errors import DnazipError, file_error
-from dnazip.files.inputs import open_input
 from dnazip.files.names import wrapper_by_suffix
 from dnazip.files.outputs import open_output
 from dnazip.files.streams import Sink
-from dnazip.files.wrappers import content_of
 
 
 def shown(file: str) -> str:
@@ -65,17 +62,6 @@ def named_or_standard_output(
         raise UsageError("-o names one output")
     name = name or next(iter(arguments.output or []), None)
     return open_report(name, inputs, arguments.reference, force=arguments.force)
-
-
-def listed_in(file: str, *, strip: bool) -> Iterator[str]:
-    """The lines of a list, as editors and spreadsheets save them, or as `find -print0` writes."""
-    with open_input(source_for(file)) as listed:
-        text = content_of(listed).read(sys.maxsize)
-    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = text.decode("utf-16", "replace").encode()
-    lines = text.split(b"\0") if b"\0" in text else text.splitlines()
-    items = (line.removeprefix(codecs.BOM_UTF8) for line in lines if line.strip())
-    return map(os.fsdecode, filter(None, map(bytes.strip, items) if strip else items))
 
 
 def print_lines(lines: Iterable[str]) -> None:

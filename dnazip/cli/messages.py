@@ -38,11 +38,15 @@ def file_size_text(on_disk: int | None, content: int) -> str:
     return size_text(on_disk) + f" ({size_text(content)} of content)" * (on_disk != content)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def outputs_text(paths: Sequence[str]) -> str:
     if 0 < len(paths) <= _MOST_NAMED_OUTPUTS:
         return ", ".join(paths)
     folder = os.path.commonpath(paths) if paths else ""
-    return f"{len(paths):,} files" + f" in {folder}" * bool(folder)
+    return counted(len(paths), "file") + f" in {folder}" * bool(folder)
 
 
 def size_text(size: float) -> str:

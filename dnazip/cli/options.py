@@ -57,6 +57,32 @@ def add_interleave(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _mate(text: str) -> int:
+    if text not in ("1", "2", "3", "4"):
+        raise argparse.ArgumentTypeError(f"expected 1, 2, 3 or 4, not {text!r}")
+    return int(text)
+
+
+def add_mate(parser: argparse.ArgumentParser, help_text: str) -> None:
+    parser.add_argument("--mate", metavar="N", type=_mate, help=help_text)
+
+
+def add_removal(parser: argparse.ArgumentParser, help_text: str) -> None:
+    fate = parser.add_mutually_exclusive_group()
+    fate.add_argument("--rm", action="store_true", help=help_text)
+    fate.add_argument("-k", "--keep", action="store_true", help="keep the input, as is the default")
+
+
+def add_recursive(parser: argparse.ArgumentParser, what: str, *, writes: bool = True) -> None:
+    parser.add_argument(
+        "-r", "--recursive", action="store_true", help=f"take {what} below each folder"
+    )
+    if writes:
+        parser.add_argument(
+            "--output-dir", metavar="DIR", help="write below DIR, in a tree like that of the inputs"
+        )
+
+
 class _AddReference(argparse.Action):
     def __call__(
         self, _: object, arguments: argparse.Namespace, path: object, option: object = None
@@ -101,6 +127,8 @@ def add_window(parser: argparse.ArgumentParser, default: str) -> None:
 def add_threads(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-t",
+        "-T",
+        "-@",
         "--threads",
         metavar="N",
         type=whole_number,

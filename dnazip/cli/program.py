@@ -11,6 +11,7 @@ from keyword import iskeyword
 import dnazip
 from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
+from dnazip.cli.gzip_style import as_command
 from dnazip.cli.messages import say
 from dnazip.cli.options import UsageError
 from dnazip.cli.stopping import die_of, run_until_stopped
@@ -24,6 +25,7 @@ _COMMANDS = (
     "list",
     "cat",
     "faidx",
+    "fqidx",
     "test",
     "info",
     "import",
@@ -33,6 +35,7 @@ _COMMANDS = (
     "analyze",
     "grammar",
 )
+_OWN_OPTIONS = ("-h", "--help", "-V", "--version")
 _HELP_WIDTH = 79
 
 
@@ -47,7 +50,9 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
         prog="dnazip",
         formatter_class=_formatter,
         allow_abbrev=False,
-        description="Compress FASTA and FASTQ, and restore them byte for byte.",
+        description="Compress FASTA and FASTQ, and restore them byte for byte. Without a command "
+        "it works like gzip, but keeps its input: `dnazip FILE` compresses, -d restores, -c writes "
+        "to standard output, -l lists and -t tests.",
         epilog="Exit status: 0 on success, 1 for bad data or failed I/O, 2 for bad usage.",
     )
     parser.add_argument("-V", "--version", action="version", version=f"dnazip {dnazip.__version__}")
@@ -70,6 +75,13 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     """Options may stand between files, which argparse does not allow under a subcommand."""
     words = list(sys.argv[1:] if argv is None else argv)
+    is_gzip_style = not words or words[0] not in (*_COMMANDS, *_OWN_OPTIONS)
+    if not words and any(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
+        parser_for("").exit(2, parser_for("").format_help())
+    try:
+        words = as_command(words, _COMMANDS) if is_gzip_style else words
+    except UsageError as error:
+        parser_for("").error(str(error))
     end = words.index("--") if "--" in words else len(words)
     arguments, left_over = parser_for(words[0] if words else "").parse_known_args(words[:end])
     unknown = [word for word in left_over if word.startswith("-") and word != "-"]
@@ -78,6 +90,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if unknown:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     arguments.files += left_over + words[end + 1 :]
+    arguments.is_gzip_style = is_gzip_style
     return arguments
 
 
@@ -91,6 +104,11 @@ def _run(arguments: argparse.Namespace) -> bool:
         except UsageError as error:
             parser: argparse.ArgumentParser = arguments.parser
             parser.error(str(error))
+        except dnazip.DnazipError as error:
+            if isinstance(error, BrokenPipeError):
+                raise
+            say(f"dnazip: {error}")
+            return False
 
 
 def run_command(arguments: argparse.Namespace) -> int:

@@ -60,9 +60,15 @@ def _set_attributes(entry: Entry, file: int | str) -> None:
 
 class _Unpacker:
     def __init__(
-        self, archive: Input, folder: Path, reference: Reference | None, *, force: bool
+        self,
+        archive: Input,
+        folder: Path,
+        reference: Reference | None,
+        *,
+        force: bool,
+        durable: bool = False,
     ) -> None:
-        self._name, self._force = archive.name, force
+        self._name, self._force, self._durable = archive.name, force, durable
         needed = [archive.status, *map(status_of, paths_of(reference))]
         self._target = Target(os.fspath(folder), list(filter(None, needed)))
         self._folders: list[Located] = []
@@ -86,7 +92,7 @@ class _Unpacker:
             return
         self._target.make_folder(os.path.dirname(member.name))
         path, attributes = self._target.path_of(member.name), partial(_set_attributes, member.entry)
-        with new_file(path, attributes, force=self._force, durable=False) as output:
+        with new_file(path, attributes, force=self._force, durable=self._durable) as output:
             for piece in content.between(member.start, member.end):
                 output.sink.write(piece)
                 del piece  # so that the next block can have its memory
@@ -142,9 +148,11 @@ def _unpack_frame(
     return following[0] if following else None
 
 
-def unpack_all(reader: Restorer, archive: Input, folder: Path, *, force: bool) -> Summary:
+def unpack_all(
+    reader: Restorer, archive: Input, folder: Path, *, force: bool, durable: bool = False
+) -> Summary:
     """From the start of the archive to its end. Files that salvage cannot restore are left out."""
-    unpacker = _Unpacker(archive, folder, reader.reference, force=force)
+    unpacker = _Unpacker(archive, folder, reader.reference, force=force, durable=durable)
     with closing(reader.results()) as results:
         frame: FrameStart | Joined | None = next(results)
         while isinstance(frame, FrameStart):

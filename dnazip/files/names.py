@@ -8,7 +8,9 @@ from dnazip.files.streams import any_status_of, name_of
 
 SUFFIX = ".dnz"
 _PREPARED_SUFFIX = ".dnzref"
-_READ_SUFFIXES = (".fq", ".fastq", ".fa", ".fasta")
+FASTQ_SUFFIXES = (".fq", ".fastq")
+_READ_SUFFIXES = (*FASTQ_SUFFIXES, ".fa", ".fasta")
+_SEQUENCE_SUFFIXES = (*_READ_SUFFIXES, ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa")
 _NAMELESS = ("<", "/dev/", "/proc/")  # how streams and inherited pipes are called
 _TAR_SUFFIXES = {".tgz": "BGZF", ".tbz": "bzip2", ".tbz2": "bzip2", ".txz": "xz", ".tzst": "zstd"}
 # What is written under each. BGZF is gzip that samtools can index.
@@ -34,9 +36,13 @@ def unwrapped_name(path: str) -> str:
     return path
 
 
+def has_sequence_suffix(path: str) -> bool:
+    return unwrapped_name(path).lower().endswith(_SEQUENCE_SUFFIXES)
+
+
 def names_sequences(path: str) -> bool:
     """Whether it is named as one file of FASTA or FASTQ would be."""
-    return bool(wrapper_by_suffix(path)) or path.lower().endswith((*_READ_SUFFIXES, ".fna", ".faa"))
+    return bool(wrapper_by_suffix(path)) or has_sequence_suffix(path)
 
 
 def misleading_archive_name(destination: object) -> str | None:

@@ -39,6 +39,11 @@ def is_stream(destination: Path | Writable) -> bool:
     return is_special or name.startswith(_OPEN_DESCRIPTORS)
 
 
+def make_folder(path: str) -> None:
+    with Blaming(path):
+        os.makedirs(path or ".", exist_ok=True)
+
+
 def refuse_text(destination: object) -> None:
     if is_text(destination):
         raise OptionError(

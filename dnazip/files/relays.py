@@ -161,7 +161,12 @@ def open_inputs(sources: Sequence[Path | Readable]) -> Iterator[list[Input]]:
 
 @contextmanager
 def open_sinks(
-    destinations: Sequence[Path | Writable], archive: Input, *, force: bool, others: Sequence[Path]
+    destinations: Sequence[Path | Writable],
+    archive: Input,
+    *,
+    force: bool,
+    durable: bool,
+    others: Sequence[Path],
 ) -> Iterator[list[Sink]]:
     relay = _Relay()
     with ExitStack() as stack:
@@ -170,7 +175,7 @@ def open_sinks(
             Sink(_RelayedWriter(relay, each, archive), name_of(each))
             if relayed
             else stack.enter_context(
-                open_output(each, [archive], force=force, durable=False, others=others)
+                open_output(each, [archive], force=force, durable=durable, others=others)
             ).sink
             for each, relayed in zip(destinations, _which_to_relay(destinations), strict=True)
         ]

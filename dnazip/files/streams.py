@@ -71,6 +71,7 @@ class Source:
     """Chunks of any sizes, read in the sizes that are wanted."""
 
     file_size: int | None = None  # read so far, with any wrappers, if it comes straight from a file
+    is_piped_tar = False
     other_format: str | None = None  # if it is known not to be FASTA or FASTQ
 
     def __init__(self, chunks: Iterator[Bytes], name: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from dnazip.errors import Blaming, file_error
-from dnazip.files.outputs import already_exists
+from dnazip.files.outputs import already_exists, make_folder
 
 
 def name_inside(path: str) -> str:
@@ -82,8 +82,7 @@ class Target:
         if name in self._ready:
             return
         if "" not in self._ready:
-            with Blaming(self._folder):
-                os.makedirs(self._folder or ".", exist_ok=True)
+            make_folder(self._folder)
             self._ready[""] = False
         for folder in [*reversed(list(folders_above(name))), name]:
             if folder not in self._ready:

@@ -23,6 +23,7 @@ _BGZF_FORMATS = {
 _RECORD = re.compile(rb"\A\s*\Z|(?:\A|[\r\n])(?:\xef\xbb\xbf)?[>@]")
 _SNIFFED_BYTES = 1 << 16
 _TEXT_BYTES = 1 << 12
+_TAR_MAGIC_AT = 257
 
 
 def bgzf_format(head: bytes) -> str | None:
@@ -97,6 +98,7 @@ class Content(Source):
             del passed
         if head.startswith((b"CRAM\2", b"CRAM\3")):
             self.other_format = "CRAM"
+        self.is_piped_tar = head.startswith(b"ustar", _TAR_MAGIC_AT) and is_nameless(self.name)
         yield head
         yield from chunks
 

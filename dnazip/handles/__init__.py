@@ -39,6 +39,7 @@ def open(
     level: int | None = None,
     threads: int | None = None,
     interleave: bool = False,
+    mate: int | None = None,
     reference: References | None = None,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
@@ -57,7 +58,7 @@ def open(
         from dnazip.handles.reading import ContentReader, RewindingReader
 
         binary = RewindingReader(
-            ContentReader(filename, threads, interleave, reference), BUFFER_BYTES
+            ContentReader(filename, threads, interleave, mate, reference), BUFFER_BYTES
         )
     else:
         from dnazip.handles.writing import open_writer

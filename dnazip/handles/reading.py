@@ -113,10 +113,11 @@ class ContentReader(BlockReader):
         source: str | Readable,
         threads: int | None,
         interleave: bool,
+        mate: int | None,
         reference: References | None,
     ) -> None:
         super().__init__()
-        self._threads, self._interleave = thread_count(threads), interleave
+        self._threads, self._interleave, self._mate = thread_count(threads), interleave, mate
         self._reference = references_to_restore(reference)
         self._input = self._stack.enter_context(open_input(source))
         self.name = self._input.name
@@ -131,7 +132,7 @@ class ContentReader(BlockReader):
         else:
             source = Source(read_chunks(self._input.file, self.name), self.name)
         return ArchiveReader(source, self._threads, self._reference).blocks_for(
-            1, interleave=self._interleave
+            1, interleave=self._interleave, mate=self._mate
         )
 
     def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
@@ -140,7 +141,7 @@ class ContentReader(BlockReader):
 
         directory = whole_directory(file, self._reference)
         # The index does not say where mates lie once they are interleaved.
-        if any(block.frame.files > 1 for block in directory.blocks):
+        if self._mate is not None or any(block.frame.files > 1 for block in directory.blocks):
             return 0, self._from_start()
         first = block_holding(directory.content_starts, self._position)
 

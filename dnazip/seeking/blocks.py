@@ -1,6 +1,6 @@
 """Restore blocks from the middle of an archive, after placing the earlier bases that they need."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Container, Generator, Iterable, Iterator
 from contextlib import closing, nullcontext, suppress
 from functools import partial
 from itertools import chain
@@ -56,7 +56,7 @@ def _earliest_used_by(directory: Directory, number: int) -> int:
     return min(max(block_holding(starts, source), block.group_start), number)
 
 
-def first_needed(directory: Directory, first: int, stop: int) -> int:
+def _first_needed(directory: Directory, first: int, stop: int) -> int:
     """For the blocks from `first` to `stop`."""
     block, starts = directory.blocks[first], directory.window_starts
     out_of_reach = block_holding(starts, starts[first] + block.window_size) + 1
@@ -73,12 +73,16 @@ def first_needed(directory: Directory, first: int, stop: int) -> int:
     return needed
 
 
-def steps_to(directory: Directory, first: int, stop: int) -> Iterator[Step]:
+def steps_to(
+    directory: Directory, first: int, stop: int, only: Container[int] | None = None
+) -> Iterator[Step]:
+    """All blocks from `first` to `stop` are wanted, or `only` some of them."""
     if first >= stop:
         return
-    needed = first_needed(directory, first, stop)
+    needed = _first_needed(directory, first, stop)
     for number in chain(directory.contigs_before(needed), range(needed, stop)):
         wanted = number >= first and directory.head(number).fields.kind != CONTIGS
+        wanted &= only is None or number in only
         yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
 
 
@@ -141,7 +145,7 @@ class Blocks:
         if "alignments" in self._directory.head(number).payloads:
             block = self._directory.block(number, PLACING_ARRAYS)
             return GroupDecoder(self._frame_of(number)).place(block, nullcontext())
-        needed = first_needed(self._directory, number, number + 1)
+        needed = _first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its solid group has all that any later block may need.
         lasting = needed == self._directory.blocks[number].group_start
         groups, first = (lasting and self._resumed(number)) or _Replay(

@@ -34,6 +34,11 @@ def text_of(data: Bytes) -> str:
     return str(data, "utf-8", "surrogateescape")
 
 
+def first_words(titles: str) -> list[str]:
+    """Of titles with a line end between each two."""
+    return _FIRST_WORDS.findall(titles)
+
+
 def _reopen(
     path: str, references: list[str], digests: list[bytes], member: str | None = None
 ) -> "Catalogue":
@@ -110,7 +115,7 @@ class Catalogue:
     def _add_records(self, block: int) -> None:
         titles, lengths, *_ = self._record_index(block)
         text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
-        self.names += _FIRST_WORDS.findall(text)
+        self.names += first_words(text)
         ends = accumulate(lengths[:-1], initial=self._letters.starts[block])
         self._starts.extend(islice(ends, 1, None))
 

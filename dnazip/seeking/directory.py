@@ -96,6 +96,7 @@ class Directory:
         self._cache = Cache(_CACHE_BYTES)
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
+        self.deliveries: list[layout.Delivery] = []
         self.frame_sizes: list[int] = []  # of their content
         found = enumerate(_frames(file), start=1)
         self.frames = [self._add_frame(number, *each) for number, each in found]
@@ -139,6 +140,7 @@ class Directory:
             self.blocks.append(Location(place, frame, number, offset, entry, group_start))
             offset += entry.stored_size
         self.digests += marker.digests
+        self.deliveries += marker.deliveries
         self.frame_sizes.append(sum(entry.content_size for entry in marker.entries))
         return frame
 

@@ -45,6 +45,13 @@ def _with_range(name: str, text: str) -> Region:
     return Region(name, max(first - 1, 0), last or None)
 
 
+def names_meant_by(text: str) -> list[str]:
+    """Those that `parse_region` would look for."""
+    if text.startswith("{"):
+        return [text[1:].rpartition("}")[0]]
+    return [text, text.rpartition(":")[0]] if ":" in text else [text]
+
+
 def parse_region(text: str, names: Container[str]) -> Region:
     """Raises OptionError with the reason if it is no region of these records."""
     name, colon, positions = text.rpartition(":")

@@ -5,17 +5,17 @@ precedes it. So the bases of a few blocks are gathered by following their copies
 is quicker to place all the bases of their solid group.
 """
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from itertools import groupby
 
 from dnazip._core.base.buffer import Buffer
 from dnazip.archive.memory import Allowance
-from dnazip.archive.read.decoding import PLACING_ARRAYS, Placed, SolidGroups, join
+from dnazip.archive.read.decoding import Placed, SolidGroups, join
 from dnazip.coders.ids import DNA
 from dnazip.records.arrays import FASTQ
 from dnazip.records.join import Joined
 from dnazip.seeking.bases import Bases
-from dnazip.seeking.blocks import Blocks, Step, first_needed, restore_steps
+from dnazip.seeking.blocks import Blocks, restore_steps, steps_to
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory
 
@@ -44,14 +44,10 @@ def _gathered(
     return None if span is None else join(block, Placed(span, span, Buffer(), None, allowance))
 
 
-def _replayed(
+def replayed(
     directory: Directory, numbers: Sequence[int], threads: int, allowance: Allowance
-) -> Iterator[Joined]:
-    wanted, stop = set(numbers), numbers[-1] + 1
-    steps = (
-        Step(directory.block(each, None if each in wanted else PLACING_ARRAYS), each in wanted)
-        for each in range(first_needed(directory, numbers[0], stop), stop)
-    )
+) -> Generator[Joined, None, None]:
+    steps = steps_to(directory, numbers[0], numbers[-1] + 1, set(numbers))
     return restore_steps(steps, threads, SolidGroups(directory.reference, allowance))
 
 
@@ -73,4 +69,4 @@ def restore_scattered(
             yield joined
             del joined  # so that the next block can have its memory
         if left:
-            yield from _replayed(directory, left, threads, allowance)
+            yield from replayed(directory, left, threads, allowance)

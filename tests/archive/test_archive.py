@@ -69,7 +69,7 @@ def test_a_missing_or_repeated_block_is_an_error():
 @pytest.mark.parametrize("place", [4, 5], ids=["version", "flags"])
 def test_a_newer_header_says_to_upgrade(place):
     fields = bytearray(ARCHIVE[:7])
-    fields[place] += 16
+    fields[place] += 128
     with pytest.raises(dnazip.ArchiveError, match="upgrade"):
         dnazip.decompress(fields + layout.check(fields) + ARCHIVE[11:])
 

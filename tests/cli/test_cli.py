@@ -39,7 +39,7 @@ def test_one_bad_file_does_not_stop_the_rest(run, tmp_path, genome_file):
     _, stderr = run("compress", "-q", "--rm", "missing.fa", "folder", "genome.fa", status=1)
     missing, folder = stderr.splitlines()
     assert missing == "dnazip: missing.fa: No such file or directory"
-    assert folder.startswith("dnazip: folder: is a folder; `dnazip pack`")
+    assert folder.startswith("dnazip: folder: is a folder; -r compresses")
     assert sorted(os.listdir(tmp_path)) == ["folder", "genome.fa.dnz"]
 
 

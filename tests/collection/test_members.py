@@ -92,8 +92,8 @@ def test_all_can_be_pickled(collection):
 
 def test_a_late_file_is_gathered_unless_that_takes_too_much(tmp_path, monkeypatch):
     (tmp_path / "all.dnz").write_bytes(collection_of(STRAINS, block_bytes=3500))
-    replays, replayed = [], scattered._replayed
-    monkeypatch.setattr(scattered, "_replayed", lambda *a: replays.append(a[1]) or replayed(*a))
+    replays, replayed = [], scattered.replayed
+    monkeypatch.setattr(scattered, "replayed", lambda *a: replays.append(a[1]) or replayed(*a))
     with dnazip.Collection(tmp_path / "all.dnz") as collection:
         for budget, expected in ((1 << 30, 16), (100, 24)):
             monkeypatch.setattr(scattered, "_MOST_SOURCE_BYTES", budget)

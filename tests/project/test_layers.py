@@ -17,6 +17,7 @@ LAYERS = [
     "measures",
     "bio",
     "handles",
+    "runs",
     "api",
     "collection",
     "seeking",

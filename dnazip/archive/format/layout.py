@@ -18,6 +18,7 @@ SECTION_PREFIX_BYTES = 5
 CHECK_BYTES = 4
 CONTENT_CHECK_BYTES = 8
 DIGEST_BYTES = 16
+MD5_BYTES = 16
 TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's check
 # The kinds of section that are not blocks.
 END = 0
@@ -31,6 +32,7 @@ PAIRED = 1
 REFERENCED = 2
 SHARDED = 4
 COLLECTION = 8
+WITH_MD5 = 16  # which announces fields in the end marker
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
@@ -82,10 +84,20 @@ class IndexEntry(NamedTuple):
     bases: int
 
 
+class Delivery(NamedTuple):
+    """A file as it was given, with any wrappers."""
+
+    name: bytes
+    size: int
+    md5: bytes
+    content_md5: bytes
+
+
 class EndHead(NamedTuple):
     digests: list[bytes]  # for each file
     opening_size: int
     entries: list[IndexEntry]
+    deliveries: Sequence[Delivery] = ()  # for each file, or for none
 
 
 def index_entry(stored_size: int, head: BlockHead) -> IndexEntry:
@@ -120,10 +132,11 @@ def write_opening(
     mark: ReferenceMark | None,
     shard: Shard | None = None,
     table: bytes = b"",
+    with_md5: bool = False,
 ) -> bytes:
     """What comes before the blocks. `file_names` are those of paired files."""
     flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
-    flags |= COLLECTION * bool(table)
+    flags |= COLLECTION * bool(table) | WITH_MD5 * with_md5
     opening = MAGIC + bytes([VERSION, flags, window_bits])
     opening += check(opening)
     if file_names:
@@ -172,7 +185,7 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags & ~(REFERENCED | (COLLECTION if flags & COLLECTION else PAIRED | SHARDED)):
+    if flags & ~(REFERENCED | (COLLECTION if flags & COLLECTION else PAIRED | SHARDED | WITH_MD5)):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")
@@ -252,6 +265,11 @@ def arrays_in(head: BlockHead, body: bytes) -> dict[str, Coded]:
     }
 
 
+def _take_delivery(fields: Unpacker) -> Delivery:
+    name, size = bytes(fields.take(fields.number())), fields.number()
+    return Delivery(name, size, bytes(fields.take(MD5_BYTES)), bytes(fields.take(MD5_BYTES)))
+
+
 def read_end_head(head: bytes) -> EndHead:
     fields = Unpacker(head)
     digests = [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
@@ -259,7 +277,9 @@ def read_end_head(head: bytes) -> EndHead:
     index = [IndexEntry(*fields.numbers(len(IndexEntry._fields))) for _ in range(blocks)]
     if any(max(entry[1:]) > MAX_BLOCK_BYTES for entry in index):
         raise ValueError("its index is impossible")
-    return EndHead(digests, opening_size, index)
+    has_more = len(fields.rest) > TRAILER_BYTES - CHECK_BYTES
+    deliveries = [_take_delivery(fields) for _ in digests] if has_more else []
+    return EndHead(digests, opening_size, index, deliveries)
 
 
 def read_end_section(section: bytes) -> EndHead:
@@ -270,11 +290,18 @@ def read_end_section(section: bytes) -> EndHead:
     return found
 
 
-def end_head(digests: Sequence[bytes], opening_size: int, index: list[IndexEntry]) -> bytes:
+def end_head(
+    digests: Sequence[bytes],
+    opening_size: int,
+    index: list[IndexEntry],
+    deliveries: Sequence[Delivery] = (),
+) -> bytes:
     """It closes with the size of its section, by which a reader can walk frames backwards."""
     content_size = sum(entry.content_size for entry in index)
     numbers = [opening_size, content_size, len(index), *chain.from_iterable(index)]
     head = b"".join([varints([len(digests)]), *digests, varints(numbers)])
+    for name, size, md5, content_md5 in deliveries:
+        head += _with_size(name) + varints([size]) + md5 + content_md5
     return head + (SECTION_PREFIX_BYTES + len(head) + 4 + CHECK_BYTES).to_bytes(4, "little")
 
 

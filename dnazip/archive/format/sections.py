@@ -1,6 +1,6 @@
 """Walk an archive's frames and blocks, checking everything that needs no decoding."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -21,6 +21,7 @@ class FrameStart(NamedTuple):
     reference: layout.ReferenceMark | None
     shard: layout.Shard | None = None
     table: "FileTable | None" = None  # if it is a collection
+    with_md5: bool = False
 
     @property
     def files(self) -> int:
@@ -37,6 +38,7 @@ class StoredBlock(NamedTuple):
 class FrameEnd(NamedTuple):
     place: str
     digests: list[bytes]  # for each file
+    deliveries: Sequence[layout.Delivery] = ()
 
 
 Section: TypeAlias = FrameStart | StoredBlock | FrameEnd
@@ -104,7 +106,7 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
         shard = layout.read_shard(*read_section(source, 0)) if flags & layout.SHARDED else None
         table = _read_table(source) if flags & layout.COLLECTION else None
     place = f"{source.name}: frame {frame_number}"
-    return FrameStart(place, window_bits, names, mark, shard, table)
+    return FrameStart(place, window_bits, names, mark, shard, table, bool(flags & layout.WITH_MD5))
 
 
 def _walk_frame(
@@ -132,10 +134,12 @@ def _walk_frame(
         index.append(layout.index_entry(source.position - start, head))
     place = f"{source.name}: {_label(frame_number)}the end marker"
     with reading(place):
-        digests = layout.read_end_head(fields).digests
-        if fields != layout.end_head(digests, opening_size, index):
+        digests, _, _, deliveries = layout.read_end_head(fields)
+        if bool(deliveries) != frame.with_md5:
+            raise ValueError("its MD5 sums are not as its header says")
+        if fields != layout.end_head(digests, opening_size, index, deliveries):
             raise ValueError("its index does not match the blocks")
-    yield FrameEnd(place, digests)
+    yield FrameEnd(place, digests, deliveries)
 
 
 def walk(source: Source) -> Iterator[Section]:

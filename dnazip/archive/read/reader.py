@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from xxhash import xxh3_128
 
+from dnazip.archive.format.layout import PAIRED_FILES
 from dnazip.archive.format.sections import FrameEnd, FrameStart, StoredBlock, walk
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
@@ -35,19 +36,33 @@ def refuse_paired(frame: FrameStart, name: str) -> None:
     if frame.files > 1:
         raise OptionError(
             f"{name}: holds {frame.files} paired files; "
-            "decompress each to its own output, or use --interleave"
+            "decompress each to its own output, or use --interleave or `cat --mate N`"
         )
 
 
 class Digests:
     """Of each of a frame's files. A collection has one, of the checks of its blocks."""
 
-    def __init__(self, files: int, *, of_checks: bool) -> None:
+    def __init__(self, files: int, *, of_checks: bool, with_md5: bool = False) -> None:
         self._digests, self._of_checks = [xxh3_128() for _ in range(files)], of_checks
+        self._md5s = []
+        if with_md5:
+            from hashlib import md5
+
+            self._md5s = [md5(usedforsecurity=False) for _ in range(files)]
 
     def add(self, joined: Joined) -> None:
         for file, digest in enumerate(self._digests):
             digest.update(joined.check if self._of_checks else joined.contents[file])
+        for file, md5 in enumerate(self._md5s):
+            md5.update(joined.contents[file])
+
+    def check(self, end: FrameEnd) -> None:
+        if self.values() != end.digests:
+            raise ArchiveError(f"{end.place} is damaged: the content's digest is wrong")
+        for md5, delivery in zip(self._md5s, end.deliveries, strict=False):
+            if md5.digest() != delivery.content_md5:
+                raise ArchiveError(f"{end.place} is damaged: the content's MD5 is wrong")
 
     def values(self) -> list[bytes]:
         return [digest.digest() for digest in self._digests]
@@ -57,6 +72,7 @@ class Restorer(ABC):
     """Shares blocks out among outputs. Each has passed its checksum before it is given out."""
 
     allowance: Allowance
+    checks_md5 = False  # which takes longer than all other checks together
 
     def __init__(
         self, name: str, first_frame: FrameStart, threads: int, reference: Reference | None
@@ -80,9 +96,36 @@ class Restorer(ABC):
         digests.add(joined)
         self.content_size += sum(map(len, joined.contents))
 
-    def blocks_for(self, outputs: int, *, interleave: bool) -> Generator[list[Bytes], None, None]:
+    def _apart(self, files: int | None) -> Generator[list[Bytes], None, None]:
+        """Of paired files, or of an interleaved one."""
+        if self.first_frame.files > 1:
+            yield from self.separately()
+            return
+        from dnazip.archive.read.mates import deinterleaved
+
+        with closing(self.results()) as results:
+            blocks = (result for result in results if isinstance(result, Joined))
+            yield from deinterleaved(blocks, files, self.name)
+
+    def _one_mate(self, mate: int) -> Generator[list[Bytes], None, None]:
+        with closing(self._apart(None)) as blocks:
+            for contents in blocks:
+                if mate > len(contents):
+                    raise OptionError(f"{self.name}: has {len(contents)} mates, and no mate {mate}")
+                yield [contents[mate - 1]]
+                del contents
+
+    def blocks_for(
+        self, outputs: int, *, interleave: bool, mate: int | None = None
+    ) -> Generator[list[Bytes], None, None]:
         """Block by block, what each output is to get."""
+        if mate is not None:
+            if mate not in range(1, max(PAIRED_FILES) + 1) or interleave or outputs != 1:
+                raise OptionError("a mate is one of 1 to 4, and goes to one output by itself")
+            return self._one_mate(mate)
         files = 1 if interleave else self.first_frame.files
+        if files == 1 and outputs in PAIRED_FILES and not interleave:
+            return self._apart(outputs)
         if outputs != files == 1:
             raise OptionError(f"{self.name}: gives one file, but {outputs} outputs were named")
         if outputs != files:
@@ -154,12 +197,14 @@ class ArchiveReader(Restorer):
         with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
             for result in results:
                 if isinstance(result, FrameStart):
-                    digests = Digests(result.files, of_checks=bool(result.table))
+                    digests = Digests(
+                        result.files,
+                        of_checks=bool(result.table),
+                        with_md5=result.with_md5 and self.checks_md5,
+                    )
                     frame, start = result, self.position
                 elif isinstance(result, FrameEnd):
-                    if digests.values() != result.digests:
-                        message = f"{result.place} is damaged: the content's digest is wrong"
-                        raise ArchiveError(message)
+                    digests.check(result)
                     if frame.table:
                         entries = entries_of(frame, self.allowance)
                         check_content_size(frame, entries, self.position - start)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dnazip.archive.format.sections import FrameEnd, FrameStart, reading, walk
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.entries import entries_of
-from dnazip.archive.results import ArchiveInfo, ArrayInfo
+from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, Coded
 from dnazip.files.streams import Source
 
@@ -55,6 +55,7 @@ def describe(source: Source) -> ArchiveInfo:
     records = letters = content_size = blocks = members = 0
     digests: list[str] = []
     files: list[str] = []
+    checksums: list[Checksums] = []
     references: dict[tuple[str, int, str], None] = {}
     shards: list[tuple[int, int]] = []
     sums = _Sums()
@@ -70,6 +71,10 @@ def describe(source: Source) -> ArchiveInfo:
             continue
         if isinstance(section, FrameEnd):
             digests += (digest.hex() for digest in section.digests)
+            checksums += (
+                Checksums(name=os.fsdecode(name), size=size, md5=md5.hex(), content_md5=inner.hex())
+                for name, size, md5, inner in section.deliveries
+            )
             continue
         blocks += 1
         records += section.head.counts.records
@@ -89,4 +94,5 @@ def describe(source: Source) -> ArchiveInfo:
         references=tuple(references),
         shards=tuple(shards),
         members=members,
+        checksums=tuple(checksums),
     )

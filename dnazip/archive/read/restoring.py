@@ -29,16 +29,19 @@ def _open_sinks(
     references: Sequence[Path],
     *,
     force: bool,
+    durable: bool,
 ) -> list[Sink]:
     if len(destinations) == 1:
         output = open_output(
-            destinations[0], [archive], force=force, durable=False, others=references
+            destinations[0], [archive], force=force, durable=durable, others=references
         )
         return [stack.enter_context(output).sink]
     from dnazip.files.relays import open_sinks
 
     refuse_repeats(destinations, "an output")
-    return stack.enter_context(open_sinks(destinations, archive, force=force, others=references))
+    return stack.enter_context(
+        open_sinks(destinations, archive, force=force, durable=durable, others=references)
+    )
 
 
 def _warn_if_bare(content: Bytes, name: str) -> None:
@@ -54,14 +57,16 @@ def restore(
     bgzf: bool | None,
     force: bool,
     interleave: bool,
+    mate: int | None,
+    durable: bool,
 ) -> Summary:
-    blocks = reader.blocks_for(len(destinations), interleave=interleave)
+    blocks = reader.blocks_for(len(destinations), interleave=interleave, mate=mate)
     wrappers = [_wrapper_for(destination, bgzf) for destination in destinations]
     for destination in destinations:
         refuse_as_output(reader.reference, destination)
     with ExitStack() as stack:
         files = sinks = _open_sinks(
-            stack, destinations, archive, paths_of(reader.reference), force=force
+            stack, destinations, archive, paths_of(reader.reference), force=force, durable=durable
         )
         if any(wrappers):
             from dnazip.files.wrapping import wrapped

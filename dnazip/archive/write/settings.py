@@ -40,6 +40,7 @@ class Settings(NamedTuple):
     given_memory: int | None = None
     # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
     least_for_contigs: int = 256 * MIB
+    with_md5: bool = False
     is_collection: bool = False
     group_bytes: int = 1 << 64  # of content, which bounds what a reader decodes to reach a file
 

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from typing import TYPE_CHECKING
 
 from dnazip.archive.reference import Reference, is_reference, paths_of, refuse_as_output
 from dnazip.archive.results import Summary
@@ -16,6 +17,9 @@ from dnazip.files.names import misleading_archive_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, any_status_of, read_chunks, status_of
 from dnazip.files.wrappers import content_of
+
+if TYPE_CHECKING:
+    from dnazip.files.checksums import ListedSums
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -36,6 +40,7 @@ def _verify(archive: Source, settings: Settings) -> None:
     reader = ArchiveReader(
         archive, settings.threads, settings.reference, expects_one_shard=bool(settings.shard)
     )
+    reader.checks_md5 = True
     _exhaust(reader.separately())
 
 
@@ -127,12 +132,22 @@ def store_files(
     force: bool,
     verify: bool,
     remove: bool,
+    listed: "ListedSums | None" = None,
 ) -> Summary:
     """Their contents, or the shard of those that the settings name."""
     whole = settings.strict or remove
 
+    sums = [listed.sum_of(opened.name) if listed else None for opened in inputs]
+
     def contents() -> list[Source]:
-        return [content_of(opened, progress, whole=whole) for opened in inputs]
+        if not settings.with_md5:
+            return [content_of(opened, progress, whole=whole) for opened in inputs]
+        from dnazip.files.checksums import Checksummed
+
+        return [
+            Checksummed(opened, progress, expected, whole=whole)
+            for opened, expected in zip(inputs, sums, strict=True)
+        ]
 
     take: Callable[[], list[Source]] = contents
     again = rereading_of(inputs)

@@ -23,7 +23,8 @@ class Validity:
         self._complained = True
 
     def note(self, line_ends: int, fault: Fault | None) -> None:
-        if self._complained:
+        # A tar in a pipe comes from `tar -I dnazip`, whose user knows what it is.
+        if self._complained or (self._file.is_piped_tar and not self._strict):
             return
         if format := self._file.other_format:
             self._complain(

@@ -1,5 +1,6 @@
 """Turn content into one frame."""
 
+import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
@@ -16,7 +17,7 @@ from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.validity import Validity
 from dnazip.coders.levels import MIB
 from dnazip.errors import warn
-from dnazip.files.names import stored_name
+from dnazip.files.names import is_nameless, stored_name
 from dnazip.files.streams import Source
 from dnazip.records.arrays import ARRAY_NAMES, FASTQ, Fault
 from dnazip.records.blocks import Block
@@ -190,6 +191,14 @@ def warn_of_little_memory(name: str, settings: Settings, wanted: int) -> None:
     )
 
 
+def _delivery(file: Source) -> layout.Delivery:
+    from dnazip.files.checksums import Checksummed
+
+    assert isinstance(file, Checksummed)
+    name = b"" if is_nameless(file.name) else os.fsencode(os.path.basename(file.name))
+    return layout.Delivery(name, file.file_size or 0, file.md5, file.content_md5)
+
+
 def write_frame(
     files: Sequence[Source], settings: Settings, again: "Rereading | None" = None
 ) -> Generator[bytes, None, None]:
@@ -201,7 +210,7 @@ def write_frame(
     names = [stored_name(file.name) for file in files] if files[1:] else []
     # The opening waits for the first block, so input that fails at once leaves a pipe empty.
     opening = waiting = layout.write_opening(
-        settings.window_bits, names, dispatcher.mark, settings.shard
+        settings.window_bits, names, dispatcher.mark, settings.shard, with_md5=settings.with_md5
     )
     items = _items(
         blocks_of(files, settings, digests), settings, files[0].name, again, dispatcher.reference
@@ -215,5 +224,10 @@ def write_frame(
             waiting = b""
     if wanted_memory and len(index) > 1:
         warn_of_little_memory(files[0].name, settings, wanted_memory)
-    end = layout.end_head([digest.digest() for digest in digests], len(opening), index)
+    end = layout.end_head(
+        [digest.digest() for digest in digests],
+        len(opening),
+        index,
+        list(map(_delivery, files)) if settings.with_md5 else (),
+    )
     yield waiting + layout.write_section(layout.END, end, len(index))

@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="only this file of a collection; once for each",
     )
     options.add_interleave(parser)
+    options.add_mate(parser, "only the N-th file of a pair, or the N-th mate of interleaved reads")
     options.add_reference(parser)
     options.add_threads(parser)
     options.add_memory(parser)
@@ -103,11 +104,14 @@ def _write_part(arguments: argparse.Namespace, file: str) -> None:
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    is_part = arguments.records is not None or arguments.shard or arguments.members
+    if arguments.mate and (is_part or arguments.interleave):
+        raise options.UsageError("--mate gives a whole file; for its first reads, pipe it to head")
     if arguments.members and arguments.shard:
         raise options.UsageError("--file does not go with --shard")
 
     def cat(file: str) -> None:
-        if arguments.records is not None or arguments.shard or arguments.members:
+        if is_part:
             _write_part(arguments, file)
             return
         dnazip.decompress_file(
@@ -117,6 +121,7 @@ def run(arguments: argparse.Namespace) -> bool:
             memory=arguments.memory,
             reference=arguments.reference,
             interleave=arguments.interleave,
+            mate=arguments.mate,
         )
 
     return for_each_file(arguments, cat)

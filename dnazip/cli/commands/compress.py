@@ -3,22 +3,23 @@
 import argparse
 import errno
 import os
-import stat
 import time
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import dnazip
 from dnazip.archive.format.layout import PAIRED_FILES
 from dnazip.archive.write.settings import METHODS, SCHEMES
 from dnazip.cli import options
+from dnazip.cli.archiving import add_levels, check_archive_destination, report
 from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
-from dnazip.cli.messages import file_size_text, say, size_text
+from dnazip.cli.messages import say
 from dnazip.cli.progress import progress_bar
-from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
-from dnazip.errors import Blaming, file_error
-from dnazip.files.names import archive_name, misleading_archive_name
+from dnazip.errors import file_error
+from dnazip.files.names import archive_name, wrapper_by_suffix
+from dnazip.files.outputs import make_folder
 
 SUMMARY = "make an archive of each file"
 DESCRIPTION = (
@@ -27,23 +28,7 @@ DESCRIPTION = (
     "bytes, so genome.fa.gz gives genome.fa.dnz, which restores to genome.fa. BAM and other "
     "formats whose wrapper is part of them keep their exact bytes."
 )
-
-
-def add_levels(parser: argparse.ArgumentParser) -> None:
-    first, last = min(LEVELS), max(LEVELS)
-    named = {
-        first: ("--fast", f"the fastest level; -{DEFAULT_LEVEL} is the default"),
-        last: (
-            "--best",
-            f"the smallest, and slow to restore; -{first + 1} to -{last - 1} lie between",
-        ),
-    }
-    for level in LEVELS:
-        *aliases, help_text = named.get(level, (argparse.SUPPRESS,))
-        parser.add_argument(
-            f"-{level}", *aliases, dest="level", action="store_const", const=level, help=help_text
-        )
-    parser.set_defaults(level=DEFAULT_LEVEL)
+_WRAPPER_RATIO = 4
 
 
 def _bwt_stage(name: str) -> str:
@@ -63,6 +48,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--paired",
         action="store_true",
         help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together, in the archive OUT",
+    )
+    options.add_recursive(parser, "the FASTA and FASTQ files")
+    parser.add_argument(
+        "--auto-pair",
+        action="store_true",
+        help="store the R1, R2, I1 and I2 of each run together, by the files' and reads' names",
     )
     add_levels(parser)
     options.add_threads(parser)
@@ -94,8 +85,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="give arrays only plain, Huffman, arithmetic or Deflate coding, with or without RLE",
     )
     parser.add_argument("--verify", action="store_true", help="decode the archive to check it")
+    options.add_removal(parser, "remove FILE once its archive is synced and verified")
     parser.add_argument(
-        "--rm", action="store_true", help="remove FILE once its archive is synced and verified"
+        "--md5",
+        action="store_true",
+        help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
+    )
+    parser.add_argument(
+        "--check-md5",
+        metavar="SUMS",
+        action="append",
+        help="refuse a FILE that does not match this list of MD5 sums; implies --md5",
     )
     parser.add_argument(
         "--strict",
@@ -108,76 +108,93 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_heuristics(parser)
 
 
-def _is_terminal(destination: str | BinaryIO) -> bool:
-    if not isinstance(destination, str):
-        return destination.isatty()
-    if not (os.path.exists(destination) and stat.S_ISCHR(os.stat(destination).st_mode)):
-        return False
-    with Blaming(destination), open(destination, "ab", buffering=0) as device:
-        return device.isatty()
-
-
-def check_archive_destination(destination: str | BinaryIO, label: str) -> None:
-    if fault := misleading_archive_name(destination):
-        raise options.UsageError(fault)
-    if _is_terminal(destination):
-        hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
-        raise file_error(errno.EINVAL, hint, label)
-
-
-def _saving(before: int | None, after: int) -> str:
-    if not before:
-        return ""
-    return f" ({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
-
-
-def report(label: str, summary: dnazip.Summary, started: float, earlier_size: int = 0) -> None:
-    """`earlier_size` is that of an archive before it was appended to."""
-    before, after = summary.file_size, max(summary.archive_size - earlier_size, 0)
-    say(
-        f"{label}: {file_size_text(before, summary.content_size)} -> "
-        f"{size_text(after)}{' more' * bool(earlier_size)}{_saving(before, after)} "
-        f"in {time.monotonic() - started:.1f} s, {summary.destination}"
+def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
+    names = (
+        "level method strict thesis_coders bwt_stage reference window memory shard force verify md5"
     )
+    return {name: getattr(arguments, name) for name in names.split()} | {
+        "heuristics": given_heuristics(arguments),
+        "remove": arguments.rm,
+        "check_md5": arguments.check_md5,
+    }
+
+
+def _store(
+    arguments: argparse.Namespace,
+    files: Sequence[str],
+    destination: str | BinaryIO,
+    threads: int | None,
+    progress: Callable[[int], object] | None,
+) -> dnazip.Summary:
+    label, started = ", ".join(map(shown, files)), time.monotonic()
+    check_archive_destination(destination, label)
+    if folder := next(filter(os.path.isdir, files), None):
+        hint = "is a folder; -r compresses each of its files, and `dnazip pack` stores them as one"
+        raise file_error(errno.EISDIR, hint, folder)
+    sources = [source_for(file) for file in files]
+    keywords = _keywords(arguments)
+    keywords.update(threads=threads, progress=progress)
+    if files[1:]:
+        summary = dnazip.compress_paired(sources, destination, **keywords)
+    else:
+        summary = dnazip.compress_file(sources[0], destination, **keywords)
+    # As a filter, gzip says nothing.
+    is_filter = arguments.is_gzip_style and not (isinstance(destination, str) or arguments.verbose)
+    if not (arguments.quiet or is_filter):
+        report(label, summary, started)
+    return summary
 
 
 def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
-    label = ", ".join(map(shown, files))
-    check_archive_destination(destination, label)
-    if folder := next(filter(os.path.isdir, files), None):
-        hint = "is a folder; `dnazip pack` stores all of its files in one archive"
-        raise file_error(errno.EISDIR, hint, folder)
-    sources = [source_for(file) for file in files]
-    if arguments.paired:
-        compress = partial(dnazip.compress_paired, sources, destination)
-    else:
-        compress = partial(dnazip.compress_file, sources[0], destination)
-    started = time.monotonic()
-    with progress_bar(*files, quiet=arguments.quiet) as progress:
-        summary = compress(
-            level=arguments.level,
-            method=arguments.method,
-            threads=arguments.threads,
-            strict=arguments.strict,
-            thesis_coders=arguments.thesis_coders,
-            heuristics=given_heuristics(arguments),
-            bwt_stage=arguments.bwt_stage,
-            reference=arguments.reference,
-            window=arguments.window,
-            memory=arguments.memory,
-            shard=arguments.shard,
-            force=arguments.force,
-            verify=arguments.verify,
-            remove=arguments.rm,
-            progress=progress,
-        )
-    if not arguments.quiet:
-        report(label, summary, started)
+    quiet = arguments.quiet or (arguments.is_gzip_style and options.STANDARD_STREAM in files)
+    with progress_bar(*files, quiet=quiet) as progress:
+        _store(arguments, files, destination, arguments.threads, progress)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
         from dnazip.cli.commands.info import describe
 
         for line in describe(dnazip.info(destination)):
             say(line)
+
+
+def _compress_tree(arguments: argparse.Namespace) -> bool:
+    from dnazip.cli.folders import Job, Progress, list_inputs, run_jobs, size_of
+    from dnazip.runs.mates import find_mates, paired_archive_name
+    from dnazip.runs.resuming import finish_archive
+    from dnazip.runs.walking import holds_sequences
+
+    folders = dict(list_inputs(arguments, holds_sequences, "FASTA or FASTQ"))
+    groups = find_mates(folders) if arguments.auto_pair else [(path,) for path in folders]
+    mates = {group[0] for group in groups if group[1:]}
+
+    def name_for(first: str) -> str:
+        name = paired_archive_name(first) if first in mates else archive_name(first)
+        folder = folders[first]
+        return name if folder is None else os.path.join(folder, os.path.basename(name))
+
+    destinations = Destinations(None, name_for)
+
+    def work(files: Sequence[str], threads: int, progress: Progress) -> dnazip.Summary | None:
+        archive = str(destinations.of(files[0]))
+        if arguments.force or not os.path.isfile(archive):
+            make_folder(os.path.dirname(archive))
+            return _store(arguments, files, archive, threads, progress)
+        finish_archive(
+            archive,
+            files,
+            arguments.reference,
+            threads,
+            md5=arguments.md5,
+            listed=arguments.check_md5,
+            verify=arguments.verify,
+            remove=arguments.rm,
+        )
+        return None
+
+    def content_size(path: str) -> int:
+        return size_of(path) * (_WRAPPER_RATIO if wrapper_by_suffix(path) else 1)
+
+    jobs = [Job(each, sum(map(content_size, each)), partial(work, each)) for each in groups]
+    return run_jobs(jobs, arguments, "compressed")
 
 
 def _paired_output(arguments: argparse.Namespace) -> str:
@@ -191,6 +208,13 @@ def _paired_output(arguments: argparse.Namespace) -> str:
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    is_tree = arguments.recursive or arguments.auto_pair or arguments.output_dir is not None
+    if is_tree and (arguments.paired or arguments.shard):
+        raise options.UsageError(
+            "-r, --auto-pair and --output-dir go with neither --paired nor --shard"
+        )
+    if arguments.shard and (arguments.md5 or arguments.check_md5):
+        raise options.UsageError("a shard is only part of its file, and so has no MD5 of it")
     named = _paired_output(arguments) if arguments.paired else options.named_output(arguments)
     if arguments.rm and options.STANDARD_STREAM in (named, *(arguments.files or ["-"])):
         raise options.UsageError("--rm needs a named input and a named output")
@@ -203,6 +227,12 @@ def run(arguments: argparse.Namespace) -> bool:
         raise options.UsageError(
             "the OFF-LINE options need --method offline1, offline2 or offline3"
         )
+    if arguments.check_md5:
+        from dnazip.files.checksums import ListedSums
+
+        arguments.check_md5 = ListedSums(arguments.check_md5)
+    if is_tree:
+        return _compress_tree(arguments)
     destinations = Destinations(named, partial(archive_name, shard=arguments.shard))
     if arguments.paired:
         return attempt(

@@ -1,6 +1,7 @@
 """dnazip decompress"""
 
 import argparse
+from collections.abc import Callable
 from typing import BinaryIO
 
 import dnazip
@@ -12,7 +13,8 @@ from dnazip.cli.progress import progress_bar
 SUMMARY = "restore the content of each archive"
 DESCRIPTION = (
     "Restore each ARCHIVE to its name without .dnz, and keep ARCHIVE. Paired files are restored "
-    "beside it under their own names; to name them, give -o once for each. An OUT that ends in "
+    "beside it under their own names; to name them, give -o once for each, which also parts "
+    "interleaved mates. An OUT that ends in "
     ".gz, .bz2, .xz or .zst gets that wrapper. A collection is unpacked beside it, or in the "
     "folder OUT."
 )
@@ -21,6 +23,8 @@ DESCRIPTION = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
     options.add_output(parser)
+    options.add_recursive(parser, "the archives")
+    options.add_removal(parser, "remove ARCHIVE once its files are restored and synced")
     options.add_interleave(parser)
     parser.add_argument(
         "--bgzf",
@@ -58,38 +62,70 @@ def _loss(lost: tuple[int, int | None]) -> str:
     )
 
 
+def _restore(
+    arguments: argparse.Namespace,
+    file: str,
+    folder: str | None,
+    threads: int | None,
+    progress: Callable[[int], object] | None,
+) -> dnazip.Summary:
+    destinations = _destinations(arguments, file)
+    summary = dnazip.decompress_file(
+        source_for(file),
+        destinations or None,
+        threads=threads,
+        memory=arguments.memory,
+        reference=arguments.reference,
+        force=arguments.force,
+        interleave=arguments.interleave,
+        bgzf=arguments.bgzf,
+        salvage=arguments.salvage,
+        remove=arguments.rm,
+        directory=folder,
+        progress=progress,
+    )
+    outputs = outputs_text(summary.destinations)
+    if summary.lost:
+        losses = "; ".join(map(_loss, summary.lost))
+        raise dnazip.ArchiveError(f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}")
+    if not _is_quiet(arguments, file):
+        restored = file_size_text(summary.file_size, summary.content_size)
+        say(f"{shown(file)}: {size_text(summary.archive_size)} -> {restored}, {outputs}")
+    return summary
+
+
+def _is_quiet(arguments: argparse.Namespace, file: str) -> bool:
+    """Standard output may be a pager or the terminal itself, where a bar would be in the way."""
+    return arguments.quiet or not all(
+        isinstance(each, str) for each in _destinations(arguments, file)
+    )
+
+
+def _decompress_tree(arguments: argparse.Namespace) -> bool:
+    from dnazip.cli.folders import Listed, Progress, archive_jobs, run_jobs
+    from dnazip.runs.resuming import is_restored
+
+    def work(archive: Listed, threads: int, progress: Progress) -> dnazip.Summary | None:
+        may_skip = not (arguments.force or arguments.rm or arguments.salvage)
+        if may_skip and is_restored(
+            *archive, arguments.reference, bgzf=arguments.bgzf, interleave=arguments.interleave
+        ):
+            return None
+        return _restore(arguments, *archive, threads, progress)
+
+    return run_jobs(archive_jobs(arguments, work), arguments, "restored")
+
+
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.rm and (arguments.salvage or arguments.stdout):
+        raise options.UsageError("--rm goes with neither --salvage nor -c")
+    if arguments.recursive or arguments.output_dir is not None:
+        return _decompress_tree(arguments)
     if arguments.output and len(arguments.files) > 1:
         raise options.UsageError("-o takes one archive; use -c to join several")
 
     def decompress(file: str) -> None:
-        destinations = _destinations(arguments, file)
-        # Standard output may be a pager or the terminal itself, where a bar would be in the way.
-        quiet = arguments.quiet or not all(isinstance(each, str) for each in destinations)
-        with progress_bar(file, quiet=quiet) as progress:
-            summary = dnazip.decompress_file(
-                source_for(file),
-                destinations or None,
-                threads=arguments.threads,
-                memory=arguments.memory,
-                reference=arguments.reference,
-                force=arguments.force,
-                interleave=arguments.interleave,
-                bgzf=arguments.bgzf,
-                salvage=arguments.salvage,
-                progress=progress,
-            )
-        if summary.lost:
-            outputs, losses = (
-                outputs_text(summary.destinations),
-                "; ".join(map(_loss, summary.lost)),
-            )
-            raise dnazip.ArchiveError(
-                f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}"
-            )
-        if not quiet:
-            restored = file_size_text(summary.file_size, summary.content_size)
-            sizes = f"{size_text(summary.archive_size)} -> {restored}"
-            say(f"{shown(file)}: {sizes}, {outputs_text(summary.destinations)}")
+        with progress_bar(file, quiet=_is_quiet(arguments, file)) as progress:
+            _restore(arguments, file, None, arguments.threads, progress)
 
     return for_each_file(arguments, decompress)

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dnazip.archive.reference import Reference
 from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
+from dnazip.cli.archiving import add_levels
 from dnazip.cli.batch import attempt, named_or_standard_output, shown, source_for
-from dnazip.cli.commands.compress import add_levels
 from dnazip.cli.messages import printable
 from dnazip.errors import InputError
 

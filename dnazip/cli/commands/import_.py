@@ -7,8 +7,8 @@ from contextlib import ExitStack
 
 from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
+from dnazip.cli.archiving import add_levels, check_archive_destination, report
 from dnazip.cli.batch import Destinations, for_each_file, shown, source_for
-from dnazip.cli.commands.compress import add_levels, check_archive_destination, report
 from dnazip.cli.messages import say
 from dnazip.files.inputs import open_input
 from dnazip.files.names import SUFFIX

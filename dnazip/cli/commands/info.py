@@ -21,6 +21,12 @@ def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
     return f"  {label:19}{row.coder:29}{row.blocks:7,}{row.size:16,}{row.stored_size:16,}"
 
 
+def _checksum_facts(sums: dnazip.Checksums) -> Iterator[tuple[str, str]]:
+    yield "delivered", f"{printable(sums.name) or '(unnamed)'}, {sums.size:,} bytes"
+    yield "  MD5", sums.md5
+    yield "  content MD5", sums.content_md5
+
+
 def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
     facts = [
         *(("file", printable(name) or "(unnamed)") for name in found.files),
@@ -37,6 +43,7 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
         ("bits per base", f"{found.bits_per_base:.4f}" if found.bits_per_base else "-"),
         ("blocks", f"{found.blocks:,}"),
         *(("digest", f"{digest} (XXH3-128)") for digest in found.digests),
+        *(fact for each in found.checksums for fact in _checksum_facts(each)),
     ]
     for label, value in facts:
         yield f"  {label:15}{value}"
@@ -60,6 +67,7 @@ def _as_json(name: str, found: dnazip.ArchiveInfo) -> str:
         {"name": as_text(name), "bases": bases, "digest": digest}
         for name, bases, digest in found.references
     ]
+    fields["checksums"] = [vars(each) | {"name": as_text(each.name)} for each in found.checksums]
     return json.dumps(fields | {"files": [as_text(stored) for stored in found.files]})
 
 

@@ -5,9 +5,11 @@ import os
 import time
 
 from dnazip.cli import options
-from dnazip.cli.batch import Destinations, attempt, listed_in
-from dnazip.cli.commands.compress import add_levels, check_archive_destination, report
+from dnazip.cli.archiving import add_levels, check_archive_destination, report
+from dnazip.cli.batch import Destinations, attempt, source_for
+from dnazip.cli.messages import counted
 from dnazip.cli.progress import progress_bar_of
+from dnazip.files.lists import lines_in
 
 SUMMARY = "store many files, such as a folder of genomes, in one archive"
 DESCRIPTION = (
@@ -74,10 +76,10 @@ def run(arguments: argparse.Namespace) -> bool:
     def pack(archive: str) -> None:
         destination, started = Destinations(archive, str).of(archive), time.monotonic()
         check_archive_destination(destination, archive)
-        listed = (path for each in arguments.files_from for path in listed_in(each, strip=False))
+        listed = (path for each in arguments.files_from for path in lines_in(source_for(each)))
         found = find_files([*arguments.files, *listed], destination)
         sizes = [each.status.st_size for each in found if not each.is_folder]
-        label = f"{len(sizes):,} file{'s' * (len(sizes) != 1)}"
+        label = counted(len(sizes), "file")
         with progress_bar_of(label, sum(sizes), quiet=arguments.quiet) as progress:
             summary = pack_found(
                 found,

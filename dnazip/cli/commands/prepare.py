@@ -6,8 +6,8 @@ import time
 
 import dnazip
 from dnazip.cli import options
+from dnazip.cli.archiving import check_archive_destination
 from dnazip.cli.batch import Destinations, for_each_file
-from dnazip.cli.commands.compress import check_archive_destination
 from dnazip.cli.messages import say, size_text
 from dnazip.files.names import prepared_name
 

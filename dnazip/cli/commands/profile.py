@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
+from dnazip.cli.archiving import add_levels
 from dnazip.cli.batch import for_each_file, named_or_standard_output, shown, source_for
-from dnazip.cli.commands.compress import add_levels
 from dnazip.cli.messages import printable
 from dnazip.errors import InputError, OptionError
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from collections.abc import Callable
 
 import dnazip
 from dnazip.cli import options
@@ -10,30 +11,50 @@ from dnazip.cli.messages import say, size_text
 from dnazip.cli.progress import progress_bar
 
 SUMMARY = "check that archives are whole"
-DESCRIPTION = "Decode each ARCHIVE and check all of its checksums, without writing anything."
+DESCRIPTION = (
+    "Decode each ARCHIVE and check all of its checksums and any MD5, without writing anything."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
+    options.add_recursive(parser, "the archives", writes=False)
     options.add_reference(parser)
     options.add_threads(parser)
     options.add_memory(parser)
     options.add_quiet(parser)
 
 
+def _test(
+    arguments: argparse.Namespace,
+    file: str,
+    threads: int | None,
+    progress: Callable[[int], object] | None,
+) -> dnazip.Summary:
+    summary = dnazip.decompress_file(
+        source_for(file),
+        os.devnull,
+        threads=threads,
+        memory=arguments.memory,
+        reference=arguments.reference,
+        interleave=True,
+        check_md5=True,
+        progress=progress,
+    )
+    if not arguments.quiet:
+        say(f"{shown(file)}: OK, {size_text(summary.content_size)}")
+    return summary
+
+
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.recursive:
+        from dnazip.cli.folders import archive_jobs, run_jobs
+
+        jobs = archive_jobs(arguments, lambda each, *rest: _test(arguments, each.path, *rest))
+        return run_jobs(jobs, arguments, "tested")
+
     def test(file: str) -> None:
         with progress_bar(file, quiet=arguments.quiet) as progress:
-            summary = dnazip.decompress_file(
-                source_for(file),
-                os.devnull,
-                threads=arguments.threads,
-                memory=arguments.memory,
-                reference=arguments.reference,
-                interleave=True,
-                progress=progress,
-            )
-        if not arguments.quiet:
-            say(f"{shown(file)}: OK, {size_text(summary.content_size)}")
+            _test(arguments, file, arguments.threads, progress)
 
     return for_each_file(arguments, test)

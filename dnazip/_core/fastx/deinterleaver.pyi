@@ -1,0 +1,16 @@
+from typing import final
+
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+class StrangersError(ValueError): ...
+
+def leading_mates(block: ReadableBuffer, record_starts: ReadableBuffer, most: int) -> int: ...
+
+@final
+class Deinterleaver:
+    def __new__(cls, files: int) -> Deinterleaver: ...
+    @property
+    def records(self) -> int: ...
+    def deal(self, block: ReadableBuffer, record_starts: ReadableBuffer) -> list[Buffer]: ...

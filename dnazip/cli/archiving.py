@@ -1,0 +1,65 @@
+"""What the commands that write archives share."""
+
+import argparse
+import errno
+import os
+import stat
+import time
+from typing import BinaryIO
+
+import dnazip
+from dnazip.cli import options
+from dnazip.cli.messages import file_size_text, say, size_text
+from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
+from dnazip.errors import Blaming, file_error
+from dnazip.files.names import misleading_archive_name
+
+
+def add_levels(parser: argparse.ArgumentParser) -> None:
+    first, last = min(LEVELS), max(LEVELS)
+    named = {
+        first: ("--fast", f"the fastest level; -{DEFAULT_LEVEL} is the default"),
+        last: (
+            "--best",
+            f"the smallest, and slow to restore; -{first + 1} to -{last - 1} lie between",
+        ),
+    }
+    for level in LEVELS:
+        *aliases, help_text = named.get(level, (argparse.SUPPRESS,))
+        parser.add_argument(
+            f"-{level}", *aliases, dest="level", action="store_const", const=level, help=help_text
+        )
+    parser.set_defaults(level=DEFAULT_LEVEL)
+
+
+def _is_terminal(destination: str | BinaryIO) -> bool:
+    if not isinstance(destination, str):
+        return destination.isatty()
+    if not (os.path.exists(destination) and stat.S_ISCHR(os.stat(destination).st_mode)):
+        return False
+    with Blaming(destination), open(destination, "ab", buffering=0) as device:
+        return device.isatty()
+
+
+def check_archive_destination(destination: str | BinaryIO, label: str) -> None:
+    if fault := misleading_archive_name(destination):
+        raise options.UsageError(fault)
+    if _is_terminal(destination):
+        hint = "will not write an archive to a terminal; redirect it, or name a file with -o"
+        raise file_error(errno.EINVAL, hint, label)
+
+
+def _saving(before: int | None, after: int) -> str:
+    if not before:
+        return ""
+    return f" ({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
+
+
+def report(label: str, summary: dnazip.Summary, started: float, earlier_size: int = 0) -> None:
+    """`earlier_size` is that of an archive before it was appended to."""
+    before, after = summary.file_size, max(summary.archive_size - earlier_size, 0)
+    say(
+        f"{label}: {file_size_text(before, summary.content_size)} -> "
+        f"{size_text(after)}{' more' * bool(earlier_size)}{_saving(before, after)} "
+        f"in {time.monotonic() - started:.1f} s, {summary.destination}"
+    )

@@ -1,0 +1,20 @@
+"""Read a list of names that a person or another program has saved."""
+
+import codecs
+import os
+import sys
+
+from dnazip.files.inputs import Path, open_input
+from dnazip.files.streams import Readable
+from dnazip.files.wrappers import content_of
+
+
+def lines_in(source: Path | Readable) -> list[str]:
+    """Those that are not blank, in UTF-8 or UTF-16, with any line ends or else ended by NUL."""
+    with open_input(source) as listed:
+        text = content_of(listed).read(sys.maxsize)
+    if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = text.decode("utf-16", "replace").encode()
+    lines = text.split(b"\0") if b"\0" in text else text.splitlines()
+    items = (line.removeprefix(codecs.BOM_UTF8) for line in lines)
+    return [os.fsdecode(item) for item in items if item.strip()]

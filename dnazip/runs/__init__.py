@@ -1,0 +1,1 @@
+"""The folders that sequencers and facilities deliver: their files, mates, and what is done."""

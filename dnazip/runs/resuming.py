@@ -1,0 +1,80 @@
+"""Tell whether an earlier run has already done a piece of work."""
+
+import os
+from collections.abc import Sequence
+
+from xxhash import xxh3_128
+
+from dnazip.api import decompress_file
+from dnazip.archive.read.outputs import default_outputs
+from dnazip.archive.reference import Reference, is_reference, paths_of
+from dnazip.errors import Blaming, InputError
+from dnazip.files.checksums import ListedSums
+from dnazip.files.inputs import open_input, remove_input
+from dnazip.files.positional import Positional
+from dnazip.files.streams import status_of
+from dnazip.files.wrappers import content_of
+from dnazip.seeking.directory import Directory
+
+
+def _has_the_time_of(output: str, inputs: Sequence[str]) -> bool:
+    """An output gets the latest of its inputs' times, and its name only once it is complete."""
+    own, *others = (status and int(status.st_mtime) for status in map(status_of, (output, *inputs)))
+    return own is not None and own == max(filter(None, others), default=0)
+
+
+def _digest_of(path: str, *, whole: bool) -> bytes:
+    digest = xxh3_128()
+    with open_input(path) as opened:
+        for chunk in content_of(opened, whole=whole).chunks():
+            digest.update(chunk)
+    return digest.digest()
+
+
+def finish_archive(
+    archive: str,
+    files: Sequence[str],
+    reference: Reference | None,
+    threads: int,
+    *,
+    md5: bool,
+    listed: ListedSums | None,
+    verify: bool,
+    remove: bool,
+) -> None:
+    """For an archive that is there already. Raises InputError unless it is that of these files."""
+    directory, refusal = Directory(Positional(archive)), f"{archive}: already exists, but"
+    with Blaming(files[0]):
+        statuses = list(map(os.lstat if remove else os.stat, files))
+    recorded = [delivery.md5 for delivery in directory.deliveries]
+    if (md5 and not recorded) or (listed and recorded != list(map(listed.sum_of, files))):
+        raise InputError(f"{refusal} lacks the MD5 sums; use -f (force) to replace it")
+    is_known = _has_the_time_of(archive, [*files, *paths_of(reference)]) and not (verify or remove)
+    if not is_known and directory.digests != [_digest_of(each, whole=remove) for each in files]:
+        raise InputError(f"{refusal} holds other content; use -f (force) to replace it")
+    if verify or remove:
+        decompress_file(
+            archive,
+            os.devnull,
+            threads=threads,
+            interleave=True,
+            reference=reference,
+            check_md5=True,
+        )
+    for file, status in zip(files, statuses, strict=True) if remove else ():
+        if os.path.islink(file) or is_reference(reference, file):
+            raise InputError(f"{file}: is a link or the reference, so it cannot be removed")
+        remove_input(file, status)
+
+
+def is_restored(
+    archive: str,
+    folder: str | None,
+    reference: Reference | None,
+    *,
+    bgzf: bool | None,
+    interleave: bool,
+) -> bool:
+    frame = Directory(Positional(archive)).frames[0]
+    outputs = default_outputs(archive, frame, folder, bgzf=bgzf, interleave=interleave)
+    return all(_has_the_time_of(output, [archive, *paths_of(reference)]) for output in outputs)
