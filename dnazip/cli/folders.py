@@ -50,7 +50,7 @@ def size_of(path: str) -> int:
 def _say_skipped(paths: Sequence[str], wanted: str, *, verbose: bool) -> None:
     shown = paths if verbose else paths[:_MOST_NAMED]
     if paths:
-        say(f"skipped {counted(len(paths), 'file')}, being no {wanted}:")
+        say(f"skipped {counted(len(paths), 'file')} without {wanted}:")
     for path in shown:
         say(f"  {path}")
     if len(paths) > len(shown):

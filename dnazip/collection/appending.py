@@ -7,15 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import cast
 
-from dnazip.archive.format.layout import ReferenceMark
+from dnazip.archive.format.layout import WINDOW_BITS, ReferenceMark
 from dnazip.archive.format.sections import reading
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.entries import entries_of
 from dnazip.archive.reference import Reference, describe_mark
-from dnazip.archive.write.settings import Settings
+from dnazip.archive.write.settings import Settings, fitted
 from dnazip.archive.write.writer import Dispatcher, Written
-from dnazip.coders.levels import MIB
 from dnazip.coders.mosaic import MosaicEncoder
 from dnazip.errors import Blaming, OptionError, file_error
 from dnazip.files.inputs import Input, is_unchanged, open_input
@@ -24,6 +23,8 @@ from dnazip.files.positional import Positional
 from dnazip.records.arrays import FASTQ
 from dnazip.seeking.directory import Directory
 from dnazip.threads.pool import Turn, map_in_order
+
+_MEMORY_PER_ENTRY = 1000
 
 
 @contextmanager
@@ -81,11 +82,12 @@ class Stored:
     def fit(self, settings: Settings, added_size: int) -> Settings:
         """Its blocks were written for its window, so that has to stay."""
         filled = min(self._directory.window_starts[-1] + added_size, 1 << self.window_bits)
-        if settings.given_memory and filled > 1 << settings.window_bits:
-            raise OptionError(
-                f"{self._opened.name}: has too wide a window to be appended to within "
-                f"{settings.given_memory // MIB:,} MiB; allow more with --memory"
-            )
+        if settings.given_memory:
+            # The window takes a quarter of a byte for a base, twice while it moves.
+            reserved = settings.reserved_memory + filled // 2
+            reserved += _MEMORY_PER_ENTRY * len(self.entries)
+            settings = settings._replace(reserved_memory=reserved, window_bits=min(WINDOW_BITS))
+            settings = fitted(settings, settings.memory_limit, strictly=True)
         return settings._replace(window_bits=self.window_bits)
 
     def copied_blocks(self) -> Iterator[Written]:
@@ -120,20 +122,18 @@ class Stored:
         deque(map_in_order(replay, with_bases, threads), maxlen=0)
 
     @contextmanager
-    def replacement(self) -> Iterator[Output]:
+    def replacement(self, added: list[os.stat_result]) -> Iterator[Output]:
         """A link to the archive goes on leading to it."""
         name, status = self._opened.name, self._opened.status
         assert status
 
         def set_attributes(descriptor: int) -> None:
-            take_attributes(Origin([status], []), descriptor)
+            take_attributes(Origin([status, *added], []), descriptor)
             os.utime(descriptor)
             if not is_unchanged(os.stat(name), status):
                 raise file_error(errno.EBUSY, "changed while files were appended to it", name)
 
         target = os.path.realpath(name) if os.path.islink(name) else name
-        if not os.access(target, os.W_OK):
-            raise file_error(errno.EACCES, "is write-protected", name)
         with new_file(target, set_attributes, force=True, durable=True) as output:
             yield output
 

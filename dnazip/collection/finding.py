@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from dnazip.archive.format.file_table import MOST_ENTRIES, MOST_NAME_BYTES
+from dnazip.archive.format.layout import MAGIC
 from dnazip.errors import Blaming, InputError, file_error, warn
 from dnazip.files.inputs import Path
 from dnazip.files.streams import any_status_of
@@ -58,13 +59,23 @@ def refuse_too_many(entries: int, name_bytes: int) -> None:
         )
 
 
-def find_files(paths: Iterable[Path], archive: object) -> list[Found]:
-    """With the folders, by name. The archive may lie among them, and is left out."""
-    own, name_bytes = any_status_of(archive), 0
+def _status_if_archive(destination: object) -> os.stat_result | None:
+    """Any other file there must not be taken for it. A shell's redirection has left it empty."""
+    if isinstance(destination, str | os.PathLike) and os.path.isfile(destination):
+        with Blaming(os.fspath(destination)), open(destination, "rb") as file:
+            if file.read(len(MAGIC)) != MAGIC:
+                return None
+    return any_status_of(destination)
+
+
+def find_files(paths: Iterable[Path], archive: object, *, append: bool = False) -> list[Found]:
+    """With the folders, by name. The archive is left out of a folder, or of what is added to it."""
+    own, name_bytes = _status_if_archive(archive), 0
     by_name: dict[str, Found] = {}
     for path in paths:
-        for found in _below(os.fspath(path)):
-            if not found.name or (own and os.path.samestat(own, found.status)):
+        for found in _below(top := os.fspath(path)):
+            is_own = own and os.path.samestat(own, found.status)
+            if not found.name or (is_own and (append or found.path != top)):
                 continue
             earlier = by_name.setdefault(found.name, found)
             if earlier is found:

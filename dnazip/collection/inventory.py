@@ -15,6 +15,7 @@ from dnazip.collection.contents import Padded, Progress, open_found
 from dnazip.collection.finding import Found
 from dnazip.errors import warn
 from dnazip.files.names import unwrapped_name
+from dnazip.files.sniffing import holds_sequences
 from dnazip.files.streams import Source
 from dnazip.files.wrappers import Content
 from dnazip.records.arrays import FASTA, Part
@@ -23,6 +24,7 @@ from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import split_block
 from dnazip.threads.pool import Turn, map_in_order
 
+_LATEST_TIME = (1 << 63) - 1  # in the year 2262
 _JOB_FILES = 64
 _JOB_BYTES = 4 << 20
 _CACHED_BYTES = 1 << 20  # a block that stays in the CPU's cache is split faster
@@ -91,7 +93,8 @@ class _Tally:
 def _entry(found: Found, name: str, *numbers: int) -> Entry:
     size, padding, records, letters = numbers or (0, 0, 0, 0)
     mode = found.status.st_mode & (0o777 | stat.S_IFDIR * found.is_folder)
-    return Entry(os.fsencode(name), size, padding, records, letters, mode, found.status.st_mtime_ns)
+    time = max(min(found.status.st_mtime_ns, _LATEST_TIME), -_LATEST_TIME)
+    return Entry(os.fsencode(name), size, padding, records, letters, mode, time)
 
 
 def _inspected(found: Found, content: Source, block_bytes: int) -> Inspected:
@@ -132,6 +135,8 @@ def _may_unwrap(files: Sequence[Found]) -> Container[str]:
     taken, names = {found.name for found in files}, set()
     for found in files:
         if found.is_folder or (name := unwrapped_name(found.name)) == found.name:
+            continue
+        if not holds_sequences(found.path):
             continue
         if name in taken:
             warn(f"{found.path}: is stored with its wrapper, since there is also a {name}")

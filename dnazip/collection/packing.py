@@ -112,10 +112,10 @@ def _open_archive(
         warn(fault)
     if append and not isinstance(destination, str | os.PathLike):
         raise OptionError("files can be appended only to an archive that is named by its path")
+    statuses = [file.status for file in found if not file.is_folder]
     if not (append and os.path.lexists(name := name_of(destination))):
-        statuses = [file.status for file in found if not file.is_folder]
-        references = paths_of(settings.reference)
-        output = open_output(destination, statuses, force=force, durable=True, others=references)
+        references, replaces = paths_of(settings.reference), force and not append
+        output = open_output(destination, statuses, force=replaces, durable=True, others=references)
         return stack.enter_context(output), None, settings
     from dnazip.collection.appending import open_stored
 
@@ -123,7 +123,7 @@ def _open_archive(
     old = ((os.fsdecode(entry.name), entry.is_folder) for entry in stored.entries)
     _refuse_clash(chain(old, ((file.name, file.is_folder) for file in found)), name)
     settings = settings._replace(reference=stored.reference_among(settings.reference))
-    return stack.enter_context(stored.replacement()), stored, settings
+    return stack.enter_context(stored.replacement(statuses)), stored, settings
 
 
 def _remove(found: Sequence[Found]) -> None:
@@ -137,7 +137,7 @@ def _remove(found: Sequence[Found]) -> None:
                 remove_input(file.path, file.status)
 
 
-def pack_found(
+def _pack_once(
     found: Sequence[Found],
     destination: Path | Writable,
     settings: Settings,
@@ -178,6 +178,22 @@ def pack_found(
     )
 
 
+def pack_found(
+    found: Sequence[Found],
+    destination: Path | Writable,
+    settings: Settings,
+    progress: Progress,
+    **options: bool,
+) -> Summary:
+    """Of two appends that both began a new archive, the later is done again as an append."""
+    try:
+        return _pack_once(found, destination, settings, progress, **options)
+    except FileExistsError:
+        if not options["append"]:
+            raise
+    return _pack_once(found, destination, settings, progress, **options)
+
+
 def pack(
     sources: Path | Iterable[Path],
     destination: Path | Writable,
@@ -198,14 +214,14 @@ def pack(
     `append` adds them to the collection at `destination`, if there is one. The other keywords are
     those of `compress_file`. The sizes that `progress` gets add up to those of the files on disk.
     """
-    settings = collection_settings(level, threads, reference, window, memory)
     paths = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise OptionError("the sources of a collection must be paths")
+    found = find_files(paths, destination, append=append)
     return pack_found(
-        find_files(paths, destination),
+        found,
         destination,
-        settings,
+        collection_settings(level, threads, reference, window, memory, len(found)),
         progress,
         append=append,
         force=force,

@@ -24,6 +24,7 @@ _BLOCK_BYTES = 12 * MIB
 # A solid group pays again for what all of its genomes share, so it holds thousands of them.
 _LEAST_GROUP_BYTES = 16 << 30
 _LEAST_GROUP_FILES = 4096
+_MEMORY_PER_FILE = 5000  # for its entry, its sketch and its links to its neighbours
 
 
 def _for_collection(level: Level) -> Level:
@@ -37,6 +38,7 @@ def collection_settings(
     reference: References | None,
     window: int | None,
     memory: int | None,
+    files: int = 0,
 ) -> Settings:
     """The widest window for which there is memory. A small collection uses only what it fills."""
     given = checked_size(memory, "memory")
@@ -50,6 +52,7 @@ def collection_settings(
             block_bytes=_BLOCK_BYTES,
             group_blocks=min(settings.group_blocks, usual.group_blocks),
             given_memory=given,
+            reserved_memory=files * _MEMORY_PER_FILE,
         )
         shared, each = settings.memory
         if shared + 2 * each <= (available_memory() if given is None else given):

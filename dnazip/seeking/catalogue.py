@@ -62,6 +62,7 @@ class Catalogue:
         self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
         reference = references_to_restore(references)
         self.directory = whole_directory(Positional(source), reference)
+        self._padding = 0  # after the last record, and no part of its file
         self._member, own = member, self._narrow_to(member) if member is not None else slice(None)
         self.joins_files = member is None and any(frame.table for frame in self.directory.frames)
         self._skipped = own.start or 0  # records of other files in the first block
@@ -86,7 +87,9 @@ class Catalogue:
         """To the blocks of that file. Returns which of their records are its own."""
         from dnazip.seeking.members import Members
 
-        self.directory, own = Members(self.directory).records_of(name)
+        members = Members(self.directory)
+        self._padding = members.named(name).entry.padding
+        self.directory, own = members.records_of(name)
         return own
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -188,7 +191,7 @@ class Catalogue:
             pieces.append(content[start : starts[following] if following < len(starts) else None])
             if following < len(starts):
                 break
-        return b"".join(pieces)
+        return b"".join(pieces)[: -self._padding * (record == len(self.names) - 1) or None]
 
 
 class Keys(dict[Any, int]):

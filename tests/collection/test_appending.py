@@ -111,6 +111,23 @@ def test_a_second_append_waits_for_the_first():
     assert unpacked() == FILES
 
 
+def test_of_two_first_appends_neither_is_lost(monkeypatch):
+    def let_another_finish(files, in_order=packing.in_order):
+        monkeypatch.setattr(packing, "in_order", in_order)
+        dnazip.pack(OLD, "new.dnz", append=True, force=True, remove=True)
+        return in_order(files)
+
+    monkeypatch.setattr(packing, "in_order", let_another_finish)
+    dnazip.pack(NEW, "new.dnz", append=True, force=True, remove=True)
+    assert unpacked("new.dnz") == FILES
+
+
+def test_a_private_file_makes_it_private_and_little_memory_will_do():
+    os.chmod("s5.fa", 0o600)
+    dnazip.pack([*NEW, ARCHIVE], ARCHIVE, append=True, memory=200 << 20)
+    assert (ARCHIVE.stat().st_mode & 0o777, unpacked()) == (0o600, FILES)
+
+
 def test_an_archive_that_is_replaced_meanwhile_is_kept(monkeypatch):
     def replace_it(files, in_order=packing.in_order):
         Path("other").write_bytes(b"another's work")

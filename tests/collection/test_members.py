@@ -78,7 +78,7 @@ def test_biopython_gets_its_records(collection):
     member = collection["unended.fa"]
     assert [(r.description, r.seq) for r in member.parse()] == [("a x", "ACGT"), ("b", "GG")]
     assert {key: record.seq for key, record in member.index().items()} == {"a": "ACGT", "b": "GG"}
-    assert member.index().get_raw("a") == b">a x\nACGT\n"
+    assert list(map(member.index().get_raw, "ab")) == [b">a x\nACGT\n", b">b\nGG"]
     reads = collection["reads.fq"]
     assert [read.id for read in reads.parse()] == list(reads.index())
 

@@ -123,6 +123,9 @@ def test_a_file_under_its_own_name_has_its_own_bytes():
     kept = {
         "table.tsv.gz": gzip.compress(prose(300)),
         "twice.tsv.gz.gz": gzip.compress(gzip.compress(prose(300))),
+        "reads.sam.gz": gzip.compress(b"@HD\tVN:1.6\n@SQ\tSN:c\tLN:9\n"),
+        "mail.txt.gz": gzip.compress(b"> quoted\nand answered\n"),
+        "junk.gz": b"\x1f\x8b\x08junkjunkjunk",
         "misnamed.fa": gzip.compress(content),
         "plain.fa.gz": content,
         "both.fa": b">a\nAC\n",
@@ -133,7 +136,7 @@ def test_a_file_under_its_own_name_has_its_own_bytes():
     with pytest.warns(dnazip.DnazipWarning) as warned:
         summary = dnazip.pack("in", "all.dnz", progress=sizes.append)
     assert "both.fa.gz: is stored with its wrapper" in str(warned[0].message)
-    assert "nor are 3 more files" in str(warned[1].message)
+    assert "nor are 6 more files" in str(warned[1].message)
     assert sum(sizes) == summary.file_size == sum(map(len, read_tree("in").values()))
     dnazip.unpack("all.dnz", "out")
     assert read_tree("out/in") == kept | {"a.fa": content, "b.fa": content}
@@ -153,6 +156,21 @@ def test_names_are_as_typed_but_stay_inside(tmp_path):
     assert list(dnazip.Collection("x/all.dnz")) == ["x/a.fa"]
     dnazip.pack(["x/../y/b.fa", tmp_path / "z/c.fa"], "all.dnz")
     assert set(dnazip.Collection("all.dnz")) == {"y/b.fa", str(tmp_path / "z/c.fa")[1:]}
+
+
+def test_an_input_is_never_replaced_by_the_archive():
+    write_tree(".", STRAINS | {"old.dnz": dnazip.compress(b">a\nAC\n")})
+    for paths, archive in ((["strains"], "strains/s0.fa"), (["old.dnz", "strains"], "old.dnz")):
+        with pytest.raises(dnazip.FileError, match="the output is the input"):
+            dnazip.pack(paths, archive, force=True)
+    assert read_tree(".").items() > STRAINS.items()
+
+
+def test_a_time_beyond_the_format_s_is_clipped():
+    write_tree(".", {"a.fa": b">a\nAC\n"})
+    os.utime("a.fa", (0, 14e9))
+    dnazip.pack("a.fa", "all.dnz")
+    assert dnazip.Collection("all.dnz")["a.fa"].mtime == min(os.stat("a.fa").st_mtime, 2**63 / 1e9)
 
 
 def test_two_files_cannot_have_one_name(monkeypatch):
@@ -229,3 +247,5 @@ def test_the_window_is_the_widest_that_fits():
     assert [bits(gib << 30) for gib in (64, 6, 4, 1)] == [32, 31, 30, 28]
     with pytest.raises(dnazip.OptionError, match="must be at least"):
         bits(1 << 20)
+    with pytest.raises(dnazip.OptionError, match=r"must be at least 5\d\dM"):
+        planning.collection_settings(5, 1, None, None, 200 << 20, files=100_000)

@@ -26,7 +26,7 @@ def slow_if_large(name):
 def test_it_is_restored(name):
     path = path_of("readable", name)
     files = [io.BytesIO() for _ in dnazip.info(path).files or [name]]
-    dnazip.decompress_file(path, files, reference=REFERENCE)
+    dnazip.decompress_file(path, files, reference=REFERENCE, check_md5=True)
     assert sha256(b"".join(file.getvalue() for file in files)).hexdigest() == READABLE[name]
 
 

@@ -29,7 +29,7 @@ from dnazip.coders.table import encode_with
 from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
-from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
+from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
 from support.basecaller import tagged_read, with_odd_tags
 from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
@@ -172,6 +172,8 @@ def read_archive(data):
             )
         with suppress(dnazip.DnazipError):
             dnazip.decompress(data, threads=1, interleave=True, memory=memory)
+        with suppress(dnazip.DnazipError):
+            dnazip.decompress(data, threads=1, mate=2, memory=memory)
         with suppress(dnazip.DnazipError), dnazip.FastaFile(io.BytesIO(data)) as opened:
             for name in opened.references[-2:]:
                 opened.fetch(name, 5, 3000)
@@ -181,6 +183,7 @@ def archive_seeds():
     with without_checksums():
         made = [archive_of(each, block_bytes=2000) for each in (GENOME, READS, fasta(ARRAYS[-1]))]
         made.append(with_contigs({"reads": fastq(deep_reads(SKEWED[:1000]))}))
+        made.append(with_md5(READS, READS)[0])
         return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
 
 

@@ -1,5 +1,6 @@
 """Each archive comes with its content, in which paired files follow one another."""
 
+import gzip
 import io
 import struct
 from itertools import cycle
@@ -216,6 +217,13 @@ def collection():
         return archive, joined_files.getvalue()
 
 
+def with_md5(*contents):
+    files = [io.BytesIO(gzip.compress(contents[0], mtime=0)), io.BytesIO(contents[1])]
+    files[0].name, archive = "run/R1.fq.gz", io.BytesIO()
+    dnazip.compress_paired(files, archive, md5=True)
+    return archive.getvalue(), b"".join(contents)
+
+
 def _of_frames():
     first, second = map(with_plain_qualities, mate_pairs(SOURCE, 50, 80, range(60, 300)))
     yield "empty", made(b"")
@@ -228,6 +236,7 @@ def _of_frames():
         joined(made(half, shard=Shard(number, 2, 0x12345678)) for number, half in halves),
     )
     yield "collection", collection()
+    yield "md5", with_md5(fastq(first[:5]), fastq(second[:5]))
     yield "reference-genome", made(STRAIN, reference=REFERENCE)
     yield "reference-best", made(fasta(mutated(SOURCE, 0.1)), level=9, reference=REFERENCE)
     yield "reference-reads", made(fastq(interleaved(first, second)), reference=REFERENCE)

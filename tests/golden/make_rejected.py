@@ -128,6 +128,11 @@ def archives():
     yield "missing-block", without_first_block(), "block 1 (at byte 11) is damaged"
     yield "huge-array", with_arrays(lambda _: {1: Coded(PLAIN, 1 << 40, b"")}), "impossible size"
     yield "digest", with_end(digests=[bytes(16)]), "digest is wrong"
+    yield (
+        "md5-unannounced",
+        with_end(deliveries=[layout.Delivery(b"", 0, bytes(16), bytes(16))]),
+        "MD5 sums",
+    )
     yield "index", with_end(opening_size=12), "index does not match"
     shards = (archive_of(CONTENT[:99], shard=layout.Shard(number, 3)) for number in (1, 3))
     yield "missing-shard", b"".join(shards), "shard 2/3 is missing"

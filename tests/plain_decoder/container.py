@@ -1,5 +1,6 @@
 """Frames, sections and the general coders."""
 
+import hashlib
 import zlib
 from collections import defaultdict
 from functools import cache
@@ -207,7 +208,7 @@ def decode_table(head):
 
 def open_frame(stream, letters):
     header = stream.take(7)
-    assert (header[:5], header[5] >> 4) == (b"\x89DNZ\x01", 0)
+    assert (header[:5], header[5] >> 5) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
     file_names, reference = [], []
     if header[5] & 1:
@@ -237,6 +238,7 @@ def open_frame(stream, letters):
         table = decode_table(head)
     return SimpleNamespace(
         table=table,
+        with_md5=header[5] & 16,
         checks=b"",
         files=len(file_names) or 1,
         reference=reference,
@@ -266,6 +268,9 @@ def decode_frame(stream, reference):
         assert sum(entry[1] + entry[2] for entry in frame.table) == len(contents[0])
     assert (head.varint(), head.varint()) == (opening_size, sum(map(len, contents)))
     assert [[head.varint() for _ in range(6)] for _ in range(head.varint())] == index
+    for content in contents if frame.with_md5 else ():
+        _name, _size, _md5 = head.take(head.varint()), head.varint(), head.take(16)
+        assert head.take(16) == hashlib.md5(content).digest()
     assert head.fixed(4) == stream.position - start
     return contents
 

@@ -41,6 +41,7 @@ class Settings(NamedTuple):
     # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
     least_for_contigs: int = 256 * MIB
     with_md5: bool = False
+    reserved_memory: int = 0  # for what is not the encoder's
     is_collection: bool = False
     group_bytes: int = 1 << 64  # of content, which bounds what a reader decodes to reach a file
 
@@ -56,13 +57,14 @@ class Settings(NamedTuple):
     @property
     def memory(self) -> tuple[int, int]:
         """The most bytes that are shared, and the most for each thread."""
-        return to_compress(
+        shared, each = to_compress(
             self.level,
             self.window_bits,
             self.block_bytes,
             letterwise=self.letterwise,
             collection=self.is_collection,
         )
+        return shared + self.reserved_memory, each
 
     @property
     def is_slow(self) -> bool:
@@ -130,7 +132,8 @@ def within_available_memory(
     shared, each = settings.memory
     if settings.given_memory or (limit := available_memory()) >= shared + settings.threads * each:
         return settings, 0
-    shared = min(shared, to_compress_little(content_size())) if content_size else shared
+    if content_size:
+        shared = min(shared, to_compress_little(content_size()) + settings.reserved_memory)
     if limit >= shared + each:
         return settings._replace(threads=min(settings.threads, (limit - shared) // each)), 0
     return fitted(settings, limit, strictly=False), shared + each

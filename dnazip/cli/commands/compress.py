@@ -158,9 +158,9 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
 
 def _compress_tree(arguments: argparse.Namespace) -> bool:
     from dnazip.cli.folders import Job, Progress, list_inputs, run_jobs, size_of
+    from dnazip.files.sniffing import holds_sequences
     from dnazip.runs.mates import find_mates, paired_archive_name
     from dnazip.runs.resuming import finish_archive
-    from dnazip.runs.walking import holds_sequences
 
     folders = dict(list_inputs(arguments, holds_sequences, "FASTA or FASTQ"))
     groups = find_mates(folders) if arguments.auto_pair else [(path,) for path in folders]

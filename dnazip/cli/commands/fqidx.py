@@ -61,11 +61,12 @@ def _lines(text: bytes, width: int) -> bytes:
 def _record(
     request: Request, reads: "dict[str, Read | None]", arguments: argparse.Namespace
 ) -> bytes:
+    nothing = b"@%b\n+\n" % request.title
     if not (region := request.region_among(reads)):
-        return b""
+        return nothing
     if not (read := reads[region.name]):
         request.fail("its record has no qualities; `dnazip faidx` prints FASTA")
-        return b""
+        return nothing
     part = request.within(region, len(read.letters))
     letters, qualities = (each[part.start : part.stop] for each in (read.letters, read.qualities))
     if arguments.reverse_complement:

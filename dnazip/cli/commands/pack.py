@@ -3,6 +3,7 @@
 import argparse
 import os
 import time
+from functools import partial
 
 from dnazip.cli import options
 from dnazip.cli.archiving import add_levels, check_archive_destination, report
@@ -64,27 +65,29 @@ def run(arguments: argparse.Namespace) -> bool:
     from dnazip.collection.planning import collection_settings
 
     named = _named_archive(arguments)
+    settings_for = partial(
+        collection_settings,
+        arguments.level,
+        arguments.threads,
+        arguments.reference,
+        arguments.window,
+        arguments.memory,
+    )
     with options.as_usage():
-        settings = collection_settings(
-            arguments.level,
-            arguments.threads,
-            arguments.reference,
-            arguments.window,
-            arguments.memory,
-        )
+        settings_for(files=0)
 
     def pack(archive: str) -> None:
         destination, started = Destinations(archive, str).of(archive), time.monotonic()
         check_archive_destination(destination, archive)
         listed = (path for each in arguments.files_from for path in lines_in(source_for(each)))
-        found = find_files([*arguments.files, *listed], destination)
+        found = find_files([*arguments.files, *listed], destination, append=arguments.append)
         sizes = [each.status.st_size for each in found if not each.is_folder]
         label = counted(len(sizes), "file")
         with progress_bar_of(label, sum(sizes), quiet=arguments.quiet) as progress:
             summary = pack_found(
                 found,
                 destination,
-                settings,
+                settings_for(files=len(found)),
                 progress,
                 append=arguments.append,
                 force=arguments.force,

@@ -1,0 +1,132 @@
+"""compress, decompress and test on the folders that sequencers deliver."""
+
+import gzip
+import os
+from hashlib import md5
+
+import pytest
+
+import dnazip
+from dnazip.runs.mates import paired_archive_name
+from support.folders import read_tree, write_tree
+from support.sequencer import fastq, mate_pairs, unrelated
+from support.synthetic import fasta, genome
+
+FIRST, SECOND = map(fastq, mate_pairs(genome(900), 20, 50))
+OTHER = fastq(read._replace(name=b"x" + read.name) for read in unrelated(20))
+SEQUENCES = {
+    "L1/a_S1_L001_R1_001.fastq": FIRST,
+    "L1/a_S1_L001_R2_001.fastq": SECOND,
+    "L2/SRR1_1.fastq": FIRST,
+    "L2/SRR1_2.fastq": SECOND,
+    "L2/SRR1.fastq": OTHER,
+    "s_1_sequence.txt": OTHER,
+    "empty.fq": b"",
+    "genome": fasta(genome(500)),
+}
+OTHERS = {"Sheet.csv": b"a,b\n", "L1/._a.fastq": b"\0\5", "a.sam": b"@HD\tVN:1\n@SQ\tSN:c\n"}
+TREE = ["-r", "--auto-pair", "run", "--output-dir", "out"]
+
+
+@pytest.fixture(autouse=True)
+def _in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def _delivered():
+    files = SEQUENCES | OTHERS
+    for name in list(SEQUENCES)[:2]:
+        files[f"{name}.gz"] = gzip.compress(files.pop(name))
+    write_tree("run", files)
+
+
+@pytest.mark.usefixtures("_delivered")
+def test_a_run_there_and_back(run):
+    _, said = run("compress", *TREE, "-t", 3)
+    assert "skipped 3 files without FASTA or FASTQ" in said
+    assert all(name in said for name in OTHERS)
+    assert said.splitlines()[-1].startswith("total: 8 files compressed, ")
+    archives = ["L1/a_S1_L001_001", "L2/SRR1", "L2/SRR1.fastq", "empty.fq", "genome"]
+    assert sorted(read_tree("out")) == [f"{n}.dnz" for n in [*archives, "s_1_sequence.txt"]]
+    assert "total: 6 archives tested" in run("test", "-r", "out")[1]
+    run("decompress", "-r", "out", "--output-dir", "back")
+    os.remove("back/genome")
+    said = run("decompress", "-r", "out", "--output-dir", "back")[1]
+    assert ("1 archive restored" in said, "5 done earlier" in said) == (True, True)
+    run("-dr", "out", "--rm")
+    assert read_tree("back") == read_tree("out") == SEQUENCES
+
+
+@pytest.mark.usefixtures("_delivered")
+def test_a_second_run_does_what_is_missing_and_removes_only_what_is_stored(run):
+    run("compress", *TREE)
+    os.remove("out/L2/SRR1.dnz")
+    os.utime("run/empty.fq", (1, 1))
+    write_tree("run", {"genome": b">new\nACGTACGTA\n"})
+    os.utime("run/genome", (1, 1))
+    _, said = run("compress", *TREE, status=1)
+    assert "out/genome.dnz: already exists, but holds other content" in said
+    assert "2 files compressed" in said
+    assert "5 done earlier, 1 FAILED" in said
+    assert "lacks the MD5" in run("compress", *TREE, "--md5", status=1)[1]
+    # Its time says that it is done, which is not enough to remove it.
+    os.utime("out/genome.dnz", (1, 1))
+    run("compress", *TREE, "--rm", status=1)
+    assert sorted(read_tree("run")) == sorted([*OTHERS, "genome"])
+
+
+def test_a_pair_of_which_one_fails_its_sum_is_kept(run):
+    write_tree("run", {"a_1.fq": FIRST, "a_2.fq": SECOND[:-1], "b.fq": OTHER})
+    sums = {"a_1.fq": FIRST, "a_2.fq": SECOND, "b.fq": OTHER}
+    listed = "".join(f"{md5(content).hexdigest()}  {name}\n" for name, content in sums.items())
+    write_tree(".", {"sums": listed.encode()})
+    assert "a_2.fq: has the MD5" in run("compress", *TREE, "--check-md5=sums", "--rm", status=1)[1]
+    assert (sorted(read_tree("run")), list(read_tree("out"))) == (
+        ["a_1.fq", "a_2.fq"],
+        ["b.fq.dnz"],
+    )
+
+
+def test_two_inputs_cannot_share_an_archive(run):
+    write_tree(".", {"x/a.fq": FIRST, "y/a.fq": SECOND})
+    said = run("compress", "-rf", "x", "y", "--output-dir", "out", "--rm", "-t1", status=1)[1]
+    assert ("is already the output for x/a.fq" in said, os.listdir("y")) == (True, ["a.fq"])
+
+
+@pytest.mark.parametrize(
+    ("names", "archive"),
+    [
+        (
+            "a_S1_L001_R1_001.fastq.gz a_S1_L001_R2_001.fastq.gz a_S1_L001_I1_001.fastq.gz",
+            "a_S1_L001_001",
+        ),
+        ("a_R1_x_R1.fq a_R1_x_R2.fq a_R1_x_R3.fq a_R1_x_I1.fq", "a_R1_x"),
+        ("R1.fq R2.fq", "reads"),
+        ("a.R1.trimmed.fq a.R2.trimmed.fq", "a.trimmed"),
+        ("SRR1_1.fastq SRR1_2.fastq SRR1_3.fastq", "SRR1"),
+        ("V3_L01_read_1.fq.gz V3_L01_read_2.fq.gz", "V3_L01"),
+        ("V3_L01_2_1.clean.fq V3_L01_2_2.clean.fq", "V3_L01_2.clean"),
+    ],
+)
+def test_the_names_of_mates(names, archive):
+    write_tree(".", dict.fromkeys(names.split(), FIRST))
+    assert dnazip.find_mates(sorted(names.split())) == [tuple(names.split())]
+    assert paired_archive_name(names.split()[0]) == f"{archive}.dnz"
+
+
+def test_files_that_are_no_mates_stay_apart():
+    apart = {"a_1.fa": b">a\nAC\n", "a_2.fa": b">a\nAC\n", "x/b_1.fq": FIRST, "y/b_2.fq": SECOND}
+    apart |= {"c_L001_R1.fq": FIRST, "c_L002_R2.fq": SECOND, "d_1.fq": FIRST, "d_2.fq": OTHER}
+    write_tree(".", apart)
+    with pytest.warns(
+        dnazip.DnazipWarning, match=r"d_2\.fq: is not paired with d_1\.fq, since the"
+    ):
+        assert dnazip.find_mates(apart) == [(name,) for name in apart]
+
+
+@pytest.mark.parametrize(
+    "words", ["-r", "-r x -o a", "-r --paired a b", "-dr -c x", "--md5 --shard 1/2 a"]
+)
+def test_bad_usage(run, words):
+    assert "error: " in run(*words.split(), status=2)[1]
