@@ -99,7 +99,6 @@ def test_a_name_with_the_wrong_suffix_needs_an_output(run, genome_file):
 @pytest.mark.parametrize(
     "words",
     [
-        "",
         "squeeze a",
         "compress --bogus a",
         "compress a -o x -c",

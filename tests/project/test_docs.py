@@ -5,7 +5,8 @@ import re
 import shlex
 import subprocess
 import sys
-from functools import cache
+from functools import cache, partial
+from hashlib import md5
 
 import pytest
 
@@ -22,15 +23,16 @@ def blocks_in(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-COMMANDS = sorted(
-    {
+def commands_in(page):
+    return [
         shlex.join(shlex.split(line.partition("|")[0], comments=True)[1:])
-        for page in PAGES
         for block in blocks_in(page, "sh")
         for line in block.splitlines()
         if line.startswith("dnazip ")
-    }
-)
+    ]
+
+
+COMMANDS = sorted({command for page in PAGES for command in commands_in(page)})
 
 
 @cache
@@ -55,6 +57,16 @@ def make(name, folder):
     files, (stem, _, suffix) = plain_files(), name.rpartition(".")
     if name == "run.dnz":
         return paired_archive_of({each: files[each] for each in ("R1.fq", "R2.fq")})
+    if name in ("run", "delivery"):
+        write_tree(folder / name, {each: files[each] for each in ("R1.fq", "R2.fq")})
+        return None
+    if name == "archives":
+        write_tree(folder / name, {"run.dnz": make("run.dnz", folder)})
+        return None
+    if name == "md5sums.txt":
+        return f"{md5(make('reads.fq.gz', folder)).hexdigest()}  reads.fq.gz\n".encode()
+    if name == "names.txt":
+        return files["reads.fq"].split()[0][1:]
     if name in ("strains", "new"):
         write_tree(folder / name, {each: files[each] for each in ("a.fa", "b.fa")})
         return None
@@ -68,7 +80,7 @@ def make(name, folder):
         dnazip.prepare(folder / stem)
         return None
     if stem in files:
-        return {"gz": gzip.compress, "dnz": dnazip.compress}[suffix](files[stem])
+        return {"gz": partial(gzip.compress, mtime=0), "dnz": dnazip.compress}[suffix](files[stem])
     return files.get(name)
 
 
@@ -76,13 +88,34 @@ def make(name, folder):
 def test_a_command(command, run, tmp_path):
     words = shlex.split(command)
     for before, word in zip(["", *words], words, strict=False):
-        is_input = before not in ("-o", "--plot") or "--append" in words
+        is_input = before not in ("-o", "--plot", "--output-dir") or "--append" in words
         if is_input and (content := make(word, tmp_path)):
             (tmp_path / word).write_bytes(content)
     present = set(tmp_path.iterdir())
     printed, said = run(*words)
     assert "warning" not in said
     assert printed or "OK" in said or " more " in said or set(tmp_path.iterdir()) - present
+
+
+def test_the_readme_s_commands_work_in_order(run, tmp_path):
+    for name in ("genome.fa", "R1.fq.gz", "R2.fq.gz", "strains", "delivery"):
+        if content := make(name, tmp_path):
+            (tmp_path / name).write_bytes(content)
+    for command in commands_in(PAGES[0]):
+        run(*shlex.split(command))
+    assert (tmp_path / "restored.fa").read_bytes() == plain_files()["genome.fa"]
+    assert (tmp_path / "archives/reads.dnz").exists()
+
+
+def test_one_table_has_every_option():
+    page = (ROOT / "docs/command-line.md").read_text()
+    rows = page[page.index("## Options") :].splitlines()
+    listed = set(
+        re.findall(r"`(-[\w@-]+)", " ".join(row.split(" | ")[0] for row in rows if row[:1] == "|"))
+    )
+    interface = (ROOT / "tests/golden/interface.txt").read_text()
+    options = set(re.findall(r"^dnazip (?:\w+ )?(-[\w@-]+)", interface, re.MULTILINE))
+    assert listed == options - {f"-{level}" for level in range(2, 9)}
 
 
 @pytest.mark.parametrize(
