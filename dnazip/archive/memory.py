@@ -14,6 +14,7 @@ from dnazip.coders.ids import (
     MIXED_TEXT,
     OFFLINE,
     PLACEMENTS,
+    ROWS,
     TAGS,
     TOKENS,
 )
@@ -32,9 +33,12 @@ _MIXING_GROWTH = 400  # until the tables have their full size
 _SORTED_GROWTH = 12
 _RECORD_BYTES = 20
 _READ_BYTES = 40
-_RUN_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths")
+_RUN_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths", "dot_runs")
 _RUN_GROWTH = 10
 _WORD_GROWTH = 4
+_MASK_GROWTH = 4  # the order of its rows
+_ROW_GROWTH = 3  # their stretches and columns
+_ROW_MODELS = 8 * MIB
 _TAG_GROWTH = 4  # a position or a dwell, with room to grow
 _TAGGED_LETTER_BYTES = 9
 _TOKEN_BYTES = 54  # with the room to grow; a name has at most one for each of its bytes
@@ -117,6 +121,10 @@ def _for_small_things(head: BlockHead) -> int:
     for array in head.arrays:
         if ARRAY_NAMES[head.kind][array.array] in _RUN_ARRAYS:
             need += array.size * _RUN_GROWTH
+        elif ARRAY_NAMES[head.kind][array.array] == "residue_mask":
+            need += head.counts.letters + array.size * _MASK_GROWTH
+        elif array.coder == ROWS:
+            need += array.size * _ROW_GROWTH + _ROW_MODELS
         elif array.coder == TOKENS:
             need += array.stored_size * _WORD_GROWTH
     # Tags are decoded one read at a time, but one read may be the whole block.

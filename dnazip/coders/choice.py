@@ -24,6 +24,7 @@ _USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)
 _SLOW_TO_READ = 1 << 20
 _TOO_FEW_TO_SORT = 200  # stored bytes, on which the BWT cannot make up for its header
 _FEW_LETTERS = 1 << 20
+_DEEPEST_ZSTANDARD = 19
 _TOO_FEW_TO_MIX = 100
 _MIXING_TRIAL = 1 << 17
 
@@ -65,7 +66,13 @@ def encode_array(data: Bytes, level: Level) -> Coded:
     if len(data) > level.exhaustive_bytes and not _sorting_pays(data, best.coder, level):
         return best
     transformed = encode_with(BWT, data, level)
-    return transformed if _clearly_smaller(transformed, best) else best
+    if not _clearly_smaller(transformed, best):
+        return best
+    is_close = best.coder == ZSTANDARD and 10 * len(best.payload) < 11 * len(transformed.payload)
+    if is_close and len(data) <= _FEW_LETTERS and level.zstandard < _DEEPEST_ZSTANDARD:
+        deeper = level._replace(zstandard=min(level.zstandard + 6, _DEEPEST_ZSTANDARD))
+        return smallest([encode_with(ZSTANDARD, data, deeper), transformed])
+    return transformed
 
 
 def encode_letters(data: Bytes, level: Level) -> Coded:

@@ -35,12 +35,20 @@ MIXED_TEXT = 23
 ALIGNMENTS = 24
 TAGS = 25
 EDITS = 26
+ROWS = 27
+COLUMNS = 28
 UNALIGNED_WINDOW_BITS = 28  # it holds all the letters of any block
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
 LETTERWISE = (*OFFLINE, BWT)
 # The sizes of array above which decoding takes long enough for a person to notice.
-SLOW_ABOVE = {BWT: 1 << 20, MIXED_BASES: 1 << 14, MIXED_QUALITIES: 1 << 16, MIXED_TEXT: 1 << 16}
+SLOW_ABOVE = {
+    BWT: 1 << 20,
+    MIXED_BASES: 1 << 14,
+    MIXED_QUALITIES: 1 << 16,
+    MIXED_TEXT: 1 << 16,
+    ROWS: 1 << 22,
+}
 
 ABSENT = Coded(PLAIN, 0, b"")
 
@@ -63,6 +71,8 @@ CODER_NAMES = {
     ALIGNMENTS: "alignments",
     TAGS: "tags",
     EDITS: "edits",
+    ROWS: "rows",
+    COLUMNS: "columns",
 }
 
 

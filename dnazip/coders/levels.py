@@ -77,6 +77,7 @@ class Level(NamedTuple):
     modelling: Modelling
     naming: Naming
     repeat_depth: int  # earlier places tried for a seed of protein
+    row_candidates: int  # earlier rows compared with an allele, or a row of an alignment
     tries_bwt: bool  # among the general coders
     searches_order: bool  # of the alphabet, for the BWT
     most_coded_contigs: int  # more bases than this are left packed, and so are quick to reach
@@ -151,6 +152,7 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "naming.trial_bytes":      (     8,     16,     32,     32,     48,    128,   256,   1024),
     "naming.depth":            (     1,      2,      3,      4,      4,      4,     5,      6),
     "repeat_depth":            (     1,      1,      2,      3,      4,      5,     7,      9),
+    "row_candidates":          (     0,      2,      3,      4,      6,      8,    16,     32),
     "most_coded_contigs":      (     0,  _SOME,  _SOME,  _SOME,  _SOME,   _ALL,  _ALL,   _ALL),
     "tries_bwt":               ( False,   True,   True,   True,   True,   True,  True,   True),
     "searches_order":          ( False,  False,  False,  False,  False,  False,  True,   True),

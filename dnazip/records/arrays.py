@@ -11,13 +11,14 @@ CONTIGS = 7
 LINE_ARRAYS = ("names", "text", "spacing", "lengths", "line_kinds", "line_widths", "line_counts")
 READ_ARRAYS = ("qualities", "names", "plus_lines", "text", "layouts", "forms")
 LETTER_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths", "other_letters")
+GAP_ARRAYS = ("residue_mask", "dot_runs")
 RECORD_INDEX_ARRAYS = ("names", "lengths", "line_kinds", "line_widths", "line_counts")
 NAME_ARRAYS = ("names", "plus_lines")
 
 # An array's id is its place in its kind's tuple.
 ARRAY_NAMES = {
     BYTES: ("bytes",),
-    FASTA: ("bases", *LINE_ARRAYS, *LETTER_ARRAYS),
+    FASTA: ("bases", *LINE_ARRAYS, *LETTER_ARRAYS, *GAP_ARRAYS),
     FASTQ: (
         "bases",
         "placements",

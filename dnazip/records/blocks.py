@@ -14,7 +14,7 @@ _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
 _READ_FIRST = rb"\A(?:\s|[;#][^\r\n]*[\r\n])*(?<=[\r\n])@"
 # Each block has its own tables for qualities and names, so reads gain from larger ones.
 READ_BLOCK_FACTOR = 2
-# Repeats of protein are found only within a block.
+# Repeats of protein, and of an alignment's gaps, are found only within a block.
 PROTEIN_BLOCK_FACTOR = 4
 
 
@@ -76,9 +76,11 @@ def _ends_fasta(content: bytearray) -> bool:
     return content[:1].isalpha() and _start_of_reads(content) > 0
 
 
-def _looks_like_protein(content: bytearray) -> bool:
-    """A third of its letters are these, which are no codes of bases."""
-    sample = content[:: len(content) // _SNIFFED_BYTES | 1].translate(None, b"-.")
+def _has_few_bases(content: bytearray) -> bool:
+    """It is mostly gaps, or else protein, a third of whose letters are no codes of bases."""
+    whole = content[:: len(content) // _SNIFFED_BYTES | 1]
+    if 4 * len(sample := whole.translate(None, b"-.")) < len(whole):
+        return True
     return 8 * (len(sample) - len(sample.translate(None, b"EFILPQ"))) > len(sample)
 
 
@@ -108,7 +110,7 @@ def cut_blocks(
             carried, opening = cutter.waiting[0], b""
             continue
         full = size
-        if len(content) >= size < protein_size and _looks_like_protein(content):
+        if len(content) >= size < protein_size and _has_few_bases(content):
             content = read_after(content, full := protein_size)
         cut = _start_of_reads(content) or (len(content) if len(content) < full else _cut(content))
         carried = content[cut:]

@@ -1,5 +1,6 @@
 """Put a block's arrays together again."""
 
+import sys
 from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.base.buffer import Buffer
@@ -8,7 +9,7 @@ from dnazip._core.letters.letter_joiner import Speller
 from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
 from dnazip.binary import Bytes
-from dnazip.records.arrays import BYTES, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts
+from dnazip.records.arrays import BYTES, GAP_ARRAYS, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts
 
 if TYPE_CHECKING:
     from dnazip._core.fastx.interleaver import Interleaver
@@ -27,9 +28,39 @@ class Joined(NamedTuple):
     check: bytes = b""  # of the contents, once they have passed it
 
 
-def speller_for(counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:
+def _speller(letters: int, counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:
     masks_and_exceptions = (arrays.get(name, b"") for name in LETTER_ARRAYS)
-    return Speller(counts.letters, bases, counts.longest_filled, *masks_and_exceptions)
+    return Speller(letters, bases, counts.longest_filled, *masks_and_exceptions)
+
+
+class GappedSpeller:
+    """As a Speller, for a block whose other arrays know only its residues."""
+
+    def __init__(self, counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> None:
+        from dnazip._core.letters.gaps import Gaps
+
+        self._gaps = Gaps(counts.letters, *(arrays.get(name, b"") for name in GAP_ARRAYS))
+        self._residues = _speller(self._gaps.residues_before(counts.letters), counts, bases, arrays)
+
+    def __sizeof__(self) -> int:
+        return sys.getsizeof(self._gaps) + sys.getsizeof(self._residues)
+
+    def bases_before(self, letter: int) -> int:
+        return self._residues.bases_before(self._gaps.residues_before(letter))
+
+    def spell(self, start: int, end: int, span: Span, first_base: int = 0, lead: int = 0) -> Buffer:
+        first, last = map(self._gaps.residues_before, (start, end))
+        return self._gaps.fill(
+            start, end, self._residues.spell(first, last, span, first_base), lead
+        )
+
+
+def speller_for(
+    counts: BlockCounts, bases: int, arrays: dict[str, Bytes]
+) -> Speller | GappedSpeller:
+    if arrays.keys() & GAP_ARRAYS:
+        return GappedSpeller(counts, bases, arrays)
+    return _speller(counts.letters, counts, bases, arrays)
 
 
 def join_block(

@@ -6,7 +6,8 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.letters.n_runs import fill_n_runs
-from dnazip.binary import Bytes
+from dnazip.binary import Bytes, varints
+from dnazip.records.alignments import has_gaps_to_part
 from dnazip.records.arrays import BYTES, FASTA, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
 
@@ -25,6 +26,7 @@ class Split(NamedTuple):
     bases: Buffer
     arrays: dict[str, Bytes]  # all but the bases
     part: Part
+    letters: Buffer | None = None  # of FASTA, with any gaps
 
 
 def pack_letters(splitter: LetterSplitter, letters: int) -> tuple[Buffer, int, int]:
@@ -42,10 +44,15 @@ def letter_arrays(splitter: LetterSplitter) -> dict[str, Bytes]:
     return {name: getattr(splitter, name) for name in LETTER_ARRAYS}
 
 
-def _split_fasta(lines: Lines) -> tuple[BlockCounts, Buffer, dict[str, Bytes]]:
-    splitter = LetterSplitter(lines.letters)
-    packed, count, longest_filled = pack_letters(splitter, len(lines.letters))
-    arrays = {name: getattr(lines, name) for name in LINE_ARRAYS} | letter_arrays(splitter)
+def _split_fasta(lines: Lines, parts_gaps: bool) -> tuple[BlockCounts, Buffer, dict[str, Bytes]]:
+    letters, arrays = lines.letters, {name: getattr(lines, name) for name in LINE_ARRAYS}
+    if parts_gaps and has_gaps_to_part(letters, lines.lengths, lines.records):
+        from dnazip._core.letters.gaps import split_gaps
+
+        letters, arrays["residue_mask"], arrays["dot_runs"] = split_gaps(letters)
+    splitter = LetterSplitter(letters)
+    packed, count, longest_filled = pack_letters(splitter, len(letters))
+    arrays |= letter_arrays(splitter)
     return BlockCounts(lines.records, len(lines.letters), count, longest_filled), packed, arrays
 
 
@@ -64,10 +71,18 @@ def holds_fasta(block: Block, lines: Lines, *, in_doubt: bool) -> bool:
     return bool(lines.letters or lines.names) and not (mostly_text and _fault_in(block, lines))
 
 
-def split_block(block: Block, *, fasta_in_doubt: bool) -> Split:
+def split_block(block: Block, *, fasta_in_doubt: bool, parts_gaps: bool = False) -> Split:
     """As FASTA, or else as bytes."""
     lines = Lines(*block)
     part = Part(block.content, lines.line_ends, _fault_in(block, lines))
     if not holds_fasta(block, lines, in_doubt=fasta_in_doubt):
         return Split(BYTES, BlockCounts(), Buffer(), {"bytes": block.content}, part)
-    return Split(FASTA, *_split_fasta(lines), part)
+    return Split(FASTA, *_split_fasta(lines, parts_gaps), part, lines.letters)
+
+
+def without_letters(split: Split) -> Split:
+    """They become one run of other letters, whose array is left to the caller."""
+    arrays = {name: split.arrays[name] for name in LINE_ARRAYS}
+    arrays |= {"other_gaps": varints([0]), "other_lengths": varints([split.counts.letters])}
+    counts = split.counts._replace(bases=0, longest_filled=0)
+    return Split(FASTA, counts, Buffer(), arrays, split.part)

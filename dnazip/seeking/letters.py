@@ -8,8 +8,8 @@ from dnazip._core.letters.letter_joiner import Speller
 from dnazip.archive.format.sections import reading
 from dnazip.archive.read.decoding import decode_line_arrays
 from dnazip.binary import Bytes
-from dnazip.records.arrays import FASTQ, LETTER_ARRAYS
-from dnazip.records.join import speller_for
+from dnazip.records.arrays import FASTQ, GAP_ARRAYS, LETTER_ARRAYS
+from dnazip.records.join import GappedSpeller, speller_for
 from dnazip.seeking.bases import LONGEST_RANGE, Bases
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
@@ -33,8 +33,8 @@ class Letters:
         counts = (recounted.get(n, block.entry.letters) for n, block in enumerate(directory.blocks))
         self.starts = [0, *accumulate(counts)]  # of each block, and the end
 
-    def _make_speller(self, number: int) -> Speller:
-        block = self._directory.block(number, LETTER_ARRAYS)
+    def _make_speller(self, number: int) -> Speller | GappedSpeller:
+        block = self._directory.block(number, (*LETTER_ARRAYS, *GAP_ARRAYS))
         with reading(block.place):
             counts = block.head.counts
             return speller_for(counts, counts.bases, decode_line_arrays(block.arrays))

@@ -30,6 +30,7 @@ from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
+from support import families
 from support.basecaller import tagged_read, with_odd_tags
 from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
@@ -124,6 +125,8 @@ def templates():
     )
     archives.append(archive_of(fastq(reads)))
     archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]])))
+    related = families.alleles(34, length=90), families.a3m(34), families.alignment(40, 60)
+    archives += (archive_of(fasta(*rows)) for rows in related)
     runs = map(blocks_in, archives)
     firsts = [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
     return firsts + aligned_templates() + edited_templates()
@@ -276,6 +279,8 @@ TARGETS = {
             "qualities",
             "mixed_bases",
             "mixed_qualities",
+            "rows",
+            "columns",
         )
     },
     "join_fasta": _of_blocks(PLAIN, 2),

@@ -19,7 +19,7 @@ from dnazip.coders.reads import alignments, qualities
 from dnazip.coders.reads.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from support import basecaller, long_runs, read_names, untidy_fasta, untidy_fastq
+from support import basecaller, families, long_runs, read_names, untidy_fasta, untidy_fastq
 from support.folders import collection_of
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
@@ -170,6 +170,9 @@ def _of_fasta():
         made(b"".join(b">NODE_%d_length_%d\n%b\n" % (n, n, b"A" * n) for n in range(60))),
     )
     yield "protein", made(PROTEINS)
+    rows = families.alleles(60), families.alleles(40, RESIDUES), families.a3m(60)
+    yield "rows", joined(made(fasta(*each)) for each in rows)
+    yield "gaps", made(fasta(*families.alignment(90)), block_bytes=30_000)
 
 
 def _of_fastq():

@@ -21,6 +21,7 @@ from . import (
     offline,
     qualities,
     repeats,
+    rows,
     tags,
 )
 from .alignments import Alignments, Contigs, gap_after
@@ -69,6 +70,10 @@ def decode_array(coder, payload, size):
         return repeats.decode(stream, size)
     elif coder == 23:
         return mixed_symbols.decode_text(payload, size)
+    elif coder == 27:
+        return rows.decode_rows(payload, size)
+    elif coder == 28:
+        return rows.decode_columns(payload, size)
     elif coder == 9:
         return ZstdDecompressor().decompress(b"\x28\xb5\x2f\xfd" + stream.rest())
     else:
@@ -84,7 +89,12 @@ def join_fasta(arrays, special, bases, letters, longest_filled):
             titles.append((lengths.varint(), 0, 0))
         arrays[1] = Stream(names.decode(*special[1], titles))
     masks_and_exceptions = [arrays[id_] for id_ in range(8, 13)]
-    return [fasta.join(arrays, fasta.spell(masks_and_exceptions, bases, letters, longest_filled))]
+    mask = arrays[13].data
+    residues = sum(map(int.bit_count, mask)) if mask else letters
+    spelled = fasta.spell(masks_and_exceptions, bases, residues, longest_filled)
+    if mask:
+        spelled = fasta.with_gaps(spelled, mask, arrays[14], letters)
+    return [fasta.join(arrays, spelled)]
 
 
 def add_bases(window, window_size, coder, payload, size, count):

@@ -32,6 +32,15 @@ def spell(arrays, bases, count, longest_filled):
     return Stream(letters)
 
 
+def with_gaps(residues, mask, dot_runs, count):
+    letters, dots, dot_changes = bytearray(), False, changes(dot_runs)
+    for position in range(count):
+        dots ^= position in dot_changes
+        is_residue = mask[position // 8] >> position % 8 & 1
+        letters += residues.take(1) if is_residue else b"." if dots else b"-"
+    return Stream(letters)
+
+
 def join(arrays, letters):
     names, text, spacing, lengths, kinds, widths, counts = (arrays[id_] for id_ in range(1, 8))
     content, left = bytearray(), lengths.varint()

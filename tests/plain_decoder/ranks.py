@@ -23,14 +23,14 @@ def grade(number):
     return (number - 1).bit_length()
 
 
-def ask(bits, weights, rate, counters, *logits):
+def ask(bits, weights, rate, counters, *logits, followers=()):
     slots = [2 * (counter[0] >> 10) + 4097 for counter in counters]
     inputs = [*(log(slot) - log(8192 - slot) for slot in slots), *logits, 256]
     p = squash(max(-3071, min(sum(map(int.__mul__, weights, inputs)) >> 18, 3071)))
     bit = bits.weighted(p)
     error = (65536 * bit - p) * rate >> 6
     weights[:] = [w + (error * x + 8192 >> 14) for w, x in zip(weights, inputs, strict=True)]
-    for counter in counters:
+    for counter in (*counters, *followers):
         goal = (1 << 21) - 1 if bit else -(1 << 21)
         counter[0] += (goal - counter[0]) * (1024 // (2 * counter[1] + 3)) >> 9
         counter[1] = min(counter[1] + 1, 58)

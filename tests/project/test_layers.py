@@ -59,6 +59,7 @@ KERNELS = {
     "protein": {"entropy", "sequence"},
     "qualities": {"entropy", "sequence"},
     "reads": {"entropy", "sequence"},
+    "rows": {"entropy", "sequence"},
     "sequence": set(),
     "suffix": set(),
     "tags": {"entropy", "sequence"},

@@ -2,6 +2,7 @@
 
 from _thread import allocate_lock
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip._core.base.buffer import Buffer
@@ -14,9 +15,10 @@ from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.ids import LETTERS, PLAIN, Coded
 from dnazip.coders.names import encode_names
 from dnazip.coders.table import encode_with
-from dnazip.records.arrays import NAME_ARRAYS, BlockCounts, Fault, Part
+from dnazip.records.alignments import kind_of_rows, matrix_of
+from dnazip.records.arrays import GAP_ARRAYS, LETTER_ARRAYS, NAME_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
-from dnazip.records.split import split_block
+from dnazip.records.split import Split, split_block, without_letters
 from dnazip.threads.pool import Turn
 
 if TYPE_CHECKING:
@@ -130,11 +132,51 @@ class BlockEncoder:
             if array
         }
 
-    def encode(self, block: Block, turn: Turn) -> Encoded:
-        split = split_block(block, fasta_in_doubt=not self.settings.letterwise)
-        coded = {}
+    def _encode_arrays(self, split: Split, titles: ReadTable, turn: Turn) -> dict[str, Coded]:
+        coded, arrays, counts = {}, dict(split.arrays), split.counts
         if split.bases:
-            coded["bases"] = self.encode_bases(self.take_in(split.bases, split.counts.bases, turn))
-        titles = ReadTable.of_titles(split.arrays.get("lengths", b""))
-        coded |= self.encode_others(split.arrays, titles, split.counts.bases)
+            coded["bases"] = self.encode_bases(self.take_in(split.bases, counts.bases, turn))
+        if mask := arrays.pop("residue_mask", None):
+            from dnazip.coders.rows import encode_mask
+
+            matrix = matrix_of(arrays["lengths"], counts.records, counts.letters)
+            assert matrix
+            coded["residue_mask"] = encode_mask(mask, *matrix, self.settings.level)
+        return coded | self.encode_others(arrays, titles, counts.bases)
+
+    def _size_of_letters(self, split: Split, titles: ReadTable) -> int:
+        """Under the usual coders, and without any earlier block."""
+        names = (*LETTER_ARRAYS, *GAP_ARRAYS, "lengths")
+        arrays = {name: array for name, array in split.arrays.items() if name in names}
+        alone = BlockEncoder(self.settings._replace(is_collection=False), None)
+        coded = alone._encode_arrays(split._replace(arrays=arrays), titles, nullcontext())
+        return sum(len(each.payload) for name, each in coded.items() if name != "lengths")
+
+    def _as_rows(self, split: Split, titles: ReadTable) -> Coded | None:
+        """Alleles or an alignment, whose bases then do not enter the window."""
+        level, letters, parted = self.settings.level, split.letters, "residue_mask" in split.arrays
+        if not (level.row_candidates and letters):
+            return None
+        kind = kind_of_rows(
+            letters, split.counts, has_parted_gaps=parted, takes_bases=not self.reference
+        )
+        if not kind:
+            return None
+        from dnazip.coders.rows import LIKENESSES, encode_rows
+
+        if not (found := encode_rows(letters, titles, LIKENESSES[kind], level)):
+            return None
+        coded, is_trusted = found
+        if is_trusted and not self.settings.is_slow:
+            return coded
+        return coded if len(coded.payload) < self._size_of_letters(split, titles) else None
+
+    def encode(self, block: Block, turn: Turn) -> Encoded:
+        special = self.settings.uses_alignment_coders
+        split = split_block(block, fasta_in_doubt=not self.settings.letterwise, parts_gaps=special)
+        titles, coded = ReadTable.of_titles(split.arrays.get("lengths", b"")), {}
+        if special and (rows := self._as_rows(split, titles)):
+            split, coded["other_letters"] = without_letters(split), rows
+        split = split._replace(letters=None)  # so that the search can have their memory
+        coded |= self._encode_arrays(split, titles, turn)
         return Encoded(split.kind, split.counts, coded, fingerprint_of([split.part]))

@@ -77,6 +77,11 @@ class Settings(NamedTuple):
         return self.method != "bwt" and not self.level.thesis_coders
 
     @property
+    def uses_alignment_coders(self) -> bool:
+        """For gaps by column, and for records by their nearest earlier one."""
+        return self.method == "auto" and not self.level.thesis_coders
+
+    @property
     def uses_dna_coder(self) -> bool:
         return self.method == "dna" or not (self.letterwise or self.level.thesis_coders)
 

@@ -10,7 +10,7 @@ from dnazip._core.qualities.quality_walk import Walk
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
-from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, Coded
+from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, ZSTANDARD, Coded
 from dnazip.coders.levels import KIB, Level
 from dnazip.coders.reads.quality_search import QuantisedFeature, search_layout
 from dnazip.coders.table import encode_with
@@ -22,6 +22,7 @@ _SORTED_SAMPLE = 64 * KIB
 _FEW_PIECES = 4
 _MANY_PIECES = 256
 _LONG_READ = 1024
+_RECURRING_RATIOS = range(10, 1000)  # at a higher one there is little left to gain
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
@@ -74,7 +75,7 @@ class QualityEncoder:
         coded = Coded(QUALITIES, len(qualities), payload)
         is_few = len(qualities) <= _FEW_QUALITIES
         if is_few or self._repeats_win(qualities, side_info.read_count, len(payload)):
-            coded = smallest([encode_array(qualities, self._level), coded])
+            coded = smallest([self._encode_repeats(qualities), coded])
         if self._level.mixes:
             from dnazip._core.qualities import quality_mixer
 
@@ -83,6 +84,14 @@ class QualityEncoder:
             ):
                 return Coded(MIXED_QUALITIES, len(qualities), mixed)
         return coded
+
+    def _encode_repeats(self, qualities: Buffer) -> Coded:
+        """Where whole strings recur, no sample shows how well the BWT will do."""
+        best, level = encode_array(qualities, self._level), self._level
+        recur = best.coder == ZSTANDARD and len(qualities) // len(best.payload) in _RECURRING_RATIOS
+        if recur and level.tries_bwt and len(qualities) > level.exhaustive_bytes:
+            return smallest([best, encode_with(BWT, qualities, level)])
+        return best
 
     def _repeats_win(self, qualities: Buffer, reads: int, modelled_size: int) -> bool:
         """Strings of qualities recur in simulated and duplicated reads."""

@@ -1,0 +1,16 @@
+from typing import final
+
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+def split_gaps(letters: Buffer) -> tuple[Buffer, Buffer, Buffer]: ...
+
+@final
+class Gaps:
+    def __new__(
+        cls, count: int, residue_mask: ReadableBuffer, dot_runs: ReadableBuffer
+    ) -> Gaps: ...
+    def __sizeof__(self) -> int: ...
+    def residues_before(self, letter: int) -> int: ...
+    def fill(self, start: int, end: int, residues: Buffer, lead: int = 0) -> Buffer: ...

@@ -1,0 +1,1 @@
+"""Records as their differences from the nearest earlier one."""

@@ -1,0 +1,6 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+def encode(content: ReadableBuffer, width: int, lead: int) -> Buffer: ...
+def decode(coded: ReadableBuffer, size: int) -> Buffer: ...

@@ -1,0 +1,6 @@
+from _typeshed import ReadableBuffer
+
+from dnazip._core.base.buffer import Buffer
+
+def encode(text: Buffer, choices: Buffer, pieces: Buffer) -> Buffer: ...
+def decode(coded: ReadableBuffer, size: int) -> Buffer: ...
