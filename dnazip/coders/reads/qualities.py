@@ -87,7 +87,8 @@ class QualityEncoder:
 
     def _encode_repeats(self, qualities: Buffer) -> Coded:
         """Where whole strings recur, no sample shows how well the BWT will do."""
-        best, level = encode_array(qualities, self._level), self._level
+        level = self._level
+        best = smallest([encode_array(qualities, level), encode_quickly(qualities, level)])
         recur = best.coder == ZSTANDARD and len(qualities) // len(best.payload) in _RECURRING_RATIOS
         if recur and level.tries_bwt and len(qualities) > level.exhaustive_bytes:
             return smallest([best, encode_with(BWT, qualities, level)])
