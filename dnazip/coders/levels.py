@@ -144,7 +144,7 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "mapping.effort":          (  None,     12,     24,     32,     48,    100,   200,    400),
     "mapping.tries":           (  None,      1,      1,      2,      2,      3,     4,      8),
     "mapping.max_mib":         (  None,     64,    128,    128,    128,    512,   512,    512),
-    "modelling.sample":        (    64,    128,    128,    256,    448,   1024,  1024,   2048),
+    "modelling.sample":        (    64,    128,    128,    256,    448,   1024,  1024,   1024),
     "modelling.rounds":        (  _ONE,   _ONE,   _TWO,   _TWO, _THREE, _THREE, _MANY,  _MANY),
     "modelling.contexts":      (  1024,   2048,   4096,  16384,  32768,  32768, 32768,  32768),
     "modelling.tables":        (    32,     64,    128,    256,    256,    256,   256,    256),
