@@ -56,6 +56,8 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (24, "alignments"),
         (25, "tags"),
         (26, "edits"),
+        (27, "rows"),
+        (28, "columns"),
     ]
 
 
