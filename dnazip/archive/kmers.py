@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from dnazip._core.mapping.kmer_index import KmerIndex, size_for
+from dnazip._core.mapping.kmer_index import PART_COUNT, KmerIndex, size_for
 from dnazip._core.sequence.window import Span
 from dnazip.threads.pool import Turn, map_in_order
 
@@ -11,13 +11,19 @@ _REFERENCE_SAMPLING_BITS = (3, 4, 5, 6)
 _JOB_BASES = 1 << 21
 
 
+def empty_index(bases: int, sampling_bits: int, threads: int, trim: int = 0) -> KmerIndex:
+    index = KmerIndex(bases, sampling_bits, trim=trim)
+    deque(map_in_order(lambda part, _: index.clear(part), range(PART_COUNT), threads), maxlen=0)
+    return index
+
+
 def add_kmers(index: KmerIndex, sequence: Span, first: int, threads: int) -> None:
     """Those from a position on. Taking turns to insert makes the index the same every time."""
 
     def add(start: int, turn: Turn) -> None:
-        sampled = index.sample(sequence, start, start + _JOB_BASES)
-        with turn:
-            index.insert(sampled)
+        for part in index.sample(sequence, start, start + _JOB_BASES):
+            with turn:
+                index.insert(part)
 
     deque(map_in_order(add, range(first, sequence.count, _JOB_BASES), threads), maxlen=0)
 
@@ -26,7 +32,7 @@ def index_kmers(
     sequence: Span, sampling_bits: int, threads: int, spare: int = 0, trim: int = 0
 ) -> KmerIndex:
     """With room for so many `spare` bases."""
-    index = KmerIndex(sequence.count + spare, sampling_bits, trim=trim)
+    index = empty_index(sequence.count + spare, sampling_bits, threads, trim)
     add_kmers(index, sequence, 0, threads)
     return index
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.dna.literals.literal_pages import PAGE_BASES, LiteralPages
@@ -88,28 +88,38 @@ def decode_packed(coded: Coded, count: int) -> Buffer:
     return packed
 
 
-def _unmix(coded: Coded, count: int, window: Window) -> Span:
+def _unmix(payload: Bytes, span: Span) -> None:
     from dnazip._core.dna.mixing import base_mixer
 
-    span = window.reserve(count)
-    base_mixer.decode(coded.payload, span)
-    return span
+    base_mixer.decode(payload, span)
 
 
-def prepare_bases(coded: Coded, count: int) -> Callable[[Window], Span]:
-    """Do all that needs no earlier block, and return the step that does."""
-    if coded.coder == MIXED_BASES:
-        return partial(_unmix, coded, count)
-    if coded.coder != DNA:
-        packed = decode_packed(coded, count)
-        return lambda window: window.append(packed, count)
+class Placing(NamedTuple):
+    """The steps that put a block's bases in the span that it has claimed."""
 
-    pages = pages_of(coded, count)
-    script, literals = pages.whole_script(), pages.literals(0, count // PAGE_BASES + 1)
+    base_count: int
+    fill: Callable[[Span], None]  # which needs no earlier block
+    make_copies: Callable[[Span], None] | None = None
 
-    def place(window: Window) -> Span:
-        span = window.reserve(count)
-        script.apply(literals, span)
+    def complete(self, span: Span) -> None:
+        span.catch_up()
+        if self.make_copies:
+            self.make_copies(span)
+
+    def __call__(self, window: Window) -> Span:
+        self.fill(span := window.claim(self.base_count))
+        self.complete(span)
         return span
 
-    return place
+
+def prepare_bases(coded: Coded, count: int) -> Placing:
+    """Do all that needs no window."""
+    if coded.coder == MIXED_BASES:
+        return Placing(count, Span.clear, partial(_unmix, coded.payload))
+    if coded.coder != DNA:
+        if len(packed := decode_packed(coded, count)) != (count + 3) // 4:
+            raise ValueError("the bases are not as many as stated")
+        return Placing(count, lambda span: span.fill(packed))
+    pages = pages_of(coded, count)
+    script, literals = pages.whole_script(), pages.literals(0, count // PAGE_BASES + 1)
+    return Placing(count, partial(script.lay_literals, literals), script.make_copies)

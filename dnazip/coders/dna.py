@@ -1,24 +1,27 @@
 """The DNA encoder: substitute approximate repeats, then code the bases that are left.
 
-A block passes through three steps. Only `enter` changes what blocks share, so only it has to
-wait its turn, and it fixes everything that the search will see: threads cannot change the result.
+Only `append` and `enter` change what blocks share, so only they take turns. They fix everything
+that the search will see, and so threads cannot change the result.
 """
 
 from contextlib import AbstractContextManager
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.dna.match.alignments import Alignments
 from dnazip._core.dna.match.boundaries import refine_boundaries
+from dnazip._core.dna.match.hit_merging import merge_hits
 from dnazip._core.dna.match.optimal_parse import choose_segments, chosen_prices
 from dnazip._core.dna.match.search import Search
-from dnazip._core.dna.match.seed_index import SeedIndex
+from dnazip._core.dna.match.seed_index import PART_COUNT, SeedIndex
 from dnazip._core.dna.script.script_writer import write_script
 from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.ids import DNA, MIXED_BASES, Coded
 from dnazip.coders.levels import MIB, Level, Seeding
 from dnazip.coders.literals import encode_literals, price_as_literals, price_as_packed
+
+Turn: TypeAlias = AbstractContextManager[None]
 
 _LARGE_REFERENCE = 64 * MIB
 _MOST_REFERENCE_SEEDS = 200_000_000
@@ -31,7 +34,7 @@ _WORTH_MIXING = 16
 class Sampled(NamedTuple):
     packed: Buffer
     base_count: int
-    seeds: list[Buffer]  # for each index; none if the bases only pass through the window
+    seeds: list[list[Buffer]]  # for each index; none if the bases only pass through the window
 
 
 class Covered(NamedTuple):
@@ -72,6 +75,18 @@ def seed_reference(bases: Span, level: Level) -> SeededReference:
     return SeededReference(bases, seeds)
 
 
+def insert_seeds(
+    indexes: list[SeedIndex], seeds: list[list[Buffer]], span: Span, turn: Turn
+) -> list[Buffer]:
+    """The hits in each index. There is a turn for each part, so that blocks overlap."""
+    hits: list[list[Buffer]] = [[] for _ in seeds]
+    for part in range(PART_COUNT):
+        with turn:
+            for index, lists, found in zip(indexes, seeds, hits, strict=False):
+                found.append(index.insert(part, lists.pop(0), span))
+    return [merge_hits(hits.pop(0)) for _ in seeds]
+
+
 class DnaEncoder:
     """Codes the bases of a solid group. The steps use up the lists that they are given."""
 
@@ -83,18 +98,19 @@ class DnaEncoder:
     def sample(self, packed: Buffer, count: int) -> Sampled:
         return Sampled(packed, count, [index.sample(packed, count) for index in self._indexes])
 
-    def enter(self, sampled: Sampled) -> Entered:
-        span = self._window.append(sampled.packed, sampled.base_count)
-        hits = [
-            index.insert(sampled.seeds.pop(0), span) for index in self._indexes if sampled.seeds
-        ]
-        return Entered(sampled.packed, span, hits)
+    def append(self, sampled: Sampled) -> Span:
+        """In the block's first turn."""
+        return self._window.append(sampled.packed, sampled.base_count)
 
-    def take_in(self, packed: Buffer, count: int, turn: AbstractContextManager[None]) -> Entered:
-        """The first two steps."""
+    def enter(self, sampled: Sampled, span: Span, turn: Turn) -> Entered:
+        return Entered(sampled.packed, span, insert_seeds(self._indexes, sampled.seeds, span, turn))
+
+    def take_in(self, packed: Buffer, count: int, turn: Turn) -> Entered:
+        """Those three steps."""
         sampled = self.sample(packed, count)
         with turn:
-            return self.enter(sampled)
+            span = self.append(sampled)
+        return self.enter(sampled, span, turn)
 
     def _segments(self, entered: Entered) -> Buffer:
         found = self._align(entered)
@@ -132,7 +148,9 @@ class DnaEncoder:
         search = Search(found, *self._level.searching)
         if self._reference:
             seeds = self._reference.seeds
-            search.follow(seeds.look_up(seeds.sample(packed, span.count, extents), span), extents)
+            parts = seeds.look_up(seeds.sample(packed, span.count, extents), span)
+            search.follow(merge_hits(parts), extents)
+            del parts
         while hits:
             search.follow(hits.pop(0), extents)
         return found

@@ -2,10 +2,8 @@
 
 A sparse index of exact seeds leads to long copies. Only what they leave is seeded for the finer
 search, so that its time and its table follow the new sequence and not the number of genomes. A
-block thus takes two turns, one for each index.
+block thus takes turns at both indexes.
 """
-
-from contextlib import AbstractContextManager
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.dna.match.long_copies import find_long_copies
@@ -13,7 +11,7 @@ from dnazip._core.dna.match.seed_index import SeedIndex
 from dnazip._core.dna.match.uncovered import uncovered_by
 from dnazip._core.sequence.window import Span
 from dnazip.coders.bases import pages_of, prepare_bases
-from dnazip.coders.dna import Covered, DnaEncoder, Entered, SeededReference
+from dnazip.coders.dna import Covered, DnaEncoder, Entered, SeededReference, Turn, insert_seeds
 from dnazip.coders.ids import DNA, Coded
 from dnazip.coders.levels import Level
 
@@ -22,7 +20,7 @@ _SHORTEST_REPLAYED_COPY = 128
 
 
 class MosaicEncoder(DnaEncoder):
-    """Reads keep to the inherited indexes, since they take only one turn."""
+    """Reads keep to the inherited indexes, since they have no long copies."""
 
     def __init__(self, level: Level, window_bits: int, reference: SeededReference | None) -> None:
         super().__init__(level, window_bits, reference)
@@ -33,26 +31,23 @@ class MosaicEncoder(DnaEncoder):
             self._sparse.insert_all(reference.bases)
 
     def _enter_uncovered(
-        self, packed: Buffer, span: Span, extents: Buffer, turn: AbstractContextManager[None]
+        self, packed: Buffer, span: Span, extents: Buffer, turn: Turn
     ) -> list[Buffer]:
         seeds = [index.sample(packed, span.count, extents) for index in self._fine]
-        with turn:
-            return [index.insert(seeds.pop(0), span) for index in self._fine]
+        return insert_seeds(self._fine, seeds, span, turn)
 
-    def take_in(self, packed: Buffer, count: int, turn: AbstractContextManager[None]) -> Entered:
+    def take_in(self, packed: Buffer, count: int, turn: Turn) -> Entered:
         seeds = self._sparse.sample(packed, count)
         with turn:
             span = self._window.append(packed, count)
-            hits = self._sparse.insert(seeds, span)
+        (hits,) = insert_seeds([self._sparse], [seeds], span, turn)
         copies = find_long_copies(span, hits, self._seeds_ahead)
         del seeds, hits
         covered = Covered(copies, *uncovered_by(copies, count))
         finer_hits = self._enter_uncovered(packed, span, covered.uncovered, turn)
         return Entered(packed, span, finer_hits, covered)
 
-    def replay(
-        self, coded: Coded, count: int, turn: AbstractContextManager[None], *, in_reach: bool
-    ) -> None:
+    def replay(self, coded: Coded, count: int, turn: Turn, *, in_reach: bool) -> None:
         """Take in the bases of a block that is stored already. Its script stands for the search."""
         place = prepare_bases(coded, count)
         with turn:
@@ -61,8 +56,7 @@ class MosaicEncoder(DnaEncoder):
             return
         packed = span.packed()
         seeds = self._sparse.sample(packed, count)
-        with turn:
-            self._sparse.insert(seeds, span)
+        insert_seeds([self._sparse], [seeds], span, turn)
         copies = pages_of(coded, count).whole_script().copies() if coded.coder == DNA else Buffer()
         extents, _ = uncovered_by(copies, count, _SHORTEST_REPLAYED_COPY)
         self._enter_uncovered(packed, span, extents, turn)

@@ -13,6 +13,7 @@ from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.entries import entries_of
 from dnazip.archive.reference import Reference, describe_mark
+from dnazip.archive.write.encoding import Fingerprint
 from dnazip.archive.write.settings import Settings, fitted
 from dnazip.archive.write.writer import Dispatcher, Written
 from dnazip.coders.mosaic import MosaicEncoder
@@ -95,7 +96,9 @@ class Stored:
             head = self._directory.block(number).head  # which checks all of it
             with reading(block.place):
                 section = self._file.read(block.offset, block.entry.stored_size)
-            yield Written(section, block.entry, head.content_check, [])
+            yield Written(
+                section, block.entry, Fingerprint(head.content_check, head.content_size, [])
+            )
 
     def resume_in(self, dispatcher: Dispatcher, threads: int) -> None:
         """Fill the encoder's window and indexes from the last solid group."""

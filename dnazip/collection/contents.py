@@ -9,7 +9,7 @@ from dnazip.collection.finding import Found
 from dnazip.errors import Blaming, file_error
 from dnazip.files.inputs import is_unchanged, open_input
 from dnazip.files.streams import Source, read_chunks, status_of
-from dnazip.files.wrappers import Content
+from dnazip.files.wrappers import ALONE, Content, Helpers
 
 Progress: TypeAlias = Callable[[int], object] | None
 
@@ -34,13 +34,13 @@ class Padded(Source):
 
 @contextmanager
 def open_found(
-    found: Found, progress: Progress, *, unwrap: bool, whole: bool = False
+    found: Found, progress: Progress, *, unwrap: bool, whole: bool = False, helpers: Helpers = ALONE
 ) -> Iterator[Source]:
     """With `unwrap` it is a Content, whose wrappers come off if it holds records."""
     with open_input(found.path) as opened:
         chunks = read_chunks(opened.file, opened.name, progress)
         if unwrap:
-            yield Content(chunks, opened.name, whole=whole, by_name=False)
+            yield Content(chunks, opened.name, whole=whole, by_name=False, helpers=helpers)
         else:
             yield Source(chunks, opened.name)
         if not is_unchanged(status_of(opened.file), found.status):

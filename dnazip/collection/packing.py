@@ -84,7 +84,7 @@ def _write_frame(
     with closing(dispatcher.write(blocks_for(files, settings, progress))) as added:
         for written in chain(stored.copied_blocks() if stored else (), added):
             index.append(written.entry)
-            digest.update(written.check)
+            digest.update(written.fingerprint.check)
             yield written.section
     if wanted_memory and len(index) > 1:
         warn_of_little_memory(name, settings, wanted_memory)

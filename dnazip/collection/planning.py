@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 from operator import attrgetter
 
+from dnazip._core.base.buffer import unfilled_bytearray
 from dnazip._core.likeness.ordering import order_by_likeness
 from dnazip.archive.format.layout import WINDOW_BITS
 from dnazip.archive.memory import available_memory, checked_size
@@ -78,7 +79,7 @@ def in_order(files: Sequence[Inspected]) -> list[Inspected]:
 
 
 def _read_together(files: Sequence[Inspected], progress: Progress) -> Block:
-    content, start = bytearray(sum(file.padded_size for file in files)), 0
+    content, start = unfilled_bytearray(sum(file.padded_size for file in files)), 0
     for file in files:
         end = start + file.entry.size
         read_whole(file.found, memoryview(content)[start:end], progress, unwrap=file.is_unwrapped)
@@ -90,7 +91,9 @@ def _read_together(files: Sequence[Inspected], progress: Progress) -> Block:
 def _cut_alone(
     file: Inspected, settings: Settings, progress: Progress
 ) -> Iterator[Block | ReadBlock]:
-    with open_found(file.found, progress, unwrap=file.is_unwrapped) as source:
+    with open_found(
+        file.found, progress, unwrap=file.is_unwrapped, helpers=settings.helpers
+    ) as source:
         yield from cut_files([padded := Padded(source)], settings)
     if padded.position != file.padded_size:
         raise changed(file.found)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from functools import partial
 
 from dnazip.archive.format.file_table import Entry
@@ -11,12 +11,14 @@ from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.entries import check_content_size
 from dnazip.archive.read.reader import ArchiveReader, Restorer
+from dnazip.archive.read.writing import Write, write_all
 from dnazip.archive.reference import Reference, References, paths_of
 from dnazip.archive.results import Summary
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, warn
 from dnazip.files.inputs import Input, Path, open_input
-from dnazip.files.outputs import new_file
+from dnazip.files.outputs import Output, new_file
+from dnazip.files.placing import Placer
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable, Source, read_chunks, status_of
 from dnazip.files.trees import Target, is_inside
@@ -24,6 +26,8 @@ from dnazip.records.join import Joined
 from dnazip.seeking.directory import Directory
 from dnazip.seeking.members import Located, Members, content_of_members, locate_in
 from dnazip.threads.pool import thread_count
+
+_FILES_PER_WRITE = 256
 
 
 class _GapError(Exception):
@@ -36,16 +40,23 @@ class _Content:
     def __init__(self, pieces: Iterator[tuple[int, Bytes]]) -> None:
         self._pieces, self._start, self._piece = pieces, 0, memoryview(b"")
 
+    def has_at_hand(self, end: int) -> bool:
+        return end <= self._start + len(self._piece)
+
+    def seek(self, start: int, end: int) -> None:
+        """To the piece in which a part starts, unless that part is empty."""
+        while start < end and not self.has_at_hand(start + 1):
+            self._piece = memoryview(b"")  # so that the next block can have its memory
+            if not (following := next(self._pieces, None)):
+                raise _GapError
+            self._start, self._piece = following[0], memoryview(following[1])
+            del following
+        if start < min(end, self._start):
+            raise _GapError
+
     def between(self, start: int, end: int) -> Iterator[memoryview]:
         while start < end:
-            while start >= self._start + len(self._piece):
-                self._piece = memoryview(b"")  # so that the next block can have its memory
-                if not (following := next(self._pieces, None)):
-                    raise _GapError
-                self._start, self._piece = following[0], memoryview(following[1])
-                del following
-            if start < self._start:
-                raise _GapError
+            self.seek(start, end)
             yield self._piece[start - self._start : end - self._start]
             start = min(self._start + len(self._piece), end)
 
@@ -64,11 +75,14 @@ class _Unpacker:
         archive: Input,
         folder: Path,
         reference: Reference | None,
+        threads: int,
+        allowance: Allowance,
         *,
         force: bool,
         durable: bool = False,
     ) -> None:
         self._name, self._force, self._durable = archive.name, force, durable
+        self._threads, self._allowance = threads, allowance
         needed = [archive.status, *map(status_of, paths_of(reference))]
         self._target = Target(os.fspath(folder), list(filter(None, needed)))
         self._folders: list[Located] = []
@@ -85,19 +99,50 @@ class _Unpacker:
                 )
             self._target.check(member.name, is_folder=member.entry.is_folder, force=self._force)
 
-    def write(self, member: Located, content: _Content) -> None:
-        if member.entry.is_folder:
-            self._target.make_folder(member.name)
-            self._folders.append(member)
-            return
-        self._target.make_folder(os.path.dirname(member.name))
+    def _new_file(self, member: Located) -> AbstractContextManager[Output]:
         path, attributes = self._target.path_of(member.name), partial(_set_attributes, member.entry)
-        with new_file(path, attributes, force=self._force, durable=self._durable) as output:
-            for piece in content.between(member.start, member.end):
-                output.sink.write(piece)
-                del piece  # so that the next block can have its memory
-        self.paths.append(path)
-        self.size += member.entry.size
+        return new_file(path, attributes, force=self._force, durable=self._durable)
+
+    def _write_whole(self, files: list[tuple[Located, list[memoryview]]]) -> None:
+        for member, pieces in files:
+            with self._new_file(member) as output:
+                for piece in pieces:
+                    output.sink.write(piece)
+
+    def _write_large(self, member: Located, content: _Content) -> None:
+        with self._new_file(member) as output:
+            assert output.sink.own_descriptor is not None
+            placer = Placer(output.sink, output.sink.own_descriptor)
+            writes = map(placer.write_of, content.between(member.start, member.end))
+            write_all(writes, self._threads, self._allowance)
+
+    def _writes(self, members: Iterable[Located], content: _Content) -> Iterator[Write]:
+        """Of the files in the block at hand. One that goes on is written on the way."""
+        files: list[tuple[Located, list[memoryview]]] = []
+        for member in members:
+            if member.entry.is_folder:
+                self._target.make_folder(member.name)
+                self._folders.append(member)
+                continue
+            self._target.make_folder(os.path.dirname(member.name))
+            if files and (not content.has_at_hand(member.end) or len(files) == _FILES_PER_WRITE):
+                yield partial(self._write_whole, files)
+                files = []
+            try:
+                content.seek(member.start, member.end)
+                if content.has_at_hand(member.end):
+                    files.append((member, list(content.between(member.start, member.end))))
+                else:
+                    self._write_large(member, content)
+            except _GapError:
+                warn(f"{self._name}: {member.name} is lost")
+                continue
+            self.paths.append(self._target.path_of(member.name))
+            self.size += member.entry.size
+        yield partial(self._write_whole, files)
+
+    def write(self, members: Iterable[Located], content: _Content) -> None:
+        write_all(self._writes(members, content), self._threads, self._allowance)
 
     def finish(self, archive_size: int, lost: Iterable[tuple[int, int | None]] = ()) -> Summary:
         """A folder gets its time and its mode once nothing more is written in it."""
@@ -135,12 +180,7 @@ def _unpack_frame(
     start, blocks = reader.position, pieces()
     members = locate_in(frame, start, reader.allowance)
     unpacker.check(members)
-    content = _Content(blocks)
-    for member in members:
-        try:
-            unpacker.write(member, content)
-        except _GapError:
-            warn(f"{reader.name}: {member.name} is lost")
+    unpacker.write(members, _Content(blocks))
     while next(blocks, None):
         pass
     if not reader.lost:
@@ -152,7 +192,15 @@ def unpack_all(
     reader: Restorer, archive: Input, folder: Path, *, force: bool, durable: bool = False
 ) -> Summary:
     """From the start of the archive to its end. Files that salvage cannot restore are left out."""
-    unpacker = _Unpacker(archive, folder, reader.reference, force=force, durable=durable)
+    unpacker = _Unpacker(
+        archive,
+        folder,
+        reader.reference,
+        reader.threads,
+        reader.allowance,
+        force=force,
+        durable=durable,
+    )
     with closing(reader.results()) as results:
         frame: FrameStart | Joined | None = next(results)
         while isinstance(frame, FrameStart):
@@ -187,10 +235,8 @@ def unpack(
         listed = [names] if isinstance(names, str | os.PathLike) else names
         chosen = Members(blocks, allowance).below(os.fspath(name) for name in listed)
         blocks.check_reference()
-        unpacker = _Unpacker(opened, directory, references, force=force)
+        unpacker = _Unpacker(opened, directory, references, threads, allowance, force=force)
         unpacker.check(chosen)
         with closing(content_of_members(blocks, chosen, threads, allowance)) as pieces:
-            content = _Content(pieces)
-            for member in chosen:
-                unpacker.write(member, content)
+            unpacker.write(chosen, _Content(pieces))
         return unpacker.finish(file.size)

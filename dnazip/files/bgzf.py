@@ -10,13 +10,13 @@ from dnazip.errors import InputError
 from dnazip.files.positional import Positional
 
 MEMBER_BYTES = 0xFF00  # of content, so that even one that does not shrink fits in 64 KiB
+LARGEST_MEMBER = 1 << 16
 
 _HEADER = struct.Struct("<16sH")
 _HEADER_START = b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0"
 _TRAILER = struct.Struct("<II")
 _LEVEL = 2
 _ANY_HEADER = re.compile(rb"\x1f\x8b\x08\x04.{6}\x06\0BC\x02\0", re.DOTALL)
-_LARGEST_MEMBER = 1 << 16
 
 
 def _member(deflated: bytes, content: Bytes) -> bytes:
@@ -33,7 +33,7 @@ def members_of(content: memoryview) -> bytes:
     return b"".join(_member(isal_zlib.compress(piece, _LEVEL, -15), piece) for piece in pieces)
 
 
-def _size_of_member(data: bytes, start: int) -> int:
+def size_of_member(data: bytes | memoryview, start: int) -> int:
     """0 if none starts there."""
     header = data[start : start + _HEADER.size]
     is_member = len(header) == _HEADER.size and _ANY_HEADER.match(header)
@@ -45,11 +45,11 @@ def next_member(file: Positional, offset: int) -> int:
 
     Stored data can hold what looks like a header, but hardly one that leads to another.
     """
-    data = file.read(offset, min(3 * _LARGEST_MEMBER, file.size - offset))
-    for found in _ANY_HEADER.finditer(data, 0, _LARGEST_MEMBER + _HEADER.size):
-        end = found.start() + _size_of_member(data, found.start())
-        if offset + end >= file.size or _size_of_member(data, end):
+    data = file.read(offset, min(3 * LARGEST_MEMBER, file.size - offset))
+    for found in _ANY_HEADER.finditer(data, 0, LARGEST_MEMBER + _HEADER.size):
+        end = found.start() + size_of_member(data, found.start())
+        if offset + end >= file.size or size_of_member(data, end):
             return offset + found.start()
-    if file.size - offset > _LARGEST_MEMBER:
+    if file.size - offset > LARGEST_MEMBER:
         raise InputError(f"{file.name}: is not BGZF after byte {offset}, so it cannot be sharded")
     return file.size

@@ -13,7 +13,8 @@ from dnazip.errors import InputError
 from dnazip.files.inputs import Input, Path
 from dnazip.files.lists import lines_in
 from dnazip.files.streams import Source, read_chunks
-from dnazip.files.wrappers import Content
+from dnazip.files.wrappers import Content, Helpers
+from dnazip.threads.ahead import Chunk, on_own_thread
 
 _SUM = r"(?P<sum>[0-9a-fA-F]{32})"
 # As written by md5sum, by md5 and openssl, and in a table with the name first.
@@ -35,16 +36,25 @@ class Checksummed(Source):
         expected: bytes | None,
         *,
         whole: bool,
+        helpers: Helpers,
     ) -> None:
         self._of_file, self._of_content = md5(usedforsecurity=False), md5(usedforsecurity=False)
+        self._helpers = helpers
         chunks = self._delivered(read_chunks(opened.file, opened.name, progress), expected)
-        self._content = Content(chunks, opened.name, whole=whole)
+        self._content = Content(chunks, opened.name, whole=whole, helpers=helpers)
         super().__init__(self._unwrapped(), opened.name)
 
+    def _hashed(self, chunks: Iterator[Chunk], update: Callable[[Bytes], None]) -> Iterator[Chunk]:
+        def step(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+            for chunk in chunks:
+                update(chunk)
+                yield chunk
+
+        threads, lead = self._helpers
+        return on_own_thread(step, chunks, "MD5", lead) if threads > 1 else step(chunks)
+
     def _delivered(self, chunks: Iterator[bytes], expected: bytes | None) -> Iterator[bytes]:
-        for chunk in chunks:
-            self._of_file.update(chunk)
-            yield chunk
+        yield from self._hashed(chunks, self._of_file.update)
         if expected not in (None, self.md5):
             raise InputError(
                 f"{self.name}: has the MD5 {self.md5.hex()}, but {bytes(expected or b'').hex()} "
@@ -52,11 +62,11 @@ class Checksummed(Source):
             )
 
     def _unwrapped(self) -> Iterator[Bytes]:
-        for chunk in self._content.chunks():
-            self.other_format = self._content.other_format
-            if self._content.wrappers:
-                self._of_content.update(chunk)
-            yield chunk
+        chunks = self._content.chunks()
+        if not self._content.at_end() and self._content.wrappers:
+            chunks = self._hashed(chunks, self._of_content.update)
+        self.other_format = self._content.other_format
+        yield from chunks
         self.file_size = self._content.file_size
 
     @property

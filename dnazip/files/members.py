@@ -126,10 +126,12 @@ def _holds_gzip_header(start: bytes) -> bool:
     return bool(texts) and texts.count(0) >= (flags & _GZIP_TEXTS).bit_count()
 
 
-def members(name: str, chunks: Iterator[bytes], file: str, *, whole: bool) -> Iterator[bytes]:
+def members(
+    name: str, chunks: Iterator[bytes], file: str, *, whole: bool, earlier: int = 0
+) -> Iterator[bytes]:
     """The content under one wrapper. Unless `whole`, a BGZF end block may be missing."""
     wrapper, feeder = _wrapper_named(name), _Feeder(chunks)
-    number, size, feed, last_start = 0, 0, _LEAST_FEED, b""
+    number, size, feed, last_start = earlier, 0, _LEAST_FEED, b""
     while start := feeder.start_of_member(_LEAST_FEED):
         number, size, last_start = number + 1, 0, start
         if start.startswith(_GZIP_MAGIC):

@@ -134,7 +134,7 @@ def new_file(
         with Blaming(name):
             descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             with open(descriptor, "wb", buffering=0) as file:
-                yield Output(Sink(file, name), temporary)
+                yield Output(Sink(file, name, descriptor), temporary)
                 if set_attributes:
                     set_attributes(descriptor)
                 if durable:

@@ -9,7 +9,7 @@ from typing import Any
 
 from dnazip.errors import Blaming, file_error
 from dnazip.files.inputs import Path
-from dnazip.files.streams import CHUNK_BYTES, Readable, Source, name_of, status_of
+from dnazip.files.streams import CHUNK_BYTES, FileChunks, Readable, Source, name_of, status_of
 
 _FIRST_CHUNK = 1 << 10
 
@@ -43,12 +43,19 @@ class Positional:
             file.seek(self._start)
         self._is_plain = is_plain_file(file)
 
-    def _read_some(self, position: int, size: int) -> bytes:
+    def read_some(self, position: int, size: int) -> bytes:
         if self._is_plain:
             return os.pread(self._file.fileno(), size, position)
         with self._lock:
             self._file.seek(position)
             return bytes(self._file.read(size))
+
+    def read_some_into(self, position: int, room: memoryview) -> int:
+        if self._is_plain:
+            return os.preadv(self._file.fileno(), [room], position)
+        part = self.read_some(position, len(room))
+        room[: len(part)] = part
+        return len(part)
 
     def read(self, start: int, size: int) -> bytes:
         """Raises EOFError if the file has no such part."""
@@ -57,7 +64,7 @@ class Positional:
         data = b""
         with Blaming(self.name):
             while len(data) < size:
-                part = self._read_some(self._start + start + len(data), size - len(data))
+                part = self.read_some(self._start + start + len(data), size - len(data))
                 if not part:
                     raise EOFError
                 data += part
@@ -69,14 +76,29 @@ class Positional:
             self._file.seek(self._start)
 
     def chunks_from(self, position: int) -> Iterator[bytes]:
-        """They start small, since often only a header is wanted."""
-        size = _FIRST_CHUNK
-        with Blaming(self.name):
-            while chunk := self._read_some(self._start + position, size):
-                yield chunk
-                position, size = position + len(chunk), min(2 * size, CHUNK_BYTES)
+        return _ChunksFrom(self, self._start + position)
 
     def stream_from(self, position: int) -> Source:
         source = Source(self.chunks_from(position), self.name)
         source.position = position
         return source
+
+
+class _ChunksFrom(FileChunks):
+    """They start small, since often only a header is wanted."""
+
+    def __init__(self, file: Positional, position: int) -> None:
+        self._file, self._position, self._size = file, position, _FIRST_CHUNK
+
+    def __next__(self) -> bytes:
+        with Blaming(self._file.name):
+            if not (chunk := self._file.read_some(self._position, self._size)):
+                raise StopIteration
+        self._position, self._size = self._position + len(chunk), min(2 * self._size, CHUNK_BYTES)
+        return chunk
+
+    def read_into(self, room: memoryview) -> int:
+        with Blaming(self._file.name):
+            size = self._file.read_some_into(self._position, room)
+        self._position += size
+        return size

@@ -3,9 +3,11 @@
 import io
 import os
 import stat
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
+from dnazip._core.base.buffer import unfilled_bytearray
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 
@@ -54,8 +56,48 @@ def _wait_for(file: Any, *, writing: bool) -> None:
     select.select([] if writing else [file], [file] if writing else [], [])
 
 
+class FileChunks(ABC):
+    """Those of a regular file, whose bytes can also go straight to where they are wanted."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self
+
+    @abstractmethod
+    def __next__(self) -> bytes: ...
+
+    @abstractmethod
+    def read_into(self, room: memoryview) -> int:
+        """0 at the end."""
+
+
+class _ChunksOfFile(FileChunks):
+    def __init__(
+        self, file: io.FileIO, name: str, progress: Callable[[int], object] | None
+    ) -> None:
+        self._file, self._name, self._progress = file, name, progress
+        self._chunks = _chunks_of(file, name, progress)
+
+    def __next__(self) -> bytes:
+        return next(self._chunks)
+
+    def read_into(self, room: memoryview) -> int:
+        with Blaming(self._name):
+            size = self._file.readinto(room) or 0
+            if size and self._progress:
+                self._progress(size)
+        return size
+
+
 def read_chunks(
     file: Readable, name: str, progress: Callable[[int], object] | None = None
+) -> Iterator[bytes]:
+    if type(file) is io.FileIO and status_of(file):
+        return _ChunksOfFile(file, name, progress)
+    return _chunks_of(file, name, progress)
+
+
+def _chunks_of(
+    file: Readable, name: str, progress: Callable[[int], object] | None
 ) -> Iterator[bytes]:
     with Blaming(name):
         while (chunk := file.read(CHUNK_BYTES)) != b"":
@@ -65,6 +107,25 @@ def read_chunks(
             if progress:
                 progress(len(chunk))
             yield chunk
+
+
+class Steadfast:
+    """Chunks that fail again once they have failed, since a reader ahead may have been dropped."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = chunks
+        self._error: Exception | None = None
+
+    def __iter__(self) -> Iterator[bytes]:
+        return self
+
+    def __next__(self) -> bytes:
+        if not self._error:
+            try:
+                return next(self._chunks)
+            except Exception as error:
+                self._error = error
+        raise self._error
 
 
 class Source:
@@ -109,11 +170,15 @@ class Source:
             size -= len(part)
         return b"".join(parts)
 
+    def _read_some_into(self, room: memoryview) -> int:
+        part = self._take(len(room))
+        room[: len(part)] = part
+        return len(part)
+
     def read_into(self, room: memoryview) -> int:
         filled = 0
-        while filled < len(room) and (part := self._take(len(room) - filled)):
-            room[filled : filled + len(part)] = part
-            filled += len(part)
+        while filled < len(room) and (size := self._read_some_into(room[filled:])):
+            filled += size
         return filled
 
     def read_after(self, start: bytearray, size: int) -> bytearray:
@@ -125,7 +190,7 @@ class Source:
         filled = len(start) + len(first)
         if filled == size or self.at_end():
             return start + first
-        content = bytearray(size)
+        content = unfilled_bytearray(size)
         with memoryview(content) as view:
             view[: len(start)], view[len(start) : filled] = start, first
             filled += self.read_into(view[filled:])
@@ -134,8 +199,9 @@ class Source:
 
 
 class Sink:
-    def __init__(self, file: Writable, name: str) -> None:
+    def __init__(self, file: Writable, name: str, own_descriptor: int | None = None) -> None:
         self.name = name
+        self.own_descriptor = own_descriptor  # of a new file, which can be written in any order
         self.position = 0
         self._file = file
         self._abandoned = False

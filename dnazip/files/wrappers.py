@@ -3,12 +3,13 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from dnazip.errors import InputError
 from dnazip.files.inputs import Input
 from dnazip.files.members import members, topped_up, wrapper_name
 from dnazip.files.names import is_nameless, wrapper_by_suffix
-from dnazip.files.streams import Source, read_chunks
+from dnazip.files.streams import FileChunks, Source, Steadfast, read_chunks
 
 MOST_WRAPPERS = 4
 
@@ -33,6 +34,26 @@ def bgzf_format(head: bytes) -> str | None:
 def _holds_records(head: bytes) -> bool:
     """A tar has a NUL before any record, and other binary data has one soon after."""
     return bool(_RECORD.search(head, 0, _SNIFFED_BYTES)) and b"\0" not in head[:_TEXT_BYTES]
+
+
+class Helpers(NamedTuple):
+    """The threads that may take wrappers off, and how many bytes they may be ahead."""
+
+    threads: int = 1
+    lead: int = 0
+
+
+ALONE = Helpers()
+
+
+def unwrap(
+    wrapper: str, chunks: Iterator[bytes], file: str, helpers: Helpers, *, whole: bool
+) -> Iterator[bytes]:
+    if helpers.threads == 1:
+        return members(wrapper, chunks, file, whole=whole)
+    from dnazip.files.inflating import members_on_threads
+
+    return members_on_threads(wrapper, chunks, file, *helpers, whole=whole)
 
 
 class _Recorder:
@@ -61,11 +82,27 @@ class Content(Source):
     """
 
     def __init__(
-        self, chunks: Iterator[bytes], name: str, *, whole: bool = False, by_name: bool = True
+        self,
+        chunks: Iterator[bytes],
+        name: str,
+        *,
+        whole: bool = False,
+        by_name: bool = True,
+        helpers: Helpers = ALONE,
     ) -> None:
         super().__init__(self._unwrapped(self._counted(chunks), whole), name)
-        self._by_name = by_name
+        self._by_name, self._helpers = by_name, helpers
         self.wrappers: list[str] = []  # that came off, from the outside in
+        self._file = chunks if isinstance(chunks, FileChunks) else None
+        self._is_bare = False  # no wrapper has read ahead, and the head has been given out
+
+    def _read_some_into(self, room: memoryview) -> int:
+        if self._rest or not (self._file and self._is_bare):
+            return super()._read_some_into(room)
+        size = self._file.read_into(room)
+        self.position += size
+        self.file_size = self.position
+        return size
 
     def _counted(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
         self.file_size = 0
@@ -86,8 +123,9 @@ class Content(Source):
         while wrapper := wrapper_name(head):
             if len(self.wrappers) == MOST_WRAPPERS:
                 raise InputError(f"{self.name}: has more than {MOST_WRAPPERS} wrappers")
+            chunks = Steadfast(chunks)
             outside = _Recorder(chain([head], chunks))
-            inner_chunks = members(wrapper, outside, self.name, whole=whole)
+            inner_chunks = unwrap(wrapper, outside, self.name, self._helpers, whole=whole)
             inside = topped_up(b"", inner_chunks)
             passed, outside.kept = outside.kept or [], None
             if format := self._format_with_wrapper(wrapper, inside):
@@ -99,11 +137,17 @@ class Content(Source):
         if head.startswith((b"CRAM\2", b"CRAM\3")):
             self.other_format = "CRAM"
         self.is_piped_tar = head.startswith(b"ustar", _TAR_MAGIC_AT) and is_nameless(self.name)
+        self._is_bare = not wrapper_name(head) and not self.wrappers
         yield head
         yield from chunks
 
 
 def content_of(
-    opened: Input, progress: Callable[[int], object] | None = None, *, whole: bool = False
+    opened: Input,
+    progress: Callable[[int], object] | None = None,
+    *,
+    whole: bool = False,
+    helpers: Helpers = ALONE,
 ) -> Content:
-    return Content(read_chunks(opened.file, opened.name, progress), opened.name, whole=whole)
+    chunks = read_chunks(opened.file, opened.name, progress)
+    return Content(chunks, opened.name, whole=whole, helpers=helpers)

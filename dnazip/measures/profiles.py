@@ -1,6 +1,7 @@
 """Bits for each base along the sequences of FASTA, as the DNA coder prices them."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from math import inf
 from typing import NamedTuple
 
@@ -67,7 +68,7 @@ class _Pricer:
         if count > self._room:
             self._start_group()
         self._room -= count
-        return self._encoder.prices(self._encoder.enter(self._encoder.sample(packed, count)))
+        return self._encoder.prices(self._encoder.take_in(packed, count, nullcontext()))
 
 
 def profile_records(content: Source, settings: Settings, bin_size: int) -> Iterator[Profile]:

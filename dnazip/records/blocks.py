@@ -8,6 +8,7 @@ from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _SNIFFED_BYTES = 1 << 16
+_SAMPLED_LETTERS = 1 << 13
 _READ_NAME = rb"[\r\n](?:\xef\xbb\xbf)?@[^\r\n]*(?:\r\n|\r(?!\n)|\n)"
 _WHOLE_READ = _READ_NAME + rb"(?!\+)[\w.\r\n-]*(?:[ \t]+[\r\n][\w.\r\n-]*)*(?<=[\r\n])\+"
 _LONG_READ = _READ_NAME + rb"[\w.\r\n-]{256}"
@@ -78,7 +79,7 @@ def _ends_fasta(content: bytearray) -> bool:
 
 def _has_few_bases(content: bytearray) -> bool:
     """It is mostly gaps, or else protein, a third of whose letters are no codes of bases."""
-    whole = content[:: len(content) // _SNIFFED_BYTES | 1]
+    whole = content[:: len(content) // _SAMPLED_LETTERS | 1]
     if 4 * len(sample := whole.translate(None, b"-.")) < len(whole):
         return True
     return 8 * (len(sample) - len(sample.translate(None, b"EFILPQ"))) > len(sample)

@@ -1,6 +1,7 @@
 """Cut FASTQ, or paired files in step, into blocks of whole reads."""
 
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 from dnazip._core.fastx.read_parser import Reads
@@ -16,15 +17,41 @@ ReadAfter: TypeAlias = Callable[[bytearray, int], bytearray]
 
 
 class ReadBlock(NamedTuple):
-    """Only parsing shows where reads end, so these blocks are split as they are cut."""
+    """Regular reads are parsed by the thread that needs them, and others as they are cut."""
 
-    parts: list[Part]
-    reads: Reads
+    contents: list[bytearray]
+    letter_count: int
+    parsed: Callable[[], tuple[list[Part], Reads]]
+
+    @property
+    def parts(self) -> list[Part]:
+        return self.parsed()[0]
+
+    @property
+    def reads(self) -> Reads:
+        return self.parsed()[1]
 
 
 def are_long(table: ReadTable) -> bool:
     """Whether most of the letters are in long reads."""
     return 2 * table.letters_in_reads_over(LONGEST_SHORT_READ) > table.letters
+
+
+def _parts_of(
+    contents: list[bytearray], splitter: ReadSplitter, first_lines: list[int]
+) -> list[Part]:
+    parts = []
+    for file, (content, first_line) in enumerate(zip(contents, first_lines, strict=True)):
+        found = splitter.first_fault(file)
+        fault = Fault(found[0] - first_line + 1, found[1]) if found else None
+        parts.append(Part(content, splitter.lines[file] - first_line, fault))
+    return parts
+
+
+def _parse_passed(contents: list[bytearray]) -> tuple[list[Part], Reads]:
+    splitter = ReadSplitter(len(contents))
+    first_lines, reads = splitter.lines, splitter.split_passed(contents)
+    return _parts_of(contents, splitter, first_lines), reads
 
 
 class ReadCutter:
@@ -51,14 +78,19 @@ class ReadCutter:
                 self._ended[file] = len(self.waiting[file]) < self._share
         return any(self.waiting) or self.inside_record
 
+    def _take(self, sizes: list[int]) -> list[bytearray]:
+        contents = self.waiting
+        self.waiting = [content[size:] for content, size in zip(contents, sizes, strict=True)]
+        for content, size in zip(contents, sizes, strict=True):
+            del content[size:]
+        return contents
+
     def cut(self) -> ReadBlock:
+        if passed := self._splitter.pass_over(self.waiting, self._ended):
+            contents = self._take(passed[1])
+            return ReadBlock(contents, passed[0], cache(partial(_parse_passed, contents)))
         first_lines = self._splitter.lines
         reads, sizes = self._splitter.split(self.waiting, self._ended)
-        parts = []
-        for file, (content, size) in enumerate(zip(self.waiting, sizes, strict=True)):
-            self.waiting[file] = content[size:]
-            del content[size:]
-            found = self._splitter.first_fault(file)
-            fault = Fault(found[0] - first_lines[file] + 1, found[1]) if found else None
-            parts.append(Part(content, self._splitter.lines[file] - first_lines[file], fault))
-        return ReadBlock(parts, reads)
+        contents = self._take(sizes)
+        parsed = _parts_of(contents, self._splitter, first_lines), reads
+        return ReadBlock(contents, reads.table.letters, lambda: parsed)

@@ -11,6 +11,8 @@ from typing import Generic, TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+WORKER_NAME = "dnazip"
+
 
 class _Turn:
     """One that has ended still points to the earlier one that it would await."""
@@ -100,7 +102,7 @@ def map_on_threads(
 
     def add_worker() -> None:
         """None can start under a limit on threads, nor as some interpreters exit."""
-        worker = threading.Thread(target=work, name="dnazip", daemon=True)
+        worker = threading.Thread(target=work, name=WORKER_NAME, daemon=True)
         with suppress(RuntimeError):
             worker.start()
             workers.append(worker)

@@ -96,7 +96,8 @@ def test_seeds_outlive_the_growth_of_their_table():
     def hits_of(packed):
         count = 4 * len(packed)
         span = window.append(Buffer(packed), count)
-        return len(index.insert(index.sample(Buffer(packed), count), span))
+        seeds = index.sample(Buffer(packed), count)
+        return sum(len(index.insert(part, each, span)) for part, each in enumerate(seeds))
 
     first = random.Random(0).randbytes(5_000)
     hits_of(first)
@@ -153,3 +154,11 @@ def test_random_genomes_at_random_settings(seed):
         window_bits=generator.randrange(10, 20),
     )
     assert dnazip.decompress(archive) == content
+
+
+def test_a_window_keeps_what_an_unfinished_block_may_read():
+    window, block = Window(24), random.Random(0).randbytes(1 << 20)
+    spans = [window.append(Buffer(block), 4 << 20) for _ in range(2)]
+    for _ in range(40):
+        window.reserve(4 << 20)
+    assert [bytes(span.packed()) for span in spans] == [block, block]

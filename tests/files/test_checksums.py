@@ -12,7 +12,7 @@ from dnazip.archive.format import layout
 from support.folders import write_tree
 
 CONTENT = b"@r\nACGT\n+\nIIII\n"
-WRAPPED = gzip.compress(CONTENT) + bytes(700)
+WRAPPED = gzip.compress(CONTENT, mtime=0) + bytes(700)
 SUM, WRONG = md5(WRAPPED).hexdigest(), "0" * 32
 
 

@@ -115,12 +115,16 @@ class GroupDecoder:
                 table = read_table_of(block)
                 if "alignments" in block.arrays:
                     bases, mismatches = self.frame.frozen.bases_of(block, table, turn)
-                    return Placed(nothing, bases, mismatches, table, self._allowance)
+                    with turn:  # or a block that follows would wait for its second until this ends
+                        return Placed(nothing, bases, mismatches, table, self._allowance)
             elif block.frame.files > 1:
                 raise ValueError("it is paired, but holds no reads")
-            place_bases = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)
+            placing = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)
             with turn:
-                added = place_bases(self._window)
+                added = self._window.claim(placing.base_count)
+            placing.fill(added)
+            with turn:
+                placing.complete(added)
                 if table and "placements" in block.arrays:
                     return self._place_reads(block.arrays["placements"], table, added)
         return Placed(added, added, Buffer(), table, self._allowance)

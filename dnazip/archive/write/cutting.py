@@ -10,29 +10,11 @@ from dnazip.files.streams import Source
 from dnazip.records.blocks import PROTEIN_BLOCK_FACTOR, READ_BLOCK_FACTOR, Block, cut_blocks
 from dnazip.records.read_blocks import ReadBlock, ReadCutter
 
-_SHOWN_NAME_BYTES = 100
-
-
-def _warn_of_strangers(files: Sequence[Source], names: Sequence[bytes]) -> None:
-    one, other = (name[:_SHOWN_NAME_BYTES].decode(errors="backslashreplace") for name in names)
-    warn(
-        f"{', '.join(file.name for file in files)}: the reads {one} and {other} stand in the same "
-        "place, but are not named as mates; all are stored, but check that the files are of one "
-        "run and in one order, or else compress each on its own"
-    )
-
 
 def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
-    from dnazip._core.fastx.mate_names import first_strangers
-
     cutter = ReadCutter([file.read_after for file in files], READ_BLOCK_FACTOR * size)
-    strangers = None
     while cutter.fill():
-        block = cutter.cut()
-        if not strangers and (strangers := first_strangers(block.reads.table, block.reads.names)):
-            _warn_of_strangers(files, strangers)
-        yield block
-        del block  # so that the next one can have its memory
+        yield cutter.cut()
     if len(set(cutter.records)) > 1:
         counts = (f"{file.name} {n:,}" for file, n in zip(files, cutter.records, strict=True))
         warn(
@@ -51,9 +33,7 @@ def cut_files(files: Sequence[Source], settings: Settings) -> Iterator[Block | R
 
 def contents_of(block: Block | ReadBlock) -> list[bytearray]:
     """Its part of each file."""
-    return (
-        [part.content for part in block.parts] if isinstance(block, ReadBlock) else [block.content]
-    )
+    return block.contents if isinstance(block, ReadBlock) else [block.content]
 
 
 def blocks_of(

@@ -7,10 +7,9 @@ from typing import NamedTuple
 from dnazip.errors import OptionError
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
-from dnazip.files.members import members
 from dnazip.files.positional import Positional
 from dnazip.files.streams import CHUNK_BYTES, Source
-from dnazip.files.wrappers import Content
+from dnazip.files.wrappers import ALONE, Content, Helpers, unwrap
 from dnazip.records.boundaries import holds_reads, record_start
 
 
@@ -50,12 +49,16 @@ class Divided:
                 self._progress(len(chunk))
             yield chunk
 
-    def _content(self, start: int, end: int, *, counted: bool = False) -> Source:
+    def _content(
+        self, start: int, end: int, *, counted: bool = False, helpers: Helpers = ALONE
+    ) -> Source:
         chunks = self._stored(start, end, counted=counted)
         if self._is_bgzf and start < end:
             # Only the true end of the file can show that it was cut short.
             closing = [bgzf.END_MEMBER] if end < self._file.size else []
-            chunks = members("BGZF", chain(chunks, closing), self._file.name, whole=self._whole)
+            chunks = unwrap(
+                "BGZF", chain(chunks, closing), self._file.name, helpers, whole=self._whole
+            )
         return Source(chunks, self._file.name)
 
     def entry_from(self, offset: int) -> int:
@@ -86,8 +89,11 @@ class Divided:
         """On disk; of BGZF, only roughly."""
         return end.offset - start.offset + (0 if self._is_bgzf else end.skipped - start.skipped)
 
-    def between(self, start: Cut, end: Cut, *, counted: bool) -> Iterator[bytes]:
-        most = _first_bytes(self._content(start.offset, end.offset, counted=counted), 1 << 63)
+    def between(
+        self, start: Cut, end: Cut, *, counted: bool, helpers: Helpers = ALONE
+    ) -> Iterator[bytes]:
+        content = self._content(start.offset, end.offset, counted=counted, helpers=helpers)
+        most = _first_bytes(content, 1 << 63)
         rest = _first_bytes(self._content(end.offset, self._file.size), end.skipped)
         unwanted = start.skipped
         for chunk in chain(most, rest):

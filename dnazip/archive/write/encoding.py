@@ -31,6 +31,7 @@ class Fingerprint(NamedTuple):
     check: bytes
     size: int
     findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
+    strangers: tuple[bytes, bytes] | None = None  # the first names that should be those of mates
 
 
 class Encoded(NamedTuple):
@@ -83,7 +84,7 @@ class BlockEncoder:
         if self.settings.uses_dna_coder:
             return self.dna.take_in(packed, count, turn)
         with turn:
-            return self.dna.enter(self.sample(packed, count))
+            return Entered(packed, self.dna.append(self.sample(packed, count)), [])
 
     def _encode_by_method(self, array: Bytes) -> Coded:
         settings = self.settings

@@ -10,11 +10,12 @@ from dnazip._core.qualities.quality_walk import alphabet_of
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip._core.reads.read_mapper import ReadMapper
 from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import Span
 from dnazip.archive.format.layout import consensus_bits
-from dnazip.archive.write.encoding import BlockEncoder, Encoded, fingerprint_of
+from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, fingerprint_of
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
-from dnazip.coders.dna import Sampled
+from dnazip.coders.dna import Entered, Sampled, insert_seeds
 from dnazip.coders.ids import PLACEMENTS, Coded
 from dnazip.coders.levels import Mapping
 from dnazip.coders.reads.lengths import encode_lengths
@@ -55,6 +56,15 @@ class _Bases(NamedTuple):
     mismatches: Buffer
 
 
+def fingerprint_of_reads(block: ReadBlock) -> Fingerprint:
+    fingerprint = fingerprint_of(block.parts)
+    if not block.contents[1:]:
+        return fingerprint
+    from dnazip._core.fastx.mate_names import first_strangers
+
+    return fingerprint._replace(strangers=first_strangers(block.reads.table, block.reads.names))
+
+
 def encode_the_rest(
     block: ReadBlock,
     splitter: LetterSplitter,
@@ -64,7 +74,7 @@ def encode_the_rest(
 ) -> dict[str, Coded]:
     reads = block.reads
     others = {name: getattr(reads, name) for name in READ_ARRAYS if name not in done}
-    others["file_sizes"] = varints(len(part.content) for part in block.parts[1:])
+    others["file_sizes"] = varints(map(len, block.contents[1:]))
     coded: dict[str, Coded] = {}
     if encoder.settings.uses_read_models:
         others["names"], coded = lift_tags(reads.names, reads.table, reads.letters, reads.qualities)
@@ -80,10 +90,7 @@ class ReadEncoder:
         self._level = blocks.settings.level
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
-        settings = blocks.settings
-        self._hurries = (
-            settings.uses_dna_coder and settings.method == "auto" and not self._level.mapping
-        )
+        self._hurries = blocks.settings.hurries_reads
 
     def _place(self, reads: Sequences, mapping: Mapping) -> _Bases:
         if not self._mapper:
@@ -133,6 +140,13 @@ class ReadEncoder:
         is_poor = 2 * aligned.unaligned_count > len(reads.letters)
         return None if is_poor and not frozen.is_only_choice else aligned
 
+    def _enter(self, sampled: Sampled, span: Span | None, turn: Turn) -> Entered | None:
+        """Without bases it still takes its turns, or the next block would wait until it ends."""
+        if span:
+            return self._blocks.dna.enter(sampled, span, turn)
+        insert_seeds([], [], Span.over(Buffer(), 0), turn)
+        return None
+
     def encode_sequences(
         self, reads: Sequences, contigs: "Frozen | None", turn: Turn
     ) -> tuple[BlockCounts, dict[str, Coded]]:
@@ -146,16 +160,18 @@ class ReadEncoder:
         )
         with turn:
             bases = find_bases()
-            entered = self._blocks.dna.enter(bases.sampled) if bases.sampled.base_count else None
+            is_searched = bases.sampled.base_count and not self._hurries
+            span = self._blocks.dna.append(bases.sampled) if is_searched else None
             side_info = cache(partial(SideInformation, table, letters, bases.mismatches))
             plan = self._qualities.plan(qualities, alphabet, side_info) if modelled else None
+        entered = self._enter(bases.sampled, span, turn)
         coded = aligned.arrays(self._level) if aligned else {}
         if bases.placements:
             coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
-        if entered and self._hurries:
-            coded["bases"] = encode_quickly(entered.packed, self._level)
-        elif entered:
+        if entered:
             coded["bases"] = self._blocks.encode_bases(entered)
+        elif bases.sampled.base_count:
+            coded["bases"] = encode_quickly(bases.sampled.packed, self._level)
         if plan:
             coded["qualities"] = self._qualities.encode(qualities, side_info(), plan)
         added = bases.sampled.base_count
@@ -167,4 +183,4 @@ class ReadEncoder:
         counts, coded = self.encode_sequences(sequences, contigs, turn)
         bases = counts.letters if "alignments" in coded else counts.bases
         coded |= encode_the_rest(block, splitter, self._blocks, bases, coded)
-        return Encoded(FASTQ, counts, coded, fingerprint_of(block.parts))
+        return Encoded(FASTQ, counts, coded, fingerprint_of_reads(block))

@@ -1,23 +1,23 @@
 """Keep a block of reads in little memory, until there are contigs to align it to."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
+from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.qualities.quality_walk import alphabet_of
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip._core.sequence.window import Span
 from dnazip.archive.read.fastq_decoding import decode_qualities
-from dnazip.archive.write.encoding import BlockEncoder, Fingerprint, fingerprint_of
-from dnazip.archive.write.fastq_encoding import Sequences, encode_the_rest
+from dnazip.archive.write.encoding import BlockEncoder, Fingerprint
+from dnazip.archive.write.fastq_encoding import Sequences, encode_the_rest, fingerprint_of_reads
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT, Coded
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.reads.lengths import decode_lengths
-from dnazip.coders.reads.qualities import Plan, QualityEncoder
+from dnazip.coders.reads.qualities import QualityEncoder
 from dnazip.records.arrays import LETTER_ARRAYS, BlockCounts
 from dnazip.records.join import speller_for
 from dnazip.records.read_blocks import ReadBlock
@@ -54,31 +54,24 @@ def _compact(coded: Coded) -> Coded:
     return coded._replace(payload=bytes(coded.payload))
 
 
-class Holder:
-    def __init__(self, settings: Settings) -> None:
-        self._others = BlockEncoder(settings, None)
-        self._qualities = QualityEncoder(LEVELS[min(LEVELS)])
+def _quickly_coded(reads: Reads) -> Coded:
+    """Its qualities, with a context of their own, so that no block waits for another."""
+    if not (alphabet := alphabet_of(reads.qualities)):
+        return ABSENT
+    encoder = QualityEncoder(LEVELS[min(LEVELS)])
+    side_info = SideInformation(reads.table, reads.letters, Buffer())
+    plan = encoder.plan(reads.qualities, alphabet, lambda: side_info)
+    return encoder.encode(reads.qualities, side_info, plan)
 
-    def _hold(
-        self, block: ReadBlock, plan: Plan | None, side_info: Callable[[], SideInformation]
-    ) -> HeldBlock:
-        reads, splitter = block.reads, LetterSplitter(block.reads.letters)
-        bases, count = splitter.pack(len(reads.letters))
-        counts = BlockCounts(reads.records, count, count, count)
-        qualities = self._qualities.encode(reads.qualities, side_info(), plan) if plan else ABSENT
-        rest = encode_the_rest(block, splitter, self._others, count, ("qualities",))
-        return HeldBlock(
-            bytes(bases),
-            _compact(qualities),
-            {name: _compact(coded) for name, coded in rest.items()},
-            counts,
-            fingerprint_of(block.parts),
-        )
 
-    def job_for(self, block: ReadBlock) -> Callable[[], HeldBlock]:
-        """Blocks must come in order, and their jobs can then run on any thread."""
-        reads = block.reads
-        side_info = cache(partial(SideInformation, reads.table, reads.letters, Buffer()))
-        alphabet = alphabet_of(reads.qualities)
-        plan = self._qualities.plan(reads.qualities, alphabet, side_info) if alphabet else None
-        return partial(self._hold, block, plan, side_info)
+def hold(block: ReadBlock, settings: Settings) -> HeldBlock:
+    reads, splitter = block.reads, LetterSplitter(block.reads.letters)
+    bases, count = splitter.pack(len(reads.letters))
+    rest = encode_the_rest(block, splitter, BlockEncoder(settings, None), count, ("qualities",))
+    return HeldBlock(
+        bytes(bases),
+        _compact(_quickly_coded(reads)),
+        {name: _compact(coded) for name, coded in rest.items()},
+        BlockCounts(reads.records, count, count, count),
+        fingerprint_of_reads(block),
+    )

@@ -6,10 +6,9 @@ from math import exp, inf
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.long_reads.rated_reads import RatedReads
-from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
-from dnazip.archive.kmers import add_kmers
+from dnazip.archive.kmers import add_kmers, empty_index
 from dnazip.archive.write.contigs import (
     contig_jobs,
     is_tight,
@@ -123,7 +122,9 @@ class _Freezer:
             return
         first = position_after(self._start)
         seeds = seeds_for(self._expected.rate, sequence.count - first)
-        index = KmerIndex(sequence.count - first, seeds.sampling_bits, trim=seeds.trim)
+        index = empty_index(
+            sequence.count - first, seeds.sampling_bits, settings.threads, seeds.trim
+        )
         add_kmers(index, sequence, first, settings.threads)
         if not self._loses_trial(frozen := Frozen(sequence, index, tight or self._is_cut_short)):
             yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)

@@ -12,7 +12,7 @@ from typing import TypeAlias, TypeVar
 from dnazip._core.fastx.read_parser import Reads
 from dnazip.archive.write.cutting import contents_of
 from dnazip.archive.write.encoding import Job
-from dnazip.archive.write.holding import HeldBlock, Holder
+from dnazip.archive.write.holding import HeldBlock, hold
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen
@@ -29,19 +29,23 @@ Batch: TypeAlias = tuple[int, Callable[[], Packed]]
 _BATCHES_PER_BLOCK = 2
 
 
+def _packed(block: ReadBlock, pack: Callable[[Reads], Packed]) -> Packed:
+    return pack(block.reads)
+
+
 def read_again(
     again: Rereading, settings: Settings, pack: Callable[[Reads], Packed]
 ) -> Iterator[Batch[Packed]]:
     size = settings.block_bytes // _BATCHES_PER_BLOCK
     cutter = ReadCutter([file.read_after for file in again.contents()], size)
     while cutter.fill():
-        reads = cutter.cut().reads
-        yield reads.table.letters, partial(pack, reads)
+        block = cutter.cut()
+        yield block.letter_count, partial(_packed, block, pack)
 
 
 class Lookahead:
     def __init__(self, blocks: Iterator[AnyBlock], settings: Settings) -> None:
-        self._blocks, self._holder = blocks, Holder(settings)
+        self._blocks, self._settings = blocks, settings
         self._waiting: deque[AnyBlock] = deque()
         self._held: list[HeldBlock | None] = []  # each place is filled by its job
         self.bytes = self.letters = 0  # of all reads so far
@@ -54,7 +58,7 @@ class Lookahead:
         self._waiting.append(block)
         if isinstance(block, ReadBlock):
             self.bytes += sum(map(len, contents_of(block)))
-            self.letters += block.reads.table.letters
+            self.letters += block.letter_count
         return isinstance(block, ReadBlock)
 
     def take_up_to(self, size: int) -> bool:
@@ -82,17 +86,17 @@ class Lookahead:
         """None if no more reads follow."""
         if not (block := self._next_reads()):
             return None
-        return self._holder.job_for(block)().size / max(block.reads.table.letters, 1)
+        return hold(block, self._settings).size / max(block.letter_count, 1)
 
     def _hold(self, block: ReadBlock, pack: Callable[[Reads], Packed]) -> Batch[Packed]:
-        job, place, reads = self._holder.job_for(block), len(self._held), block.reads
+        place = len(self._held)
         self._held.append(None)
 
-        def hold() -> Packed:
-            self._held[place] = job()
-            return pack(reads)
+        def hold_and_pack() -> Packed:
+            self._held[place] = hold(block, self._settings)
+            return pack(block.reads)
 
-        return reads.table.letters, hold
+        return block.letter_count, hold_and_pack
 
     def held_batches(
         self, most_letters: float, pack: Callable[[Reads], Packed]
@@ -100,7 +104,7 @@ class Lookahead:
         """A batch that is taken must also be packed, for only that holds its block."""
         while self.held_letters < most_letters and (block := self._next_reads()):
             self._waiting.popleft()
-            self.held_letters += block.reads.table.letters
+            self.held_letters += block.letter_count
             yield self._hold(block, pack)
             del block
 

@@ -8,7 +8,7 @@ from dnazip.files.inputs import Input
 from dnazip.files.members import HEAD_BYTES
 from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Source
-from dnazip.files.wrappers import Content
+from dnazip.files.wrappers import ALONE, Content, Helpers
 
 _SAMPLE_BYTES = 32 * HEAD_BYTES
 
@@ -21,8 +21,8 @@ class Rereading(NamedTuple):
         return Rereading(contents, lambda: self.content_size() // shares)
 
 
-def _content_of(file: Positional) -> Content:
-    return Content(file.chunks_from(0), file.name)
+def _content_of(file: Positional, helpers: Helpers = ALONE) -> Content:
+    return Content(file.chunks_from(0), file.name, helpers=helpers)
 
 
 def _content_size(file: Positional) -> int:
@@ -35,11 +35,12 @@ def _content_size(file: Positional) -> int:
     return content.position
 
 
-def rereading_of(inputs: Sequence[Input]) -> Rereading | None:
+def rereading_of(inputs: Sequence[Input], helpers: Helpers = ALONE) -> Rereading | None:
     """None if any is a pipe. It must be called before they are read."""
     if not all(is_plain_file(opened.file) for opened in inputs):
         return None
     files = [Positional(opened.file) for opened in inputs]
     return Rereading(
-        lambda: [_content_of(file) for file in files], cache(lambda: sum(map(_content_size, files)))
+        lambda: [_content_of(file, helpers) for file in files],
+        cache(lambda: sum(map(_content_size, files))),
     )

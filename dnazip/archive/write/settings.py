@@ -10,6 +10,7 @@ from dnazip.archive.memory import available_memory, checked_size, to_compress, t
 from dnazip.archive.reference import Reference, References
 from dnazip.coders.levels import MIB, Following, Level, Mapping, Seeding, level_numbered
 from dnazip.errors import OptionError
+from dnazip.files.wrappers import Helpers
 from dnazip.threads.pool import thread_count
 
 SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
@@ -50,6 +51,10 @@ class Settings(NamedTuple):
         return self.given_memory or available_memory()
 
     @property
+    def helpers(self) -> Helpers:
+        return Helpers(self.threads, self.block_bytes)
+
+    @property
     def letterwise(self) -> bool:
         """Whether the method is one for any text, and not for DNA alone."""
         return self.method in SCHEMES or self.method == "bwt"
@@ -80,6 +85,11 @@ class Settings(NamedTuple):
     def uses_alignment_coders(self) -> bool:
         """For gaps by column, and for records by their nearest earlier one."""
         return self.method == "auto" and not self.level.thesis_coders
+
+    @property
+    def hurries_reads(self) -> bool:
+        """Whether their bases are not searched, so that no block of them needs another."""
+        return self.uses_dna_coder and self.method == "auto" and not self.level.mapping
 
     @property
     def uses_dna_coder(self) -> bool:

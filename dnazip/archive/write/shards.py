@@ -8,6 +8,7 @@ from dnazip.errors import InputError, OptionError
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Source
+from dnazip.files.wrappers import ALONE, Helpers
 
 _MARKED_BYTES = 1 << 16
 
@@ -47,7 +48,12 @@ def _cuts_in_step(file: Divided, first: Divided, cuts: list[Cut]) -> list[Cut]:
 
 
 def contents_of_shard(
-    shard: Shard, inputs: Sequence[Input], progress: Callable[[int], object] | None, *, whole: bool
+    shard: Shard,
+    inputs: Sequence[Input],
+    progress: Callable[[int], object] | None,
+    *,
+    whole: bool,
+    helpers: Helpers = ALONE,
 ) -> list[Source]:
     first, *others = files = [Divided(opened, progress, whole) for opened in inputs]
 
@@ -63,7 +69,9 @@ def contents_of_shard(
     suffix = "" if others else f" (shard {shard.number}/{shard.total})"
     contents = []
     for file, (start, end) in zip(files, cuts, strict=True):
-        content = Source(file.between(start, end, counted=True), file.name + suffix)
+        content = Source(
+            file.between(start, end, counted=True, helpers=helpers), file.name + suffix
+        )
         content.file_size, content.other_format = file.size_between(start, end), file.other_format
         contents.append(content)
     return contents

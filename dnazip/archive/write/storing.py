@@ -135,27 +135,26 @@ def store_files(
     listed: "ListedSums | None" = None,
 ) -> Summary:
     """Their contents, or the shard of those that the settings name."""
-    whole = settings.strict or remove
-
+    whole, helpers = settings.strict or remove, settings.helpers
     sums = [listed.sum_of(opened.name) if listed else None for opened in inputs]
 
     def contents() -> list[Source]:
         if not settings.with_md5:
-            return [content_of(opened, progress, whole=whole) for opened in inputs]
+            return [content_of(opened, progress, whole=whole, helpers=helpers) for opened in inputs]
         from dnazip.files.checksums import Checksummed
 
         return [
-            Checksummed(opened, progress, expected, whole=whole)
+            Checksummed(opened, progress, expected, whole=whole, helpers=helpers)
             for opened, expected in zip(inputs, sums, strict=True)
         ]
 
     take: Callable[[], list[Source]] = contents
-    again = rereading_of(inputs)
+    again = rereading_of(inputs, helpers)
     if shard := settings.shard:
         from dnazip.archive.write import shards
 
         settings = settings._replace(shard=shards.marked(shard, inputs))
-        share = partial(shards.contents_of_shard, shard, inputs, whole=whole)
+        share = partial(shards.contents_of_shard, shard, inputs, whole=whole, helpers=helpers)
         take, again = (
             partial(share, progress),
             again and again.of_share(partial(share, None), shard.total),

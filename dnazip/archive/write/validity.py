@@ -1,10 +1,22 @@
 """Say what is wrong with content that is stored all the same."""
 
+from collections.abc import Sequence
+
 from dnazip.errors import InputError, warn
 from dnazip.files.streams import Source
 from dnazip.records.arrays import Fault
 
 _IMPORTABLE = ("BAM", "CRAM")
+_SHOWN_NAME_BYTES = 100
+
+
+def warn_of_strangers(files: Sequence[Source], names: Sequence[bytes]) -> None:
+    one, other = (name[:_SHOWN_NAME_BYTES].decode(errors="backslashreplace") for name in names)
+    warn(
+        f"{', '.join(file.name for file in files)}: the reads {one} and {other} stand in the same "
+        "place, but are not named as mates; all are stored, but check that the files are of one "
+        "run and in one order, or else compress each on its own"
+    )
 
 
 class Validity:

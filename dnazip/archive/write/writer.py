@@ -12,14 +12,14 @@ from xxhash import xxh3_128
 
 from dnazip.archive.format import layout
 from dnazip.archive.write.cutting import blocks_of, contents_of
-from dnazip.archive.write.encoding import BlockEncoder, Encoded, Job
+from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
 from dnazip.archive.write.settings import Settings, within_available_memory
-from dnazip.archive.write.validity import Validity
+from dnazip.archive.write.validity import Validity, warn_of_strangers
 from dnazip.coders.levels import MIB
 from dnazip.errors import warn
 from dnazip.files.names import is_nameless, stored_name
 from dnazip.files.streams import Source
-from dnazip.records.arrays import ARRAY_NAMES, FASTQ, Fault
+from dnazip.records.arrays import ARRAY_NAMES, FASTQ
 from dnazip.records.blocks import Block
 from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.threads.pool import Turn, interruptibly, map_in_order
@@ -42,8 +42,7 @@ class _Numbered(NamedTuple):
 class Written(NamedTuple):
     section: bytes
     entry: layout.IndexEntry
-    check: bytes
-    findings: list[tuple[int, Fault | None]]
+    fingerprint: Fingerprint
 
 
 class Unread(NamedTuple):
@@ -60,8 +59,12 @@ class SolidGroup:
         self.blocks = BlockEncoder(settings, reference)
         self._read_blocks = settings.group_blocks
         self._bytes = min(reference.most_bases_after if reference else inf, settings.group_bytes)
+        self._hurries_reads, self._has_window = settings.hurries_reads, True
 
     def takes(self, size: int, *, of_reads: bool) -> bool:
+        if not (of_reads or self._has_window):
+            return False
+        self._has_window &= not (of_reads and self._hurries_reads)
         self._read_blocks -= of_reads
         self._bytes -= size
         return min(self._read_blocks, self._bytes) >= 0
@@ -107,6 +110,8 @@ class Dispatcher:
             self._group = None  # so that the new one can have its memory
             self._group, self._opens_group = SolidGroup(self._settings, self.reference), True
             self._group.takes(size, of_reads=of_reads)
+        # Such blocks share only the encoder's choices, so a reader needs no window for them.
+        self._opens_group |= of_reads and self._settings.hurries_reads
         return self._group
 
     def resume(self, blocks: int) -> SolidGroup:
@@ -150,12 +155,12 @@ class Dispatcher:
 
 def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> Written:
     encode = partial(job.encode, turn)
-    kind, counts, coded, (check, size, findings) = interruptibly(encode) if is_slow else encode()
+    kind, counts, coded, fingerprint = interruptibly(encode) if is_slow else encode()
     by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
     section, entry = layout.write_block(
-        job.number, kind, job.opens_group, (check, size), counts, by_id
+        job.number, kind, job.opens_group, fingerprint[:2], counts, by_id
     )
-    return Written(section, entry, check, findings)
+    return Written(section, entry, fingerprint)
 
 
 def _items(
@@ -215,10 +220,13 @@ def write_frame(
     items = _items(
         blocks_of(files, settings, digests), settings, files[0].name, again, dispatcher.reference
     )
+    strangers = None
     with closing(dispatcher.write(items)) as results:
         for written in results:
-            for validity, finding in zip(validities, written.findings, strict=False):
+            for validity, finding in zip(validities, written.fingerprint.findings, strict=False):
                 validity.note(*finding)
+            if not strangers and (strangers := written.fingerprint.strangers):
+                warn_of_strangers(files, strangers)
             index.append(written.entry)
             yield waiting + written.section
             waiting = b""

@@ -1,5 +1,6 @@
 """Code the bases of a block's reads by their alignments to a frozen sequence."""
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
@@ -44,7 +45,7 @@ def encode_alone(packed: Buffer, count: int, level: Level) -> Coded:
     if count < _TOO_FEW_TO_SEARCH:
         return plain
     encoder = DnaEncoder(level, UNALIGNED_WINDOW_BITS, None)
-    return smallest([plain, encoder.encode(encoder.enter(encoder.sample(packed, count)))])
+    return smallest([plain, encoder.encode(encoder.take_in(packed, count, nullcontext()))])
 
 
 def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) -> Aligned:

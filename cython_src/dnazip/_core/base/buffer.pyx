@@ -4,6 +4,7 @@ cimport cython
 from cpython.buffer cimport (
     PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
 )
+from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
@@ -110,6 +111,11 @@ cdef class Buffer:
 
 cdef Buffer as_buffer(object content):
     return content if isinstance(content, Buffer) else Buffer(content)
+
+
+def unfilled_bytearray(size_t size):
+    """For a caller that fills it at once, and deletes any rest."""
+    return PyByteArray_FromStringAndSize(NULL, size)
 
 
 def reuse_freed_memory():

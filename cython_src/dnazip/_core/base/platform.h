@@ -18,6 +18,15 @@ static inline void prefer_huge_pages(void *start, size_t size) {
 #endif
 }
 
+/* The addresses stay valid, and what they held is lost. */
+static inline void give_back_pages(void *start, size_t size) {
+#ifdef __linux__
+    madvise(start, size, MADV_DONTNEED);
+#else
+    madvise(start, size, MADV_FREE);
+#endif
+}
+
 static inline void retain_freed_memory(void) {
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, 32 << 20);

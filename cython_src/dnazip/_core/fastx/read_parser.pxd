@@ -65,4 +65,5 @@ cdef class Reads:
 
     cdef ArraysMark mark(self) noexcept nogil
     cdef void rewind(self, ArraysMark mark) noexcept nogil
+    cdef bint take_plain(self, Feed* feed, int file) except -1 nogil
     cdef int take_entry(self, Feed* feed, int file) except -1 nogil

@@ -5,11 +5,12 @@ line that may open a record.
 """
 
 cimport cython
-from libc.string cimport memcmp
+from libc.string cimport memchr, memcmp
 
 from dnazip._core.base.bits cimport i64, u8
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport is_visible
 from dnazip._core.base.text cimport (
     copy_visible, ends_line, is_blank, line_end, opens_with_byte_order_mark,
 )
@@ -312,6 +313,28 @@ cdef class Reads:
         self.records, self.names.size = mark.records, mark.names
         self.plus_lines.size, self.text.size = mark.plus_lines, mark.text
         self.letters.size, self.qualities.size = self.table.letters, self.table.qualities
+
+    cdef bint take_plain(self, Feed* feed, int file) except -1 nogil:
+        """As `take_entry`, if the next read, which must be regular, has the commonest layout."""
+        cdef const u8* name = feed.next + 1
+        cdef const u8* letters = <u8*>memchr(name, c'\n', feed.end - name) + 1
+        cdef const u8* plus = <u8*>memchr(letters, c'\n', feed.end - letters) + 1
+        cdef i64 length = plus - 1 - letters
+        if length == 0 or plus[1] != c'\n' or letters[1] in b"0123.":
+            return False
+        if not is_visible((letters - 2)[0]) or c'\r' in (letters[length - 1], plus[2 + length]):
+            return False
+        self.previous_name, self.name_start = self.name_start, self.names.size
+        self.names.append(name, letters - 1 - name)
+        self.letters.append(letters, length)
+        self.qualities.append(plus + 2, length)
+        self.writer.put_plain()
+        self.table.add(length, length, file if file >= 0 else mate_by_name(self))
+        self.names.append_byte(c'\n')
+        self.records += 1
+        feed.next = feed.pending = plus + 3 + length
+        feed.line, feed.records, feed.after_record = feed.line + 4, feed.records + 1, True
+        return True
 
     cdef int take_entry(self, Feed* feed, int file) except -1 nogil:
         """`file` is the feed's place among paired files, or -1 if it is alone."""

@@ -55,6 +55,7 @@ cdef class TemplateWriter:
     cdef void start_lines(self) noexcept nogil
     cdef int put_line(self, int twin, i64 width, const u8* before, i64 before_size) except -1 nogil
     cdef int end_lines(self, int twin) except -1 nogil
+    cdef int put_plain(self) except -1 nogil
     cdef int finish(self) except -1 nogil
     cdef TemplatesMark mark(self) noexcept nogil
     cdef void rewind(self, TemplatesMark mark) noexcept nogil

@@ -7,8 +7,14 @@ from dnazip._core.base.bits cimport i64, u8, u32
 from dnazip._core.base.buffer cimport Buffer
 
 from .templates cimport (
-    ALL_LETTERS, FINISH, LITERAL, LONGEST_LITERAL, NEW_TEMPLATE, SOME_LETTERS, WRAPPED_LETTERS,
+    ALL_LETTERS, FINISH, LITERAL, LONGEST_LITERAL, NAME, NEW_TEMPLATE, SOME_LETTERS,
+    WRAPPED_LETTERS,
 )
+
+cdef u8[17] PLAIN = [
+    LITERAL, 1, c'@', NAME, LITERAL, 1, c'\n', ALL_LETTERS, LITERAL, 3, c'\n', c'+', c'\n',
+    ALL_LETTERS + 1, LITERAL, 1, c'\n',
+]
 
 
 cdef inline u32 hash_of(const u8* template, size_t size) noexcept nogil:
@@ -94,6 +100,11 @@ cdef class TemplateWriter:
             return self.put(ALL_LETTERS + twin)
         self.put_counted(WRAPPED_LETTERS + twin, self.usual_width)
         return self.present.append(self.usual_separator, 1 + self.usual_separator[0])
+
+    cdef int put_plain(self) except -1 nogil:
+        """The whole of the commonest template."""
+        memcpy(self.present.extend(sizeof(PLAIN)), PLAIN, sizeof(PLAIN))
+        return self.finish()
 
     cdef int finish(self) except -1 nogil:
         cdef KnownTemplate* known

@@ -1,8 +1,9 @@
-"""Fill the index of a frozen sequence. Any thread can sample, and one at a time inserts."""
+"""Fill the index of a frozen sequence. Any thread can sample, and one inserts in each part."""
 
 cimport cython
+from libc.string cimport memset
 
-from dnazip._core.base.bits cimport count_ones, i64, prefetch, trailing_zeros, u8, u16, u32
+from dnazip._core.base.bits cimport count_ones, i64, prefetch, trailing_zeros, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
@@ -15,7 +16,9 @@ cdef enum:
     MOST_TRIM = 4
     STRETCH = 4096
     LOOK_AHEAD = 24
+    PARTS = 8
 
+PART_COUNT = PARTS
 MOST_BASES = <i64>1 << (32 + HIGH_BITS)
 
 
@@ -26,9 +29,12 @@ cdef struct Occurrence:
     u32 position
 
 
-cdef inline Occurrence* sample_stretch(
-    Kmers kmers, const u8* bases, i64 start, int length, Occurrence* found
+cdef inline void sample_stretch(
+    Kmers kmers, const u8* bases, i64 start, int length, Occurrence** ends
 ) noexcept nogil:
+    """Each goes to the end of the list for its bucket's part."""
+    cdef u64 scale = (<u64>PARTS << 32) // kmers.count
+    cdef Occurrence** end
     cdef u16 starts[STRETCH]
     cdef int index, count = list_kmers(bases, start, length, kmers.sampling_bits, starts, STRETCH)
     cdef i64 position
@@ -36,8 +42,9 @@ cdef inline Occurrence* sample_stretch(
     for index in range(count):
         position = start + starts[index]
         seed = seed_at(kmers, bases, position)
-        found[index] = Occurrence(seed.bucket, seed.tag, position >> 32, <u32>position)
-    return found + count
+        end = ends + (seed.bucket * scale >> 32)
+        end[0][0] = Occurrence(seed.bucket, seed.tag, position >> 32, <u32>position)
+        end[0] += 1
 
 
 cdef inline void insert_all(
@@ -75,7 +82,8 @@ def size_for(i64 bases, int sampling_bits):
 
 @cython.final
 cdef class KmerIndex:
-    """It is empty and sized for so many bases, unless it is given the storage of another."""
+    """It is sized for so many bases. Unless it is given the storage of another, each of its parts
+    must be cleared before it is used."""
 
     def __cinit__(self, i64 bases, int sampling_bits, Buffer storage=None, int trim=0):
         if not (2 <= sampling_bits <= MAX_SAMPLING_BITS and 0 <= bases <= MOST_BASES):
@@ -85,8 +93,7 @@ cdef class KmerIndex:
         cdef size_t size = size_for(bases, sampling_bits)
         if storage is None:
             storage = Buffer()
-            with nogil:
-                storage.append_zeros(size)
+            storage.resize(size)
         if storage.size != size:
             raise ValueError("an index is not of the size that its bases need")
         self.storage = storage
@@ -96,25 +103,40 @@ cdef class KmerIndex:
     def sampling_bits(self):
         return self.kmers.sampling_bits
 
-    def sample(self, Span sequence, i64 start, i64 end):
-        """The k-mers that start in this range, for `insert`."""
-        cdef Buffer found = Buffer()
-        cdef Occurrence* first
-        cdef int length
-        start, end = max(start, 0), min(end, sequence.count - K + 1)
+    def clear(self, int part):
+        """Different threads may clear different parts."""
+        cdef u64 first = self.kmers.count * (part % PARTS) // PARTS
+        cdef u64 end = self.kmers.count * (part % PARTS + 1) // PARTS
         with nogil:
-            found.room((max(end - start, 0) >> self.kmers.sampling_bits) * 14)
+            memset(self.kmers.buckets + first, 0, (end - first) * sizeof(Bucket))
+
+    def sample(self, Span sequence, i64 start, i64 end):
+        """The k-mers that start in this range, for each part."""
+        cdef list found = [Buffer() for _ in range(PARTS)]
+        cdef void* lists[PARTS]
+        cdef Occurrence* ends[PARTS]
+        cdef int part, length
+        start, end = max(start, 0), min(end, sequence.count - K + 1)
+        for part in range(PARTS):
+            lists[part] = <void*>found[part]
+            (<Buffer>lists[part]).room(
+                ((max(end - start, 0) >> self.kmers.sampling_bits) // PARTS + STRETCH) * 14
+            )
+        with nogil:
             while start < end:
-                first = <Occurrence*>found.room(STRETCH * sizeof(Occurrence))
+                for part in range(PARTS):
+                    ends[part] = <Occurrence*>(<Buffer>lists[part]).room(
+                        STRETCH * sizeof(Occurrence)
+                    )
                 length = min(end - start, <i64>STRETCH) + K - 1
-                found.size += sizeof(Occurrence) * (
-                    sample_stretch(self.kmers, sequence.bases, start, length, first) - first
-                )
+                sample_stretch(self.kmers, sequence.bases, start, length, ends)
+                for part in range(PARTS):
+                    (<Buffer>lists[part]).size = <u8*>ends[part] - (<Buffer>lists[part]).data
                 start += STRETCH
         return found
 
     def insert(self, Buffer sampled):
-        """What `sample` of this same index gave."""
+        """What `sample` of this same index gave for one part."""
         cdef i64 count = sampled.size // sizeof(Occurrence)
         with nogil:
             if uses_avx2():

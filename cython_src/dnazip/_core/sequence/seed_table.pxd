@@ -22,8 +22,13 @@ cdef struct Line:
 
 cdef struct Table:
     Line* lines
-    int bits
+    int bits  # of a key, that choose the bucket
     int depth
+    int part_bits  # the lowest of those, which have already chosen this table among others
+
+
+cdef inline i64 entries_in(Table table, int bits) noexcept nogil:
+    return <i64>table.depth * LINE_ENTRIES << bits - table.part_bits
 
 
 @cython.final
@@ -37,11 +42,11 @@ cdef class SeedTable:
 
     cdef inline bint is_crowded(self) noexcept:
         """Whether it has taken half of all that it can ever hold."""
-        return 2 * self.inserted > <i64>self.table.depth * LINE_ENTRIES << self.max_bits
+        return 2 * self.inserted > entries_in(self.table, self.max_bits)
 
 
 cdef inline Line* bucket_of(Table table, u32 key) noexcept nogil:
-    return table.lines + (key & low_bits(table.bits)) * table.depth
+    return table.lines + ((key & low_bits(table.bits)) >> table.part_bits) * table.depth
 
 
 cdef inline void store_entry(Line* bucket, int depth, u16 tag, u32 position) noexcept nogil:

@@ -6,6 +6,7 @@ from libc.string cimport memcpy, memset
 from dnazip._core.base.bits cimport i64
 from dnazip._core.base.buffer cimport Buffer
 
+from .leases cimport Lease
 from .packed cimport packed_size
 
 cdef enum:
@@ -13,13 +14,33 @@ cdef enum:
     # search reads past its own block is then the same whether or not the next one has arrived.
     GAP_BASES = 256
     FIRST_CAPACITY = 32 << 20
+    # Addresses cost nothing until they are used, and spare a wide window most of its moves.
+    MOST_SLACK = 768 << 20
 
 GAP = GAP_BASES
 
 
-cpdef i64 room_for(i64 count) noexcept:
+cpdef i64 room_for(i64 count) noexcept nogil:
     """The positions that a block of so many bases takes."""
     return ((count + GAP_BASES - 1) // GAP_BASES + 1) * GAP_BASES if count else 0
+
+
+@cython.final
+cdef class _Move:
+    """The bases that go along to new storage. They can be copied only once they are complete."""
+
+    cdef _Move earlier
+    cdef Buffer source, target
+    cdef size_t start, size
+
+    cdef void carry_out(self) noexcept:
+        if self.source is None:
+            return
+        if self.earlier is not None:
+            self.earlier.carry_out()
+        with nogil:
+            memcpy(self.target.data, self.source.data + self.start, self.size)
+        self.earlier = self.source = self.target = None
 
 
 @cython.final
@@ -46,10 +67,30 @@ cdef class Span:
         packed.append(self.bases, packed_size(self.count))
         return packed
 
+    def clear(self):
+        """Fill a span that was claimed with A."""
+        with nogil:
+            memset(self.bases, 0, room_for(self.count) // 4)
+
+    def fill(self, Buffer packed):
+        """A span that was claimed."""
+        if packed.size != packed_size(self.count):
+            raise ValueError("the bases are not as many as stated")
+        with nogil:
+            memcpy(self.bases, packed.data, packed.size)
+            memset(self.bases + packed.size, 0, room_for(self.count) // 4 - packed.size)
+
+    def catch_up(self):
+        """Once all earlier spans are complete, this makes sure that they lie before it."""
+        if self.move is not None:
+            (<_Move>self.move).carry_out()
+
 
 @cython.final
 cdef class Window:
     cdef Buffer storage
+    cdef Lease lease
+    cdef _Move latest_move
     cdef i64 size
     cdef readonly i64 end
 
@@ -81,8 +122,8 @@ cdef class Window:
         span.count = max(self.end - GAP_BASES, 0)
         return span
 
-    def reserve(self, i64 count):
-        """Room for the next block's bases, as yet all A."""
+    def claim(self, i64 count):
+        """The place of the next block. Any thread can `fill` it, and it must `catch_up` in turn."""
         cdef size_t added = room_for(count) // 4
         cdef Span span = Span()
         span.count = count
@@ -90,27 +131,47 @@ cdef class Window:
         span.reach = min(self.end, self.size)
         if added > self.storage.capacity - self.storage.size:
             self.move(span.reach // 4, added)
-        span.storage = self.storage
+        if self.end > self.size and self.lease is not None:
+            self.lease = self.lease.from_byte(self.storage.size - span.reach // 4)
+        span.storage, span.lease, span.move = self.storage, self.lease, self.latest_move
         span.bases = self.storage.extend(added)
-        with nogil:
-            memset(span.bases, 0, added)
         self.end += 4 * added
+        return span
+
+    def reserve(self, i64 count):
+        """Room for the next block's bases, as yet all A."""
+        cdef Span span = self.claim(count)
+        span.clear()
+        span.catch_up()
         return span
 
     def append(self, Buffer packed, i64 count):
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
-        cdef Span span = self.reserve(count)
-        memcpy(span.bases, packed.data, packed.size)
+        cdef Span span = self.claim(count)
+        span.fill(packed)
+        span.catch_up()
         return span
+
+    cdef Buffer fresh_storage(self, size_t kept, size_t added):
+        cdef Buffer fresh = Buffer()
+        cdef size_t full = self.size // 4
+        if kept >= FIRST_CAPACITY // 2:
+            try:
+                fresh.grow(full + min(3 * full, <size_t>MOST_SLACK) + added)
+                return fresh
+            except MemoryError:  # under a limit on addresses
+                pass
+        cdef size_t ample = max(16 * kept, min(16 * added, <size_t>FIRST_CAPACITY))
+        fresh.grow(min(ample, full * 5 // 4) + added)
+        return fresh
 
     cdef int move(self, size_t kept, size_t added) except -1:
         """Go on in new storage, since other threads may still be reading the old."""
-        cdef Buffer fresh = Buffer()
-        cdef size_t ample = max(16 * kept, min(16 * added, <size_t>FIRST_CAPACITY))
-        ample = min(ample, <size_t>self.size * 5 // 16)
-        with nogil:
-            fresh.grow(ample + added)
-            fresh.append(self.storage.data + self.storage.size - kept, kept)
-        self.storage = fresh
+        cdef _Move move = _Move()
+        move.earlier, move.source = self.latest_move, self.storage
+        move.start, move.size = self.storage.size - kept, kept
+        move.target = self.storage = self.fresh_storage(kept, added)
+        self.storage.size = kept
+        self.lease, self.latest_move = Lease(self.storage), move
         return 0

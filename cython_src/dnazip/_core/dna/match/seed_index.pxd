@@ -4,6 +4,10 @@ from dnazip._core.base.bits cimport i64, u16, u32
 from dnazip._core.sequence.diagonals cimport diagonal_to
 from dnazip._core.sequence.packed cimport WORD_BASES
 
+cdef enum:
+    PART_BITS = 3
+    PARTS = 1 << PART_BITS
+
 
 cdef struct Hit:
     # The k-mer at `position` resembles earlier ones. As many u32 distances follow as the two

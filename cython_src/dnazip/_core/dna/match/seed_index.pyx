@@ -5,7 +5,8 @@ is a purine (R) or a pyrimidine (Y), transitions, the commonest mutations, do no
 
     span 8, exact 4      ..ACGTTGCA..  and  ..GCGTTGTA..  are both  RYGTTGYR
 
-The canonical seed, the lesser of the two strands', is hashed, so one look-up serves both.
+The canonical seed, the lesser of the two strands', is hashed, so one look-up serves both. The
+hash also chooses one of several parts of the index, which different blocks may use at once.
 """
 
 cimport cython
@@ -22,7 +23,7 @@ from dnazip._core.sequence.seed_table cimport (
 from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS, MOST_LISTED, key_of, list_sampled
 from dnazip._core.sequence.window cimport Span
 
-from .seed_index cimport Hit
+from .seed_index cimport PART_BITS, PARTS, Hit
 
 cdef enum:
     STRAND_FLAG = 1 << 15
@@ -30,6 +31,8 @@ cdef enum:
     BATCH = MOST_LISTED
     RARE = 3
     FREE_POSITIONS = 1 << 20
+
+PART_COUNT = PARTS
 
 
 cdef struct Seed:
@@ -49,9 +52,10 @@ cdef struct Batch:
     i64 replaced
 
 
-cdef inline Seed* sample_seeds(
-    const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed* seeds
+cdef inline void sample_seeds(
+    const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed** ends
 ) noexcept nogil:
+    """Each goes to the end of its part's list."""
     cdef u32 offsets[MOST_LISTED]
     cdef u64 kmer, forward, reverse
     cdef u32 offset, key, latest = 0, before = 0
@@ -60,11 +64,10 @@ cdef inline Seed* sample_seeds(
         kmer = word_at(packed, start + offset)
         forward, reverse = kmer & mask, reverse_complement(kmer) & mask
         key = key_of(min(forward, reverse)) | <u32>(reverse < forward) << 31
-        seeds[0] = Seed(start + offset, key)
+        ends[key % PARTS][0] = Seed(start + offset, key)
         # The shortest tandem repeats would flood their bucket.
-        seeds += key != latest and key != before
+        ends[key % PARTS] += (key != latest) & (key != before)
         before, latest = latest, key
-    return seeds
 
 
 cdef void drop_half(Buffer seeds) noexcept nogil:
@@ -75,6 +78,25 @@ cdef void drop_half(Buffer seeds) noexcept nogil:
         kept[0] = seed
         kept += seed.key >> 30 & 1
     seeds.size = <u8*>kept - seeds.data
+
+
+cdef list new_lists(i64 room, void** lists):
+    """For the seeds of each part."""
+    cdef list owned = [Buffer() for _ in range(PARTS)]
+    for part in range(PARTS):
+        (<Buffer>owned[part]).room((room + BATCH) * sizeof(Seed))
+        lists[part] = <void*>owned[part]
+    return owned
+
+
+cdef void store_all(Table table, Buffer seeds) noexcept nogil:
+    """It empties the list."""
+    cdef Seed seed
+    for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
+        prefetch(bucket_of(table, seed.key))
+    for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
+        store_entry(bucket_of(table, seed.key), table.depth, seed.key >> TAG_SHIFT, seed.position)
+    seeds.size = 0
 
 
 cdef inline int list_distances(
@@ -131,7 +153,7 @@ cdef inline void insert_batch(Table table, Batch* batch, bint use_avx2) noexcept
             bucket, table.depth, tag ^ STRAND_FLAG, here, furthest, hits + 2 + forward, use_avx2
         )
         # Where everything repeats, memory is saved by thinning out all but the rare seeds.
-        allowance = (<i64>seed.position + FREE_POSITIONS) * (1 + table.depth) // 2
+        allowance = (<i64>seed.position + FREE_POSITIONS) * (1 + table.depth) // (2 * PARTS)
         if forward + reverse > 0 and (forward + reverse <= RARE or hits - batch.hits < allowance):
             hits[0], hits[1] = seed.position, forward | reverse << 16
             hits += 2 + forward + reverse
@@ -160,7 +182,7 @@ cdef class SeedIndex:
 
     cdef u64 mask
     cdef int sampling_bits, most_alike
-    cdef SeedTable seeds
+    cdef list parts
 
     def __cinit__(
         self, int span, int exact, int sampling_bits, int depth, size_t max_mib, int most_alike=0
@@ -173,85 +195,89 @@ cdef class SeedIndex:
             kept = 3 if offset < exact // 2 else 1
             self.mask |= kept << 2 * (15 - offset) | kept << 2 * (16 + offset)
         self.sampling_bits, self.most_alike = sampling_bits, most_alike
-        self.seeds = SeedTable(depth, max_mib)
+        self.parts = [SeedTable(depth, max_mib, PART_BITS) for _ in range(PARTS)]
 
     cdef int sample_between(
-        self, const u8* packed, i64 start, i64 end, Buffer seeds
+        self, const u8* packed, i64 start, i64 end, void** lists
     ) except -1 nogil:
-        cdef Seed* first
+        cdef Seed* ends[PARTS]
+        cdef int part
         while start < end:
-            first = <Seed*>seeds.room(BATCH * sizeof(Seed))
-            seeds.size += sizeof(Seed) * (sample_seeds(
-                packed, start, min(start + BATCH, end), self.mask, self.sampling_bits, first
-            ) - first)
+            for part in range(PARTS):
+                ends[part] = <Seed*>(<Buffer>lists[part]).room(BATCH * sizeof(Seed))
+            sample_seeds(
+                packed, start, min(start + BATCH, end), self.mask, self.sampling_bits, ends
+            )
+            for part in range(PARTS):
+                (<Buffer>lists[part]).size = <u8*>ends[part] - (<Buffer>lists[part]).data
             start += BATCH
         return 0
 
     def sample(self, Buffer packed, i64 count, Buffer extents=None):
-        """A block's seeds, or those whose middle is in some extents. Any thread may call this."""
+        """A block's seeds for each part, or those whose middle is in some extents. Any thread may
+        call this."""
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
-        cdef Buffer seeds = Buffer()
-        cdef i64 kmers = count - WORD_BASES + 1, half = WORD_BASES // 2
+        cdef void* lists[PARTS]
+        cdef i64 kmers = count - WORD_BASES + 1, half = WORD_BASES // 2, end = 0
+        cdef i64 expected = 0 if extents is not None else count * 5 // 4 >> self.sampling_bits
+        cdef list seeds = new_lists(expected // PARTS, lists)
         cdef Extent extent
+        cdef int part
         with nogil:
             if extents is None:
-                seeds.room(((count + count // 4) >> self.sampling_bits) * sizeof(Seed))
-                self.sample_between(packed.data, 0, kmers, seeds)
+                self.sample_between(packed.data, 0, kmers, lists)
             else:
                 for extent in (<Extent*>extents.data)[:extents.size // sizeof(Extent)]:
-                    self.sample_between(
-                        packed.data, max(extent.start - half + 3, 0) & -4,
-                        min(extent.end - half, kmers), seeds,
-                    )
-            seeds.resize(seeds.size)
+                    extent.start = max(extent.start - half + 3, end + 3) & -4
+                    end = max(min(extent.end - half, kmers), end)
+                    self.sample_between(packed.data, extent.start, end, lists)
+            for part in range(PARTS):
+                (<Buffer>lists[part]).resize((<Buffer>lists[part]).size)
         return seeds
 
     def insert_all(self, Span reference):
         """Add the seeds of bases that start the window, and look for none."""
-        cdef Buffer storage = Buffer()
+        cdef void* lists[PARTS]
+        cdef list _seeds = new_lists(0, lists)
+        cdef Table tables[PARTS]
         cdef i64 start = 0, end, kmers = reference.count - WORD_BASES + 1
-        cdef Seed* seeds = <Seed*>storage.room(BATCH * sizeof(Seed))
-        cdef Seed* last
-        cdef Line* bucket
-        cdef Seed seed
-        self.seeds.make_room(2 * reference.count >> self.sampling_bits)
-        cdef Table table = self.seeds.table
+        cdef SeedTable table
+        cdef int part
+        for part, table in enumerate(self.parts):
+            table.make_room(2 * reference.count >> self.sampling_bits + PART_BITS)
+            tables[part] = table.table
         with nogil:
             while start < kmers:
-                end = min(start + BATCH, kmers)
-                last = sample_seeds(
-                    reference.bases, start, end, self.mask, self.sampling_bits, seeds
-                )
-                for seed in seeds[:last - seeds]:
-                    prefetch(bucket_of(table, seed.key))
-                for seed in seeds[:last - seeds]:
-                    bucket = bucket_of(table, seed.key)
-                    store_entry(bucket, table.depth, seed.key >> TAG_SHIFT, seed.position)
+                end = min(start + PARTS * BATCH, kmers)
+                self.sample_between(reference.bases, start, end, lists)
+                for part in range(PARTS):
+                    store_all(tables[part], <Buffer>lists[part])
                 start = end
 
-    def insert(self, Buffer seeds, Span span):
-        """Add a block's seeds and return their hits. Blocks must come in order, one at a time."""
-        if self.seeds.is_crowded():
+    def insert(self, int part, Buffer seeds, Span span):
+        """Add a block's seeds and return their hits. Blocks must come to each part in order."""
+        cdef SeedTable table = self.parts[part]
+        if table.is_crowded():
             with nogil:
                 drop_half(seeds)
-        self.seeds.make_room(seeds.size // sizeof(Seed))
-        return self.find_hits(seeds, span, True)
+        table.make_room(seeds.size // sizeof(Seed))
+        return self.find_hits(table, seeds, span, True)
 
-    def look_up(self, Buffer seeds, Span span):
+    def look_up(self, list seeds, Span span):
         """After `insert_all`, any thread may call this at any time."""
-        if self.seeds.storage is None:
+        if (<SeedTable>self.parts[0]).storage is None:
             raise ValueError("the index is empty")
-        return self.find_hits(seeds, span, False)
+        return [self.find_hits(self.parts[part], seeds[part], span, False) for part in range(PARTS)]
 
-    cdef Buffer find_hits(self, Buffer seeds, Span span, bint storing):
+    cdef Buffer find_hits(self, SeedTable table, Buffer seeds, Span span, bint storing):
         cdef Buffer hits = Buffer()
         cdef const Seed* end = <Seed*>(seeds.data + seeds.size)
         cdef Batch batch = Batch(
             NULL, <Seed*>seeds.data, NULL, 0, span.origin, span.reach,
             storing, self.most_alike * storing, 0,
         )
-        cdef int entries = self.seeds.table.depth * LINE_ENTRIES
+        cdef int entries = table.table.depth * LINE_ENTRIES
         with nogil:
             hits.room(2 * seeds.size)
             while batch.end < end:
@@ -260,10 +286,10 @@ cdef class SeedIndex:
                 hits.room(BATCH * (sizeof(Hit) + entries * sizeof(u32)))
                 batch.hits = <u32*>hits.data
                 if uses_avx2():
-                    insert_batch_avx2(self.seeds.table, &batch)
+                    insert_batch_avx2(table.table, &batch)
                 else:
-                    insert_batch_portable(self.seeds.table, &batch)
+                    insert_batch_portable(table.table, &batch)
                 hits.size = batch.filled * sizeof(u32)
         if storing:
-            self.seeds.inserted -= batch.replaced
+            table.inserted -= batch.replaced
         return hits

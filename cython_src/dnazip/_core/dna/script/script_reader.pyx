@@ -1,13 +1,13 @@
 """Decode an edit script, then carry it out.
 
 Decoding needs no bases, so it runs on any thread, and one page of it can be decoded alone.
-Only carrying it out has to wait for the blocks before.
+Only making its copies has to wait for the blocks before.
 """
 
 cimport cython
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport i64, load32, prefetch, u8, u32, unfold_sign
+from dnazip._core.base.bits cimport i64, load32, load64, prefetch, u8, u32, u64, unfold_sign
 from dnazip._core.base.buffer cimport (
     Buffer, Cursor, as_buffer, cursor_over, take_bytes, take_varint,
 )
@@ -23,7 +23,7 @@ from dnazip._core.entropy.tables cimport (
 from dnazip._core.sequence.diagonals cimport (
     Extent, Segment, diagonal_to, extent_of, mirror, source_position,
 )
-from dnazip._core.sequence.packed cimport clear_after, copy_bases, whole_bins_size
+from dnazip._core.sequence.packed cimport clear_after, copy_bases, whole_bins_size, write_stride
 from dnazip._core.sequence.window cimport Span
 
 from .script cimport (
@@ -276,35 +276,49 @@ cdef class Script:
             step += 1
         return earliest
 
-    def apply(self, Buffer literals, Span span):
-        """Fill a span that the window has just reserved."""
+    def lay_literals(self, Buffer literals, Span span):
+        """Fill a span that the window has given, but for its copies."""
         if self.start or self.end != span.count or not self.steps.size:
             raise ValueError("an edit script does not fit its bases")
         if literals.size != whole_bins_size(self.literal_count):
             raise ValueError("an edit script does not fit its literals")
+        span.clear()
+        cdef const Step* step = <Step*>self.steps.data
+        cdef const Step* last = self.last_step()
+        cdef u8* bases = span.bases
+        cdef i64 position = 0, run
+        with nogil:
+            while step <= last:
+                run = step.start - position
+                copy_bases(bases, position, literals.data, step.literals - run, run)
+                position = step.end
+                step += 1
+            if span.count:
+                clear_after(bases, span.count)
+
+    def make_copies(self, Span span):
+        """Among the literals that were laid. All earlier blocks must be complete."""
+        if self.start or self.end != span.count or not self.steps.size:
+            raise ValueError("an edit script does not fit its bases")
         cdef const Step* step = <Step*>self.steps.data
         cdef const Step* last = self.last_step()
         cdef const u32* substitutions = <u32*>self.substitutions.data
         cdef u8* bases = span.bases
-        cdef i64 position = 0, run, ahead
+        cdef i64 ahead
+        cdef u64 following
         cdef Extent allowed
         with nogil:
-            while True:
-                run = step.start - position
-                copy_bases(bases, position, literals.data, step.literals - run, run)
-                if step == last:
-                    break
+            while step < last:
                 if step + LOOK_AHEAD < last:
                     ahead = source_position(step[LOOK_AHEAD].start + step[LOOK_AHEAD].diagonal)
                     prefetch(bases + (ahead >> 2))
                 allowed = extent_of(step.diagonal, span.reach, span.count)
                 if step.start < allowed.start or step.end > allowed.end:
                     raise ValueError("an edit script points outside the window")
+                following = load64(bases + (step.end >> 2)) >> 2 * (step.end & 3)
                 carry_out(
                     bases, step.start, step.end, step.diagonal, substitutions + step.substitutions,
                     step[1].substitutions - step.substitutions, 0,
                 )
-                position = step.end
+                write_stride(bases, step.end, following)
                 step += 1
-            if span.count:
-                clear_after(bases, span.count)

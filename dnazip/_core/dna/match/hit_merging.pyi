@@ -1,0 +1,3 @@
+from dnazip._core.base.buffer import Buffer
+
+def merge_hits(parts: list[Buffer]) -> Buffer: ...

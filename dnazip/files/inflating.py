@@ -1,0 +1,82 @@
+"""Take a wrapper off beside the other work: BGZF on all threads, and the others on one more."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from itertools import chain
+
+from isal import igzip_lib
+
+from dnazip.files.bgzf import LARGEST_MEMBER, size_of_member
+from dnazip.files.members import members
+from dnazip.files.streams import Steadfast
+from dnazip.threads.ahead import on_own_thread
+from dnazip.threads.pool import Turn, map_in_order
+
+_MEMBERS_PER_JOB = 32
+
+
+class _Batches:
+    """Whole members, for as long as they are BGZF. The last is left, since it must end the file."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = Steadfast(chunks)
+        self.unconfirmed: deque[list[memoryview]] = deque()
+        self._batch: list[memoryview] = []
+        self._rest = memoryview(b"")
+
+    def __iter__(self) -> Iterator[list[memoryview]]:
+        for chunk in self._chunks:
+            self._rest = memoryview(b"".join([self._rest, chunk]))
+            while len(self._rest) > 2 * LARGEST_MEMBER:
+                size = size_of_member(self._rest, 0)
+                if not (size and size_of_member(self._rest, size)):
+                    return
+                self._batch.append(self._rest[:size])
+                self._rest = self._rest[size:]
+                if len(self._batch) == _MEMBERS_PER_JOB:
+                    self.unconfirmed.append(self._batch)
+                    self._batch = []
+                    yield self.unconfirmed[-1]
+
+    def rest(self) -> Iterator[bytes]:
+        taken = [*self.unconfirmed, self._batch, [self._rest]]
+        return chain(map(b"".join, taken), self._chunks)
+
+
+def _inflate(batch: list[memoryview], _: Turn) -> list[bytes] | None:
+    """None unless each is sound, and just as long as its header says."""
+    pieces = []
+    for member in batch:
+        inflater = igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP)
+        try:
+            pieces.append(inflater.decompress(member, LARGEST_MEMBER + 1))
+        except igzip_lib.IsalError:  # type: ignore[misc]  # its stub declares an instance
+            return None
+        if not inflater.eof or inflater.unused_data:
+            return None
+    return pieces
+
+
+def _bgzf_members(
+    chunks: Iterator[bytes], file: str, threads: int, *, whole: bool
+) -> Iterator[bytes]:
+    """From the first oddity on, one thread takes the members and says what is wrong."""
+    batches, done = _Batches(chunks), 0
+    with closing(map_in_order(_inflate, batches, threads)) as results:
+        for pieces in results:
+            if pieces is None:
+                break
+            done += len(batches.unconfirmed.popleft())
+            yield from pieces
+    yield from members("BGZF", batches.rest(), file, whole=whole, earlier=done)
+
+
+def members_on_threads(
+    name: str, chunks: Iterator[bytes], file: str, threads: int, lead: int, *, whole: bool
+) -> Iterator[bytes]:
+    if name == "BGZF":
+        return _bgzf_members(chunks, file, threads, whole=whole)
+    step = partial(members, name, file=file, whole=whole)
+    return on_own_thread(step, chunks, f"{name} of {file}", lead)
