@@ -25,7 +25,15 @@ from dnazip.records.read_blocks import ReadCutter
 from dnazip.seeking.selection import select_records
 from support.runs import GENOME, SMALL, array_size, deep_archive, deep_pairs, restored_files
 from support.sequencer import fastq, mate_pairs, named, shotgun
-from support.synthetic import archive_of, bases, coders_in, fasta, paired_archive_of, stored_size
+from support.synthetic import (
+    archive_of,
+    bases,
+    coders_in,
+    fasta,
+    mutated,
+    paired_archive_of,
+    stored_size,
+)
 
 FILES = list(deep_pairs().values())
 READS = FILES[0].count(b"\n") // 2
@@ -92,39 +100,65 @@ def test_other_levels_and_lengths(level, length):
 
 def test_a_pipe_of_a_large_genome_starts_before_it_holds_anything():
     content = deep_pairs(20, 100, bases(60_000, 3))["R1.fq"]
-    options = {"block_bytes": 4000, "least_for_contigs": 20_000}
+    options = {"block_bytes": 4000, "least_for_contigs": 5000}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(freezing, "evenly_covered", lambda _: depth.Genome(60_000, 100))
+        patch.setattr(freezing, "cover_of", lambda _: depth.Cover(60_000, 100, True))
         piped, of_file = (archive_of(content, piped=each, **options) for each in (True, False))
     assert dnazip.decompress(piped) == content
-    assert {"placements", "contigs", "alignments"} <= coders_in(piped).keys()
+    assert {"bases", "contigs", "alignments"} <= coders_in(piped).keys()
     assert len(piped) < 1.1 * len(of_file)
     assert selected(io.BytesIO(piped), 20, 900) == b"".join(content.splitlines(True)[80:3600])
 
 
-def uneven():
+def uneven(count=3000):
     generator, genes = random.Random(0), [bases(500, number) for number in range(200)]
-    chosen = generator.choices(genes, [1 / rank for rank in range(1, 201)], k=3000)
+    chosen = generator.choices(genes, [1 / rank for rank in range(1, 201)], k=count)
     return named([gene[generator.randrange(400) :][:100] for gene in chosen])
 
 
+def with_high_qualities(reads):
+    return fastq(read._replace(qualities=b"I" * len(read.letters)) for read in reads)
+
+
+# With whether they are placed in a consensus.
 UNSUITED = {
-    "shallow": lambda: shotgun(bases(300_000), 3000),
-    "unrelated": lambda: named([bases(100, number) for number in range(3000)]),
-    "uneven": uneven,
-    "amplicon": lambda: named([GENOME[:100]] * 3000),
-    "sorted": lambda: named([GENOME[start : start + 100] for start in range(0, 19_000, 6)]),
+    "shallow": (lambda: shotgun(bases(1_000_000), 3000), False),
+    "unrelated": (lambda: named([bases(100, number) for number in range(3000)]), False),
+    "uneven": (uneven, True),
+    "amplicon": (lambda: named([GENOME[:100]] * 3000), True),
+    "sorted": (lambda: named([GENOME[start : start + 100] for start in range(0, 19_000, 6)]), True),
 }
 
 
 @pytest.mark.parametrize("piped", [False, True])
 @pytest.mark.parametrize("kind", UNSUITED)
 def test_other_reads_get_no_contigs(kind, piped):
-    content = fastq(read._replace(qualities=b"I" * len(read.letters)) for read in UNSUITED[kind]())
-    archive = archive_of(content, piped=piped, block_bytes=50_000, least_for_contigs=600_000)
+    make, are_placed = UNSUITED[kind]
+    content = with_high_qualities(make())
+    archive = archive_of(content, piped=piped, block_bytes=50_000, least_for_contigs=150_000)
     assert dnazip.decompress(archive) == content
-    assert len(archive) <= len(archive_of(content, block_bytes=50_000)) + 20
+    assert len(archive) <= 1.02 * len(archive_of(content, block_bytes=50_000))
     assert "contigs" not in coders_in(archive)
+    assert ("placements" in coders_in(archive)) == are_placed
+
+
+@pytest.mark.parametrize("piped", [False, True])
+def test_a_large_run_gets_contigs_however_uneven(piped):
+    content, options = with_high_qualities(uneven(24_000)), {"block_bytes": 30_000, "piped": piped}
+    archive = archive_of(content, least_for_contigs=120_000, **options)
+    assert dnazip.decompress(archive) == content
+    assert "alignments" in coders_in(archive)
+    assert archive_of(content, threads=3, least_for_contigs=120_000, **options) == archive
+    size = len(archive) - stored_size(archive, "parity")
+    assert size < (1.3 if piped else 1.03) * len(archive_of(content, **options))
+
+
+def test_contigs_that_lose_their_trial_are_dropped():
+    """Each variant recurs, which the consensus learns and contigs cannot."""
+    variants = [mutated(GENOME[:100], 0.015, seed) for seed in range(12)]
+    content = with_high_qualities(named(random.Random(0).choices(variants, k=12_000)))
+    archive = archive_of(content, block_bytes=30_000, least_for_contigs=120_000)
+    assert archive == archive_of(content, block_bytes=30_000)
 
 
 @pytest.mark.filterwarnings("ignore:.*not valid FASTA")
@@ -279,4 +313,4 @@ def test_the_genome_s_size_is_estimated_despite_duplicates(size):
         [Source(iter([each]), "").read_after for each in files], layout.MAX_BLOCK_BYTES >> 5
     )
     cutter.fill()
-    assert 0.7 * size < depth.evenly_covered([cutter.cut().reads]).bases < 1.4 * size
+    assert 0.7 * size < depth.cover_of([cutter.cut().reads]).genome < 1.4 * size

@@ -12,7 +12,7 @@ from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.write import contigs, freezing
-from dnazip.archive.write.depth import Genome
+from dnazip.archive.write.depth import Cover
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.reads import alignments, qualities
@@ -138,7 +138,7 @@ def deep_reads(source, depth=8):
 
 def with_contigs(contents, block_bytes=3200, **options):
     """Their reads are too few to show how deep they are, so the writer is told."""
-    with patch.object(freezing, "evenly_covered", lambda _: Genome(1000, 100)):
+    with patch.object(freezing, "cover_of", lambda _: Cover(1000, 100, False)):
         return paired_archive_of(
             contents, block_bytes=block_bytes, least_for_contigs=8000, **options
         )

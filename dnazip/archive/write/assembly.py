@@ -6,6 +6,7 @@ bases. So any thread can align any block, and the contigs are the same every tim
 
 from collections.abc import Iterator
 from contextlib import closing
+from typing import NamedTuple
 
 from dnazip._core.assembly.chains import Chains
 from dnazip._core.assembly.draft import Draft
@@ -30,9 +31,13 @@ _CAUTIOUS_SCORE = 45
 _LEAST_SCORE = 22
 _THOROUGH_DEPTH = 3
 _LAST_MERGES = 2
-# It ends at this depth if under so many of the bases are new, and at twice the depth in any case.
-_ENOUGH_DEPTH = 10
-_LITTLE_NEW = 0.05
+
+
+class Goal(NamedTuple):
+    """Assembly ends at this depth if no more of the bases are new, and at twice it in any case."""
+
+    depth: int
+    new_share: float
 
 
 def sampling_bits_for(read_length: int) -> int:
@@ -43,11 +48,13 @@ def sampling_bits_for(read_length: int) -> int:
 class Assembler:
     """`genome` is an estimate of its size, and the draft stops growing at `most_bases`."""
 
-    def __init__(self, genome: int, read_length: int, most_bases: int, threads: int) -> None:
+    def __init__(
+        self, genome: int, read_length: int, most_bases: int, goal: Goal, threads: int
+    ) -> None:
         self._genome, self._most_bases, self._threads = genome, most_bases, threads
         self._sampling_bits = sampling_bits_for(read_length)
         self._shortest = min(read_length // 2, _CAUTIOUS_SCORE)
-        self._draft = Draft()
+        self._goal, self._draft = goal, Draft()
         self._known_bases = 0
         self._new_share = 1.0  # of the latest round's bases
         self.is_full = False
@@ -130,8 +137,8 @@ class Assembler:
 
     def _has_enough(self) -> bool:
         self.is_full = self._draft.base_count > self._most_bases * 31 // 32
-        little_new = self._new_share < _LITTLE_NEW
-        return self.is_full or self._depth >= _ENOUGH_DEPTH * (1 if little_new else 2)
+        little_new = self._new_share < self._goal.new_share
+        return self.is_full or self._depth >= self._goal.depth * (1 if little_new else 2)
 
     def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Buffer:
         """The contigs, packed one after another. It takes only the batches that it needs."""

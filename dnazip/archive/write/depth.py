@@ -12,6 +12,7 @@ from dnazip.records.read_blocks import LONGEST_SHORT_READ
 _SHORTEST_READ = 36
 _SEED_BASES = 22
 _FEWEST_RECURRENCES = 12
+_READS_PER_DUPLICATE = 5
 # The share of k-mers that may be far more abundant than the rest. No transcriptome is as large as a
 # large genome, in which they are satellites and organelles.
 _MOST_ABUNDANT = 0.08
@@ -19,9 +20,10 @@ _MOST_ABUNDANT_IF_LARGE = 0.3
 _LARGE_GENOME = 100_000_000
 
 
-class Genome(NamedTuple):
-    bases: int
+class Cover(NamedTuple):
+    genome: int | None  # its bases, if cover is even and enough reads overlap to tell
     read_length: int
+    is_sparse: bool  # whether hardly a read meets another, but by even cover
 
 
 def _usual_length(reads: Reads) -> int:
@@ -42,17 +44,8 @@ def _quantile(spectrum: dict[int, int], share: float) -> int:
     return next(n - 1 for n, sum in zip(spectrum, sums, strict=True) if sum >= share * sums[-1])
 
 
-def evenly_covered(blocks: Sequence[Reads]) -> Genome | None:
-    """None for RNA, amplicons and the like, for sorted reads, and if too few overlap to tell."""
-    length = _usual_length(blocks[0])
-    if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
-        return None
-    sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
-    for reads in blocks:
-        sketch.add(PackedReads(reads.table, reads.letters, reads.qualities))
-    if sketch.recurrences < max(_FEWEST_RECURRENCES, 2 * sketch.nearby):
-        return None
-    spectrum = sketch.spectrum()
+def _evenly_covered(spectrum: dict[int, int]) -> int | None:
+    """The size of the genome. None for RNA, amplicons and the like."""
     # Under even cover, a k-mer's other occurrences follow Poisson's law, and hardly exceed this.
     most = 3 * _quantile(spectrum, 1 / 3) + 4
     usual = {count: kmers for count, kmers in spectrum.items() if count <= most}
@@ -63,8 +56,25 @@ def evenly_covered(blocks: Sequence[Reads]) -> Genome | None:
     bases = SAMPLING_RATE * occurrences**2 // others
     abundant = 1 - occurrences / sum(count * kmers for count, kmers in spectrum.items())
     if bases >= _LARGE_GENOME:
-        return Genome(bases, length) if abundant <= _MOST_ABUNDANT_IF_LARGE else None
+        return bases if abundant <= _MOST_ABUNDANT_IF_LARGE else None
     # While most k-mers are single, the share of double ones gives the same mean, if cover is even.
     singles, doubles = spectrum.get(1, 0), spectrum.get(2, 0)
     is_skewed = 2 * singles > occurrences and others * singles > 4 * doubles * occurrences
-    return None if is_skewed or abundant > _MOST_ABUNDANT else Genome(bases, length)
+    return None if is_skewed or abundant > _MOST_ABUNDANT else bases
+
+
+def cover_of(blocks: Sequence[Reads]) -> Cover | None:
+    """None for reads that are sorted, or too short or too long to assemble."""
+    length = _usual_length(blocks[0])
+    if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
+        return None
+    sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
+    for reads in blocks:
+        sketch.add(PackedReads(reads.table, reads.letters, reads.qualities))
+    are_unlike = _READS_PER_DUPLICATE * sketch.duplicates < sketch.reads
+    if sketch.recurrences < _FEWEST_RECURRENCES:
+        return Cover(None, length, are_unlike)
+    if sketch.recurrences < 2 * sketch.nearby:
+        return None if are_unlike else Cover(None, length, False)
+    genome = _evenly_covered(sketch.spectrum())
+    return Cover(genome, length, are_unlike and genome is not None)

@@ -105,8 +105,9 @@ class ReadEncoder:
 
     def _prepare_bases(self, reads: Sequences) -> Callable[[], _Bases]:
         """Do all that needs no earlier block, and return the step that does."""
-        if self._level.mapping and reads.are_bases and not are_long(reads.table):
-            return partial(self._place, reads, self._level.mapping)
+        mapping = self._level.mapping if self._blocks.settings.places_reads else None
+        if mapping and reads.are_bases and not are_long(reads.table):
+            return partial(self._place, reads, mapping)
         packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (
             Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
@@ -137,8 +138,8 @@ class ReadEncoder:
             from dnazip.coders.reads.alignments import align_reads
 
             aligned = align_reads(frozen, table, reads.letters, mapping.effort)
-        is_poor = 2 * aligned.unaligned_count > len(reads.letters)
-        return None if is_poor and not frozen.is_only_choice else aligned
+        is_poor = aligned.unaligned_count > frozen.most_unaligned * len(reads.letters)
+        return None if is_poor else aligned
 
     def _enter(self, sampled: Sampled, span: Span | None, turn: Turn) -> Entered | None:
         """Without bases it still takes its turns, or the next block would wait until it ends."""

@@ -1,30 +1,36 @@
-"""Decide whether short reads are deep enough for contigs, and if so build those first."""
+"""Decide whether short reads get contigs, the consensus or neither, and build any contigs first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.mapping.packed_reads import PackedReads
+from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
-from dnazip.archive.format.layout import consensus_bits
 from dnazip.archive.kmers import index_kmers
-from dnazip.archive.write.assembly import Assembler, sampling_bits_for
+from dnazip.archive.write.assembly import Assembler, Goal, sampling_bits_for
+from dnazip.archive.write.contig_trial import ContigTrial
 from dnazip.archive.write.contigs import contig_jobs, is_tight, lay_out, warn_of_memory
-from dnazip.archive.write.depth import Genome, evenly_covered
+from dnazip.archive.write.depth import Cover, cover_of
 from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen
 
-_SKETCHED_SHARE = 4  # of the least content
-# Below this depth the consensus does as well, if the genome fits in it.
-_LEAST_DEPTH = 3
-_LEAST_DEPTH_IF_LARGE = 2
+# Below this depth, the DNA coder alone comes within 1% of contigs and of the consensus.
+_LEAST_DEPTH = 0.75
+_DEPTH_WORTH_A_WARNING = 2
 _AMPLE_DEPTH = 12
-# On a genome as small as a virus's, the consensus learns where reads differ.
-_MOST_DEPTH = 256
 # A pipe may end before it is deep, so this much of its genome's size passes before any is held.
 _DEPTH_BEFORE_HOLDING = 0.125
+# The rest are multiples of the least content that gets contigs.
+_SMALL_GENOME = 1 / 64  # such as a virus's, on which the consensus learns where reads differ
+_LARGE_GENOME = 4
+_WORTH_A_TRIAL = 16
+_FIRST_GUESS = 1 / 8  # of the size of what is unevenly covered
+_MOST_HELD_IF_UNEVEN = 32  # letters
+_EVEN = Goal(depth=10, new_share=0.05)
+_UNEVEN = Goal(depth=25, new_share=0.03)  # since a few abundant sequences make most of the depth
 
 
 def _packed(reads: Reads) -> PackedReads:
@@ -32,77 +38,138 @@ def _packed(reads: Reads) -> PackedReads:
 
 
 class _Freezer:
-    def __init__(self, ahead: Lookahead, settings: Settings, name: str, genome: Genome) -> None:
-        self._ahead, self._settings, self._name, self._genome = ahead, settings, name, genome
-        fits = genome.bases <= 1 << consensus_bits(settings.window_bits)
-        self._fewest_letters = genome.bases * (_LEAST_DEPTH if fits else _LEAST_DEPTH_IF_LARGE)
+    def __init__(
+        self, ahead: Lookahead, settings: Settings, name: str, again: Rereading | None, cover: Cover
+    ) -> None:
+        self._ahead, self._settings, self._name, self._again = ahead, settings, name, again
+        self._cover, self._least = cover, settings.least_for_contigs
 
-    def _warn_of_memory(self, needed: int) -> None:
-        warn_of_memory(self._name, self._genome.bases, needed, self._settings.memory_limit)
+    def _warn_of_memory(self, genome: int, needed: int) -> None:
+        again, limit = self._again, self._settings.memory_limit
+        if not again or self._ahead.letters_in(again) >= _DEPTH_WORTH_A_WARNING * genome:
+            warn_of_memory(self._name, genome, needed, limit)
 
-    def _assembler(self, also_needed: int) -> Assembler | None:
-        settings, genome = self._settings, self._genome
-        largest = min(genome.bases, memory.MOST_DRAFT_BASES)
-        needed = memory.to_assemble(largest, settings.block_bytes) + also_needed
-        if needed > settings.memory_limit:
-            self._warn_of_memory(needed)
-            return None
-        most = memory.most_draft_bases(settings.memory_limit - also_needed, settings.block_bytes)
-        return Assembler(genome.bases, genome.read_length, most, settings.threads)
+    def _assembler(self, genome: int, limit: int, goal: Goal) -> Assembler:
+        most = memory.most_draft_bases(limit, self._settings.block_bytes)
+        return Assembler(genome, self._cover.read_length, most, goal, self._settings.threads)
+
+    def _indexed(self, sequence: Span) -> Frozen:
+        settings, sampling_bits = self._settings, sampling_bits_for(self._cover.read_length)
+        frozen = Frozen(sequence, index_kmers(sequence, sampling_bits, settings.threads))
+        return frozen._replace(most_unaligned=1) if is_tight(sequence.count, settings) else frozen
+
+    def _contig_jobs(self, sequence: Span, spans: list[Span]) -> Iterator[Item]:
+        settings = self._settings
+        coded = sequence.count < settings.level.most_coded_contigs
+        return contig_jobs(spans, settings, coded=coded and not is_tight(sequence.count, settings))
 
     def _frozen(self, packed: Buffer) -> Iterator[Item]:
-        settings = self._settings
-        sequence, spans = lay_out(packed, settings)
+        sequence, spans = lay_out(packed, self._settings)
         del packed
-        if not spans:
-            return
-        tight = is_tight(sequence.count, settings)
-        coded = not tight and sequence.count < settings.level.most_coded_contigs
-        yield from contig_jobs(spans, settings, coded=coded)
-        sampling_bits = sampling_bits_for(self._genome.read_length)
-        yield Frozen(sequence, index_kmers(sequence, sampling_bits, settings.threads), tight)
+        if spans:
+            yield from self._contig_jobs(sequence, spans)
+            yield self._indexed(sequence)
 
-    def of_file(self, again: Rereading) -> Iterator[Item]:
+    def _unplaced(self) -> Iterator[Item]:
+        """Only once, since new settings begin a new solid group."""
+        if self._cover.is_sparse and self._settings.places_reads:
+            self._settings = self._settings._replace(places_reads=False)
+            yield self._settings
+
+    def _of_even_file(self, genome: int, again: Rereading) -> Iterator[Item]:
         settings = self._settings
-        if self._ahead.letters_in(again) < self._fewest_letters:
+        needed = memory.to_assemble(min(genome, memory.MOST_DRAFT_BASES), settings.block_bytes)
+        if needed > settings.memory_limit:
+            self._warn_of_memory(genome, needed)
             return
-        if assembler := self._assembler(0):
-            yield from self._frozen(assembler.assemble(read_again(again, settings, _packed)))
-            if assembler.is_full:
-                self._warn_of_memory(
-                    memory.to_assemble(2 * self._genome.bases, settings.block_bytes)
-                )
+        assembler = self._assembler(genome, settings.memory_limit, _EVEN)
+        yield from self._frozen(assembler.assemble(read_again(again, settings, _packed)))
+        if assembler.is_full:
+            self._warn_of_memory(genome, memory.to_assemble(2 * genome, settings.block_bytes))
 
-    def of_pipe(self) -> Iterator[Item]:
-        ahead, settings, size = self._ahead, self._settings, self._genome.bases
-        while ahead.letters < _DEPTH_BEFORE_HOLDING * size and size > settings.least_for_contigs:
-            yield from ahead.drained()
-            if not ahead.take():
+    def _pass_on(self, is_early: Callable[[], bool]) -> Generator[Item, None, bool]:
+        """Blocks of a pipe, as they come. Whether more follow."""
+        while is_early():
+            yield from self._ahead.drained()
+            if not self._ahead.take():
+                return False
+        return True
+
+    def _of_even_pipe(self, genome: int) -> Iterator[Item]:
+        ahead, settings, limit = self._ahead, self._settings, self._settings.memory_limit
+        if genome > _LARGE_GENOME * self._least:
+            yield from self._unplaced()
+            if not (
+                yield from self._pass_on(lambda: ahead.letters < _DEPTH_BEFORE_HOLDING * genome)
+            ):
                 return
-        if not ahead.take_up_to(settings.least_for_contigs):
+        if not (per_letter := ahead.held_bytes_per_letter()):
             return
-        per_letter = ahead.held_bytes_per_letter()
-        if not (
-            per_letter and (assembler := self._assembler(int(per_letter * self._fewest_letters)))
-        ):
+        held = int(per_letter * _DEPTH_WORTH_A_WARNING * genome)
+        for_draft = memory.to_assemble(min(genome, memory.MOST_DRAFT_BASES), settings.block_bytes)
+        if for_draft + held > limit:
+            self._warn_of_memory(genome, for_draft + held)
             return
-        for_draft = memory.to_assemble(size, settings.block_bytes)
-        most_letters = (settings.memory_limit - for_draft) / per_letter
+        assembler, most_letters = (
+            self._assembler(genome, limit - held, _EVEN),
+            (limit - for_draft) / per_letter,
+        )
         packed = [assembler.assemble(ahead.held_batches(most_letters, _packed))]
         if assembler.is_full or ahead.held_letters >= most_letters:
-            self._warn_of_memory(for_draft + int(per_letter * _AMPLE_DEPTH * size))
-        if ahead.held_letters >= self._fewest_letters:
+            self._warn_of_memory(genome, for_draft + int(per_letter * _AMPLE_DEPTH * genome))
+        if ahead.held_letters >= _LEAST_DEPTH * genome:
             yield from self._frozen(packed.pop())
+        else:
+            yield from self._unplaced()
+
+    def _of_uneven_run(self) -> Iterator[Item]:
+        """Its draft is kept to half a window, and so to about the memory of a consensus."""
+        ahead, settings, again = self._ahead, self._settings, self._again
+        large = _WORTH_A_TRIAL * self._least
+        if again and again.content_size() < large:
+            return
+        if not again:
+            more = yield from self._pass_on(lambda: ahead.bytes < large)
+            if not (more and ahead.take_up_to(large + self._least)):
+                return
+        guess, most_letters = int(_FIRST_GUESS * self._least), _MOST_HELD_IF_UNEVEN * self._least
+        held = 0 if again else int((ahead.held_bytes_per_letter() or 0) * most_letters)
+        limit = memory.to_assemble(1 << settings.window_bits - 1, settings.block_bytes)
+        if limit + held > settings.memory_limit:
+            return
+        trial = ContigTrial(ahead.waiting_blocks(), settings)
+        batches = (
+            read_again(again, settings, _packed)
+            if again
+            else ahead.held_batches(most_letters, _packed)
+        )
+        sequence, spans = lay_out(
+            self._assembler(guess, limit, _UNEVEN).assemble(batches), settings
+        )
+        letters = ahead.letters_in(again) if again else ahead.held_letters
+        if spans and (frozen := trial.judged(self._indexed(sequence), letters)):
+            del trial
+            yield from self._contig_jobs(sequence, spans)
+            yield frozen
+
+    def items(self) -> Iterator[Item]:
+        genome, again = self._cover.genome, self._again
+        if not genome:
+            return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
+        if genome < _SMALL_GENOME * self._least:
+            return self._of_uneven_run()
+        if not again:
+            return self._of_even_pipe(genome)
+        if self._ahead.letters_in(again) < _LEAST_DEPTH * genome:
+            return self._unplaced()
+        return self._of_even_file(genome, again)
 
 
 def with_contigs(
     blocks: Iterator[AnyBlock], settings: Settings, name: str, again: Rereading | None
 ) -> Iterator[Item]:
     """The same blocks, with any contigs among them."""
-    ahead, least = Lookahead(blocks, settings), settings.least_for_contigs
-    if ahead.take_up_to(least // _SKETCHED_SHARE):
-        genome = evenly_covered(ahead.waiting_reads())
-        if genome and genome.bases >= least // _MOST_DEPTH:
-            freezer = _Freezer(ahead, settings, name, genome)
-            yield from freezer.of_file(again) if again else freezer.of_pipe()
+    ahead = Lookahead(blocks, settings)
+    if ahead.take_up_to(settings.least_for_contigs) and (cover := cover_of(ahead.waiting_reads())):
+        yield from _Freezer(ahead, settings, name, again, cover).items()
     yield from ahead.rest()

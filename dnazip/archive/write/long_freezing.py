@@ -126,7 +126,10 @@ class _Freezer:
             sequence.count - first, seeds.sampling_bits, settings.threads, seeds.trim
         )
         add_kmers(index, sequence, first, settings.threads)
-        if not self._loses_trial(frozen := Frozen(sequence, index, tight or self._is_cut_short)):
+        frozen = Frozen(sequence, index)
+        if tight or self._is_cut_short:  # there is no memory for a window as well
+            frozen = frozen._replace(most_unaligned=1)
+        if not self._loses_trial(frozen):
             yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)
             yield frozen
 

@@ -21,8 +21,9 @@ from dnazip.records.read_blocks import ReadBlock, ReadCutter
 
 Packed = TypeVar("Packed")
 AnyBlock: TypeAlias = Block | ReadBlock
-# A job makes a block of contigs. The blocks that follow a `Frozen` are aligned to it.
-Item: TypeAlias = AnyBlock | HeldBlock | Job | Frozen
+# A job makes a block of contigs. The blocks that follow a `Frozen` are aligned to it, and those
+# that follow `Settings` are written under them.
+Item: TypeAlias = AnyBlock | HeldBlock | Job | Frozen | Settings
 # The number of bases in some reads, and a call that packs them on any thread.
 Batch: TypeAlias = tuple[int, Callable[[], Packed]]
 
@@ -67,8 +68,11 @@ class Lookahead:
                 return False
         return True
 
+    def waiting_blocks(self) -> list[ReadBlock]:
+        return [each for each in self._waiting if isinstance(each, ReadBlock)]
+
     def waiting_reads(self) -> list[Reads]:
-        return [each.reads for each in self._waiting if isinstance(each, ReadBlock)]
+        return [each.reads for each in self.waiting_blocks()]
 
     def letters_in(self, again: Rereading) -> int:
         """An estimate for the whole input."""

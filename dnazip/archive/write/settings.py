@@ -40,7 +40,8 @@ class Settings(NamedTuple):
     block_bytes: int = BLOCK_BYTES
     given_memory: int | None = None
     # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
-    least_for_contigs: int = 256 * MIB
+    least_for_contigs: int = 64 * MIB
+    places_reads: bool = True  # in a consensus, unless they have a frozen sequence
     with_md5: bool = False
     reserved_memory: int = 0  # for what is not the encoder's
     is_collection: bool = False

@@ -140,6 +140,9 @@ class Dispatcher:
         if isinstance(item, Frozen):
             self._contigs = item
             return None
+        if isinstance(item, Settings):
+            self._settings = item
+            return None
         return item
 
     def _numbered(self, item: "Item | Unread") -> _Numbered | None:

@@ -22,7 +22,7 @@ _TOO_FEW_TO_SEARCH = 1 << 12  # bases
 class Frozen(NamedTuple):
     bases: Span
     kmers: KmerIndex
-    is_only_choice: bool = False  # there is no memory for a consensus as well
+    most_unaligned: float = 0.5  # of a block's bases; with more, it is coded as if there were none
 
 
 class Aligned(NamedTuple):

@@ -40,6 +40,7 @@ cdef class DepthSketch:
     cdef int flank
     cdef u32 molecule
     cdef i64 distinct
+    cdef readonly i64 reads, duplicates
     cdef readonly i64 recurrences
     cdef readonly i64 nearby  # those within a few reads, as in a sorted file
 
@@ -67,6 +68,8 @@ cdef class DepthSketch:
         cdef u32* slot = <u32*>self.starts.data + (hashed >> 64 - START_BITS)
         cdef u32 before = slot[0]
         slot[0] = <u32>hashed
+        self.reads += 1
+        self.duplicates += before == slot[0]
         return before == slot[0]
 
     cdef void add_read(self, PackedReads reads, i64 origin, int length) noexcept nogil:
