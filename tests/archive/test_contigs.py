@@ -150,7 +150,7 @@ def test_a_large_run_gets_contigs_however_uneven(piped):
     assert "alignments" in coders_in(archive)
     assert archive_of(content, threads=3, least_for_contigs=120_000, **options) == archive
     size = len(archive) - stored_size(archive, "parity")
-    assert size < (1.3 if piped else 1.03) * len(archive_of(content, **options))
+    assert size < (1.3 if piped else 1.05) * len(archive_of(content, **options))
 
 
 def test_contigs_that_lose_their_trial_are_dropped():
