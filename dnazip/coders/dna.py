@@ -23,6 +23,7 @@ from dnazip.coders.literals import encode_literals, price_as_literals, price_as_
 
 Turn: TypeAlias = AbstractContextManager[None]
 
+_LARGE_BLOCK = 6 * MIB
 _LARGE_REFERENCE = 64 * MIB
 _MOST_REFERENCE_SEEDS = 200_000_000
 _POSITIONS = (1 << 32) - (1 << 26)
@@ -96,7 +97,9 @@ class DnaEncoder:
         self._indexes = [SeedIndex(*seeding) for seeding in level.seedings]
 
     def sample(self, packed: Buffer, count: int) -> Sampled:
-        return Sampled(packed, count, [index.sample(packed, count) for index in self._indexes])
+        halved = self._level.halves_seeds and count > _LARGE_BLOCK
+        seeds = [index.sample(packed, count, halved=halved) for index in self._indexes]
+        return Sampled(packed, count, seeds)
 
     def append(self, sampled: Sampled) -> Span:
         """In the block's first turn."""

@@ -68,6 +68,7 @@ class Naming(NamedTuple):
 
 class Level(NamedTuple):
     seedings: list[Seeding]
+    halves_seeds: bool  # in large blocks, since only large inputs take noticeable time
     searching: Searching
     following: Following
     training: Training
@@ -122,16 +123,17 @@ _SOME, _ALL = 1 << 27, 1 << 35  # bases
 # fmt: off
 _TABLE: dict[str, tuple[Any, ...]] = {
     "level":                   (     1,      2,      3,      4,      5,      6,     7,      8),
-    "seeding.span":            (    28,     24,     22,     22,     22,     22,    22,     24),
-    "seeding.exact":           (    16,      8,      8,      6,      6,      6,     6,      0),
+    "seeding.span":            (    28,     24,     22,     22,     24,     22,    22,     24),
+    "seeding.exact":           (    16,      8,      8,      6,      2,      6,     6,      0),
     "seeding.sampling_bits":   (     8,      6,      5,      4,      3,      2,     2,      2),
     "seeding.depth":           (     1,      1,      1,      1,      1,      1,     2,      3),
     "seeding.max_mib":         (    64,    128,    256,    512,    512,   1024,  2048,   2048),
     "more_seedings":           (    (),     (),     (),     (),     (),     (),    (), _SHORT),
+    "halves_seeds":            ( False,  False,  False,  False,   True,  False, False,  False),
     "searching.tries":         (     1,      1,      1,      1,      1,      1,     2,      2),
-    "searching.demand":        (    36,     20,     17,     15,     13,     11,     9,      9),
+    "searching.demand":        (    36,     20,     17,     15,     12,     11,     9,      9),
     "searching.effort":        (     2,      4,      8,     16,     16,     24,    32,     48),
-    "searching.longest_indel": (     2,      4,      6,      8,     12,     16,    20,     24),
+    "searching.longest_indel": (     2,      8,      8,      8,     16,     16,    20,     24),
     "searching.bridges":       (     0,      0,      0,      0,      0,      1,     1,      1),
     "following.sampling_bits": (     7,      7,      7,      6,      6,      5,     4,      4),
     "following.most_alike":    (     2,      2,      3,      3,      4,      5,     6,      8),

@@ -102,7 +102,7 @@ def test_a_pipe_of_a_large_genome_starts_before_it_holds_anything():
     content = deep_pairs(20, 100, bases(60_000, 3))["R1.fq"]
     options = {"block_bytes": 4000, "least_for_contigs": 5000}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(freezing, "cover_of", lambda _: depth.Cover(60_000, 100, True))
+        patch.setattr(freezing, "cover_of", lambda blocks: list(blocks) and depth.Cover(60_000, 100, True))
         piped, of_file = (archive_of(content, piped=each, **options) for each in (True, False))
     assert dnazip.decompress(piped) == content
     assert {"bases", "contigs", "alignments"} <= coders_in(piped).keys()
@@ -313,4 +313,4 @@ def test_the_genome_s_size_is_estimated_despite_duplicates(size):
         [Source(iter([each]), "").read_after for each in files], layout.MAX_BLOCK_BYTES >> 5
     )
     cutter.fill()
-    assert 0.7 * size < depth.cover_of([cutter.cut().reads]).genome < 1.4 * size
+    assert 0.7 * size < depth.cover_of(iter([cutter.cut().reads])).genome < 1.4 * size

@@ -138,7 +138,7 @@ def deep_reads(source, depth=8):
 
 def with_contigs(contents, block_bytes=3200, **options):
     """Their reads are too few to show how deep they are, so the writer is told."""
-    with patch.object(freezing, "cover_of", lambda _: Cover(1000, 100, False)):
+    with patch.object(freezing, "cover_of", lambda blocks: list(blocks) and Cover(1000, 100, False)):
         return paired_archive_of(
             contents, block_bytes=block_bytes, least_for_contigs=8000, **options
         )

@@ -34,10 +34,11 @@ _LAST_MERGES = 2
 
 
 class Goal(NamedTuple):
-    """Assembly ends at this depth if no more of the bases are new, and at twice it in any case."""
+    """Assembly ends at `depth` if fewer of the bases are new, and at `most_depth` in any case."""
 
     depth: int
     new_share: float
+    most_depth: int
 
 
 def sampling_bits_for(read_length: int) -> int:
@@ -137,8 +138,8 @@ class Assembler:
 
     def _has_enough(self) -> bool:
         self.is_full = self._draft.base_count > self._most_bases * 31 // 32
-        little_new = self._new_share < self._goal.new_share
-        return self.is_full or self._depth >= self._goal.depth * (1 if little_new else 2)
+        depth, new_share, most_depth = self._goal
+        return self.is_full or self._depth >= (depth if self._new_share < new_share else most_depth)
 
     def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Buffer:
         """The contigs, packed one after another. It takes only the batches that it needs."""

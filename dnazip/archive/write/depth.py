@@ -1,7 +1,7 @@
 """Tell from the first reads whether they cover a genome evenly, and how large it is."""
 
-from collections.abc import Sequence
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 from dnazip._core.assembly.depth_sketch import SAMPLING_RATE, DepthSketch
@@ -12,6 +12,7 @@ from dnazip.records.read_blocks import LONGEST_SHORT_READ
 _SHORTEST_READ = 36
 _SEED_BASES = 22
 _FEWEST_RECURRENCES = 12
+_AMPLE_RECURRENCES = 20_000
 _READS_PER_DUPLICATE = 5
 # The share of k-mers that may be far more abundant than the rest. No transcriptome is as large as a
 # large genome, in which they are satellites and organelles.
@@ -63,14 +64,17 @@ def _evenly_covered(spectrum: dict[int, int]) -> int | None:
     return None if is_skewed or abundant > _MOST_ABUNDANT else bases
 
 
-def cover_of(blocks: Sequence[Reads]) -> Cover | None:
-    """None for reads that are sorted, or too short or too long to assemble."""
-    length = _usual_length(blocks[0])
+def cover_of(blocks: Iterator[Reads]) -> Cover | None:
+    """None for reads that are sorted, or too short or too long to assemble. It takes only the
+    blocks that it needs."""
+    length = _usual_length(first := next(blocks))
     if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
         return None
     sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
-    for reads in blocks:
+    for reads in chain([first], blocks):
         sketch.add(PackedReads(reads.table, reads.letters, reads.qualities))
+        if sketch.recurrences >= _AMPLE_RECURRENCES:
+            break
     are_unlike = _READS_PER_DUPLICATE * sketch.duplicates < sketch.reads
     if sketch.recurrences < _FEWEST_RECURRENCES:
         return Cover(None, length, are_unlike)

@@ -29,8 +29,9 @@ _LARGE_GENOME = 4
 _WORTH_A_TRIAL = 16
 _FIRST_GUESS = 1 / 8  # of the size of what is unevenly covered
 _MOST_HELD_IF_UNEVEN = 32  # letters
-_EVEN = Goal(depth=10, new_share=0.05)
-_UNEVEN = Goal(depth=25, new_share=0.03)  # since a few abundant sequences make most of the depth
+_EVEN = Goal(depth=6, new_share=0.05, most_depth=20)
+# A few abundant sequences make most of the depth.
+_UNEVEN = Goal(depth=25, new_share=0.03, most_depth=50)
 
 
 def _packed(reads: Reads) -> PackedReads:
@@ -126,7 +127,7 @@ class _Freezer:
         """Its draft is kept to half a window, and so to about the memory of a consensus."""
         ahead, settings, again = self._ahead, self._settings, self._again
         large = _WORTH_A_TRIAL * self._least
-        if again and again.content_size() < large:
+        if again and not (again.content_size() >= large and ahead.take_up_to(self._least)):
             return
         if not again:
             more = yield from self._pass_on(lambda: ahead.bytes < large)
@@ -169,7 +170,8 @@ def with_contigs(
     blocks: Iterator[AnyBlock], settings: Settings, name: str, again: Rereading | None
 ) -> Iterator[Item]:
     """The same blocks, with any contigs among them."""
-    ahead = Lookahead(blocks, settings)
-    if ahead.take_up_to(settings.least_for_contigs) and (cover := cover_of(ahead.waiting_reads())):
+    ahead, least = Lookahead(blocks, settings), settings.least_for_contigs
+    cover = cover_of(ahead.reads_up_to(least))
+    if cover and (again or ahead.take_up_to(least)):
         yield from _Freezer(ahead, settings, name, again, cover).items()
     yield from ahead.rest()

@@ -56,7 +56,7 @@ class _Freezer:
         self._ahead, self._settings, self._again = ahead, settings, again
         self._reference, self._start = reference, reference.bases if reference else None
         self._is_cut_short = False
-        (self._first,) = ahead.waiting_reads()
+        self._first = ahead.waiting_blocks()[0].reads
         self._expected = Expected(
             _rated(self._first).mean_rate,
             self._first.table.letters // self._first.table.count,

@@ -71,8 +71,10 @@ class Lookahead:
     def waiting_blocks(self) -> list[ReadBlock]:
         return [each for each in self._waiting if isinstance(each, ReadBlock)]
 
-    def waiting_reads(self) -> list[Reads]:
-        return [each.reads for each in self.waiting_blocks()]
+    def reads_up_to(self, size: int) -> Iterator[Reads]:
+        """Those of each block as it is taken."""
+        while self.bytes < size and self.take():
+            yield self.waiting_blocks()[-1].reads
 
     def letters_in(self, again: Rereading) -> int:
         """An estimate for the whole input."""

@@ -22,6 +22,7 @@ _SORTED_SAMPLE = 64 * KIB
 _FEW_PIECES = 4
 _MANY_PIECES = 256
 _LONG_READ = 1024
+_NEAR_ENOUGH = 1.02  # times the size by contexts, for the BWT to be tried again
 _RECURRING_RATIOS = range(10, 1000)  # at a higher one there is little left to gain
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
@@ -31,6 +32,11 @@ _REVIEW_GROWTH = 4
 class Plan(NamedTuple):
     alphabet: bytes
     layout: list[QuantisedFeature]
+    tries_bwt: bool = False  # on a sample of each block
+
+
+def _promises_less(sample: Coded, qualities: Buffer, size: int) -> bool:
+    return len(sample.payload) * len(qualities) < size * sample.size
 
 
 class QualityEncoder:
@@ -57,7 +63,11 @@ class QualityEncoder:
             modelling = self._level.modelling
             alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
             sample = Sample(Walk(qualities, alphabet, side_info()), modelling.sample)
-            self._plan = Plan(alphabet, search_layout(sample, modelling.contexts, modelling.rounds))
+            layout = search_layout(sample, modelling.contexts, modelling.rounds)
+            tries_bwt = self._level.tries_bwt and self._sorting_wins(
+                qualities, _FEW_PIECES, int(_NEAR_ENOUGH * sample.price(layout) / 8)
+            )
+            self._plan = Plan(alphabet, layout, tries_bwt)
             self._searched_size = len(qualities)
         return self._plan
 
@@ -74,7 +84,7 @@ class QualityEncoder:
         self._idle_workspaces.append(workspace)
         coded = Coded(QUALITIES, len(qualities), payload)
         is_few = len(qualities) <= _FEW_QUALITIES
-        if is_few or self._repeats_win(qualities, side_info.read_count, len(payload)):
+        if is_few or self._repeats_win(qualities, side_info.read_count, len(payload), plan):
             coded = smallest([self._encode_repeats(qualities), coded])
         if self._level.mixes:
             from dnazip._core.qualities import quality_mixer
@@ -94,18 +104,18 @@ class QualityEncoder:
             return smallest([best, encode_with(BWT, qualities, level)])
         return best
 
-    def _repeats_win(self, qualities: Buffer, reads: int, modelled_size: int) -> bool:
+    def _repeats_win(self, qualities: Buffer, reads: int, modelled_size: int, plan: Plan) -> bool:
         """Strings of qualities recur in simulated and duplicated reads."""
-        return self._wins_on(qualities, _FEW_PIECES, modelled_size) and (
-            len(qualities) < _LONG_READ * reads
-            or self._wins_on(qualities, _MANY_PIECES, modelled_size)
-        )
 
-    def _wins_on(self, qualities: Buffer, pieces: int, modelled_size: int) -> bool:
-        trials = [encode_quickly(sample_of(qualities, _REPEATS_SAMPLE, pieces), self._level)]
-        if self._level.tries_bwt:
-            sample = sample_of(qualities, _SORTED_SAMPLE, pieces)
-            trials.append(encode_with(BWT, sample, self._level))
-        return any(
-            len(each.payload) * len(qualities) < modelled_size * each.size for each in trials
-        )
+        def win_on(pieces: int) -> bool:
+            quick = encode_quickly(sample_of(qualities, _REPEATS_SAMPLE, pieces), self._level)
+            return _promises_less(quick, qualities, modelled_size) or (
+                plan.tries_bwt and self._sorting_wins(qualities, pieces, modelled_size)
+            )
+
+        are_short = len(qualities) < _LONG_READ * reads
+        return win_on(_FEW_PIECES) and (are_short or win_on(_MANY_PIECES))
+
+    def _sorting_wins(self, qualities: Buffer, pieces: int, modelled_size: int) -> bool:
+        coded = encode_with(BWT, sample_of(qualities, _SORTED_SAMPLE, pieces), self._level)
+        return _promises_less(coded, qualities, modelled_size)

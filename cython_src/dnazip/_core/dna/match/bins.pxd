@@ -2,9 +2,9 @@
 
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport LOG_SHIFT, fixed_log2, i64, load64, low_bits, u8, u16, u64
+from dnazip._core.base.bits cimport LOG_SHIFT, fixed_log2, i64, load64, low_bits, u8, u16, u32, u64
 from dnazip._core.sequence.diagonals cimport Segment, source_word
-from dnazip._core.sequence.packed cimport count_mismatches, count_transversions
+from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches, count_transversions
 
 from .extension cimport indel_price
 from .scoring cimport BIT, PRICE_BIN_BASES, PRICE_BIN_SHIFT, TRANSVERSION_SURCHARGE, literal_penalty
@@ -45,6 +45,12 @@ cdef inline void price_mismatches(MismatchPrices* prices) noexcept nogil:
             prices.of[density][count] = (price * BIT >> LOG_SHIFT) + TRANSITION_PRICE * count
 
 
+cdef inline void count_in(PriceBin* price_bin, int copied, u64 difference) noexcept nogil:
+    price_bin.copied += copied
+    price_bin.mismatches += count_mismatches(difference)
+    price_bin.transversions += count_transversions(difference)
+
+
 cdef inline void count_bin_mismatches(
     PriceBin* bins, i64 count, const u8* bases, const Segment* first, const Segment* last
 ) noexcept nogil:
@@ -61,16 +67,15 @@ cdef inline void count_bin_mismatches(
             price_bin.price += indel_price(segment.diagonal - (segment - 1).diagonal) + 2 * BIT
         while position < segment.end:
             start = max(segment.start - position, 0)
-            end = min(segment.end - position, PRICE_BIN_BASES)
+            end = min(segment.end - position, WORD_BASES)
             difference = load64(bases + (position >> 2)) ^ source_word(
                 bases, position + segment.diagonal
             )
-            difference &= low_bits(2 * end) & ~low_bits(2 * start)
-            price_bin.copied += end - start
-            price_bin.mismatches += count_mismatches(difference)
-            price_bin.transversions += count_transversions(difference)
-            position += PRICE_BIN_BASES
-            price_bin += 1
+            difference &= ~<u64>0 >> 64 - 2 * end & ~low_bits(2 * start)
+            count_in(price_bin, min(end, PRICE_BIN_BASES) - start, <u32>difference)
+            count_in(price_bin + 1, max(end - PRICE_BIN_BASES, 0), difference >> 32)
+            position += WORD_BASES
+            price_bin += 2
         segment += 1
 
 

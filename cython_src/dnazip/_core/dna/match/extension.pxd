@@ -6,7 +6,7 @@
 Everything here works in either direction; `step` is +1 or -1 and a position is a boundary.
 """
 
-from dnazip._core.base.bits cimport i64, low_bits, magnitude, top_bit, u8, u64
+from dnazip._core.base.bits cimport i64, low_bits, magnitude, top_bit, u8, u32, u64
 from dnazip._core.sequence.diagonals cimport Extent, Segment, difference_at, extent_of, source_word
 from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_bases
 
@@ -24,6 +24,7 @@ cdef enum:
     GAPPED_X_DROP = 24 * BIT
     LONGEST_LAG = 56  # in mismatch penalty
     WORST_LANDING = 68  # the penalty of a probe; unrelated bases have 96
+    HALF_WORD = WORD_BASES // 2
     BRIDGE_BASES = 12
     BRIDGE_PRICE = 8 * BIT
 
@@ -38,7 +39,8 @@ cdef struct Extender:
     Block block
     Extent bounds  # within the block
     Quartet quartets[256]  # by the XOR of target and source
-    int longest_indel
+    u32 longest_indel
+    u32 handicaps[WORD_BASES]  # of each length of an indel, from 1
     int bridges  # how many times to look further on for the diagonal that was lost
 
 
@@ -67,6 +69,15 @@ cdef inline void describe_quartets(Quartet* quartets) noexcept nogil:
                 MATCH_GAIN if change == 0 else TRANSITION_GAIN if change == 2 else TRANSVERSION_GAIN
             )
             quartet.peak = max(quartet.peak, quartet.gain * 256 + place + 1)
+
+
+cdef inline void allow_indels(Extender* extender, u32 longest) noexcept nogil:
+    cdef u32 length
+    extender.longest_indel = longest
+    for length in range(1, WORD_BASES + 1):
+        extender.handicaps[length - 1] = (
+            (3 * top_bit(length) << 8) + 2 * length if length <= longest else 1 << 20
+        )
 
 
 cdef inline i64 word_start(i64 position, int step) noexcept nogil:
@@ -124,9 +135,30 @@ cdef inline int indel_price(i64 shift) noexcept nogil:
     return 8 * BIT + (2 * BIT * top_bit(magnitude(shift)) if shift else 0)
 
 
-cdef inline int probe_penalty(u64 difference) noexcept nogil:
-    """The nearer half counts double, because the next indel may spoil the further one."""
-    return mismatch_penalty(difference) + mismatch_penalty(difference << 32)
+cdef inline u32 pair_penalties(u32 difference) noexcept nogil:
+    """The mismatch penalty of every two bases, in their four bits."""
+    difference |= (difference & 0x55555555U) << 1
+    return (difference & 0x33333333U) + (difference >> 2 & 0x33333333U)
+
+
+cdef inline u32 probe_penalty(u32 near, u32 far) noexcept nogil:
+    """Of two half words that differ so. The nearer counts double, because the next indel may
+    spoil the further one. Compilers can turn this into vectors, which have no count of ones."""
+    near = pair_penalties(near)
+    far = pair_penalties(far) + near
+    cdef u32 nibbles = 0x0F0F0F0FU
+    return (
+        (near & nibbles) + (near >> 4 & nibbles) + (far & nibbles) + (far >> 4 & nibbles)
+    ) * 0x01010101U >> 24
+
+
+cdef inline u32 shifted_penalty(u64 still, u64 moving, u32 next_half, u32 bases) noexcept nogil:
+    """Of a probe, once one side has skipped 1 to 16 bases."""
+    cdef u32 low = moving, high = moving >> 32, down = 2 * bases - 1, up = 32 - 2 * bases
+    return probe_penalty(
+        <u32>still ^ (low >> 1 >> down | high << up),
+        <u32>(still >> 32) ^ (high >> 1 >> down | next_half << up),
+    )
 
 
 cdef inline u64 word_towards(const u8* bases, i64 source, int step) noexcept nogil:
@@ -145,21 +177,24 @@ cdef inline Landing find_landing(
     cdef u64 source = word_towards(bases, position + diagonal, step)
     cdef u64 next_target = word_towards(bases, further, step), later_target = target
     cdef u64 next_source = word_towards(bases, further + diagonal, step), later_source = source
-    cdef int length, handicap
+    cdef u32 length, skipped = 0, deletion, insertion, handicap
     # The penalty above, the length and whether it is an insertion below: the least is the best.
-    cdef int best = probe_penalty(target ^ source) << 8
-    for length in range(1, extender.longest_indel + 1):
-        later_target, next_target = later_target >> 2 | next_target << 62, next_target >> 2
-        later_source, next_source = later_source >> 2 | next_source << 62, next_source >> 2
-        handicap = (3 * top_bit(length) << 8) + 2 * length
-        best = min(best, handicap + (probe_penalty(target ^ later_source) << 8))
-        best = min(best, handicap + 1 + (probe_penalty(later_target ^ source) << 8))
+    cdef u32 best = probe_penalty(target ^ source, (target ^ source) >> 32) << 8
+    while skipped < extender.longest_indel:
+        for length in range(min((extender.longest_indel - skipped + 7) & -8, <u32>HALF_WORD)):
+            handicap = extender.handicaps[<size_t>skipped + length]
+            deletion = shifted_penalty(target, later_source, next_source, length + 1) << 8
+            insertion = shifted_penalty(source, later_target, next_target, length + 1) << 8 | 1
+            best = min(best, min(deletion, insertion) + handicap)
+        later_target, next_target = later_target >> 32 | next_target << 32, next_target >> 32
+        later_source, next_source = later_source >> 32 | next_source << 32, next_source >> 32
+        skipped += HALF_WORD
     if best >> 8 > WORST_LANDING:
         return Landing(0, 0, 0)
-    length = best >> 1 & 127
+    cdef int shift = best >> 1 & 127
     if best & 1:
-        return Landing(position + step * length, diagonal - step * length, indel_price(length))
-    return Landing(position, diagonal + step * length, indel_price(length))
+        return Landing(position + step * shift, diagonal - step * shift, indel_price(shift))
+    return Landing(position, diagonal + step * shift, indel_price(shift))
 
 
 cdef inline Landing find_way_on(

@@ -24,7 +24,7 @@ from dnazip._core.sequence.diagonals cimport (
 from dnazip._core.sequence.packed cimport WORD_BASES, count_mismatches
 from dnazip._core.sequence.window cimport Span
 
-from .extension cimport Extender, Landing, find_landing
+from .extension cimport Extender, Landing, allow_indels, find_landing
 from .seed_index cimport Hit, candidate_diagonal, hit_after
 
 cdef enum:
@@ -92,7 +92,7 @@ cdef class Follower:
     def __cinit__(self, Span span, Buffer hits, int seeds_ahead):
         self.bases = self.extender.block.bases = span.bases
         self.extender.block.count, self.extender.block.reach = span.count, span.reach
-        self.extender.longest_indel = LONGEST_PROBED_INDEL
+        allow_indels(&self.extender, LONGEST_PROBED_INDEL)
         self.hit, self.hits_end = <Hit*>hits.data, <Hit*>(hits.data + hits.size)
         self.seeds_ahead = seeds_ahead
         self.steps, self.copies = Buffer(), Buffer()

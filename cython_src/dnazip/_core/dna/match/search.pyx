@@ -16,7 +16,9 @@ from dnazip._core.sequence.packed cimport WORD_BASES, mismatch_penalty, reverse_
 
 from .alignments cimport Alignment, Alignments, pointer_price
 from .bins cimport MismatchPrices, PriceBin, count_bin_mismatches, price_mismatches, set_bin_prices
-from .extension cimport LONGEST_EXTENSION, MAX_SEGMENTS, Extender, describe_quartets, extend
+from .extension cimport (
+    LONGEST_EXTENSION, MAX_SEGMENTS, Extender, allow_indels, describe_quartets, extend,
+)
 from .scoring cimport (
     BIT, PRICE_BIN_BASES, PRICE_BIN_SHIFT, SPARE_BINS, Block, bin_count, literal_penalty,
 )
@@ -263,7 +265,7 @@ cdef class Search:
             searcher.best_prices = <u16*>self.best_prices.data + SPARE_BINS
             searcher.extender.block = found.block
             searcher.extender.block.penalties = self.penalties.data + SPARE_BINS
-            searcher.extender.longest_indel = longest_indel
+            allow_indels(&searcher.extender, longest_indel)
             searcher.extender.bridges = bridges
             searcher.tries, searcher.demand, searcher.effort = tries, demand, effort
             describe_quartets(searcher.extender.quartets)

@@ -198,40 +198,39 @@ cdef class SeedIndex:
         self.parts = [SeedTable(depth, max_mib, PART_BITS) for _ in range(PARTS)]
 
     cdef int sample_between(
-        self, const u8* packed, i64 start, i64 end, void** lists
+        self, const u8* packed, i64 start, i64 end, int sampling_bits, void** lists
     ) except -1 nogil:
         cdef Seed* ends[PARTS]
         cdef int part
         while start < end:
             for part in range(PARTS):
                 ends[part] = <Seed*>(<Buffer>lists[part]).room(BATCH * sizeof(Seed))
-            sample_seeds(
-                packed, start, min(start + BATCH, end), self.mask, self.sampling_bits, ends
-            )
+            sample_seeds(packed, start, min(start + BATCH, end), self.mask, sampling_bits, ends)
             for part in range(PARTS):
                 (<Buffer>lists[part]).size = <u8*>ends[part] - (<Buffer>lists[part]).data
             start += BATCH
         return 0
 
-    def sample(self, Buffer packed, i64 count, Buffer extents=None):
+    def sample(self, Buffer packed, i64 count, Buffer extents=None, bint halved=False):
         """A block's seeds for each part, or those whose middle is in some extents. Any thread may
         call this."""
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef void* lists[PARTS]
+        cdef int bits = min(self.sampling_bits + halved, <int>MAX_SAMPLING_BITS)
         cdef i64 kmers = count - WORD_BASES + 1, half = WORD_BASES // 2, end = 0
-        cdef i64 expected = 0 if extents is not None else count * 5 // 4 >> self.sampling_bits
+        cdef i64 expected = 0 if extents is not None else count * 5 // 4 >> bits
         cdef list seeds = new_lists(expected // PARTS, lists)
         cdef Extent extent
         cdef int part
         with nogil:
             if extents is None:
-                self.sample_between(packed.data, 0, kmers, lists)
+                self.sample_between(packed.data, 0, kmers, bits, lists)
             else:
                 for extent in (<Extent*>extents.data)[:extents.size // sizeof(Extent)]:
                     extent.start = max(extent.start - half + 3, end + 3) & -4
                     end = max(min(extent.end - half, kmers), end)
-                    self.sample_between(packed.data, extent.start, end, lists)
+                    self.sample_between(packed.data, extent.start, end, bits, lists)
             for part in range(PARTS):
                 (<Buffer>lists[part]).resize((<Buffer>lists[part]).size)
         return seeds
@@ -250,7 +249,7 @@ cdef class SeedIndex:
         with nogil:
             while start < kmers:
                 end = min(start + PARTS * BATCH, kmers)
-                self.sample_between(reference.bases, start, end, lists)
+                self.sample_between(reference.bases, start, end, self.sampling_bits, lists)
                 for part in range(PARTS):
                     store_all(tables[part], <Buffer>lists[part])
                 start = end
