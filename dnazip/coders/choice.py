@@ -25,6 +25,7 @@ _SLOW_TO_READ = 1 << 20
 _TOO_FEW_TO_SORT = 200  # stored bytes, on which the BWT cannot make up for its header
 _FEW_LETTERS = 1 << 20
 _DEEPEST_ZSTANDARD = 19
+_QUICK_TO_SEARCH_AGAIN = 1 << 20
 _TOO_FEW_TO_MIX = 100
 _MIXING_TRIAL = 1 << 17
 
@@ -69,7 +70,7 @@ def encode_array(data: Bytes, level: Level) -> Coded:
     if not _clearly_smaller(transformed, best):
         return best
     is_close = best.coder == ZSTANDARD and 10 * len(best.payload) < 11 * len(transformed.payload)
-    if is_close and len(data) <= _FEW_LETTERS and level.zstandard < _DEEPEST_ZSTANDARD:
+    if is_close and len(data) <= _QUICK_TO_SEARCH_AGAIN and level.zstandard < _DEEPEST_ZSTANDARD:
         deeper = level._replace(zstandard=min(level.zstandard + 6, _DEEPEST_ZSTANDARD))
         return smallest([encode_with(ZSTANDARD, data, deeper), transformed])
     return transformed

@@ -85,3 +85,18 @@ def test_other_things_are_not(text):
 def test_suffixes_must_be_those_of_the_text(suffixes):
     with pytest.raises(dnazip.OptionError, match="each position"):
         lcp_array(b"abc", np.array(suffixes))
+
+
+@pytest.mark.parametrize("dtype", ["uint8", "int32"])
+def test_few_distinct_pieces_in_any_order(dtype):
+    """Their LMS substrings are ranked in a table, and many begin like others or like the last."""
+    generator = random.Random(0)
+    spread = 1 if dtype == "uint8" else 100
+    filler = list(range(300)) * (dtype == "int32")
+    for _ in range(300):
+        pieces = [
+            [spread * generator.randrange(3)] * generator.choice([1, 1, 2, 9, 10]) for _ in range(5)
+        ]
+        chosen = generator.choices(pieces, k=generator.randrange(300, 900))
+        text = np.array(filler + [symbol for piece in chosen for symbol in piece], dtype)
+        assert np.array_equal(suffix_array(text), divsufsort(text))

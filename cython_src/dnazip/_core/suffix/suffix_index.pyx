@@ -13,7 +13,8 @@ from libc.stdint cimport INT32_MAX
 from dnazip._core.base.bits cimport i32, i64, prefetch, u8
 from dnazip._core.base.buffer cimport Buffer
 
-from .suffix_sort cimport Symbol, sort_suffixes
+from .suffix_sort cimport sort_suffixes
+from .symbols cimport Symbol
 
 cdef enum:
     AHEAD = 32  # entries between a prefetch and its use

@@ -1,11 +1,8 @@
 """Suffix arrays. A text ends with an implicit symbol that is less than any other."""
 
-from dnazip._core.base.bits cimport i32, i64, u8
+from dnazip._core.base.bits cimport i32, i64
 
-ctypedef fused Symbol:
-    u8
-    i32
-
+from .symbols cimport Symbol
 
 # Fills `suffixes[:size]`. Symbols are below `alphabet`. The `spare` entries after the result are
 # scratch space.

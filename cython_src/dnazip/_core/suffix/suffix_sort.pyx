@@ -9,7 +9,8 @@ S-type one after an L-type one.
 Given the LMS suffixes in order, one pass upwards puts every L-type suffix in its place and one pass
 downwards every S-type one. The same two passes, from any order, sort the LMS substrings, which
 reach from one LMS position to the next. Their ranks make a text of at most half the size, which
-orders the LMS suffixes.
+orders the LMS suffixes. If few substrings differ, a table ranks them sooner; and if few are equal,
+comparing their suffixes spares the smaller text.
 
 No types are stored: an entry's sign says that the current pass is not to go on from it. Zero is
 both an empty entry and the first suffix, from which nothing follows either.
@@ -21,9 +22,15 @@ from libc.string cimport memmove, memset
 
 from dnazip._core.base.bits cimport i32, i64, prefetch, u8
 
+from .lms_table cimport name_by_table
+from .symbols cimport Symbol
+
 cdef enum:
     AHEAD = 48  # entries between a prefetch and its use
     CACHED_ALPHABET = 1 << 14  # the cursors of a larger one need prefetching too
+    # Symbols that may be compared to break ties: at first, and then for each LMS suffix.
+    FIRST_COMPARISONS = 1 << 12
+    COMPARISONS = 12
 
 
 cdef struct Buckets:
@@ -132,12 +139,12 @@ cdef inline bint is_lms(const Symbol* text, i64 position, int* s_type) noexcept 
     return was_s_type > s_type[0]
 
 
-cdef i64 sort_lms_substrings(
+cdef void sort_lms_substrings(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets
 ) noexcept nogil:
-    """The number of LMS suffixes, which are left at the end of the array."""
+    """Their suffixes are left at the end of the array."""
     cdef i32* cursors = rewind(buckets, text, size, True)
-    cdef i64 position, lms_count = 0
+    cdef i64 position
     cdef int s_type = 0, found
     memset(suffixes, 0, size * sizeof(i32))
     for position in reversed(range(1, size)):
@@ -145,11 +152,8 @@ cdef i64 sort_lms_substrings(
         # This symbol's bucket has an empty entry left, so a zero can be written without a branch.
         suffixes[cursors[text[position]] - 1] = position & -found
         cursors[text[position]] -= found
-        lms_count += found
-    if lms_count:
-        induce_l_type(text, size, suffixes, buckets, False)
-        induce_s_type(text, size, suffixes, buckets, False)
-    return lms_count
+    induce_l_type(text, size, suffixes, buckets, False)
+    induce_s_type(text, size, suffixes, buckets, False)
 
 
 cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count) noexcept nogil:
@@ -157,6 +161,30 @@ cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count)
     for index in range(count):
         if one[index] != other[index]:
             return False
+    return True
+
+
+cdef bint break_ties(const Symbol* text, i64 size, i32* ordered, i64 lms_count) noexcept nogil:
+    """By insertion, unless that takes long. Either way they stay in their substrings' order."""
+    cdef i64 rank, place, length, most, position, other, allowance = min(size, FIRST_COMPARISONS)
+    for rank in range(1, lms_count):
+        if rank + AHEAD < lms_count:
+            prefetch(text + ordered[rank + AHEAD])
+        position, place, allowance = ordered[rank], rank, allowance + COMPARISONS
+        while place:
+            other, length = ordered[place - 1], 0
+            most = size - max(position, other)
+            while length < most and text[position + length] == text[other + length]:
+                length += 1
+            allowance -= length + 1
+            if allowance < 0:
+                return False
+            if other > position if length == most else (
+                text[other + length] < text[position + length]
+            ):
+                break
+            ordered[place - 1], ordered[place] = position, other
+            place -= 1
     return True
 
 
@@ -202,32 +230,57 @@ cdef int sort_reduced(i32* text, i64 size, i64 alphabet, i32* suffixes) except -
     return sort_suffixes(<const u8*>text, size, alphabet, suffixes, spare)
 
 
-cdef int order_lms_suffixes(
-    const Symbol* text, i64 size, i32* suffixes, i64 spare, i64 lms_count
+cdef i64 list_lms_positions(const Symbol* text, i64 size, i32* end) noexcept nogil:
+    """In the entries before `end`, of which one more may be written. Return how many they are."""
+    cdef i32* first = end
+    cdef i64 position
+    cdef int s_type = 0
+    for position in reversed(range(1, size)):
+        (first - 1)[0] = position
+        first -= is_lms(text, position, &s_type)
+    return end - first
+
+
+cdef i64 name_by_sorting(
+    const Symbol* text, i64 size, i64 alphabet, i32* suffixes, i64 spare, i64 lms_count
 ) except -1 nogil:
-    """From the order of their substrings to that of their suffixes, at the start of the array."""
-    cdef i64 names = name_lms_substrings(text, size, suffixes, lms_count)
-    if names == lms_count:
+    """As `name_by_table`; or 0, with the LMS suffixes in order at the start of the array."""
+    cdef Buckets buckets
+    open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
+    sort_lms_substrings(text, size, suffixes, &buckets)
+    free(buckets.allocation)
+    if break_ties(text, size, suffixes + size - lms_count, lms_count):
         memmove(suffixes, suffixes + size - lms_count, lms_count * sizeof(i32))
         return 0
+    cdef i64 names = name_lms_substrings(text, size, suffixes, lms_count), position = 0, index = 0
     cdef i32* reduced = suffixes + size + spare - lms_count
-    cdef i64 position = 0, index = 0
     while index < lms_count:
         reduced[index] = suffixes[position] - 1
         index += suffixes[position] != 0
         position += 1
+    return names
+
+
+cdef i64 order_lms_suffixes(
+    const Symbol* text, i64 size, i64 alphabet, i32* suffixes, i64 spare
+) except -1 nogil:
+    """At the start of the array. Return how many they are."""
+    cdef i64 lms_count = list_lms_positions(text, size, suffixes + size + spare), index
+    if not lms_count:
+        return 0
+    cdef i32* reduced = suffixes + size + spare - lms_count
+    cdef i64 names = name_by_table(text, size, reduced, lms_count, suffixes) or name_by_sorting(
+        text, size, alphabet, suffixes, spare, lms_count
+    )
+    if not names:
+        return lms_count
     sort_reduced(reduced, lms_count, names, suffixes)
-    cdef int s_type = 0
-    position = size - 1
-    while index:
-        reduced[index - 1] = position
-        index -= is_lms(text, position, &s_type)
-        position -= 1
+    list_lms_positions(text, size, reduced + lms_count)
     for index in range(lms_count):
         if index + AHEAD < lms_count:
             prefetch(reduced + suffixes[index + AHEAD])
         suffixes[index] = reduced[suffixes[index]]
-    return 0
+    return lms_count
 
 
 cdef void induce_all(
@@ -253,11 +306,7 @@ cdef int sort_suffixes(
         memset(suffixes, 0, size * sizeof(i32))
         return 0
     cdef Buckets buckets
-    open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
-    cdef i64 lms_count = sort_lms_substrings(text, size, suffixes, &buckets)
-    free(buckets.allocation)
-    if lms_count:
-        order_lms_suffixes(text, size, suffixes, spare, lms_count)
+    cdef i64 lms_count = order_lms_suffixes(text, size, alphabet, suffixes, spare)
     open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
     induce_all(text, size, suffixes, &buckets, lms_count)
     free(buckets.allocation)
