@@ -60,7 +60,8 @@ def timed(clock: Clock) -> Iterator[None]:
 
     def timed_enter(turn: Any) -> None:
         enter(turn)
-        caller = sys._getframe(1).f_code.co_qualname.replace(".<locals>", "")
+        code = sys._getframe(1).f_code
+        caller = getattr(code, "co_qualname", code.co_name).replace(".<locals>", "")
         turn.timing = f"{caller}, turn {turn._taken + 1}", time.thread_time()
 
     def timed_leave(turn: Any, *error: object) -> None:

@@ -217,6 +217,10 @@ class Allowance:
         spare = min(self.spare, available_memory() - self.most_needed)
         return 1 + max(spare - self._for_long_names, 0) // self._largest_block
 
+    def has_room_beside(self, threads: int) -> bool:
+        """For a block that is being written, besides all that so many threads hold."""
+        return self.blocks_at_once() > threads + 2
+
     def can_spare_room_for_names(self, head: BlockHead) -> bool:
         """Whether expecting the longest that it could have would hold up no thread."""
         return self.spare - _for_any_names(head) >= _PLENTY_OF_BLOCKS * self._largest_block

@@ -1,6 +1,7 @@
 """Restore the files of a collection below a folder."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, suppress
 from functools import partial
@@ -11,23 +12,23 @@ from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.entries import check_content_size
 from dnazip.archive.read.reader import ArchiveReader, Restorer
-from dnazip.archive.read.writing import Write, write_all
 from dnazip.archive.reference import Reference, References, paths_of
 from dnazip.archive.results import Summary
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, warn
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.outputs import Output, new_file
-from dnazip.files.placing import Placer
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable, Source, read_chunks, status_of
 from dnazip.files.trees import Target, is_inside
+from dnazip.files.writing_behind import written_behind
 from dnazip.records.join import Joined
 from dnazip.seeking.directory import Directory
 from dnazip.seeking.members import Located, Members, content_of_members, locate_in
-from dnazip.threads.pool import thread_count
+from dnazip.threads.pool import map_in_order, thread_count
 
 _FILES_PER_WRITE = 256
+_MOST_WRITERS = 8
 
 
 class _GapError(Exception):
@@ -110,13 +111,16 @@ class _Unpacker:
                     output.sink.write(piece)
 
     def _write_large(self, member: Located, content: _Content) -> None:
-        with self._new_file(member) as output:
-            assert output.sink.own_descriptor is not None
-            placer = Placer(output.sink, output.sink.own_descriptor)
-            writes = map(placer.write_of, content.between(member.start, member.end))
-            write_all(writes, self._threads, self._allowance)
+        has_room = partial(self._allowance.has_room_beside, self._threads)
+        with (
+            self._new_file(member) as output,
+            written_behind(output.sink, self._threads, has_room) as write,
+        ):
+            deque(map(write, content.between(member.start, member.end)), maxlen=0)
 
-    def _writes(self, members: Iterable[Located], content: _Content) -> Iterator[Write]:
+    def _writes(
+        self, members: Iterable[Located], content: _Content
+    ) -> Iterator[Callable[[], None]]:
         """Of the files in the block at hand. One that goes on is written on the way."""
         files: list[tuple[Located, list[memoryview]]] = []
         for member in members:
@@ -142,7 +146,14 @@ class _Unpacker:
         yield partial(self._write_whole, files)
 
     def write(self, members: Iterable[Located], content: _Content) -> None:
-        write_all(self._writes(members, content), self._threads, self._allowance)
+        """A write holds its block, so the writers get the room that decoding leaves."""
+
+        def room() -> int:
+            return max(self._allowance.blocks_at_once() - self._threads - 2, 1)
+
+        writes, writers = self._writes(members, content), min(self._threads, _MOST_WRITERS)
+        with closing(map_in_order(lambda write, _: write(), writes, writers, room)) as done:
+            deque(done, maxlen=0)
 
     def finish(self, archive_size: int, lost: Iterable[tuple[int, int | None]] = ()) -> Summary:
         """A folder gets its time and its mode once nothing more is written in it."""

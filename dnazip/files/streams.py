@@ -201,7 +201,7 @@ class Source:
 class Sink:
     def __init__(self, file: Writable, name: str, own_descriptor: int | None = None) -> None:
         self.name = name
-        self.own_descriptor = own_descriptor  # of a new file, which can be written in any order
+        self.own_descriptor = own_descriptor  # of a new file, which any thread may write
         self.position = 0
         self._file = file
         self._abandoned = False

@@ -1,8 +1,8 @@
 """Run a job for each block on several threads, and get the results in order."""
 
 import os
-from collections.abc import Callable, Generator, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from itertools import repeat
 from typing import TypeAlias, TypeVar
 
@@ -16,7 +16,8 @@ Result = TypeVar("Result")
 # follows the second turns of earlier jobs, and may overlap the first of a later one.
 Turn: TypeAlias = AbstractContextManager[None]
 
-_MOST_DEFAULT_THREADS = 8
+# The stages that cannot overlap leave little for more to do, and each takes memory.
+_MOST_DEFAULT_THREADS = 24
 
 
 def _usable_cpus() -> int:
@@ -57,6 +58,18 @@ def map_in_order(
 
         return map_on_threads(job, items, threads, room)
     return _map_here(job, items)
+
+
+@contextmanager
+def calls_behind(name: str, threads: int) -> Iterator[Callable[[Callable[[], object]], object]]:
+    """Gives what makes calls in order: on a thread of their own, unless there is to be only one."""
+    if threads == 1:
+        yield lambda call: call()
+        return
+    from dnazip.threads.behind import Behind
+
+    with Behind(name) as behind:
+        yield behind.do
 
 
 def interruptibly(work: Callable[[], Result]) -> Result:

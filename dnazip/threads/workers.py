@@ -76,7 +76,7 @@ def _until_failure(items: Iterable[Item], failures: list[Exception]) -> Iterator
         failures.append(error)
 
 
-def _is_interrupt(error: BaseException | None) -> bool:
+def is_interrupt(error: BaseException | None) -> bool:
     """A generator that is closed because of one finds it as the context."""
     while isinstance(error, GeneratorExit):
         error = error.__context__
@@ -129,7 +129,7 @@ def map_on_threads(
         if failures:
             raise failures.pop()
     except BaseException as error:
-        interrupted = _is_interrupt(error)
+        interrupted = is_interrupt(error)
         raise
     finally:
         abandoned.set()

@@ -13,7 +13,8 @@ from dnazip.archive.format import layout
 from dnazip.archive.format.sections import StoredBlock, walk
 from dnazip.archive.read.fastq_decoding import read_table_of
 from dnazip.archive.read.frozen_decoding import FrozenSequence
-from dnazip.archive.write import depth, freezing, settings
+from dnazip.archive.write import settings
+from dnazip.archive.write.contigs import depth, freezing
 from dnazip.archive.write.rereading import rereading_of
 from dnazip.binary import varints
 from dnazip.coders.ids import PLAIN, Coded
@@ -102,7 +103,9 @@ def test_a_pipe_of_a_large_genome_starts_before_it_holds_anything():
     content = deep_pairs(20, 100, bases(60_000, 3))["R1.fq"]
     options = {"block_bytes": 4000, "least_for_contigs": 5000}
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(freezing, "cover_of", lambda blocks: list(blocks) and depth.Cover(60_000, 100, True))
+        patch.setattr(
+            freezing, "cover_of", lambda blocks: list(blocks) and depth.Cover(60_000, 100, True)
+        )
         piped, of_file = (archive_of(content, piped=each, **options) for each in (True, False))
     assert dnazip.decompress(piped) == content
     assert {"bases", "contigs", "alignments"} <= coders_in(piped).keys()

@@ -11,8 +11,8 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
-from dnazip.archive.write import contigs, freezing
-from dnazip.archive.write.depth import Cover
+from dnazip.archive.write.contigs import freezing
+from dnazip.archive.write.contigs.depth import Cover
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
 from dnazip.coders.levels import LEVELS
 from dnazip.coders.reads import alignments, qualities
@@ -138,7 +138,9 @@ def deep_reads(source, depth=8):
 
 def with_contigs(contents, block_bytes=3200, **options):
     """Their reads are too few to show how deep they are, so the writer is told."""
-    with patch.object(freezing, "cover_of", lambda blocks: list(blocks) and Cover(1000, 100, False)):
+    with patch.object(
+        freezing, "cover_of", lambda blocks: list(blocks) and Cover(1000, 100, False)
+    ):
         return paired_archive_of(
             contents, block_bytes=block_bytes, least_for_contigs=8000, **options
         )

@@ -57,3 +57,9 @@ def test_the_thesis_s_tables_are_renewed_in_place(tmp_path):
 def test_the_suffix_array_benchmark_runs(genome_file):
     table = python(ROOT / "benchmarks/suffix_arrays.py", genome_file, "--runs", "1").decode()
     assert table.splitlines()[-1].split()[0] == "Fibonacci"
+
+
+def test_the_shares_of_stages(genome_file):
+    table = python(ROOT / "benchmarks/stages.py", genome_file, "--shown", "20").decode()
+    assert table.count("and a ceiling of") == table.count("main thread") == 2
+    assert "insert_seeds, turn 9" in table

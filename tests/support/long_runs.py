@@ -3,7 +3,7 @@
 from math import log10
 from unittest.mock import patch
 
-from dnazip.archive.write import long_assembly
+from dnazip.archive.write.contigs import long_assembly
 from support.sequencer import Read, fragments
 from support.synthetic import archive_of, bases, mutated, reverse_complement
 

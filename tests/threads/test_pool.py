@@ -63,14 +63,14 @@ def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
 
 @pytest.mark.parametrize(
     ("setting", "cpus", "expected"),
-    [("3", 16, 3), ("4,2", 1, 4), ("64", 2, 8), ("", 5, 5), ("0", 64, 8), ("many", 2, 2)],
+    [("3", 16, 3), ("4,2", 1, 4), ("64", 2, 24), ("", 5, 5), ("0", 64, 24), ("many", 2, 2)],
 )
 def test_default_threads(monkeypatch, setting, cpus, expected):
     monkeypatch.setenv("OMP_NUM_THREADS", setting)
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cpus), raising=False)
     monkeypatch.setattr("dnazip.threads.pool.cpu_quota", lambda: None)
     assert thread_count(None) == thread_count(0) == expected
-    assert thread_count(12) == 12
+    assert thread_count(48) == 48
 
 
 def test_no_more_items_are_held_than_there_is_room_for():

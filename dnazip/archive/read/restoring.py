@@ -1,11 +1,10 @@
 """Write an archive's content to its outputs, plain or wrapped."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING
+from functools import partial
 
 from dnazip.archive.read.reader import Restorer
-from dnazip.archive.read.writing import Write, write_all
 from dnazip.archive.reference import paths_of, refuse_as_output
 from dnazip.archive.results import Summary
 from dnazip.binary import Bytes
@@ -15,9 +14,7 @@ from dnazip.files.names import refuse_repeats, wrapper_by_suffix
 from dnazip.files.outputs import open_output
 from dnazip.files.streams import Sink, Writable, name_of
 from dnazip.files.wrappers import bgzf_format
-
-if TYPE_CHECKING:
-    from dnazip.files.placing import Placer
+from dnazip.files.writing_behind import written_behind
 
 
 def _wrapper_for(destination: Path | Writable, bgzf: bool | None) -> str | None:
@@ -54,30 +51,6 @@ def _warn_if_bare(content: Bytes, name: str) -> None:
         warn(f"{name}: is {format} without its BGZF, as it was stored; --bgzf puts that on")
 
 
-def _placer_for(sink: Sink, threads: int) -> "Placer | None":
-    if threads == 1 or sink.own_descriptor is None:
-        return None
-    from dnazip.files.placing import Placer
-
-    return Placer(sink, sink.own_descriptor)
-
-
-def _writes(
-    blocks: Iterable[list[Bytes]], sinks: Sequence[Sink], threads: int, first_wrapper: str | None
-) -> Iterator[Write]:
-    """Those that other threads can do. The rest are done on the way."""
-    placers = [_placer_for(sink, threads) for sink in sinks]
-    for contents in blocks:
-        if not (sinks[0].position or first_wrapper):
-            _warn_if_bare(contents[0], sinks[0].name)
-        for file, placer in enumerate(placers):
-            if placer:
-                yield placer.write_of(contents[file])
-            else:
-                sinks[file].write(contents[file])
-        del contents  # so that the next block can have its memory
-
-
 def restore(
     reader: Restorer,
     archive: Input,
@@ -104,8 +77,16 @@ def restore(
                 stack.enter_context(wrapped(file, wrapper, reader.threads, once=not bgzf))
                 for file, wrapper in zip(files, wrappers, strict=True)
             ]
-        writes = _writes(stack.enter_context(closing(blocks)), sinks, reader.threads, wrappers[0])
-        write_all(writes, reader.threads, reader.allowance)
+        has_room = partial(reader.allowance.has_room_beside, reader.threads)
+        writes = [
+            stack.enter_context(written_behind(sink, reader.threads, has_room)) for sink in sinks
+        ]
+        for contents in stack.enter_context(closing(blocks)):
+            if not (sinks[0].position or wrappers[0]):
+                _warn_if_bare(contents[0], sinks[0].name)
+            for file, write in enumerate(writes):
+                write(contents[file])
+            del contents  # so that the next block can have its memory
     return Summary(
         destinations=tuple(file.name for file in files),
         content_size=reader.content_size,

@@ -1,6 +1,7 @@
 """Cut a frame's files into blocks, and take their digests on the way."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from xxhash import xxh3_128
 
@@ -9,6 +10,7 @@ from dnazip.errors import warn
 from dnazip.files.streams import Source
 from dnazip.records.blocks import PROTEIN_BLOCK_FACTOR, READ_BLOCK_FACTOR, Block, cut_blocks
 from dnazip.records.read_blocks import ReadBlock, ReadCutter
+from dnazip.threads.pool import calls_behind
 
 
 def _cut_paired(files: Sequence[Source], size: int) -> Iterator[ReadBlock]:
@@ -36,13 +38,20 @@ def contents_of(block: Block | ReadBlock) -> list[bytearray]:
     return block.contents if isinstance(block, ReadBlock) else [block.content]
 
 
+def _digest(digests: Sequence[xxh3_128], contents: list[bytearray]) -> None:
+    for digest, content in zip(digests, contents, strict=True):
+        digest.update(content)
+
+
 def blocks_of(
     files: Sequence[Source], settings: Settings, digests: Sequence[xxh3_128]
 ) -> Iterator[Block | ReadBlock]:
-    def digested(block: Block | ReadBlock) -> Block | ReadBlock:
-        for digest, content in zip(digests, contents_of(block), strict=True):
-            digest.update(content)
-        return block
+    """The digests are whole once it has ended."""
+    with calls_behind("digests", settings.threads) as do:
 
-    # Unlike a loop, `map` does not hold on to one block while the next is read.
-    return map(digested, cut_files(files, settings))
+        def digested(block: Block | ReadBlock) -> Block | ReadBlock:
+            do(partial(_digest, digests, contents_of(block)))
+            return block
+
+        # Unlike a loop, `map` does not hold on to one block while the next is read.
+        yield from map(digested, cut_files(files, settings))

@@ -17,6 +17,7 @@ from dnazip.files.names import misleading_archive_name
 from dnazip.files.outputs import Output, open_output, sync_directory_of
 from dnazip.files.streams import Sink, Source, Writable, any_status_of, read_chunks, status_of
 from dnazip.files.wrappers import content_of
+from dnazip.files.writing_behind import written_behind
 
 if TYPE_CHECKING:
     from dnazip.files.checksums import ListedSums
@@ -47,13 +48,13 @@ def _verify(archive: Source, settings: Settings) -> None:
 def write_archive(
     pieces: Iterable[bytes], output: Output, settings: Settings, verify: bool
 ) -> None:
-    written = _written_to(output.sink, pieces)
     name = f"{output.sink.name} (while verifying it)"
     if verify and not output.temporary:
         # A stream cannot be read back, so it is decoded as it passes.
-        _verify(Source(written, name), settings)
+        _verify(Source(_written_to(output.sink, pieces), name), settings)
         return
-    _exhaust(written)
+    with written_behind(output.sink, settings.threads) as write:
+        _exhaust(map(write, pieces))
     if verify and output.temporary:
         with open_input(output.temporary) as stored:
             _verify(Source(read_chunks(stored.file, name), name), settings)

@@ -25,10 +25,10 @@ from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.threads.pool import Turn, interruptibly, map_in_order
 
 if TYPE_CHECKING:
+    from dnazip.archive.write.contigs.holding import HeldBlock
+    from dnazip.archive.write.contigs.lookahead import Item
     from dnazip.archive.write.fastq_encoding import ReadEncoder
-    from dnazip.archive.write.holding import HeldBlock
     from dnazip.archive.write.indexed_reference import IndexedReference
-    from dnazip.archive.write.lookahead import Item
     from dnazip.archive.write.rereading import Rereading
     from dnazip.coders.reads.alignments import Frozen
 
@@ -129,7 +129,7 @@ class Dispatcher:
         if isinstance(item, ReadBlock):
             group = self._group_for(sum(map(len, contents_of(item))), of_reads=True)
             return partial(group.reads.encode, item, self._contigs)
-        from dnazip.archive.write.holding import HeldBlock
+        from dnazip.archive.write.contigs.holding import HeldBlock
         from dnazip.coders.reads.alignments import Frozen
 
         if isinstance(item, HeldBlock):
@@ -181,12 +181,12 @@ def _items(
     if sum(map(len, contents_of(first[0]))) < settings.block_bytes:
         return blocks
     if are_long(first[0].reads.table):
-        from dnazip.archive.write import long_freezing
+        from dnazip.archive.write.contigs import long_freezing
 
         return long_freezing.with_contigs(blocks, settings, name, again, reference)
     if reference or (again and again.content_size() < settings.least_for_contigs):
         return blocks
-    from dnazip.archive.write import freezing
+    from dnazip.archive.write.contigs import freezing
 
     return freezing.with_contigs(blocks, settings, name, again)
 

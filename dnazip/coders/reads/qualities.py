@@ -22,7 +22,7 @@ _SORTED_SAMPLE = 64 * KIB
 _FEW_PIECES = 4
 _MANY_PIECES = 256
 _LONG_READ = 1024
-_NEAR_ENOUGH = 1.02  # times the size by contexts, for the BWT to be tried again
+_NEAR_ENOUGH = 1.1  # times the size by contexts, for the BWT to be tried again
 _RECURRING_RATIOS = range(10, 1000)  # at a higher one there is little left to gain
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12

@@ -16,7 +16,7 @@ from dnazip._core.long_reads.rated_reads import ALL_WRONG, RatedReads
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span
 from dnazip.archive.kmers import add_kmers, index_kmers
-from dnazip.archive.write.lookahead import Batch
+from dnazip.archive.write.contigs.lookahead import Batch
 from dnazip.coders.reads.long_reads import search_for, seeds_for
 from dnazip.threads.pool import Turn, map_in_order
 
@@ -139,17 +139,16 @@ class LongAssembler:
         draft, span = self._draft, self._draft.span()
         search = search_for(self._expected.rate, self._room, _EFFORT, in_draft=True)
 
-        def gather(part: _Slice, _: Turn) -> Evidence:
+        def gather(part: _Slice, turn: Turn) -> Evidence:
             reads = part.batch.reads()
             matches = LongAligner(*search).align(span, index, reads, part.start, part.stop)
-            return Evidence(span, reads, matches, reads.mean_rate + _WORST_EXCESS)
-
-        found = []
-        with closing(map_in_order(gather, slices, self._threads)) as results:
-            for evidence in results:
+            evidence = Evidence(span, reads, matches, reads.mean_rate + _WORST_EXCESS)
+            with turn:
                 draft.count_votes(evidence)
-                found.append(evidence)
-        return found
+            return evidence
+
+        with closing(map_in_order(gather, slices, self._threads)) as results:
+            return list(results)
 
     def _round(self, batches: Iterator[Batch[RatedReads]]) -> bool:
         """Whether there may be more reads."""

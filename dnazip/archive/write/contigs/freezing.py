@@ -8,11 +8,11 @@ from dnazip._core.mapping.packed_reads import PackedReads
 from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
 from dnazip.archive.kmers import index_kmers
-from dnazip.archive.write.assembly import Assembler, Goal, sampling_bits_for
-from dnazip.archive.write.contig_trial import ContigTrial
-from dnazip.archive.write.contigs import contig_jobs, is_tight, lay_out, warn_of_memory
-from dnazip.archive.write.depth import Cover, cover_of
-from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
+from dnazip.archive.write.contigs.assembly import Assembler, Goal, sampling_bits_for
+from dnazip.archive.write.contigs.blocks import contig_jobs, is_tight, lay_out, warn_of_memory
+from dnazip.archive.write.contigs.depth import Cover, cover_of
+from dnazip.archive.write.contigs.lookahead import AnyBlock, Item, Lookahead, read_again
+from dnazip.archive.write.contigs.trial import ContigTrial
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen

@@ -9,16 +9,16 @@ from dnazip._core.long_reads.rated_reads import RatedReads
 from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
 from dnazip.archive.kmers import add_kmers, empty_index
-from dnazip.archive.write.contigs import (
+from dnazip.archive.write.contigs.blocks import (
     contig_jobs,
     is_tight,
     lay_out,
     position_after,
     warn_of_memory,
 )
+from dnazip.archive.write.contigs.long_assembly import Expected, LongAssembler
+from dnazip.archive.write.contigs.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.indexed_reference import IndexedReference
-from dnazip.archive.write.long_assembly import Expected, LongAssembler
-from dnazip.archive.write.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen, encode_alone

@@ -10,9 +10,9 @@ from itertools import chain
 from typing import TypeAlias, TypeVar
 
 from dnazip._core.fastx.read_parser import Reads
+from dnazip.archive.write.contigs.holding import HeldBlock, hold
 from dnazip.archive.write.cutting import contents_of
 from dnazip.archive.write.encoding import Job
-from dnazip.archive.write.holding import HeldBlock, hold
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen

@@ -4,6 +4,7 @@ Within a round the draft's bases do not change, and its end is fixed beforehand 
 bases. So any thread can align any block, and the contigs are the same every time.
 """
 
+from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
@@ -17,12 +18,12 @@ from dnazip._core.mapping.aligner import align
 from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.mapping.packed_reads import PackedReads
 from dnazip.archive.kmers import add_kmers, index_kmers
-from dnazip.archive.write.lookahead import Batch
+from dnazip.archive.write.contigs.lookahead import Batch
 from dnazip.threads.pool import Turn, map_in_order
 
 _EFFORT = 16
-_CONTIGS_PER_JOB = 1 << 14
-_CHAINS_PER_JOB = 1 << 12
+_CONTIGS_PER_JOB = 1 << 12
+_CHAINS_PER_JOB = 1 << 11
 # A round adds about so much of the genome. More would hold many of its bases twice.
 _ROUNDS_PER_GENOME = 3
 _MOST_DEPTH_PER_ROUND = 2
@@ -67,16 +68,15 @@ class Assembler:
     def _recruit(self, batches: Iterator[Batch[PackedReads]], index: KmerIndex) -> list[Recruits]:
         draft, span = self._draft, self._draft.span()
 
-        def recruit(batch: Batch[PackedReads], _: Turn) -> Recruits:
+        def recruit(batch: Batch[PackedReads], turn: Turn) -> Recruits:
             reads = batch[1]()
-            return Recruits(span, reads, align(span, index, reads, _EFFORT, False), self._shortest)
+            found = Recruits(span, reads, align(span, index, reads, _EFFORT, False), self._shortest)
+            with turn:
+                draft.count_votes(found)
+            return found
 
-        found = []
         with closing(map_in_order(recruit, batches, self._threads)) as results:
-            for recruits in results:
-                draft.count_votes(recruits)
-                found.append(recruits)
-        return found
+            return list(results)
 
     def _overlaps(self, index: KmerIndex, least_score: int) -> list[Buffer]:
         draft, thorough = self._draft, self._depth >= _THOROUGH_DEPTH or least_score == _LEAST_SCORE
@@ -94,12 +94,12 @@ class Assembler:
         firsts = range(0, self._draft.contig_count, _CHAINS_PER_JOB)
         self._draft = Draft(self._draft.base_count + spare_bases)
 
-        def merge(first: int, _: Turn) -> Draft:
-            return chains.merged(first, first + _CHAINS_PER_JOB)
-
-        with closing(map_in_order(merge, firsts, self._threads)) as results:
-            for merged in results:
+        def merge(first: int, turn: Turn) -> None:
+            merged = chains.merged(first, first + _CHAINS_PER_JOB)
+            with turn:
                 self._draft.extend(merged)
+
+        deque(map_in_order(merge, firsts, self._threads), maxlen=0)
         self._draft.extend(chains.rings())
 
     def _growth(self) -> int:

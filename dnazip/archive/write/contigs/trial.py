@@ -6,9 +6,9 @@ from contextlib import nullcontext
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
+from dnazip.archive.write.contigs.holding import hold
 from dnazip.archive.write.encoding import BlockEncoder
 from dnazip.archive.write.fastq_encoding import ReadEncoder, Sequences
-from dnazip.archive.write.holding import hold
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen, align_reads
 from dnazip.records.read_blocks import ReadBlock

@@ -1,0 +1,1 @@
+"""Build contigs from the reads of a run, before the blocks that are aligned to them."""
