@@ -14,6 +14,7 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.mapping.kmer_index import KmerIndex, size_for
 from dnazip._core.sequence.window import Window
+from dnazip.algorithms import suffix_array
 from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.recipes import recipes_named
 from dnazip.archive.format import layout, prepared
@@ -34,6 +35,7 @@ from support import families
 from support.basecaller import tagged_read, with_odd_tags
 from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
+from support.regular_reads import REGULAR, is_passed_as_it_is_split
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import (
     archive_of,
@@ -219,12 +221,23 @@ def follow_copies(data):
         b"".join(reverse_complement(each) if len(each) % 3 else each for each in pieces[first::2])
         for first in range(2)
     ]
-    encoder = MosaicEncoder(LEVELS[1 + sum(data[:1]) % 8], 10 + sum(data[1:2]) % 8, None)
+    level = LEVELS[1 + sum(data[:1]) % 8]
+    # Large tables and the training of literals would take nearly all of the time.
+    following, quick = level.following._replace(max_mib=0), LEVELS[1].training
+    seedings = [each._replace(max_mib=0) for each in level.seedings]
+    level = level._replace(seedings=seedings, following=following, training=quick)
+    encoder = MosaicEncoder(level, 10 + sum(data[1:2]) % 8, None)
     window = Window(10 + sum(data[1:2]) % 8)
     for sequence in filter(None, [SKEWED, *strains, mutated(strains[0], 0.02, len(data), 0.005)]):
         packed, count = LetterSplitter(Buffer(sequence)).pack(0)
         coded = encoder.encode(encoder.take_in(packed, count, nullcontext()))
         assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
+
+
+def sort_suffixes(data):
+    """The first byte says how few different bytes there are."""
+    text = bytes(byte % (2 + sum(data[:1])) for byte in data[1:1200])
+    assert suffix_array(text).tolist() == sorted(range(len(text)), key=lambda at: text[at:])
 
 
 def read_prepared_header(data):
@@ -257,6 +270,8 @@ def _of_blocks(coder, kind=None):
 TARGETS = {
     "split_fasta": (partial(split, b">"), lambda: [b"\1" + GENOME[-400:], b"\2p\nMKVLE\n"]),
     "split_fastq": (partial(split, b"@"), lambda: [b"\1" + READS[1:600], b"\3" + READS[-90:]]),
+    "regular_reads": (is_passed_as_it_is_split, REGULAR.values),
+    "suffixes": (sort_suffixes, lambda: [b"\0" + bytes(range(7, 250, 3)) * 9, b"\2" + prose(900)]),
     "archive": (read_archive, archive_seeds),
     "collection": (read_collection, collection_seeds),
     "long_copies": (

@@ -11,6 +11,7 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
+from dnazip.archive.write.contigs import blocks as contig_blocks
 from dnazip.archive.write.contigs import freezing
 from dnazip.archive.write.contigs.depth import Cover
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
@@ -149,7 +150,7 @@ def with_contigs(contents, block_bytes=3200, **options):
 def _of_alignments():
     reads = deep_reads(SKEWED)
     contents = {"run_1.fq": fastq(reads[::2]), "run_2.fq": fastq(reads[1::2])}
-    with patch.object(contigs, "stripes_for", lambda _: 1):  # each takes 64 KiB
+    with patch.object(contig_blocks, "stripes_for", lambda _: 1):  # each takes 64 KiB
         archive = with_contigs(contents)
     yield "contigs", (archive, b"".join(contents.values()))
     yield "aligned-reads", aligned(with_every_operation(SOURCE))
