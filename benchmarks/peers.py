@@ -1,7 +1,8 @@
 """How each compressor is run. All run on one thread.
 
 A command is a line for `shlex.split`, in which {input}, {archive}, {output} and {work} are
-paths. One that names no {archive} or {output} writes it to standard output.
+paths. One that names no {archive} or {output} writes it to standard output. A tool that takes
+a pair has a second form, in which {mate} and {mate_output} are the other file's paths.
 """
 
 from typing import NamedTuple
@@ -17,6 +18,7 @@ class Tool(NamedTuple):
     # Where it puts the files, if that cannot be chosen.
     archive: str = "{work}/archive"
     output: str = "{work}/output"
+    for_pairs: tuple[str, str] | None = None
 
 
 def _stream(program: str, options: str) -> Tool:
@@ -61,6 +63,20 @@ def _spring(name: str, options: str) -> Tool:
         f"spring -c -t 1 {options} -w {{work}} -i {{input}} -o {{archive}}",
         "spring -d -t 1 -w {work} -i {archive} -o {output}",
         ("fastq",),
+        for_pairs=(
+            f"spring -c -t 1 {options} -w {{work}} -i {{input}} {{mate}} -o {{archive}}",
+            "spring -d -t 1 -w {work} -i {archive} -o {output} {mate_output}",
+        ),
+    )
+
+
+def _colord(platform: str) -> Tool:
+    """By default it would discard or bin the qualities."""
+    return Tool(
+        f"CoLoRd {platform}",
+        f"colord compress-{platform} -t 1 -p balanced -q org {{input}} {{archive}}",
+        "colord decompress {archive} {output}",
+        ("fastq",),
     )
 
 
@@ -80,6 +96,9 @@ PEERS = (
     _fqzcomp("fqzcomp max", "-P -n2 -s7+ -b -q3"),
     _spring("SPRING", ""),
     _spring("SPRING -l", "-l"),
+    _colord("pbraw"),
+    _colord("pbhifi"),
+    _colord("ont"),
     Tool(
         "CRAM 3.1",
         "samtools import -O cram,version=3.1,archive,level=9 -o {archive} -0 {input}",

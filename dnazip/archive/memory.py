@@ -203,7 +203,7 @@ class Allowance:
         self.enforce(place)
 
     def admit_size(self, size: int, place: str) -> None:
-        """For what no block's head tells of: lost contigs, or a table of files."""
+        """For what no block's head tells of: contigs yet to come, or a table of files."""
         self.most_needed = max(self.most_needed, _INTERPRETER + size)
         self.enforce(place)
 

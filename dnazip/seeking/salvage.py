@@ -49,7 +49,7 @@ class Salvager(Restorer):
         return [*(loaded.mark for loaded in self.reference), None]
 
     def _restores(self, frame: FrameStart, found: Found) -> bool:
-        decoder = GroupDecoder(FrameDecoder(frame, self.reference), self.allowance)
+        decoder = GroupDecoder(FrameDecoder(frame, self.reference, self.allowance), self.allowance)
         block = self._stored(frame.place, frame, found)
         try:
             join(block, decoder.place(block, nullcontext()))
@@ -116,7 +116,7 @@ class Salvager(Restorer):
         return bodies
 
     def _blocks(self, frame_number: int, frame: FrameStart, remains: Remains) -> Iterator[Joined]:
-        shared = FrameDecoder(frame, self.reference, self.allowance)
+        shared = FrameDecoder(frame, self.reference, self.allowance, salvages=True)
         index = remains.end.entries if remains.end else []
         decoder, mended = None, self._mended_contigs(remains)
         for number in range(max(len(index), max(remains.blocks, default=-1) + 1)):

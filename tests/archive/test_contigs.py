@@ -287,14 +287,16 @@ def test_a_limit_on_restoring_counts_the_contigs_of_one_frame():
         [allowance.admit(30, large, "one frame") for _ in range(40)]
 
 
-def test_only_salvage_skips_contigs_and_only_within_the_limit():
+@pytest.mark.parametrize("salvages", [False, True])
+def test_only_salvage_skips_contigs_and_none_exceed_the_limit(salvages):
     block = blocks_of(deep_archive())[0][0]
     extent = varints([1 << 29, 1 << 30])
     late = block._replace(arrays=block.arrays | {"extent": Coded(PLAIN, len(extent), extent)})
     with pytest.raises(ValueError, match="out of place"):
         FrozenSequence(None, None).add_contigs(late, nullcontext())
+    frozen = FrozenSequence(None, memory.Allowance(100 * MIB), salvages=salvages)
     with pytest.raises(dnazip.ArchiveError, match="above the limit of 100 MiB"):
-        FrozenSequence(None, memory.Allowance(100 * MIB)).add_contigs(late, nullcontext())
+        frozen.add_contigs(late, nullcontext())
 
 
 def test_a_wrapped_file_is_read_again_and_its_size_estimated(tmp_path):

@@ -15,7 +15,7 @@ if [ ! -d "$work/venv" ]; then
         "$work/venv/bin/pip" install --quiet atheris "$work/source"
 fi
 export work PYTHONPATH=$PWD/tests found=$PWD/tests/fuzzing/found
-export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1
+export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2:quarantine_size_mb=32
 runtime=$("$work/venv/bin/python" -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 export runtime
 mkdir -p "$found"

@@ -19,8 +19,9 @@ from dnazip.algorithms.heuristics import Heuristics
 from dnazip.algorithms.recipes import recipes_named
 from dnazip.archive.format import layout, prepared
 from dnazip.archive.format.sections import StoredBlock, walk
+from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
-from dnazip.coders import bwt, offline
+from dnazip.coders import bwt, dna, offline
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded
@@ -134,11 +135,21 @@ def templates():
     return firsts + aligned_templates() + edited_templates()
 
 
+def without_bwt(block):
+    """Undoing it would take most of each run."""
+    plain = {
+        name: Coded(PLAIN, coded.size, decode_array(coded))
+        for name, coded in block.arrays.items()
+        if coded.coder == BWT
+    }
+    return block._replace(arrays=block.arrays | plain)
+
+
 @cache
 def slots(coder, kind):
     """The arrays that a target replaces: those with this coder, or any in this kind of block."""
     return [
-        (blocks, name)
+        ([*blocks[:-1], without_bwt(blocks[-1])], name)
         for blocks in templates()
         for name, coded in blocks[-1].arrays.items()
         if (coded.coder == coder if coder else blocks[-1].head.kind == kind and coded.coder < 10)
@@ -149,7 +160,7 @@ def restore_block(coder, kind, data):
     (*before, block), name = slots(coder, kind)[sum(data[:1]) % len(slots(coder, kind))]
     coded = as_coded(coder, data[1:]) if coder else Coded(PLAIN, len(data[1:]), data[1:])
     block = block._replace(arrays=block.arrays | {name: coded})
-    decoder = GroupDecoder(FrameDecoder(block.frame, None))
+    decoder = GroupDecoder(FrameDecoder(block.frame, None, Allowance(200 << 20)))
     for earlier in before:
         decoder.place(earlier, nullcontext())
     with suppress(dnazip.ArchiveError):
@@ -216,22 +227,26 @@ def collection_seeds():
 
 def follow_copies(data):
     """Pieces of one genome, chosen and changed by the data, as the files of a collection."""
-    pieces = [SKEWED[15 * start :][: 8 * size] for start, size in pairwise(data[:60])]
-    strains = [
-        b"".join(reverse_complement(each) if len(each) % 3 else each for each in pieces[first::2])
-        for first in range(2)
-    ]
-    level = LEVELS[1 + sum(data[:1]) % 8]
-    # Large tables and the training of literals would take nearly all of the time.
-    following, quick = level.following._replace(max_mib=0), LEVELS[1].training
-    seedings = [each._replace(max_mib=0) for each in level.seedings]
-    level = level._replace(seedings=seedings, following=following, training=quick)
-    encoder = MosaicEncoder(level, 10 + sum(data[1:2]) % 8, None)
-    window = Window(10 + sum(data[1:2]) % 8)
-    for sequence in filter(None, [SKEWED, *strains, mutated(strains[0], 0.02, len(data), 0.005)]):
-        packed, count = LetterSplitter(Buffer(sequence)).pack(0)
-        coded = encoder.encode(encoder.take_in(packed, count, nullcontext()))
-        assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
+    pieces = (SKEWED[3 * start :][: 3 * size] for start, size in pairwise(data[2:10]))
+    strain = b"".join(reverse_complement(each) if len(each) % 2 else each for each in pieces)
+    level, window_bits = LEVELS[1 + sum(data[:1]) % 8], 10 + sum(data[1:2]) % 4
+    # Large tables, and those of the literals, would take nearly all of the time.
+    following, seedings = (
+        level.following._replace(max_mib=0),
+        [level.seedings[0]._replace(max_mib=0)],
+    )
+    encoder = MosaicEncoder(
+        level._replace(seedings=seedings, following=following), window_bits, None
+    )
+    window = Window(window_bits)
+    with (
+        patch.object(dna, "encode_literals", lambda literals, _: (literals, None)),
+        patch.object(dna, "price_as_literals", lambda packed, _: dna.price_as_packed(packed)),
+    ):
+        for sequence in (SKEWED[:1500], b"A" + mutated(strain, 0.02, sum(data[10:]), 0.005)):
+            packed, count = LetterSplitter(Buffer(sequence)).pack(0)
+            coded = encoder.encode(encoder.take_in(packed, count, nullcontext()))
+            assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
 
 
 def sort_suffixes(data):

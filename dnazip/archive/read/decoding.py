@@ -44,9 +44,14 @@ class FrameDecoder:
     """Keeps what all the blocks of one frame share."""
 
     def __init__(
-        self, start: FrameStart, reference: Reference | None, salvage: Allowance | None = None
+        self,
+        start: FrameStart,
+        reference: Reference | None,
+        allowance: Allowance | None = None,
+        *,
+        salvages: bool = False,
     ) -> None:
-        self._salvage = salvage
+        self._allowance, self._salvages = allowance, salvages
         self.start, self.reference = start, bases_for(start.reference, reference, start.place)
         self._frozen: list[FrozenSequence] = []
 
@@ -56,7 +61,10 @@ class FrameDecoder:
         if not self._frozen:
             from dnazip.archive.read import frozen_decoding
 
-            self._frozen.append(frozen_decoding.FrozenSequence(self.reference, self._salvage))
+            made = frozen_decoding.FrozenSequence(
+                self.reference, self._allowance, salvages=self._salvages
+            )
+            self._frozen.append(made)
         return self._frozen[0]
 
 
@@ -150,7 +158,7 @@ class SolidGroups:
             foresee_names(block, self._given_allowance)
         if not self._frame or self._frame.start is not block.frame:
             self._decoder = self._frame = None  # so that the new ones can have their memory
-            self._frame = FrameDecoder(block.frame, self._reference)
+            self._frame = FrameDecoder(block.frame, self._reference, self._allowance)
         if block.head.opens_group or not self._decoder:
             self._decoder = GroupDecoder(self._frame, self._given_allowance)
         return self._decoder

@@ -17,16 +17,18 @@ from dnazip.threads.pool import Turn
 class FrozenSequence:
     """A frame's reference, and then any contigs that it has had.
 
-    With an allowance for `salvage`, lost blocks of contigs are filled with A.
+    If it `salvages`, lost blocks of contigs are filled with A.
     """
 
-    def __init__(self, reference: Span | None, salvage: Allowance | None) -> None:
-        self._sequence, self._salvage = reference, salvage
+    def __init__(
+        self, reference: Span | None, allowance: Allowance | None, *, salvages: bool = False
+    ) -> None:
+        self._sequence, self._allowance, self._salvages = reference, allowance, salvages
         self._window: Window | None = None  # while the contigs arrive
-        self._total = 0
+        self._total, self._reference_bases = 0, reference.count if reference else 0
 
     def _skip_to(self, window: Window, position: int) -> None:
-        if self._salvage and position > window.end + GAP:
+        if self._salvages and position > window.end + GAP:
             window.reserve(position - window.end - GAP)
         if position != window.end:
             raise ValueError("its contigs are out of place")
@@ -40,8 +42,8 @@ class FrozenSequence:
         count = 4 * block.arrays["contigs"].size
         if not count or not start + room_for(count) <= total <= layout.MOST_CONTIG_POSITIONS:
             raise ValueError("its contigs have an impossible extent")
-        if self._salvage:
-            self._salvage.admit_size(total // 4, block.place)
+        if self._allowance:
+            self._allowance.admit_size((total - self._reference_bases) // 4, block.place)
         place_bases = prepare_bases(block.arrays["contigs"], count)
         with turn:
             if not self._total:
