@@ -1,6 +1,6 @@
 """Cut a frame's files into blocks, and take their digests on the way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import partial
 
 from xxhash import xxh3_128
@@ -45,7 +45,7 @@ def _digest(digests: Sequence[xxh3_128], contents: list[bytearray]) -> None:
 
 def blocks_of(
     files: Sequence[Source], settings: Settings, digests: Sequence[xxh3_128]
-) -> Iterator[Block | ReadBlock]:
+) -> Generator[Block | ReadBlock, None, None]:
     """The digests are whole once it has ended."""
     with calls_behind("digests", settings.threads) as do:
 

@@ -220,11 +220,9 @@ def write_frame(
     opening = waiting = layout.write_opening(
         settings.window_bits, names, dispatcher.mark, settings.shard, with_md5=settings.with_md5
     )
-    items = _items(
-        blocks_of(files, settings, digests), settings, files[0].name, again, dispatcher.reference
-    )
-    strangers = None
-    with closing(dispatcher.write(items)) as results:
+    blocks, strangers = blocks_of(files, settings, digests), None
+    items = _items(blocks, settings, files[0].name, again, dispatcher.reference)
+    with closing(blocks), closing(dispatcher.write(items)) as results:
         for written in results:
             for validity, finding in zip(validities, written.fingerprint.findings, strict=False):
                 validity.note(*finding)

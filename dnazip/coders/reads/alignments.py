@@ -24,6 +24,9 @@ class Frozen(NamedTuple):
     kmers: KmerIndex
     most_unaligned: float = 0.5  # of a block's bases; with more, it is coded as if there were none
 
+    def allowing(self, unaligned: float) -> "Frozen":
+        return self._replace(most_unaligned=max(unaligned, self.most_unaligned))
+
 
 class Aligned(NamedTuple):
     coder: int

@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
@@ -25,6 +26,11 @@ static inline void give_back_pages(void *start, size_t size) {
 #else
     madvise(start, size, MADV_FREE);
 #endif
+}
+
+static inline int addresses_are_limited(void) {
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) || limit.rlim_cur != RLIM_INFINITY;
 }
 
 static inline void retain_freed_memory(void) {

@@ -9,6 +9,9 @@ from dnazip._core.base.buffer cimport Buffer
 from .leases cimport Lease
 from .packed cimport packed_size
 
+cdef extern from "../base/platform.h" nogil:
+    bint addresses_are_limited()
+
 cdef enum:
     # Blocks start on a multiple of this, at least this far apart, with A between them. What a
     # search reads past its own block is then the same whether or not the next one has arrived.
@@ -156,11 +159,11 @@ cdef class Window:
     cdef Buffer fresh_storage(self, size_t kept, size_t added):
         cdef Buffer fresh = Buffer()
         cdef size_t full = self.size // 4
-        if kept >= FIRST_CAPACITY // 2:
+        if kept >= FIRST_CAPACITY // 2 and not addresses_are_limited():
             try:
                 fresh.grow(full + min(3 * full, <size_t>MOST_SLACK) + added)
                 return fresh
-            except MemoryError:  # under a limit on addresses
+            except MemoryError:  # where the system promises no more than it has
                 pass
         cdef size_t ample = max(16 * kept, min(16 * added, <size_t>FIRST_CAPACITY))
         fresh.grow(min(ample, full * 5 // 4) + added)

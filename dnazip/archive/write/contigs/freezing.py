@@ -19,7 +19,9 @@ from dnazip.coders.reads.alignments import Frozen
 
 # Below this depth, the DNA coder alone comes within 1% of contigs and of the consensus.
 _LEAST_DEPTH = 0.75
-_DEPTH_WORTH_A_WARNING = 2
+# Below this, many reads overlap none, and the lack of contigs is not worth a warning.
+_FAIR_DEPTH = 2
+_UNALIGNED_IF_SHALLOW = 0.85
 _AMPLE_DEPTH = 12
 # A pipe may end before it is deep, so this much of its genome's size passes before any is held.
 _DEPTH_BEFORE_HOLDING = 0.125
@@ -47,7 +49,7 @@ class _Freezer:
 
     def _warn_of_memory(self, genome: int, needed: int) -> None:
         again, limit = self._again, self._settings.memory_limit
-        if not again or self._ahead.letters_in(again) >= _DEPTH_WORTH_A_WARNING * genome:
+        if not again or self._ahead.letters_in(again) >= _FAIR_DEPTH * genome:
             warn_of_memory(self._name, genome, needed, limit)
 
     def _assembler(self, genome: int, limit: int, goal: Goal) -> Assembler:
@@ -57,19 +59,20 @@ class _Freezer:
     def _indexed(self, sequence: Span) -> Frozen:
         settings, sampling_bits = self._settings, sampling_bits_for(self._cover.read_length)
         frozen = Frozen(sequence, index_kmers(sequence, sampling_bits, settings.threads))
-        return frozen._replace(most_unaligned=1) if is_tight(sequence.count, settings) else frozen
+        return frozen.allowing(1) if is_tight(sequence.count, settings) else frozen
 
     def _contig_jobs(self, sequence: Span, spans: list[Span]) -> Iterator[Item]:
         settings = self._settings
         coded = sequence.count < settings.level.most_coded_contigs
         return contig_jobs(spans, settings, coded=coded and not is_tight(sequence.count, settings))
 
-    def _frozen(self, packed: Buffer) -> Iterator[Item]:
+    def _frozen(self, packed: Buffer, depth: float) -> Iterator[Item]:
         sequence, spans = lay_out(packed, self._settings)
         del packed
         if spans:
             yield from self._contig_jobs(sequence, spans)
-            yield self._indexed(sequence)
+            frozen = self._indexed(sequence)
+            yield frozen if depth >= _FAIR_DEPTH else frozen.allowing(_UNALIGNED_IF_SHALLOW)
 
     def _unplaced(self) -> Iterator[Item]:
         """Only once, since new settings begin a new solid group."""
@@ -84,7 +87,8 @@ class _Freezer:
             self._warn_of_memory(genome, needed)
             return
         assembler = self._assembler(genome, settings.memory_limit, _EVEN)
-        yield from self._frozen(assembler.assemble(read_again(again, settings, _packed)))
+        depth = self._ahead.letters_in(again) / genome
+        yield from self._frozen(assembler.assemble(read_again(again, settings, _packed)), depth)
         if assembler.is_full:
             self._warn_of_memory(genome, memory.to_assemble(2 * genome, settings.block_bytes))
 
@@ -100,26 +104,23 @@ class _Freezer:
         ahead, settings, limit = self._ahead, self._settings, self._settings.memory_limit
         if genome > _LARGE_GENOME * self._least:
             yield from self._unplaced()
-            if not (
-                yield from self._pass_on(lambda: ahead.letters < _DEPTH_BEFORE_HOLDING * genome)
-            ):
+            unheld = _DEPTH_BEFORE_HOLDING * genome
+            if not (yield from self._pass_on(lambda: ahead.letters < unheld)):
                 return
         if not (per_letter := ahead.held_bytes_per_letter()):
             return
-        held = int(per_letter * _DEPTH_WORTH_A_WARNING * genome)
+        held = int(per_letter * _FAIR_DEPTH * genome)
         for_draft = memory.to_assemble(min(genome, memory.MOST_DRAFT_BASES), settings.block_bytes)
         if for_draft + held > limit:
             self._warn_of_memory(genome, for_draft + held)
             return
-        assembler, most_letters = (
-            self._assembler(genome, limit - held, _EVEN),
-            (limit - for_draft) / per_letter,
-        )
+        assembler = self._assembler(genome, limit - held, _EVEN)
+        most_letters = (limit - for_draft) / per_letter
         packed = [assembler.assemble(ahead.held_batches(most_letters, _packed))]
         if assembler.is_full or ahead.held_letters >= most_letters:
             self._warn_of_memory(genome, for_draft + int(per_letter * _AMPLE_DEPTH * genome))
         if ahead.held_letters >= _LEAST_DEPTH * genome:
-            yield from self._frozen(packed.pop())
+            yield from self._frozen(packed.pop(), ahead.held_letters / genome)
         else:
             yield from self._unplaced()
 
@@ -144,9 +145,8 @@ class _Freezer:
             if again
             else ahead.held_batches(most_letters, _packed)
         )
-        sequence, spans = lay_out(
-            self._assembler(guess, limit, _UNEVEN).assemble(batches), settings
-        )
+        assembler = self._assembler(guess, limit, _UNEVEN)
+        sequence, spans = lay_out(assembler.assemble(batches), settings)
         letters = ahead.letters_in(again) if again else ahead.held_letters
         if spans and (frozen := trial.judged(self._indexed(sequence), letters)):
             del trial
@@ -155,15 +155,13 @@ class _Freezer:
 
     def items(self) -> Iterator[Item]:
         genome, again = self._cover.genome, self._again
-        if not genome:
-            return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
-        if genome < _SMALL_GENOME * self._least:
+        if genome and genome < _SMALL_GENOME * self._least:
             return self._of_uneven_run()
-        if not again:
+        if genome and not again:
             return self._of_even_pipe(genome)
-        if self._ahead.letters_in(again) < _LEAST_DEPTH * genome:
-            return self._unplaced()
-        return self._of_even_file(genome, again)
+        if genome and again and self._ahead.letters_in(again) >= _LEAST_DEPTH * genome:
+            return self._of_even_file(genome, again)
+        return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
 
 
 def with_contigs(

@@ -128,7 +128,7 @@ class _Freezer:
         add_kmers(index, sequence, first, settings.threads)
         frozen = Frozen(sequence, index)
         if tight or self._is_cut_short:  # there is no memory for a window as well
-            frozen = frozen._replace(most_unaligned=1)
+            frozen = frozen.allowing(1)
         if not self._loses_trial(frozen):
             yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)
             yield frozen

@@ -44,5 +44,4 @@ class ContigTrial:
         share = reads.table.letters / max(letters, 1)
         if not share or size + share * frozen.bases.count / 4 > self._most:
             return None
-        most_unaligned = (1 + aligned.unaligned_count / reads.table.letters) / 2
-        return frozen._replace(most_unaligned=max(most_unaligned, frozen.most_unaligned))
+        return frozen.allowing((1 + aligned.unaligned_count / reads.table.letters) / 2)
