@@ -78,7 +78,8 @@ cdef class Buffer:
             raise MemoryError()
         cdef u8* data = <u8*>allocation + (-<size_t>allocation & (unit - 1)) + MARGIN
         if unit == HUGE_PAGE:
-            prefer_huge_pages(data - MARGIN, extent)
+            # A last one that is mostly unused would cost more to clear than it saves.
+            prefer_huge_pages(data - MARGIN, (capacity + HUGE_PAGE // 2) & -unit)
         memset(data - MARGIN, 0, MARGIN)
         if self.size:
             memcpy(data, self.data, self.size)
