@@ -132,7 +132,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
         "--threads",
         metavar="N",
         type=whole_number,
-        help="use N threads; default: OMP_NUM_THREADS or else the usable CPUs, at most 24",
+        help="use N threads; default: OMP_NUM_THREADS or else the usable CPUs, at most 32",
     )
 
 

@@ -124,7 +124,7 @@ _SOME, _ALL = 1 << 27, 1 << 35  # bases
 _TABLE: dict[str, tuple[Any, ...]] = {
     "level":                   (     1,      2,      3,      4,      5,      6,     7,      8),
     "seeding.span":            (    28,     24,     22,     22,     24,     22,    22,     24),
-    "seeding.exact":           (    16,      8,      8,      6,      2,      6,     6,      0),
+    "seeding.exact":           (    16,      8,      8,      6,      4,      6,     6,      0),
     "seeding.sampling_bits":   (     8,      6,      5,      4,      3,      2,     2,      2),
     "seeding.depth":           (     1,      1,      1,      1,      1,      1,     2,      3),
     "seeding.max_mib":         (    64,    128,    256,    512,    512,   1024,  2048,   2048),

@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 Turn: TypeAlias = AbstractContextManager[None]
 
 # The stages that cannot overlap leave little for more to do, and each takes memory.
-_MOST_DEFAULT_THREADS = 24
+_MOST_DEFAULT_THREADS = 32
 
 
 def _usable_cpus() -> int:

@@ -63,7 +63,7 @@ def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
 
 @pytest.mark.parametrize(
     ("setting", "cpus", "expected"),
-    [("3", 16, 3), ("4,2", 1, 4), ("64", 2, 24), ("", 5, 5), ("0", 64, 24), ("many", 2, 2)],
+    [("3", 16, 3), ("4,2", 1, 4), ("64", 2, 32), ("", 5, 5), ("0", 64, 32), ("many", 2, 2)],
 )
 def test_default_threads(monkeypatch, setting, cpus, expected):
     monkeypatch.setenv("OMP_NUM_THREADS", setting)
