@@ -28,7 +28,7 @@ class Usage(NamedTuple):
 
 def run(command: str, paths: dict[str, Path], result: Path, *, via_stdout: bool) -> Usage:
     words = [word.format(**paths) for word in shlex.split(command)]
-    for earlier in (result, paths["mate_output"]):
+    for earlier in (result, paths.get("mate_output", result)):
         earlier.unlink(missing_ok=True)
     with open(result if via_stdout else os.devnull, "wb") as stdout:
         started = time.perf_counter()
