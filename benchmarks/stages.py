@@ -103,7 +103,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", help="a file, the files of a pair, or a folder")
     parser.add_argument("--options", default="", help="for compress or pack, such as -1")
-    parser.add_argument("--threads", default="2", help="at least two")
+    parser.add_argument("--threads", default="12", help="at least two")
     parser.add_argument("--shown", type=int, default=4, help="of the longest stages")
     arguments = parser.parse_args()
     files, common = arguments.files, ["-q", "-t", arguments.threads]

@@ -117,8 +117,7 @@ def prepare_bases(coded: Coded, count: int) -> Placing:
     if coded.coder == MIXED_BASES:
         return Placing(count, Span.clear, partial(_unmix, coded.payload))
     if coded.coder != DNA:
-        if len(packed := decode_packed(coded, count)) != (count + 3) // 4:
-            raise ValueError("the bases are not as many as stated")
+        packed = decode_packed(coded, count)
         return Placing(count, lambda span: span.fill(packed))
     pages = pages_of(coded, count)
     script, literals = pages.whole_script(), pages.literals(0, count // PAGE_BASES + 1)

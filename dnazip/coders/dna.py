@@ -4,8 +4,7 @@ Only `append` and `enter` change what blocks share, so only they take turns. The
 that the search will see, and so threads cannot change the result.
 """
 
-from contextlib import AbstractContextManager
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.dna.match.alignments import Alignments
@@ -20,8 +19,7 @@ from dnazip.binary import varints
 from dnazip.coders.ids import DNA, MIXED_BASES, Coded
 from dnazip.coders.levels import MIB, Level, Seeding
 from dnazip.coders.literals import encode_literals, price_as_literals, price_as_packed
-
-Turn: TypeAlias = AbstractContextManager[None]
+from dnazip.threads.pool import Turn
 
 _LARGE_BLOCK = 6 * MIB
 _LARGE_REFERENCE = 64 * MIB

@@ -11,9 +11,10 @@ from dnazip._core.dna.match.seed_index import SeedIndex
 from dnazip._core.dna.match.uncovered import uncovered_by
 from dnazip._core.sequence.window import Span
 from dnazip.coders.bases import pages_of, prepare_bases
-from dnazip.coders.dna import Covered, DnaEncoder, Entered, SeededReference, Turn, insert_seeds
+from dnazip.coders.dna import Covered, DnaEncoder, Entered, SeededReference, insert_seeds
 from dnazip.coders.ids import DNA, Coded
 from dnazip.coders.levels import Level
+from dnazip.threads.pool import Turn
 
 _SEED_BASES = 32
 _SHORTEST_REPLAYED_COPY = 128

@@ -27,14 +27,15 @@ class _Batches:
         self._rest = memoryview(b"")
 
     def __iter__(self) -> Iterator[list[memoryview]]:
+        size = 0  # of the next member, once it is known
         for chunk in self._chunks:
             self._rest = memoryview(b"".join([self._rest, chunk]))
             while len(self._rest) > 2 * LARGEST_MEMBER:
-                size = size_of_member(self._rest, 0)
-                if not (size and size_of_member(self._rest, size)):
+                size = size or size_of_member(self._rest, 0)
+                if not (following := size and size_of_member(self._rest, size)):
                     return
                 self._batch.append(self._rest[:size])
-                self._rest = self._rest[size:]
+                self._rest, size = self._rest[size:], following
                 if len(self._batch) == _MEMBERS_PER_JOB:
                     self.unconfirmed.append(self._batch)
                     self._batch = []
@@ -45,7 +46,7 @@ class _Batches:
         return chain(map(b"".join, taken), self._chunks)
 
 
-def _inflate(batch: list[memoryview], _: Turn) -> list[bytes] | None:
+def _inflate(batch: list[memoryview], _: Turn) -> bytes | None:
     """None unless each is sound, and just as long as its header says."""
     pieces = []
     for member in batch:
@@ -56,7 +57,7 @@ def _inflate(batch: list[memoryview], _: Turn) -> list[bytes] | None:
             return None
         if not inflater.eof or inflater.unused_data:
             return None
-    return pieces
+    return b"".join(pieces)
 
 
 def _bgzf_members(
@@ -65,11 +66,11 @@ def _bgzf_members(
     """From the first oddity on, one thread takes the members and says what is wrong."""
     batches, done = _Batches(chunks), 0
     with closing(map_in_order(_inflate, batches, threads)) as results:
-        for pieces in results:
-            if pieces is None:
+        for content in results:
+            if content is None:
                 break
             done += len(batches.unconfirmed.popleft())
-            yield from pieces
+            yield content
     yield from members("BGZF", batches.rest(), file, whole=whole, earlier=done)
 
 

@@ -89,16 +89,20 @@ class _ChunksFrom(FileChunks):
 
     def __init__(self, file: Positional, position: int) -> None:
         self._file, self._position, self._size = file, position, _FIRST_CHUNK
+        self._name = file.name
 
     def __next__(self) -> bytes:
-        with Blaming(self._file.name):
+        with Blaming(self._name):
             if not (chunk := self._file.read_some(self._position, self._size)):
                 raise StopIteration
         self._position, self._size = self._position + len(chunk), min(2 * self._size, CHUNK_BYTES)
         return chunk
 
-    def read_into(self, room: memoryview) -> int:
-        with Blaming(self._file.name):
-            size = self._file.read_some_into(self._position, room)
+    def _peek_into(self, ahead: int, room: memoryview) -> int:
+        return self._file.read_some_into(self._position + ahead, room)
+
+    def _pass(self, size: int) -> None:
         self._position += size
-        return size
+
+    def _bytes_left(self) -> int:
+        return self._file.size - self._position

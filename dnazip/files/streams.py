@@ -13,6 +13,10 @@ from dnazip.errors import Blaming
 
 # Larger writes were slower: the kernel then fills its cache with cold huge pages.
 CHUNK_BYTES = 1 << 18
+# Copying from the system's cache is up to a sixth of all the work.
+_THREADS_PER_READER = 3
+_LEAST_SHARE = 3 << 19
+_LEAST_ALLOCATED = 1 << 20
 
 
 class Readable(Protocol):
@@ -59,6 +63,8 @@ def _wait_for(file: Any, *, writing: bool) -> None:
 class FileChunks(ABC):
     """Those of a regular file, whose bytes can also go straight to where they are wanted."""
 
+    _name: str
+
     def __iter__(self) -> Iterator[bytes]:
         return self
 
@@ -66,8 +72,27 @@ class FileChunks(ABC):
     def __next__(self) -> bytes: ...
 
     @abstractmethod
-    def read_into(self, room: memoryview) -> int:
+    def _peek_into(self, ahead: int, room: memoryview) -> int:
+        """From so far past the position, which stays. Any thread may call it."""
+
+    @abstractmethod
+    def _pass(self, size: int) -> None: ...
+
+    @abstractmethod
+    def _bytes_left(self) -> int: ...
+
+    def read_into(self, room: memoryview, threads: int = 1) -> int:
         """0 at the end."""
+        with Blaming(self._name):
+            shares = min(threads // _THREADS_PER_READER, len(room) // _LEAST_SHARE)
+            if shares > 1 and self._bytes_left() >= len(room):
+                from dnazip.files.shared_reading import read_in_shares
+
+                size = read_in_shares(self._peek_into, room, shares)
+            else:
+                size = self._peek_into(0, room)
+            self._pass(size)
+        return size
 
 
 class _ChunksOfFile(FileChunks):
@@ -80,18 +105,22 @@ class _ChunksOfFile(FileChunks):
     def __next__(self) -> bytes:
         return next(self._chunks)
 
-    def read_into(self, room: memoryview) -> int:
-        with Blaming(self._name):
-            size = self._file.readinto(room) or 0
-            if size and self._progress:
-                self._progress(size)
-        return size
+    def _peek_into(self, ahead: int, room: memoryview) -> int:
+        return os.preadv(self._file.fileno(), [room], self._file.tell() + ahead)
+
+    def _pass(self, size: int) -> None:
+        self._file.seek(size, os.SEEK_CUR)
+        if size and self._progress:
+            self._progress(size)
+
+    def _bytes_left(self) -> int:
+        return os.fstat(self._file.fileno()).st_size - self._file.tell()
 
 
 def read_chunks(
     file: Readable, name: str, progress: Callable[[int], object] | None = None
 ) -> Iterator[bytes]:
-    if type(file) is io.FileIO and status_of(file):
+    if type(file) is io.FileIO and status_of(file) and file.seekable():
         return _ChunksOfFile(file, name, progress)
     return _chunks_of(file, name, progress)
 
@@ -213,6 +242,10 @@ class Sink:
     def write(self, data: Bytes) -> None:
         rest = memoryview(data)
         self.position += len(rest)
+        if self.own_descriptor is not None and len(rest) >= _LEAST_ALLOCATED:
+            from dnazip._core.base.disk import allocate_ahead
+
+            allocate_ahead(self.own_descriptor, len(rest))
         with Blaming(self.name):
             while rest and not self._abandoned:
                 chunk = rest[:CHUNK_BYTES]

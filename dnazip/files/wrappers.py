@@ -37,7 +37,7 @@ def _holds_records(head: bytes) -> bool:
 
 
 class Helpers(NamedTuple):
-    """The threads that may take wrappers off, and how many bytes they may be ahead."""
+    """The threads that may read and take wrappers off, and how many bytes they may be ahead."""
 
     threads: int = 1
     lead: int = 0
@@ -99,7 +99,7 @@ class Content(Source):
     def _read_some_into(self, room: memoryview) -> int:
         if self._rest or not (self._file and self._is_bare):
             return super()._read_some_into(room)
-        size = self._file.read_into(room)
+        size = self._file.read_into(room, self._helpers.threads)
         self.position += size
         self.file_size = self.position
         return size

@@ -8,22 +8,23 @@ from functools import partial
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 from dnazip.files.streams import Sink
+from dnazip.threads.pool import calls_behind
 
 
 class _Descriptor:
     """A copy that lasts as long as any write, since after an interrupt one may outlast the file."""
 
-    _number = -1
+    number = -1
 
     def __init__(self, number: int) -> None:
-        self._number = os.dup(number)
+        self.number = os.dup(number)
 
     def __del__(self, close: Callable[[int], None] = os.close) -> None:
-        if self._number >= 0:
-            close(self._number)
+        if self.number >= 0:
+            close(self.number)
 
     def write(self, data: memoryview, /) -> int:
-        return os.write(self._number, data)
+        return os.write(self.number, data)
 
     def flush(self) -> None:
         pass
@@ -37,10 +38,9 @@ def written_behind(
     if threads == 1 or sink.own_descriptor is None:
         yield sink.write
         return
-    from dnazip.threads.behind import Behind
-
     with Blaming(sink.name):
-        copy = Sink(_Descriptor(sink.own_descriptor), sink.name)
+        descriptor = _Descriptor(sink.own_descriptor)
+    copy = Sink(descriptor, sink.name, descriptor.number)
 
     def write(data: Bytes) -> None:
         sink.position += len(data)
@@ -48,5 +48,5 @@ def written_behind(
         if not has_room():
             behind.wait()
 
-    with Behind(f"writing {os.path.basename(sink.name)}") as behind:
+    with calls_behind(f"writing {os.path.basename(sink.name)}", threads) as behind:
         yield write

@@ -1,7 +1,6 @@
 """Bits for each base along the sequences of FASTA, as the DNA coder prices them."""
 
 from collections.abc import Iterator
-from contextlib import nullcontext
 from math import inf
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from dnazip.records.arrays import FASTA, RECORD_INDEX_ARRAYS
 from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.join import speller_for
 from dnazip.records.split import split_block
+from dnazip.threads.pool import ANY_TIME
 
 _PRICE_BIN_BASES = 16
 _PRICES_PER_BIT = 16
@@ -68,7 +68,7 @@ class _Pricer:
         if count > self._room:
             self._start_group()
         self._room -= count
-        return self._encoder.prices(self._encoder.take_in(packed, count, nullcontext()))
+        return self._encoder.prices(self._encoder.take_in(packed, count, ANY_TIME))
 
 
 def profile_records(content: Source, settings: Settings, bin_size: int) -> Iterator[Profile]:

@@ -56,12 +56,14 @@ def _has_title(content: bytearray, opening: bytes) -> bool:
 
 def opens_like_fastq(content: bytearray, in_record: bool) -> bool:
     """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
+    if content.find(b"@", 0, _SNIFFED_BYTES) < 0:
+        return False
     sniffed = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
     head = sniffed.partition(b"\n>")[0].partition(b"\r>")[0]
     patterns = [_WHOLE_READ]
     if not in_record:
         patterns += [_LONG_READ, _READ_FIRST] if head == sniffed else [_LONG_READ]
-    return b"@" in head and any(re.search(pattern, head) for pattern in patterns)
+    return any(re.search(pattern, head) for pattern in patterns)
 
 
 def _start_of_reads(content: bytearray) -> int:

@@ -1,7 +1,7 @@
 """Restore blocks from the middle of an archive, after placing the earlier bases that they need."""
 
 from collections.abc import Container, Generator, Iterable, Iterator
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, suppress
 from functools import partial
 from itertools import chain
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
-from dnazip.threads.pool import Turn, map_in_order
+from dnazip.threads.pool import ANY_TIME, Turn, map_in_order
 
 _REPLAYED_ARRAYS = ("bases", "lengths", "placements")
 
@@ -137,14 +137,14 @@ class Blocks:
         if not frame or frame.start is not directory.blocks[number].frame:
             frame = FrameDecoder(directory.blocks[number].frame, directory.reference)
             for each in directory.contigs_before(number):
-                GroupDecoder(frame).place(directory.block(each, PLACING_ARRAYS), nullcontext())
+                GroupDecoder(frame).place(directory.block(each, PLACING_ARRAYS), ANY_TIME)
             self._frame = frame
         return frame
 
     def _place(self, number: int) -> Placed:
         if "alignments" in self._directory.head(number).payloads:
             block = self._directory.block(number, PLACING_ARRAYS)
-            return GroupDecoder(self._frame_of(number)).place(block, nullcontext())
+            return GroupDecoder(self._frame_of(number)).place(block, ANY_TIME)
         needed = _first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its solid group has all that any later block may need.
         lasting = needed == self._directory.blocks[number].group_start
@@ -157,7 +157,7 @@ class Blocks:
             decoder = groups.decoder_for(block)
             if is_apart:
                 continue
-            placed = _detached(decoder.place(block, nullcontext()))
+            placed = _detached(decoder.place(block, ANY_TIME))
             if each < number:
                 self._cache.put(self._place, (each,), placed)
         if lasting:

@@ -1,7 +1,6 @@
 """Restore every block of a damaged archive whose content still passes its checksum."""
 
 from collections.abc import Generator, Iterator
-from contextlib import nullcontext
 from itertools import pairwise
 
 from dnazip._core.sequence.window import room_for
@@ -19,6 +18,7 @@ from dnazip.files.positional import Positional
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
 from dnazip.seeking.survey import Found, Remains, survey
+from dnazip.threads.pool import ANY_TIME
 
 
 class Salvager(Restorer):
@@ -52,7 +52,7 @@ class Salvager(Restorer):
         decoder = GroupDecoder(FrameDecoder(frame, self.reference, self.allowance), self.allowance)
         block = self._stored(frame.place, frame, found)
         try:
-            join(block, decoder.place(block, nullcontext()))
+            join(block, decoder.place(block, ANY_TIME))
         except OverLimitError:
             raise
         except ArchiveError:
@@ -135,7 +135,7 @@ class Salvager(Restorer):
             block = self._stored(place, frame, found, mended.pop(number, None))
             placed = None
             try:
-                joined = join(block, placed := decoder.place(block, nullcontext()))
+                joined = join(block, placed := decoder.place(block, ANY_TIME))
             except OverLimitError:
                 raise
             except ArchiveError as error:

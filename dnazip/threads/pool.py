@@ -1,10 +1,10 @@
 """Run a job for each block on several threads, and get the results in order."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Generator, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from itertools import repeat
-from typing import TypeAlias, TypeVar
+from typing import Protocol, TypeVar
 
 from dnazip.cgroups import cpu_quota
 from dnazip.errors import OptionError
@@ -12,12 +12,37 @@ from dnazip.errors import OptionError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Jobs are inside `with turn:` one at a time, in the order of their items. A job's second turn
-# follows the second turns of earlier jobs, and may overlap the first of a later one.
-Turn: TypeAlias = AbstractContextManager[None]
-
 # The stages that cannot overlap leave little for more to do, and each takes memory.
 _MOST_DEFAULT_THREADS = 32
+
+
+class Turn(Protocol):
+    """Jobs are inside `with turn:` one at a time, in the order of their items.
+
+    A job's second turn follows the second turns of earlier jobs, and may overlap the first of a
+    later one.
+    """
+
+    def __enter__(self) -> None: ...
+
+    def __exit__(self, *error: object) -> None: ...
+
+    def end(self) -> None:
+        """The job takes no more, so later ones need not wait until it is done."""
+
+
+class _AnyTime:
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *error: object) -> None:
+        pass
+
+    def end(self) -> None:
+        pass
+
+
+ANY_TIME: Turn = _AnyTime()  # for a job that shares nothing with another under way
 
 
 def _usable_cpus() -> int:
@@ -40,7 +65,7 @@ def _map_here(
     job: Callable[[Item, Turn], Result], items: Iterable[Item]
 ) -> Generator[Result, None, None]:
     """Unlike a loop, this does not hold on to one result during the next job."""
-    yield from map(job, items, repeat(nullcontext()))
+    yield from map(job, items, repeat(ANY_TIME))
 
 
 def map_in_order(
@@ -60,16 +85,33 @@ def map_in_order(
     return _map_here(job, items)
 
 
-@contextmanager
-def calls_behind(name: str, threads: int) -> Iterator[Callable[[Callable[[], object]], object]]:
-    """Gives what makes calls in order: on a thread of their own, unless there is to be only one."""
+class Calls(Protocol):
+    """Makes calls in order."""
+
+    def do(self, call: Callable[[], object]) -> None: ...
+
+    def wait(self) -> None:
+        """Until all have been made."""
+
+
+class _AtOnce:
+    def do(self, call: Callable[[], object]) -> None:
+        call()
+
+    def wait(self) -> None:
+        pass
+
+
+AT_ONCE: Calls = _AtOnce()
+
+
+def calls_behind(name: str, threads: int) -> AbstractContextManager[Calls]:
+    """On a thread of their own, unless there is to be only one."""
     if threads == 1:
-        yield lambda call: call()
-        return
+        return nullcontext(AT_ONCE)
     from dnazip.threads.behind import Behind
 
-    with Behind(name) as behind:
-        yield behind.do
+    return Behind(name)
 
 
 def interruptibly(work: Callable[[], Result]) -> Result:

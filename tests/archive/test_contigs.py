@@ -3,7 +3,6 @@
 import gzip
 import io
 import random
-from contextlib import nullcontext
 
 import pytest
 
@@ -24,6 +23,7 @@ from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.read_blocks import ReadCutter
 from dnazip.seeking.selection import select_records
+from dnazip.threads.pool import ANY_TIME
 from support.runs import GENOME, SMALL, array_size, deep_archive, deep_pairs, restored_files
 from support.sequencer import fastq, mate_pairs, named, shotgun
 from support.synthetic import (
@@ -71,9 +71,9 @@ def test_errors_are_voted_out_of_the_contigs():
     blocks = [block for block, _ in blocks_of(deep_archive())]
     for block in blocks:
         if block.head.kind == CONTIGS:
-            frozen.add_contigs(block, nullcontext())
+            frozen.add_contigs(block, ANY_TIME)
     mismatches = sum(
-        len(frozen.bases_of(block, read_table_of(block), nullcontext())[1]) // 4
+        len(frozen.bases_of(block, read_table_of(block), ANY_TIME)[1]) // 4
         for block in blocks
         if block.head.kind != CONTIGS
     )
@@ -293,10 +293,10 @@ def test_only_salvage_skips_contigs_and_none_exceed_the_limit(salvages):
     extent = varints([1 << 29, 1 << 30])
     late = block._replace(arrays=block.arrays | {"extent": Coded(PLAIN, len(extent), extent)})
     with pytest.raises(ValueError, match="out of place"):
-        FrozenSequence(None, None).add_contigs(late, nullcontext())
+        FrozenSequence(None, None).add_contigs(late, ANY_TIME)
     frozen = FrozenSequence(None, memory.Allowance(100 * MIB), salvages=salvages)
     with pytest.raises(dnazip.ArchiveError, match="above the limit of 100 MiB"):
-        frozen.add_contigs(late, nullcontext())
+        frozen.add_contigs(late, ANY_TIME)
 
 
 def test_a_wrapped_file_is_read_again_and_its_size_estimated(tmp_path):

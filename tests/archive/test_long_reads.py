@@ -2,7 +2,6 @@
 
 import io
 import random
-from contextlib import nullcontext
 from functools import cache
 
 import pytest
@@ -16,6 +15,7 @@ from dnazip.files.inputs import open_input
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from dnazip.seeking.selection import select_records
+from dnazip.threads.pool import ANY_TIME
 from support.basecaller import tagged_read
 from support.long_runs import noisy_reads, rated, with_small_rounds
 from support.runs import array_size
@@ -44,9 +44,9 @@ def edits_in(archive):
     frozen, count = FrozenSequence(None, None), 0
     for block in walk(Source(iter([archive]), "archive")):
         if isinstance(block, StoredBlock) and block.head.kind == CONTIGS:
-            frozen.add_contigs(block, nullcontext())
+            frozen.add_contigs(block, ANY_TIME)
         elif isinstance(block, StoredBlock):
-            count += len(frozen.bases_of(block, read_table_of(block), nullcontext())[1]) // 4
+            count += len(frozen.bases_of(block, read_table_of(block), ANY_TIME)[1]) // 4
     return count
 
 

@@ -3,7 +3,7 @@
 import io
 import tempfile
 import warnings
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
@@ -31,6 +31,7 @@ from dnazip.coders.table import encode_with
 from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
+from dnazip.threads.pool import ANY_TIME
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
 from support import families
 from support.basecaller import tagged_read, with_odd_tags
@@ -162,9 +163,9 @@ def restore_block(coder, kind, data):
     block = block._replace(arrays=block.arrays | {name: coded})
     decoder = GroupDecoder(FrameDecoder(block.frame, None, Allowance(200 << 20)))
     for earlier in before:
-        decoder.place(earlier, nullcontext())
+        decoder.place(earlier, ANY_TIME)
     with suppress(dnazip.ArchiveError):
-        join(block, decoder.place(block, nullcontext()))
+        join(block, decoder.place(block, ANY_TIME))
 
 
 def block_seeds(coder, kind):
@@ -245,7 +246,7 @@ def follow_copies(data):
     ):
         for sequence in (SKEWED[:1500], b"A" + mutated(strain, 0.02, sum(data[10:]), 0.005)):
             packed, count = LetterSplitter(Buffer(sequence)).pack(0)
-            coded = encoder.encode(encoder.take_in(packed, count, nullcontext()))
+            coded = encoder.encode(encoder.take_in(packed, count, ANY_TIME))
             assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
 
 

@@ -37,6 +37,21 @@ def test_second_turns_are_in_order_too_and_do_not_hold_up_first_ones():
     assert turns[1] == [0, 1, *range(3, 40, 3)]
 
 
+def test_a_job_that_ends_its_turns_holds_up_no_later_one():
+    second_has_had_two = threading.Event()
+
+    def job(number, turn):
+        for _ in range(number + 1):
+            with turn:
+                pass
+        turn.end()
+        if number:
+            second_has_had_two.set()
+        return second_has_had_two.wait(60)
+
+    assert list(map_in_order(job, range(2), 2)) == [True, True]
+
+
 def test_a_job_without_a_turn_frees_its_thread_while_an_earlier_one_runs():
     third_began = threading.Event()
 

@@ -108,7 +108,9 @@ class GroupDecoder:
 
     def place(self, block: StoredBlock, turn: Turn) -> Placed:
         place = partial(self._place, block, turn)
-        return interruptibly(place) if _is_slow(block) else place()
+        placed = interruptibly(place) if _is_slow(block) else place()
+        turn.end()
+        return placed
 
     def _place(self, block: StoredBlock, turn: Turn) -> Placed:
         with reading(block.place):
@@ -123,8 +125,7 @@ class GroupDecoder:
                 table = read_table_of(block)
                 if "alignments" in block.arrays:
                     bases, mismatches = self.frame.frozen.bases_of(block, table, turn)
-                    with turn:  # or a block that follows would wait for its second until this ends
-                        return Placed(nothing, bases, mismatches, table, self._allowance)
+                    return Placed(nothing, bases, mismatches, table, self._allowance)
             elif block.frame.files > 1:
                 raise ValueError("it is paired, but holds no reads")
             placing = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import closing
+from functools import partial
 from itertools import chain, islice
 from typing import TypeAlias
 
@@ -20,7 +21,7 @@ from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError
 from dnazip.files.streams import Source
 from dnazip.records.join import Joined, as_one_file
-from dnazip.threads.pool import Turn, map_in_order
+from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
 
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | FrameEnd
 
@@ -43,7 +44,10 @@ def refuse_paired(frame: FrameStart, name: str) -> None:
 class Digests:
     """Of each of a frame's files. A collection has one, of the checks of its blocks."""
 
-    def __init__(self, files: int, *, of_checks: bool, with_md5: bool = False) -> None:
+    def __init__(
+        self, files: int, *, of_checks: bool, with_md5: bool = False, calls: Calls = AT_ONCE
+    ) -> None:
+        self._calls = AT_ONCE if of_checks else calls
         self._digests, self._of_checks = [xxh3_128() for _ in range(files)], of_checks
         self._md5s = []
         if with_md5:
@@ -52,6 +56,9 @@ class Digests:
             self._md5s = [md5(usedforsecurity=False) for _ in range(files)]
 
     def add(self, joined: Joined) -> None:
+        self._calls.do(partial(self._update, joined))
+
+    def _update(self, joined: Joined) -> None:
         for file, digest in enumerate(self._digests):
             digest.update(joined.check if self._of_checks else joined.contents[file])
         for file, md5 in enumerate(self._md5s):
@@ -65,6 +72,7 @@ class Digests:
                 raise ArchiveError(f"{end.place} is damaged: the content's MD5 is wrong")
 
     def values(self) -> list[bytes]:
+        self._calls.wait()
         return [digest.digest() for digest in self._digests]
 
 
@@ -194,13 +202,17 @@ class ArchiveReader(Restorer):
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
         room = self.allowance.blocks_at_once
-        with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
+        with (
+            calls_behind("digests", self.threads) as behind,
+            closing(map_in_order(_restore, jobs, self.threads, room)) as results,
+        ):
             for result in results:
                 if isinstance(result, FrameStart):
                     digests = Digests(
                         result.files,
                         of_checks=bool(result.table),
                         with_md5=result.with_md5 and self.checks_md5,
+                        calls=behind,
                     )
                     frame, start = result, self.position
                 elif isinstance(result, FrameEnd):
@@ -211,5 +223,7 @@ class ArchiveReader(Restorer):
                     continue
                 else:
                     self.count(result, digests)
+                    if not self.allowance.has_room_beside(self.threads):
+                        behind.wait()
                 yield result
                 del result  # so that the next block can have its memory

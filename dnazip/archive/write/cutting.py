@@ -47,10 +47,10 @@ def blocks_of(
     files: Sequence[Source], settings: Settings, digests: Sequence[xxh3_128]
 ) -> Generator[Block | ReadBlock, None, None]:
     """The digests are whole once it has ended."""
-    with calls_behind("digests", settings.threads) as do:
+    with calls_behind("digests", settings.threads) as behind:
 
         def digested(block: Block | ReadBlock) -> Block | ReadBlock:
-            do(partial(_digest, digests, contents_of(block)))
+            behind.do(partial(_digest, digests, contents_of(block)))
             return block
 
         # Unlike a loop, `map` does not hold on to one block while the next is read.

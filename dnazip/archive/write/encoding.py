@@ -2,7 +2,6 @@
 
 from _thread import allocate_lock
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip._core.base.buffer import Buffer
@@ -19,7 +18,7 @@ from dnazip.records.alignments import kind_of_rows, matrix_of
 from dnazip.records.arrays import GAP_ARRAYS, LETTER_ARRAYS, NAME_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
 from dnazip.records.split import Split, split_block, without_letters
-from dnazip.threads.pool import Turn
+from dnazip.threads.pool import ANY_TIME, Turn
 
 if TYPE_CHECKING:
     from dnazip.archive.write.indexed_reference import IndexedReference
@@ -150,7 +149,7 @@ class BlockEncoder:
         names = (*LETTER_ARRAYS, *GAP_ARRAYS, "lengths")
         arrays = {name: array for name, array in split.arrays.items() if name in names}
         alone = BlockEncoder(self.settings._replace(is_collection=False), None)
-        coded = alone._encode_arrays(split._replace(arrays=arrays), titles, nullcontext())
+        coded = alone._encode_arrays(split._replace(arrays=arrays), titles, ANY_TIME)
         return sum(len(each.payload) for name, each in coded.items() if name != "lengths")
 
     def _as_rows(self, split: Split, titles: ReadTable) -> Coded | None:

@@ -10,12 +10,11 @@ from dnazip._core.qualities.quality_walk import alphabet_of
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip._core.reads.read_mapper import ReadMapper
 from dnazip._core.sequence.read_table import ReadTable
-from dnazip._core.sequence.window import Span
 from dnazip.archive.format.layout import consensus_bits
 from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, fingerprint_of
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
-from dnazip.coders.dna import Entered, Sampled, insert_seeds
+from dnazip.coders.dna import Sampled
 from dnazip.coders.ids import PLACEMENTS, Coded
 from dnazip.coders.levels import Mapping
 from dnazip.coders.reads.lengths import encode_lengths
@@ -141,13 +140,6 @@ class ReadEncoder:
         is_poor = aligned.unaligned_count > frozen.most_unaligned * len(reads.letters)
         return None if is_poor else aligned
 
-    def _enter(self, sampled: Sampled, span: Span | None, turn: Turn) -> Entered | None:
-        """Without bases it still takes its turns, or the next block would wait until it ends."""
-        if span:
-            return self._blocks.dna.enter(sampled, span, turn)
-        insert_seeds([], [], Span.over(Buffer(), 0), turn)
-        return None
-
     def encode_sequences(
         self, reads: Sequences, contigs: "Frozen | None", turn: Turn
     ) -> tuple[BlockCounts, dict[str, Coded]]:
@@ -165,7 +157,8 @@ class ReadEncoder:
             span = self._blocks.dna.append(bases.sampled) if is_searched else None
             side_info = cache(partial(SideInformation, table, letters, bases.mismatches))
             plan = self._qualities.plan(qualities, alphabet, side_info) if modelled else None
-        entered = self._enter(bases.sampled, span, turn)
+        entered = self._blocks.dna.enter(bases.sampled, span, turn) if span else None
+        turn.end()
         coded = aligned.arrays(self._level) if aligned else {}
         if bases.placements:
             coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)

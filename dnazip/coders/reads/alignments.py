@@ -1,6 +1,5 @@
 """Code the bases of a block's reads by their alignments to a frozen sequence."""
 
-from contextlib import nullcontext
 from typing import NamedTuple
 
 from dnazip._core.base.buffer import Buffer
@@ -15,6 +14,7 @@ from dnazip.coders.choice import smallest
 from dnazip.coders.dna import DnaEncoder
 from dnazip.coders.ids import ALIGNMENTS, PLAIN, UNALIGNED_WINDOW_BITS, Coded
 from dnazip.coders.levels import Level
+from dnazip.threads.pool import ANY_TIME
 
 _TOO_FEW_TO_SEARCH = 1 << 12  # bases
 
@@ -48,7 +48,7 @@ def encode_alone(packed: Buffer, count: int, level: Level) -> Coded:
     if count < _TOO_FEW_TO_SEARCH:
         return plain
     encoder = DnaEncoder(level, UNALIGNED_WINDOW_BITS, None)
-    return smallest([plain, encoder.encode(encoder.take_in(packed, count, nullcontext()))])
+    return smallest([plain, encoder.encode(encoder.take_in(packed, count, ANY_TIME))])
 
 
 def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) -> Aligned:

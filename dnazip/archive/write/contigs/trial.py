@@ -1,7 +1,6 @@
 """Try contigs against the consensus, where uneven cover leaves it open which is smaller."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.read_parser import Reads
@@ -12,6 +11,7 @@ from dnazip.archive.write.fastq_encoding import ReadEncoder, Sequences
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen, align_reads
 from dnazip.records.read_blocks import ReadBlock
+from dnazip.threads.pool import ANY_TIME
 
 # Of the archive: what it is worth that blocks can be written and read on any thread.
 _TOLERANCE = 0.03
@@ -21,7 +21,7 @@ def _size_of_bases(encoder: ReadEncoder, reads: Reads) -> int:
     bare = Sequences(
         reads.table, reads.letters, Buffer(), reads.records, LetterSplitter(reads.letters)
     )
-    _, coded = encoder.encode_sequences(bare, None, nullcontext())
+    _, coded = encoder.encode_sequences(bare, None, ANY_TIME)
     return sum(len(each.payload) for each in coded.values())
 
 
