@@ -15,6 +15,7 @@ from dnazip.coders.ids import (
     OFFLINE,
     PLACEMENTS,
     ROWS,
+    SORTED_PLACEMENTS,
     TAGS,
     TOKENS,
 )
@@ -73,9 +74,13 @@ def checked_size(size: object, what: str) -> int | None:
     return size.__index__()
 
 
+def _for_consensus(bases: int) -> int:
+    return bases * 3 // 4
+
+
 def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
     """The window while it moves on, and the consensus."""
-    consensus = min(bases, 1 << consensus_bits(window_bits)) * 3 // 4
+    consensus = _for_consensus(min(bases, 1 << consensus_bits(window_bits)))
     return min(bases // 2, (1 << window_bits) * 9 // 16) + consensus * has_reads
 
 
@@ -125,6 +130,8 @@ def _for_small_things(head: BlockHead) -> int:
             need += head.counts.letters + array.size * _MASK_GROWTH
         elif array.coder == ROWS:
             need += array.size * _ROW_GROWTH + _ROW_MODELS
+        elif array.coder == SORTED_PLACEMENTS:
+            need += _for_consensus(head.counts.bases)
         elif array.coder == TOKENS:
             need += array.stored_size * _WORD_GROWTH
     # Tags are decoded one read at a time, but one read may be the whole block.

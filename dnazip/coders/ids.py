@@ -37,6 +37,7 @@ TAGS = 25
 EDITS = 26
 ROWS = 27
 COLUMNS = 28
+SORTED_PLACEMENTS = 29
 UNALIGNED_WINDOW_BITS = 28  # it holds all the letters of any block
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
@@ -73,6 +74,7 @@ CODER_NAMES = {
     EDITS: "edits",
     ROWS: "rows",
     COLUMNS: "columns",
+    SORTED_PLACEMENTS: "sorted_placements",
 }
 
 

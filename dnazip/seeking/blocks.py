@@ -17,14 +17,15 @@ from dnazip.archive.read.decoding import (
     join,
 )
 from dnazip.coders.bases import DnaPages
-from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS
+from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS, SORTED_PLACEMENTS
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.threads.pool import ANY_TIME, Turn, map_in_order
 
-_REPLAYED_ARRAYS = ("bases", "lengths", "placements")
+_WINDOW_ARRAYS = ("bases", "lengths")
+_REPLAYED_ARRAYS = (*_WINDOW_ARRAYS, "placements")
 
 
 class Step(NamedTuple):
@@ -41,6 +42,12 @@ def dna_pages(directory: Directory, number: int) -> DnaPages | None:
     with reading(directory.blocks[number].place):
         read = partial(directory.read, number, payload)
         return DnaPages(read, payload.end - payload.start, head.fields.counts.bases)
+
+
+def _has_sorted_reads(directory: Directory, number: int) -> bool:
+    """Then later blocks need only what it adds to the window."""
+    payload = directory.head(number).payloads.get("placements")
+    return bool(payload and payload.coder == SORTED_PLACEMENTS)
 
 
 def _earliest_used_by(directory: Directory, number: int) -> int:
@@ -83,7 +90,8 @@ def steps_to(
     for number in chain(directory.contigs_before(needed), range(needed, stop)):
         wanted = number >= first and directory.head(number).fields.kind != CONTIGS
         wanted &= only is None or number in only
-        yield Step(directory.block(number, None if wanted else PLACING_ARRAYS), wanted)
+        passed_on = _WINDOW_ARRAYS if _has_sorted_reads(directory, number) else PLACING_ARRAYS
+        yield Step(directory.block(number, None if wanted else passed_on), wanted)
 
 
 def _take_step(job: tuple[GroupDecoder, Step], turn: Turn) -> Joined | None:
@@ -153,12 +161,14 @@ class Blocks:
         )
         for each in range(first, number + 1):
             is_apart = "alignments" in self._directory.head(each).payloads
-            block = self._directory.block(each, () if is_apart else _REPLAYED_ARRAYS)
+            is_skimmed = each < number and _has_sorted_reads(self._directory, each)
+            arrays = _WINDOW_ARRAYS if is_skimmed else _REPLAYED_ARRAYS
+            block = self._directory.block(each, () if is_apart else arrays)
             decoder = groups.decoder_for(block)
             if is_apart:
                 continue
             placed = _detached(decoder.place(block, ANY_TIME))
-            if each < number:
+            if each < number and not is_skimmed:
                 self._cache.put(self._place, (each,), placed)
         if lasting:
             self._idle[:] = [_Replay(groups, number + 1)]

@@ -58,6 +58,7 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (26, "edits"),
         (27, "rows"),
         (28, "columns"),
+        (29, "sorted_placements"),
     ]
 
 

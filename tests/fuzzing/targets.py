@@ -38,6 +38,7 @@ from support.basecaller import tagged_read, with_odd_tags
 from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
 from support.regular_reads import REGULAR, is_passed_as_it_is_split
+from support.runs import as_sorted, sorted_reads
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import (
     archive_of,
@@ -128,6 +129,7 @@ def templates():
         read._replace(qualities=wandering_qualities(60, seed, highest=38)) for seed, read in many
     )
     archives.append(archive_of(fastq(reads)))
+    archives.append(as_sorted(fastq(named(sorted_reads(genome(300), 8, 50))) + READS))
     archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]])))
     related = families.alleles(34, length=90), families.a3m(34), families.alignment(40, 60)
     archives += (archive_of(fasta(*rows)) for rows in related)
@@ -302,6 +304,7 @@ TARGETS = {
         for name in (
             "dna",
             "placements",
+            "sorted_placements",
             "alignments",
             "edits",
             "lengths",

@@ -20,7 +20,7 @@ from dnazip.coders.reads import alignments, qualities
 from dnazip.coders.reads.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from support import basecaller, families, long_runs, read_names, untidy_fasta, untidy_fastq
+from support import basecaller, families, long_runs, read_names, runs, untidy_fasta, untidy_fastq
 from support.folders import collection_of
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
@@ -183,6 +183,14 @@ def _of_fastq():
     yield "untidy-fastq", joined([made(b"".join(twins)), made(untidy_fastq.BOM + twins[0][:-9])])
     knotted = fastq(with_plain_qualities(knotted_reads(0)[:260]))
     yield "reads", made(knotted, block_bytes=20_000)
+    pairs = runs.sorted_pairs(SOURCE[:1200], 8)
+    reads = [
+        *named(runs.sorted_reads(SOURCE, 6)),
+        *interleaved(named(pairs[::2]), named(pairs[1::2], mate=2)),
+        *knotted_reads(1)[:60],
+    ]
+    content = fastq(runs.with_errors(reads, 0.005))
+    yield "sorted-reads", (runs.as_sorted(content, block_bytes=12_000), content)
     yield "reads-in-runs", made(knotted[:30_000], block_bytes=4000, window_bits=12, group_blocks=2)
     yield "reads-thesis", made(fastq(shotgun(SOURCE, 9)), thesis_coders=True)
     yield "reads-fast", made(fastq(shotgun(SOURCE, 20)), level=1)

@@ -127,7 +127,9 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
         assert (bases, 1 in special) == ([], False)
         bases, mismatches = aligned_bases(special, reads, frame)
     elif 1 in special:
-        bases, mismatches = frame.placements.decode(special[1][0], reads, bases)
+        coder, payload, _ = special[1]
+        placements = {11: frame.placements, 29: Placements(frame.capacity, [], True)}[coder]
+        bases, mismatches = placements.decode(payload, reads, bases)
     spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, longest_filled)
     if 3 in special:
         side_info = qualities.side_info_of(reads, spelled.data, mismatches)
@@ -170,14 +172,14 @@ def decode_block(kind, head, stream, frame):
     for array, coder, array_size, payload_size in entries:
         if kind != 1 and array == 0:
             add_bases(window, frame.window_size, coder, body.take(payload_size), array_size, bases)
-        elif kind == 3 and array in (15, 16):
+        elif kind == 3 and array in (1, 15, 16):
             special[array] = coder, body.take(payload_size), array_size
         elif coder in (14, 22):
             special[array] = body.take(payload_size), array_size
             frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
                 coder
             ]
-        elif coder in (11, 12, 13, 25):
+        elif coder in (12, 13, 25):
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))

@@ -1,4 +1,4 @@
-"""The placements coder."""
+"""The placements coder, and its form for sorted reads."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -46,7 +46,8 @@ def coverage_bucket(coverage):
 
 
 class Placements:
-    def __init__(self, capacity, reference):
+    def __init__(self, capacity, reference, is_sorted=False):
+        self.is_sorted, self.is_turned, self.mate = is_sorted, 0, 0
         self.capacity, self.models, self.context_table = (
             capacity,
             fresh_models(),
@@ -69,7 +70,7 @@ class Placements:
         return self.bits.bit(self.models[context])
 
     def number(self, kind):
-        key = mix(kind, 2 * self.mate + (self.ending != READ_START))
+        key = mix(kind, 2 * self.role + (self.ending != READ_START))
         return self.context_table.number(self.bits, self.probability_maps[kind], key)
 
     def left(self, oriented):
@@ -101,12 +102,23 @@ class Placements:
         if self.ending == AFTER_STOP:
             self.jumps[self.reached * 0x9E3779B1 % (1 << 32) >> 16] = oriented
 
+    def lengthens_last_contig(self):
+        return (
+            self.is_sorted
+            and self.ending != READ_START
+            and self.reached == 2 * len(self.bases) - 2
+            and self.last.links[0] is None
+            and self.last.end - self.last.start < 32
+        )
+
     def add_new(self):
         left = self.length - len(self.path)
-        count = left if self.bit("to the end", self.mate, self.ending) else self.number(NEW) + 1
+        count = left if self.bit("to the end", self.role, self.ending) else self.number(NEW) + 1
         bases, start = [next(self.new_bases) for _ in range(count)], len(self.bases)
-        self.contig_at += [Contig(start, start + count)] * count
-        self.contigs += 1
+        if not self.lengthens_last_contig():
+            self.contigs, self.last = self.contigs + 1, Contig(start, start)
+        self.last.end += count
+        self.contig_at += [self.last] * count
         self.bases += bases
         self.output += bases
         self.join(2 * start)
@@ -119,6 +131,8 @@ class Placements:
         if kind == JUMP:
             return self.jumps[self.reached * 0x9E3779B1 % (1 << 32) >> 16]
         number = self.number(kind)
+        if kind == POPULAR and self.is_sorted:
+            return 2 * len(self.bases) - 1 - number
         if kind in (POPULAR, RESUME):
             return number if kind == POPULAR else ahead(self.stopped, signed(number))
         path = list(self.before)
@@ -171,6 +185,7 @@ class Placements:
         while (done := len(self.path)) < end:
             size = min(oriented // 2 % 8 + 1 if oriented % 2 else 8 - oriented // 2 % 8, end - done)
             eventful, part = 0, 12 * done // self.length
+            part = 11 - part if self.is_turned else part
             if not self.rest_is_clean:
                 site = self.site(17, oriented // 16) if contig.coverage >= 16 else SiteCounts()
                 context = self.mate > 0, site.class_(), self.rate_class(), part, size // 4
@@ -209,7 +224,17 @@ class Placements:
         for position, change in self.corrections:
             self.bases[position] ^= change
 
+    def turn_back(self, start):
+        self.output[start:] = [base ^ 3 for base in reversed(self.output[start:])]
+        marked = self.mismatches & set(range(start, len(self.output)))
+        self.mismatches -= marked
+        self.mismatches |= {start + len(self.output) - 1 - position for position in marked}
+
     def chunk(self, length, mate, continued):
+        is_sorted_mate = self.is_sorted and (mate > 0 or self.mate > 0)
+        if self.is_sorted:
+            self.is_turned = self.bit("turned", mate, self.is_turned)
+        self.role = self.is_turned if is_sorted_mate else mate
         self.length, self.mate, self.path, self.ending = length, mate, [], AT_CHUNK_END
         if max(len(self.bases), 32 * self.contigs) >= self.capacity:
             self.empty()
@@ -217,7 +242,7 @@ class Placements:
         if not continued:
             self.ending, self.stopped = READ_START, None
         while len(self.path) < length:
-            context, kind = ("kind", mate, self.ending, self.latest_kind[mate]), 0
+            context, kind = ("kind", self.role, self.ending, self.latest_kind[mate]), 0
             while kind < 6 and not self.bit(*context, kind):
                 kind += 1
             self.latest_kind[mate] = kind
@@ -226,7 +251,9 @@ class Placements:
             else:
                 self.copy(self.oriented(kind))
             self.reached = self.path[-1]
-        if length >= 32:
+        if self.is_turned:
+            self.turn_back(len(self.output) - length)
+        if length >= 32 and not (is_sorted_mate and self.is_turned):
             self.before = self.path
 
     def decode(self, payload, reads, new_bases):

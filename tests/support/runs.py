@@ -6,11 +6,33 @@ from functools import cache
 
 import dnazip
 from support.sequencer import fastq, mate_pairs
-from support.synthetic import bases, mutated, paired_archive_of
+from support.synthetic import archive_of, bases, mutated, paired_archive_of, reverse_complement
 
 GENOME = bases(20_000, 7)
 # Three blocks of contigs, and some twenty of reads.
 SMALL = {"block_bytes": 8000, "least_for_contigs": 300_000}
+
+
+def sorted_reads(genome, depth, length=100, seed=0):
+    """From both strands, in the order of their places."""
+    generator, count = random.Random(seed), depth * len(genome) // length
+    starts = sorted(generator.randrange(len(genome) - length) for _ in range(count))
+    pieces = [genome[start : start + length] for start in starts]
+    return [generator.choice([piece, reverse_complement(piece)]) for piece in pieces]
+
+
+def sorted_pairs(genome, depth, seed=0):
+    """Interleaved, in the order of the left mate, which may be either."""
+    generator, letters = random.Random(seed), []
+    for fragment in sorted_reads(genome, 3 * depth // 2, 300, seed):
+        size = generator.randrange(250, 300)
+        letters += [fragment[:100], reverse_complement(fragment[size - 100 : size])]
+    return letters
+
+
+def as_sorted(content, **options):
+    """The writer is told, however few the reads are."""
+    return archive_of(content, reads_are_sorted=True, **options)
 
 
 def with_errors(reads, rate, seed=0):

@@ -14,5 +14,6 @@ class ReadMapper:
         tries: int,
         max_mib: int,
         reference: Span | None = None,
+        is_sorted: bool = False,
     ) -> ReadMapper: ...
     def encode(self, table: ReadTable, letters: Buffer) -> tuple[Buffer, Buffer, int, Buffer]: ...

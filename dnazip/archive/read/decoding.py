@@ -14,7 +14,7 @@ from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, PLACEMENTS, SLOW_ABOVE, TOKENS, Coded
+from dnazip.coders.ids import ABSENT, PLACEMENTS, SLOW_ABOVE, SORTED_PLACEMENTS, TOKENS, Coded
 from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined, join_block
 from dnazip.threads.pool import Turn, interruptibly
@@ -97,13 +97,14 @@ class GroupDecoder:
     def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> Placed:
         from dnazip._core.reads.placements import Placements
 
-        if coded.coder != PLACEMENTS:
+        bits = layout.consensus_bits(self.frame.start.window_bits)
+        if coded.coder == SORTED_PLACEMENTS:
+            placements = Placements(bits, is_sorted=True)
+        elif coded.coder == PLACEMENTS:
+            placements = self._placements = self._placements or Placements(bits, self._reference)
+        else:
             raise ValueError("its placements have another coder")
-        if not self._placements:
-            self._placements = Placements(
-                layout.consensus_bits(self.frame.start.window_bits), self._reference
-            )
-        packed, mismatches = self._placements.decode(coded.payload, table, added)
+        packed, mismatches = placements.decode(coded.payload, table, added)
         return Placed(added, Span.over(packed, table.letters), mismatches, table, self._allowance)
 
     def place(self, block: StoredBlock, turn: Turn) -> Placed:
@@ -134,8 +135,12 @@ class GroupDecoder:
             placing.fill(added)
             with turn:
                 placing.complete(added)
-                if table and "placements" in block.arrays:
-                    return self._place_reads(block.arrays["placements"], table, added)
+                placements = block.arrays.get("placements")
+                if table and placements and placements.coder != SORTED_PLACEMENTS:
+                    return self._place_reads(placements, table, added)
+            if table and placements:
+                turn.end()
+                return self._place_reads(placements, table, added)
         return Placed(added, added, Buffer(), table, self._allowance)
 
 

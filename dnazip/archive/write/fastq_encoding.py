@@ -15,7 +15,7 @@ from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, fi
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
 from dnazip.coders.dna import Sampled
-from dnazip.coders.ids import PLACEMENTS, Coded
+from dnazip.coders.ids import PLACEMENTS, SORTED_PLACEMENTS, Coded
 from dnazip.coders.levels import Mapping
 from dnazip.coders.reads.lengths import encode_lengths
 from dnazip.coders.reads.qualities import QualityEncoder
@@ -51,7 +51,7 @@ class _Bases(NamedTuple):
 
     sampled: Sampled
     longest_filled: int
-    placements: Buffer | None
+    placements: Coded | None
     mismatches: Buffer
 
 
@@ -89,24 +89,30 @@ class ReadEncoder:
         self._level = blocks.settings.level
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
+        self._consensus_bits = consensus_bits(blocks.settings.window_bits)
         self._hurries = blocks.settings.hurries_reads
 
-    def _place(self, reads: Sequences, mapping: Mapping) -> _Bases:
-        if not self._mapper:
-            bits, reference = (
-                consensus_bits(self._blocks.settings.window_bits),
-                self._blocks.reference,
-            )
-            self._mapper = ReadMapper(bits, *mapping, reference.bases if reference else None)
-        payload, packed, count, mismatches = self._mapper.encode(reads.table, reads.letters)
+    def _placed(self, reads: Sequences, mapper: ReadMapper, coder: int) -> _Bases:
+        payload, packed, count, mismatches = mapper.encode(reads.table, reads.letters)
         sampled = self._blocks.dna.sample(packed, count)
-        return _Bases(sampled, len(reads.letters), payload, mismatches)
+        return _Bases(sampled, len(reads.letters), Coded(coder, len(payload), payload), mismatches)
+
+    def _place_in_turn(self, reads: Sequences, mapping: Mapping) -> _Bases:
+        if not self._mapper:
+            reference = self._blocks.reference
+            start = reference.bases if reference else None
+            self._mapper = ReadMapper(self._consensus_bits, *mapping, start)
+        return self._placed(reads, self._mapper, PLACEMENTS)
 
     def _prepare_bases(self, reads: Sequences) -> Callable[[], _Bases]:
         """Do all that needs no earlier block, and return the step that does."""
         mapping = self._level.mapping if self._blocks.settings.places_reads else None
         if mapping and reads.are_bases and not are_long(reads.table):
-            return partial(self._place, reads, mapping)
+            if not self._blocks.settings.reads_are_sorted:
+                return partial(self._place_in_turn, reads, mapping)
+            mapper = ReadMapper(self._consensus_bits, *mapping, is_sorted=True)
+            placed = self._placed(reads, mapper, SORTED_PLACEMENTS)
+            return lambda: placed
         packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (
             Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
@@ -114,9 +120,9 @@ class ReadEncoder:
         return lambda: _Bases(sampled, longest_filled, None, Buffer())
 
     def _frozen_reference(self, *, for_long_reads: bool) -> "Frozen | None":
-        reference, window_bits = self._blocks.reference, self._blocks.settings.window_bits
+        reference = self._blocks.reference
         # It may fill half of the consensus.
-        most = min(_MOST_REFERENCE_IN_CONSENSUS, 1 << consensus_bits(window_bits) - 1)
+        most = min(_MOST_REFERENCE_IN_CONSENSUS, 1 << self._consensus_bits - 1)
         is_frozen = reference and (for_long_reads or reference.bases.count > most)
         return reference.frozen() if reference and is_frozen else None
 
@@ -161,7 +167,7 @@ class ReadEncoder:
         turn.end()
         coded = aligned.arrays(self._level) if aligned else {}
         if bases.placements:
-            coded["placements"] = Coded(PLACEMENTS, len(bases.placements), bases.placements)
+            coded["placements"] = bases.placements
         if entered:
             coded["bases"] = self._blocks.encode_bases(entered)
         elif bases.sampled.base_count:

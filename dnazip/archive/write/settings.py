@@ -42,6 +42,7 @@ class Settings(NamedTuple):
     # Fewer bytes of short reads are too quick to compress and to reach for contigs to matter.
     least_for_contigs: int = 64 * MIB
     places_reads: bool = True  # in a consensus, unless they have a frozen sequence
+    reads_are_sorted: bool = False  # so each block has a consensus of its own
     with_md5: bool = False
     reserved_memory: int = 0  # for what is not the encoder's
     is_collection: bool = False

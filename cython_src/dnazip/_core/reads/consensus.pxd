@@ -49,6 +49,7 @@ cdef class Consensus:
     cdef bint make_room(self, i64 bases) except -1 nogil
     cdef int start_with(self, const u8* bases, i64 count) except -1 nogil
     cdef u32 add(self, const u8* bases, i64 start, int count) noexcept nogil
+    cdef u32 lengthen(self, const u8* bases, i64 start, int count) noexcept nogil
 
 
 cdef inline u32 ahead(u32 oriented, i32 bases) noexcept nogil:

@@ -52,15 +52,19 @@ cdef class Consensus:
 
     cdef u32 add(self, const u8* bases, i64 start, int count) noexcept nogil:
         """Return the oriented position of the new contig's first base."""
-        cdef Contigs* all = &self.all
-        cdef Contig* contig = all.contigs + all.count
-        cdef u32 signpost
-        contig.start, contig.coverage = all.size, 0
+        cdef Contig* contig = self.all.contigs + self.all.count
+        contig.start, contig.coverage = self.all.size, 0
         contig.links[0] = contig.links[1] = NOWHERE
-        copy_bases(all.bases, all.size, bases, start, count)
+        self.all.count += 1
+        return self.lengthen(bases, start, count)
+
+    cdef u32 lengthen(self, const u8* bases, i64 start, int count) noexcept nogil:
+        """The last contig. Return the oriented position of the first base that it gains."""
+        cdef Contigs* all = &self.all
+        cdef u32 signpost, first = all.size
+        copy_bases(all.bases, first, bases, start, count)
         all.size += count
-        contig[1].start = all.size
-        for signpost in range(signposts_before(contig.start), signposts_before(all.size)):
-            (<u32*>all.signposts)[signpost] = all.count
-        all.count += 1
-        return 2 * contig.start
+        all.contigs[all.count].start = all.size
+        for signpost in range(signposts_before(first), signposts_before(all.size)):
+            (<u32*>all.signposts)[signpost] = all.count - 1
+        return 2 * first

@@ -142,6 +142,8 @@ cdef inline int code_bins(
         if contig.coverage >= REMEMBERING_COVERAGE:
             site = site_at(models.bins, SITE_BITS - 1, position // BIN_BASES)
         part = <u32>(done * PARTS) // <u32>state.length
+        if state.is_turned:
+            part = PARTS - 1 - part
         model = models.bin[state.mate > 0][class_of(site)][rate_class(state.mismatch_rate)][part]
         eventful = code_bit(&state.coder, model + size // 4, changes != 0 or end < done + size)
         count_visit(site, eventful)

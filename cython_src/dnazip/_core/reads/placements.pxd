@@ -5,6 +5,9 @@
 
 A copy is an ungapped alignment. It has no length: it runs to the end of the read, to an open end of
 a contig, or to a coded stop. An indel is thus a stop, any inserted bases, and a RESUME nearby.
+
+Sorted reads each add a few bases at the end. They are turned to one strand, so that those bases
+lengthen the last contig, and the new bases spell the genome in its own order.
 """
 
 cimport cython
@@ -62,6 +65,7 @@ cdef struct Jump:
 cdef struct Models:
     BitModel kind[MATES][ENDINGS][KINDS][KINDS]
     BitModel to_the_end[MATES][ENDINGS]
+    BitModel turned[MATES][2]
     ProbabilityMap probability_maps[KINDS]
     Jump jumps[1 << JUMP_BITS]
     MismatchModels mismatches
@@ -70,6 +74,7 @@ cdef struct Models:
 @cython.final
 cdef class Placements:
     cdef Consensus consensus
+    cdef bint is_sorted
     cdef Buffer storage, hash_slots
     cdef Models* models
     cdef ContextTable context_table
@@ -89,7 +94,11 @@ cdef class Placements:
     # Of the present read, or chunk of it.
     cdef Wanted wanted
     cdef int mate
+    cdef bint is_sorted_mate  # going by this read and the one before
+    cdef int role  # the mate; but of a sorted mate, whether it is turned
     cdef int length
+    cdef bint is_turned  # into its reverse complement
+    cdef i64 earlier_mismatches  # of the block
     cdef int ending
     cdef int latest_kind[MATES]
     cdef u32 reached  # the oriented position of the latest base
@@ -104,6 +113,7 @@ cdef class Placements:
 
     cdef int start_block(self, i64 letters) except -1 nogil
     cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil
+    cdef void code_turn(self, bint is_turned) noexcept nogil
     cdef int code_segment(self, Segment segment) except -1 nogil
     cdef void end_read(self) noexcept nogil
     cdef u32 jump_from(self, u32 oriented) noexcept nogil

@@ -13,13 +13,15 @@ from dnazip._core.base.buffer cimport Buffer, as_buffer
 from dnazip._core.entropy.bit_coder cimport BitModel, code_below, code_bit, start_decoding
 from dnazip._core.entropy.number_trees cimport ContextTable, HashSlot, code_in_tree
 from dnazip._core.sequence.packed cimport (
-    STRIDE_BASES, clear_after, copy_bases, flip_base, packed_size, write_stride,
+    STRIDE_BASES, WORD_BASES, clear_after, copy_bases, flip_base, packed_size, reverse_complement,
+    word_at, write_stride,
 )
 from dnazip._core.sequence.read_table cimport Read, ReadTable
 from dnazip._core.sequence.window cimport Span
 
 from .consensus cimport (
-    NOWHERE, Consensus, Contigs, Tail, ahead, distance_between, link_if_open, tail_from, word_from,
+    NOWHERE, Consensus, Contig, Contigs, Tail, ahead, distance_between, link_if_open, tail_from,
+    word_from,
 )
 from .mismatch_coder cimport clean_from, code_bins
 from .mismatch_model cimport coverage_bucket
@@ -30,6 +32,8 @@ cdef enum:
     TREE_DEPTH = 8
     SHORTEST_PATH = 32  # so that an index read does not come between two mates
     POPULAR_COVERAGE = 100
+    SHORT_CONTIG = 32  # which sorted reads lengthen
+    TURNED_WORDS = 19  # those of a chunk, and what a copy may read past them
 
 
 cdef struct Pointer:
@@ -41,11 +45,15 @@ cdef inline Jump* jump_slot(Placements state, u32 oriented) noexcept nogil:
     return &state.models.jumps[oriented * 0x9E3779B1U >> (32 - JUMP_BITS)]
 
 
+cdef inline u64 from_the_end(const Contigs* all, u64 oriented) noexcept nogil:
+    return 2 * <u64>all.size - 1 - oriented
+
+
 cdef inline Pointer pointer_to(Placements state, Segment segment) noexcept nogil:
     """The encoder's choice among the ways to tell a segment's start."""
     cdef u32 oriented = segment.oriented
     cdef const Contigs* all = &state.consensus.all
-    cdef i32 distance
+    cdef i32 distance, reach
     if oriented == NOWHERE:
         return Pointer(NEW, segment.length)
     if state.ending != READ_START and state.jump_from(state.reached) == oriented:
@@ -55,14 +63,15 @@ cdef inline Pointer pointer_to(Placements state, Segment segment) noexcept nogil
         if magnitude(distance) < FURTHEST_RESUME:
             return Pointer(RESUME, fold_sign(distance))
     if state.stopped == NOWHERE or state.mate:
-        distance = distance_along(
-            all, state.before, oriented, FURTHEST_MATE // 2 if state.mate else 0
-        )
+        reach = FURTHEST_MATE // 2 if state.mate or state.is_sorted_mate else 0
+        distance = distance_along(all, state.before, oriented, reach)
         if distance >= 0:
             return Pointer(
                 ALONG if oriented_along(all, state.before, distance) == oriented else FACING,
                 distance
             )
+    if state.is_sorted:
+        return Pointer(POPULAR, from_the_end(all, oriented))
     cdef u64 coverage = tail_from(all, oriented).contig.coverage
     cdef bint popular = coverage >= POPULAR_COVERAGE or coverage * all.count > 2 * all.coverage
     return Pointer(POPULAR if popular else ANYWHERE, oriented)
@@ -70,7 +79,7 @@ cdef inline Pointer pointer_to(Placements state, Segment segment) noexcept nogil
 
 cdef inline int code_kind(Placements state, int wanted) noexcept nogil:
     cdef int latest = state.latest_kind[state.mate], kind = 0
-    cdef BitModel* models = state.models.kind[state.mate][state.ending][latest]
+    cdef BitModel* models = state.models.kind[state.role][state.ending][latest]
     while kind < KINDS - 1 and not code_bit(&state.coder, models + kind, wanted == kind):
         kind += 1
     state.latest_kind[state.mate] = kind
@@ -78,7 +87,7 @@ cdef inline int code_kind(Placements state, int wanted) noexcept nogil:
 
 
 cdef u64 code_number(Placements state, int kind, u64 number) noexcept nogil:
-    cdef u32 key = key_after(kind, 2 * state.mate + (state.ending != READ_START))
+    cdef u32 key = key_after(kind, 2 * state.role + (state.ending != READ_START))
     return code_in_tree(
         &state.coder, &state.context_table, &state.models.probability_maps[kind], key, number
     )
@@ -92,7 +101,9 @@ cdef u32 code_oriented(Placements state, int kind, u64 number) except? 0 nogil:
         number = code_below(&state.coder, number, 2 * state.consensus.all.size)
     else:
         number = code_number(state, kind, number)
-    if kind == ANYWHERE or kind == POPULAR:
+    if kind == POPULAR and state.is_sorted:
+        oriented = from_the_end(&state.consensus.all, number)
+    elif kind == ANYWHERE or kind == POPULAR:
         oriented = number
     elif kind == RESUME:
         if state.stopped != NOWHERE and number < 2 * FURTHEST_RESUME:
@@ -119,9 +130,17 @@ cdef inline void pass_over(Placements state, u32 oriented, int count) noexcept n
         state.reached = ahead(oriented, count - 1)
 
 
+cdef inline bint lengthens_last_contig(Placements state) noexcept nogil:
+    cdef const Contigs* all = &state.consensus.all
+    if not state.is_sorted or state.ending == READ_START or state.reached != 2 * (all.size - 1):
+        return False
+    cdef const Contig* last = all.contigs + all.count - 1
+    return last.links[0] == NOWHERE and all.size - last.start < SHORT_CONTIG
+
+
 cdef int code_new(Placements state, u64 count) except -1 nogil:
     cdef int done = state.path.length
-    cdef BitModel* to_the_end = &state.models.to_the_end[state.mate][state.ending]
+    cdef BitModel* to_the_end = &state.models.to_the_end[state.role][state.ending]
     if code_bit(&state.coder, to_the_end, count == <u64>(state.length - done)):
         count = state.length - done
     else:
@@ -131,7 +150,11 @@ cdef int code_new(Placements state, u64 count) except -1 nogil:
     if not state.coder.decoding:
         copy_bases(<u8*>state.new_bases, state.new_count, state.wanted.bases, done, count)
     copy_bases(state.bases.data, state.read_start + done, state.new_bases, state.new_count, count)
-    cdef u32 oriented = state.consensus.add(state.new_bases, state.new_count, count)
+    cdef u32 oriented
+    if lengthens_last_contig(state):
+        oriented = state.consensus.lengthen(state.new_bases, state.new_count, count)
+    else:
+        oriented = state.consensus.add(state.new_bases, state.new_count, count)
     state.new_count += count
     memset(state.fresh + done, True, count)
     join_to(state, oriented)
@@ -183,12 +206,27 @@ cdef int code_copy(Placements state, u32 oriented, int end) except -1 nogil:
     return 0
 
 
+cdef void turn_back(Placements state) noexcept nogil:
+    """The chunk that is complete, and the positions of its mismatches."""
+    cdef u64 turned[TURNED_WORDS]
+    cdef i64 word, end = state.read_start + state.length
+    for word in range(state.length // WORD_BASES + 3):
+        turned[word] = reverse_complement(word_at(state.bases.data, end - WORD_BASES * (word + 1)))
+    copy_bases(state.bases.data, state.read_start, <u8*>turned, 0, state.length)
+    cdef u32* first = <u32*>state.mismatches.data + state.earlier_mismatches
+    cdef u32* last = <u32*>(state.mismatches.data + state.mismatches.size) - 1
+    cdef u32 mirror = state.read_start + end - 1
+    while first <= last:
+        first[0], last[0] = mirror - last[0], mirror - first[0]
+        first, last = first + 1, last - 1
+
+
 @cython.final
 cdef class Placements:
     """The state that a solid group's blocks of reads pass on, one to the next."""
 
-    def __cinit__(self, int size_bits, Span reference=None):
-        self.consensus = Consensus(size_bits)
+    def __cinit__(self, int size_bits, Span reference=None, bint is_sorted=False):
+        self.consensus, self.is_sorted = Consensus(size_bits), is_sorted
         if reference is not None:
             with nogil:
                 self.consensus.start_with(reference.bases, reference.count)
@@ -212,7 +250,9 @@ cdef class Placements:
         if emptied:
             self.before.count = 0
             memset(self.models.jumps, 0, sizeof(self.models.jumps))
-        self.mate, self.length, self.ending = mate, length, AT_CHUNK_END
+        self.is_sorted_mate = self.is_sorted and (mate > 0 or self.mate > 0)
+        self.mate = self.role = mate
+        self.length, self.ending = length, AT_CHUNK_END
         if emptied or not continued:
             self.ending, self.reached, self.stopped = READ_START, NOWHERE, NOWHERE
         self.path.count = self.path.length = 0
@@ -224,18 +264,31 @@ cdef class Placements:
         cdef const Jump* jump = jump_slot(self, oriented)
         return jump.target if jump.origin == oriented and oriented else <u32>NOWHERE
 
+    cdef void code_turn(self, bint is_turned) noexcept nogil:
+        """Before the segments of a sorted read."""
+        cdef BitModel* model = &self.models.turned[self.mate][self.is_turned]
+        self.is_turned = code_bit(&self.coder, model, is_turned)
+        if self.is_sorted_mate:
+            self.role = self.is_turned
+        self.earlier_mismatches = self.mismatches.size // sizeof(u32)
+
     cdef int code_segment(self, Segment segment) except -1 nogil:
         cdef Pointer pointer = Pointer(0, 0) if self.coder.decoding else pointer_to(self, segment)
         cdef int kind = code_kind(self, pointer.kind)
         if kind == NEW:
-            return code_new(self, pointer.number)
-        return code_copy(
-            self, code_oriented(self, kind, pointer.number), self.path.length + segment.length
-        )
+            code_new(self, pointer.number)
+        else:
+            code_copy(
+                self, code_oriented(self, kind, pointer.number), self.path.length + segment.length
+            )
+        if self.is_turned and self.path.length == self.length:
+            turn_back(self)
+        return 0
 
     cdef void end_read(self) noexcept nogil:
         self.read_start += self.length
-        if self.length >= SHORTEST_PATH:
+        # Sorted pairs are in the order of the mate that faces forward.
+        if self.length >= SHORTEST_PATH and not (self.is_sorted_mate and self.is_turned):
             self.path, self.before = self.before, self.path
 
     def decode(self, coded, ReadTable table, Span new_bases):
@@ -252,6 +305,8 @@ cdef class Placements:
                 read, done = table.reads()[index], 0
                 while done < read.letters:
                     self.start_read(read.mate, min(read.letters - done, <i64>CHUNK_BASES), done > 0)
+                    if self.is_sorted:
+                        self.code_turn(False)
                     while self.path.length < self.length:
                         self.code_segment(Segment(0, 0))
                     self.end_read()

@@ -108,3 +108,9 @@ cdef inline void list_seeds(Chunk* chunk, Table table, int sampling_bits) noexce
     if chunk.length >= BARCODE_BASES and not chunk.continued:
         forward = word_at(bases, 0) & low_bits(2 * BARCODE_BASES) | ~mask
         add_seed(chunk, table, Seed(key_of(forward), 0, BARCODE_BASES, 0, 0, False))
+
+
+cdef inline void turn_around(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
+    """Make it its reverse complement."""
+    chunk.strands[0], chunk.strands[1] = chunk.strands[1], chunk.strands[0]
+    list_seeds(chunk, table, sampling_bits)

@@ -18,8 +18,9 @@ from .paths cimport CHUNK_BASES, oriented_along
 from .placements cimport ANYWHERE, POPULAR, Placements
 from .read_chunks cimport (
     SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
+    turn_around,
 )
-from .read_search cimport Searcher, find_segments
+from .read_search cimport Searcher, faces_back, find_segments, grows_at_the_front
 
 cdef enum:
     BATCH_READS = 1 << 12  # between chances for the table to grow
@@ -59,11 +60,11 @@ cdef class ReadMapper:
 
     def __cinit__(
         self, int size_bits, int sampling_bits, int effort, int tries, size_t max_mib,
-        Span reference=None,
+        Span reference=None, bint is_sorted=False,
     ):
         if not 2 <= sampling_bits <= MAX_SAMPLING_BITS:
             raise ValueError("no seed has that shape")
-        self.placements = Placements(size_bits, reference)
+        self.placements = Placements(size_bits, reference, is_sorted)
         self.seeds = SeedTable(1, max_mib)
         self.sampling_bits, self.searcher.effort, self.searcher.tries = sampling_bits, effort, tries
         self.searcher.all = &self.placements.consensus.all
@@ -113,15 +114,27 @@ cdef class ReadMapper:
 
     cdef bint came_out_right(self, const Chunk* chunk) noexcept nogil:
         cdef u64 changes = 0
-        cdef int done = 0, count
+        cdef int done = 0, count, strand = self.placements.is_turned
         while done < chunk.length:
             count = min(chunk.length - done, <int>STRIDE_BASES)
             changes |= (
                 word_at(self.placements.bases.data, self.placements.read_start + done)
-                ^ word_at(bases_of(chunk, 0), done)
-            ) & word_at(known_of(chunk, 0), done) & low_bits(2 * count)
+                ^ word_at(bases_of(chunk, strand), done)
+            ) & word_at(known_of(chunk, strand), done) & low_bits(2 * count)
             done += count
         return changes == 0 and self.placements.path.length == chunk.length
+
+    cdef bint find_facing_forward(self, Chunk* chunk) noexcept nogil:
+        """Search on the strand along which the consensus grows. Whether that turned it."""
+        cdef bint is_turned = faces_back(&self.searcher)
+        if is_turned:
+            turn_around(chunk, self.seeds.table, self.sampling_bits)
+        find_segments(&self.searcher, self.placements)
+        if not grows_at_the_front(&self.searcher):
+            return is_turned
+        turn_around(chunk, self.seeds.table, self.sampling_bits)
+        find_segments(&self.searcher, self.placements)
+        return not is_turned
 
     cdef int place(self, Chunk* chunk) except -1 nogil:
         cdef Searcher* searcher = &self.searcher
@@ -132,13 +145,19 @@ cdef class ReadMapper:
             memset(table.lines, 0, sizeof(table.lines[0]) << table.bits)
         searcher.chunk, searcher.table = chunk, table
         searcher.favourites[0], searcher.favourites[1] = favourites[0], favourites[1]
-        find_segments(searcher, self.placements)
+        cdef bint is_turned = False
+        if self.placements.is_sorted and not chunk.continued:
+            is_turned = self.find_facing_forward(chunk)
+        else:
+            find_segments(searcher, self.placements)
         self.payload.size = self.placements.coder.size
         self.payload.room(CHUNK_ROOM)
         self.placements.coder.data = self.payload.data
         self.placements.coder.limit = self.payload.capacity
         self.placements.wanted.bases = bases_of(chunk, 0)
         self.placements.wanted.known = known_of(chunk, 0)
+        if self.placements.is_sorted:
+            self.placements.code_turn(is_turned)
         for index in range(searcher.count):
             self.placements.code_segment(searcher.segments[index])
             if self.placements.latest_kind[chunk.mate] in (ANYWHERE, POPULAR):

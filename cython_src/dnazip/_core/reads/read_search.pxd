@@ -22,3 +22,5 @@ cdef struct Searcher:
 
 
 cdef void find_segments(Searcher* searcher, Placements placements) noexcept nogil
+cdef bint faces_back(const Searcher* searcher) noexcept nogil
+cdef bint grows_at_the_front(const Searcher* searcher) noexcept nogil

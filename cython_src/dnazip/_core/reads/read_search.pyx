@@ -223,3 +223,28 @@ cdef void fill_gap(Searcher* searcher, Placements placements, Gap gap) noexcept 
 cdef void find_segments(Searcher* searcher, Placements placements) noexcept nogil:
     searcher.spent = searcher.count = 0
     fill_gap(searcher, placements, Gap(0, searcher.chunk.length, placements.reached))
+
+
+cdef bint faces_back(const Searcher* searcher) noexcept nogil:
+    """Whether the read lies on strand 1, by the seed that was met nearest the consensus's end."""
+    cdef const Line* line
+    cdef u32 latest = 0
+    cdef int index, entry
+    cdef const Seed* seed
+    for index in range(searcher.chunk.seed_count):
+        seed = searcher.chunk.seeds + index
+        line = bucket_of(searcher.table, seed.key)
+        for entry in range(LINE_ENTRIES):
+            if line.tags[entry] == <u16>(seed.key >> TAG_SHIFT):
+                latest = max(latest, line.positions[entry] ^ seed.flipped)
+                break
+    return latest & 1
+
+
+cdef bint grows_at_the_front(const Searcher* searcher) noexcept nogil:
+    """Whether the segments are new bases, and then copies from an open end on."""
+    if searcher.count < 2 or searcher.segments[0].oriented != NOWHERE:
+        return False
+    if searcher.segments[searcher.count - 1].oriented == NOWHERE:
+        return False
+    return oriented_after(searcher.all, searcher.segments[1].oriented ^ 1) == NOWHERE

@@ -14,6 +14,7 @@ _SEED_BASES = 22
 _FEWEST_RECURRENCES = 12
 _AMPLE_RECURRENCES = 20_000
 _READS_PER_DUPLICATE = 5
+_RECURRENCES_PER_NEARBY = 10
 # The share of k-mers that may be far more abundant than the rest. No transcriptome is as large as a
 # large genome, in which they are satellites and organelles.
 _MOST_ABUNDANT = 0.08
@@ -25,6 +26,7 @@ class Cover(NamedTuple):
     genome: int | None  # its bases, if cover is even and enough reads overlap to tell
     read_length: int
     is_sparse: bool  # whether hardly a read meets another, but by even cover
+    is_clustered: bool = False  # whether reads overlap their neighbours, as in a sorted file
 
 
 def _usual_length(reads: Reads) -> int:
@@ -65,8 +67,7 @@ def _evenly_covered(spectrum: dict[int, int]) -> int | None:
 
 
 def cover_of(blocks: Iterator[Reads]) -> Cover | None:
-    """None for reads that are sorted, or too short or too long to assemble. It takes only the
-    blocks that it needs."""
+    """None for reads too short or too long to assemble. It takes only the blocks that it needs."""
     length = _usual_length(first := next(blocks))
     if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
         return None
@@ -79,6 +80,7 @@ def cover_of(blocks: Iterator[Reads]) -> Cover | None:
     if sketch.recurrences < _FEWEST_RECURRENCES:
         return Cover(None, length, are_unlike)
     if sketch.recurrences < 2 * sketch.nearby:
-        return None if are_unlike else Cover(None, length, False)
+        return Cover(None, length, is_sparse=False, is_clustered=True)
     genome = _evenly_covered(sketch.spectrum())
-    return Cover(genome, length, are_unlike and genome is not None)
+    is_clustered = sketch.recurrences < _RECURRENCES_PER_NEARBY * sketch.nearby
+    return Cover(genome, length, are_unlike and genome is not None, is_clustered)

@@ -1,4 +1,4 @@
-"""Decide whether short reads get contigs, the consensus or neither, and build any contigs first."""
+"""Decide whether short reads get contigs, a consensus or neither, and build any contigs first."""
 
 from collections.abc import Callable, Generator, Iterator
 
@@ -12,7 +12,7 @@ from dnazip.archive.write.contigs.assembly import Assembler, Goal, sampling_bits
 from dnazip.archive.write.contigs.blocks import contig_jobs, is_tight, lay_out, warn_of_memory
 from dnazip.archive.write.contigs.depth import Cover, cover_of
 from dnazip.archive.write.contigs.lookahead import AnyBlock, Item, Lookahead, read_again
-from dnazip.archive.write.contigs.trial import ContigTrial
+from dnazip.archive.write.contigs.trial import Trial
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.alignments import Frozen
@@ -28,6 +28,7 @@ _DEPTH_BEFORE_HOLDING = 0.125
 # The rest are multiples of the least content that gets contigs.
 _SMALL_GENOME = 1 / 64  # such as a virus's, on which the consensus learns where reads differ
 _LARGE_GENOME = 4
+_WORTH_A_SORTED_TRIAL = 4
 _WORTH_A_TRIAL = 16
 _FIRST_GUESS = 1 / 8  # of the size of what is unevenly covered
 _MOST_HELD_IF_UNEVEN = 32  # letters
@@ -139,7 +140,7 @@ class _Freezer:
         limit = memory.to_assemble(1 << settings.window_bits - 1, settings.block_bytes)
         if limit + held > settings.memory_limit:
             return
-        trial = ContigTrial(ahead.waiting_blocks(), settings)
+        trial = Trial(ahead.waiting_blocks(), settings)
         batches = (
             read_again(again, settings, _packed)
             if again
@@ -153,8 +154,17 @@ class _Freezer:
             yield from self._contig_jobs(sequence, spans)
             yield frozen
 
+    def _counts_as_sorted(self) -> bool:
+        ahead, again = self._ahead, self._again
+        if again and again.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
+            return False
+        has_enough = ahead.take_up_to(self._least)
+        return has_enough and Trial(ahead.waiting_blocks(), self._settings).admits_sorted()
+
     def items(self) -> Iterator[Item]:
         genome, again = self._cover.genome, self._again
+        if self._cover.is_clustered and self._counts_as_sorted():
+            return iter([self._settings._replace(reads_are_sorted=True)])
         if genome and genome < _SMALL_GENOME * self._least:
             return self._of_uneven_run()
         if genome and not again:

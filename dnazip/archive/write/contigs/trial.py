@@ -1,4 +1,4 @@
-"""Try contigs against the consensus, where uneven cover leaves it open which is smaller."""
+"""Try the ways that use all threads against the shared consensus, where either may be smaller."""
 
 from collections.abc import Sequence
 
@@ -15,6 +15,8 @@ from dnazip.threads.pool import ANY_TIME
 
 # Of the archive: what it is worth that blocks can be written and read on any thread.
 _TOLERANCE = 0.03
+# The shared consensus would go on learning after the trial.
+_SORTED_TOLERANCE = 0.01
 
 
 def _size_of_bases(encoder: ReadEncoder, reads: Reads) -> int:
@@ -25,15 +27,22 @@ def _size_of_bases(encoder: ReadEncoder, reads: Reads) -> int:
     return sum(len(each.payload) for each in coded.values())
 
 
-class ContigTrial:
+class Trial:
     """On the last of some blocks, once the consensus has had the others."""
 
     def __init__(self, blocks: Sequence[ReadBlock], settings: Settings) -> None:
         quick = settings._replace(level=settings.level._replace(mixes=False))
-        encoder, self._level = ReadEncoder(BlockEncoder(quick, None)), quick.level
-        *_, placed = [_size_of_bases(encoder, block.reads) for block in blocks]
-        held, self._reads = hold(blocks[-1], quick), blocks[-1].reads
-        self._most = placed + _TOLERANCE * (placed + held.size - len(held.bases))
+        self._settings, self._level, self._reads = quick, quick.level, blocks[-1].reads
+        encoder = ReadEncoder(BlockEncoder(quick, None))
+        *_, self._placed = [_size_of_bases(encoder, block.reads) for block in blocks]
+        held = hold(blocks[-1], quick)
+        self._whole = self._placed + held.size - len(held.bases)
+
+    def admits_sorted(self) -> bool:
+        """Whether the block loses next to nothing by knowing no other."""
+        encoder = ReadEncoder(BlockEncoder(self._settings._replace(reads_are_sorted=True), None))
+        loss = _size_of_bases(encoder, self._reads) - self._placed
+        return loss <= _SORTED_TOLERANCE * self._whole
 
     def judged(self, frozen: Frozen, letters: int) -> Frozen | None:
         """For a run of so many letters. Its blocks need align only half as well as this one."""
@@ -42,6 +51,9 @@ class ContigTrial:
         aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
         size = sum(len(each.payload) for each in aligned.arrays(self._level).values())
         share = reads.table.letters / max(letters, 1)
-        if not share or size + share * frozen.bases.count / 4 > self._most:
+        if (
+            not share
+            or size + share * frozen.bases.count / 4 > self._placed + _TOLERANCE * self._whole
+        ):
             return None
         return frozen.allowing((1 + aligned.unaligned_count / reads.table.letters) / 2)
