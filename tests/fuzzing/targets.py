@@ -130,7 +130,8 @@ def templates():
     )
     archives.append(archive_of(fastq(reads)))
     archives.append(as_sorted(fastq(named(sorted_reads(genome(300), 8, 50))) + READS))
-    archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]])))
+    # Level 1 has no consensus, whose models would take most of each run.
+    archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]]), 1))
     related = families.alleles(34, length=90), families.a3m(34), families.alignment(40, 60)
     archives += (archive_of(fasta(*rows)) for rows in related)
     runs = map(blocks_in, archives)
@@ -232,6 +233,9 @@ def follow_copies(data):
     """Pieces of one genome, chosen and changed by the data, as the files of a collection."""
     pieces = (SKEWED[3 * start :][: 3 * size] for start, size in pairwise(data[2:10]))
     strain = b"".join(reverse_complement(each) if len(each) % 2 else each for each in pieces)
+    for place in data[10:40]:  # a base is changed, lost or gained
+        kept = place * len(strain) >> 8
+        strain = strain[:kept] + (b"C", b"", b"GT")[place % 3] + strain[kept + 1 :]
     level, window_bits = LEVELS[1 + sum(data[:1]) % 8], 10 + sum(data[1:2]) % 4
     # Large tables, and those of the literals, would take nearly all of the time.
     following, seedings = (
@@ -246,7 +250,7 @@ def follow_copies(data):
         patch.object(dna, "encode_literals", lambda literals, _: (literals, None)),
         patch.object(dna, "price_as_literals", lambda packed, _: dna.price_as_packed(packed)),
     ):
-        for sequence in (SKEWED[:1500], b"A" + mutated(strain, 0.02, sum(data[10:]), 0.005)):
+        for sequence in (SKEWED[:1500], b"A" + strain):
             packed, count = LetterSplitter(Buffer(sequence)).pack(0)
             coded = encoder.encode(encoder.take_in(packed, count, ANY_TIME))
             assert bytes(prepare_bases(coded, count)(window).packed()) == bytes(packed)
