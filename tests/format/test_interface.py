@@ -9,6 +9,8 @@ from dnazip.bio.indexing import Index
 from dnazip.cli.program import parser_for
 from golden import FOLDER
 
+PRIVATE_CONSTRUCTORS = ("dnazip.index().__init__", "dnazip.Member.__init__")
+
 
 def parameters_of(label, function):
     for place, each in enumerate(inspect.signature(function).parameters.values()):
@@ -36,7 +38,7 @@ def members_of(label, kind):
 
 
 def python_names():
-    yield from (line for line in members_of("dnazip.index()", Index) if "__init__" not in line)
+    yield from members_of("dnazip.index()", Index)
     for module in (dnazip, dnazip.algorithms):
         for name in module.__all__:
             label, value = f"{module.__name__}.{name}", getattr(module, name)
@@ -61,4 +63,5 @@ def test_an_option_cannot_be_abbreviated(run):
 
 def test_the_public_names_and_options_are_those_listed():
     listed = (FOLDER / "interface.txt").read_text().splitlines()
-    assert sorted({*python_names(), *options_of(parser_for(""))}) == listed
+    names = (name for name in python_names() if not name.startswith(PRIVATE_CONSTRUCTORS))
+    assert sorted({*names, *options_of(parser_for(""))}) == listed
