@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,6 +51,11 @@ def write_bare_bases(source: Path, target: Path) -> None:
                 bases.write(line.upper().translate(None, NOT_ACGT))
 
 
+def write_reads(source: Path, target: Path) -> None:
+    with source.open("rb") as lines, target.open("wb") as reads:
+        reads.writelines(islice(lines, 1, None, 4))
+
+
 class Outcome(NamedTuple):
     size: int
     packing: Usage
@@ -67,11 +73,14 @@ def round_trip(tool: Tool, sources: Sequence[Path], work: Path, runs: int) -> Ou
     paths["mate_output"] = work / "mate"
 
     def fastest(command: str, role: str) -> Usage:
-        via_stdout = f"{{{role}}}" not in command and not tool.bare_bases
+        via_stdout = f"{{{role}}}" not in command and not tool.is_partial
         return min(run(command, paths, paths[role], via_stdout=via_stdout) for _ in range(runs))
 
     compress, restore = (sources[1:] and tool.for_pairs) or (tool.compress, tool.restore)
     packing, unpacking = fastest(compress, "archive"), fastest(restore, "output")
+    if tool.drops_all_but_reads:
+        paths["input"] = work / "reads"
+        write_reads(sources[0], paths["input"])
     filecmp.clear_cache()
     compared = [("input", "output"), ("mate", "mate_output")][: len(sources)]
     exact = all(filecmp.cmp(paths[one], paths[other], shallow=False) for one, other in compared)
@@ -102,7 +111,7 @@ def measure(tool: Tool, sources: Sequence[Path], runs: int) -> tuple[str, bool]:
         packing.peak_mib,
         f"{unpacking.cpu_seconds:.2f}",
         unpacking.peak_mib,
-        ("ACGT only" if tool.bare_bases else "exact") if exact else "DIFFERS",
+        ("bases only" if tool.is_partial else "exact") if exact else "DIFFERS",
     )
     return row, exact
 

@@ -15,10 +15,16 @@ class Tool(NamedTuple):
     formats: tuple[str, ...] = ("fasta", "fastq", "other")
     # Takes only upper-case ACGT, so it is given those letters alone and stores nothing else.
     bare_bases: bool = False
+    # Takes FASTQ, and restores only the second line of each read.
+    drops_all_but_reads: bool = False
     # Where it puts the files, if that cannot be chosen.
     archive: str = "{work}/archive"
     output: str = "{work}/output"
     for_pairs: tuple[str, str] | None = None
+
+    @property
+    def is_partial(self) -> bool:
+        return self.bare_bases or self.drops_all_but_reads
 
 
 def _stream(program: str, options: str) -> Tool:
@@ -96,6 +102,14 @@ PEERS = (
     _fqzcomp("fqzcomp max", "-P -n2 -s7+ -b -q3"),
     _spring("SPRING", ""),
     _spring("SPRING -l", "-l"),
+    Tool(
+        "PgRC",
+        "PgRC -t 1 -o -i {input} {archive}",
+        "PgRC -t 1 -d {archive}",
+        ("fastq",),
+        drops_all_but_reads=True,
+        output="{work}/archive_out",
+    ),
     _colord("pbraw"),
     _colord("pbhifi"),
     _colord("ont"),
