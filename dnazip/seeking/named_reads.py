@@ -18,6 +18,7 @@ from dnazip.seeking.scattered import replayed
 from dnazip.threads.pool import Turn, map_in_order
 
 _READ = re.compile(rb"@[^\r\n]*[\r\n]+(.*?)(?<=[\r\n])\+[^\r\n]*(.*)", re.DOTALL)
+_COLOURS = (b"0", b"1", b"2", b"3", b".")
 
 
 class Read(NamedTuple):
@@ -32,8 +33,9 @@ def _parsed(record: bytes) -> Read | None:
         return None
     lines = found[1].split()
     letters, qualities = b"".join(lines), bytearray()
+    has_primer = letters.startswith(_COLOURS, 1)  # which may have no quality
     for line in found[2].split():
-        if len(qualities) >= len(letters) - (letters[1:2] in b"0123."):  # a primer may have none
+        if len(qualities) >= len(letters) - has_primer:
             break
         qualities += line
     return Read(letters, bytes(qualities), len(lines[0]) if lines else 0)
@@ -66,7 +68,8 @@ def _find(
     with closing(map_in_order(search, blocks, threads)) as results:
         for matches in results:
             for name, record in matches:
-                repeated = repeated or (name if found.setdefault(name, record) != record else None)
+                if found.setdefault(name, record) != record:
+                    repeated = repeated or name
                 missing.difference_update(wanted[name])
             if not missing:
                 break

@@ -77,6 +77,16 @@ def test_fqidx_prints_what_samtools_does(run, tmp_path, options):
     assert run("fqidx", "a.dnz", *options, *regions) == ((tmp_path / "expected").read_bytes(), "")
 
 
+def test_reads_are_found_after_a_name_that_recurs(run, tmp_path):
+    (tmp_path / "a.dnz").write_bytes(archive_of(reads_named(b"a", b"a", b"b", b"b", b"c")))
+    assert run("fqidx", "a.dnz", "a", "b", "c")[0] == reads_named(b"a", b"b", b"c")
+
+
+def test_a_read_of_one_base_keeps_its_quality(run, tmp_path):
+    (tmp_path / "a.dnz").write_bytes(archive_of(content := b"@a\nG\n+\nC\n@b\nT01\n+\nII\n"))
+    assert run("fqidx", "a.dnz", "a", "b") == (content, "")
+
+
 def test_mates_with_one_name_and_names_that_are_missing(run, tmp_path):
     files = {mate: b"@r %b\n%b\n+\nII\n" % (mate.encode(), mate.encode() * 2) for mate in "AC"}
     (tmp_path / "a.dnz").write_bytes(paired_archive_of(files))
