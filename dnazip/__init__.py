@@ -9,7 +9,7 @@ from dnazip.errors import (
     OptionError,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ArchiveError",

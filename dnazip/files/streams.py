@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-from dnazip._core.base.buffer import unfilled_bytearray
+from dnazip._core.base.buffer import copy_into, unfilled_bytearray
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 
@@ -201,7 +201,7 @@ class Source:
 
     def _read_some_into(self, room: memoryview) -> int:
         part = self._take(len(room))
-        room[: len(part)] = part
+        copy_into(room, part)
         return len(part)
 
     def read_into(self, room: memoryview) -> int:
@@ -221,7 +221,8 @@ class Source:
             return start + first
         content = unfilled_bytearray(size)
         with memoryview(content) as view:
-            view[: len(start)], view[len(start) : filled] = start, first
+            copy_into(view, start)
+            copy_into(view[len(start) :], first)
             filled += self.read_into(view[filled:])
         del content[filled:]
         return content

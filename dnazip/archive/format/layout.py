@@ -215,7 +215,8 @@ def write_block(
     content_check, size = checked
     head = BlockHead(kind, content_check, opens_group, size, counts, entries, chunk_checks(body))
     numbers = varints([opens_group, size, *counts, len(arrays), *chain.from_iterable(entries)])
-    section = write_section(kind, head.content_check + numbers + head.chunk_checks, number) + body
+    opening = write_section(kind, head.content_check + numbers + head.chunk_checks, number)
+    section = b"".join([opening, body])  # unlike +, this lets other threads run
     return section, index_entry(len(section), head)
 
 

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.buffer cimport (
-    PyBUF_SIMPLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
+    PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
 )
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
 from libc.stdlib cimport free, malloc
@@ -117,6 +117,21 @@ cdef Buffer as_buffer(object content):
 def unfilled_bytearray(size_t size):
     """For a caller that fills it at once, and deletes any rest."""
     return PyByteArray_FromStringAndSize(NULL, size)
+
+
+def copy_into(room, content):
+    """As `room[:len(content)] = content`, but other threads may run meanwhile."""
+    cdef Py_buffer target, source
+    PyObject_GetBuffer(room, &target, PyBUF_WRITABLE)
+    try:
+        PyObject_GetBuffer(content, &source, PyBUF_SIMPLE)
+        with nogil:
+            memcpy(target.buf, source.buf, min(source.len, target.len))
+        PyBuffer_Release(&source)
+    finally:
+        PyBuffer_Release(&target)
+    if source.len > target.len:
+        raise ValueError("the room is too small")
 
 
 def reuse_freed_memory():

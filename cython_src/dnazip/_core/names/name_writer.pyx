@@ -326,11 +326,11 @@ cdef class NameWriter:
         return 0
 
 
-cdef i64 count_lines(Buffer names) noexcept nogil:
-    cdef i64 count = 0
+cdef u32 count_lines(const u8* names, size_t size) noexcept nogil:
+    cdef u32 count = 0
     cdef size_t index
-    for index in range(names.size):
-        count += names.data[index] == c'\n'
+    for index in range(size):
+        count += names[index] == c'\n'
     return count
 
 
@@ -339,7 +339,9 @@ def encode(content, ReadTable table, i64 trial_bytes, int depth, i64 token_room=
     cdef Buffer names = as_buffer(content)
     if names.size and names.data[names.size - 1] != c'\n':
         raise ValueError("the last name has no end")
-    cdef i64 count = count_lines(names), size = names.size
+    cdef i64 count, size = names.size
+    with nogil:
+        count = count_lines(names.data, size)
     cdef NameWriter trial, writer = NameWriter(table, count, size, depth, token_room)
     cdef u32 lowest[MODE_SLOTS]
     cdef int mode, slot

@@ -158,8 +158,8 @@ class _Freezer:
         ahead, again = self._ahead, self._again
         if again and again.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
             return False
-        has_enough, blocks = ahead.take_up_to(self._least), ahead.waiting_blocks()
-        return has_enough and Trial(blocks, self._settings).admits_sorted(blocks)
+        has_enough = ahead.take_up_to(self._least)
+        return has_enough and Trial(ahead.waiting_blocks(), self._settings).admits_sorted()
 
     def items(self) -> Iterator[Item]:
         genome, again = self._cover.genome, self._again

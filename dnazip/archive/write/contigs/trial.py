@@ -19,12 +19,11 @@ _TOLERANCE = 0.03
 _SORTED_TOLERANCE = 0.01
 
 
-def _size_of_last_bases(blocks: Sequence[ReadBlock], settings: Settings) -> int:
-    encoder = ReadEncoder(BlockEncoder(settings, None))
-    for reads in (block.reads for block in blocks):
-        splitter = LetterSplitter(reads.letters)
-        bare = Sequences(reads.table, reads.letters, Buffer(), reads.records, splitter)
-        _, coded = encoder.encode_sequences(bare, None, ANY_TIME)
+def _size_of_bases(encoder: ReadEncoder, reads: Reads) -> int:
+    bare = Sequences(
+        reads.table, reads.letters, Buffer(), reads.records, LetterSplitter(reads.letters)
+    )
+    _, coded = encoder.encode_sequences(bare, None, ANY_TIME)
     return sum(len(each.payload) for each in coded.values())
 
 
@@ -33,22 +32,27 @@ class Trial:
 
     def __init__(self, blocks: Sequence[ReadBlock], settings: Settings) -> None:
         quick = settings._replace(level=settings.level._replace(mixes=False))
-        self._settings, self._reads = quick, blocks[-1].reads
-        self._placed = _size_of_last_bases(blocks, quick)
+        self._settings, self._level, self._reads = quick, quick.level, blocks[-1].reads
+        encoder = ReadEncoder(BlockEncoder(quick, None))
+        *_, self._placed = [_size_of_bases(encoder, block.reads) for block in blocks]
         held = hold(blocks[-1], quick)
         self._whole = self._placed + held.size - len(held.bases)
 
-    def admits_sorted(self, blocks: Sequence[ReadBlock]) -> bool:
-        """Whether the last of the same blocks loses next to nothing by a consensus of its own."""
-        size = _size_of_last_bases(blocks, self._settings._replace(reads_are_sorted=True))
-        return size <= self._placed + _SORTED_TOLERANCE * self._whole
+    def admits_sorted(self) -> bool:
+        """Whether the block loses next to nothing by knowing no other.
+
+        It gets no window, which would hide that clumps of reads recur and suit contigs better.
+        """
+        encoder = ReadEncoder(BlockEncoder(self._settings._replace(reads_are_sorted=True), None))
+        loss = _size_of_bases(encoder, self._reads) - self._placed
+        return loss <= _SORTED_TOLERANCE * self._whole
 
     def judged(self, frozen: Frozen, letters: int) -> Frozen | None:
         """For a run of so many letters. Its blocks need align only half as well as this one."""
-        reads, level = self._reads, self._settings.level
-        assert level.mapping
-        aligned = align_reads(frozen, reads.table, reads.letters, level.mapping.effort)
-        size = sum(len(each.payload) for each in aligned.arrays(level).values())
+        reads, mapping = self._reads, self._level.mapping
+        assert mapping
+        aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
+        size = sum(len(each.payload) for each in aligned.arrays(self._level).values())
         share = reads.table.letters / max(letters, 1)
         if (
             not share
