@@ -6,7 +6,7 @@ that the search will see, and so threads cannot change the result.
 
 from typing import NamedTuple
 
-from dnazip._core.base.buffer import Buffer
+from dnazip._core.base.buffer import Buffer, concatenated
 from dnazip._core.dna.match.alignments import Alignments
 from dnazip._core.dna.match.boundaries import refine_boundaries
 from dnazip._core.dna.match.hit_merging import merge_hits
@@ -127,7 +127,7 @@ class DnaEncoder:
         segments = self._segments(entered)
         script, literals = write_script(entered.span, segments)
         coded_literals, model = encode_literals(literals, self._level.training)
-        payload = b"".join([varints([len(script)]), script, coded_literals])
+        payload = concatenated([varints([len(script)]), script, coded_literals])
         if self._level.mixes and model and entered.is_new_beyond(_WORTH_MIXING):
             from dnazip._core.dna.mixing import base_mixer
 

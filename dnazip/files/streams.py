@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
-from dnazip._core.base.buffer import copy_into, unfilled_bytearray
+from dnazip._core.base.buffer import concatenated, copy_into, unfilled_bytearray
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
 
@@ -197,7 +197,7 @@ class Source:
         while size and (part := self._take(size)):
             parts.append(part)
             size -= len(part)
-        return b"".join(parts)
+        return concatenated(parts)
 
     def _read_some_into(self, room: memoryview) -> int:
         part = self._take(len(room))

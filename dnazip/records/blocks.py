@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from dnazip._core.base.buffer import has_byte
 from dnazip.records.read_blocks import ReadAfter, ReadBlock, ReadCutter
 
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
@@ -68,7 +69,7 @@ def opens_like_fastq(content: bytearray, in_record: bool) -> bool:
 
 def _start_of_reads(content: bytearray) -> int:
     """Where FASTQ begins in a block of something else, or 0."""
-    plus = content.find(b"\n+") if b"+" in content else -1
+    plus = content.find(b"\n+") if has_byte(content, ord("+")) else -1
     start = max(plus - _SNIFFED_BYTES // 2, 0)
     read = plus > 0 and re.search(_WHOLE_READ, content[start : plus + 2])
     return start + read.start() + 1 if read else 0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from xxhash import xxh3_64, xxh3_64_intdigest
 
+from dnazip._core.base.buffer import concatenated
 from dnazip.binary import Bytes, Unpacker, varints
 from dnazip.coders.ids import CODER_NAMES, Coded, largest_part
 from dnazip.errors import TooNewError
@@ -207,7 +208,7 @@ def write_block(
     arrays: dict[int, Coded],
 ) -> tuple[bytes, IndexEntry]:
     """`checked` is the check of the content, and its size."""
-    body = b"".join(coded.payload for coded in arrays.values())
+    body = concatenated(coded.payload for coded in arrays.values())
     entries = [
         ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
         for array, coded in arrays.items()
@@ -216,7 +217,7 @@ def write_block(
     head = BlockHead(kind, content_check, opens_group, size, counts, entries, chunk_checks(body))
     numbers = varints([opens_group, size, *counts, len(arrays), *chain.from_iterable(entries)])
     opening = write_section(kind, head.content_check + numbers + head.chunk_checks, number)
-    section = b"".join([opening, body])  # unlike +, this lets other threads run
+    section = concatenated([opening, body])
     return section, index_entry(len(section), head)
 
 

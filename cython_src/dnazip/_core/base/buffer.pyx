@@ -5,8 +5,10 @@ from cpython.buffer cimport (
     PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_FillInfo, PyBuffer_Release, PyObject_GetBuffer,
 )
 from cpython.bytearray cimport PyByteArray_FromStringAndSize
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.memoryview cimport PyMemoryView_GET_BUFFER
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memchr, memcpy, memset
 
 from .bits cimport u8
 
@@ -21,6 +23,15 @@ cdef bint memory_is_scarce = False
 cdef enum:
     CACHE_LINE = 64
     HUGE_PAGE = 2 << 20
+    LONG_COPY = 1 << 16  # which takes longer than to hand the interpreter's lock on
+
+
+cdef void copy_sharing_lock(void* target, const void* source, size_t size) noexcept:
+    if size < LONG_COPY:
+        memcpy(target, source, size)
+        return
+    with nogil:
+        memcpy(target, source, size)
 
 
 @cython.final
@@ -33,7 +44,7 @@ cdef class Buffer:
         PyObject_GetBuffer(content, &view, PyBUF_SIMPLE)
         try:
             self.grow(view.len)
-            self.append(view.buf, view.len)
+            copy_sharing_lock(self.extend(view.len), view.buf, view.len)
         finally:
             PyBuffer_Release(&view)
 
@@ -125,13 +136,36 @@ def copy_into(room, content):
     PyObject_GetBuffer(room, &target, PyBUF_WRITABLE)
     try:
         PyObject_GetBuffer(content, &source, PyBUF_SIMPLE)
-        with nogil:
-            memcpy(target.buf, source.buf, min(source.len, target.len))
+        copy_sharing_lock(target.buf, source.buf, min(source.len, target.len))
         PyBuffer_Release(&source)
     finally:
         PyBuffer_Release(&target)
     if source.len > target.len:
         raise ValueError("the room is too small")
+
+
+def concatenated(parts):
+    """As `b"".join(parts)`, but other threads may run meanwhile."""
+    views = [memoryview(part).cast("B") for part in parts]
+    cdef bytes whole = PyBytes_FromStringAndSize(NULL, sum(map(len, views)))
+    cdef char* target = whole
+    cdef Py_buffer* source
+    for view in views:
+        source = PyMemoryView_GET_BUFFER(view)
+        copy_sharing_lock(target, source.buf, source.len)
+        target += source.len
+    return whole
+
+
+def has_byte(content, u8 byte):
+    """As `byte in content`, but other threads may run meanwhile."""
+    cdef Py_buffer view
+    cdef bint found
+    PyObject_GetBuffer(content, &view, PyBUF_SIMPLE)
+    with nogil:
+        found = memchr(view.buf, byte, view.len) != NULL
+    PyBuffer_Release(&view)
+    return found
 
 
 def reuse_freed_memory():
