@@ -3,6 +3,7 @@
 A stage is the main thread, any other thread with one job, or a step that blocks take in turn.
 A phase ends whenever no job is under way, and lasts at least as long as its longest stage or job.
 The ceiling is the CPU time over the sum of those, and needs no more than two cores to find.
+Python's own lock is not counted.
 """
 
 import argparse

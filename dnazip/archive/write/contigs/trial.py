@@ -54,9 +54,7 @@ class Trial:
         aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
         size = sum(len(each.payload) for each in aligned.arrays(self._level).values())
         share = reads.table.letters / max(letters, 1)
-        if (
-            not share
-            or size + share * frozen.bases.count / 4 > self._placed + _TOLERANCE * self._whole
-        ):
+        loss = size + share * frozen.bases.count / 4 - self._placed
+        if not share or loss > _TOLERANCE * self._whole:
             return None
         return frozen.allowing((1 + aligned.unaligned_count / reads.table.letters) / 2)
