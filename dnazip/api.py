@@ -311,7 +311,7 @@ def decompress_file(
         if reader.first_frame.table and (folder := folder_among(outputs, opened.name, bgzf)):
             from dnazip.collection.unpacking import unpack_all
 
-            summary = unpack_all(reader, opened, folder, force=force, durable=remove)
+            summary = unpack_all(reader, opened, folder, force=force, before_removal=remove)
         else:
             summary = restore(
                 reader,

@@ -15,7 +15,7 @@ from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import Reference, References, paths_of
 from dnazip.archive.results import Summary
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, warn
+from dnazip.errors import ArchiveError, OptionError, warn
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.outputs import Output, new_file
 from dnazip.files.positional import Positional
@@ -80,15 +80,22 @@ class _Unpacker:
         allowance: Allowance,
         *,
         force: bool,
-        durable: bool = False,
+        before_removal: bool = False,
     ) -> None:
-        self._name, self._force, self._durable = archive.name, force, durable
+        self._name, self._force, self._before_removal = archive.name, force, before_removal
         self._threads, self._allowance = threads, allowance
         needed = [archive.status, *map(status_of, paths_of(reference))]
         self._target = Target(os.fspath(folder), list(filter(None, needed)))
         self._folders: list[Located] = []
+        self._names: set[str] = set()
         self.paths: list[str] = []
         self.size = 0
+
+    def _refuse_second(self, name: str) -> None:
+        """Of joined collections. It would replace the first, whose archive is about to go."""
+        if name in self._names:
+            raise OptionError(f"{self._name}: holds {name} twice, so it cannot be removed")
+        self._names.add(name)
 
     def check(self, members: Sequence[Located]) -> None:
         """Before any of them is written."""
@@ -98,11 +105,13 @@ class _Unpacker:
                     f"{self._name}: holds the name {member.name!r}, which would not stay inside "
                     "the folder"
                 )
+            if self._before_removal and not member.entry.is_folder:
+                self._refuse_second(member.name)
             self._target.check(member.name, is_folder=member.entry.is_folder, force=self._force)
 
     def _new_file(self, member: Located) -> AbstractContextManager[Output]:
         path, attributes = self._target.path_of(member.name), partial(_set_attributes, member.entry)
-        return new_file(path, attributes, force=self._force, durable=self._durable)
+        return new_file(path, attributes, force=self._force, durable=self._before_removal)
 
     def _write_whole(self, files: list[tuple[Located, list[memoryview]]]) -> None:
         for member, pieces in files:
@@ -200,7 +209,7 @@ def _unpack_frame(
 
 
 def unpack_all(
-    reader: Restorer, archive: Input, folder: Path, *, force: bool, durable: bool = False
+    reader: Restorer, archive: Input, folder: Path, *, force: bool, before_removal: bool = False
 ) -> Summary:
     """From the start of the archive to its end. Files that salvage cannot restore are left out."""
     unpacker = _Unpacker(
@@ -210,7 +219,7 @@ def unpack_all(
         reader.threads,
         reader.allowance,
         force=force,
-        durable=durable,
+        before_removal=before_removal,
     )
     with closing(reader.results()) as results:
         frame: FrameStart | Joined | None = next(results)

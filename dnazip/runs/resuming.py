@@ -16,11 +16,32 @@ from dnazip.files.streams import status_of
 from dnazip.files.wrappers import content_of
 from dnazip.seeking.directory import Directory
 
+_SECOND = 10**9
+
 
 def _has_the_time_of(output: str, inputs: Sequence[str]) -> bool:
-    """An output gets the latest of its inputs' times, and its name only once it is complete."""
-    own, *others = (status and int(status.st_mtime) for status in map(status_of, (output, *inputs)))
-    return own is not None and own == max(filter(None, others), default=0)
+    """An output gets the latest of its inputs' times, and its name only once it is complete.
+
+    Some disks, and some ways to copy, keep only whole seconds.
+    """
+    own, *others = (status and status.st_mtime_ns for status in map(status_of, (output, *inputs)))
+    latest = max(filter(None, others), default=0)
+    if own is None or own // _SECOND != latest // _SECOND:
+        return False
+    return own == latest or not (own % _SECOND and latest % _SECOND)
+
+
+def _may_have_the_size(files: Sequence[str], directory: Directory) -> bool:
+    """That of a wrapped file's content is not known without reading it."""
+    sizes = []
+    for file in files:
+        with open_input(file) as opened:
+            content = content_of(opened)
+            content.at_end()
+            if content.wrappers or not opened.status:
+                return True
+            sizes.append(opened.status.st_size)
+    return sum(sizes) == directory.content_starts[-1]
 
 
 def _digest_of(path: str, *, whole: bool) -> bytes:
@@ -49,7 +70,13 @@ def finish_archive(
     recorded = [delivery.md5 for delivery in directory.deliveries]
     if (md5 and not recorded) or (listed and recorded != list(map(listed.sum_of, files))):
         raise InputError(f"{refusal} lacks the MD5 sums; use -f (force) to replace it")
-    is_known = _has_the_time_of(archive, [*files, *paths_of(reference)]) and not (verify or remove)
+    # A time that came from a later reference would say nothing of the files.
+    is_known = (
+        not (verify or remove)
+        and len(directory.digests) == len(files)
+        and _has_the_time_of(archive, files)
+        and _may_have_the_size(files, directory)
+    )
     if not is_known and directory.digests != [_digest_of(each, whole=remove) for each in files]:
         raise InputError(f"{refusal} holds other content; use -f (force) to replace it")
     if verify or remove:
@@ -75,6 +102,10 @@ def is_restored(
     bgzf: bool | None,
     interleave: bool,
 ) -> bool:
-    frame = Directory(Positional(archive)).frames[0]
+    directory, inputs = Directory(Positional(archive)), [archive, *paths_of(reference)]
+    frame = directory.frames[0]
     outputs = default_outputs(archive, frame, folder, bgzf=bgzf, interleave=interleave)
-    return all(_has_the_time_of(output, [archive, *paths_of(reference)]) for output in outputs)
+    # Interleaving may add a line end to each file.
+    return all(_has_the_time_of(output, inputs) for output in outputs) and (
+        interleave or _may_have_the_size(outputs, directory)
+    )

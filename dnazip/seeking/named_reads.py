@@ -19,6 +19,7 @@ from dnazip.threads.pool import Turn, map_in_order
 
 _READ = re.compile(rb"@[^\r\n]*[\r\n]+(.*?)(?<=[\r\n])\+[^\r\n]*(.*)", re.DOTALL)
 _COLOURS = (b"0", b"1", b"2", b"3", b".")
+_ALL = slice(None)
 
 
 class Read(NamedTuple):
@@ -42,7 +43,11 @@ def _parsed(record: bytes) -> Read | None:
 
 
 def _find(
-    directory: Directory, choices: Sequence[Sequence[str]], mate: int | None, threads: int
+    directory: Directory,
+    choices: Sequence[Sequence[str]],
+    mate: int | None,
+    threads: int,
+    records: range,
 ) -> dict[str, int]:
     """The first record with each name, as far as is needed to find one of each choice."""
     wanted = defaultdict(list)
@@ -55,11 +60,11 @@ def _find(
         names = first_words(text_of(b"\n".join(index.titles[1:])))
         if wanted.keys().isdisjoint(names):
             return []
-        mates = index.mates or bytes(len(names))
+        mates, first = index.mates or bytes(len(names)), directory.record_starts[block]
         return [
-            (name, directory.record_starts[block] + place)
+            (name, first + place)
             for place, name in enumerate(names)
-            if name in wanted and mate in (None, mates[place] + 1)
+            if name in wanted and mate in (None, mates[place] + 1) and first + place in records
         ]
 
     found: dict[str, int] = {}
@@ -106,9 +111,13 @@ def _texts(directory: Directory, records: set[int], threads: int) -> dict[int, b
 
 
 def fetch_reads(
-    directory: Directory, choices: Sequence[Sequence[str]], mate: int | None, threads: int
+    directory: Directory,
+    choices: Sequence[Sequence[str]],
+    mate: int | None,
+    threads: int,
+    among: slice = _ALL,
 ) -> dict[str, Read | None]:
     """Each choice has the names that one request may mean. A record of FASTA gives None."""
-    found = _find(directory, choices, mate, threads)
+    found = _find(directory, choices, mate, threads, range(directory.record_starts[-1])[among])
     texts = _texts(directory, set(found.values()), threads) if found else {}
     return {name: _parsed(texts[record]) for name, record in found.items()}

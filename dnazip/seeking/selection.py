@@ -59,6 +59,16 @@ def _unpaired(steps: _Steps, name: str) -> Iterator[Step]:
         yield step
 
 
+def _without_last(pieces: Iterator[memoryview], size: int) -> Iterator[memoryview]:
+    held = b""
+    for piece in pieces:
+        if piece:
+            yield memoryview(held)
+            yield piece[: len(piece) - size]
+            held = bytes(piece[len(piece) - size :])
+        del piece  # so that the next block can have its memory
+
+
 def select_records(
     archive: Input,
     wanted: range | Shard,
@@ -70,12 +80,14 @@ def select_records(
     member: str | None = None,
 ) -> Generator[memoryview, None, None]:
     """Records count from 0, and the text after one is part of it. So is that before the first."""
-    directory = None
+    directory, padding = None, 0
     if member is not None:
         from dnazip.seeking.members import Members
 
         assert isinstance(wanted, range)
-        directory, own = Members(Directory(Positional(archive.file))).records_of(member)
+        members = Members(Directory(Positional(archive.file)))
+        (directory, own), entry = members.records_of(member), members.named(member).entry
+        padding = entry.padding if wanted.stop >= entry.records else 0
         wanted = (
             range(own.start, own.stop)[wanted.start : wanted.stop]
             if own.stop is not None
@@ -89,11 +101,12 @@ def select_records(
     first, stop = wanted.start, wanted.stop
     if first >= stop:
         return
-    steps, interleaver, passed = _Steps(archive, directory, first, stop), Interleaver(), 0
+    steps, interleaver = _Steps(archive, directory, first, stop), Interleaver()
     taken = steps if interleave else _unpaired(steps, archive.name)
-    with closing(
-        restore_steps(taken, threads, SolidGroups(reference, Allowance(memory)))
-    ) as blocks:
+    blocks = restore_steps(taken, threads, SolidGroups(reference, Allowance(memory)))
+
+    def pieces() -> Iterator[memoryview]:
+        passed = 0
         for joined in blocks:
             content, starts = as_one_file(joined, interleaver)
             before = steps.skipped + passed
@@ -101,3 +114,6 @@ def select_records(
             yield content[start : starts[stop - before] if stop - before < len(starts) else None]
             passed += len(starts)
             del joined, content, starts  # so that the next block can have their memory
+
+    with closing(blocks):
+        yield from _without_last(pieces(), padding) if padding else pieces()

@@ -9,7 +9,7 @@ import pytest
 import dnazip
 from dnazip.seeking import blocks
 from dnazip.seeking.named_reads import fetch_reads
-from support.folders import directory_of
+from support.folders import collection_of, directory_of
 from support.sequencer import Read, fastq, interleaved, mate_pairs, shotgun
 from support.synthetic import archive_of, bases, genome, paired_archive_of
 
@@ -85,6 +85,16 @@ def test_reads_are_found_after_a_name_that_recurs(run, tmp_path):
 def test_a_read_of_one_base_keeps_its_quality(run, tmp_path):
     (tmp_path / "a.dnz").write_bytes(archive_of(content := b"@a\nG\n+\nC\n@b\nT01\n+\nII\n"))
     assert run("fqidx", "a.dnz", "a", "b") == (content, "")
+
+
+def test_only_what_one_file_of_a_collection_holds_is_given(run, tmp_path):
+    files = {"a.fa": b">r1\nAC\n>r2\nGT", "b.fa": b">r3\nTT\n", "c.fq": reads_named(b"r1")[:-1]}
+    (tmp_path / "a.dnz").write_bytes(collection_of(files))
+    assert "no record is named" in run("fqidx", "--file", "a.fa", "a.dnz", "r3", status=1)[1]
+    assert run("fqidx", "--file", "c.fq", "a.dnz", "r1")[0] == reads_named(b"r1")
+    for name, content in files.items():
+        assert run("cat", "--file", name, "--head", 2, "a.dnz")[0] == content
+    assert run("cat", "--file", "a.fa", "--head", 1, "a.dnz")[0] == b">r1\nAC\n"
 
 
 def test_mates_with_one_name_and_names_that_are_missing(run, tmp_path):

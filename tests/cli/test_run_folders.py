@@ -88,6 +88,62 @@ def test_a_pair_of_which_one_fails_its_sum_is_kept(run):
     )
 
 
+@pytest.mark.parametrize("words", ["-r -f --rm out", "-f --rm out/a.dnz out/b.dnz", "-r out"])
+@pytest.mark.parametrize("kind", ["pair", "collection"])
+def test_two_archives_cannot_share_an_output(run, words, kind):
+    os.mkdir("out")
+    for name, first in (("a", FIRST), ("b", FIRST.replace(b"A", b"C"))):
+        write_tree(".", files := {"R1.fq": first, "R2.fq": SECOND})
+        for file in files:
+            os.utime(file, (1, 1))
+        store = dnazip.compress_paired if kind == "pair" else dnazip.pack
+        store(list(files), f"out/{name}.dnz")
+    said = run("decompress", "-t1", *words.split(), status=1)[1]
+    assert ".fq: is already the output for out/a.dnz" in said
+    assert (read_tree("out")["R1.fq"], os.path.exists("out/b.dnz")) == (FIRST, True)
+
+
+def test_joined_collections_that_repeat_a_name_are_not_removed(run):
+    for name, content in (("a", FIRST), ("b", SECOND)):
+        write_tree(".", {"x.fq": content})
+        dnazip.pack(["x.fq"], f"{name}.dnz")
+    write_tree(".", {"both.dnz": read_tree(".")["a.dnz"] + read_tree(".")["b.dnz"]})
+    assert "x.fq twice" in run("decompress", "-f", "--rm", "both.dnz", "-o", "out", status=1)[1]
+    assert os.path.exists("both.dnz")
+
+
+def at_one_time(files, nanoseconds=10**9):
+    write_tree("run", files)
+    for name in files:
+        os.utime(f"run/{name}", ns=(nanoseconds, nanoseconds))
+
+
+@pytest.mark.parametrize(
+    ("later", "nanoseconds", "options"),
+    [
+        ({"a_I1.fq.gz": gzip.compress(FIRST, mtime=0)}, 10**9 + 1, []),
+        ({"a_R1.fq": FIRST + FIRST}, 10**9 + 1, []),
+        ({"a_R1.fq": FIRST.replace(b"GG", b"TT")}, 10**9 + 2, []),
+        ({"a_R1.fq": FIRST.replace(b"GG", b"TT")}, 10**10, ["--reference", "ref.fa"]),
+    ],
+    ids=["a late mate", "another size", "in the same second", "a later reference"],
+)
+def test_a_time_alone_does_not_make_an_archive_done(run, later, nanoseconds, options):
+    write_tree(".", {"ref.fa": fasta(genome(900))})
+    at_one_time({"a_R1.fq": FIRST, "a_R2.fq": SECOND}, 10**9 + 1)
+    run("compress", *TREE, *options)
+    assert "2 done earlier" in run("compress", *TREE, *options)[1]
+    at_one_time(later, nanoseconds)
+    assert "holds other content" in run("compress", *TREE, *options, status=1)[1]
+
+
+def test_a_time_alone_does_not_make_a_file_restored(run):
+    at_one_time({"a.fq": FIRST})
+    run("compress", *TREE)
+    at_one_time({"a.fq": OTHER[:-1]})
+    assert "already exists" in run("decompress", "-r", "out", "--output-dir", "run", status=1)[1]
+
+
 def test_two_inputs_cannot_share_an_archive(run):
     write_tree(".", {"x/a.fq": FIRST, "y/a.fq": SECOND})
     said = run("compress", "-rf", "x", "y", "--output-dir", "out", "--rm", "-t1", status=1)[1]

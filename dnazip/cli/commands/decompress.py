@@ -1,7 +1,9 @@
 """dnazip decompress"""
 
 import argparse
+import os
 from collections.abc import Callable
+from contextlib import nullcontext, suppress
 from typing import BinaryIO
 
 import dnazip
@@ -101,11 +103,29 @@ def _is_quiet(arguments: argparse.Namespace, file: str) -> bool:
     )
 
 
+def _claiming(arguments: argparse.Namespace) -> Callable[[str, str | None], None]:
+    """Gives what to call before each of several archives is restored."""
+    from dnazip.runs.claims import Claims, files_restored_from
+
+    claims = Claims()
+    names = {"bgzf": arguments.bgzf, "interleave": arguments.interleave}
+
+    def claim(file: str, folder: str | None) -> None:
+        if os.path.isfile(file) and not _destinations(arguments, file):
+            with suppress(dnazip.ArchiveError) if arguments.salvage else nullcontext():
+                claims.take(file, files_restored_from(file, folder, **names))
+
+    return claim
+
+
 def _decompress_tree(arguments: argparse.Namespace) -> bool:
     from dnazip.cli.folders import Listed, Progress, archive_jobs, run_jobs
     from dnazip.runs.resuming import is_restored
 
+    claim = _claiming(arguments)
+
     def work(archive: Listed, threads: int, progress: Progress) -> dnazip.Summary | None:
+        claim(*archive)
         may_skip = not (arguments.force or arguments.rm or arguments.salvage)
         if may_skip and is_restored(
             *archive, arguments.reference, bgzf=arguments.bgzf, interleave=arguments.interleave
@@ -124,7 +144,11 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.output and len(arguments.files) > 1:
         raise options.UsageError("-o takes one archive; use -c to join several")
 
+    claim = _claiming(arguments) if arguments.files[1:] else None
+
     def decompress(file: str) -> None:
+        if claim:
+            claim(file, None)
         with progress_bar(file, quiet=_is_quiet(arguments, file)) as progress:
             _restore(arguments, file, None, arguments.threads, progress)
 

@@ -46,11 +46,12 @@ def _fetch(
     directory = whole_directory(
         Positional(archive.file), references_to_restore(arguments.reference)
     )
+    among = slice(None)
     if arguments.file is not None:
-        directory, _ = Members(directory).records_of(arguments.file)
+        directory, among = Members(directory).records_of(arguments.file)
     directory.check_reference()
     choices = list(map(names_meant_by, regions))
-    return fetch_reads(directory, choices, arguments.mate, thread_count(arguments.threads))
+    return fetch_reads(directory, choices, arguments.mate, thread_count(arguments.threads), among)
 
 
 def _lines(text: bytes, width: int) -> bytes:
