@@ -4,6 +4,7 @@ import argparse
 import errno
 import os
 import sys
+from _thread import allocate_lock
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import BinaryIO, TextIO
@@ -68,22 +69,37 @@ def print_lines(lines: Iterable[str]) -> None:
     Sink(standard_output(), "<stdout>").write("".join(f"{line}\n" for line in lines).encode())
 
 
+class Claims:
+    """Sees that no output of one command replaces another."""
+
+    def __init__(self) -> None:
+        self._inputs: dict[tuple[str, str], str] = {}
+        self._lock = allocate_lock()
+
+    def take(self, file: str, outputs: list[str], consequence: str = "") -> None:
+        """All of them, or none."""
+        places = [(os.path.realpath(folder), name) for folder, name in map(os.path.split, outputs)]
+        with self._lock:
+            for output, place in zip(outputs, places, strict=True):
+                if (earlier := self._inputs.get(place, file)) != file:
+                    fault = f"is already the output for {earlier}{consequence}"
+                    raise file_error(errno.EEXIST, fault, output)
+            self._inputs |= dict.fromkeys(places, file)
+
+
 class Destinations:
-    """Says where each file goes, and sees that no output of this run replaces another."""
+    """Says where each file goes, and claims that place."""
 
     def __init__(self, named: str | None, default_name: Callable[[str], str]) -> None:
         self._named = named
         self._default_name = default_name
-        self._taken: dict[tuple[str, str], str] = {}
+        self._claims = Claims()
 
     def of(self, file: str) -> str | BinaryIO:
         if self._named == STANDARD_STREAM or (self._named is None and file == STANDARD_STREAM):
             return standard_output()
         name = self._default_name(file) if self._named is None else self._named
-        folder, base = os.path.split(name)
-        earlier = self._taken.setdefault((os.path.realpath(folder), base), file)
-        if earlier != file:
-            raise file_error(errno.EEXIST, f"is already the output for {earlier}", name)
+        self._claims.take(file, [name])
         return name
 
 

@@ -13,10 +13,10 @@ from dnazip.errors import Blaming
 
 # Larger writes were slower: the kernel then fills its cache with cold huge pages.
 CHUNK_BYTES = 1 << 18
+_LEAST_ALLOCATED = 1 << 20
 # Copying from the system's cache is up to a sixth of all the work.
 _THREADS_PER_READER = 3
 _LEAST_SHARE = 3 << 19
-_LEAST_ALLOCATED = 1 << 20
 
 
 class Readable(Protocol):

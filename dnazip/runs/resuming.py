@@ -1,4 +1,4 @@
-"""Tell whether an earlier run has already done a piece of work."""
+"""Tell what a piece of work would write, and whether an earlier run has already done it."""
 
 import os
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from dnazip.files.positional import Positional
 from dnazip.files.streams import status_of
 from dnazip.files.wrappers import content_of
 from dnazip.seeking.directory import Directory
+from dnazip.seeking.members import Members
 
 _SECOND = 10**9
 
@@ -92,6 +93,18 @@ def finish_archive(
         if os.path.islink(file) or is_reference(reference, file):
             raise InputError(f"{file}: is a link or the reference, so it cannot be removed")
         remove_input(file, status)
+
+
+def files_restored_from(
+    archive: str, folder: str | None, *, bgzf: bool | None, interleave: bool
+) -> list[str]:
+    """Under their default names."""
+    directory = Directory(Positional(archive))
+    frame = directory.frames[0]
+    outputs = default_outputs(archive, frame, folder, bgzf=bgzf, interleave=interleave)
+    if not frame.table:
+        return outputs
+    return [os.path.join(outputs[0], name) for name in Members(directory).files]
 
 
 def is_restored(

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import dnazip
 from dnazip.cli import options
-from dnazip.cli.batch import for_each_file, shown, source_for, standard_output
+from dnazip.cli.batch import Claims, for_each_file, shown, source_for, standard_output
 from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
 from dnazip.cli.progress import progress_bar
 
@@ -105,7 +105,7 @@ def _is_quiet(arguments: argparse.Namespace, file: str) -> bool:
 
 def _claiming(arguments: argparse.Namespace) -> Callable[[str, str | None], None]:
     """Gives what to call before each of several archives is restored."""
-    from dnazip.runs.claims import Claims, files_restored_from
+    from dnazip.runs.resuming import files_restored_from
 
     claims = Claims()
     names = {"bgzf": arguments.bgzf, "interleave": arguments.interleave}
@@ -113,7 +113,8 @@ def _claiming(arguments: argparse.Namespace) -> Callable[[str, str | None], None
     def claim(file: str, folder: str | None) -> None:
         if os.path.isfile(file) and not _destinations(arguments, file):
             with suppress(dnazip.ArchiveError) if arguments.salvage else nullcontext():
-                claims.take(file, files_restored_from(file, folder, **names))
+                outputs = files_restored_from(file, folder, **names)
+                claims.take(file, outputs, f", so {file} is not restored")
 
     return claim
 
