@@ -17,19 +17,18 @@ from dnazip.files.wrappers import content_of
 from dnazip.seeking.directory import Directory
 from dnazip.seeking.members import Members
 
-_SECOND = 10**9
+# Disks, and ways to copy, may round a time down: NTFS to 100 ns, exFAT to 10 ms, tar to a second.
+_TICKS_NS = [10**power for power in range(10)]
 
 
 def _has_the_time_of(output: str, inputs: Sequence[str]) -> bool:
-    """An output gets the latest of its inputs' times, and its name only once it is complete.
-
-    Some disks, and some ways to copy, keep only whole seconds.
-    """
+    """An output gets the latest of its inputs' times, and its name only once it is complete."""
     own, *others = (status and status.st_mtime_ns for status in map(status_of, (output, *inputs)))
     latest = max(filter(None, others), default=0)
-    if own is None or own // _SECOND != latest // _SECOND:
+    if own is None:
         return False
-    return own == latest or not (own % _SECOND and latest % _SECOND)
+    earlier, later = sorted((own, latest))
+    return any(earlier == later - later % tick for tick in _TICKS_NS)
 
 
 def _may_have_the_size(files: Sequence[str], directory: Directory) -> bool:

@@ -144,6 +144,18 @@ def test_a_time_alone_does_not_make_a_file_restored(run):
     assert "already exists" in run("decompress", "-r", "out", "--output-dir", "run", status=1)[1]
 
 
+@pytest.mark.parametrize(
+    ("nanoseconds", "is_done"),
+    [(123_456_700, True), (123_456_000, True), (120_000_000, True), (0, True), (23_456_000, False)],
+)
+def test_a_restored_file_is_known_on_a_disk_that_rounds_times(run, nanoseconds, is_done):
+    at_one_time({"a.fq": FIRST}, 1_123_456_789)
+    run("compress", *TREE)
+    at_one_time({"a.fq": FIRST}, 10**9 + nanoseconds)
+    said = run("decompress", "-r", "out", "--output-dir", "run", status=int(not is_done))[1]
+    assert ("done earlier" if is_done else "already exists") in said
+
+
 def test_two_inputs_cannot_share_an_archive(run):
     write_tree(".", {"x/a.fq": FIRST, "y/a.fq": SECOND})
     said = run("compress", "-rf", "x", "y", "--output-dir", "out", "--rm", "-t1", status=1)[1]
