@@ -11,7 +11,7 @@ from matplotlib.ticker import FormatStrFormatter
 _OURS, _PEERS = "#c0392b", "#34495e"
 _COLUMNS = "| tool | bytes | compress, s | MiB | restore, s | MiB |"
 # By section, the title of its first table.
-_TITLES = {"Levels": "Human chromosome X, 71 MB", "Reads": "Simulated Illumina reads, 151 MB"}
+_TITLES = {"Levels": "Human chromosome X, 71 MB", "Whole runs": "A made-up run of pairs, 9.8 GB"}
 
 
 class Row(NamedTuple):
@@ -47,7 +47,7 @@ def draw(axes: Axes, rows: list[Row], direction: str) -> None:
         place, is_ours = (row.seconds[direction], row.megabytes), row in ours
         if not is_ours:
             axes.plot(*place, "s", color=_PEERS, markersize=4)
-        if not is_ours or row.tool.endswith(("-1", "-5", "-9")):
+        if not is_ours or row.tool.endswith("-5") or row in (ours[0], ours[-1]):
             axes.annotate(
                 row.tool,
                 place,
