@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FormatStrFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import Bbox
 
 _OURS, _PEERS = "#c0392b", "#34495e"
+_CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))  # right, and up
 _COLUMNS = "| tool | bytes | compress, s | MiB | restore, s | MiB |"
 # By section, the title of its first table.
 _TITLES = {"Levels": "Human chromosome X, 71 MB", "Whole runs": "A made-up run of pairs, 9.8 GB"}
@@ -18,6 +20,13 @@ class Row(NamedTuple):
     tool: str
     megabytes: float
     seconds: dict[str, float]
+
+    @property
+    def is_ours(self) -> bool:
+        return self.tool.startswith("dnazip")
+
+    def place(self, direction: str) -> tuple[float, float]:
+        return self.seconds[direction], self.megabytes
 
 
 def rows_in(page: str, section: str) -> list[Row]:
@@ -30,38 +39,35 @@ def rows_in(page: str, section: str) -> list[Row]:
     return rows
 
 
-def is_crowded(row: Row, rows: list[Row], direction: str) -> bool:
-    """Whether another point lies where the label would, above and to the right."""
-    return any(
-        1 < other.seconds[direction] / row.seconds[direction] < 5
-        and 1 < other.megabytes / row.megabytes < 1.04
-        for other in rows
-    )
-
-
 def draw(axes: Axes, rows: list[Row], direction: str) -> None:
-    ours = [row for row in rows if row.tool.startswith("dnazip")]
-    times, sizes = [row.seconds[direction] for row in ours], [row.megabytes for row in ours]
-    axes.plot(times, sizes, "o-", color=_OURS, markersize=4, linewidth=1)
-    for row in rows:
-        place, is_ours = (row.seconds[direction], row.megabytes), row in ours
-        if not is_ours:
-            axes.plot(*place, "s", color=_PEERS, markersize=4)
-        if not is_ours or row.tool.endswith("-5") or row in (ours[0], ours[-1]):
-            axes.annotate(
-                row.tool,
-                place,
-                (-3, -10) if is_ours else (3, -9 if is_crowded(row, rows, direction) else 3),
-                textcoords="offset points",
-                horizontalalignment="right" if is_ours else "left",
-                color=_OURS if is_ours else _PEERS,
-                fontsize=7,
-            )
+    for is_ours, style in ((True, "o-"), (False, "s")):
+        places = [row.place(direction) for row in rows if row.is_ours == is_ours]
+        color = _OURS if is_ours else _PEERS
+        axes.plot(*zip(*places, strict=True), style, color=color, markersize=4, linewidth=1)
     axes.set_xscale("log")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
     axes.margins(0.2, 0.1)
     axes.set_xlabel(f"CPU seconds to {direction}")
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def label(axes: Axes, rows: list[Row], direction: str) -> None:
+    """Each label goes to the first corner of its point where it covers nothing."""
+    centres = axes.transData.transform([row.place(direction) for row in rows])
+    taken = [Bbox([centre - 3, centre + 3]) for centre in centres]
+    ours = [row for row in rows if row.is_ours]
+    for row in rows:
+        if row in ours[1:-1] and not row.tool.endswith("-5"):
+            continue
+        text = axes.annotate(row.tool, row.place(direction), (0, 0), textcoords="offset points")
+        text.set(color=_OURS if row.is_ours else _PEERS, fontsize=7, verticalalignment="center")
+        for right, up in _CORNERS[::-1] if row.is_ours else _CORNERS:
+            text.set(position=(3 * right, 7 * up), ha="left" if right > 0 else "right")
+            if not text.get_window_extent().count_overlaps(taken):
+                break
+        taken.append(text.get_window_extent())
 
 
 def main() -> None:
@@ -70,14 +76,20 @@ def main() -> None:
     parser.add_argument("picture", type=Path)
     arguments = parser.parse_args()
     figure = Figure((9, 6.5), layout="constrained")
+    panels = []
     for pair, (section, title) in zip(
         figure.subplots(2, 2, sharey="row"), _TITLES.items(), strict=True
     ):
         for axes, direction in zip(pair, ("compress", "restore"), strict=True):
-            draw(axes, rows_in(arguments.page.read_text(), section), direction)
+            panels.append((axes, rows_in(arguments.page.read_text(), section), direction))
+            draw(*panels[-1])
         pair[0].set_ylabel("archive, MB")
         pair[0].set_title(title, loc="left", fontsize=10)
-    figure.savefig(arguments.picture, dpi=110)
+    figure.draw_without_rendering()  # which settles where the points lie
+    figure.set_layout_engine("none")
+    for panel in panels:
+        label(*panel)
+    figure.savefig(arguments.picture, dpi=110, bbox_inches="tight")
 
 
 if __name__ == "__main__":
