@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
-_OURS, _PEERS = "#c0392b", "#34495e"
+_COLORS = {True: "#c0392b", False: "#34495e"}  # by whether the tool is ours
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))  # right, and up
 _COLUMNS = "| tool | bytes | compress, s | MiB | restore, s | MiB |"
 # By section, the title of its first table.
@@ -42,8 +42,9 @@ def rows_in(page: str, section: str) -> list[Row]:
 def draw(axes: Axes, rows: list[Row], direction: str) -> None:
     for is_ours, style in ((True, "o-"), (False, "s")):
         places = [row.place(direction) for row in rows if row.is_ours == is_ours]
-        color = _OURS if is_ours else _PEERS
-        axes.plot(*zip(*places, strict=True), style, color=color, markersize=4, linewidth=1)
+        axes.plot(
+            *zip(*places, strict=True), style, color=_COLORS[is_ours], markersize=4, linewidth=1
+        )
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
     axes.xaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -62,7 +63,7 @@ def label(axes: Axes, rows: list[Row], direction: str) -> None:
         if row in ours[1:-1] and not row.tool.endswith("-5"):
             continue
         text = axes.annotate(row.tool, row.place(direction), (0, 0), textcoords="offset points")
-        text.set(color=_OURS if row.is_ours else _PEERS, fontsize=7, verticalalignment="center")
+        text.set(color=_COLORS[row.is_ours], fontsize=7, verticalalignment="center")
         for right, up in _CORNERS[::-1] if row.is_ours else _CORNERS:
             text.set(position=(3 * right, 7 * up), ha="left" if right > 0 else "right")
             if not text.get_window_extent().count_overlaps(taken):
@@ -76,13 +77,15 @@ def main() -> None:
     parser.add_argument("picture", type=Path)
     arguments = parser.parse_args()
     figure = Figure((9, 6.5), layout="constrained")
+    page = arguments.page.read_text()
     panels = []
     for pair, (section, title) in zip(
         figure.subplots(2, 2, sharey="row"), _TITLES.items(), strict=True
     ):
+        rows = rows_in(page, section)
         for axes, direction in zip(pair, ("compress", "restore"), strict=True):
-            panels.append((axes, rows_in(arguments.page.read_text(), section), direction))
-            draw(*panels[-1])
+            draw(axes, rows, direction)
+            panels.append((axes, rows, direction))
         pair[0].set_ylabel("archive, MB")
         pair[0].set_title(title, loc="left", fontsize=10)
     figure.draw_without_rendering()  # which settles where the points lie
