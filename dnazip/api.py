@@ -25,7 +25,7 @@ from dnazip.threads.pool import thread_count
 if TYPE_CHECKING:
     from dnazip.archive.read.reader import Restorer
     from dnazip.archive.write.settings import Settings
-    from dnazip.files.checksums import ListedSums
+    from dnazip.files.sum_lists import ListedSums
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
@@ -58,7 +58,7 @@ def _with_md5(
 ) -> "tuple[Settings, ListedSums | None]":
     if not md5 and lists is None:
         return settings, None
-    from dnazip.files.checksums import ListedSums
+    from dnazip.files.sum_lists import ListedSums
 
     if settings.shard:
         raise OptionError("a shard is only part of its file, and so has no MD5 of it")

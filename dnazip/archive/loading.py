@@ -9,7 +9,7 @@ from xxhash import xxh3_128_digest
 
 from dnazip.archive.format.layout import MAGIC, MOST_REFERENCE_BASES, ReferenceMark
 from dnazip.archive.reference import Loaded, Reference, References
-from dnazip.errors import InputError, OptionError
+from dnazip.errors import InputError, OptionError, warn
 from dnazip.files.inputs import Path, open_input
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Readable, Source
@@ -38,7 +38,9 @@ def open_content(
 ) -> Iterator[Source]:
     with (
         open_input(source) as opened,
-        _restored(content_of(opened), threads, references_to_restore(reference)) as content,
+        _restored(
+            content_of(opened, unwraps_all=True), threads, references_to_restore(reference)
+        ) as content,
     ):
         yield content
 
@@ -49,7 +51,8 @@ def _load_reference(path: str, threads: int) -> Loaded:
 
     with ExitStack() as stack:
         opened = stack.enter_context(open_input(path))
-        stored = content_of(opened)
+        # An archive that was made with a cut reference needs that very file to be restored.
+        stored = content_of(opened, needs_end_block=False, unwraps_all=True)
         if stored.starts_with(prepared.MAGIC):
             from dnazip.archive.prepared_loading import load_prepared
 
@@ -74,6 +77,8 @@ def _load_reference(path: str, threads: int) -> Loaded:
                     f"{path}: a reference can have {MOST_REFERENCE_BASES:,} bases at most"
                 )
             piece = content.read(_PIECE_BYTES)
+    if stored.may_be_cut:
+        warn(f"{path}: the BGZF end block is missing, so the reference may have been cut short")
     packed, bases = packer.finish()
     if not bases.count:
         raise InputError(f"{path}: has no bases, so it cannot be a reference")

@@ -1,22 +1,50 @@
 """Turn the arguments that gzip would take into a command and its own arguments."""
 
 import os
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 
-from dnazip.cli.options import UsageError
+from dnazip.cli.options import STANDARD_STREAM, UsageError
+from dnazip.files.names import SUFFIX
 
-_MODES = {"d": "decompress", "l": "list", "t": "test", "z": "compress"}
-_LONG_MODES = {
-    "--decompress": "decompress",
-    "--uncompress": "decompress",
-    "--list": "list",
-    "--test": "test",
-    "--compress": "compress",
+_MODES = {"-d": "decompress", "-l": "list", "-t": "test", "-z": "compress"}
+# The other spellings in gzip and pigz.
+_SYNONYMS = {
+    "-d": ("--decompress", "--uncompress"),
+    "-l": ("--list",),
+    "-t": ("--test",),
+    "-z": ("--compress",),
+    "-c": ("--stdout", "--to-stdout"),
+    "-f": ("--force",),
+    "-k": ("--keep",),
+    "-q": ("--quiet", "--silent"),
+    "-v": ("--verbose",),
+    "-n": ("--no-name",),
+    "-N": ("--name",),
+    "-h": ("--help", "-H"),
+    "-V": ("--version",),
+    "-L": ("--license",),
+    "-S": ("--suffix",),
+    "-T": ("--threads", "--processes", "-p"),
+    "-b": ("--blocksize",),
+    "-o": ("--output",),
 }
-_WITH_A_VALUE = "oT@"
-_IGNORED = {"-n", "--no-name"}  # an archive of one file never has its name or time
-_ALSO_IGNORED = {"compress": set(), "decompress": {"-v", "--verbose"}}
-_IGNORED_WHEN_NOTHING_IS_WRITTEN = {"-v", "--verbose", "-k", "--keep", "-f", "--force"}
+_SHORT_FORMS = {other: short for short, others in _SYNONYMS.items() for other in others}
+_WITH_A_VALUE = ("-o", "-T", "-@", "-S", "-b")
+_OPPOSITES = {"-n": "-N", "-N": "-n", "-q": "-v", "-v": "-q"}  # of which the later one holds
+_LEVELS = {"--fast", "--best", *(f"-{level}" for level in range(1, 10))}
+# These tune gzip's own format, or ask for what dnazip does anyway. -S is checked on its own.
+_NEVER_NEEDED = {
+    *("-N", "-S", "-a", "--ascii", "-m", "--no-time", "-M", "--time", "-R", "--rsyncable"),
+    *("-b", "-i", "--independent", "-Y", "--synchronous"),
+}
+# tar gives the same flags to read an archive as to write it.
+_NOT_NEEDED_TO_READ = {*_NEVER_NEEDED, *_LEVELS, "-n", "-v"}
+_IGNORED = {
+    "compress": _NEVER_NEEDED,
+    "decompress": _NOT_NEEDED_TO_READ,
+    "test": {*_NOT_NEEDED_TO_READ, "-c", "-f", "-k"},
+    "list": {*_NOT_NEEDED_TO_READ, "-c", "-f", "-k", "-q", "-T", "-@"},
+}
 _OTHER_NAMES = {
     **dict.fromkeys(["zip", "c", "encode"], "compress"),
     **dict.fromkeys(
@@ -42,21 +70,70 @@ def _refuse_mistyped(word: str, commands: Sequence[str]) -> None:
     raise UsageError(f"{word!r} is neither a command nor a file; {hint}")
 
 
-def _apart(word: str, following: str) -> list[str]:
-    """-dc9 as -d, -c and -9. With a number, -t is dnazip's threads and not gzip's test."""
-    if not word.startswith("-") or word.startswith("--") or len(word) < 2 or word[1:].isdigit():
-        return [word]
-    letter, rest = word[1], word[2:]
-    if letter == "t" and (rest or following).isdecimal() and not os.path.lexists(rest or following):
-        letter = "T"
-    if letter in _WITH_A_VALUE or not rest:
-        return [f"-{letter}{rest}"]
-    return [f"-{letter}", *_apart(f"-{rest}", following)]
+def _apart(word: str, following: str) -> Iterator[tuple[str, str | None]]:
+    """Split -dc9T4 into -d, -c, -9 and -T, each in its short form and with any value it has."""
+    if word.startswith("--"):
+        name, equals, value = word.partition("=")
+        if _SHORT_FORMS.get(name) in _WITH_A_VALUE:
+            yield _SHORT_FORMS[name], value if equals else None
+        else:
+            yield _SHORT_FORMS.get(word, word), None
+        return
+    if not word.startswith("-") or word == STANDARD_STREAM:
+        yield word, None
+        return
+    rest = word[1:]
+    while rest:
+        size = len(rest) - len(rest.lstrip("0123456789")) or 1  # -12 is not -1 and -2
+        flag, rest = f"-{rest[:size]}", rest[size:]
+        # With a number, -t is dnazip's threads and not gzip's test.
+        if flag == "-t" and (number := rest or following).isdecimal():
+            flag = flag if os.path.lexists(number) else "-T"
+        if (flag := _SHORT_FORMS.get(flag, flag)) in _WITH_A_VALUE:
+            yield flag, rest or None
+            return
+        yield flag, None
+
+
+def _parsed(words: Sequence[str]) -> list[list[str]]:
+    """Give each file as a list of one word, and each option as a list with its value."""
+    parsed: list[list[str]] = []
+    waiting = list(reversed(words))
+    while waiting:
+        word = waiting.pop()
+        for flag, value in _apart(word, waiting[-1] if waiting else ""):
+            if flag in _WITH_A_VALUE and value is None:
+                if not waiting:
+                    raise UsageError(f"{word} needs a value")
+                value = waiting.pop()
+            if flag in _OPPOSITES:
+                parsed = [each for each in parsed if each != [_OPPOSITES[flag]]]
+            parsed.append([flag] if value is None else [flag, value])
+    return parsed
+
+
+def _as_words(flag: str, value: str | None = None) -> list[str]:
+    if value is None:
+        return [flag]
+    return [f"{flag}={value}"] if value.startswith("-") else [flag, value]
+
+
+def _refuse_other_suffix(parsed: Sequence[list[str]], files: Sequence[str]) -> None:
+    """Refuse -S where it would change the name of an output."""
+    has_output = any(flag in ("-c", "-o") for flag, *_ in parsed)
+    if has_output or not any(map(os.path.lexists, files)):
+        return
+    for flag, *values in parsed:
+        if flag == "-S" and values != [SUFFIX]:
+            raise UsageError(
+                f"-S {values[0]}: the suffix of an archive is always {SUFFIX}; name the output "
+                "with -o, or use -c"
+            )
 
 
 def _refuse_late_command(words: Sequence[str], commands: Container[str]) -> None:
     for before, word in zip(["", *words], words, strict=False):
-        if word in commands and not os.path.lexists(word) and before[:2] not in ("--", "-o"):
+        if word in commands and not os.path.lexists(word) and before[:2] not in ("--", "-o", "-S"):
             raise UsageError(f"the command comes before its options, as in `dnazip {word} ...`")
 
 
@@ -65,17 +142,19 @@ def as_command(words: Sequence[str], commands: Sequence[str]) -> list[str]:
     if end:
         _refuse_mistyped(words[0], commands)
     _refuse_late_command(words[:end], commands)
-    modes, kept = set(), []
-    for word, following in zip(words[:end], [*words[1:], ""], strict=False):
-        for part in _apart(word, following):
-            if mode := _LONG_MODES.get(part) or (part[:1] == "-" and _MODES.get(part[1:])):
-                modes.add(mode)
-            else:
-                kept.append(part)
+    parsed = _parsed(words[:end])
+    flags = [flag for flag, *_ in parsed]
+    if "-V" in flags:
+        return ["-V"]
+    if "-L" in flags:
+        raise UsageError("-L: there is no licence text to show; -V prints the version")
+    modes = {_MODES[flag] for flag in flags if flag in _MODES}
     if modes & {"list", "test"}:
         modes.discard("decompress")
     if len(modes) > 1:
         raise UsageError(f"choose one of {' and '.join(sorted(modes))}")
     command = modes.pop() if modes else "compress"
-    ignored = _IGNORED | _ALSO_IGNORED.get(command, _IGNORED_WHEN_NOTHING_IS_WRITTEN)
-    return [command, *(word for word in kept if word not in ignored), *words[end:]]
+    if command in ("compress", "decompress"):
+        _refuse_other_suffix(parsed, [*flags, *words[end + 1 :]])
+    kept = (each for each in parsed if each[0] not in _MODES and each[0] not in _IGNORED[command])
+    return [command, *(word for each in kept for word in _as_words(*each)), *words[end:]]

@@ -34,13 +34,13 @@ class Padded(Source):
 
 @contextmanager
 def open_found(
-    found: Found, progress: Progress, *, unwrap: bool, whole: bool = False, helpers: Helpers = ALONE
+    found: Found, progress: Progress, *, unwrap: bool, helpers: Helpers = ALONE
 ) -> Iterator[Source]:
     """With `unwrap` it is a Content, whose wrappers come off if it holds records."""
     with open_input(found.path) as opened:
         chunks = read_chunks(opened.file, opened.name, progress)
         if unwrap:
-            yield Content(chunks, opened.name, whole=whole, by_name=False, helpers=helpers)
+            yield Content(chunks, opened.name, by_name=False, helpers=helpers)
         else:
             yield Source(chunks, opened.name)
         if not is_unchanged(status_of(opened.file), found.status):

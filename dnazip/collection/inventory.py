@@ -112,13 +112,11 @@ def _inspected(found: Found, content: Source, block_bytes: int) -> Inspected:
     return Inspected(found, entry, kind, is_unwrapped, shares, sketch, tally.fault)
 
 
-def _inspect(
-    found: Found, block_bytes: int, progress: Progress, *, unwrap: bool, whole: bool
-) -> Inspected:
+def _inspect(found: Found, block_bytes: int, progress: Progress, *, unwrap: bool) -> Inspected:
     if found.is_folder:
         return Inspected(found, _entry(found, found.name), Kind.EMPTY)
     if unwrap:
-        with open_found(found, progress, unwrap=True, whole=whole) as content:
+        with open_found(found, progress, unwrap=True) as content:
             assert isinstance(content, Content)
             content.at_end()
             if content.wrappers and not content.other_format:
@@ -136,7 +134,7 @@ def _may_unwrap(files: Sequence[Found]) -> Container[str]:
     for found in files:
         if found.is_folder or (name := unwrapped_name(found.name)) == found.name:
             continue
-        if not holds_sequences(found.path):
+        if not holds_sequences(found.path, if_damaged=False):
             continue
         if name in taken:
             warn(f"{found.path}: is stored with its wrapper, since there is also a {name}")
@@ -168,11 +166,11 @@ def _warn_of_faults(files: Sequence[Inspected]) -> None:
 
 
 def take_inventory(
-    files: Sequence[Found], settings: Settings, progress: Progress, *, whole: bool
+    files: Sequence[Found], settings: Settings, progress: Progress
 ) -> list[Inspected]:
     wrapped = _may_unwrap(files)
     block_bytes = min(settings.block_bytes, _CACHED_BYTES)
-    inspect = partial(_inspect, block_bytes=block_bytes, progress=progress, whole=whole)
+    inspect = partial(_inspect, block_bytes=block_bytes, progress=progress)
 
     def inspect_all(job: list[Found], _: Turn) -> list[Inspected]:
         return [inspect(found, unwrap=found.name in wrapped) for found in job]

@@ -163,7 +163,7 @@ def _pack_once(
         for file in files if remove else ():
             check_removable(file.path, not os.path.islink(file.path), output, settings.reference)
         first, second = _shares_of(progress)
-        inspected = in_order(take_inventory(found, settings, first, whole=remove))
+        inspected = in_order(take_inventory(found, settings, first))
         frame = _write_frame(inspected, stored, settings, second, name_of(destination))
         write_archive(stack.enter_context(closing(frame)), output, settings, verify or remove)
     if remove:

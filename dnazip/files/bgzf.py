@@ -33,6 +33,22 @@ def members_of(content: memoryview) -> bytes:
     return b"".join(_member(isal_zlib.compress(piece, _LEVEL, -15), piece) for piece in pieces)
 
 
+def may_end_a_file(content: bytes) -> bool:
+    """Tell whether a member with this content can be the last of a whole file, with no end block.
+
+    bcl2fastq writes no end block, and gives each member whole reads. Programs that do write one
+    fill their members, so a full member proves nothing even if the reads happen to fit it.
+    """
+    *lines, rest = content.split(b"\n")
+    if rest or not lines or len(lines) % 4 or len(content) in (MEMBER_BYTES, LARGEST_MEMBER):
+        return False
+    return (
+        {line[:1] for line in lines[::4]} == {b"@"}
+        and {line[:1] for line in lines[2::4]} == {b"+"}
+        and list(map(len, lines[1::4])) == list(map(len, lines[3::4]))
+    )
+
+
 def size_of_member(data: bytes | memoryview, start: int) -> int:
     """0 if none starts there."""
     header = data[start : start + _HEADER.size]

@@ -9,7 +9,7 @@ from itertools import chain
 from isal import igzip_lib
 
 from dnazip.files.bgzf import LARGEST_MEMBER, size_of_member
-from dnazip.files.members import members
+from dnazip.files.members import Helpers, members
 from dnazip.files.streams import Steadfast
 from dnazip.threads.ahead import on_own_thread
 from dnazip.threads.pool import Turn, map_in_order
@@ -60,9 +60,7 @@ def _inflate(batch: list[memoryview], _: Turn) -> bytes | None:
     return b"".join(pieces)
 
 
-def _bgzf_members(
-    chunks: Iterator[bytes], file: str, threads: int, *, whole: bool
-) -> Iterator[bytes]:
+def _bgzf_members(chunks: Iterator[bytes], file: str, threads: int) -> Iterator[bytes]:
     """From the first oddity on, one thread takes the members and says what is wrong."""
     batches, done = _Batches(chunks), 0
     with closing(map_in_order(_inflate, batches, threads)) as results:
@@ -71,13 +69,13 @@ def _bgzf_members(
                 break
             done += len(batches.unconfirmed.popleft())
             yield content
-    yield from members("BGZF", batches.rest(), file, whole=whole, earlier=done)
+    yield from members("BGZF", batches.rest(), file, earlier=done)
 
 
 def members_on_threads(
-    name: str, chunks: Iterator[bytes], file: str, threads: int, lead: int, *, whole: bool
+    name: str, chunks: Iterator[bytes], file: str, helpers: Helpers
 ) -> Iterator[bytes]:
     if name == "BGZF":
-        return _bgzf_members(chunks, file, threads, whole=whole)
-    step = partial(members, name, file=file, whole=whole)
-    return on_own_thread(step, chunks, f"{name} of {file}", lead)
+        return _bgzf_members(chunks, file, helpers.threads)
+    step = partial(members, name, file=file, helpers=helpers)
+    return on_own_thread(step, chunks, f"{name} of {file}", helpers.lead)

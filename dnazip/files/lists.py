@@ -12,7 +12,7 @@ from dnazip.files.wrappers import content_of
 def lines_in(source: Path | Readable) -> list[str]:
     """Those that are not blank, in UTF-8 or UTF-16, with any line ends or else ended by NUL."""
     with open_input(source) as listed:
-        text = content_of(listed).read(sys.maxsize)
+        text = content_of(listed, unwraps_all=True).read(sys.maxsize)
     if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         text = text.decode("utf-16", "replace").encode()
     lines = text.split(b"\0") if b"\0" in text else text.splitlines()

@@ -1,9 +1,10 @@
 """Recognise gzip, BGZF, bzip2, xz and zstd by their first bytes, and decompress all members."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple, Protocol
 
-from dnazip.errors import InputError, warn
+from dnazip.errors import InputError, OptionError
 
 # It covers any gzip header that is met in practice.
 HEAD_BYTES = 1 << 17
@@ -17,6 +18,28 @@ _PIECE_BYTES = 1 << 20
 _EXPANSION = 8
 _LEAST_FEED = 1 << 9
 _ZSTD_WINDOW_BITS = 31  # what `zstd --long=31` writes
+_USUAL_WINDOW_BITS = 23  # the most that xz -6 and zstd -19 use
+_WINDOW_SHARE = 8  # windows may take an eighth of a limit on memory
+_XZ_STATE_BYTES = 1 << 18  # which its limit counts beside the window
+_LARGEST_BGZF_CONTENT = 1 << 16
+_RAZIP_CELL_BYTES = 1 << 15
+_RAZIP_CELLS_PER_BIN = 1 << 17
+
+
+class Helpers(NamedTuple):
+    """The threads and the memory that reading a file and taking its wrappers off may use."""
+
+    threads: int = 1
+    lead: int = 0  # how many bytes those threads may be ahead
+    memory: int | None = None  # the limit of the whole job
+    files: int = 1  # how many files that job reads at once
+
+
+ALONE = Helpers()
+
+
+class MissingEndBlockError(InputError):
+    """BGZF may have been cut between two members. It is raised after all of the content."""
 
 
 class _Decompressor(Protocol):
@@ -54,7 +77,8 @@ def wrapper_name(head: bytes) -> str | None:
     return "zstd" if head.startswith(b"\x28\xb5\x2f\xfd") or is_skippable_frame else None
 
 
-def _wrapper_named(name: str) -> _Wrapper:
+def _wrapper_named(name: str, window_bits: int | None = None) -> _Wrapper:
+    """Give the means to read a wrapper. With `window_bits`, they refuse any larger window."""
     if name == "bzip2":
         import bz2
 
@@ -62,11 +86,14 @@ def _wrapper_named(name: str) -> _Wrapper:
     if name == "xz":
         import lzma
 
-        return _Wrapper(name, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), lzma.LZMAError)
+        limit = (1 << window_bits) + _XZ_STATE_BYTES if window_bits else None
+        return _Wrapper(name, lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ, limit), lzma.LZMAError)
     if name == "zstd":
         from dnazip import zstd
 
-        options = {int(zstd.DecompressionParameter.window_log_max): _ZSTD_WINDOW_BITS}
+        options = {
+            int(zstd.DecompressionParameter.window_log_max): window_bits or _ZSTD_WINDOW_BITS
+        }
         return _Wrapper(name, lambda: zstd.ZstdDecompressor(options=options), zstd.ZstdError)
     from isal import igzip_lib
 
@@ -106,6 +133,14 @@ class _Feeder:
         else:
             self._data, self._next = unused + self._data[self._next :], 0
 
+    def read(self, size: int) -> bytes:
+        """Take exactly so many bytes, or all that are left."""
+        parts = []
+        while size and (part := self.take(size)):
+            parts.append(part)
+            size -= len(part)
+        return b"".join(parts)
+
     def start_of_member(self, size: int) -> bytes:
         """So many bytes after any zero padding, or as many as the file has."""
         while True:
@@ -126,14 +161,71 @@ def _holds_gzip_header(start: bytes) -> bool:
     return bool(texts) and texts.count(0) >= (flags & _GZIP_TEXTS).bit_count()
 
 
+def _window_of(name: str, start: bytes) -> int:
+    """Find the least power of two that holds the window of the member with this start."""
+    for bits in range(_USUAL_WINDOW_BITS, _ZSTD_WINDOW_BITS):
+        wrapper = _wrapper_named(name, bits)
+        with suppress(wrapper.error):
+            wrapper.start_member().decompress(start, 1)
+            return 1 << bits
+    return 1 << _ZSTD_WINDOW_BITS
+
+
+def _room_for_window(name: str, helpers: Helpers) -> int | None:
+    """Give the bytes that one file's window may take, if there is a limit and it could be met."""
+    if helpers.memory is None or name not in ("xz", "zstd"):
+        return None
+    return max(helpers.memory // _WINDOW_SHARE // helpers.files, 1 << _USUAL_WINDOW_BITS)
+
+
+def _check_window(name: str, start: bytes, file: str, room: int, files: int) -> None:
+    if (window := _window_of(name, start)) > room:
+        needed = window * _WINDOW_SHARE * files >> 20
+        raise OptionError(
+            f"{file}: its {name} window of {window >> 20:,} MiB does not fit the limit on memory; "
+            f"allow it with --memory {needed}M, or decompress it first"
+        )
+
+
+def _skip_razip_index(feeder: _Feeder, content_size: int, file: str) -> None:
+    """Pass over what razip puts after its member.
+
+    That is a count of cells, the offsets of their bins and their own, and the sizes of the content
+    and of the member, all big-endian.
+    """
+    if not (count := feeder.read(4)):
+        return
+    cells = int.from_bytes(count, "big")
+    if cells > content_size // _RAZIP_CELL_BYTES + 1:  # which is true of another member's start
+        feeder.give_back(count)
+        return
+    offsets = 8 * (cells // _RAZIP_CELLS_PER_BIN + 1) + 4 * cells
+    sizes = feeder.read(offsets + 16)[offsets:]
+    if len(sizes) < 16 or int.from_bytes(sizes[:8], "big") != content_size:
+        raise InputError(f"{file}: the gzip data is truncated or corrupt in razip's index")
+
+
+def _check_last_bgzf_member(content: bytes, file: str) -> None:
+    from dnazip.files.bgzf import may_end_a_file
+
+    if not may_end_a_file(content):
+        raise MissingEndBlockError(
+            f"{file}: the BGZF end block is missing, so the file may have been cut short; copy it "
+            "again, check it against its listed MD5 (--check-md5), or keep what is there by "
+            "decompressing it with `gzip -dc` first"
+        )
+
+
 def members(
-    name: str, chunks: Iterator[bytes], file: str, *, whole: bool, earlier: int = 0
+    name: str, chunks: Iterator[bytes], file: str, helpers: Helpers = ALONE, earlier: int = 0
 ) -> Iterator[bytes]:
-    """The content under one wrapper. Unless `whole`, a BGZF end block may be missing."""
+    """Decompress one wrapper, of which `earlier` members have been read already."""
     wrapper, feeder = _wrapper_named(name), _Feeder(chunks)
     number, size, feed, last_start = earlier, 0, _LEAST_FEED, b""
+    room = _room_for_window(name, helpers)
+    small_content: list[bytes] = []  # of the latest member, if BGZF could hold it
     while start := feeder.start_of_member(_LEAST_FEED):
-        number, size, last_start = number + 1, 0, start
+        number, size, last_start, small_content = number + 1, 0, start, []
         if start.startswith(_GZIP_MAGIC):
             if start[3:] and start[3] & _GZIP_RESERVED:
                 raise InputError(
@@ -156,11 +248,16 @@ def members(
                     f"{file}: the {name} data is corrupt in member {number} ({error})"
                 ) from error
             fed, size = fed + len(data), size + len(piece)
+            if size <= _LARGEST_BGZF_CONTENT:
+                small_content.append(piece)
+            # A window takes memory only as it is filled, so a short member may have any.
+            if room and size - len(piece) <= room < size:
+                _check_window(name, start, file, room, helpers.files)
             yield piece
         feeder.give_back(unused := member.unused_data)
         feed = (fed - len(unused)) * 5 // 4 + _LEAST_FEED  # the next is likely to be like it
+        if start.startswith(_GZIP_MAGIC) and _gzip_extra(start).startswith(b"RAZF", 2):
+            _skip_razip_index(feeder, size, file)
     if size and wrapper_name(last_start) == "BGZF":
-        message = f"{file}: the BGZF end block is missing, so the file may have been cut short"
-        if whole:
-            raise InputError(f"{message}; without --strict and --rm, what is there is stored")
-        warn(message)
+        is_small = size <= _LARGEST_BGZF_CONTENT
+        _check_last_bgzf_member(b"".join(small_content) if is_small else b"", file)

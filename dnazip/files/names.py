@@ -1,6 +1,7 @@
 """The default names of outputs."""
 
 import os
+import re
 from collections.abc import Sequence
 
 from dnazip.errors import OptionError
@@ -21,19 +22,50 @@ _WRAPPERS = {
     **dict.fromkeys((".zst", ".zstd"), "zstd"),
     **_TAR_SUFFIXES,
 }
+# What wget, browsers and people put after the whole name of a copy, as in a.fastq.gz.1.
+_COPY_MARKS = re.compile(r"(?:\.(?:[1-9]\d*|bak|old|orig|tmp|part|~\d+~)|~| \(\d+\))*|\?.*", re.I)
+_ANY_SUFFIX = re.compile(r"(?<=[^.])\.[A-Za-z]+2?")
+_ILLUMINA_LABEL = re.compile(r"(?<![^._-])([RI])[1-4](?![^._-])")
+
+
+def _split_at_wrapper(path: str) -> tuple[str, str, str]:
+    """Split a path into its stem, its last wrapper's suffix if any, and the marks of a copy."""
+    name = os.path.basename(path)
+    suffixes = [found for found in _ANY_SUFFIX.finditer(name) if found[0].lower() in _WRAPPERS]
+    if not (suffixes and _COPY_MARKS.fullmatch(name, suffixes[-1].end())):
+        return path, "", ""
+    start, end = suffixes[-1].span()
+    return path[: len(path) - len(name) + start], name[start:end], name[end:]
+
+
+def _without_wrappers(path: str) -> tuple[str, int]:
+    stem, suffix, marks = _split_at_wrapper(path)
+    count = 0
+    while suffix:
+        path, count = stem + ".tar" * (suffix.lower() in _TAR_SUFFIXES) + marks, count + 1
+        stem, suffix, marks = _split_at_wrapper(path)
+    return path, count
 
 
 def wrapper_by_suffix(file: object) -> str | None:
-    """Only a path asks for one: a file object with such a name may well do its own wrapping."""
+    """Name the wrapper that a path asks for. A file object may well do its own wrapping."""
     path = os.fspath(file) if isinstance(file, str | os.PathLike) else ""
-    return _WRAPPERS.get(os.path.splitext(path)[1].lower())
+    return _WRAPPERS.get(_split_at_wrapper(path)[1].lower())
+
+
+def wrappers_in_name(path: str) -> int:
+    """Count the suffixes that `unwrapped_name` takes off."""
+    return _without_wrappers(path)[1]
 
 
 def unwrapped_name(path: str) -> str:
-    while wrapper_by_suffix(path):
-        stem, suffix = os.path.splitext(path)
-        path = stem + ".tar" * (suffix.lower() in _TAR_SUFFIXES)
-    return path
+    """Name a file's content: a.fq.gz holds a.fq, run.tgz holds run.tar, and a.fq.gz.1 a.fq.1."""
+    return _without_wrappers(path)[0]
+
+
+def is_index_read(file_name: str | bytes) -> bool:
+    """Tell whether a file is named as Illumina names index reads, by a last label such as I1."""
+    return _ILLUMINA_LABEL.findall(os.path.basename(os.fsdecode(file_name)))[-1:] == ["I"]
 
 
 def has_sequence_suffix(path: str) -> bool:
@@ -51,7 +83,7 @@ def misleading_archive_name(destination: object) -> str | None:
         return None
     name = name_of(destination)
     return (
-        f"{name}: an archive is no {os.path.splitext(name)[1]} file, and other programs would "
+        f"{name}: an archive is no {_split_at_wrapper(name)[1]} file, and other programs would "
         f"take it for one; name it {unwrapped_name(name).removesuffix(SUFFIX)}{SUFFIX}"
     )
 

@@ -3,57 +3,41 @@
 import re
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import NamedTuple
 
 from dnazip.errors import InputError
 from dnazip.files.inputs import Input
-from dnazip.files.members import members, topped_up, wrapper_name
-from dnazip.files.names import is_nameless, wrapper_by_suffix
+from dnazip.files.members import ALONE as ALONE
+from dnazip.files.members import Helpers as Helpers
+from dnazip.files.members import MissingEndBlockError, members, topped_up, wrapper_name
+from dnazip.files.names import is_nameless, wrappers_in_name
+from dnazip.files.other_formats import TAR, bgzf_format, container_format
 from dnazip.files.streams import FileChunks, Source, Steadfast, read_chunks
 
 MOST_WRAPPERS = 4
 
-# By what lies inside their BGZF, without which other programs cannot index or read them.
-_BGZF_FORMATS = {
-    b"BAM\1": "BAM",
-    b"BCF\2": "BCF",
-    b"BCF\4": "BCF",
-    b"CSI\1": "a CSI index",
-    b"TBI\1": "a tabix index",
-}
-_RECORD = re.compile(rb"\A\s*\Z|(?:\A|[\r\n])(?:\xef\xbb\xbf)?[>@]")
+# Nothing, or a title that is no header of SAM.
+_OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:\Z|>|@(?![A-Z]{2}\t[A-Z]{2}:))")
+_LATER_RECORD = re.compile(
+    rb"[\r\n](?:\xef\xbb\xbf)?[>@][^\r\n]*[\r\n]+[A-Za-z][A-Za-z0-3*.-]*[ \t]*(?:[\r\n]|\Z)"
+)
 _SNIFFED_BYTES = 1 << 16
 _TEXT_BYTES = 1 << 12
-_TAR_MAGIC_AT = 257
-
-
-def bgzf_format(head: bytes) -> str | None:
-    return _BGZF_FORMATS.get(head[:4])
 
 
 def _holds_records(head: bytes) -> bool:
-    """A tar has a NUL before any record, and other binary data has one soon after."""
-    return bool(_RECORD.search(head, 0, _SNIFFED_BYTES)) and b"\0" not in head[:_TEXT_BYTES]
+    """Tell whether content opens like FASTA or FASTQ, or is text that has a record further on."""
+    # A tar has a NUL before any record, and other binary data has one soon after.
+    return b"\0" not in head[:_TEXT_BYTES] and bool(
+        _OPENING.match(head, 0, _SNIFFED_BYTES) or _LATER_RECORD.search(head, 0, _SNIFFED_BYTES)
+    )
 
 
-class Helpers(NamedTuple):
-    """The threads that may read and take wrappers off, and how many bytes they may be ahead."""
-
-    threads: int = 1
-    lead: int = 0
-
-
-ALONE = Helpers()
-
-
-def unwrap(
-    wrapper: str, chunks: Iterator[bytes], file: str, helpers: Helpers, *, whole: bool
-) -> Iterator[bytes]:
+def unwrap(wrapper: str, chunks: Iterator[bytes], file: str, helpers: Helpers) -> Iterator[bytes]:
     if helpers.threads == 1:
-        return members(wrapper, chunks, file, whole=whole)
+        return members(wrapper, chunks, file, helpers)
     from dnazip.files.inflating import members_on_threads
 
-    return members_on_threads(wrapper, chunks, file, *helpers, whole=whole)
+    return members_on_threads(wrapper, chunks, file, helpers)
 
 
 class _Recorder:
@@ -76,9 +60,12 @@ class _Recorder:
 class Content(Source):
     """What lies inside a file's wrappers. The other attributes are set once it has been read from.
 
-    A file that is called neither `.gz` nor the like is restored under the name that it has, so it
-    is unwrapped only if it holds records; so is any, unless `by_name`. If it must be `whole`, a
-    doubt about that is an error.
+    All wrappers come off FASTA and FASTQ. Other content loses only those that its name ends in,
+    since it is restored under the rest of that name, or none of them unless `by_name`. With
+    `unwraps_all`, which is for what is read and not stored, any content loses them.
+
+    BGZF that may have been cut short is an error, unless `needs_end_block` is false. That is for a
+    file whose sum is checked against a list, or whose end another reading sees.
     """
 
     def __init__(
@@ -86,12 +73,15 @@ class Content(Source):
         chunks: Iterator[bytes],
         name: str,
         *,
-        whole: bool = False,
+        needs_end_block: bool = True,
         by_name: bool = True,
+        unwraps_all: bool = False,
         helpers: Helpers = ALONE,
     ) -> None:
-        super().__init__(self._unwrapped(self._counted(chunks), whole), name)
-        self._by_name, self._helpers = by_name, helpers
+        super().__init__(self._unwrapped(self._counted(chunks), needs_end_block), name)
+        self._announced = MOST_WRAPPERS if unwraps_all else wrappers_in_name(name) * by_name
+        self._helpers = helpers
+        self._cuts: dict[int, MissingEndBlockError] = {}  # by the depth of their wrappers
         self.wrappers: list[str] = []  # that came off, from the outside in
         self._file = chunks if isinstance(chunks, FileChunks) else None
         self._is_bare = False  # no wrapper has read ahead, and the head has been given out
@@ -110,44 +100,74 @@ class Content(Source):
             self.file_size += len(chunk)
             yield chunk
 
-    def _format_with_wrapper(self, wrapper: str, inside: bytes) -> str | None:
-        if format := bgzf_format(inside):
-            return format
-        is_announced = self._by_name and (is_nameless(self.name) or wrapper_by_suffix(self.name))
-        if is_announced or wrapper_name(inside) or _holds_records(inside):
-            return None
-        return f"{wrapper} data of another kind"
+    @property
+    def may_be_cut(self) -> bool:
+        """Whether BGZF that came off lacks an end block that it should have."""
+        return any(depth < len(self.wrappers) for depth in self._cuts)
 
-    def _unwrapped(self, chunks: Iterator[bytes], whole: bool) -> Iterator[bytes]:
+    def _inside(self, wrapper: str, chunks: Iterator[bytes], depth: int) -> Iterator[bytes]:
+        try:
+            yield from unwrap(wrapper, chunks, self.name, self._helpers)
+        except MissingEndBlockError as error:
+            self._cuts[depth] = error  # it does not matter if the wrapper stays on
+
+    def _wrappers_to_take_off(self, innermost: bytes, found: list[str]) -> int:
+        """Count them, and note the format of content that holds no records."""
+        if _holds_records(innermost):
+            return len(found)
+        if found and (format := bgzf_format(innermost)):
+            self.other_format = format
+            return min(self._announced, len(found) - 1)
+        self.other_format = container_format(innermost, self.name)
+        self.is_piped_tar = self.other_format == TAR and is_nameless(self.name)
+        if self._announced < len(found) and not self.other_format:
+            self.other_format = f"{found[self._announced]} data of another kind"
+        return min(self._announced, len(found))
+
+    def _opened(self, chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
+        """Look under all wrappers, and give the head and the rest of what is to be read."""
         head = topped_up(b"", chunks)
+        found: list[str] = []
+        outsides: list[tuple[_Recorder, Iterator[bytes]]] = []
         while wrapper := wrapper_name(head):
-            if len(self.wrappers) == MOST_WRAPPERS:
+            if len(found) == MOST_WRAPPERS:
                 raise InputError(f"{self.name}: has more than {MOST_WRAPPERS} wrappers")
             chunks = Steadfast(chunks)
-            outside = _Recorder(chain([head], chunks))
-            inner_chunks = unwrap(wrapper, outside, self.name, self._helpers, whole=whole)
-            inside = topped_up(b"", inner_chunks)
-            passed, outside.kept = outside.kept or [], None
-            if format := self._format_with_wrapper(wrapper, inside):
-                self.other_format, head = format, b"".join(passed)
-                break
-            self.wrappers.append(wrapper)
-            head, chunks = inside, inner_chunks
-            del passed
-        if head.startswith((b"CRAM\2", b"CRAM\3")):
-            self.other_format = "CRAM"
-        self.is_piped_tar = head.startswith(b"ustar", _TAR_MAGIC_AT) and is_nameless(self.name)
-        self._is_bare = not wrapper_name(head) and not self.wrappers
+            recorder = _Recorder(chain([head], chunks))
+            outsides.append((recorder, chunks))
+            chunks = self._inside(wrapper, recorder, len(found))
+            found.append(wrapper)
+            head = topped_up(b"", chunks)
+        self.wrappers = found[: self._wrappers_to_take_off(head, found)]
+        if self.wrappers != found:
+            recorder, chunks = outsides[len(self.wrappers)]
+            head = b"".join(recorder.kept or [])
+        for recorder, _ in outsides:
+            recorder.kept = None
+        self._is_bare = not found
+        return head, chunks
+
+    def _unwrapped(self, chunks: Iterator[bytes], needs_end_block: bool) -> Iterator[bytes]:
+        head, chunks = self._opened(chunks)
         yield head
         yield from chunks
+        if needs_end_block and self.may_be_cut:
+            raise self._cuts[min(self._cuts)]
 
 
 def content_of(
     opened: Input,
     progress: Callable[[int], object] | None = None,
     *,
-    whole: bool = False,
+    needs_end_block: bool = True,
+    unwraps_all: bool = False,
     helpers: Helpers = ALONE,
 ) -> Content:
     chunks = read_chunks(opened.file, opened.name, progress)
-    return Content(chunks, opened.name, whole=whole, helpers=helpers)
+    return Content(
+        chunks,
+        opened.name,
+        needs_end_block=needs_end_block,
+        unwraps_all=unwraps_all,
+        helpers=helpers,
+    )

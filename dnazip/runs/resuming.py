@@ -9,10 +9,10 @@ from dnazip.api import decompress_file
 from dnazip.archive.read.outputs import default_outputs
 from dnazip.archive.reference import Reference, is_reference, paths_of
 from dnazip.errors import Blaming, InputError
-from dnazip.files.checksums import ListedSums
 from dnazip.files.inputs import open_input, remove_input
 from dnazip.files.positional import Positional
 from dnazip.files.streams import status_of
+from dnazip.files.sum_lists import ListedSums
 from dnazip.files.wrappers import content_of
 from dnazip.seeking.directory import Directory
 from dnazip.seeking.members import Members
@@ -44,10 +44,10 @@ def _may_have_the_size(files: Sequence[str], directory: Directory) -> bool:
     return sum(sizes) == directory.content_starts[-1]
 
 
-def _digest_of(path: str, *, whole: bool) -> bytes:
+def _digest_of(path: str, *, is_listed: bool) -> bytes:
     digest = xxh3_128()
     with open_input(path) as opened:
-        for chunk in content_of(opened, whole=whole).chunks():
+        for chunk in content_of(opened, needs_end_block=not is_listed).chunks():
             digest.update(chunk)
     return digest.digest()
 
@@ -77,7 +77,9 @@ def finish_archive(
         and _has_the_time_of(archive, files)
         and _may_have_the_size(files, directory)
     )
-    if not is_known and directory.digests != [_digest_of(each, whole=remove) for each in files]:
+    if not is_known and directory.digests != [
+        _digest_of(each, is_listed=bool(listed)) for each in files
+    ]:
         raise InputError(f"{refusal} holds other content; use -f (force) to replace it")
     if verify or remove:
         decompress_file(

@@ -17,7 +17,7 @@ from dnazip.seeking.record_index import read_record_index
 from dnazip.seeking.scattered import replayed
 from dnazip.threads.pool import Turn, map_in_order
 
-_READ = re.compile(rb"@[^\r\n]*[\r\n]+(.*?)(?<=[\r\n])\+[^\r\n]*(.*)", re.DOTALL)
+_READ = re.compile(rb"@[^\r\n]*[\r\n](.*?)(?<=[\r\n])\+[^\r\n]*(.*)", re.DOTALL)
 _COLOURS = (b"0", b"1", b"2", b"3", b".")
 _ALL = slice(None)
 

@@ -327,6 +327,8 @@ def files_named(*templates):
         (b"1_N_F3", b"1_N_R3"),
         (b"rN#0/1", b"rN#0/2"),
         (b"rN.forward", b"rN.reverse"),
+        (b"rN/1:ACGT_TTGA", b"rN/2:ACGT_TTGA"),
+        (b"rN.1_ACGTAC", b"rN.2_ACGTAC"),
     ],
 )
 def test_mates_as_they_are_named_give_no_warning(templates):
@@ -335,7 +337,15 @@ def test_mates_as_they_are_named_give_no_warning(templates):
 
 @pytest.mark.parametrize(
     "templates",
-    [(b"SRR7.N", b"SRR8.N"), (b"rN/1", b"r1N/2"), (b"rN", b"rN", b"A:N"), (b"aN", b"bN")],
+    [
+        (b"SRR7.N", b"SRR8.N"),
+        (b"rN/1", b"r1N/2"),
+        (b"rN", b"rN", b"A:N"),
+        (b"aN", b"bN"),
+        (b"fc:1:N", b"fc:2:N"),
+        (b"mN/1/ccs", b"mN/2/ccs"),
+        (b"rN/1:ACGT", b"rN/2:TTGA"),
+    ],
 )
 def test_files_of_different_runs_are_warned_of_once(templates):
     with pytest.warns(dnazip.DnazipWarning, match="not named as mates.*each on its own") as said:

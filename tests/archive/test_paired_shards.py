@@ -66,7 +66,7 @@ def shares_of(stored, total):
     return [
         [
             content.read(1 << 30)
-            for content in shards.contents_of_shard(Shard(number, total), inputs, None, whole=True)
+            for content in shards.contents_of_shard(Shard(number, total), inputs, None)
         ]
         for number in range(1, total + 1)
     ]
@@ -130,9 +130,9 @@ def test_a_shard_can_be_read_twice_at_once(tmp_path):
         (tmp_path / name).write_bytes(b"".join(file))
     with ExitStack() as stack:
         inputs = [stack.enter_context(open_input(tmp_path / name)) for name in "12"]
-        once = shards.contents_of_shard(Shard(2, 3), inputs, None, whole=False)
+        once = shards.contents_of_shard(Shard(2, 3), inputs, None)
         starts = [content.read(99) for content in once]
-        again = shards.contents_of_shard(Shard(2, 3), inputs, None, whole=False)
+        again = shards.contents_of_shard(Shard(2, 3), inputs, None)
         for start, rest, whole in zip(starts, once, again, strict=True):
             assert whole.read(1 << 30) == start + rest.read(1 << 30)
         assert [opened.file.tell() for opened in inputs] == [0, 0]

@@ -18,15 +18,25 @@ COMMANDS = ("compress", "decompress", "list", "test", "faidx")
     [
         ("", "compress"),
         ("a.fa", "compress a.fa"),
-        ("-9nck a.fa", "compress -9 -c -k a.fa"),
+        ("-9nck a.fa", "compress -9 -n -c -k a.fa"),
         ("-dc a.dnz", "decompress -c a.dnz"),
-        ("a.dnz --decompress -v -dT4", "decompress a.dnz -T4"),
+        ("a.dnz --decompress -v -dT4", "decompress a.dnz -T 4"),
         ("-cdo out.d a.dnz", "decompress -c -o out.d a.dnz"),
         ("-t 4 -@ 2 a.fa", "compress -T 4 -@ 2 a.fa"),
         ("-tv a.dnz", "test a.dnz"),
         ("-d -t a.dnz", "test a.dnz"),
         ("-l -- -d", "list -- -d"),
         ("-12 a.fa", "compress -12 a.fa"),
+        ("-c12", "compress -c -12"),
+        ("-9 --best -nd", "decompress"),
+        ("--no-name --rsyncable --synchronous --to-stdout a.fa", "compress -n -c a.fa"),
+        ("-nN -vq a.fa", "compress -q a.fa"),
+        ("-p 4 -b 128 -i --processes=2 -cp3", "compress -T 4 -T 2 -c -T 3"),
+        ("-9lq -p4 -c a.dnz", "list a.dnz"),
+        ("-S .dnz --suffix=.dnz .", "compress ."),
+        ("-cS.gz .", "compress -c ."),
+        ("-o -d a.fa", "compress -o=-d a.fa"),
+        ("-dV", "-V"),
     ],
 )
 def test_what_is_meant(words, meant):
@@ -41,6 +51,9 @@ def test_what_is_meant(words, meant):
         ("unzip a.dnz", "did you mean `dnazip decompress`"),
         ("qqq", "lists the commands"),
         ("-q compress a.fa", "comes before its options"),
+        ("-S .gz .", "suffix of an archive is always .dnz"),
+        ("-L", "no licence text"),
+        ("-cp", "needs a value"),
         ("-l -t a.dnz", "choose one of list and test"),
     ],
 )
@@ -56,6 +69,15 @@ def test_a_file_is_kept_unless_it_is_to_be_removed(run, tmp_path, genome_file, c
     assert "already exists" in run("-d", "--rm", "compres.dnz", status=1)[1]
     run("-df", "--rm", "compres.dnz")
     assert (os.listdir(tmp_path), (tmp_path / "compres").read_bytes()) == (["compres"], content)
+
+
+def test_with_force_a_filter_passes_what_is_no_archive(run, tmp_path, genome_file, content):
+    (tmp_path / "a").write_bytes(archive := dnazip.compress(b">a\n"))
+    (tmp_path / "damaged.dnz").write_bytes(archive[1:])
+    assert run("-cdf", "a", "genome.fa", "-", input=archive) == (b">a\n" + content + b">a\n", "")
+    assert [run("-df", input=text)[0] for text in (b"", b"x")] == [b"", b"x"]
+    for words in ("-cd genome.fa", "decompress -cf genome.fa", "-cdf damaged.dnz"):
+        assert "not a dnazip archive" in run(*words.split(), status=1)[1]
 
 
 def test_as_tar_s_filter_it_says_nothing(run, genome_file):

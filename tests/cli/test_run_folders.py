@@ -180,7 +180,7 @@ def test_two_inputs_cannot_share_an_archive(run):
 def test_the_names_of_mates(names, archive):
     write_tree(".", dict.fromkeys(names.split(), FIRST))
     assert dnazip.find_mates(sorted(names.split())) == [tuple(names.split())]
-    assert paired_archive_name(names.split()[0]) == f"{archive}.dnz"
+    assert paired_archive_name(names.split()) == f"{archive}.dnz"
 
 
 def test_files_that_are_no_mates_stay_apart():

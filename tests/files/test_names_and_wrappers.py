@@ -12,6 +12,8 @@ import pytest
 
 import dnazip
 from dnazip import zstd
+from dnazip.files.names import unwrapped_name
+from dnazip.files.sniffing import other_format_of
 from dnazip.files.wrappers import MOST_WRAPPERS
 from support.sam import PAIRS, write_reads
 from support.synthetic import archive_of_anything, bases, fasta
@@ -42,7 +44,76 @@ def test_such_formats_keep_their_bgzf_in_a_pipe_and_under_another_wrapper(magic)
     data = bgzf(magic + bases(300_000))
     for given in (data, lzma.compress(data)):
         with pytest.warns(dnazip.DnazipWarning, match="byte for byte"):
-            assert stored(given, step=1000) == data
+            assert stored(given, step=1000) == given
+
+
+@pytest.mark.parametrize(
+    "content", [b"X\n\0\0\0\3" * 99, b"Dear all,\n> as you wrote\nthank you.\n", b"@HD\tVN:1.6\n"]
+)
+def test_a_pipe_gives_back_the_very_bytes_of_what_is_no_sequence(content):
+    for given in (gzip.compress(content), bgzf_block(content), bz2.compress(bgzf(content))):
+        with pytest.warns(dnazip.DnazipWarning, match="data of another kind"):
+            assert stored(given) == given
+
+
+def test_other_data_loses_only_the_wrappers_in_its_name(tmp_path):
+    inner = gzip.compress(b"X\n\0\0\0\3" * 99)
+    (tmp_path / "model.rds.xz").write_bytes(lzma.compress(inner))
+    with pytest.warns(dnazip.DnazipWarning, match="gzip data of another kind"):
+        dnazip.compress_file(tmp_path / "model.rds.xz")
+    assert dnazip.decompress((tmp_path / "model.rds.dnz").read_bytes()) == inner
+
+
+@pytest.mark.parametrize(
+    ("name", "unwrapped"),
+    [
+        ("a.fastq.gz.1", "a.fastq.1"),
+        ("a.fq.gz.xz.12.bak", "a.fq.12.bak"),
+        ("a.fq.gz?download=1", "a.fq?download=1"),
+        ("run.tgz.2", "run.tar.2"),
+        *((name, name) for name in ("a.fq.gz.md5", "a.fq.gz.001", "x.gz/a.1", ".gz", "a.gzx")),
+    ],
+)
+def test_the_name_of_the_content_of_a_copy(name, unwrapped):
+    assert unwrapped_name(name) == unwrapped
+
+
+def test_a_numbered_download_is_restored_as_its_name_says(tmp_path):
+    (path := tmp_path / "a.fa.gz.1").write_bytes(gzip.compress(CONTENT))
+    archive = dnazip.compress_file(path, remove=True).destination
+    dnazip.decompress_file(archive)
+    dnazip.decompress_file(archive, path)
+    assert (tmp_path / "a.fa.1").read_bytes() == gzip.decompress(path.read_bytes()) == CONTENT
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "said"),
+    [
+        ("a", b"PK\3\4", "is a zip file.*extract"),
+        ("a.fq", b"\4\x22\x4d\x18", "is lz4 data.*decompress"),
+        ("a", b"a.fq".ljust(257, b"\0") + b"ustar\0", "is a tar file"),
+        ("SRR1", b"NCBI.sra", "is an SRA run"),
+        ("a", b"\x8bPOD\r\n\x1a\n", "is POD5.*basecaller"),
+        ("a.fast5", b"\x89HDF\r\n\x1a\n", "is FAST5"),
+        ("a.fastq.ora", b"\1", "is ORA"),
+        ("a", b"CRAM\3", "is CRAM.*dnazip import"),
+    ],
+)
+def test_a_container_that_is_not_opened_is_named(tmp_path, name, start, said):
+    (path := tmp_path / name).write_bytes(start + bytes(50))
+    with pytest.raises(dnazip.InputError, match=said):
+        dnazip.compress_file(path, strict=True)
+    assert f"is {other_format_of(str(path))}".startswith(said.partition(".*")[0])
+
+
+def test_a_file_that_cannot_be_unwrapped_is_not_taken_for_no_sequence(run, tmp_path):
+    (tmp_path / "reads.txt.gz").write_bytes(gzip.compress(CONTENT)[:-20])
+    (tmp_path / "notes.txt").write_bytes(b"@todo" + b"\n" * 60_000 + b"!")
+    (tmp_path / "notes.bgz").write_bytes(bgzf_block(b"notes\n"))
+    (tmp_path / "link").symlink_to("nowhere")
+    said = run("compress", "-r", ".", status=1)[1]
+    assert "skipped 3 files" in said
+    assert "reads.txt.gz: the gzip data is truncated" in said
 
 
 @pytest.mark.parametrize("wrapper", WRAPPERS)
@@ -86,7 +157,7 @@ def test_nested_wrappers_come_off_to_a_stated_depth(tmp_path):
         stored(gzip.compress(data))
 
 
-@pytest.mark.parametrize("options", [{"strict": True}, {"remove": True}])
+@pytest.mark.parametrize("options", [{}, {"strict": True}, {"remove": True}])
 @pytest.mark.parametrize(
     "outside", [bytes, gzip.compress, lambda cut: gzip.compress(b">a\n") + cut]
 )

@@ -11,9 +11,9 @@ from dnazip.binary import Bytes
 from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import Input, Path
 from dnazip.files.names import refuse_repeats, wrapper_by_suffix
+from dnazip.files.other_formats import bgzf_format
 from dnazip.files.outputs import open_output
 from dnazip.files.streams import Sink, Writable, name_of
-from dnazip.files.wrappers import bgzf_format
 from dnazip.files.writing_behind import written_behind
 
 

@@ -28,12 +28,10 @@ def _first_bytes(source: Source, size: int) -> Iterator[bytes]:
 
 
 class Divided:
-    def __init__(
-        self, opened: Input, progress: Callable[[int], object] | None, whole: bool
-    ) -> None:
-        self._file, self._progress, self._whole = Positional(opened.file), progress, whole
+    def __init__(self, opened: Input, progress: Callable[[int], object] | None) -> None:
+        self._file, self._progress = Positional(opened.file), progress
         self.name, self.end = opened.name, Cut(self._file.size, 0)
-        content = Content(self._stored(0, self._file.size, counted=False), opened.name, whole=whole)
+        content = Content(self._stored(0, self._file.size, counted=False), opened.name)
         self.of_reads = holds_reads(content.read(CHUNK_BYTES))
         if content.wrappers not in ([], ["BGZF"]):
             raise OptionError(
@@ -56,9 +54,7 @@ class Divided:
         if self._is_bgzf and start < end:
             # Only the true end of the file can show that it was cut short.
             closing = [bgzf.END_MEMBER] if end < self._file.size else []
-            chunks = unwrap(
-                "BGZF", chain(chunks, closing), self._file.name, helpers, whole=self._whole
-            )
+            chunks = unwrap("BGZF", chain(chunks, closing), self._file.name, helpers)
         return Source(chunks, self._file.name)
 
     def entry_from(self, offset: int) -> int:

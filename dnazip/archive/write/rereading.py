@@ -22,7 +22,7 @@ class Rereading(NamedTuple):
 
 
 def _content_of(file: Positional, helpers: Helpers = ALONE) -> Content:
-    return Content(file.chunks_from(0), file.name, helpers=helpers)
+    return Content(file.chunks_from(0), file.name, needs_end_block=False, helpers=helpers)
 
 
 def _content_size(file: Positional) -> int:

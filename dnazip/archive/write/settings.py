@@ -54,7 +54,7 @@ class Settings(NamedTuple):
 
     @property
     def helpers(self) -> Helpers:
-        return Helpers(self.threads, self.block_bytes)
+        return Helpers(self.threads, self.block_bytes, self.given_memory)
 
     @property
     def letterwise(self) -> bool:

@@ -52,10 +52,9 @@ def contents_of_shard(
     inputs: Sequence[Input],
     progress: Callable[[int], object] | None,
     *,
-    whole: bool,
     helpers: Helpers = ALONE,
 ) -> list[Source]:
-    first, *others = files = [Divided(opened, progress, whole) for opened in inputs]
+    first, *others = files = [Divided(opened, progress) for opened in inputs]
 
     def cuts_by_size(file: Divided) -> list[Cut]:
         shares = shard.number - 1, shard.number

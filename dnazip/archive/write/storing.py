@@ -20,7 +20,7 @@ from dnazip.files.wrappers import content_of
 from dnazip.files.writing_behind import written_behind
 
 if TYPE_CHECKING:
-    from dnazip.files.checksums import ListedSums
+    from dnazip.files.sum_lists import ListedSums
 
 
 def _exhaust(steps: Iterable[object]) -> None:
@@ -136,16 +136,16 @@ def store_files(
     listed: "ListedSums | None" = None,
 ) -> Summary:
     """Their contents, or the shard of those that the settings name."""
-    whole, helpers = settings.strict or remove, settings.helpers
+    helpers = settings.helpers._replace(files=len(inputs))
     sums = [listed.sum_of(opened.name) if listed else None for opened in inputs]
 
     def contents() -> list[Source]:
         if not settings.with_md5:
-            return [content_of(opened, progress, whole=whole, helpers=helpers) for opened in inputs]
+            return [content_of(opened, progress, helpers=helpers) for opened in inputs]
         from dnazip.files.checksums import Checksummed
 
         return [
-            Checksummed(opened, progress, expected, whole=whole, helpers=helpers)
+            Checksummed(opened, progress, expected, helpers=helpers)
             for opened, expected in zip(inputs, sums, strict=True)
         ]
 
@@ -155,7 +155,7 @@ def store_files(
         from dnazip.archive.write import shards
 
         settings = settings._replace(shard=shards.marked(shard, inputs))
-        share = partial(shards.contents_of_shard, shard, inputs, whole=whole, helpers=helpers)
+        share = partial(shards.contents_of_shard, shard, inputs, helpers=helpers)
         take, again = (
             partial(share, progress),
             again and again.of_share(partial(share, None), shard.total),

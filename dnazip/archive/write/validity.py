@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from dnazip.errors import InputError, warn
+from dnazip.files.other_formats import TAR, remedy_for
 from dnazip.files.streams import Source
 from dnazip.records.arrays import Fault
 
-_IMPORTABLE = ("BAM", "CRAM")
 _SHOWN_NAME_BYTES = 100
 
 
@@ -39,10 +39,11 @@ class Validity:
         if self._complained or (self._file.is_piped_tar and not self._strict):
             return
         if format := self._file.other_format:
+            remedy = remedy_for(format)
             self._complain(
                 f"is {format}, not FASTA or FASTQ",
-                "it is stored byte for byte, and will hardly shrink",
-                "; `dnazip import` converts its reads to FASTQ" * (format in _IMPORTABLE),
+                "it is stored byte for byte" + ", and will hardly shrink" * (format != TAR),
+                remedy and f"; {remedy}",
             )
         elif fault:
             self._complain(

@@ -102,6 +102,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="refuse what is not valid FASTA or FASTQ",
     )
+    parser.add_argument("-n", "--no-name", action="store_true", help="store no file's name")
     talk = parser.add_mutually_exclusive_group()
     options.add_quiet(talk)
     talk.add_argument("-v", "--verbose", action="store_true", help="also describe the archive")
@@ -164,10 +165,10 @@ def _compress_tree(arguments: argparse.Namespace) -> bool:
 
     folders = dict(list_inputs(arguments, holds_sequences, "FASTA or FASTQ"))
     groups = find_mates(folders) if arguments.auto_pair else [(path,) for path in folders]
-    mates = {group[0] for group in groups if group[1:]}
+    mates = {group[0]: group for group in groups if group[1:]}
 
     def name_for(first: str) -> str:
-        name = paired_archive_name(first) if first in mates else archive_name(first)
+        name = paired_archive_name(mates[first]) if first in mates else archive_name(first)
         folder = folders[first]
         return name if folder is None else os.path.join(folder, os.path.basename(name))
 
@@ -228,7 +229,7 @@ def run(arguments: argparse.Namespace) -> bool:
             "the OFF-LINE options need --method offline1, offline2 or offline3"
         )
     if arguments.check_md5:
-        from dnazip.files.checksums import ListedSums
+        from dnazip.files.sum_lists import ListedSums
 
         arguments.check_md5 = ListedSums(arguments.check_md5)
     if is_tree:

@@ -10,7 +10,9 @@ import dnazip
 from dnazip.cli import options
 from dnazip.cli.batch import Claims, for_each_file, shown, source_for, standard_output
 from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
+from dnazip.cli.passing_through import archive_unless_passed
 from dnazip.cli.progress import progress_bar
+from dnazip.files.streams import Readable
 
 SUMMARY = "restore the content of each archive"
 DESCRIPTION = (
@@ -70,10 +72,11 @@ def _restore(
     folder: str | None,
     threads: int | None,
     progress: Callable[[int], object] | None,
+    source: str | Readable | None = None,
 ) -> dnazip.Summary:
     destinations = _destinations(arguments, file)
     summary = dnazip.decompress_file(
-        source_for(file),
+        source or source_for(file),
         destinations or None,
         threads=threads,
         memory=arguments.memory,
@@ -150,7 +153,11 @@ def run(arguments: argparse.Namespace) -> bool:
     def decompress(file: str) -> None:
         if claim:
             claim(file, None)
-        with progress_bar(file, quiet=_is_quiet(arguments, file)) as progress:
-            _restore(arguments, file, None, arguments.threads, progress)
+        with (
+            archive_unless_passed(arguments, file) as source,
+            progress_bar(file, quiet=_is_quiet(arguments, file)) as progress,
+        ):
+            if source:
+                _restore(arguments, file, None, arguments.threads, progress, source)
 
     return for_each_file(arguments, decompress)

@@ -1,0 +1,6 @@
+"""Read the lists in which facilities send the sums of their files, and look files up in them."""
+
+from dnazip.files.sum_lists.listed import ListedSums
+from dnazip.files.sum_lists.parsing import ListedSum, suggests_sums, sums_in
+
+__all__ = ["ListedSum", "ListedSums", "suggests_sums", "sums_in"]
