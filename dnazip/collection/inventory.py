@@ -20,6 +20,7 @@ from dnazip.files.streams import Source
 from dnazip.files.wrappers import Content
 from dnazip.records.arrays import FASTA, Part
 from dnazip.records.blocks import Block, cut_blocks
+from dnazip.records.figures import Figures, Tally, figures_of_reads, figures_of_split
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import split_block
 from dnazip.threads.pool import Turn, map_in_order
@@ -48,6 +49,7 @@ class Inspected(NamedTuple):
     can_share_a_block: bool = False  # since its neighbours cannot change how it is split
     sketch: bytes = b""
     fault: str | None = None
+    figures: Figures = Figures()
 
     @property
     def padded_size(self) -> int:
@@ -58,7 +60,7 @@ class _Tally:
     def __init__(self) -> None:
         self.records = self.letters = self.bases = self._lines = 0
         self.has_reads, self.is_tidy = False, True
-        self.sketch = Sketch()
+        self.sketch, self.audit = Sketch(), Tally()
         self.fault: str | None = None
 
     def _note(self, part: Part) -> None:
@@ -71,6 +73,7 @@ class _Tally:
             self.has_reads = True
             self.records += block.reads.records
             self.letters += len(block.reads.letters)
+            self.audit.add(figures_of_reads(block)[0])
             self._note(block.parts[0])
             return
         split = split_block(block, fasta_in_doubt=True)
@@ -79,6 +82,7 @@ class _Tally:
         self.letters += split.counts.letters
         self.bases += split.counts.bases
         self.sketch.add(split.bases, split.counts.bases)
+        self.audit.add(figures_of_split(split))
         self._note(split.part)
 
     @property
@@ -109,7 +113,8 @@ def _inspected(found: Found, content: Source, block_bytes: int) -> Inspected:
     kind = tally.kind if content.position else Kind.EMPTY
     shares = kind == Kind.OTHER or (tally.is_tidy and not (tally.fault or tally.has_reads))
     sketch = bytes(tally.sketch) if kind == Kind.DNA else b""
-    return Inspected(found, entry, kind, is_unwrapped, shares, sketch, tally.fault)
+    figures = tally.audit.figures()
+    return Inspected(found, entry, kind, is_unwrapped, shares, sketch, tally.fault, figures)
 
 
 def _inspect(found: Found, block_bytes: int, progress: Progress, *, unwrap: bool) -> Inspected:

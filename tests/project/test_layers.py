@@ -49,6 +49,7 @@ KERNELS = {
     "dna.script": {"entropy", "sequence"},
     "entropy": set(),
     "fastx": {"sequence"},
+    "figures": {"fastx", "sequence"},
     "general": {"entropy", "sequence"},
     "letters": {"sequence"},
     "likeness": {"sequence"},

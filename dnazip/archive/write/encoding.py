@@ -17,6 +17,7 @@ from dnazip.coders.table import encode_with
 from dnazip.records.alignments import kind_of_rows, matrix_of
 from dnazip.records.arrays import GAP_ARRAYS, LETTER_ARRAYS, NAME_ARRAYS, BlockCounts, Fault, Part
 from dnazip.records.blocks import Block
+from dnazip.records.figures import BlockFigures, figures_of_split
 from dnazip.records.split import Split, split_block, without_letters
 from dnazip.threads.pool import ANY_TIME, Turn
 
@@ -31,6 +32,7 @@ class Fingerprint(NamedTuple):
     size: int
     findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
     strangers: tuple[bytes, bytes] | None = None  # the first names that should be those of mates
+    figures: Sequence[BlockFigures] = ()  # for each file; of a collection, only for its reads
 
 
 class Encoded(NamedTuple):
@@ -43,10 +45,10 @@ class Encoded(NamedTuple):
 Job: TypeAlias = Callable[[Turn], Encoded]
 
 
-def fingerprint_of(parts: Sequence[Part]) -> Fingerprint:
+def fingerprint_of(parts: Sequence[Part], figures: list[BlockFigures]) -> Fingerprint:
     contents = [part.content for part in parts]
     findings = [(part.line_ends, part.fault) for part in parts]
-    return Fingerprint(content_check(contents), sum(map(len, contents)), findings)
+    return Fingerprint(content_check(contents), sum(map(len, contents)), findings, figures=figures)
 
 
 class BlockEncoder:
@@ -174,9 +176,11 @@ class BlockEncoder:
     def encode(self, block: Block, turn: Turn) -> Encoded:
         special = self.settings.uses_alignment_coders
         split = split_block(block, fasta_in_doubt=not self.settings.letterwise, parts_gaps=special)
+        # A collection's block may hold many files, whose figures come from their first reading.
+        figures = [] if self.settings.is_collection else [figures_of_split(split)]
         titles, coded = ReadTable.of_titles(split.arrays.get("lengths", b"")), {}
         if special and (rows := self._as_rows(split, titles)):
             split, coded["other_letters"] = without_letters(split), rows
         split = split._replace(letters=None)  # so that the search can have their memory
         coded |= self._encode_arrays(split, titles, turn)
-        return Encoded(split.kind, split.counts, coded, fingerprint_of([split.part]))
+        return Encoded(split.kind, split.counts, coded, fingerprint_of([split.part], figures))

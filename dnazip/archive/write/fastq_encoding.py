@@ -21,6 +21,7 @@ from dnazip.coders.reads.lengths import encode_lengths
 from dnazip.coders.reads.qualities import QualityEncoder
 from dnazip.coders.reads.tags import lift_tags
 from dnazip.records.arrays import FASTQ, READ_ARRAYS, BlockCounts
+from dnazip.records.figures import figures_of_reads
 from dnazip.records.read_blocks import ReadBlock, are_long
 from dnazip.records.split import letter_arrays, pack_letters
 from dnazip.threads.pool import Turn
@@ -56,7 +57,7 @@ class _Bases(NamedTuple):
 
 
 def fingerprint_of_reads(block: ReadBlock) -> Fingerprint:
-    fingerprint = fingerprint_of(block.parts)
+    fingerprint = fingerprint_of(block.parts, figures_of_reads(block))
     if not block.contents[1:]:
         return fingerprint
     from dnazip._core.fastx.mate_names import first_strangers
@@ -179,8 +180,9 @@ class ReadEncoder:
 
     def encode(self, block: ReadBlock, contigs: "Frozen | None", turn: Turn) -> Encoded:
         reads, splitter = block.reads, LetterSplitter(block.reads.letters)
+        fingerprint = fingerprint_of_reads(block)  # while the arrays are in the CPU's cache
         sequences = Sequences(reads.table, reads.letters, reads.qualities, reads.records, splitter)
         counts, coded = self.encode_sequences(sequences, contigs, turn)
         bases = counts.letters if "alignments" in coded else counts.bases
         coded |= encode_the_rest(block, splitter, self._blocks, bases, coded)
-        return Encoded(FASTQ, counts, coded, fingerprint_of_reads(block))
+        return Encoded(FASTQ, counts, coded, fingerprint)

@@ -1,0 +1,1 @@
+"""Counts of records, lengths, letters and qualities."""
