@@ -77,12 +77,12 @@ class _Tally:
             self._note(block.parts[0])
             return
         split = split_block(block, fasta_in_doubt=True)
+        self.audit.add(figures_of_split(split))
         self.is_tidy &= split.kind == FASTA and (block.in_record or block.content[:1] == b">")
         self.records += split.counts.records
         self.letters += split.counts.letters
         self.bases += split.counts.bases
         self.sketch.add(split.bases, split.counts.bases)
-        self.audit.add(figures_of_split(split))
         self._note(split.part)
 
     @property

@@ -50,13 +50,13 @@ def figures_of_split(split: Split) -> BlockFigures:
     counts, names = count_fasta(
         split.letters, arrays["lengths"], arrays["names"], arrays["line_kinds"]
     )
-    return counts, list(map(origin_of, names))
+    return counts, [*map(origin_of, names)]
 
 
 def figures_of_reads(block: ReadBlock) -> list[BlockFigures]:
     """Count a block of reads, for each of its files."""
     counted = count_reads(block.reads, len(block.contents))
-    return [(counts, list(map(origin_of, names))) for counts, names in counted]
+    return [(counts, [*map(origin_of, names)]) for counts, names in counted]
 
 
 def _listed(known: bytes, name: bytes) -> bytes:
@@ -72,6 +72,14 @@ def _listed(known: bytes, name: bytes) -> bytes:
     return shortened
 
 
+def _scores_of(counts: Counts) -> tuple[int, int, int]:
+    """Return the qualities' number, sum and Q30, at the offset that their range shows."""
+    lowest, highest = counts.quality_range()
+    offset = 64 if lowest >= _LOWEST_AT_64 and highest in _HIGHEST_AT_64 else 33
+    total, q30 = counts.of_qualities(offset)
+    return counts.qualities, max(total, 0), q30  # Solexa's scores may be negative
+
+
 class Tally:
     """Adds up the blocks of one file, which it must be given in order."""
 
@@ -83,8 +91,9 @@ class Tally:
         counts, origins = block
         self._counts.add(counts)
         for instrument, flow_cell in origins:
-            self._instrument = _listed(self._instrument, instrument)
-            self._flow_cell = _listed(self._flow_cell, flow_cell)
+            if instrument or flow_cell:
+                self._instrument = _listed(self._instrument, instrument)
+                self._flow_cell = _listed(self._flow_cell, flow_cell)
 
     def figures(self) -> Figures:
         """Return the figures of the blocks so far."""
@@ -93,11 +102,8 @@ class Tally:
         # Those letters are under a third of a protein.
         is_nucleic = 4 * (strong + weak) > 3 * (lengths[1] - unknown)
         gc, acgt = (strong, strong + weak) if is_nucleic else (0, 0)
-        lowest, highest = self._counts.quality_range()
-        offset = 64 if lowest >= _LOWEST_AT_64 and highest in _HIGHEST_AT_64 else 33
-        qualities, total, q30 = self._counts.of_qualities(offset)
-        total = max(total, 0)  # Solexa's scores may be negative
-        return Figures(*lengths, gc, acgt, qualities, total, q30, self._instrument, self._flow_cell)
+        scores = _scores_of(self._counts) if self._counts.qualities else (0, 0, 0)
+        return Figures._make((*lengths, gc, acgt, *scores, self._instrument, self._flow_cell))
 
 
 def _joined(lists: Iterable[bytes]) -> bytes:

@@ -6,8 +6,11 @@ behind a quick test, because compiling them all would add a fiftieth to the time
 
 import re
 
+# As numbers, these are found in bytes several times as fast.
+_COLON, _EQUALS, _SLASH, _LANE, _COLUMN, _ROW = b":=/LCR"
+
 # fastq-dump and the ENA put an accession and a number before the name that was submitted.
-_ARCHIVES = (b"SRR", b"ERR", b"DRR")
+_ARCHIVES = {b"SRR", b"ERR", b"DRR"}
 
 # instrument:run:flow cell:lane:tile:x:y, from Casava 1.8 on. Trimmers may put a barcode before it.
 _CASAVA = (
@@ -38,26 +41,27 @@ _RAW_FILE = rb"\sfn:Z:([A-Z]{3}\d{3,5})_(?:pass_|fail_|skip_|[\da-f]{8}_)"
 
 
 def _nanopore_flow_cell(name: bytes) -> bytes:
-    found = b"flow_cell_id=" in name and re.search(_FLOW_CELL_FIELD, name)
-    if not found and b":Z:" in name and re.match(_UUID, name):
+    found = _EQUALS in name and b"flow_cell_id=" in name and re.search(_FLOW_CELL_FIELD, name)
+    if not found and _COLON in name and b":Z:" in name and re.match(_UUID, name):
         found = re.search(_PLATFORM_UNIT, name) or re.search(_RAW_FILE, name)
     return found[1] if found else b""
 
 
 def _layouts_for(word: bytes) -> tuple[bytes, ...]:
-    if word.count(b":") >= 4:
+    if _COLON in word and word.count(_COLON) >= 4:
         return _CASAVA, _ELEMENT, _BEFORE_CASAVA
-    if word.startswith(b"m") and b"/" in word:
+    if word[:1] == b"m" and _SLASH in word:
         return _MOVIE, _RS_MOVIE
-    return (_DNBSEQ,) if b"L" in word and b"C" in word and b"R" in word else ()
+    return (_DNBSEQ,) if _LANE in word and _COLUMN in word and _ROW in word else ()
 
 
 def origin_of(name: bytes) -> tuple[bytes, bytes]:
     """Return the instrument and the flow cell of a read, each empty if its name does not tell."""
     words = name.split(None, 2) or [b""]
-    word = words[1] if words[1:] and words[0].startswith(_ARCHIVES) else words[0]
+    has_comment = len(words) > 1
+    word = words[1] if has_comment and words[0][:3] in _ARCHIVES else words[0]
     for layout in _layouts_for(word):
         if found := re.match(layout, word):
             fields = found.groupdict(b"")
             return fields.get("instrument", b""), fields["flow_cell"]
-    return b"", _nanopore_flow_cell(name) if words[1:] else b""
+    return b"", _nanopore_flow_cell(name) if has_comment else b""

@@ -12,7 +12,7 @@ cimport cython
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from dnazip._core.base.bits cimport i64, u8
+from dnazip._core.base.bits cimport i64, prefetch, u8
 from dnazip._core.base.buffer cimport (
     Buffer, Cursor, as_buffer, cursor_over, exhausted, take_varint,
 )
@@ -26,6 +26,11 @@ from dnazip._core.sequence.read_table cimport MATES, Read
 
 from .length_histogram cimport Histogram, Spread, add_histogram, add_length, take_spread
 from .symbol_counts cimport CHUNK_BYTES, LetterCounts, QualityCounts, count_letters, count_qualities
+
+cdef enum:
+    CACHE_LINE = 64
+    PREFETCHED_BYTES = 8192
+    LONG_COUNT = 1 << 17  # bytes, which take longer than to hand the interpreter's lock on
 
 
 cdef struct Totals:
@@ -46,7 +51,7 @@ cdef struct Totals:
 cdef struct Gathered:
     # The short pieces of one file, side by side, so that they are counted as one long piece.
     i64 size
-    u8 bytes[CHUNK_BYTES]
+    u8 bytes[CHUNK_BYTES + CACHE_LINE]
 
 
 cdef inline void count_with(
@@ -88,7 +93,12 @@ cdef inline void gather(
     if gathered.size + size > CHUNK_BYTES:
         count_symbols(totals, gathered.bytes, gathered.size, of_letters)
         gathered.size = 0
-    memcpy(gathered.bytes + gathered.size, piece, size)
+    cdef u8* target = gathered.bytes + gathered.size
+    cdef i64 done = 0
+    while done < size:  # the piece lies in a Buffer, whose margin may be read
+        prefetch(piece + done + PREFETCHED_BYTES)
+        memcpy(target + done, piece + done, CACHE_LINE)
+        done += CACHE_LINE
     gathered.size += size
 
 
@@ -121,6 +131,8 @@ cdef list sampled_names(const Totals* totals, Buffer names, i64 lines):
     cdef i64 _
     for _ in range(totals.first_name + 1):
         take_line(&first, &rest)
+    if totals.first_name == totals.last_name:
+        return [first.next[:first.end - first.next]]
     for _ in range(lines - totals.last_name):
         if last.next == names.data:
             raise ValueError("a name is missing")
@@ -142,6 +154,10 @@ cdef class Counts:
 
     def __dealloc__(self):
         free(self.totals.lengths.bins)
+
+    @property
+    def qualities(self):
+        return self.totals.qualities
 
     def add(self, Counts block):
         """Join the counts of the next block to these."""
@@ -186,29 +202,38 @@ cdef class Counts:
         return counts.strong, counts.weak, counts.unknown
 
     def of_qualities(self, int offset):
-        """The number of qualities, their sum, and how many reach 30, at offset 33 or 64."""
+        """The sum of the scores, and how many reach 30, at offset 33 or 64."""
         cdef QualityCounts counts = self.totals.of_qualities
         cdef i64 q30 = counts.q30_at_64 if offset == 64 else counts.q30_at_33
-        return self.totals.qualities, counts.sum - offset * self.totals.qualities, q30
+        return counts.sum - offset * self.totals.qualities, q30
 
     def quality_range(self):
         """The lowest and the highest byte among the qualities, or 255 and 0."""
         return self.totals.of_qualities.lowest, self.totals.of_qualities.highest
 
 
+cdef i64 count_records(Totals* totals, Buffer letters, Buffer lengths, i64 line) except -1 nogil:
+    """`line` is that of the first title in `names`. Return the one after the last."""
+    cdef Cursor cursor = cursor_over(lengths)
+    continue_record(totals, take_varint(&cursor))
+    while not exhausted(&cursor):
+        open_record(totals, take_varint(&cursor), line)
+        line += 1
+    count_symbols(totals, letters.data, letters.size, True)
+    return line
+
+
 def count_fasta(Buffer letters, lengths, names, line_kinds):
     """The counts of a block of FASTA from its arrays, and its first and last whole title."""
     cdef Counts counts = Counts()
     cdef Buffer length_array = as_buffer(lengths), kinds = as_buffer(line_kinds)
-    cdef Cursor cursor = cursor_over(length_array)
     # The rest of a title that the block before has opened takes a line of `names`.
     cdef i64 lines = kinds.size > 0 and kinds.data[0] & (1 << KIND_BITS) - 1 == TITLE_REST
-    with nogil:
-        continue_record(&counts.totals, take_varint(&cursor))
-        while not exhausted(&cursor):
-            open_record(&counts.totals, take_varint(&cursor), lines)
-            lines += 1
-        count_symbols(&counts.totals, letters.data, letters.size, True)
+    if letters.size + length_array.size < LONG_COUNT:
+        lines = count_records(&counts.totals, letters, length_array, lines)
+    else:
+        with nogil:
+            lines = count_records(&counts.totals, letters, length_array, lines)
     return counts, sampled_names(&counts.totals, as_buffer(names), lines)
 
 
