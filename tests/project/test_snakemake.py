@@ -1,6 +1,6 @@
 import gzip
-import lzma
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -10,13 +10,16 @@ import pytest
 import dnazip
 from dnazip.files import bgzf
 from support.project import ROOT
-from support.sequencer import fastq, mate_pairs, shotgun
+from support.sequencer import fastq, mate_pairs
 from support.synthetic import fasta, genome
 
 pytest.importorskip("snakemake")
 pytestmark = pytest.mark.timeout(600)
 
 EXAMPLE = ROOT / "examples/snakemake"
+read_sheet = runpy.run_path(str(EXAMPLE / "sample_sheet.py"))["read_sheet"]
+HEADER = "sample\tfile\tmate\tshards\n"
+SHEET = HEADER + "é\tR1.fq\tR2.fq\t\nNA\tbig.fq\t\t8\n"
 # Stands in for a scheduler: it notes what the job asks for, starts it, and prints its id.
 SUBMIT = """#!/bin/sh
 echo "$1 $2" >> submitted
@@ -25,40 +28,45 @@ echo $!
 """
 
 
-def snakemake(folder, snakefile, *options):
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "XDG_CACHE_HOME": str(folder / "cache")}
-    command = [sys.executable, "-m", "snakemake", "--snakefile", snakefile, *options]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-
-
-def write_samples(folder, names):
+@pytest.fixture(autouse=True)
+def _in_a_folder_with_samples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / ".snakemake/cache"))
     first, second = map(fastq, mate_pairs(genome(3000), 100))
-    files = {
-        "a genome.fa.gz": gzip.compress(fasta(genome(9000))),
-        "R1.fq": first,
-        "R2.fq": lzma.compress(second),
-        "R2.fq.gz": bgzf.members_of(memoryview(second)) + bgzf.END_MEMBER,
-        "huge.fq": fastq(shotgun(genome(3000), 300)),
-    }
-    rows = {
-        "genome": "genome\ta genome.fa.gz",
-        "single": "single\tR1.fq",
-        "paired": "paired\tR1.fq\tR2.fq",
-        "shared": "shared\tR1.fq\tR2.fq.gz\t2",
-        "huge": "huge\thuge.fq\t\t2",
-    }
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-    (folder / "samples.tsv").write_text(
-        "\n".join(["Sample\tfile\tMate \tshards", *map(rows.get, names)])
-    )
+    Path("R1.fq").write_bytes(first)
+    Path("R2.fq.gz").write_bytes(bgzf.members_of(memoryview(second)) + bgzf.END_MEMBER)
+    Path("-a genome.fa.gz").write_bytes(gzip.compress(fasta(genome(9000))))
 
 
-def savings(folder):
-    rows = [line.split("\t") for line in (folder / "savings.tsv").read_text().splitlines()[1:]]
+def snakemake(*options, snakefile="Snakefile", status=0):
+    command = [sys.executable, "-m", "snakemake", "-s", EXAMPLE / snakefile, "-c2", *options]
+    ran = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert status in (None, ran.returncode), ran.stdout
+    return ran.stdout
+
+
+def write_sheet(*rows):
+    Path("samples.tsv").write_text(HEADER + "\n".join(rows))
+
+
+def files_below(folder):
+    paths = [path for path in Path(folder).rglob("*") if path.parts[0] != ".snakemake"]
+    return {path: (path.stat().st_ctime_ns, path.is_file() and path.read_bytes()) for path in paths}
+
+
+def savings():
+    rows = [line.split("\t") for line in Path("savings.tsv").read_text().splitlines()[1:]]
     assert all(0 < float(row[4]) < 100 for row in rows)
-    return {row[0]: int(row[1]) for row in rows}
+    return {row[0]: (int(row[1]), int(row[2])) for row in rows}
+
+
+def deliver_again(path):
+    """Change one base in the middle, and keep the size and the mtime."""
+    status, content = path.stat(), path.read_bytes()
+    start = content.index(b"ACG", len(content) // 2)
+    path.write_bytes(content[:start] + b"T" + content[start + 1 :])
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
 
 
 @pytest.mark.parametrize(
@@ -71,63 +79,114 @@ def savings(folder):
     ],
     ids=lambda value: value if value in ("compress", "decompress", "pack", "faidx") else "",
 )
-def test_the_wrappers(tmp_path, wrapper, output, expected):
-    ran = snakemake(tmp_path, EXAMPLE / f"wrappers/{wrapper}/test/Snakefile", "--cores", "2")
-    assert ran.returncode == 0, ran.stderr
-    made = (tmp_path / output).read_bytes()
+def test_the_wrappers(wrapper, output, expected):
+    snakemake(snakefile=f"wrappers/{wrapper}/test/Snakefile")
+    made = Path(output).read_bytes()
     assert (dnazip.decompress(made, interleave=True) if wrapper == "compress" else made) == expected
-    assert (tmp_path / f"the logs/{wrapper}.log").exists()
+    assert Path(f"the logs/{wrapper}.log").exists()
 
 
-def test_the_workflow_locally_with_a_changed_row_and_an_archive_that_differs(tmp_path):
-    write_samples(tmp_path, ["genome", "single", "paired", "huge"])
-    ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "2")
-    assert ran.returncode == 0, ran.stderr
-    assert savings(tmp_path) == {"genome": 1, "single": 100, "paired": 200, "huge": 300}
-    sheet = tmp_path / "samples.tsv"
-    sheet.write_text(sheet.read_text().replace("huge.fq", "R1.fq"))
-    (tmp_path / "archives/single.dnz").write_bytes(dnazip.compress(b"@other\nA\n+\nI\n"))
-    ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "1", "--keep-going")
-    assert (ran.returncode, " differ: " in ran.stdout + ran.stderr) == (1, True), ran.stderr
-    assert not (tmp_path / "checks/single.ok").exists()
-    assert dnazip.info(tmp_path / "archives/huge.dnz").records == 100
-    assert "R1.fq" in (tmp_path / "checks/huge.ok").read_text()
+def test_archives_outlive_their_originals():
+    write_sheet("pair\tR1.fq\tR2.fq.gz", "=it's new/1\t-a genome.fa.gz")
+    snakemake()
+    sizes = [os.path.getsize(name) for name in ("R1.fq", "R2.fq.gz", "-a genome.fa.gz")]
+    expected = {"pair": (200, sizes[0] + sizes[1]), "'=it's new/1": (1, sizes[2])}
+    assert savings() == expected
+    assert "Nothing to be done" in snakemake()
+    archives = files_below("archives")
+    os.remove("R2.fq.gz")
+    snakemake("--forceall", "archives/pair.dnz", "archives/=it's new/1.dnz")
+    snakemake("--delete-all-output")
+    snakemake("--forceall")
+    os.remove("-a genome.fa.gz")
+    snakemake("--forceall")
+    assert savings() == expected
+    deliver_again(Path("R1.fq"))
+    assert "no file 'R2.fq.gz', and no checked archive" in snakemake("--forceall", status=1)
+    write_sheet("pair\tR3.fq\tR4.fq")
+    assert "no file 'R3.fq', and no checked archive" in snakemake(status=1)
+    assert files_below("archives") == archives
 
 
-def test_the_workflow_after_its_originals_are_deleted(tmp_path):
-    def run(*options):
-        ran = snakemake(tmp_path, EXAMPLE / "Snakefile", "--cores", "2", *options)
-        return ran.returncode, ran.stdout + ran.stderr
+def test_other_content_loses_its_check_and_replaces_no_archive():
+    write_sheet("again\tR1.fq", "changed\tR2.fq.gz")
+    snakemake()
+    archives = files_below("archives")
+    deliver_again(Path("R1.fq"))
+    write_sheet("again\tR1.fq", "changed\t-a genome.fa.gz")
+    os.remove("R2.fq.gz")
+    before = files_below("."), files_below(EXAMPLE)
+    for option in ("--dry-run", "--summary", "--dag"):
+        snakemake(option)
+    assert "Lints for" in snakemake("--lint", status=None)
+    assert (files_below("."), files_below(EXAMPLE)) == before
+    assert "move that archive away" in snakemake("--keep-going", status=1)
+    assert (files_below("archives"), files_below("checks")) == (archives, {})
+    os.rename("archives", "earlier")
+    snakemake()
+    assert dnazip.decompress(Path("archives/again.dnz").read_bytes()) == Path("R1.fq").read_bytes()
+    os.rename(".snakemake", "forgotten")
+    deliver_again(Path("R1.fq"))
+    assert "have changed since checks/again.ok;" in snakemake(status=1)
+    assert os.listdir("checks") == ["changed.ok"]
 
-    def kept():
-        paths = [*tmp_path.glob("archives/[ph]*"), *tmp_path.glob("checks/[ph]*")]
-        return {path: (path.stat().st_mtime_ns, path.read_bytes()) for path in paths}
 
-    write_samples(tmp_path, ["paired", "huge"])
-    status, said = run()
-    assert status == 0, said
-    before, table = kept(), (tmp_path / "savings.tsv").read_text()
-    assert f"huge\t300\t{(tmp_path / 'huge.fq').stat().st_size}\t" in table
-    for name in ("R1.fq", "R2.fq", "huge.fq", "savings.tsv"):
-        (tmp_path / name).unlink()
-    with (tmp_path / "samples.tsv").open("a") as sheet:
-        sheet.write("\n=it's new/1\ta genome.fa.gz\tNA")
-    for option in ("--dry-run", "--forceall"):
-        status, said = run(option)
-        assert (status, kept()) == (0, before), said
-    assert (tmp_path / "savings.tsv").read_text().startswith(f"{table}'=it's new/1\t1\t")
-
-
-def test_the_workflow_through_a_cluster_executor(tmp_path):
-    write_samples(tmp_path, ["single", "shared"])
-    (tmp_path / "submit").write_text(SUBMIT)
-    ran = snakemake(
-        tmp_path,
-        EXAMPLE / "Snakefile",
+def test_private_shards_through_a_cluster_executor():
+    write_sheet("shared\tR1.fq\tR2.fq.gz\t2")
+    os.chmod("R1.fq", 0o400)
+    Path("submit").write_text(SUBMIT)
+    snakemake(
         *("--executor", "cluster-generic", "--jobs", "4", "--seconds-between-status-checks", "1"),
-        *("--default-resources", "mem_mb=500", "--config", "genome_size=3K"),
+        *("--default-resources", "mem_mb=500", "--config", "genome_size=3K", "--cores", "4"),
         *("--cluster-generic-submit-cmd", "sh submit {threads} {resources.mem_mb}"),
     )
-    assert ran.returncode == 0, ran.stderr + (tmp_path / "jobs.log").read_text()
-    assert savings(tmp_path) == {"single": 100, "shared": 200}
-    assert (tmp_path / "submitted").read_text().splitlines().count("4 1281") == 3
+    assert savings()["shared"][0] == 200
+    assert os.stat("archives/shared.dnz").st_mode & 0o077 == 0
+    assert Path("submitted").read_text().splitlines() == ["4 1281", "4 1281", "1 500", "4 1170"]
+
+
+def test_a_failed_job_leaves_no_archive():
+    write_sheet("a\t-a genome.fa.gz\t\t2")
+    assert "shards need a plain or BGZF file" in snakemake(status=1)
+    assert files_below("archives") == files_below("checks") == {}
+
+
+SAVED = {
+    "BOM and CRLF": "\ufeff" + SHEET.replace("\n", "\r\n"),
+    "spaces and case": SHEET.replace("\t", " \t\xa0").replace("sample", "Sample"),
+    "commas and quotes": SHEET.replace("\t", ", ").replace("8", '"8,0"'),
+    "semicolons": "sep=;\n" + SHEET.replace("\t", ";"),
+    "empty rows and columns": "\t" + SHEET.replace("\n", "\t\n\n \n\t"),
+    "titles and comments": 'Run "7\n' + SHEET + "# old\told.fq\n",
+    "no values": SHEET.replace("\t\t", "\tNA\t").replace("\t\n", "\t-\n"),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_sheet_as_it_is_saved(form):
+    Path("sheet").write_bytes(SAVED[form].encode())
+    rows = [("é", ["R1.fq", "R2.fq"], 1), ("NA", ["big.fq"], 8)]
+    assert list(read_sheet("sheet").values()) == rows
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        *((SHEET.encode(name), "is not UTF-8") for name in ("utf-16", "cp1252")),
+        ("sample file\na a.fq", "separate them by tabs"),
+        ("sample,file,R2\n", "line 1: the column 'r2'"),
+        ("sample,file,mate,Mate\n", "line 1: the column 'mate' is repeated"),
+        ("sample,file\na,R1.fq,R2.fq", "line 2: 'R2.fq' is in column 3"),
+        ("a\tR1.fq\n" + SHEET, "line 1: this row is above the header"),
+        (SHEET + "Total\t\t\t8", "line 4: the sample 'Total' has no file"),
+        (SHEET + "na\ta.fq", "line 4: the sample 'na' is named twice"),
+        (SHEET + "a\ta{1}.fq", "for a wildcard"),
+        (SHEET + "a\ta.fq\t./a.fq", "both the file and its mate"),
+        *((f"{HEADER}{name}\ta.fq", "rename it") for name in ("", "../a", "/a", "{a}")),
+        *((SHEET.replace("8", count), f"shards is '{count}'") for count in ("0", "2.5", "1.000")),
+    ],
+)
+def test_a_sheet_that_is_refused(sheet, message):
+    Path("sheet").write_bytes(sheet if isinstance(sheet, bytes) else sheet.encode())
+    with pytest.raises(ValueError, match=message):
+        read_sheet("sheet")
