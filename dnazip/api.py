@@ -104,14 +104,14 @@ def decompress(
     *,
     threads: int | None = None,
     interleave: bool = False,
-    mate: int | None = None,
+    mate: int | Sequence[int] | None = None,
     reference: References | None = None,
     memory: int | None = None,
 ) -> bytes:
     """The content of `archive`. Raises ArchiveError if it is damaged.
 
     Paired files need `interleave`, which gives their mates in turn, or else `mate`, which gives
-    one of them, counted from 1.
+    one of them, counted from 1, or several in turn.
     """
     from dnazip.archive.read.reader import ArchiveReader
 
@@ -258,7 +258,7 @@ def decompress_file(
     threads: int | None = None,
     force: bool = False,
     interleave: bool = False,
-    mate: int | None = None,
+    mate: int | Sequence[int] | None = None,
     bgzf: bool | None = None,
     reference: References | None = None,
     memory: int | None = None,
@@ -276,7 +276,7 @@ def decompress_file(
     `bgzf` says whether to write BGZF or plain content. A collection is unpacked beside the archive
     or below that path; a file object gets its files joined.
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
-    `mate` restores only that file of a pair, and several destinations part an interleaved one.
+    `mate` restores only that mate or those, and several destinations part an interleaved file.
     `check_md5` also checks any MD5 that was recorded of the content. `remove` deletes the archive
     once its files are synced. `directory` takes the place of the archive's folder in default names.
     `progress` is called with the size of each piece that is read.
@@ -308,7 +308,8 @@ def decompress_file(
         outputs = _listed(destination)
         if remove:
             check_removable(opened, outputs, partly=salvage or mate is not None)
-        if reader.first_frame.table and (folder := folder_among(outputs, opened.name, bgzf)):
+        unpacks = reader.first_frame.table and mate is None
+        if unpacks and (folder := folder_among(outputs, opened.name, bgzf)):
             from dnazip.collection.unpacking import unpack_all
 
             summary = unpack_all(reader, opened, folder, force=force, before_removal=remove)
@@ -326,6 +327,28 @@ def decompress_file(
     if remove:
         remove_archive(opened, summary.destinations)
     return summary
+
+
+def check_archive(
+    source: Path | Readable,
+    *,
+    threads: int | None = None,
+    reference: References | None = None,
+    memory: int | None = None,
+    progress: Callable[[int], object] | None = None,
+) -> Summary:
+    """Decode an archive and check all of its checksums and any MD5, without writing anything."""
+    with open_input(source) as opened:
+        archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
+        reader = _restorer(
+            opened, archive, thread_count(threads), references_to_restore(reference), memory, False
+        )
+        reader.checks_md5 = True
+        reader.check()
+    size = reader.content_size
+    return Summary(
+        destinations=(), content_size=size, file_size=size, archive_size=reader.archive_size
+    )
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

@@ -1,7 +1,9 @@
-"""Everything that dnazip raises or warns of."""
+"""Everything that dnazip raises or warns of, and the advice that a message ends with."""
 
 import errno
 import warnings
+from collections.abc import Container, Iterator
+from contextlib import contextmanager
 
 
 class DnazipError(Exception):
@@ -14,6 +16,10 @@ class OptionError(DnazipError, ValueError):
 
 class InputError(DnazipError):
     """What was to be compressed has a damaged wrapper, or is invalid under `strict`."""
+
+
+class InvalidRecordError(InputError, ValueError):
+    """A record that was asked for is not valid FASTA or FASTQ, so its letters are not known."""
 
 
 class ArchiveError(DnazipError):
@@ -76,6 +82,13 @@ def file_error(code: int | None, cause: str, name: str) -> FileError:
     return _BY_ERRNO.get(code, FileError)(code, cause, name)
 
 
+def invalid_record(archive: str, what: str, detail: str) -> InvalidRecordError:
+    return InvalidRecordError(
+        f"{archive}: {what} is not valid FASTA or FASTQ ({detail}), so letters would be wrong or "
+        "records missing; restore the file, mend it and compress it again"
+    )
+
+
 class Blaming:
     """Turns an OSError in its block into a FileError that names this file."""
 
@@ -88,3 +101,60 @@ class Blaming:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         if isinstance(error, OSError) and not isinstance(error, DnazipError):
             raise file_error(error.errno, error.strerror or str(error), self._name) from error
+
+
+# Where the command line and Python use different words.
+_FLAGS = {"member": "--file", "remove": "--rm", "destination": "--output"}
+_FUNCTIONS = {"compress": "compress_file", "decompress": "decompress_file"}
+# The options of the running command, if there is one. It is shared with the command's threads.
+_commands: list[Container[str]] = []
+
+
+@contextmanager
+def advising_command(flags: Container[str]) -> Iterator[None]:
+    """Within this block, advice is for a command that has these options, and not for Python."""
+    _commands.append(flags)
+    try:
+        yield
+    finally:
+        _commands.pop()
+
+
+def on_command_line() -> bool:
+    return bool(_commands)
+
+
+def _as_flag(flag: str, value: object) -> str:
+    if value is True or value is ...:
+        return flag
+    if isinstance(value, int) and value and not value % (1 << 20):
+        return f"{flag} {value >> 20}M"
+    return f"{flag} {','.join(map(str, value)) if isinstance(value, tuple) else value}"
+
+
+def remedy(text: str, *, of: str | None = None, **option: object) -> str:
+    """Put one option in place of the `{}` in `text`, spelled as the caller has to write it.
+
+    `remedy("use {}", mate=(1, 2))` is "use --mate 1,2" or "use mate=(1, 2)". A value of `...` is
+    left for the user to fill in. The remedy is empty if the running command lacks the option,
+    unless `of` names a command that has it. Give `of` for a keyword that only some Python calls
+    take too, and the remedy names that command's function.
+    """
+    [(keyword, value)] = option.items()
+    flag = _FLAGS.get(keyword, f"--{keyword.replace('_', '-')}")
+    if not on_command_line():
+        spelled = f"{keyword}={'' if value is ... else repr(value)}"
+        spelled = f"dnazip.{_FUNCTIONS.get(of, of)}({spelled})" if of else spelled
+    elif flag in _commands[-1]:
+        spelled = _as_flag(flag, value)
+    elif of:
+        spelled = f"`dnazip {of} {_as_flag(flag, value)}`"
+    else:
+        return ""
+    return text.replace("{}", spelled, 1)
+
+
+def advice(*remedies: str) -> str:
+    """Join the remedies that are not empty into the end of a message, with its semicolon."""
+    joined = ", or ".join(filter(None, remedies))
+    return f"; {joined}" if joined else ""

@@ -28,8 +28,8 @@ def _restored(content: Source, threads: int, reference: Reference | None) -> Ite
     from dnazip.archive.read.reader import ArchiveReader
 
     reader = ArchiveReader(content, threads, reference)
-    with closing(reader.blocks_for(1, interleave=True)) as blocks:
-        yield Source((part for (part,) in blocks), content.name)
+    with closing(reader.in_stored_order()) as blocks:
+        yield Source(blocks, content.name)
 
 
 @contextmanager

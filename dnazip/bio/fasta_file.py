@@ -2,13 +2,16 @@
 
 import os
 import sys
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 from dnazip.archive.reference import References
 from dnazip.errors import ArchiveError, OptionError, UnreadableError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable, name_of
-from dnazip.seeking.catalogue import Catalogue, Keys, text_of
+from dnazip.seeking.catalogue import Catalogue, text_of
+from dnazip.seeking.keys import Keys
 from dnazip.seeking.regions import parse_region
 
 
@@ -28,12 +31,12 @@ class FastaFile:
     """Regions of the records in an archive, given as a path or a binary file that can seek.
 
     Threads and forks may share it, and it can be pickled if it was given a path. `member` names
-    one file of a collection.
+    one file of a collection, and `mate` chooses one mate or several. A name that several records
+    share is a ValueError, and their whole titles stand for them.
     """
 
     filename: bytes
     references: list[str]
-    lengths: list[int]
 
     def __init__(
         self,
@@ -41,32 +44,46 @@ class FastaFile:
         *,
         reference: References | None = None,
         member: str | None = None,
+        mate: int | Sequence[int] | None = None,
     ) -> None:
         source = os.fsdecode(filename) if isinstance(filename, bytes) else filename
         self.filename = os.fsencode(name_of(source))
         try:
-            self._attach(Catalogue(source, reference, member))
+            self._attach(Catalogue(source, reference, member, mate))
         except ArchiveError as error:
             raise UnreadableError(str(error)) from error
 
     def _attach(self, catalogue: Catalogue) -> None:
         catalogue.directory.check_reference()
-        self._catalogue: Catalogue | None = catalogue
-        self._keys = Keys(catalogue.names, catalogue)
-        self.references = list(self._keys)
-        self.lengths = list(map(catalogue.length, self._keys.values()))
+        self._keys: Keys | None = Keys(catalogue, catalogue.mates)
+        self.references = self._keys.labels()
+
+    @cached_property
+    def lengths(self) -> list[int]:
+        """The length of each of `references`. An invalid record has none, which is an error."""
+        keys = self._open_keys()
+        keys.catalogue.check_records(keys.records)
+        return list(map(keys.catalogue.length, keys.records))
 
     def __getstate__(self) -> tuple[bytes, Catalogue]:
-        return self.filename, self._open_catalogue()
+        return self.filename, self._open_keys().catalogue
 
     def __setstate__(self, state: tuple[bytes, Catalogue]) -> None:
         self.filename = state[0]
         self._attach(state[1])
 
-    def _open_catalogue(self) -> Catalogue:
-        if not (catalogue := self._catalogue):
+    def _open_keys(self) -> Keys:
+        if (keys := self._keys) is None:
             raise ValueError("I/O operation on closed file")
-        return catalogue
+        return keys
+
+    def _record_of(self, keys: Keys, name: str) -> int:
+        try:
+            record = keys.record_of(name)
+        except OptionError as error:
+            raise OptionError(f"{keys.catalogue.directory.name}: {error}") from None
+        keys.catalogue.check_record(record)
+        return record
 
     def fetch(
         self,
@@ -77,67 +94,62 @@ class FastaFile:
     ) -> str:
         """The letters from `start` up to `end`, counted from 0; or those of a region as samtools
         writes it, counted from 1. An unknown name is a KeyError, and a bad range a ValueError."""
-        catalogue = self._open_catalogue()
+        keys = self._open_keys()
         start, end = _position(start, 0), _position(end, sys.maxsize)
         if region is not None:
             if reference is not None:
                 raise ValueError("reference and region should not both be specified")
-            reference, start, end = self._locate(_name(region), start, end)
+            reference, start, end = self._locate(keys, _name(region), start, end)
         if reference is None:
             raise ValueError("neither reference nor region is given")
         if start > end:
             raise ValueError(f"invalid coordinates: start ({start}) > stop ({end})")
         if start < 0:
             raise ValueError(f"start out of range ({start})")
-        if (name := _name(reference)) not in self._keys:
+        if (name := _name(reference)) not in keys:
             if start == end:
                 return ""
             raise KeyError(f"sequence {name!r} not present")
-        catalogue.warn_if_invalid(record := self._keys.record_of(name))
-        return text_of(b"".join(catalogue.letters(record, start, end)))
+        return text_of(b"".join(keys.catalogue.letters(self._record_of(keys, name), start, end)))
 
-    def _locate(self, region: str, start: int, end: int) -> tuple[str, int, int]:
-        if region in self._keys or not (
-            region.rpartition(":")[0] in self._keys or region[:1] == "{"
-        ):
+    def _locate(self, keys: Keys, region: str, start: int, end: int) -> tuple[str, int, int]:
+        if region in keys or not (region.rpartition(":")[0] in keys or region[:1] == "{"):
             return region, start, end
         if region.rpartition(":")[2].startswith("0-"):
             raise ValueError("start out of range (-1)")
         try:
-            name, start, stop = parse_region(region, self._keys)
+            name, start, stop = parse_region(region, keys)
         except OptionError as error:
             raise ValueError(f"invalid region {region!r}: {error}") from None
         return name, start, sys.maxsize if stop is None else stop
 
     def get_reference_length(self, reference: str) -> int:
-        catalogue, record = self._open_catalogue(), self._keys[reference]
-        catalogue.warn_if_invalid(record)
-        return catalogue.length(record)
+        keys = self._open_keys()
+        return keys.catalogue.length(self._record_of(keys, reference))
 
     @property
     def nreferences(self) -> int:
-        return len(self._keys)
+        return len(self.references)
 
     @property
     def closed(self) -> bool:
-        return self._catalogue is None
+        return self._keys is None
 
     def is_open(self) -> bool:
         return not self.closed
 
     def close(self) -> None:
         """A fetch that another thread has begun is finished first."""
-        self._catalogue = None
+        self._keys = None
 
     def __getitem__(self, reference: str) -> str:
         return self.fetch(reference)
 
     def __contains__(self, reference: object) -> bool:
-        return reference in self._keys
+        return reference in self._open_keys()
 
     def __len__(self) -> int:
-        self._open_catalogue()
-        return len(self._keys)
+        return len(self._open_keys().records)
 
     def __enter__(self) -> "FastaFile":
         return self

@@ -1,7 +1,7 @@
 """A stand-in for `Bio.SeqIO.index`, whose sequences are decoded only as far as they are used."""
 
 import io
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 from Bio.Seq import Seq, SequenceDataAbstractBaseClass
@@ -14,7 +14,8 @@ from dnazip.bio.untidy_fastq import parse_untidy
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable
-from dnazip.seeking.catalogue import Catalogue, Keys, text_of
+from dnazip.seeking.catalogue import Catalogue, text_of
+from dnazip.seeking.keys import Keys
 
 _FORMATS = ("fasta", *FASTQ_FORMATS)
 
@@ -58,8 +59,7 @@ class Index(Mapping[Any, SeqRecord]):
         self._catalogue: Catalogue | None = catalogue
         self._name = catalogue.directory.name
         self._format, self._key_function = format, key_function
-        keys = list(map(key_function, catalogue.names)) if key_function else catalogue.names
-        self._keys = Keys(keys, catalogue)
+        self._keys = Keys(catalogue, catalogue.mates, key_function).unique()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Index, (self._open_catalogue(), self._format, self._key_function)
@@ -70,8 +70,8 @@ class Index(Mapping[Any, SeqRecord]):
         return catalogue
 
     def __getitem__(self, key: Any) -> SeqRecord:
-        catalogue, record = self._open_catalogue(), self._keys.record_of(key)
-        catalogue.warn_if_invalid(record)
+        catalogue, record = self._open_catalogue(), self._keys[key]
+        catalogue.check_record(record)
         if self._format != "fasta" and catalogue.is_read(record):
             text = text_of(catalogue.content(record)).removeprefix("\ufeff")
             if text.startswith("@"):
@@ -85,7 +85,9 @@ class Index(Mapping[Any, SeqRecord]):
 
     def get_raw(self, key: Any) -> bytes:
         """The record as it was written."""
-        return self._open_catalogue().content(self._keys.record_of(key))
+        catalogue, record = self._open_catalogue(), self._keys[key]
+        catalogue.check_record(record)
+        return catalogue.content(record)
 
     def close(self) -> None:
         """Records that were taken stay usable, and keep the file open until they are gone."""
@@ -122,10 +124,13 @@ def index(
     *,
     key_function: Callable[[str], Hashable] | None = None,
     reference: References | None = None,
+    member: str | None = None,
+    mate: int | Sequence[int] | None = None,
 ) -> Index:
     """A read-only mapping from ids to records, like `SeqIO.index`, with `get_raw` and `close`.
 
-    Slicing a FASTA sequence decodes only that slice. Of records with one key, the first is taken.
+    Slicing a FASTA sequence decodes only that slice. Two records with one key are a ValueError.
+    `member` names one file of a collection, and `mate` chooses one mate or several.
     """
     check_format(format)
-    return Index(Catalogue(source, reference), format, key_function)
+    return Index(Catalogue(source, reference, member, mate), format, key_function)

@@ -1,6 +1,7 @@
 """Make Biopython's records of FASTA or FASTQ, the tidy ones many at a time.
 
-Ordinary files give the records that `index` gives. Invalid ones give Biopython's, or its errors.
+Ordinary files give the records that `index` gives. An invalid record of FASTA gives an error in
+its place, and other invalid content gives Biopython's records or errors.
 """
 
 import io
@@ -13,9 +14,10 @@ from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 from dnazip._core.fastx.line_splitter import Lines
+from dnazip._core.fastx.record_checker import RecordChecker
 from dnazip._core.fastx.tidy_reads import TidyReads
 from dnazip.bio.untidy_fastq import first_word, parse_untidy
-from dnazip.errors import warn
+from dnazip.errors import InvalidRecordError, invalid_record
 from dnazip.records.blocks import opens_like_fastq
 
 STRAY_BYTES = "surrogateescape"
@@ -46,23 +48,29 @@ def _as_text(taken: bytes, rest: BinaryIO) -> TextIO:
     return io.TextIOWrapper(io.BufferedReader(_Resumed(taken, rest), _PIECE), "utf-8", STRAY_BYTES)
 
 
-def _letters(title: str, pieces: list[bytes], archive: str) -> bytes:
-    if not any(piece.translate(None, _PLAIN_LETTERS) for piece in pieces):
-        return b"".join([piece.replace(b"\n", b"") for piece in pieces])
-    text = b"".join([b">\n", *pieces])
-    lines = Lines(text, b"", False)
-    if not lines.fault:
-        return bytes(lines.letters)
-    warn(f"{archive}: the record {first_word(title)!r} is not valid FASTA: it has {lines.fault}")
-    return text[1:].translate(None, b" \t\n")
+def _invalid(archive: str, name: str, fault: str | None) -> InvalidRecordError:
+    detail = f"it has {fault}" if fault else "a title may not start its line"
+    return invalid_record(archive, f"the record {name!r}", detail)
 
 
-def _record(title: str, pieces: list[bytes], archive: str) -> SeqRecord:
+def _record(title: str, pieces: list[bytes], archive: str) -> SeqRecord | InvalidRecordError:
     name = first_word(title := title.rstrip())
-    return SeqRecord(Seq(_letters(title, pieces, archive)), name, name, title)
+    if not any(piece.translate(None, _PLAIN_LETTERS) for piece in pieces):
+        letters = b"".join([piece.replace(b"\n", b"") for piece in pieces])
+        return SeqRecord(Seq(letters), name, name, title)
+    lines, checker = Lines(b"".join([b">\n", *pieces]), b"", False), RecordChecker()
+    checker.check(0, lines.text, lines.spacing, lines.line_kinds)
+    if lines.fault or checker.invalid:
+        return _invalid(archive, name, lines.fault)
+    return SeqRecord(Seq(bytes(lines.letters)), name, name, title)
 
 
-def _fasta(handle: TextIO, archive: str) -> Iterator[SeqRecord]:
+def _unless_glued(record: SeqRecord, archive: str) -> SeqRecord | InvalidRecordError:
+    """Biopython takes a title that does not start its line for letters."""
+    return _invalid(archive, record.name, None) if ">" in (record.seq or "") else record
+
+
+def _fasta(handle: TextIO, archive: str) -> Iterator[SeqRecord | InvalidRecordError]:
     title, pieces = handle.readline()[1:], []
     while text := handle.read(_PIECE):
         lines = f"\n{text}{handle.readline()}".replace("\n\ufeff", "\n")
@@ -118,7 +126,9 @@ def _holds_reads(head: bytes) -> bool:
     return start is not None and opens_like_fastq(bytearray(head[start:]), in_record=False)
 
 
-def parse_content(handle: BinaryIO, format: str | None) -> Generator[SeqRecord, None, None]:
+def parse_content(
+    handle: BinaryIO, format: str | None
+) -> Generator[SeqRecord | InvalidRecordError, None, None]:
     with handle:
         head = _head(handle) if format in (None, "fasta", *FASTQ_FORMATS) else b""
         format = format or ("fastq" if _holds_reads(head) else "fasta")
@@ -127,4 +137,9 @@ def parse_content(handle: BinaryIO, format: str | None) -> Generator[SeqRecord, 
             yield from _fastq(head[start:], handle, format)
             return
         with _as_text(head[start:], handle) as text:
-            yield from SeqIO.parse(text, format) if start is None else _fasta(text, handle.name)
+            if start is not None:
+                yield from _fasta(text, handle.name)
+            elif format.startswith("fasta"):
+                yield from (_unless_glued(each, handle.name) for each in SeqIO.parse(text, format))
+            else:
+                yield from SeqIO.parse(text, format)

@@ -1,7 +1,7 @@
 """Stand-ins for `Bio.SeqIO.parse` and `Bio.SeqIO.write`."""
 
 import io
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from typing import Any, cast
 
 from Bio import SeqIO
@@ -12,7 +12,7 @@ from dnazip.archive.reference import References, refuse_as_output
 from dnazip.bio.keywords import also_taking
 from dnazip.bio.parsing import STRAY_BYTES, parse_content
 from dnazip.coders.levels import DEFAULT_LEVEL
-from dnazip.errors import warn
+from dnazip.errors import InvalidRecordError, warn
 from dnazip.files.inputs import Path
 from dnazip.files.names import misleading_archive_name
 from dnazip.files.outputs import open_output
@@ -20,20 +20,29 @@ from dnazip.files.streams import Readable, Writable
 from dnazip.handles import open
 
 
+def _valid(record: SeqRecord | InvalidRecordError) -> SeqRecord:
+    if isinstance(record, InvalidRecordError):
+        raise record
+    return record
+
+
 class Records(Generator[SeqRecord, None, None]):
-    """What `dnazip.parse` returns. It closes the archive when it ends or is closed."""
+    """What `dnazip.parse` returns. It closes the archive when it ends or is closed.
+
+    After the error for an invalid record of FASTA, it goes on with the next record.
+    """
 
     def __init__(self, handle: io.BufferedReader, format: str | None) -> None:
         self._handle, self._records = handle, parse_content(handle, format)
 
     def __next__(self) -> SeqRecord:
-        return next(self._records)
+        return self.send(None)
 
     def send(self, value: None, /) -> SeqRecord:
-        return self._records.send(value)
+        return _valid(self._records.send(value))
 
     def throw(self, *error: Any) -> SeqRecord:
-        return self._records.throw(*error)
+        return _valid(self._records.throw(*error))
 
     def close(self) -> None:
         self._records.close()
@@ -53,7 +62,7 @@ def parse(
     *,
     threads: int | None = None,
     interleave: bool = False,
-    mate: int | None = None,
+    mate: int | Sequence[int] | None = None,
     reference: References | None = None,
 ) -> Records:
     """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`."""

@@ -14,6 +14,21 @@ class UsageError(Exception):
     """The arguments do not go together."""
 
 
+class StoreOnce(argparse.Action):
+    """Stores an option's value, and refuses a second value, which would drop the first.
+
+    It is every command's default action. With `action="store"` the last value wins instead.
+    """
+
+    def __call__(
+        self, _: object, arguments: argparse.Namespace, value: object, option: object = None
+    ) -> None:
+        given = vars(arguments).setdefault("given_values", {})
+        if option and given.setdefault(self.dest, value) != value:
+            raise argparse.ArgumentError(self, "is given twice, with different values")
+        setattr(arguments, self.dest, value)
+
+
 @contextmanager
 def as_usage() -> Iterator[None]:
     """For options that are wrong whatever the input."""
@@ -53,18 +68,26 @@ def add_output(parser: argparse.ArgumentParser) -> None:
 
 def add_interleave(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--interleave", action="store_true", help="write paired files as one, the mates in turn"
+        "--interleave", action="store_true", help="write two paired files as one, the mates in turn"
     )
 
 
-def _mate(text: str) -> int:
-    if text not in ("1", "2", "3", "4"):
-        raise argparse.ArgumentTypeError(f"expected 1, 2, 3 or 4, not {text!r}")
-    return int(text)
+def _mates(text: str) -> tuple[int, ...]:
+    mates = text.split(",")
+    if len(set(mates) & {"1", "2", "3", "4"}) != len(mates):
+        raise argparse.ArgumentTypeError(
+            f"expected 1, 2, 3 or 4, or several of them such as 1,2, not {text!r}"
+        )
+    return tuple(map(int, mates))
 
 
-def add_mate(parser: argparse.ArgumentParser, help_text: str) -> None:
-    parser.add_argument("--mate", metavar="N", type=_mate, help=help_text)
+def add_mate(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--mate",
+        metavar="N[,N]",
+        type=_mates,
+        help="only this mate of paired files or interleaved reads; several come in turn, as listed",
+    )
 
 
 def add_removal(parser: argparse.ArgumentParser, help_text: str) -> None:
@@ -130,6 +153,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
         "-T",
         "-@",
         "--threads",
+        action="store",  # so that a user's options can follow and overrule a wrapper's
         metavar="N",
         type=whole_number,
         help="use N threads; default: OMP_NUM_THREADS or else the usable CPUs, at most 32",

@@ -13,9 +13,10 @@ from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
 from dnazip.cli.gzip_style import as_command
 from dnazip.cli.messages import say
-from dnazip.cli.options import UsageError
+from dnazip.cli.options import StoreOnce, UsageError
 from dnazip.cli.stopping import die_of, run_until_stopped
 from dnazip.cli.usage import check_usage
+from dnazip.errors import advising_command
 
 _COMMANDS = (
     "compress",
@@ -68,6 +69,7 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
         subparser.set_defaults(command=name, run=command.run, parser=subparser, quiet=False)
+        subparser.register("action", None, StoreOnce)
         command.add_arguments(subparser)
     return parser
 
@@ -95,7 +97,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def _run(arguments: argparse.Namespace) -> bool:
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), advising_command(arguments.parser._option_string_actions):
         warnings.simplefilter("ignore" if arguments.quiet else "always", dnazip.DnazipWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"dnazip: warning: {message}")
         try:

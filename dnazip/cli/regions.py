@@ -2,9 +2,11 @@
 
 import argparse
 import os
+import re
 import sys
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 from dnazip.cli import options
 from dnazip.cli.batch import open_report, source_for
@@ -12,9 +14,12 @@ from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import Input, open_input
 from dnazip.files.lists import lines_in
 from dnazip.files.streams import Sink
-from dnazip.seeking.regions import Region, parse_region
+from dnazip.seeking.regions import Region, names_meant_by, parse_region
+
+Names = TypeVar("Names", bound=Container[str])
 
 _MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
+_FIRST_WORD = re.compile(r"\s*\S*", re.ASCII)
 _COMPLEMENTS = bytes.maketrans(b"ACGTUMRYKVHDBacgtumrykvhdb", b"TGCAAKYRMBDHVtgcaakyrmbdhv")
 
 
@@ -31,7 +36,14 @@ def add_region_options(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] ARCHIVE [REGION ...]"
     parser.add_argument("files", nargs="*", help=argparse.SUPPRESS)
     parser.add_argument("-o", "--output", metavar="OUT", help="write to OUT, and replace it")
-    parser.add_argument("-r", "--region-file", metavar="FILE", help="read regions, one on a line")
+    parser.add_argument(
+        "-r",
+        "--region-file",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="read regions, one on a line; once for each file",
+    )
     parser.add_argument(
         "-n",
         "--length",
@@ -50,7 +62,19 @@ def add_region_options(parser: argparse.ArgumentParser) -> None:
         default="rc",
         help="what follows the name: rc (/rc under -i, the default), no, sign or custom,POS,NEG",
     )
-    parser.add_argument("--file", metavar="NAME", help="look only in this file of a collection")
+    parser.add_argument(
+        "--keep-title",
+        action="store_true",
+        help="follow the name with the rest of the record's title, such as its tags",
+    )
+    parser.add_argument(
+        "--file",
+        dest="members",
+        metavar="NAME",
+        action="append",
+        help="look only in this file of a collection; several are served in turn",
+    )
+    options.add_mate(parser)
     options.add_reference(parser)
     options.add_quiet(parser)
 
@@ -60,21 +84,33 @@ def reverse_complement(letters: bytes) -> bytes:
 
 
 def given_regions(arguments: argparse.Namespace) -> list[str]:
-    """No name holds a space, so those around a listed one are dropped."""
-    listed = [] if arguments.region_file is None else lines_in(source_for(arguments.region_file))
+    """List the regions of the files and then the others. Blanks around a line are dropped."""
+    listed = (line for file in arguments.region_file for line in lines_in(source_for(file)))
     return [*(line.strip(" \t\r\v\f") for line in listed), *arguments.files[1:]]
+
+
+def chosen_members(arguments: argparse.Namespace) -> list[str | None]:
+    """List the files of a collection to look in. None stands for the whole archive."""
+    return list(dict.fromkeys(arguments.members or [None]))
+
+
+def label_of(member: str | None, arguments: argparse.Namespace) -> str:
+    """Give what precedes a record's name, so that those of several files differ."""
+    return f"{member}:" if chosen_members(arguments)[1:] else ""
 
 
 def check_region_usage(arguments: argparse.Namespace) -> None:
     if not arguments.files:
         raise options.UsageError("name an archive")
-    if arguments.files[0] == arguments.region_file == options.STANDARD_STREAM:
+    if arguments.region_file.count(options.STANDARD_STREAM) > 1:
+        raise options.UsageError("standard input is given twice as a file of regions")
+    if arguments.files[0] == options.STANDARD_STREAM in arguments.region_file:
         raise options.UsageError("the archive and the regions cannot both be standard input")
 
 
 @contextmanager
 def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple[Input, Sink]]:
-    inputs = [arguments.files[0], *filter(None, [arguments.region_file])]
+    inputs = [arguments.files[0], *arguments.region_file]
     with (
         open_input(source_for(arguments.files[0])) as opened,
         open_report(arguments.output, inputs, arguments.reference, force=True) as sink,
@@ -85,15 +121,35 @@ def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple[Input, S
 class Request:
     """One region as it was typed, with the messages about it."""
 
-    def __init__(self, text: str, archive: str, arguments: argparse.Namespace) -> None:
-        self._text, self._go_on = text, arguments.go_on
-        self._place = f"{archive}: the region {text!r}"
-        self.title = os.fsencode(text + arguments.mark_strand[arguments.reverse_complement])
+    def __init__(
+        self, text: str, archive: str, member: str | None, arguments: argparse.Namespace
+    ) -> None:
+        self._text, self._go_on, self._keeps_title = text, arguments.go_on, arguments.keep_title
+        self._place = f"{archive}: the region {text!r}" + f" of {member}" * (member is not None)
+        self._archive, self._label = archive, label_of(member, arguments)
+        self._mark = arguments.mark_strand[arguments.reverse_complement]
+        self.typed_title = os.fsencode(self._label + text + self._mark)
+
+    def title_for(self, region: Region, whole_title: Callable[[], str]) -> bytes:
+        """Give the title to print: the region as typed, and under --keep-title all of its own."""
+        if not self._keeps_title:
+            return self.typed_title
+        positions = self._text[len(region.name) + 2 * self._text.startswith("{") :]
+        title = whole_title()
+        end = _FIRST_WORD.match(title).end()  # type: ignore[union-attr]  # it matches any text
+        return os.fsencode(self._label + title[:end] + positions + self._mark + title[end:])
+
+    def mates_among(self, mates: Sequence[Names]) -> Sequence[Names]:
+        """Pick the mates that have the name, as only one has r/1, or else one that will refuse."""
+        names = names_meant_by(self._text)
+        return [mate for mate in mates if any(name in mate for name in names)] or mates[:1]
 
     def fail(self, cause: object) -> None:
+        reason = str(cause).removeprefix(f"{self._archive}: ")
+        message = f"{self._place} cannot be fetched: {reason}"
         if not self._go_on:
-            raise OptionError(f"{self._place} cannot be fetched: {cause}") from None
-        warn(f"{self._place} cannot be fetched: {cause}")
+            raise OptionError(message) from None
+        warn(message)
 
     def region_among(self, names: Container[str]) -> Region | None:
         try:

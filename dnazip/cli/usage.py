@@ -41,6 +41,9 @@ def _check_decompress(arguments: argparse.Namespace) -> None:
     outputs = arguments.output or []
     if arguments.interleave and outputs[1:]:
         raise UsageError("--interleave gives one file, so -o names one output")
+    is_named = outputs or arguments.stdout or set(arguments.files) <= {STANDARD_STREAM}
+    if arguments.mate and (arguments.rm or not is_named):
+        raise UsageError("--mate gives part of an archive, so it needs -o or -c, and refuses --rm")
     if len(outputs) > max(PAIRED_FILES):
         raise UsageError(f"an archive holds at most {max(PAIRED_FILES)} files to name with -o")
     if outputs.count(STANDARD_STREAM) > 1:

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import Any, BinaryIO, Literal, TextIO, overload
 
 from dnazip.archive.reference import References
@@ -39,7 +39,7 @@ def open(
     level: int | None = None,
     threads: int | None = None,
     interleave: bool = False,
-    mate: int | None = None,
+    mate: int | Sequence[int] | None = None,
     reference: References | None = None,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.

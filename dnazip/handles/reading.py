@@ -5,9 +5,9 @@ import io
 import os
 import sys
 from abc import abstractmethod
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.read.decoding import SolidGroups
@@ -19,6 +19,9 @@ from dnazip.files.inputs import open_input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Readable, Source, read_chunks
 from dnazip.threads.pool import thread_count
+
+if TYPE_CHECKING:
+    from dnazip.seeking.directory import Directory
 
 _NEAR = 8 << 20  # reading on is quicker than a jump
 
@@ -113,7 +116,7 @@ class ContentReader(BlockReader):
         source: str | Readable,
         threads: int | None,
         interleave: bool,
-        mate: int | None,
+        mate: int | Sequence[int] | None,
         reference: References | None,
     ) -> None:
         super().__init__()
@@ -123,6 +126,7 @@ class ContentReader(BlockReader):
         self.name = self._input.name
         self._file = Positional(self._input.file) if can_seek(self._input.file) else None
         self._can_jump = bool(self._file)
+        self._starts: list[int] = []  # of the blocks in the chosen file of a pair
 
     def _from_start(self) -> Generator[list[Bytes], None, None]:
         if self._file:
@@ -135,28 +139,46 @@ class ContentReader(BlockReader):
             1, interleave=self._interleave, mate=self._mate
         )
 
+    def _find_file(self, directory: "Directory") -> tuple[int, list[int]] | None:
+        """Give the place of the file among those of a frame, and where each block starts in it.
+
+        No index says that of mates that are interleaved here, or picked from an interleaved file.
+        """
+        counts = {frame.files for frame in directory.frames}
+        if self._mate is None:
+            return (0, directory.content_starts) if counts == {1} else None
+        from dnazip.archive.read.mates import checked_mates
+        from dnazip.seeking.mate_index import content_starts_of_file
+
+        mate, *others = checked_mates(self._mate)
+        if others or min(counts) < max(mate, 2):
+            return None
+        self._starts = self._starts or content_starts_of_file(directory, mate)
+        return mate - 1, self._starts
+
     def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
         from dnazip.seeking.blocks import restore_steps, steps_to
         from dnazip.seeking.directory import block_holding, whole_directory
 
         directory = whole_directory(file, self._reference)
-        # The index does not say where mates lie once they are interleaved.
-        if self._mate is not None or any(block.frame.files > 1 for block in directory.blocks):
+        if not (found := self._find_file(directory)):
+            self._can_jump = False  # since reading on is never slower than starting again
             return 0, self._from_start()
-        first = block_holding(directory.content_starts, self._position)
+        number, starts = found
+        first = block_holding(starts, self._position)
 
         def blocks() -> Generator[list[Bytes], None, None]:
             steps = steps_to(directory, first, len(directory.blocks))
             with closing(
                 restore_steps(steps, threads, SolidGroups(directory.reference))
             ) as restored:
-                yield from (joined.contents for joined in restored)
+                yield from ([joined.contents[number]] for joined in restored)
 
         threads = self._threads
-        return directory.content_starts[first], blocks()
+        return starts[first], blocks()
 
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
-        jumps = self._file if position > _NEAR else None
+        jumps = self._file if self._can_jump and position > _NEAR else None
         return self._from_index(jumps) if jumps else (0, self._from_start())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from xxhash import xxh3_128
 
-from dnazip.api import decompress_file
+from dnazip.api import check_archive
 from dnazip.archive.read.outputs import default_outputs
 from dnazip.archive.reference import Reference, is_reference, paths_of
 from dnazip.errors import Blaming, InputError
@@ -82,14 +82,7 @@ def finish_archive(
     ]:
         raise InputError(f"{refusal} holds other content; use -f (force) to replace it")
     if verify or remove:
-        decompress_file(
-            archive,
-            os.devnull,
-            threads=threads,
-            interleave=True,
-            reference=reference,
-            check_md5=True,
-        )
+        check_archive(archive, threads=threads, reference=reference)
     for file, status in zip(files, statuses, strict=True) if remove else ():
         if os.path.islink(file) or is_reference(reference, file):
             raise InputError(f"{file}: is a link or the reference, so it cannot be removed")

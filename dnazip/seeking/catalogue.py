@@ -2,17 +2,17 @@
 
 import os
 import re
-import warnings
 from array import array
-from collections.abc import Iterator
-from itertools import accumulate, islice
-from typing import Any
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, chain, compress, islice, zip_longest
+from typing import TYPE_CHECKING, Any
 
 from dnazip._core.fastx.interleaver import Interleaver
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.reference import References, paths_of
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, DnazipWarning, warn
+from dnazip.errors import ArchiveError, InvalidRecordError, invalid_record
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable
@@ -20,13 +20,22 @@ from dnazip.records.arrays import FASTQ
 from dnazip.records.join import as_one_file
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
-from dnazip.seeking.directory import block_holding, whole_directory
-from dnazip.seeking.irregularities import Irregularities, split_again
+from dnazip.seeking.directory import Directory, block_holding, whole_directory
+from dnazip.seeking.irregularities import (
+    Irregularities,
+    has_damaged_reads,
+    may_hide_titles,
+    split_again,
+)
 from dnazip.seeking.letters import Letters
 from dnazip.seeking.record_index import RecordIndex, read_record_index, record_index_of
 
+if TYPE_CHECKING:
+    from dnazip.seeking.mate_index import MateIndex
+
 _CACHE_BYTES = 256 << 20
 _FIRST_WORDS = re.compile(r"^[ \t\v\f]*(\S*).*$", re.MULTILINE | re.ASCII)
+_TITLE = re.compile(rb"[@>]([^\r\n]*)")
 
 
 def text_of(data: Bytes) -> str:
@@ -39,10 +48,26 @@ def first_words(titles: str) -> list[str]:
     return _FIRST_WORDS.findall(titles)
 
 
+def title_in(record: Bytes) -> bytes:
+    """Give the first line of a record as it was written, without its '@' or '>'."""
+    found = _TITLE.search(memoryview(record))
+    return bytes(found[1]) if found else b""
+
+
+def has_lifted_tags(directory: Directory, block: int) -> bool:
+    """Tell whether the titles in a block's index lack the values of a basecaller's tags."""
+    head = directory.head(block)
+    return head.fields.kind == FASTQ and any(name.endswith("_tags") for name in head.payloads)
+
+
 def _reopen(
-    path: str, references: list[str], digests: list[bytes], member: str | None = None
+    path: str,
+    references: list[str],
+    digests: list[bytes],
+    member: str | None = None,
+    mates: tuple[int, ...] = (),
 ) -> "Catalogue":
-    catalogue = Catalogue(path, references, member)
+    catalogue = Catalogue(path, references, member, mates or None)
     if catalogue.directory.digests != digests:
         raise ArchiveError(f"{path}: has changed since it was pickled")
     return catalogue
@@ -56,32 +81,65 @@ class Catalogue:
         source: Path | bytes | Readable,
         references: References | None,
         member: str | None = None,
+        mate: int | Sequence[int] | None = None,
     ) -> None:
-        """With `member`, those of one file of a collection."""
+        """With `member`, it has the records of one file of a collection.
+
+        Those of all mates are numbered, and `records_of` tells apart the ones that `mate` chooses.
+        """
         source = os.fsdecode(source) if isinstance(source, bytes) else source
         self._path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
         reference = references_to_restore(references)
         self.directory = whole_directory(Positional(source), reference)
         self._padding = 0  # after the last record, and no part of its file
-        self._member, own = member, self._narrow_to(member) if member is not None else slice(None)
-        self.joins_files = member is None and any(frame.table for frame in self.directory.frames)
+        self.member, own = member, self._narrow_to(member) if member is not None else slice(None)
+        self._shares_block = own.stop is not None
         self._skipped = own.start or 0  # records of other files in the first block
         self._reference_paths = list(map(os.path.abspath, paths_of(reference)))
         self._cache = Cache(_CACHE_BYTES)
         self._blocks = Blocks(self.directory, self._cache)
         irregularities = Irregularities(self.directory, self._blocks)
-        self._invalid, self._recounted = irregularities.invalid, irregularities.letters
-        self._among_reads = irregularities.has_reads
+        self.invalid, self._recounted = irregularities.invalid, irregularities.letters
         self._letters = Letters(self.directory, self._blocks, self._cache, self._recounted)
         self._starts = array("q")  # among the letters
         self.names: list[str] = []
+        self.mates: tuple[int, ...] = ()
+        self._mate_index: MateIndex | None = None
+        self._record_mates = bytearray()  # from 0, for each record
+        if mate is not None:
+            self._choose(mate, own)
         for number in self.directory.scope:
             if self.directory.blocks[number].entry.records:
                 self._add_records(number)
         self._starts.append(self._letters.starts[self.directory.scope.stop])
-        if own.stop is not None:
+        for number in self.directory.scope:
+            if may_hide_titles(self.directory, number):
+                self._find_hidden_titles(number)
+        if self._shares_block:
+            self._record_mates = self._record_mates[own]
             self.names, self._starts = self.names[own], self._starts[own.start : own.stop + 1]
-            self._invalid = {n - own.start for n in self._invalid if own.start <= n < own.stop}
+            self.invalid = {n - own.start for n in self.invalid if own.start <= n < own.stop}
+
+    def _choose(self, mate: int | Sequence[int] | None, own: slice) -> None:
+        from dnazip.archive.read.mates import MateChoice, checked_mates
+        from dnazip.seeking.mate_index import MateIndex
+
+        self.mates = checked_mates(mate)
+        self._mate_index = MateIndex(self.directory, MateChoice(self.mates), own)
+
+    def records_of(self, mates: Sequence[int]) -> Sequence[int]:
+        """List the records of some of the chosen mates in turn, or all records if none is named."""
+        records = range(len(self.names))
+        masks = (bytes(each == mate - 1 for each in range(256)) for mate in mates)
+        columns = [list(compress(records, self._record_mates.translate(mask))) for mask in masks]
+        if len(columns) < 2:
+            return columns[0] if columns else records
+        return [each for each in chain.from_iterable(zip_longest(*columns)) if each is not None]
+
+    def _find_hidden_titles(self, block: int) -> None:
+        start, stop = self._letters.starts[block : block + 2]
+        for found in re.finditer(b">", b"".join(self._letters.pieces(start, stop))):
+            self.invalid.add(bisect_right(self._starts, start + found.start()) - 1)
 
     def _narrow_to(self, name: str) -> slice:
         """To the blocks of that file. Returns which of their records are its own."""
@@ -95,7 +153,8 @@ class Catalogue:
     def __reduce__(self) -> tuple[Any, ...]:
         if self._path is None:
             raise TypeError("an archive can be pickled only if it was opened by its path")
-        return _reopen, (self._path, self._reference_paths, self.directory.digests, self._member)
+        digests = self.directory.digests
+        return _reopen, (self._path, self._reference_paths, digests, self.member, self.mates)
 
     def _read_record_index(self, block: int) -> RecordIndex:
         if block in self._recounted:
@@ -116,7 +175,9 @@ class Catalogue:
         return rest
 
     def _add_records(self, block: int) -> None:
-        titles, lengths, *_ = self._record_index(block)
+        titles, lengths, *_ = index = self._record_index(block)
+        if self._mate_index:
+            self._record_mates += self._mate_index.mates_in(block, index)
         text = text_of(b"\n".join(titles[1:]) + self._rest_of_title(block))
         self.names += first_words(text)
         ends = accumulate(lengths[:-1], initial=self._letters.starts[block])
@@ -133,6 +194,8 @@ class Catalogue:
 
     def title(self, record: int) -> str:
         block, place = self._find(record)
+        if has_lifted_tags(self.directory, block):
+            return text_of(title_in(self.content(record)))
         titles = self._record_index(block).titles
         rest = self._rest_of_title(block) if place + 2 == len(titles) else b""
         return text_of(titles[place + 1] + rest)
@@ -149,33 +212,27 @@ class Catalogue:
     def is_read(self, record: int) -> bool:
         return self.directory.head(self._find(record)[0]).fields.kind == FASTQ
 
-    def _warn_of(self, record: int) -> None:
+    def _fault_of(self, record: int) -> InvalidRecordError:
         what = f"the record {self.names[record]!r}" if record >= 0 else "what precedes the records"
-        warn(
-            f"{self.directory.name}: {what} is not valid FASTA or FASTQ, so letters may be wrong "
-            "and records missing; a title may not start its line"
-        )
+        return invalid_record(self.directory.name, what, "a title may not start its line")
 
-    def warn_if_invalid(self, record: int | None = None) -> None:
-        """Of that record, or of the first that is."""
-        if record is None and self._invalid:
-            self._warn_of(min(self._invalid))
-        elif record is not None and record in self._invalid:
-            self._warn_of(record)
+    def check_record(self, record: int) -> None:
+        """Refuse a record whose letters cannot be trusted, such as two that were glued together."""
+        if record in self.invalid:
+            raise self._fault_of(record)
+
+    def check_records(self, records: Iterable[int]) -> None:
+        """Refuse to take these for a whole list, if one is invalid or damage may hide others."""
+        if self.invalid and (invalid := self.invalid.intersection(chain([-1], records))):
+            raise self._fault_of(min(invalid))
+        directory = self.directory
+        if not self._shares_block and any(has_damaged_reads(directory, n) for n in directory.scope):
+            raise invalid_record(directory.name, "a read", "it cannot be listed")
 
     def letters(self, record: int, start: int, end: int) -> Iterator[Bytes]:
         """In pieces. The range is clipped to the record."""
         first = self._starts[record]
-        pieces = self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
-        return self._watched(record, pieces) if self._among_reads else pieces
-
-    def _watched(self, record: int, pieces: Iterator[Bytes]) -> Iterator[Bytes]:
-        """In a block of reads, a title inside a line of FASTA is among the letters."""
-        for piece in pieces:
-            if record not in self._invalid and b">" in bytes(piece):
-                self._invalid.add(record)
-                self._warn_of(record)
-            yield piece
+        return self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
 
     def _merge(self, block: int) -> tuple[bytes, "array[int]"]:
         content, starts = as_one_file(self._blocks.joined(block), Interleaver())
@@ -192,23 +249,3 @@ class Catalogue:
             if following < len(starts):
                 break
         return b"".join(pieces)[: -self._padding * (record == len(self.names) - 1) or None]
-
-
-class Keys(dict[Any, int]):
-    """From each key to the number of the first record that has it, in the order of the records."""
-
-    def __init__(self, keys: list[Any], catalogue: Catalogue) -> None:
-        super().__init__(zip(keys, range(len(keys)), strict=True))
-        self._archive = catalogue.directory.name
-        self._hint = ", unless --file names one of its files" * catalogue.joins_files
-        self._repeated: set[Any] = set()
-        if len(self) < len(keys):
-            last = set(self.items())
-            self.update(zip(reversed(keys), reversed(range(len(keys))), strict=True))
-            self._repeated = {key for key, _ in last.difference(self.items())}
-
-    def record_of(self, key: Any) -> int:
-        if key in self._repeated:
-            message = f"{self._archive}: several records are named {key!r}; the first is taken"
-            warnings.warn(message + self._hint, DnazipWarning, stacklevel=3)
-        return self[key]

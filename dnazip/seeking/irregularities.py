@@ -1,5 +1,7 @@
 """What in an archive's records is not as the indexes say."""
 
+import re
+
 from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.fastx.record_checker import RecordChecker, may_hold_protein
 from dnazip.archive.format.sections import reading
@@ -13,6 +15,7 @@ from dnazip.seeking.directory import Directory
 _TEXT_FORM = b"\2"
 _AFTER_A_WHOLE_READ = b"@>;#\r\n\xef"
 _REST_OF_TITLE = 3
+_LINE_OF_A_READ = re.compile(rb"(?:\A|[\r\n])[@+]")
 _MOST_LEFT_OVER = 1 << 16
 
 
@@ -20,6 +23,22 @@ def _arrays(directory: Directory, number: int, *names: str) -> list[Bytes]:
     block = directory.block(number, names)
     with reading(block.place):
         return [decode_array(block.arrays.get(name, ABSENT)) for name in names]
+
+
+def has_damaged_reads(directory: Directory, number: int) -> bool:
+    """Tell whether a block holds reads that are so damaged that they were stored as text."""
+    head = directory.head(number)
+    if head.fields.kind != FASTQ or "text" not in head.payloads:
+        return False
+    return bool(_LINE_OF_A_READ.search(bytes(_arrays(directory, number, "text")[0])))
+
+
+def may_hide_titles(directory: Directory, number: int) -> bool:
+    """Tell whether a block of reads has a '>' among its letters, as glued records of FASTA do."""
+    head = directory.head(number)
+    if head.fields.kind != FASTQ or "other_letters" not in head.payloads:
+        return False
+    return b">" in bytes(_arrays(directory, number, "other_letters")[0])
 
 
 def split_again(directory: Directory, blocks: Blocks, number: int) -> Lines:
@@ -38,11 +57,9 @@ class Irregularities:
         self._directory, self._blocks, self._checker = directory, blocks, RecordChecker()
         self.invalid = self._checker.invalid
         self.letters: dict[int, int] = {}
-        self.has_reads = False
         for number in directory.scope:
             head = directory.head(number)
             is_tidy = not head.payloads.keys() & {"text", "spacing"}
-            self.has_reads |= head.fields.kind == FASTQ
             if head.fields.kind == FASTA:
                 if not (is_tidy and self._checker.is_settled and directory.record_starts[number]):
                     self._check_lines(number)

@@ -2,36 +2,48 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from contextlib import closing
-from typing import NamedTuple
+from itertools import compress
+from operator import add
+from typing import NamedTuple, TypeAlias
 
 from dnazip._core.fastx.interleaver import Interleaver
 from dnazip.archive.memory import Allowance
-from dnazip.errors import warn
+from dnazip.archive.read.mates import MateChoice
+from dnazip.errors import DnazipError, OptionError, invalid_record
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import as_one_file
-from dnazip.seeking.catalogue import first_words, text_of
+from dnazip.seeking.blocks import Blocks
+from dnazip.seeking.cache import Cache
+from dnazip.seeking.catalogue import first_words, has_lifted_tags, text_of, title_in
 from dnazip.seeking.directory import Directory, block_holding
-from dnazip.seeking.record_index import read_record_index
+from dnazip.seeking.keys import TELLING_NAMESAKES, Namesake, as_title, stripped, why_ambiguous
+from dnazip.seeking.mate_index import MateIndex
+from dnazip.seeking.members import Members
+from dnazip.seeking.record_index import RecordIndex, read_record_index
 from dnazip.seeking.scattered import replayed
 from dnazip.threads.pool import Turn, map_in_order
 
 _READ = re.compile(rb"@[^\r\n]*[\r\n](.*?)(?<=[\r\n])\+[^\r\n]*(.*)", re.DOTALL)
 _COLOURS = (b"0", b"1", b"2", b"3", b".")
-_ALL = slice(None)
 
 
 class Read(NamedTuple):
     letters: bytes
     qualities: bytes
     width: int  # of its first line
+    title: bytes
 
 
-def _parsed(record: bytes) -> Read | None:
-    """None if it has no qualities. Comments may follow them."""
+# For each name or whole title, its read or the reason why that cannot be given.
+Reads: TypeAlias = dict[str, Read | DnazipError]
+
+
+def _parsed(record: bytes, archive: str) -> Read | DnazipError:
+    """Take a record apart. Comments may follow its qualities."""
     if not (found := _READ.match(record.removeprefix(b"\xef\xbb\xbf"))):
-        return None
+        return OptionError("its record has no qualities; `dnazip faidx` prints FASTA")
     lines = found[1].split()
     letters, qualities = b"".join(lines), bytearray()
     has_primer = letters.startswith(_COLOURS, 1)  # which may have no quality
@@ -39,51 +51,84 @@ def _parsed(record: bytes) -> Read | None:
         if len(qualities) >= len(letters) - has_primer:
             break
         qualities += line
-    return Read(letters, bytes(qualities), len(lines[0]) if lines else 0)
+    if abs(len(qualities) - len(letters)) > has_primer:
+        return invalid_record(archive, "the read", "its qualities are not as many as its bases")
+    return Read(letters, bytes(qualities), len(lines[0]) if lines else 0, title_in(record))
 
 
-def _find(
-    directory: Directory,
-    choices: Sequence[Sequence[str]],
-    mate: int | None,
-    threads: int,
-    records: range,
-) -> dict[str, int]:
-    """The first record with each name, as far as is needed to find one of each choice."""
-    wanted = defaultdict(list)
-    for number, names in enumerate(choices):
-        for name in names:
-            wanted[name].append(number)
+class _Match(NamedTuple):
+    record: int
+    number: int  # among the records of its mate, or of its file if no mate is chosen
+    title: str
 
-    def search(block: int, _: Turn) -> list[tuple[str, int]]:
-        index = read_record_index(directory, block)
-        names = first_words(text_of(b"\n".join(index.titles[1:])))
-        if wanted.keys().isdisjoint(names):
-            return []
-        mates, first = index.mates or bytes(len(names)), directory.record_starts[block]
-        return [
-            (name, first + place)
-            for place, name in enumerate(names)
-            if name in wanted and mate in (None, mates[place] + 1) and first + place in records
-        ]
 
-    found: dict[str, int] = {}
-    missing, repeated = set(range(len(choices))), None
-    blocks = (number for number in directory.scope if directory.blocks[number].entry.records)
-    with closing(map_in_order(search, blocks, threads)) as results:
-        for matches in results:
-            for name, record in matches:
-                if found.setdefault(name, record) != record:
-                    repeated = repeated or name
-                missing.difference_update(wanted[name])
-            if not missing:
-                break
-    if repeated:
-        warn(
-            f"{directory.name}: several reads are named {repeated!r}; the first is taken, unless "
-            "--mate chooses another"
+class _Search:
+    """Finds the records with some names or whole titles, for each chosen mate or else for 0.
+
+    It reads all names, since a later record may have the same name as one that is found.
+    """
+
+    def __init__(
+        self, directory: Directory, keys: Iterable[str], mates: tuple[int, ...], own: slice
+    ) -> None:
+        self._directory, self._keys, self._mates = directory, set(keys), mates
+        self._titles: dict[str, list[str]] = {}  # each with the keys that stand for it
+        for key in self._keys:
+            if title := as_title(key):
+                self._titles.setdefault(title, []).append(key)
+        self._names = self._keys | {first_words(title)[0] for title in self._titles}
+        self._records = range(directory.record_starts[-1])[own]
+        self._index = MateIndex(directory, MateChoice(mates), own) if mates else None
+        self._blocks = Blocks(directory, Cache(0))
+
+    def _whole_titles(self, block: int, index: RecordIndex) -> list[bytes]:
+        if not (self._titles and has_lifted_tags(self._directory, block)):
+            return index.titles[1:]
+        content, starts = as_one_file(self._blocks.joined(block), Interleaver())
+        return [title_in(content[start:]) for start in starts]
+
+    def _in_block(self, block: int, _: Turn) -> tuple[list[tuple[int, str, _Match]], list[int]]:
+        """Give the matches, numbered within the block, and its number of records of each mate."""
+        index, first = (
+            read_record_index(self._directory, block),
+            self._directory.record_starts[block],
         )
-    return found
+        start, stop = (max(each - first, 0) for each in (self._records.start, self._records.stop))
+        names = first_words(text_of(b"\n".join(index.titles[1:])))[start:stop]
+        mates = self._index.mates_in(block, index)[start:stop] if self._index else None
+        counts = (
+            [mates.count(mate - 1) for mate in self._mates] if mates is not None else [len(names)]
+        )
+        matches: list[tuple[int, str, _Match]] = []
+        if self._names.isdisjoint(names):
+            return matches, counts
+        titles = self._whole_titles(block, index)[start:stop]
+        for slot, mate in enumerate(self._mates or [0]):
+            places: Iterable[int] = range(len(names))
+            if mates:
+                places = compress(places, map((mate - 1).__eq__, mates))
+            for number, place in enumerate(places):
+                if names[place] in self._names:
+                    match = _Match(first + start + place, number, stripped(text_of(titles[place])))
+                    matches.append((slot, names[place], match))
+        return matches, counts
+
+    def matches(self, threads: int) -> list[dict[str, list[_Match]]]:
+        """Give the first few matches of each key, for each chosen mate or else for all records."""
+        directory = self._directory
+        found: list[dict[str, list[_Match]]] = [defaultdict(list) for _ in self._mates or [0]]
+        before = [0] * len(found)
+        blocks = (number for number in directory.scope if directory.blocks[number].entry.records)
+        with closing(map_in_order(self._in_block, blocks, threads)) as results:
+            for matches, counts in results:
+                for slot, name, match in matches:
+                    for key in [name] * (name in self._keys) + self._titles.get(match.title, []):
+                        if len(found[slot][key]) < TELLING_NAMESAKES:
+                            found[slot][key].append(
+                                match._replace(number=before[slot] + match.number)
+                            )
+                before = list(map(add, before, counts))
+        return found
 
 
 def _blocks_of(directory: Directory, record: int) -> range:
@@ -112,12 +157,29 @@ def _texts(directory: Directory, records: set[int], threads: int) -> dict[int, b
 
 def fetch_reads(
     directory: Directory,
-    choices: Sequence[Sequence[str]],
-    mate: int | None,
+    keys: Iterable[str],
+    mates: tuple[int, ...],
     threads: int,
-    among: slice = _ALL,
-) -> dict[str, Read | None]:
-    """Each choice has the names that one request may mean. A record of FASTA gives None."""
-    found = _find(directory, choices, mate, threads, range(directory.record_starts[-1])[among])
-    texts = _texts(directory, set(found.values()), threads) if found else {}
-    return {name: _parsed(texts[record]) for name, record in found.items()}
+    member: str | None = None,
+) -> list[Reads]:
+    """Fetch the reads with these names or whole titles, for each chosen mate or else of all.
+
+    `member` names one file of a collection.
+    """
+    own = slice(None)
+    if member is not None:
+        directory, own = Members(directory).records_of(member)
+    found = _Search(directory, keys, mates, own).matches(threads)
+    records = {each[0].record for matches in found for each in matches.values() if not each[1:]}
+    texts = _texts(directory, records, threads) if records else {}
+
+    def outcome(key: str, matches: list[_Match], chosen: tuple[int, ...]) -> Read | DnazipError:
+        if len(matches) == 1:
+            return _parsed(texts[matches[0].record], directory.name)
+        namesakes = [Namesake(match.number, match.title) for match in matches]
+        return OptionError(why_ambiguous(key, namesakes, directory, member, chosen))
+
+    return [
+        {key: outcome(key, each, mates[slot : slot + 1]) for key, each in matches.items()}
+        for slot, matches in enumerate(found)
+    ]

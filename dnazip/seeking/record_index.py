@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dnazip._core.fastx import record_index
 from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.fastx.record_index import index_lines, index_reads
-from dnazip.archive.format.sections import reading
+from dnazip.archive.format.sections import StoredBlock, reading
 from dnazip.archive.read.decoding import decode_line_arrays
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import ABSENT
@@ -38,6 +38,20 @@ def _listed(found: record_index.RecordIndex) -> RecordIndex:
 
 def record_index_of(lines: Lines) -> RecordIndex:
     return _listed(index_lines(*(getattr(lines, name) for name in RECORD_INDEX_ARRAYS)))
+
+
+def mates_of_reads(block: StoredBlock) -> bytes:
+    """Give the mate of each read that starts in a block of FASTQ, without decoding any name."""
+    from dnazip.archive.read.fastq_decoding import read_table_of
+
+    with reading(block.place):
+        table = read_table_of(block)
+        forms = (decode_array(block.arrays.get(name, ABSENT)) for name in _READ_ARRAYS[2:])
+        return bytes(index_reads(table, b"\n" * table.count, *forms).mates)
+
+
+def read_mates(directory: Directory, number: int) -> bytes:
+    return mates_of_reads(directory.block(number, _READ_ARRAYS[1:]))
 
 
 def read_record_index(directory: Directory, number: int) -> RecordIndex:

@@ -65,5 +65,6 @@ def parse_region(text: str, names: Container[str]) -> Region:
             raise OptionError(f"it is ambiguous; write {{{text}}} or {{{name}}}:{positions}")
         name, positions = text, ""
     if name not in names:
-        raise OptionError(f"no record is named {name!r}")
+        meant = " or ".join(map(repr, names_meant_by(text)))
+        raise OptionError(f"no record is named {meant}")
     return _with_range(name, positions)

@@ -3,7 +3,8 @@
 from dnazip.archive.format.layout import Shard
 from dnazip.records.arrays import FASTQ
 from dnazip.seeking.directory import Directory, block_holding
-from dnazip.seeking.record_index import read_record_index
+from dnazip.seeking.mate_index import MateIndex
+from dnazip.seeking.record_index import read_mates
 
 _UNEVENNESS = 16  # a share may start off its place by one part in so many
 
@@ -14,7 +15,7 @@ def _first_mate_from(directory: Directory, record: int) -> int:
     if block == len(directory.blocks) or not (place := record - directory.record_starts[block]):
         return directory.record_starts[block]
     if directory.head(block).fields.kind == FASTQ:
-        mates = read_record_index(directory, block).mates
+        mates = read_mates(directory, block)
         while place < len(mates) and mates[place] > mates[place - 1]:
             place += 1
     return directory.record_starts[block] + place
@@ -33,7 +34,15 @@ def _start_of_share(directory: Directory, share: int, shares: int) -> int:
     return _first_mate_from(directory, record)
 
 
-def records_of_shard(directory: Directory, shard: Shard) -> range:
+def records_of_shard(directory: Directory, shard: Shard, index: MateIndex | None = None) -> range:
+    """Give a share's records. With an `index`, they are counted among its chosen mates.
+
+    The shares are those of all records, so that those of each mate hold the same fragments.
+    """
     number, shares, _ = shard
     start, stop = (_start_of_share(directory, share, shares) for share in (number - 1, number))
-    return range(start, stop if directory.record_starts[-1] or number > 1 else 1)
+    if not directory.record_starts[-1]:
+        return range(int(number == 1))
+    if index:
+        start, stop = index.chosen_before(start), index.chosen_before(stop)
+    return range(start, stop)

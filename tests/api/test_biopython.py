@@ -47,7 +47,12 @@ def assert_parsed_alike(content, format):
     archive = io.BytesIO(archive_of_anything(content, level=1))
     expected = outcome(lambda: SeqIO.parse(io.TextIOWrapper(io.BytesIO(content)), format))
     found = outcome(lambda: dnazip.parse(archive, format))
-    if found != expected:
+    if found and str(found[-1]).startswith("InvalidRecordError"):
+        # Biopython would give such a record, with whatever is not sequence among its letters.
+        assert found[:-1] == expected[: len(found) - 1]
+        with pytest.raises(dnazip.InputError, match="is not valid"):
+            archive_of(content, level=1, strict=True)
+    elif found != expected:
         # Only for an ordinary file, such as one with a remark, and then as the index has it.
         with dnazip.index(io.BytesIO(archive_of(content, level=1, strict=True)), format) as index:
             assert found == outcome(index.values)

@@ -189,8 +189,7 @@ def test_any_records_need_only_their_blocks_and_the_contigs():
         archive[end - 1] ^= 1
     assert selected(io.BytesIO(archive), first + 3, first + 9) == b"".join(records[first + 3 :][:6])
     name = records[first].split()[0][1:].decode()
-    with pytest.warns(dnazip.DnazipWarning, match="several"):
-        fetched = dnazip.FastaFile(io.BytesIO(deep_archive())).fetch(name)
+    fetched = dnazip.FastaFile(io.BytesIO(deep_archive()), mate=1).fetch(name)
     assert fetched.encode() == records[first].split(b"\n")[1]
 
 

@@ -102,9 +102,9 @@ def test_the_command_line(run, tmp_path):
         dnazip.compress_file(tmp_path / "g.fa", shard=(1, 3), remove=True)
 
 
-def share_of(archive, number, total):
+def share_of(archive, number, total, mates=()):
     opened = Input(io.BytesIO(archive), "archive", None)
-    return b"".join(select_records(opened, Shard(number, total), 1, interleave=True))
+    return b"".join(select_records(opened, Shard(number, total), 1, interleave=True, mates=mates))
 
 
 @pytest.mark.parametrize("block_bytes", [3000, 1 << 20])
@@ -115,8 +115,9 @@ def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
         (paired_archive_of(files, 2, block_bytes=block_bytes), 3),
         (archive_of(CONTENTS["mates"], 2, block_bytes=block_bytes), 2),
     ]:
-        shares = [share_of(archive, number, total) for number in range(1, total + 1)]
-        assert b"".join(shares) == dnazip.decompress(archive, interleave=True)
+        chosen = (1, 2, 3) if mates == 3 else ()
+        shares = [share_of(archive, number, total, chosen) for number in range(1, total + 1)]
+        assert b"".join(shares) == dnazip.decompress(archive, mate=chosen or None)
         fragments = [share.count(b"\n") / 4 / mates for share in shares]
         assert all(count.is_integer() and abs(count - 150 / total) < 2 for count in fragments)
 

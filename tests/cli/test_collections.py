@@ -69,7 +69,7 @@ def test_one_file(run, tmp_path):
     assert run("cat", "--file", third, "--records", "2:", "all.dnz")[0] == rest
     assert run("faidx", "--file", odd, "all.dnz", "seq0:2-4") == (b">seq0:2-4\nATT\n", "")
     assert run("faidx", "--file", odd, "all.dnz")[0] == b"seq0\t7\nx\t2\n"
-    assert "--file" in run("faidx", "all.dnz", "seq0:1-2")[1]
+    assert "--file" in run("faidx", "all.dnz", "seq0:1-2", status=1)[1]
     assert "`dnazip list`" in run("cat", "--file", "other", "all.dnz", status=1)[1]
     run("unpack", "all.dnz", third)
     assert os.listdir(tmp_path / "in") == ["s 2.fa"]

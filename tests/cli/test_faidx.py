@@ -74,12 +74,13 @@ def test_reads_are_printed_as_fasta(compare):
 
 def test_names_warnings_and_errors(run, tmp_path):
     (tmp_path / "g.dnz").write_bytes(
-        archive_of(b">a\r\nACG\r\nTACGT\r\nA\r\n>e\r\n>a\r\nTT\r\n>z\r\nC")
+        archive_of(b">a\r\nACG\r\nTACGT\r\nA\r\n>e\r\n>d\r\nTT\r\n>d\r\n>z\r\nC")
     )
-    assert run("faidx", "g.dnz") == (b"a\t9\ne\t0\nz\t1\n", "")
+    assert run("faidx", "g.dnz") == (b"a\t9\ne\t0\nd\t2\nd\t0\nz\t1\n", "")
     printed, said = run("faidx", "g.dnz", "a:2-20", "e")
     assert printed == b">a:2-20\nCGT\nACG\nTA\n>e\n"
-    assert all(word in said for word in ("several records", "truncated", "is empty"))
+    assert all(word in said for word in ("truncated", "is empty"))
+    assert "several records" in run("faidx", "g.dnz", "d", status=1)[1]
     printed, said = run("faidx", "g.dnz", "z", "no", "z", status=1)
     assert (printed, "no record is named 'no'" in said) == (b">z\nC\n>no\n", True)
     run("faidx", "g.dnz", "no", "-o", "out", status=1)

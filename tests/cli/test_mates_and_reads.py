@@ -56,7 +56,8 @@ def test_the_names_say_how_many_mates_there_are():
     [
         ("a/1 a/2 b/1 c/1 c/2 d/1", "c/1 follows b/1"),
         ("a/1 a/2 b/1", "its last record has no mate"),
-        (" ".join(f"SRR1.{n}" for n in range(1, 9)), r"SRR1\.6 follows SRR1\.5"),
+        (" ".join(f"SRR1.{n}" for n in range(1, 9)), r"SRR1\.4 follows SRR1\.3"),
+        ("SRR1.1 SRR1.2 SRR1.3 SRR1.4", r"SRR1\.4 follows SRR1\.3"),
     ],
 )
 def test_reads_out_of_step_are_not_parted(tmp_path, names, cause):
@@ -79,7 +80,8 @@ def test_fqidx_prints_what_samtools_does(run, tmp_path, options):
 
 def test_reads_are_found_after_a_name_that_recurs(run, tmp_path):
     (tmp_path / "a.dnz").write_bytes(archive_of(reads_named(b"a", b"a", b"b", b"b", b"c")))
-    assert run("fqidx", "a.dnz", "a", "b", "c")[0] == reads_named(b"a", b"b", b"c")
+    assert run("fqidx", "a.dnz", "c")[0] == reads_named(b"c")
+    assert "several records are named 'b'" in run("fqidx", "a.dnz", "b", status=1)[1]
 
 
 def test_a_read_of_one_base_keeps_its_quality(run, tmp_path):
@@ -100,8 +102,10 @@ def test_only_what_one_file_of_a_collection_holds_is_given(run, tmp_path):
 def test_mates_with_one_name_and_names_that_are_missing(run, tmp_path):
     files = {mate: b"@r %b\n%b\n+\nII\n" % (mate.encode(), mate.encode() * 2) for mate in "AC"}
     (tmp_path / "a.dnz").write_bytes(paired_archive_of(files))
-    printed, said = run("fqidx", "a.dnz", "r")
-    assert (printed, "--mate" in said) == (b"@r\nAA\n+\nII\n", True)
+    printed, said = run("fqidx", "a.dnz", "r", status=1)
+    assert (printed, "--mate 1" in said) == (b"", True)
+    assert run("fqidx", "--mate", "2,1", "--keep-title", "a.dnz", "r")[0] == files["C"] + files["A"]
+    assert run("faidx", "--mate", "1,2", "a.dnz", "r:2")[0] == b">r:2\nA\n>r:2\nC\n"
     assert run("fqidx", "--mate", 2, "a.dnz", "r") == (b"@r\nCC\n+\nII\n", "")
     assert run("cat", "--mate", 2, "a.dnz")[0] == files["C"]
     assert "no record is named 's'" in run("fqidx", "a.dnz", "s", status=1)[1]
@@ -120,8 +124,8 @@ def test_any_order_is_one_pass_and_a_read_may_span_blocks(monkeypatch):
     directory = directory_of(archive_of(content + FILES[1], block_bytes=500))
     steps, take = [], blocks._take_step
     monkeypatch.setattr(blocks, "_take_step", lambda job, turn: steps.append(1) or take(job, turn))
-    names = ["long", *(read.name.split()[0].decode() for read in MATES[0][::-1])]
-    found = fetch_reads(directory, [[name] for name in names], None, 2)
-    assert found["long"] == (long, b"+" * 3000, 2000)
+    names = ["long", *(read.name.decode() for read in MATES[0][::-1])]
+    [found] = fetch_reads(directory, names, (), 2)
+    assert found["long"] == (long, b"+" * 3000, 2000, b"long")
     assert [found[name][:2] for name in names[1:]] == [read[1:3] for read in MATES[0][::-1]]
     assert len(steps) <= len(directory.blocks)

@@ -3,7 +3,6 @@
 import io
 import os
 import pickle
-import warnings
 
 import pytest
 
@@ -32,11 +31,16 @@ def collection(request, tmp_path_factory):
     return dnazip.Collection(path)
 
 
+def outcome(call, *arguments):
+    try:
+        return call(*arguments)
+    except dnazip.DnazipError as error:
+        return type(error)
+
+
 def seen_by(opened):
-    with warnings.catch_warnings(record=True) as warned:
-        warnings.simplefilter("always")
-        letters = [opened.fetch(name) for name in opened.references]
-    return opened.references, opened.lengths, letters, len(warned)
+    letters = [outcome(opened.fetch, name) for name in opened.references]
+    return opened.references, outcome(getattr, opened, "lengths"), letters
 
 
 def test_it_is_a_mapping(collection):

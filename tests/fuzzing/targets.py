@@ -75,8 +75,10 @@ def split(opener, data):
     archive = archive_of(content, 1 + choice % 2, block_bytes=(20, 300, 1 << 16)[choice % 3])
     assert dnazip.decompress(archive, threads=1) == content
     opened = dnazip.FastaFile(io.BytesIO(archive))
-    for name, length in list(zip(opened.references, opened.lengths, strict=True))[:3]:
-        assert len(opened.fetch(name).encode(errors="surrogateescape")) == length
+    for name in opened.references[:3]:
+        with suppress(dnazip.InputError, dnazip.OptionError):  # if it is invalid, or not unique
+            length = opened.get_reference_length(name)
+            assert len(opened.fetch(name).encode(errors="surrogateescape")) == length
 
 
 def decode(coders, data):
@@ -194,6 +196,8 @@ def read_archive(data):
             dnazip.decompress(data, threads=1, interleave=True, memory=memory)
         with suppress(dnazip.DnazipError):
             dnazip.decompress(data, threads=1, mate=2, memory=memory)
+        with suppress(dnazip.DnazipError):
+            dnazip.decompress(data, threads=1, mate=(2, 1), memory=memory)
         with suppress(dnazip.DnazipError), dnazip.FastaFile(io.BytesIO(data)) as opened:
             for name in opened.references[-2:]:
                 opened.fetch(name, 5, 3000)

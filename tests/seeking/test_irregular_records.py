@@ -1,4 +1,4 @@
-"""`faidx`, `FastaFile`, `index` and `parse` give the same letters, and the right ones, or warn."""
+"""`faidx`, `FastaFile`, `index` and `parse` all give the right letters, or refuse."""
 
 import io
 import random
@@ -149,7 +149,7 @@ def test_the_primer_of_colour_space_gets_one_quality():
         b"Some prose here.\nGGGG\n",
     ],
 )
-def test_a_record_that_is_not_valid_is_served_with_a_warning(joint, block_bytes):
+def test_a_record_that_is_not_valid_is_refused(joint, block_bytes):
     content = b">first\nACGT\n>a\n" + b"AAAA\n" * 30 + joint + b">last\nTTTT\n"
     archive = archive_of_anything(content, block_bytes=block_bytes)
     with (
@@ -157,34 +157,62 @@ def test_a_record_that_is_not_valid_is_served_with_a_warning(joint, block_bytes)
         dnazip.index(io.BytesIO(archive)) as index,
     ):
         assert (fetched["first"], index["last"].seq) == ("ACGT", "TTTT")
-        for fetch in (fetched.fetch, fetched.get_reference_length, index.get):
-            with pytest.warns(dnazip.DnazipWarning, match="the record 'a' is not valid"):
+        for fetch in (fetched.fetch, fetched.get_reference_length, index.get, index.get_raw):
+            with pytest.raises(dnazip.InputError, match="the record 'a' is not valid"):
                 fetch("a")
+        with pytest.raises(ValueError, match="the record 'a' is not valid"):
+            sum(fetched.lengths)
 
 
-def test_parse_warns_too():
-    archive = archive_of_anything(b">a\nAAAA\nCCCC>b\nGGGG\n")
-    with pytest.warns(dnazip.DnazipWarning, match="'a' is not valid FASTA: it has a '>'"):
-        assert len(list(dnazip.parse(io.BytesIO(archive)))) == 1
+@pytest.mark.parametrize("joint", [b"CCCC>b\nGGGG\n", b"CCCC>b second one\n", b" >b\nGGGG\n"])
+def test_parse_refuses_glued_records_and_can_go_on(joint):
+    archive = archive_of_anything(b">first\nACGT\n>a\nAAAA\n" + joint + b">last\nTTTT\n")
+    with dnazip.parse(io.BytesIO(archive)) as parsed:
+        assert next(parsed).id == "first"
+        with pytest.raises(ValueError, match="the record 'a' is not valid"):
+            next(parsed)
+        assert [record.id for record in parsed] == ["last"]
+
+
+def test_faidx_serves_the_sound_records_beside_glued_ones(run, tmp_path):
+    (tmp_path / "a.dnz").write_bytes(archive_of_anything(b">a\nAAAA\nCC>b\nGGGG\n>c\nTT\n"))
+    assert run("faidx", "a.dnz", "c") == (b">c\nTT\n", "")
+    assert run("faidx", "a.dnz", "a:1-2", status=1)[0] == b">a:1-2\n"
+    listed, said = run("faidx", "a.dnz", status=1)
+    assert (listed, "the record 'a' is not valid" in said) == (b"c\t2\n", True)
+    assert run("faidx", "-qc", "a.dnz") == (listed, "")
+
+
+def test_glued_reads_are_neither_served_nor_left_out_of_a_list_in_silence(run, tmp_path):
+    first, last = b"@r\nAC\n+\nII\n", b"@u\nGG\n+\nII\n"
+    glued = b"@s\nAC\n+\nII@t\nAC\n+\nII\n"
+    (tmp_path / "a.dnz").write_bytes(archive_of_anything(first + glued + last))
+    assert run("fqidx", "a.dnz", "r", "u")[0] == first + last
+    assert not run("fqidx", "a.dnz", "s", status=1)[0]
+    assert "a read is not valid" in run("faidx", "a.dnz", status=1)[1]
 
 
 def test_fasta_among_reads_with_a_title_inside_a_line():
-    archive = archive_of_anything(b"@r\nAC\n+\nII\n>a\nAAAA\nCCCC>b\nGGGG\n@s\nAC\n+\nII\n")
-    with pytest.warns(dnazip.DnazipWarning, match="the record 'a' is not valid"):
-        dnazip.FastaFile(io.BytesIO(archive)).fetch("a")
+    archive = archive_of_anything(b"@r\nAC\n+\nII\n>a\nAAAA\nCCCC>b\nGGGG\n>c\nTT\n")
+    fetched = dnazip.FastaFile(io.BytesIO(archive))
+    assert (fetched["r"], fetched["c"]) == ("AC", "TT")
+    with pytest.raises(dnazip.InputError, match="the record 'a' is not valid"):
+        fetched.fetch("a", 11, 13)
 
 
-def test_a_long_read_that_is_damaged_in_a_later_block():
-    content = b"@r\n" + b"ACGT\n" * 300 + b"AC GT\n+\n" + b"I" * 1204 + b"\n"
-    with pytest.warns(dnazip.DnazipWarning, match="the record 'r' is not valid"):
-        dnazip.FastaFile(io.BytesIO(archive_of_anything(content, block_bytes=400))).fetch("r")
+def test_a_long_read_that_is_damaged_in_a_later_block(run, tmp_path):
+    content = b"@r\n" + b"ACGT\n" * 300 + b"+\n" + b"I" * 1200 + b"@s\nAC\n+\nII\n"
+    (tmp_path / "a.dnz").write_bytes(archive_of_anything(content, block_bytes=400))
+    with pytest.raises(dnazip.InputError, match="the record 'r' is not valid"):
+        dnazip.FastaFile(tmp_path / "a.dnz").fetch("r")
+    assert "is not valid" in run("fqidx", "a.dnz", "r", status=1)[1]
 
 
-def test_faidx_warns_of_a_tar(run, tmp_path):
+def test_faidx_refuses_what_a_tar_has_glued(run, tmp_path):
     with tarfile.open(tmp_path / "all.tar", "w") as tar:
         for number in range(2):
             (tmp_path / "one.fa").write_bytes(fasta(bases(900, number), bases(900, 2 + number)))
             tar.add(tmp_path / "one.fa", f"{number}.fa")
     run("compress", "all.tar")
-    assert "is not valid" in run("faidx", "all.tar.dnz")[1]
-    assert "the record 'seq1' is not valid" in run("faidx", "all.tar.dnz", "seq1")[1]
+    assert "is not valid" in run("faidx", "all.tar.dnz", status=1)[1]
+    assert "cannot be fetched" in run("faidx", "all.tar.dnz", "seq1", status=1)[1]

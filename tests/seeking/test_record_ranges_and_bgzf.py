@@ -58,7 +58,7 @@ def test_paired_records_count_as_they_are_interleaved():
     files = {"1": b"".join(READS[::2]), "2": b"".join(READS[1::2])}
     archive = paired_archive_of(files, block_bytes=3000)
     assert selected(io.BytesIO(archive), 101, 300, interleave=True) == b"".join(READS[101:300])
-    with pytest.raises(dnazip.OptionError, match="--interleave"):
+    with pytest.raises(dnazip.OptionError, match="interleave=True"):
         selected(io.BytesIO(archive), 0, 2)
 
 

@@ -225,12 +225,13 @@ def test_it_behaves_as_pysam_does(archive):
         dnazip.FastaFile(plain)
 
 
-def test_the_first_of_two_names_is_taken_with_a_warning():
+def test_a_name_of_two_records_is_refused():
     opened = dnazip.FastaFile(io.BytesIO(archive_of(b">a\nAC\n>b\xff\nGG\n>a 2\nTTT\n")))
-    assert (opened.references, opened.lengths) == (["a", "b\udcff"], [2, 2])
+    assert (opened.references, opened.lengths) == (["a", "b\udcff", "a 2"], [2, 2, 3])
     assert opened.fetch(b"b\xff") == "GG"
-    with pytest.warns(dnazip.DnazipWarning, match="several records are named 'a'"):
-        assert opened.fetch("a") == "AC"
+    assert opened.fetch("a 2") == "TTT"
+    with pytest.raises(ValueError, match="several records are named 'a'"):
+        opened.fetch("a")
 
 
 def fetches_rightly(opened, seed):

@@ -96,5 +96,5 @@ def test_a_lost_opening_is_guessed(tmp_path, start):
     archive = zeroed(dnazip.compress(UNRELATED, reference=reference), start, 21)
     assert salvaged(archive, reference=reference)[0] == UNRELATED
     archive = paired_archive_of(dict.fromkeys(["1.fq", "2.fq", "3.fq"], READS))
-    restored, _ = salvaged(zeroed(archive, start, 21)[:-9], interleave=True)
-    assert restored == dnazip.decompress(archive, interleave=True)
+    restored, _ = salvaged(zeroed(archive, start, 21)[:-9], mate=(1, 2, 3))
+    assert restored == dnazip.decompress(archive, mate=(1, 2, 3))

@@ -26,13 +26,16 @@ _SPECIAL_ARRAYS = (
     "alignments",
     "unaligned",
     "qualities",
+    "file_sizes",
     *NAME_ARRAYS,
     *TAG_ARRAYS,
 )
 
 
-def _file_sizes(array: Bytes, files: int, total: int) -> list[int]:
-    others = Unpacker(array).numbers(files - 1)
+def file_sizes_of(block: StoredBlock) -> list[int]:
+    """Give the bytes that a block holds of each of its frame's files."""
+    array, total = decode_array(block.arrays.get("file_sizes", ABSENT)), block.head.content_size
+    others = Unpacker(array).numbers(block.frame.files - 1)
     if sum(others) > total:
         raise ValueError("its files are larger than its content")
     return [total - sum(others), *others]
@@ -65,7 +68,7 @@ def join_read_block(
     side_info = partial(SideInformation, table, letters, mismatches)
     arrays["qualities"] = decode_qualities(coded.get("qualities", ABSENT), side_info)
     arrays["names"] = with_tags(arrays["names"], coded, table, letters, arrays["qualities"])
-    sizes = _file_sizes(arrays.get("file_sizes", b""), block.frame.files, head.content_size)
+    sizes = file_sizes_of(block)
     contents, entry_sizes = join_reads(
         sizes, table, letters, *(arrays.get(name, b"") for name in READ_ARRAYS)
     )

@@ -18,11 +18,11 @@ def default_outputs(
     *,
     bgzf: bool | None = None,
     interleave: bool = False,
-    mate: int | None = None,
+    mate: int | Sequence[int] | None = None,
 ) -> list[str]:
     """Beside the archive, or in a directory that is made for them. A collection gets a folder."""
     if mate is not None:
-        raise OptionError("one mate needs a destination")
+        raise OptionError("chosen mates have no default name, so name the output")
     if directory is not None:
         make_folder(os.fspath(directory))
         archive = os.path.join(directory, os.path.basename(archive))

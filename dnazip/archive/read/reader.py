@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
-from typing import TypeAlias
+from operator import attrgetter
+from typing import TYPE_CHECKING, TypeAlias
 
 from xxhash import xxh3_128
 
@@ -18,10 +19,13 @@ from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
 from dnazip.archive.read.entries import check_content_size, entries_of
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, OptionError
+from dnazip.errors import ArchiveError, OptionError, remedy
 from dnazip.files.streams import Source
 from dnazip.records.join import Joined, as_one_file
 from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
+
+if TYPE_CHECKING:
+    from dnazip.archive.read.mates import MateChoice
 
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | FrameEnd
 
@@ -31,14 +35,6 @@ def _restore(job: _Job, turn: Turn) -> FrameStart | Joined | FrameEnd:
         return job
     decoder, block = job
     return join(block, decoder.place(block, turn))
-
-
-def refuse_paired(frame: FrameStart, name: str) -> None:
-    if frame.files > 1:
-        raise OptionError(
-            f"{name}: holds {frame.files} paired files; "
-            "decompress each to its own output, or use --interleave or `cat --mate N`"
-        )
 
 
 class Digests:
@@ -104,57 +100,58 @@ class Restorer(ABC):
         digests.add(joined)
         self.content_size += sum(map(len, joined.contents))
 
-    def _apart(self, files: int | None) -> Generator[list[Bytes], None, None]:
-        """Of paired files, or of an interleaved one."""
-        if self.first_frame.files > 1:
-            yield from self.separately()
-            return
-        from dnazip.archive.read.mates import deinterleaved
-
+    def check(self) -> None:
+        """Decode and check every frame, whatever its number of files, and keep nothing."""
         with closing(self.results()) as results:
-            blocks = (result for result in results if isinstance(result, Joined))
-            yield from deinterleaved(blocks, files, self.name)
-
-    def _one_mate(self, mate: int) -> Generator[list[Bytes], None, None]:
-        with closing(self._apart(None)) as blocks:
-            for contents in blocks:
-                if mate > len(contents):
-                    raise OptionError(f"{self.name}: has {len(contents)} mates, and no mate {mate}")
-                yield [contents[mate - 1]]
-                del contents
+            deque(results, maxlen=0)
 
     def blocks_for(
-        self, outputs: int, *, interleave: bool, mate: int | None = None
+        self, outputs: int, *, interleave: bool, mate: int | Sequence[int] | None = None
     ) -> Generator[list[Bytes], None, None]:
-        """Block by block, what each output is to get."""
-        if mate is not None:
-            if mate not in range(1, max(PAIRED_FILES) + 1) or interleave or outputs != 1:
-                raise OptionError("a mate is one of 1 to 4, and goes to one output by itself")
-            return self._one_mate(mate)
-        files = 1 if interleave else self.first_frame.files
-        if files == 1 and outputs in PAIRED_FILES and not interleave:
-            return self._apart(outputs)
-        if outputs != files == 1:
-            raise OptionError(f"{self.name}: gives one file, but {outputs} outputs were named")
-        if outputs != files:
-            refuse_paired(self.first_frame, self.name)
-        return self._interleaved() if interleave else self.separately()
+        """Give what each output is to get, block by block.
+
+        Several mates go in turn to one output, or else each to its own.
+        """
+        if mate is None and not interleave and outputs == self.first_frame.files:
+            return self.separately()
+        from dnazip.archive.read.mates import MateChoice, checked_mates, paired_refusal
+
+        frame, mates = self.first_frame, checked_mates(mate)
+        if not (mates or interleave) and frame.files > 1:
+            by_name = remedy("name an output for each with {}", of="decompress", destination=...)
+            raise paired_refusal(frame, self.name, by_name)
+        takes_all = not (mates or interleave) and outputs in PAIRED_FILES
+        choice = MateChoice(tuple(range(1, outputs + 1)) if takes_all else mates, interleave)
+        files = 1 if interleave else len(choice.mates) or 1
+        if outputs not in (1, files):
+            gives = f"{files} mates" if files > 1 else "one file"
+            raise OptionError(f"{self.name}: gives {gives}, but {outputs} outputs were named")
+        choice.among(frame, self.name)  # so that a refusal comes before any output is opened
+        return self._picked(choice, apart=outputs > 1, takes_all=takes_all)
+
+    def _picked(
+        self, choice: "MateChoice", *, apart: bool, takes_all: bool
+    ) -> Generator[list[Bytes], None, None]:
+        from dnazip.archive.read.mates import pick_mates
+
+        with closing(self.results()) as results:
+            picked = pick_mates(results, self.name, choice, apart=apart, takes_all=takes_all)
+            yield from map(attrgetter("contents"), picked)
 
     def separately(self) -> Generator[list[Bytes], None, None]:
-        """Block by block, the content of each file."""
+        """Give the content of each file, block by block."""
         with closing(self.results()) as results:
             for result in results:
                 if isinstance(result, Joined):
                     yield result.contents
                 elif result.files != self.first_frame.files:
-                    raise OptionError(
-                        f"{result.place} does not hold as many files as the first, "
-                        "so the archive can be restored only with --interleave"
-                    )
+                    from dnazip.archive.read.mates import mixture_refusal
+
+                    raise mixture_refusal(result)
                 del result
 
-    def _interleaved(self) -> Generator[list[Bytes], None, None]:
-        """Block by block, the content as one file, with the mates of paired files in turn."""
+    def in_stored_order(self) -> Generator[Bytes, None, None]:
+        """Give all records as one file, whether or not neighbours are mates. It is for measures."""
         from dnazip._core.fastx.interleaver import Interleaver
 
         interleaver = Interleaver()
@@ -162,7 +159,7 @@ class Restorer(ABC):
             for result in results:
                 if isinstance(result, Joined):
                     paired = len(result.contents) > 1
-                    yield [as_one_file(result, interleaver)[0]] if paired else result.contents
+                    yield as_one_file(result, interleaver)[0] if paired else result.contents[0]
                 del result
 
 

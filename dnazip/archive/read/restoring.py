@@ -59,7 +59,7 @@ def restore(
     bgzf: bool | None,
     force: bool,
     interleave: bool,
-    mate: int | None,
+    mate: int | Sequence[int] | None,
     durable: bool,
 ) -> Summary:
     blocks = reader.blocks_for(len(destinations), interleave=interleave, mate=mate)

@@ -42,7 +42,7 @@ def _verify(archive: Source, settings: Settings) -> None:
         archive, settings.threads, settings.reference, expects_one_shard=bool(settings.shard)
     )
     reader.checks_md5 = True
-    _exhaust(reader.separately())
+    reader.check()
 
 
 def write_archive(

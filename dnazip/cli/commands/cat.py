@@ -50,15 +50,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.shard,
         help="the I-th of N equal shares of the records, with mates together and interleaved",
     )
-    parser.add_argument(
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument(
         "--file",
         dest="members",
         metavar="NAME",
         action="append",
         help="only this file of a collection; once for each",
     )
+    which.add_argument(
+        "--frame",
+        metavar="N",
+        type=options.whole_number,
+        help="only the N-th of several archives that were joined",
+    )
     options.add_interleave(parser)
-    options.add_mate(parser, "only the N-th file of a pair, or the N-th mate of interleaved reads")
+    options.add_mate(parser)
     options.add_reference(parser)
     options.add_threads(parser)
     options.add_memory(parser)
@@ -69,7 +76,7 @@ def _pieces(
     arguments: argparse.Namespace, archive: Input, member: str | None
 ) -> Generator[memoryview, None, None]:
     threads, reference = thread_count(arguments.threads), references_to_restore(arguments.reference)
-    if member is not None and arguments.records is None:
+    if member is not None and arguments.records is None and not arguments.mate:
         from dnazip.seeking.directory import Directory
         from dnazip.seeking.members import Members, content_from
 
@@ -78,16 +85,19 @@ def _pieces(
         located = Members(directory, allowance).named(member)
         return content_from(directory, located, 0, threads, allowance)
     from dnazip.archive.format.layout import Shard
-    from dnazip.seeking.selection import select_records
+    from dnazip.seeking.selection import ALL_RECORDS, select_records
 
+    records = ALL_RECORDS if arguments.records is None else arguments.records
     return select_records(
         archive,
-        Shard(*arguments.shard) if arguments.shard else arguments.records,
+        Shard(*arguments.shard) if arguments.shard else records,
         threads,
         interleave=arguments.interleave or bool(arguments.shard),
+        mates=arguments.mate or (),
         reference=reference,
         memory=arguments.memory,
         member=member,
+        frame=arguments.frame,
     )
 
 
@@ -104,11 +114,10 @@ def _write_part(arguments: argparse.Namespace, file: str) -> None:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    is_part = arguments.records is not None or arguments.shard or arguments.members
-    if arguments.mate and (is_part or arguments.interleave):
-        raise options.UsageError("--mate gives a whole file; for its first reads, pipe it to head")
-    if arguments.members and arguments.shard:
-        raise options.UsageError("--file does not go with --shard")
+    is_narrowed = arguments.members or arguments.frame is not None
+    is_part = is_narrowed or arguments.records is not None or arguments.shard
+    if is_narrowed and arguments.shard:
+        raise options.UsageError("--shard does not go with --file or --frame")
 
     def cat(file: str) -> None:
         if is_part:

@@ -30,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_recursive(parser, "the archives")
     options.add_removal(parser, "remove ARCHIVE once its files are restored and synced")
     options.add_interleave(parser)
+    options.add_mate(parser)
     parser.add_argument(
         "--bgzf",
         action="store_true",
@@ -83,6 +84,7 @@ def _restore(
         reference=arguments.reference,
         force=arguments.force,
         interleave=arguments.interleave,
+        mate=arguments.mate,
         bgzf=arguments.bgzf,
         salvage=arguments.salvage,
         remove=arguments.rm,

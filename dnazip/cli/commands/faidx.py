@@ -3,6 +3,8 @@
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import filterfalse
 from typing import TYPE_CHECKING
 
 from dnazip.cli import options
@@ -13,14 +15,18 @@ from dnazip.cli.regions import (
     add_region_options,
     archive_and_output,
     check_region_usage,
+    chosen_members,
     given_regions,
+    label_of,
     reverse_complement,
 )
+from dnazip.errors import InvalidRecordError, OptionError, warn
 from dnazip.files.streams import Sink
 from dnazip.seeking.regions import names_meant_by
 
 if TYPE_CHECKING:
     from dnazip.seeking.catalogue import Catalogue
+    from dnazip.seeking.keys import Keys
 
 SUMMARY = "print regions of an archive's sequences"
 DESCRIPTION = (
@@ -37,20 +43,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_region_options(parser)
 
 
+def _list_records(catalogue: "Catalogue", arguments: argparse.Namespace, sink: Sink) -> None:
+    """List every record. Where damage may hide some, that is an error after the valid ones."""
+    is_named = arguments.output not in (None, options.STANDARD_STREAM)
+    shown = printable if not is_named and standard_output().isatty() else str
+    label, names = label_of(catalogue.member, arguments), catalogue.names
+    records = catalogue.records_of(catalogue.mates)
+    lines = (
+        f"{shown(label + names[record])}\t{catalogue.length(record)}\n"
+        for record in filterfalse(catalogue.invalid.__contains__, records)
+    )
+    sink.write("".join(lines).encode(errors="surrogateescape"))
+    try:
+        catalogue.check_records(records)
+    except InvalidRecordError as error:
+        if not arguments.go_on:
+            raise
+        warn(str(error))
+
+
 class _Printer:
     def __init__(self, catalogue: "Catalogue", arguments: argparse.Namespace, sink: Sink) -> None:
-        from dnazip.seeking.catalogue import Keys
+        from dnazip.seeking.keys import Keys
 
         self._catalogue, self._arguments, self._sink = catalogue, arguments, sink
-        self._keys = Keys(catalogue.names, catalogue)
+        self._mates = [Keys(catalogue, (mate,)) for mate in catalogue.mates] or [Keys(catalogue)]
         self._held: dict[int, tuple[bytes, int]] = {}  # the letters and the width of a read
-
-    def list_records(self, *, on_terminal: bool) -> None:
-        shown = printable if on_terminal else str
-        self._catalogue.warn_if_invalid()
-        length = self._catalogue.length
-        lines = (f"{shown(name)}\t{length(record)}\n" for name, record in self._keys.items())
-        self._sink.write("".join(lines).encode(errors="surrogateescape"))
 
     def _letters(self, record: int, start: int, end: int) -> bytes:
         if record in self._held:
@@ -82,7 +100,9 @@ class _Printer:
     def read_ahead(self, regions: Sequence[str]) -> None:
         """Fetch the reads among them in the archive's order, so that no block is decoded twice."""
         names = (name for text in regions for name in names_meant_by(text))
-        records = {self._keys[name] for name in names if name in self._keys}
+        records = {
+            record for name in names for keys in self._mates for record in keys.find(name)[:1]
+        }
         room, catalogue = _MOST_HELD_LETTERS, self._catalogue
         for record in filter(catalogue.is_read, sorted(records)):
             if (room := room - catalogue.length(record)) < 0:
@@ -93,12 +113,24 @@ class _Printer:
             )
 
     def print_region(self, text: str) -> None:
-        request = Request(text, self._catalogue.directory.name, self._arguments)
-        self._sink.write(b">%b\n" % request.title)
-        if not (region := request.region_among(self._keys)):
-            return
-        record = self._keys.record_of(region.name)
-        self._catalogue.warn_if_invalid(record)
+        catalogue = self._catalogue
+        request = Request(text, catalogue.directory.name, catalogue.member, self._arguments)
+        for keys in request.mates_among(self._mates):
+            self._print_from(keys, request)
+
+    def _print_from(self, keys: "Keys", request: Request) -> None:
+        title = request.typed_title
+        try:
+            if not (region := request.region_among(keys)):
+                return
+            try:
+                self._catalogue.check_record(record := keys.record_of(region.name))
+            except (OptionError, InvalidRecordError) as error:
+                request.fail(error)
+                return
+            title = request.title_for(region, partial(self._catalogue.title, record))
+        finally:
+            self._sink.write(b">%b\n" % title)  # as samtools does, even for a missing region
         if letters := request.within(region, self._catalogue.length(record)):
             self._print_letters(record, letters.start, letters.stop)
 
@@ -109,16 +141,17 @@ def run(arguments: argparse.Namespace) -> bool:
     check_region_usage(arguments)
 
     def print_all(_: str) -> None:
-        named = arguments.output not in (None, options.STANDARD_STREAM)
         with archive_and_output(arguments) as (opened, sink):
-            catalogue = Catalogue(opened.file, arguments.reference, arguments.file)
-            printer = _Printer(catalogue, arguments, sink)
-            if arguments.region_file is None and not arguments.files[1:]:
-                printer.list_records(on_terminal=not named and standard_output().isatty())
-                return
-            catalogue.directory.check_reference()
-            printer.read_ahead(regions := given_regions(arguments))
-            for region in regions:
-                printer.print_region(region)
+            regions = given_regions(arguments)
+            for member in chosen_members(arguments):
+                catalogue = Catalogue(opened.file, arguments.reference, member, arguments.mate)
+                if not (arguments.region_file or regions):
+                    _list_records(catalogue, arguments, sink)
+                    continue
+                catalogue.directory.check_reference()
+                printer = _Printer(catalogue, arguments, sink)
+                printer.read_ahead(regions)
+                for region in regions:
+                    printer.print_region(region)
 
     return attempt(print_all, arguments.files[0])

@@ -1,6 +1,9 @@
 """dnazip fqidx"""
 
 import argparse
+import os
+from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from dnazip._core.fastx.line_wrapper import wrap_lines
@@ -12,16 +15,18 @@ from dnazip.cli.regions import (
     add_region_options,
     archive_and_output,
     check_region_usage,
+    chosen_members,
     given_regions,
     reverse_complement,
 )
+from dnazip.errors import DnazipError
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional
 from dnazip.seeking.regions import names_meant_by
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
-    from dnazip.seeking.named_reads import Read
+    from dnazip.seeking.named_reads import Reads
 
 SUMMARY = "print reads by name, with their qualities"
 DESCRIPTION = (
@@ -32,26 +37,24 @@ DESCRIPTION = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_region_options(parser)
-    options.add_mate(parser, "of mates that have the same name, take the N-th")
     options.add_threads(parser)
 
 
 def _fetch(
     arguments: argparse.Namespace, archive: Input, regions: list[str]
-) -> "dict[str, Read | None]":
+) -> "Iterator[tuple[str | None, list[Reads]]]":
+    """Give each chosen file with its reads, for each chosen mate."""
     from dnazip.seeking.directory import whole_directory
-    from dnazip.seeking.members import Members
     from dnazip.seeking.named_reads import fetch_reads
 
     directory = whole_directory(
         Positional(archive.file), references_to_restore(arguments.reference)
     )
-    among = slice(None)
-    if arguments.file is not None:
-        directory, among = Members(directory).records_of(arguments.file)
     directory.check_reference()
-    choices = list(map(names_meant_by, regions))
-    return fetch_reads(directory, choices, arguments.mate, thread_count(arguments.threads), among)
+    keys = [name for text in regions for name in names_meant_by(text)]
+    threads = thread_count(arguments.threads)
+    for member in chosen_members(arguments):
+        yield member, fetch_reads(directory, keys, arguments.mate or (), threads, member)
 
 
 def _lines(text: bytes, width: int) -> bytes:
@@ -59,32 +62,34 @@ def _lines(text: bytes, width: int) -> bytes:
     return bytes(wrap_lines(text, width, 0)) + b"\n" * bool(len(text) % width) if text else b""
 
 
-def _record(
-    request: Request, reads: "dict[str, Read | None]", arguments: argparse.Namespace
-) -> bytes:
-    nothing = b"@%b\n+\n" % request.title
+def _record(request: Request, reads: "Reads", arguments: argparse.Namespace) -> bytes:
+    nothing = b"@%b\n+\n" % request.typed_title
     if not (region := request.region_among(reads)):
         return nothing
-    if not (read := reads[region.name]):
-        request.fail("its record has no qualities; `dnazip faidx` prints FASTA")
+    if isinstance(read := reads[region.name], DnazipError):
+        request.fail(read)
         return nothing
     part = request.within(region, len(read.letters))
     letters, qualities = (each[part.start : part.stop] for each in (read.letters, read.qualities))
     if arguments.reverse_complement:
         letters, qualities = reverse_complement(letters), qualities[::-1]
     width = read.width if arguments.length is None else arguments.length
-    return b"@%b\n%b+\n%b" % (request.title, _lines(letters, width), _lines(qualities, width))
+    title = request.title_for(region, partial(os.fsdecode, read.title))
+    return b"@%b\n%b+\n%b" % (title, _lines(letters, width), _lines(qualities, width))
 
 
 def run(arguments: argparse.Namespace) -> bool:
     check_region_usage(arguments)
-    if arguments.region_file is None and not arguments.files[1:]:
+    if not (arguments.region_file or arguments.files[1:]):
         raise options.UsageError("name some reads, or list them with -r")
 
     def print_all(_: str) -> None:
         with archive_and_output(arguments) as (opened, sink):
-            reads = _fetch(arguments, opened, regions := given_regions(arguments))
-            for text in regions:
-                sink.write(_record(Request(text, opened.name, arguments), reads, arguments))
+            regions = given_regions(arguments)
+            for member, mates in _fetch(arguments, opened, regions):
+                for text in regions:
+                    request = Request(text, opened.name, member, arguments)
+                    for reads in request.mates_among(mates):
+                        sink.write(_record(request, reads, arguments))
 
     return attempt(print_all, arguments.files[0])

@@ -1,10 +1,10 @@
 """dnazip test"""
 
 import argparse
-import os
 from collections.abc import Callable
 
 import dnazip
+from dnazip.api import check_archive
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, shown, source_for
 from dnazip.cli.messages import say, size_text
@@ -31,14 +31,11 @@ def _test(
     threads: int | None,
     progress: Callable[[int], object] | None,
 ) -> dnazip.Summary:
-    summary = dnazip.decompress_file(
+    summary = check_archive(
         source_for(file),
-        os.devnull,
         threads=threads,
         memory=arguments.memory,
         reference=arguments.reference,
-        interleave=True,
-        check_md5=True,
         progress=progress,
     )
     if not arguments.quiet:
