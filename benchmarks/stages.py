@@ -20,7 +20,7 @@ from typing import Any
 from unittest.mock import patch
 
 from dnazip.cli import main as dnazip
-from dnazip.threads import workers
+from dnazip.threads import starting, workers
 
 MAIN = "main thread"
 
@@ -57,7 +57,7 @@ class Clock:
 @contextmanager
 def timed(clock: Clock) -> Iterator[None]:
     enter, leave = workers._Turn.__enter__, workers._Turn.__exit__
-    run_task, run_thread = workers._Task.run, threading.Thread.run
+    run_task, run_thread = workers._Task.run, starting.Thread._work
 
     def timed_enter(turn: Any) -> None:
         enter(turn)
@@ -75,16 +75,16 @@ def timed(clock: Clock) -> Iterator[None]:
         run_task(task, job)
         clock.count_jobs(-1, time.thread_time() - began)
 
-    def timed_thread(thread: threading.Thread) -> None:
-        run_thread(thread)
-        if thread.name != workers.WORKER_NAME:
+    def timed_thread(thread: starting.Thread, work: Callable[[], object]) -> None:
+        run_thread(thread, work)
+        if thread.name not in (workers.WORKER_NAME, "signals"):
             clock.add(thread.name, time.thread_time(), spans_phases=True)
 
     with ExitStack() as stack:
         stack.enter_context(patch.object(workers._Turn, "__enter__", timed_enter))
         stack.enter_context(patch.object(workers._Turn, "__exit__", timed_leave))
         stack.enter_context(patch.object(workers._Task, "run", counted_task))
-        stack.enter_context(patch.object(threading.Thread, "run", timed_thread))
+        stack.enter_context(patch.object(starting.Thread, "_work", timed_thread))
         yield
 
 

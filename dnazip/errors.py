@@ -1,7 +1,6 @@
 """Everything that dnazip raises or warns of, and the advice that a message ends with."""
 
 import errno
-import warnings
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
 
@@ -65,6 +64,8 @@ class DnazipWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    import warnings  # not before `python -m dnazip` has taken the current folder off the path
+
     warnings.warn(message, DnazipWarning, stacklevel=2)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from dnazip._core.base import cpu
 from dnazip._core.base.buffer import reuse_freed_memory
+from dnazip.threads.starting import Thread
 from support.synthetic import fasta, genome
 
 pytest.register_assert_rewrite("support.damage")
@@ -23,6 +24,23 @@ def force_portable():
 @pytest.fixture(params=["chosen", "portable"])
 def _either_backend(request, force_portable):
     force_portable(request.param == "portable")
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The threads that dnazip has started."""
+    threads, work = [], Thread._work
+    monkeypatch.setattr(Thread, "_work", lambda *args: threads.append(args[0]) or work(*args))
+    return threads
+
+
+@pytest.fixture(params=["is refused", "dies at its start"])
+def _no_thread_runs(request, monkeypatch):
+    def start(function, arguments):
+        if request.param == "is refused":
+            raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("_thread.start_new_thread", start)
 
 
 @pytest.fixture(scope="session")

@@ -22,11 +22,14 @@ from dnazip.coders.ids import (
 from dnazip.coders.levels import MIB, Level
 from dnazip.errors import ArchiveError, OptionError
 from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, FASTQ
+from dnazip.threads.address_space import address_room
 
 # It admits whatever dnazip writes.
 USUAL_LIMIT = 4096 * MIB
 
 _INTERPRETER = 40 * MIB
+# The rest goes to the stacks of threads, and to the room that buffers reserve and never touch.
+_USABLE_ADDRESSES = 0.6
 _READ_MODELS = 36 * MIB  # whatever the size of a block
 _MIXING = 150 * MIB
 _MIXING_CODERS = (MIXED_BASES, MIXED_QUALITIES, MIXED_TEXT)
@@ -55,15 +58,23 @@ _DRAFT_PER_GENOME = 1.25  # overlaps that are not yet merged, and stray reads
 _BACKBONE_BYTES = 1.5  # for each base: itself, its vote, its bin, and the reads of a round
 _KMER_BYTES = 9.2
 _BLOCKS_TO_ASSEMBLE = 56
+# For each byte of reads that waits: itself, its arrays, and what a sketch or a trial makes of it.
+_LOOKAHEAD_GROWTH = 6
 # With more, restoring would exceed the usual limit.
 MOST_DRAFT_BASES = 11 << 30
 
 
 @cache
-def available_memory() -> int:
-    """The machine's, or the less that a cgroup allows."""
+def _physical_memory() -> int:
     machine = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     return min(machine, memory_limit() or machine)
+
+
+def available_memory() -> int:
+    """Return the machine's memory, or the less that a cgroup, `ulimit -v` or `ulimit -d` allows."""
+    if (room := address_room()) is None:
+        return _physical_memory()
+    return min(_physical_memory(), _INTERPRETER + int(room * _USABLE_ADDRESSES))
 
 
 def checked_size(size: object, what: str) -> int | None:
@@ -101,6 +112,11 @@ def to_compress(
 def to_compress_little(size: int) -> int:
     """What is shared at most, for so much content."""
     return 120 * MIB + 3 * size
+
+
+def most_lookahead(limit: int) -> int:
+    """Return how many bytes of reads may wait in memory while their depth is estimated."""
+    return (limit - _INTERPRETER - _READ_MODELS) // _LOOKAHEAD_GROWTH
 
 
 def to_assemble(genome: int, block_bytes: int) -> int:

@@ -7,16 +7,18 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from keyword import iskeyword
+from typing import NoReturn
 
 import dnazip
 from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
 from dnazip.cli.gzip_style import as_command
-from dnazip.cli.messages import say
+from dnazip.cli.messages import printable, say
 from dnazip.cli.options import StoreOnce, UsageError
 from dnazip.cli.stopping import die_of, run_until_stopped
 from dnazip.cli.usage import check_usage
 from dnazip.errors import advising_command
+from dnazip.threads.address_space import address_room
 
 _COMMANDS = (
     "compress",
@@ -40,6 +42,13 @@ _OWN_OPTIONS = ("-h", "--help", "-V", "--version")
 _HELP_WIDTH = 79
 
 
+class _Parser(argparse.ArgumentParser):
+    """A parser whose errors escape control characters, since they quote names of files."""
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def _formatter(prog: str) -> argparse.HelpFormatter:
     """Left to find the width itself, argparse imports shutil and all of its compressors."""
     return argparse.HelpFormatter(prog, width=_HELP_WIDTH)
@@ -47,7 +56,7 @@ def _formatter(prog: str) -> argparse.HelpFormatter:
 
 def parser_for(first_word: str) -> argparse.ArgumentParser:
     """Options cannot be abbreviated, since a new one would then break a script."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="dnazip",
         formatter_class=_formatter,
         allow_abbrev=False,
@@ -114,7 +123,8 @@ def _run(arguments: argparse.Namespace) -> bool:
 
 
 def run_command(arguments: argparse.Namespace) -> int:
-    if (getattr(arguments, "memory", None) or USUAL_LIMIT) < USUAL_LIMIT:
+    limits = getattr(arguments, "memory", None), address_room()
+    if any(limit is not None and limit < USUAL_LIMIT for limit in limits):
         return_freed_memory()
     try:
         return run_until_stopped(lambda: 0 if _run(arguments) else 1)

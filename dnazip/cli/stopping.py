@@ -10,9 +10,11 @@ import signal
 import time
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
 from dnazip.cli.messages import say
 from dnazip.files import temporaries
+from dnazip.threads.starting import start_thread
 
 # Batch systems send the last three when a job is out of time.
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
@@ -56,27 +58,23 @@ def _die_on_this_thread(number: int) -> None:
         os._exit(128 + number)
 
 
-def _watch(arrivals: int, numbers: Container[int], watching: _thread.LockType) -> None:
-    try:
-        while arrived := os.read(arrivals, 1):
-            if arrived[0] in numbers:
-                time.sleep(_SECONDS_TO_UNWIND)
-                with _ending:
-                    _take_leave(arrived[0])
-                    _die_on_this_thread(arrived[0])
-    finally:
-        watching.release()
+def _watch(arrivals: int, numbers: Container[int]) -> None:
+    while arrived := os.read(arrivals, 1):
+        if arrived[0] in numbers:
+            time.sleep(_SECONDS_TO_UNWIND)
+            with _ending:
+                _take_leave(arrived[0])
+                _die_on_this_thread(arrived[0])
 
 
 @contextmanager
 def _watched(numbers: Container[int]) -> Iterator[None]:
     """Without a descriptor or a thread to spare, the handlers have to do."""
     with ExitStack() as stack:
-        with suppress(OSError, RuntimeError):
+        with suppress(OSError):
             arrivals, wakeup = os.pipe()
             stack.callback(os.close, arrivals)
-            watching = _thread.allocate_lock()
-            stack.callback(watching.acquire)
+            once_closed = stack.enter_context(ExitStack())
             stack.callback(os.close, wakeup)
             # In the place of a closed stream, the pipe would be taken for /dev/stdin.
             if arrivals < _STANDARD_STREAMS:
@@ -84,9 +82,8 @@ def _watched(numbers: Container[int]) -> Iterator[None]:
             else:
                 os.set_blocking(wakeup, False)
                 stack.callback(signal.set_wakeup_fd, signal.set_wakeup_fd(wakeup))
-                # `threading` would take longer to import than all of this takes to run.
-                _thread.start_new_thread(_watch, (arrivals, numbers, watching))
-                watching.acquire()
+                if watcher := start_thread(partial(_watch, arrivals, numbers), "signals"):
+                    once_closed.callback(watcher.join)
         yield
 
 

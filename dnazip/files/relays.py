@@ -6,134 +6,87 @@ the limit doubles. Memory thus follows how far that program lets the pipes drift
 """
 
 import stat
-import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 
 from dnazip.binary import Bytes
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.outputs import open_output
 from dnazip.files.streams import Readable, Sink, Writable, any_status_of, name_of, read_chunks
+from dnazip.threads.queues import Exchange, Queue
 
 _PIPES = (stat.S_IFIFO, stat.S_IFSOCK)
 _FIRST_LIMIT = 64 << 20
 _BYTES_PER_PATIENT_SECOND = 32 << 20
 
 
-class _AbandonedError(Exception):
-    pass
-
-
-class _Queue:
-    def __init__(self) -> None:
-        self.pieces: deque[Bytes] = deque()
-        self.size = 0
-        self.closed = False
-
-
-class _Relay:
-    """The queues of one call. An error on any thread ends the waiting on all."""
+class _Relay(Exchange):
+    """The queues of one call, with a thread for each pipe."""
 
     def __init__(self) -> None:
-        self._changed = threading.Condition()
-        self._queues: list[_Queue] = []
-        self._limit = _FIRST_LIMIT
-        self._error: BaseException | None = None
-        self._running = 0
-        self._unstarted: list[threading.Thread] = []
+        super().__init__()
+        self._queues: list[Queue[Bytes]] = []
+        self._unstarted: list[Callable[[], object]] = []
 
-    def add(self, work: Callable[[_Queue], None]) -> _Queue:
-        """Work starts when any queue is first used, so a call that fails early touches no pipe."""
-        queue = _Queue()
-
-        def run() -> None:
-            try:
-                work(queue)
-            except BaseException as error:
-                self.fail(error)
-            with self._changed:
-                self._running -= 1
-                self._changed.notify_all()
-
+    def add(self, work: Callable[[Queue[Bytes]], None], name: str) -> Queue[Bytes]:
+        """Give a pipe a queue, and a thread that does `work` on it."""
+        queue: Queue[Bytes] = Queue(self, _FIRST_LIMIT, len)
         self._queues.append(queue)
-        self._running += 1
-        # A daemon, because nothing can interrupt a wait for a pipe that is never opened.
-        self._unstarted.append(threading.Thread(target=run, name="dnazip", daemon=True))
+        self._unstarted.append(partial(self.start, partial(work, queue), name, needed=True))
         return queue
 
-    def fail(self, error: BaseException) -> None:
-        with self._changed:
-            self._error = self._error or error
-            self._changed.notify_all()
-
-    def _is_stuck(self) -> bool:
-        sizes = [queue.size for queue in self._queues if queue.size or not queue.closed]
-        return bool(sizes) and min(sizes) == 0 and max(sizes) >= self._limit
-
-    def _wait_until(self, ready: Callable[[], object]) -> None:
+    def begin(self) -> None:
+        """Start the threads. That waits for the first use, so an early failure touches no pipe."""
         while self._unstarted:
-            self._unstarted.pop().start()
-        while not (self._error or ready()):
-            limit = self._limit
-            if not self._changed.wait(limit / _BYTES_PER_PATIENT_SECOND) and self._is_stuck():
-                self._limit = 2 * limit
-                self._changed.notify_all()
-        if self._error:
-            raise self._error
+            self._unstarted.pop()()
 
-    def put(self, queue: _Queue, piece: Bytes | None) -> None:
-        """None closes the queue."""
-        with self._changed:
-            if piece is None:
-                queue.closed = True
-            elif piece:
-                self._wait_until(lambda: queue.size < self._limit)
-                queue.pieces.append(piece)
-                queue.size += len(piece)
-            self._changed.notify_all()
+    def _is_stuck(self, limit: int) -> bool:
+        sizes = [queue.size for queue in self._queues if queue.size or not queue.is_closed]
+        return bool(sizes) and min(sizes) == 0 and max(sizes) >= limit
 
-    def take(self, queue: _Queue) -> Bytes:
-        """Empty at the end."""
-        with self._changed:
-            self._wait_until(lambda: queue.pieces or queue.closed)
-            piece = queue.pieces.popleft() if queue.pieces else b""
-            queue.size -= len(piece)
-            self._changed.notify_all()
-            return piece
+    def pause(self) -> None:
+        limit = self._queues[0].limit
+        if not self.changed.wait(limit / _BYTES_PER_PATIENT_SECOND) and self._is_stuck(limit):
+            for queue in self._queues:
+                queue.limit = max(queue.limit, 2 * limit)
+            self.changed.notify_all()
 
     def finish(self) -> None:
+        """Wait until all that was queued has been written."""
         for queue in self._queues:
-            self.put(queue, None)
-        with self._changed:
-            self._wait_until(lambda: not self._running)
+            queue.close()
+        self.begin()
+        self.wait_until(lambda: self.finished == len(self._queues))
 
 
 class _RelayedReader:
     def __init__(self, relay: _Relay, source: Path | Readable) -> None:
-        def fill(queue: _Queue) -> None:
+        def fill(queue: Queue[Bytes]) -> None:
             with open_input(source) as opened:
                 for chunk in read_chunks(opened.file, opened.name):
-                    relay.put(queue, chunk)
-            relay.put(queue, None)
+                    queue.put(chunk)
+            queue.close()
 
-        self._relay, self._queue = relay, relay.add(fill)
+        self._relay, self._queue = relay, relay.add(fill, f"reading {name_of(source)}")
 
     def read(self, size: int, /) -> bytes:
-        return bytes(self._relay.take(self._queue))
+        self._relay.begin()
+        return bytes(self._queue.take() or b"")
 
 
 class _RelayedWriter:
     def __init__(self, relay: _Relay, destination: Path | Writable, archive: Input) -> None:
-        def drain(queue: _Queue) -> None:
+        def drain(queue: Queue[Bytes]) -> None:
             with open_output(destination, [archive], force=False, durable=False) as output:
-                while piece := relay.take(queue):
+                while (piece := queue.take()) is not None:
                     output.sink.write(piece)
 
-        self._relay, self._queue = relay, relay.add(drain)
+        self._relay, self._queue = relay, relay.add(drain, f"writing {name_of(destination)}")
 
     def write(self, data: memoryview, /) -> None:
-        self._relay.put(self._queue, data)
+        self._relay.begin()
+        self._queue.put(data)
 
     def flush(self) -> None:
         pass
@@ -150,7 +103,7 @@ def _which_to_relay(files: Sequence[object]) -> list[bool]:
 def open_inputs(sources: Sequence[Path | Readable]) -> Iterator[list[Input]]:
     relay = _Relay()
     with ExitStack() as stack:
-        stack.callback(relay.fail, _AbandonedError())
+        stack.callback(relay.abandon)
         yield [
             Input(_RelayedReader(relay, source), name_of(source), None)
             if relayed
@@ -170,7 +123,7 @@ def open_sinks(
 ) -> Iterator[list[Sink]]:
     relay = _Relay()
     with ExitStack() as stack:
-        stack.callback(relay.fail, _AbandonedError())
+        stack.callback(relay.abandon)
         yield [
             Sink(_RelayedWriter(relay, each, archive), name_of(each))
             if relayed

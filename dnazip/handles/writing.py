@@ -3,7 +3,6 @@
 import atexit
 import io
 import os
-import threading
 import weakref
 from collections import deque
 from contextlib import ExitStack, closing, suppress
@@ -17,6 +16,7 @@ from dnazip.errors import Blaming, OptionError, warn
 from dnazip.files.names import misleading_archive_name
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Sink, Source, Writable, name_of, status_of
+from dnazip.threads.starting import start_needed_thread
 
 _PIECE_BYTES = 1 << 20
 _WAITING_PIECES = 16
@@ -51,8 +51,7 @@ class _Compressor:
     def __init__(self, sink: Sink, settings: Settings) -> None:
         self.pieces: Queue[bytes] = Queue(_WAITING_PIECES)
         self.error: BaseException | None = None
-        self.thread = threading.Thread(target=self._run, args=(sink, settings), daemon=True)
-        self.thread.start()
+        self.thread = start_needed_thread(lambda: self._run(sink, settings), f"writing {sink.name}")
 
     def _run(self, sink: Sink, settings: Settings) -> None:
         pieces = iter(self.pieces.get, b"")

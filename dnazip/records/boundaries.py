@@ -1,13 +1,14 @@
 """Find where a record starts in the middle of FASTA or FASTQ, without what came before.
 
-Whether a place counts depends only on the text about it. So a search that starts later never ends
-earlier, and shards that search alike neither overlap nor leave a gap.
+Whether a place counts depends only on the text about it, and a search gives the first place that
+counts. So one that starts later never ends earlier, and shards neither overlap nor leave a gap.
 """
 
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import islice
+from math import inf
 from typing import TypeAlias
 
 _Read: TypeAlias = Callable[[int], bytes]
@@ -15,6 +16,7 @@ _Read: TypeAlias = Callable[[int], bytes]
 _PIECE_BYTES = 1 << 16
 _MATE_SUFFIX = re.compile(rb"[/._:][1-4]\Z")
 _MOST_LINES = 1 << 20  # of a wrapped read
+_READS_BEFORE_CUT = 3  # lines of qualities can look like a read or two, but hardly like more
 
 
 def _title_start(read: _Read) -> int | None:
@@ -87,20 +89,31 @@ def read_titles(read: _Read) -> Iterator[tuple[int, bytes]]:
         position += sum(lines.drop() for _ in range(end or 1))
 
 
+def _cut_after_reads(lines: _Ahead, interleaved: bool) -> int | None:
+    """Return the line after a few whole reads from here, if one follows that is no mate of them."""
+    latest = cut = 0
+    for _ in range(_READS_BEFORE_CUT):
+        if not (end := lines.end_of_read(cut)):
+            return None
+        latest, cut = cut, end
+    if not lines.end_of_read(cut) or (interleaved and _are_mates(lines[latest], lines[cut])):
+        return None
+    return cut
+
+
 def _read_start(read: _Read, interleaved: bool) -> int | None:
-    """Of a read that follows another, which is not its mate."""
+    """Find the first place that follows a few whole reads and starts another.
+
+    Wrapped qualities can look like a read that ends after later reads do. So the first place that
+    is found does not settle it: every line before that place is tried too.
+    """
     lines = _Ahead(_lines(read))
     position = lines.drop() if lines[0] else 0  # it may be the rest of a line
-    while lines[0]:
-        second = lines.end_of_read(0)
-        if (
-            second
-            and lines.end_of_read(second)
-            and not (interleaved and _are_mates(lines[0], lines[second]))
-        ):
-            return position + sum(len(lines[line]) for line in range(second))
+    nearest = inf  # in lines from the present one
+    while nearest and lines[0]:
+        nearest = min(nearest, _cut_after_reads(lines, interleaved) or inf) - 1
         position += lines.drop()
-    return None
+    return None if nearest else position
 
 
 def holds_reads(start: bytes) -> bool:

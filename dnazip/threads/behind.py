@@ -1,54 +1,44 @@
 """Make calls in order on a thread of their own, while the caller goes on."""
 
-import sys
-import threading
 from collections.abc import Callable
-from contextlib import suppress
-from queue import SimpleQueue
 
-from dnazip.threads.workers import is_interrupt
+from dnazip.threads.queues import Exchange, Queue
+from dnazip.threads.starting import is_interrupt
 
 
 class Behind:
-    """A call waits for the one before it, and raises its error. So does the end of the block."""
+    """A thread for calls. Each waits for the one before and raises its error, as does the end."""
 
     def __init__(self, name: str) -> None:
-        self._calls: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
-        self._idle = threading.Lock()
-        self._error: BaseException | None = None
-        self._thread = threading.Thread(target=self._run, name=name, daemon=True)
+        self._name, self._exchange = name, Exchange()
+        self._calls: Queue[Callable[[], object]] = Queue(self._exchange, 1, lambda _: 1)
+        self._given = self._made = 0
 
-    def _run(self) -> None:
-        while call := self._calls.get():
-            try:
-                call()
-            except BaseException as error:
-                self._error = error
+    def _make_calls(self) -> None:
+        while call := self._calls.take():
+            call()
             del call  # and with it, what it was given
-            self._idle.release()
+            with self._exchange.changed:
+                self._made += 1
+                self._exchange.changed.notify_all()
 
     def wait(self) -> None:
-        with self._idle:
-            if self._error:
-                raise self._error
+        self._exchange.wait_until(lambda: self._made == self._given)
 
     def do(self, call: Callable[[], object]) -> None:
-        if not self._thread.ident:
-            with suppress(RuntimeError):  # under a limit on threads
-                self._thread.start()
         self.wait()
-        if not self._thread.is_alive():
+        if self._exchange.has_helpers() or self._exchange.start(self._make_calls, self._name):
+            self._calls.put(call)
+            self._given += 1
+        else:
             call()
-            return
-        self._idle.acquire()
-        self._calls.put(call)
 
     def __enter__(self) -> "Behind":
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        self._calls.put(None)
-        if self._thread.is_alive() and not (is_interrupt(error) or sys.is_finalizing()):
-            self._thread.join()
-        if self._error and not error:
-            raise self._error
+        self._calls.close()
+        if not is_interrupt(error):
+            self._exchange.join()
+        if not error:
+            self._exchange.raise_any_error()

@@ -8,6 +8,7 @@ from typing import Protocol, TypeVar
 
 from dnazip.cgroups import cpu_quota
 from dnazip.errors import OptionError
+from dnazip.threads.address_space import most_workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -51,14 +52,20 @@ def _usable_cpus() -> int:
 
 
 def thread_count(wanted: int | None) -> int:
-    """None or 0 follows OMP_NUM_THREADS, or else the CPUs that this process may use."""
+    """Return the number of threads to use.
+
+    None or 0 follows OMP_NUM_THREADS, or else the CPUs that this process may use, as far as
+    `ulimit -v` and `ulimit -d` have room.
+    """
     if wanted:
         if wanted < 0:
             raise OptionError(f"the number of threads cannot be {wanted}")
         return wanted
     setting = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     asked = int(setting) if setting.isdecimal() else 0
-    return min(asked or _usable_cpus(), _MOST_DEFAULT_THREADS)
+    return min(
+        asked or _usable_cpus(), _MOST_DEFAULT_THREADS, most_workers() or _MOST_DEFAULT_THREADS
+    )
 
 
 def _map_here(

@@ -1,12 +1,13 @@
 """The threads behind `pool.map_in_order`."""
 
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import suppress
 from queue import SimpleQueue
 from typing import Generic, TypeVar
+
+from dnazip.threads.queues import SECONDS_BETWEEN_CHECKS
+from dnazip.threads.starting import Thread, is_interrupt, start_thread
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -45,6 +46,11 @@ class _Turn:
             self._changed.notify_all()
 
 
+def _fatal_error(workers: list[Thread]) -> BaseException | None:
+    """Return what killed a worker outside its job, as a lack of memory can."""
+    return next((worker.error for worker in workers if worker.error), None)
+
+
 class _Task(Generic[Item, Result]):
     def __init__(self, item: Item, turn: _Turn) -> None:
         self._items = [item]  # emptied when it runs, so that the block is freed early
@@ -61,8 +67,10 @@ class _Task(Generic[Item, Result]):
         self._turn.end()
         self._done.set()
 
-    def result(self) -> Result:
-        self._done.wait()
+    def result(self, workers: list[Thread]) -> Result:
+        while not self._done.wait(SECONDS_BETWEEN_CHECKS):
+            if error := _fatal_error(workers):
+                raise error
         if self._error:
             raise self._error
         return self._result
@@ -76,13 +84,6 @@ def _until_failure(items: Iterable[Item], failures: list[Exception]) -> Iterator
         failures.append(error)
 
 
-def is_interrupt(error: BaseException | None) -> bool:
-    """A generator that is closed because of one finds it as the context."""
-    while isinstance(error, GeneratorExit):
-        error = error.__context__
-    return error is not None and not isinstance(error, Exception)
-
-
 def map_on_threads(
     job: Callable[[Item, _Turn], Result],
     items: Iterable[Item],
@@ -91,7 +92,7 @@ def map_on_threads(
 ) -> Generator[Result, None, None]:
     queue: SimpleQueue[_Task[Item, Result] | None] = SimpleQueue()
     pending: deque[_Task[Item, Result]] = deque()
-    workers: list[threading.Thread] = []
+    workers: list[Thread] = []
     abandoned = threading.Event()
 
     def work() -> None:
@@ -100,32 +101,25 @@ def map_on_threads(
             task.run(job)
             del task  # or its result would be kept until there is another
 
-    def add_worker() -> None:
-        """None can start under a limit on threads, nor as some interpreters exit."""
-        worker = threading.Thread(target=work, name=WORKER_NAME, daemon=True)
-        with suppress(RuntimeError):
-            worker.start()
-            workers.append(worker)
-
     turn = None
     failures: list[Exception] = []
     interrupted = False
     try:
         for item in _until_failure(items, failures):
             while pending and room and len(pending) >= room():
-                yield pending.popleft().result()
+                yield pending.popleft().result(workers)
             turn = _Turn(turn)
             pending.append(_Task(item, turn))
             if len(workers) < min(threads, len(pending)):
-                add_worker()
+                workers += filter(None, [start_thread(work, WORKER_NAME)])
             if workers:
                 queue.put(pending[-1])
             else:
                 pending[-1].run(job)
             if len(pending) > threads + 1:
-                yield pending.popleft().result()
+                yield pending.popleft().result(workers)
         while pending:
-            yield pending.popleft().result()
+            yield pending.popleft().result(workers)
         if failures:
             raise failures.pop()
     except BaseException as error:
@@ -135,14 +129,14 @@ def map_on_threads(
         abandoned.set()
         for _ in workers:
             queue.put(None)
-        # A job may take minutes; and once the interpreter is shutting down, they no longer run.
-        for worker in [] if interrupted or sys.is_finalizing() else workers:
+        # A job may take minutes, or be waiting for the turn of a worker that has died.
+        for worker in [] if interrupted or _fatal_error(workers) else workers:
             worker.join()
 
 
 def off_the_main_thread(work: Callable[[], Result]) -> Result:
     """If the wait for it is interrupted, the work goes on to its end unheeded."""
-    if threading.current_thread() is not threading.main_thread() or sys.is_finalizing():
+    if threading.get_ident() != threading.main_thread().ident:
         return work()
     (result,) = map_on_threads(lambda item, _: item(), [work], 1)
     return result

@@ -1,10 +1,12 @@
 import gzip
 import io
+import random
 
 import pytest
 
 import dnazip
 from dnazip.archive.format.layout import Shard
+from dnazip.archive.write import shards
 from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import write_frame
 from dnazip.files import bgzf
@@ -84,6 +86,50 @@ def test_any_content_joins_up(content):
     assert dnazip.decompress(b"".join(part.getvalue() for part in parts)) == content
 
 
+def deceptive_reads(chance, count):
+    """Wrapped FASTQ whose lines of qualities look like titles, plus lines and whole reads."""
+    lines = []
+    for number in range(count):
+        rows = chance.choice([1, 1, 1, 3, 8, 12])
+        qualities = chance.choices([b"@III", b"+III", b"IIII"], [1, 1, 3], k=rows)
+        if chance.random() < 0.5:
+            qualities = [b"@III", *[b"IIII"] * (rows - 2), b"+III"][:rows]
+        lines += [b"@r%d" % number, *[b"ACGT"] * rows, b"+", *qualities]
+    ends = chance.choice([[b"\n"], [b"\r\n"], [b"\r"], [b"\n", b"\r\n", b"\r", b"\n\n"]])
+    return b"".join(line + chance.choice(ends) for line in lines)
+
+
+@pytest.mark.filterwarnings("ignore::dnazip.DnazipWarning")
+@pytest.mark.parametrize("files", [1, 2])
+@pytest.mark.parametrize("seed", range(30))
+def test_shards_tile_deceptive_reads(seed, files, monkeypatch):
+    chance = random.Random(seed)
+    monkeypatch.setattr(bgzf, "MEMBER_BYTES", chance.choice([7, 50]))
+    contents = [deceptive_reads(chance, 14) for _ in range(files)]
+    stored = [
+        chance.choice([each, bgzf.members_of(memoryview(each)) + bgzf.END_MEMBER])
+        for each in contents
+    ]
+    inputs = [Input(io.BytesIO(each), "reads.fq", None) for each in stored]
+    total, joined = chance.choice([4, 11, 60]), [b""] * files
+    try:
+        for number in range(1, total + 1):
+            share = shards.contents_of_shard(Shard(number, total), inputs, None, whole=True)
+            joined = [done + file.read(1 << 20) for done, file in zip(joined, share, strict=True)]
+    except dnazip.InputError as error:
+        joined = str(error)
+    assert joined == contents or (files > 1 and "shard each on its own" in joined)
+
+
+@pytest.mark.parametrize("place", [70_000, 300_000, -2])
+def test_shards_of_a_file_that_changed_between_them_do_not_join(place):
+    changed = bytearray(content := fasta(*[b"A" * 1000] * 700))
+    changed[changed.rindex(b"A", 0, place)] = ord("C")
+    parts = next(shards_of(content, 2)), list(shards_of(changed, 2))[1]
+    with pytest.raises(dnazip.ArchiveError, match="2/2 is of another file"):
+        dnazip.decompress(b"".join(parts))
+
+
 def test_the_command_line(run, tmp_path):
     (tmp_path / "g.fa").write_bytes(content := CONTENTS["fasta"])
     for number in (2, 1):
@@ -123,7 +169,7 @@ def test_shares_of_an_archive_keep_mates_together(total, block_bytes):
 
 
 def test_shares_follow_the_parts_that_were_compressed_apart():
-    reads = [read._replace(name=read.name + b"x" * (n // 5)) for n, read in enumerate(FIRST)]
+    reads = [read._replace(name=read.name + b"x" * (n // 12)) for n, read in enumerate(FIRST)]
     parts = list(shards_of(fastq(reads), 2))
     records = share_of(b"".join(parts), 1, 2).count(b"\n") // 4
     assert records == dnazip.info(parts[0]).records >= 77

@@ -16,12 +16,12 @@ PATIENCE = 60
 
 
 @pytest.fixture
-def stuck():
+def stuck(started):
     """Work that presses Ctrl-C, and does not end until the test has. It lists what did end."""
     released, pressed = threading.Event(), threading.Lock()
 
     def work(*_):
-        assert threading.current_thread() is not threading.main_thread()
+        assert threading.get_ident() != threading.main_thread().ident
         if work.presses and pressed.acquire(blocking=False):
             work.timer.start()
         released.wait(PATIENCE)
@@ -32,7 +32,7 @@ def stuck():
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield work
     released.set()
-    for thread in threading.enumerate():
+    for thread in started:
         if thread.name == "dnazip":
             thread.join()
     signal.signal(signal.SIGINT, handler)

@@ -39,3 +39,18 @@ def test_options_that_do_not_suit_this_input_are_a_failure(run, genome_file, con
         in run("test", "--memory", "1M", input=dnazip.compress(content), status=1)[1]
     )
     assert "missing.fa" in run("compress", "--reference", "missing.fa", genome_file, status=1)[1]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["compress", "-x\x1b[31m\n.fa"],
+        ["-x\x1b[31m\n.fa"],
+        ["compress", "--memory", "\x1b[31m\n", "a"],
+        ["compress", "--paired", "\x1b[31m\n", "\x1b[31m\n", "-o", "b"],
+    ],
+)
+def test_control_characters_are_escaped(run, words):
+    said = run(*words, status=2)[1]
+    assert "\x1b" not in said
+    assert r"\x1b" in said.splitlines()[-1]

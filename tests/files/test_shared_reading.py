@@ -56,18 +56,19 @@ def test_a_file_is_read_on_from_its_position(tmp_path, monkeypatch, positional):
         assert room + b"".join(chunks) == DATA[7:]
 
 
-def test_many_threads_share_the_reading_and_write_the_same_archive(tmp_path, monkeypatch):
+def test_many_threads_share_the_reading_and_write_the_same_archive(tmp_path, monkeypatch, started):
     (path := tmp_path / "genome.fa").write_bytes(fasta(bases(90_000, 1)) * 200)
     dnazip.compress_file(path, tmp_path / "one.dnz", level=1, threads=1)
     readers, read = set(), os.preadv
 
     def noted(*arguments):
-        readers.add(threading.current_thread().name)
+        readers.add(threading.get_ident())
         return read(*arguments)
 
     monkeypatch.setattr(os, "preadv", noted)
     dnazip.compress_file(path, tmp_path / "many.dnz", level=1, threads=9)
-    assert len(readers) == 3
+    assert len(readers) >= 3
+    assert len({each.name for each in started if each.name.startswith("reading")}) == 2
     assert (tmp_path / "many.dnz").read_bytes() == (tmp_path / "one.dnz").read_bytes()
 
 

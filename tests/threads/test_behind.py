@@ -14,8 +14,9 @@ def test_calls_are_made_in_order_on_one_other_thread():
     made = []
     with Behind("writing") as behind:
         for number in range(200):
-            behind.do(partial(lambda n: made.append((n, threading.current_thread().name)), number))
-    assert made == [(number, "writing") for number in range(200)]
+            behind.do(partial(lambda n: made.append((n, threading.get_ident())), number))
+    assert made == [(number, made[0][1]) for number in range(200)]
+    assert made[0][1] != threading.get_ident()
 
 
 @pytest.mark.parametrize("later_calls", [0, 3])
@@ -32,11 +33,8 @@ def test_an_error_is_raised_and_ends_the_calls(later_calls):
     assert not made
 
 
-def test_without_a_thread_the_caller_makes_them(monkeypatch):
-    def refuse(_):
-        raise RuntimeError("can't start new thread")
-
-    monkeypatch.setattr(threading.Thread, "start", refuse)
+@pytest.mark.usefixtures("_no_thread_runs")
+def test_without_a_thread_the_caller_makes_them():
     made = []
     with Behind("writing") as behind:
         behind.do(partial(made.append, 1))

@@ -64,7 +64,7 @@ def test_a_job_without_a_turn_frees_its_thread_while_an_earlier_one_runs():
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
+def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads, started):
     def job(item, turn):
         if item == 5:
             raise MemoryError("from a worker")
@@ -73,7 +73,7 @@ def test_a_failing_job_gives_its_own_error_and_leaves_no_thread(threads):
 
     with pytest.raises(MemoryError, match="from a worker"):
         list(map_in_order(job, range(50), threads))
-    assert not [thread for thread in threading.enumerate() if thread.name == "dnazip"]
+    assert not any(thread.is_alive() for thread in started)
 
 
 @pytest.mark.parametrize(
@@ -106,9 +106,15 @@ def test_no_more_items_are_held_than_there_is_room_for():
     assert max(held[item] for item in range(10, 30)) <= 2
 
 
-def test_jobs_are_done_even_if_no_thread_can_start(monkeypatch):
-    def refuse(thread):
-        raise RuntimeError("can't start new thread")
+def test_a_worker_that_dies_between_jobs_is_an_error(monkeypatch):
+    def end(turn):
+        raise MemoryError
 
-    monkeypatch.setattr("threading.Thread.start", refuse)
+    monkeypatch.setattr("dnazip.threads.workers._Turn.end", end)
+    with pytest.raises(MemoryError):
+        list(map_in_order(lambda item, turn: item, range(5), 2))
+
+
+@pytest.mark.usefixtures("_no_thread_runs")
+def test_jobs_are_done_even_if_no_thread_can_start():
     assert list(map_in_order(lambda item, turn: -item, range(5), 2)) == [0, -1, -2, -3, -4]

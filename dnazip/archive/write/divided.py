@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from dnazip.errors import OptionError
+from dnazip.errors import InputError, OptionError
 from dnazip.files import bgzf
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional
@@ -95,3 +95,6 @@ class Divided:
         for chunk in chain(most, rest):
             yield chunk[unwanted:]
             unwanted = max(unwanted - len(chunk), 0)
+        # Neighbours find the same cut, so shards tile the file unless one ends before it starts.
+        if unwanted:
+            raise InputError(f"{self.name}: its shards would overlap; compress it without shards")

@@ -10,7 +10,8 @@ from dnazip.files.positional import Positional
 from dnazip.files.streams import Source
 from dnazip.files.wrappers import ALONE, Helpers
 
-_MARKED_BYTES = 1 << 16
+_SAMPLES = 64
+_SAMPLE_BYTES = 1 << 18
 
 
 def checked_shard(shard: tuple[int, int]) -> Shard:
@@ -21,14 +22,24 @@ def checked_shard(shard: tuple[int, int]) -> Shard:
 
 
 def _mark_of(opened: Input) -> bytes:
+    """Take a check of the file's size and of evenly spread samples, or of all of a small file."""
     file = Positional(opened.file)
-    start = file.stream_from(0).read(_MARKED_BYTES)
+    last = max(file.size - _SAMPLE_BYTES, 0)
+    gaps = min(-(-last // _SAMPLE_BYTES), _SAMPLES - 1)
+    seed, mark = file.size, b""
+    for number in range(gaps + 1):
+        sample = file.stream_from(last * number // max(gaps, 1)).read(_SAMPLE_BYTES)
+        mark = check(sample, seed)
+        seed = int.from_bytes(mark, "little")
     file.rewind()
-    return check(start, file.size)
+    return mark
 
 
 def marked(shard: Shard, inputs: Sequence[Input]) -> Shard:
-    """By the size and the start of its files, which are all that every node reads."""
+    """Give the shard a mark of its files' content, which all that it is joined to must share.
+
+    Times are left out, since each node may have its own copy of the files.
+    """
     marks = [_mark_of(opened) for opened in inputs]
     mark = check(b"".join(marks), len(marks)) if marks[1:] else marks[0]
     return shard._replace(file_mark=int.from_bytes(mark, "little"))

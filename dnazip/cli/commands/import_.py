@@ -15,7 +15,7 @@ from dnazip.files.names import SUFFIX
 
 SUMMARY = "convert unaligned SAM, BAM or CRAM to an archive of FASTQ"
 DESCRIPTION = (
-    "Store the FASTQ that `samtools fastq -T '*'` makes of each FILE, by default in its name with "
+    "Store the reads of each FILE as FASTQ, with their tags, by default in its name with "
     ".fq.dnz for its suffix. If all reads are in pairs, they become paired files. This is a "
     "conversion: names, bases, qualities and tags are kept, but not the header, flags or "
     "alignments, so FILE cannot be restored and is never removed."

@@ -62,11 +62,11 @@ class _Protector:
         self._parity = Parity(stripes_for(sum(span.count for span in spans) // 4))
         self._missing, self._changed = len(spans), threading.Condition()
 
-    def add(self, number: int, body: bytes) -> None:
+    def add(self, number: int, payload: Bytes, extent: bytes) -> None:
         with self._changed:
-            self._parity.add(number, body)
-            self._missing -= 1
+            self._missing -= 1  # first, so that a lack of memory leaves no job waiting
             self._changed.notify()
+            self._parity.add(number, bytes(payload) + extent)
 
     def encode(self, _: Turn) -> Encoded:
         with self._changed:
@@ -85,7 +85,7 @@ def _encode(
     encoder: BlockEncoder | None,
     bases: Span,
     extent: bytes,
-    protect: Callable[[bytes], None],
+    protect: Callable[[Bytes, bytes], None],
     turn: Turn,
 ) -> Encoded:
     coded = ABSENT
@@ -95,7 +95,7 @@ def _encode(
         if encoder:
             coded = encoder.encode_bases(encoder.take_in(packed, bases.count, turn))
     finally:  # or the parity's job would wait for ever
-        protect(bytes(coded.payload) + extent)
+        protect(coded.payload, extent)
     return _block_of({"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}, packed)
 
 

@@ -41,12 +41,19 @@ def _packed(reads: Reads) -> PackedReads:
     return PackedReads(reads.table, reads.letters, reads.qualities)
 
 
+def _sample_bytes(settings: Settings) -> int:
+    """Return how much of the reads the estimate and the trials see. All of it waits in memory."""
+    room = max(memory.most_lookahead(settings.memory_limit), 2 * settings.block_bytes)
+    return min(settings.least_for_contigs, room)
+
+
 class _Freezer:
     def __init__(
         self, ahead: Lookahead, settings: Settings, name: str, again: Rereading | None, cover: Cover
     ) -> None:
         self._ahead, self._settings, self._name, self._again = ahead, settings, name, again
         self._cover, self._least = cover, settings.least_for_contigs
+        self._sample = _sample_bytes(settings)
 
     def _warn_of_memory(self, genome: int, needed: int) -> None:
         again, limit = self._again, self._settings.memory_limit
@@ -129,11 +136,11 @@ class _Freezer:
         """Its draft is kept to half a window, and so to about the memory of a consensus."""
         ahead, settings, again = self._ahead, self._settings, self._again
         large = _WORTH_A_TRIAL * self._least
-        if again and not (again.content_size() >= large and ahead.take_up_to(self._least)):
+        if again and not (again.content_size() >= large and ahead.take_up_to(self._sample)):
             return
         if not again:
             more = yield from self._pass_on(lambda: ahead.bytes < large)
-            if not (more and ahead.take_up_to(large + self._least)):
+            if not (more and ahead.take_up_to(large + self._sample)):
                 return
         guess, most_letters = int(_FIRST_GUESS * self._least), _MOST_HELD_IF_UNEVEN * self._least
         held = 0 if again else int((ahead.held_bytes_per_letter() or 0) * most_letters)
@@ -158,7 +165,7 @@ class _Freezer:
         ahead, again = self._ahead, self._again
         if again and again.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
             return False
-        has_enough = ahead.take_up_to(self._least)
+        has_enough = ahead.take_up_to(self._sample)
         return has_enough and Trial(ahead.waiting_blocks(), self._settings).admits_sorted()
 
     def items(self) -> Iterator[Item]:
@@ -178,8 +185,8 @@ def with_contigs(
     blocks: Iterator[AnyBlock], settings: Settings, name: str, again: Rereading | None
 ) -> Iterator[Item]:
     """The same blocks, with any contigs among them."""
-    ahead, least = Lookahead(blocks, settings), settings.least_for_contigs
-    cover = cover_of(ahead.reads_up_to(least))
-    if cover and (again or ahead.take_up_to(least)):
+    ahead, sample = Lookahead(blocks, settings), _sample_bytes(settings)
+    cover = cover_of(ahead.reads_up_to(sample))
+    if cover and (again or ahead.take_up_to(sample)):
         yield from _Freezer(ahead, settings, name, again, cover).items()
     yield from ahead.rest()
