@@ -1,5 +1,6 @@
 """A lossless compressor for FASTA and FASTQ."""
 
+from dnazip._version import __version__ as __version__
 from dnazip.errors import (
     ArchiveError,
     DnazipError,
@@ -8,8 +9,6 @@ from dnazip.errors import (
     InputError,
     OptionError,
 )
-
-__version__ = "0.2.0"
 
 __all__ = [
     "ArchiveError",
@@ -21,6 +20,7 @@ __all__ = [
     "DnazipWarning",
     "FastaFile",
     "FileError",
+    "FileInfo",
     "InputError",
     "Member",
     "OptionError",
@@ -37,6 +37,8 @@ __all__ = [
     "pack",
     "parse",
     "prepare",
+    "recompress",
+    "remove",
     "unpack",
     "write",
 ]
@@ -53,15 +55,16 @@ if TYPE_CHECKING:
         info,
         prepare,
     )
-    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, Summary
+    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, FileInfo, Summary
     from dnazip.bio.collection import Collection, Member
     from dnazip.bio.fasta_file import FastaFile
     from dnazip.bio.indexing import index
     from dnazip.bio.records import parse, write
-    from dnazip.collection.packing import pack
-    from dnazip.collection.unpacking import unpack
     from dnazip.handles import open
-    from dnazip.runs.mates import find_mates
+    from dnazip.store.collection.packing import pack
+    from dnazip.store.collection.rewriting import recompress, remove
+    from dnazip.store.collection.unpacking import unpack
+    from dnazip.store.mates import find_mates
 else:
     # The rest loads on first use, so that the command line is in control from its start.
     _HOMES = {
@@ -70,14 +73,17 @@ else:
         "Checksums": "archive.results",
         "Collection": "bio.collection",
         "FastaFile": "bio.fasta_file",
+        "FileInfo": "archive.results",
         "Member": "bio.collection",
         "Summary": "archive.results",
-        "find_mates": "runs.mates",
+        "find_mates": "store.mates",
         "index": "bio.indexing",
         "open": "handles",
-        "pack": "collection.packing",
+        "pack": "store.collection.packing",
         "parse": "bio.records",
-        "unpack": "collection.unpacking",
+        "recompress": "store.collection.rewriting",
+        "remove": "store.collection.rewriting",
+        "unpack": "store.collection.unpacking",
         "write": "bio.records",
     }
 

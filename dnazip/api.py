@@ -5,27 +5,21 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from dnazip.algorithms.heuristics import Heuristics
-from dnazip.archive.format.layout import PAIRED_FILES
 from dnazip.archive.loading import reference_at, references_to_restore
 from dnazip.archive.memory import Allowance
-from dnazip.archive.reference import Reference, References
+from dnazip.archive.reference import References
 from dnazip.archive.results import ArchiveInfo, Summary
 from dnazip.binary import Bytes
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import OptionError
-from dnazip.files.inputs import Input, Path, open_input
-from dnazip.files.names import (
-    archive_name,
-    prepared_name,
-    refuse_repeats,
-)
+from dnazip.files.inputs import Path, open_input, path_of
+from dnazip.files.names import archive_name, prepared_name
 from dnazip.files.streams import Readable, Source, Writable, read_chunks
+from dnazip.store.handling import Handling, listed_sums
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
-    from dnazip.archive.read.reader import Restorer
     from dnazip.archive.write.settings import Settings
-    from dnazip.files.sum_lists import ListedSums
 
 # Each direction is imported on first use, since start-up is most of the time for a small genome.
 
@@ -42,35 +36,18 @@ def _settings_among(arguments: dict[str, Any]) -> "Settings":
     return checked_settings(arguments["level"], **keywords)
 
 
-def _with_shard(settings: "Settings", shard: tuple[int, int] | None, *, remove: bool) -> "Settings":
-    if shard is None:
-        return settings
-    from dnazip.archive.write.shards import checked_shard
+def _settings_for_files(arguments: dict[str, Any]) -> "tuple[Settings, Handling]":
+    from dnazip.archive.write.settings import for_files
 
-    settings = settings._replace(shard=checked_shard(shard))
-    if remove:
-        raise OptionError("a shard is only part of its file, which therefore cannot be removed")
-    return settings
-
-
-def _with_md5(
-    settings: "Settings", md5: bool, lists: "Path | Sequence[Path] | ListedSums | None"
-) -> "tuple[Settings, ListedSums | None]":
-    if not md5 and lists is None:
-        return settings, None
-    from dnazip.files.sum_lists import ListedSums
-
-    if settings.shard:
-        raise OptionError("a shard is only part of its file, and so has no MD5 of it")
-    if lists is not None and not isinstance(lists, ListedSums):
-        lists = ListedSums([lists] if isinstance(lists, str | os.PathLike) else lists)
-    return settings._replace(with_md5=True), lists
-
-
-def _path_of(source: Path | Readable) -> str:
-    if not isinstance(source, str | os.PathLike):
-        raise OptionError("a file object has no name to derive the destination from")
-    return os.fspath(source)
+    remove, listed = arguments["remove"], listed_sums(arguments["check_md5"])
+    settings = for_files(
+        _settings_among(arguments),
+        arguments["shard"],
+        md5=bool(arguments["md5"] or listed),
+        remove=remove,
+    )
+    options = {"force": arguments["force"], "verify": arguments["verify"]}
+    return settings, Handling(**options, remove=remove, listed=listed)
 
 
 def compress(
@@ -120,6 +97,7 @@ def decompress(
         thread_count(threads),
         references_to_restore(reference),
         Allowance(memory),
+        again=lambda position: _in_memory(memoryview(archive).cast("B")[position:]),
     )
     blocks = reader.blocks_for(1, interleave=interleave, mate=mate)
     return b"".join(content for (content,) in blocks)
@@ -144,7 +122,7 @@ def compress_file(
     verify: bool = False,
     remove: bool = False,
     md5: bool = False,
-    check_md5: "Path | Sequence[Path] | ListedSums | None" = None,
+    check_md5: Path | Sequence[Path] | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Compress a path or a binary file, after taking off any gzip, bzip2, xz or zstd wrapper.
@@ -156,23 +134,12 @@ def compress_file(
     or more lists of sums that the source must match.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.write.storing import store_files
+    from dnazip.store.write import store_files
 
-    settings = _with_shard(_settings_among(locals()), shard, remove=remove)
-    settings, listed = _with_md5(settings, md5, check_md5)
+    settings, handling = _settings_for_files(locals())
     if destination is None:
-        destination = archive_name(_path_of(source), shard)
-    with open_input(source) as opened:
-        return store_files(
-            [opened],
-            destination,
-            settings,
-            progress,
-            force=force,
-            verify=verify,
-            remove=remove,
-            listed=listed,
-        )
+        destination = archive_name(path_of(source), shard)
+    return store_files([source], destination, settings, handling, progress)
 
 
 def compress_paired(
@@ -194,61 +161,18 @@ def compress_paired(
     verify: bool = False,
     remove: bool = False,
     md5: bool = False,
-    check_md5: "Path | Sequence[Path] | ListedSums | None" = None,
+    check_md5: Path | Sequence[Path] | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Store the two to four files of one run in one archive, with their names.
 
-    The keywords are those of `compress_file`.
+    A list of one source is taken as interleaved mates, which become paired files. The keywords are
+    those of `compress_file`.
     """
-    from dnazip.archive.write.storing import store_files
-    from dnazip.files.relays import open_inputs
+    from dnazip.store.write import store_mates
 
-    settings = _with_shard(_settings_among(locals()), shard, remove=remove)
-    settings, listed = _with_md5(settings, md5, check_md5)
-    if not isinstance(sources, list | tuple) or len(sources) not in PAIRED_FILES:
-        raise OptionError("paired sources must be a list of two to four files")
-    refuse_repeats(sources, "an input")
-    with open_inputs(sources) as inputs:
-        return store_files(
-            inputs,
-            destination,
-            settings,
-            progress,
-            force=force,
-            verify=verify,
-            remove=remove,
-            listed=listed,
-        )
-
-
-def _listed(destination: Any) -> Sequence[Path | Writable]:
-    is_one = isinstance(destination, str | os.PathLike) or hasattr(destination, "write")
-    return [destination] if is_one else list(destination)
-
-
-def _restorer(
-    opened: Input,
-    archive: Source,
-    threads: int,
-    reference: Reference | None,
-    memory: int | None,
-    salvage: bool,
-) -> "Restorer":
-    from dnazip.archive.read.reader import ArchiveReader
-
-    allowance = Allowance(memory)
-    if salvage or (memory is not None and opened.status):
-        from dnazip.files.positional import Positional
-        from dnazip.seeking.directory import foresee
-        from dnazip.seeking.salvage import Salvager
-
-        file = Positional(opened.file)
-        if salvage:
-            return Salvager(file, reference, allowance)
-        foresee(file, allowance)
-        file.rewind()
-    return ArchiveReader(archive, threads, reference, allowance)
+    settings, handling = _settings_for_files(locals())
+    return store_mates(sources, destination, settings, handling, progress)
 
 
 def decompress_file(
@@ -281,73 +205,22 @@ def decompress_file(
     once its files are synced. `directory` takes the place of the archive's folder in default names.
     `progress` is called with the size of each piece that is read.
     """
-    from dnazip.archive.read.outputs import (
-        check_removable,
-        default_outputs,
-        folder_among,
-        remove_archive,
-    )
-    from dnazip.archive.read.restoring import restore
+    from dnazip.store.restore import Decoding, restore_archive
 
-    threads = thread_count(threads)
-    with open_input(source) as opened:
-        archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = _restorer(
-            opened, archive, threads, references_to_restore(reference), memory, salvage
+    if check_md5 not in (True, False):
+        raise OptionError(
+            "to restore, check_md5 is True or False; a list of sums is checked when compressing"
         )
-        reader.checks_md5 = check_md5
-        if destination is None:
-            destination = default_outputs(
-                _path_of(source),
-                reader.first_frame,
-                directory,
-                bgzf=bgzf,
-                interleave=interleave,
-                mate=mate,
-            )
-        outputs = _listed(destination)
-        if remove:
-            check_removable(opened, outputs, partly=salvage or mate is not None)
-        unpacks = reader.first_frame.table and mate is None
-        if unpacks and (folder := folder_among(outputs, opened.name, bgzf)):
-            from dnazip.collection.unpacking import unpack_all
-
-            summary = unpack_all(reader, opened, folder, force=force, before_removal=remove)
-        else:
-            summary = restore(
-                reader,
-                opened,
-                outputs,
-                bgzf=bgzf,
-                force=force,
-                interleave=interleave,
-                mate=mate,
-                durable=remove,
-            )
-    if remove:
-        remove_archive(opened, summary.destinations)
-    return summary
-
-
-def check_archive(
-    source: Path | Readable,
-    *,
-    threads: int | None = None,
-    reference: References | None = None,
-    memory: int | None = None,
-    progress: Callable[[int], object] | None = None,
-) -> Summary:
-    """Decode an archive and check all of its checksums and any MD5, without writing anything."""
-    with open_input(source) as opened:
-        archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = _restorer(
-            opened, archive, thread_count(threads), references_to_restore(reference), memory, False
-        )
-        reader.checks_md5 = True
-        reader.check()
-    size = reader.content_size
-    return Summary(
-        destinations=(), content_size=size, file_size=size, archive_size=reader.archive_size
+    return restore_archive(
+        source,
+        destination,
+        Decoding(threads, reference, memory, salvage, check_md5),
+        Handling(force=force, remove=remove),
+        progress,
+        directory=directory,
+        bgzf=bgzf,
+        interleave=interleave,
+        mate=mate,
     )
 
 
@@ -372,9 +245,9 @@ def prepare(
 
     `destination` defaults to the path with `.dnzref` in place of a wrapper's suffix or `.dnz`.
     """
-    from dnazip.archive.write.preparing import write_prepared
+    from dnazip.store.preparing import write_prepared
 
     source = reference_at([reference])
     assert source
     destination = prepared_name(os.fspath(reference)) if destination is None else destination
-    return write_prepared(source, destination, thread_count(threads), force=force)
+    return write_prepared(source, destination, thread_count(threads), Handling(force=force))

@@ -42,5 +42,9 @@ class Unpacker:
                 return number
         raise ValueError("a number is too long")
 
+    def sized(self) -> bytes:
+        """Take a size, and then so many bytes."""
+        return bytes(self.take(self.number()))
+
     def numbers(self, count: int) -> list[int]:
         return [self.number() for _ in range(count)]

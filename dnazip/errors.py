@@ -106,7 +106,7 @@ class Blaming:
 
 # Where the command line and Python use different words.
 _FLAGS = {"member": "--file", "remove": "--rm", "destination": "--output"}
-_FUNCTIONS = {"compress": "compress_file", "decompress": "decompress_file"}
+_FUNCTIONS = {"compress": "compress_file", "decompress": "decompress_file", "cat": "open"}
 # The options of the running command, if there is one. It is shared with the command's threads.
 _commands: list[Container[str]] = []
 

@@ -1,7 +1,7 @@
 """Read a plain or wrapped file or an archive: its content, or its bases as a reference."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import cast
 
@@ -45,6 +45,27 @@ def open_content(
         yield content
 
 
+def sequence_files_in(
+    source: Path | Readable, threads: int, reference: Reference | None
+) -> Generator[tuple[str | None, Source], None, None]:
+    """Give each file of a collection that has records, by its name; or else the one content."""
+    with open_input(source) as opened:
+        content = content_of(opened, unwraps_all=True)
+        if not content.starts_with(MAGIC):
+            yield None, content
+            return
+        from dnazip.archive.read.pieces import files_in_turn
+        from dnazip.archive.read.reader import ArchiveReader
+
+        reader = ArchiveReader(content, threads, references_to_restore(reference))
+        if not reader.first_frame.table:
+            with closing(reader.in_stored_order()) as blocks:
+                yield None, Source(blocks, content.name)
+            return
+        with closing(files_in_turn(reader)) as files:
+            yield from ((m.name, Source(pieces, m.name)) for m, pieces in files if m.letters != 0)
+
+
 def _load_reference(path: str, threads: int) -> Loaded:
     from dnazip._core.letters.reference_packer import ReferencePacker
     from dnazip.archive.format import prepared
@@ -84,6 +105,14 @@ def _load_reference(path: str, threads: int) -> Loaded:
         raise InputError(f"{path}: has no bases, so it cannot be a reference")
     digest = xxh3_128_digest(memoryview(packed))
     return Loaded(ReferenceMark(stored_name(path), bases.count, digest), bases)
+
+
+def mark_if_reference(path: str) -> ReferenceMark | None:
+    """Return the mark that a file would have as a reference, unless it cannot be one."""
+    try:
+        return _load_reference(path, 1).mark
+    except InputError:
+        return None
 
 
 def reference_at(given: References | None) -> Reference | None:

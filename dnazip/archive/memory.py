@@ -20,7 +20,7 @@ from dnazip.coders.ids import (
     TOKENS,
 )
 from dnazip.coders.levels import MIB, Level
-from dnazip.errors import ArchiveError, OptionError
+from dnazip.errors import ArchiveError, OptionError, advice, remedy
 from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, FASTQ
 from dnazip.threads.address_space import address_room
 
@@ -214,7 +214,8 @@ class Allowance:
         needed = -(-size // MIB)
         return OverLimitError(
             f"{place} {needs} {needed:,} MiB, which is above the limit of "
-            f"{self._limit // MIB:,} MiB; allow it with --memory {needed}M"
+            f"{self._limit // MIB:,} MiB"
+            + advice(remedy("allow it with {}", of="decompress", memory=needed * MIB))
         )
 
     def enforce(self, place: str) -> None:

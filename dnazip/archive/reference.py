@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip._core.sequence.window import Span
 from dnazip.archive.format.layout import ReferenceMark
-from dnazip.errors import DnazipError, OptionError
-from dnazip.files.inputs import Path
-from dnazip.files.streams import name_of, status_of
+from dnazip.errors import DnazipError, OptionError, advice, remedy
+from dnazip.files.inputs import Original, Path, await_next_tick, check_unchanged, original_of
+from dnazip.files.streams import status_of
 
 if TYPE_CHECKING:
     from dnazip._core.mapping.kmer_index import KmerIndex
@@ -29,6 +29,7 @@ class Reference:
         self._loader = loader
         self.paths = [os.fspath(path) for path in paths]
         self._loaded: dict[str, Loaded] = {}
+        self._originals: dict[str, Original] = {}  # as each regular file was when it was loaded
         self._search: Callable[[ReferenceMark], Iterable[str]] | None = None
 
     def __iter__(self) -> Iterator[Loaded]:
@@ -36,13 +37,17 @@ class Reference:
 
     def _load_once(self, path: str, threads: int) -> Loaded:
         if path not in self._loaded:
+            if original := original_of(path):
+                await_next_tick([original])
+                self._originals[path] = original
             self._loaded[path] = self._loader(path, threads)
         return self._loaded[path]
 
     def with_search(self, search: Callable[[ReferenceMark], Iterable[str]]) -> "Reference":
         """One that also tries the paths that `search` gives, and adds the right one to its own."""
         searching = Reference(self.paths, self._loader)
-        searching._loaded, searching._search = self._loaded, search
+        searching._loaded, searching._originals = self._loaded, self._originals
+        searching._search = search
         return searching
 
     def find(self, mark: ReferenceMark) -> Span | None:
@@ -58,6 +63,17 @@ class Reference:
                     return loaded.bases
         return None
 
+    def only(self, mark: ReferenceMark) -> "Reference":
+        """Return the one with these bases, which `find` has found, by itself."""
+        path = next(each for each in self.paths if self._load_once(each, 1).mark[1:] == mark[1:])
+        one = Reference([path], self._loader)
+        one._loaded, one._originals = self._loaded, self._originals
+        return one
+
+    def check_unchanged(self) -> None:
+        """Refuse to go on if a file is no longer what was loaded: an archive would need that."""
+        check_unchanged(list(self._originals.values()))
+
     def load(self, threads: int = 1) -> Loaded:
         """The one to copy from."""
         if len(self.paths) > 1:
@@ -72,14 +88,13 @@ def paths_of(reference: Reference | None) -> list[str]:
     return reference.paths if reference else []
 
 
+def originals_of(reference: Reference | None) -> list[Original]:
+    return list(filter(None, map(original_of, paths_of(reference))))
+
+
 def is_reference(reference: Reference | None, file: object) -> bool:
     status, others = status_of(file), map(status_of, paths_of(reference))
     return any(status and other and os.path.samestat(status, other) for other in others)
-
-
-def refuse_as_output(reference: Reference | None, destination: object) -> None:
-    if is_reference(reference, destination):
-        raise OptionError(f"{name_of(destination)}: the output is the reference")
 
 
 def describe_mark(mark: ReferenceMark) -> str:
@@ -95,9 +110,8 @@ def bases_for(mark: ReferenceMark | None, reference: Reference | None, archive: 
         return bases
     needed = f"{archive}: needs the reference {describe_mark(mark)}"
     if not (reference and reference.paths):
-        raise OptionError(
-            f"{needed}; name it with --reference, or put it in a folder of DNAZIP_REFERENCE_PATH"
-        )
+        by_path = "put it in a folder of DNAZIP_REFERENCE_PATH"
+        raise OptionError(needed + advice(remedy("name it with {}", reference=...), by_path))
     others = (
         f"{path} has other bases ({each.mark.bases:,})"
         for path, each in zip(reference.paths, reference, strict=True)

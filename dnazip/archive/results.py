@@ -26,6 +26,10 @@ class Summary(SimpleNamespace):
         return self.destinations[0]
 
 
+class DoneEarlier(Summary):
+    """The summary of a call that found its outputs there already, with the right content."""
+
+
 class ArrayInfo(SimpleNamespace):
     """One array under one coder, summed over the blocks in which it got that coder.
 
@@ -42,12 +46,42 @@ class ArrayInfo(SimpleNamespace):
 
 
 class Checksums(SimpleNamespace):
-    """Of a file as it was delivered, and of its content without any wrapper, in hexadecimal."""
+    """Of a file as it was delivered, and of its content without any wrapper, in hexadecimal.
+
+    That of the content is None unless it was asked for.
+    """
 
     name: str
     size: int
     md5: str
-    content_md5: str
+    content_md5: str | None
+
+
+class FileInfo(SimpleNamespace):
+    """One file of an archive. None stands for what does not apply, or what it does not say.
+
+    `gc` and `q30` are percentages. `version` and `level` are those that compressed the file, and
+    `md5` is that of the file as it was delivered.
+    """
+
+    name: str
+    size: int | None
+    records: int | None
+    bases: int | None
+    mode: int | None
+    mtime: float | None
+    mate: int | None
+    shortest: int | None
+    longest: int | None
+    n50: int | None
+    gc: float | None
+    mean_quality: float | None
+    q30: float | None
+    instrument: str | None
+    flow_cell: str | None
+    version: str | None
+    level: int | None
+    md5: str | None
 
 
 class ArchiveInfo(SimpleNamespace):
@@ -56,7 +90,7 @@ class ArchiveInfo(SimpleNamespace):
     `references` has the name, number of bases and digest of each reference that is needed.
     `shards` has I and N for each frame that is the I-th of N parts of a file. `members` counts the
     files of a collection, whose digest is that of the checks of its blocks. `checksums` has one
-    for each file that was compressed with `md5`."""
+    for each file that was wrapped, or was compressed with `md5`. `contents` describes each file."""
 
     records: int
     bases: int
@@ -70,6 +104,7 @@ class ArchiveInfo(SimpleNamespace):
     shards: tuple[tuple[int, int], ...]
     members: int
     checksums: tuple[Checksums, ...]
+    contents: tuple[FileInfo, ...]
 
     @property
     def bits_per_base(self) -> float | None:

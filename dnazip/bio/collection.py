@@ -1,4 +1,4 @@
-"""The files of a collection by name, each of which reads as an archive of its own would."""
+"""The files of an archive by name, each of which reads as an archive of its own would."""
 
 import io
 import os
@@ -6,17 +6,20 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from dnazip.archive.loading import references_to_restore
-from dnazip.archive.reference import References, paths_of
+from dnazip.archive.read import members
+from dnazip.archive.read.contents import file_info
+from dnazip.archive.reference import References
+from dnazip.archive.results import FileInfo
 from dnazip.bio.fasta_file import FastaFile
-from dnazip.errors import ArchiveError
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
+from dnazip.files.streams import Readable
 from dnazip.handles import BUFFER_BYTES, check_mode
 from dnazip.handles.members import MemberReader
 from dnazip.handles.reading import RewindingReader
-from dnazip.seeking.catalogue import Catalogue
-from dnazip.seeking.directory import Directory
-from dnazip.seeking.members import Located, Members
+from dnazip.seeking.archive import Archive
+from dnazip.seeking.choosing import as_it_is
+from dnazip.seeking.listing import RecordListing
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
@@ -24,20 +27,14 @@ if TYPE_CHECKING:
     from dnazip.bio.records import Records
 
 
-class Member:
-    """One file of a collection. `bases` counts the letters of its sequences."""
+class Member(FileInfo):
+    """One file of an archive, with the fields of a FileInfo."""
 
-    name: str
-    size: int
-    records: int
-    bases: int
-    mode: int
-    mtime: float
+    __eq__, __hash__ = object.__eq__, object.__hash__  # type: ignore[assignment]
 
-    def __init__(self, collection: "Collection", located: Located) -> None:
-        self._collection, self._located, entry = collection, located, located.entry
-        self.name, self.size, self.records = located.name, entry.size, entry.records
-        self.bases, self.mode, self.mtime = entry.letters, entry.mode, entry.mtime_ns / 1e9
+    def __init__(self, collection: "Collection", member: members.Member) -> None:
+        super().__init__(**vars(file_info(member)))
+        self._collection, self._chosen = collection, as_it_is(member)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Collection.__getitem__, (self._collection, self.name)
@@ -55,7 +52,7 @@ class Member:
         """As `dnazip.open` does, for reading."""
         check_mode(mode, ("r", "rb", "rt"), encoding, errors, newline)
         collection = self._collection
-        raw = MemberReader(collection._open_directory(), self._located, collection._threads)
+        raw = MemberReader(collection._open_archive(), self._chosen, collection._threads)
         binary = RewindingReader(raw, BUFFER_BYTES)
         if "t" not in mode:
             return binary
@@ -71,10 +68,11 @@ class Member:
 
         return Records(self.open(), format)
 
+    def _listing(self) -> RecordListing:
+        return RecordListing(self._collection._open_archive(), *self._chosen)
+
     def fasta_file(self) -> FastaFile:
-        collection = self._collection
-        reference = collection._open_directory().reference
-        return FastaFile(collection._path, reference=reference, member=self.name)
+        return FastaFile._of(self._listing())
 
     def index(
         self, format: str | None = None, *, key_function: Callable[[str], Hashable] | None = None
@@ -83,60 +81,50 @@ class Member:
         from dnazip.bio.indexing import Index, check_format
 
         check_format(format)
-        collection = self._collection
-        catalogue = Catalogue(collection._path, collection._open_directory().reference, self.name)
-        return Index(catalogue, format, key_function)
-
-
-def _reopen(path: str, references: list[str], threads: int, digests: list[bytes]) -> "Collection":
-    collection = Collection(path, reference=references, threads=threads)
-    if collection._open_directory().digests != digests:
-        raise ArchiveError(f"{path}: has changed since it was pickled")
-    return collection
+        return Index(self._listing(), format, key_function)
 
 
 class Collection(Mapping[str, Member]):
-    """A read-only mapping from the names of the files that `pack` stored, in sorted order.
+    """A read-only mapping from the names of an archive's files, in sorted order.
 
-    Threads and forks may share it, and it and its members can be pickled.
+    The archive is a path, or a binary file that can seek. Threads and forks may share it, and if it
+    was given a path, it and its members can be pickled.
     """
 
     def __init__(
-        self, path: Path, *, reference: References | None = None, threads: int | None = None
+        self,
+        path: Path | Readable,
+        *,
+        reference: References | None = None,
+        threads: int | None = None,
     ) -> None:
-        self._path, self._threads = os.path.abspath(path), thread_count(threads)
-        directory = Directory(Positional(path), references_to_restore(reference))
-        self._directory: Directory | None = directory
-        self._members = Members(directory)
+        self._threads, file = thread_count(threads), Positional(path)
+        self._archive = Archive(file, references_to_restore(reference))
+        self._is_closed = False
 
-    def _open_directory(self) -> Directory:
-        if not (directory := self._directory):
+    def _open_archive(self) -> Archive:
+        if self._is_closed:
             raise ValueError("I/O operation on closed file")
-        return directory
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        directory = self._open_directory()
-        references = list(map(os.path.abspath, paths_of(directory.reference)))
-        return _reopen, (self._path, references, self._threads, directory.digests)
+        return self._archive
 
     def __getitem__(self, name: Path) -> Member:
         is_name = isinstance(name, str | os.PathLike)
-        if not (located := self._members.get(os.fspath(name)) if is_name else None):
+        if not (member := self._archive.get(os.fspath(name)) if is_name else None):
             raise KeyError(name)
-        return Member(self, located)
+        return Member(self, member)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(sorted(self._members.files))
+        return iter(sorted(self._archive.by_name))
 
     def __len__(self) -> int:
-        return len(self._members.files)
+        return len(self._archive.by_name)
 
     def __repr__(self) -> str:
-        return f"dnazip.Collection({self._path!r})"
+        return f"dnazip.Collection({self._archive.file.path or self._archive.name!r})"
 
     def close(self) -> None:
         """What was opened from its members stays usable."""
-        self._directory = None
+        self._is_closed = True
 
     def __enter__(self) -> "Collection":
         return self

@@ -10,8 +10,8 @@ from dnazip.archive.reference import References
 from dnazip.errors import ArchiveError, OptionError, UnreadableError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable, name_of
-from dnazip.seeking.catalogue import Catalogue, text_of
 from dnazip.seeking.keys import Keys
+from dnazip.seeking.listing import RecordListing, open_listing, text_of
 from dnazip.seeking.regions import parse_region
 
 
@@ -31,7 +31,7 @@ class FastaFile:
     """Regions of the records in an archive, given as a path or a binary file that can seek.
 
     Threads and forks may share it, and it can be pickled if it was given a path. `member` names
-    one file of a collection, and `mate` chooses one mate or several. A name that several records
+    one file of the archive, and `mate` chooses one mate or several. A name that several records
     share is a ValueError, and their whole titles stand for them.
     """
 
@@ -49,26 +49,32 @@ class FastaFile:
         source = os.fsdecode(filename) if isinstance(filename, bytes) else filename
         self.filename = os.fsencode(name_of(source))
         try:
-            self._attach(Catalogue(source, reference, member, mate))
+            self._attach(open_listing(source, reference, member, mate))
         except ArchiveError as error:
             raise UnreadableError(str(error)) from error
 
-    def _attach(self, catalogue: Catalogue) -> None:
-        catalogue.directory.check_reference()
-        self._keys: Keys | None = Keys(catalogue, catalogue.mates)
+    @classmethod
+    def _of(cls, listing: RecordListing) -> "FastaFile":
+        made = cls.__new__(cls)
+        made.__setstate__((os.fsencode(listing.directory.name), listing))
+        return made
+
+    def _attach(self, listing: RecordListing) -> None:
+        listing.directory.check_reference()
+        self._keys: Keys | None = Keys(listing, listing.mates)
         self.references = self._keys.labels()
 
     @cached_property
     def lengths(self) -> list[int]:
         """The length of each of `references`. An invalid record has none, which is an error."""
         keys = self._open_keys()
-        keys.catalogue.check_records(keys.records)
-        return list(map(keys.catalogue.length, keys.records))
+        keys.listing.check_records(keys.records)
+        return list(map(keys.listing.length, keys.records))
 
-    def __getstate__(self) -> tuple[bytes, Catalogue]:
-        return self.filename, self._open_keys().catalogue
+    def __getstate__(self) -> tuple[bytes, RecordListing]:
+        return self.filename, self._open_keys().listing
 
-    def __setstate__(self, state: tuple[bytes, Catalogue]) -> None:
+    def __setstate__(self, state: tuple[bytes, RecordListing]) -> None:
         self.filename = state[0]
         self._attach(state[1])
 
@@ -81,8 +87,8 @@ class FastaFile:
         try:
             record = keys.record_of(name)
         except OptionError as error:
-            raise OptionError(f"{keys.catalogue.directory.name}: {error}") from None
-        keys.catalogue.check_record(record)
+            raise OptionError(f"{keys.listing.directory.name}: {error}") from None
+        keys.listing.check_record(record)
         return record
 
     def fetch(
@@ -110,7 +116,7 @@ class FastaFile:
             if start == end:
                 return ""
             raise KeyError(f"sequence {name!r} not present")
-        return text_of(b"".join(keys.catalogue.letters(self._record_of(keys, name), start, end)))
+        return text_of(b"".join(keys.listing.letters(self._record_of(keys, name), start, end)))
 
     def _locate(self, keys: Keys, region: str, start: int, end: int) -> tuple[str, int, int]:
         if region in keys or not (region.rpartition(":")[0] in keys or region[:1] == "{"):
@@ -125,7 +131,7 @@ class FastaFile:
 
     def get_reference_length(self, reference: str) -> int:
         keys = self._open_keys()
-        return keys.catalogue.length(self._record_of(keys, reference))
+        return keys.listing.length(self._record_of(keys, reference))
 
     @property
     def nreferences(self) -> int:

@@ -14,24 +14,24 @@ from dnazip.bio.untidy_fastq import parse_untidy
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable
-from dnazip.seeking.catalogue import Catalogue, text_of
 from dnazip.seeking.keys import Keys
+from dnazip.seeking.listing import RecordListing, open_listing, text_of
 
 _FORMATS = ("fasta", *FASTQ_FORMATS)
 
 
 class _LazyLetters(SequenceDataAbstractBaseClass):
-    __slots__ = ("_catalogue", "_record")
+    __slots__ = ("_listing", "_record")
 
-    def __init__(self, catalogue: Catalogue, record: int) -> None:
-        self._catalogue, self._record = catalogue, record
+    def __init__(self, listing: RecordListing, record: int) -> None:
+        self._listing, self._record = listing, record
         super().__init__()  # type: ignore[no-untyped-call]
 
     def __len__(self) -> int:
-        return self._catalogue.length(self._record)
+        return self._listing.length(self._record)
 
     def _between(self, start: int, end: int) -> bytes:
-        return b"".join(self._catalogue.letters(self._record, start, end))
+        return b"".join(self._listing.letters(self._record, start, end))
 
     def __getitem__(self, key: int | slice) -> int | bytes:
         places = range(len(self))[key]
@@ -51,47 +51,47 @@ class Index(Mapping[Any, SeqRecord]):
 
     def __init__(
         self,
-        catalogue: Catalogue,
+        listing: RecordListing,
         format: str | None,
         key_function: Callable[[str], Hashable] | None,
     ) -> None:
-        catalogue.directory.check_reference()
-        self._catalogue: Catalogue | None = catalogue
-        self._name = catalogue.directory.name
+        listing.directory.check_reference()
+        self._listing: RecordListing | None = listing
+        self._name = listing.directory.name
         self._format, self._key_function = format, key_function
-        self._keys = Keys(catalogue, catalogue.mates, key_function).unique()
+        self._keys = Keys(listing, listing.mates, key_function).unique()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Index, (self._open_catalogue(), self._format, self._key_function)
+        return Index, (self._open_listing(), self._format, self._key_function)
 
-    def _open_catalogue(self) -> Catalogue:
-        if not (catalogue := self._catalogue):
+    def _open_listing(self) -> RecordListing:
+        if not (listing := self._listing):
             raise ValueError("I/O operation on closed file")
-        return catalogue
+        return listing
 
     def __getitem__(self, key: Any) -> SeqRecord:
-        catalogue, record = self._open_catalogue(), self._keys[key]
-        catalogue.check_record(record)
-        if self._format != "fasta" and catalogue.is_read(record):
-            text = text_of(catalogue.content(record)).removeprefix("\ufeff")
+        listing, record = self._open_listing(), self._keys[key]
+        listing.check_record(record)
+        if self._format != "fasta" and listing.is_read(record):
+            text = text_of(listing.content(record)).removeprefix("\ufeff")
             if text.startswith("@"):
                 return next(
                     parse_untidy(io.StringIO(text, None), self._format or "fastq", only_first=True)
                 )
         if self._format not in (None, "fasta"):
             raise OptionError(f"{self._name}: {key!r} is a record of FASTA, not of {self._format}")
-        name, title = catalogue.names[record], catalogue.title(record).rstrip()
-        return SeqRecord(Seq(_LazyLetters(catalogue, record)), name, name, title)
+        name, title = listing.names[record], listing.title(record).rstrip()
+        return SeqRecord(Seq(_LazyLetters(listing, record)), name, name, title)
 
     def get_raw(self, key: Any) -> bytes:
         """The record as it was written."""
-        catalogue, record = self._open_catalogue(), self._keys[key]
-        catalogue.check_record(record)
-        return catalogue.content(record)
+        listing, record = self._open_listing(), self._keys[key]
+        listing.check_record(record)
+        return listing.content(record)
 
     def close(self) -> None:
         """Records that were taken stay usable, and keep the file open until they are gone."""
-        self._catalogue = None
+        self._listing = None
 
     def __contains__(self, key: object) -> bool:
         return key in self._keys
@@ -130,7 +130,7 @@ def index(
     """A read-only mapping from ids to records, like `SeqIO.index`, with `get_raw` and `close`.
 
     Slicing a FASTA sequence decodes only that slice. Two records with one key are a ValueError.
-    `member` names one file of a collection, and `mate` chooses one mate or several.
+    `member` names one file of the archive, and `mate` chooses one mate or several.
     """
     check_format(format)
-    return Index(Catalogue(source, reference, member, mate), format, key_function)
+    return Index(open_listing(source, reference, member, mate), format, key_function)

@@ -2,28 +2,62 @@
 
 import io
 from collections.abc import Generator, Iterable, Sequence
-from typing import Any, cast
+from contextlib import closing
+from typing import Any, BinaryIO, cast
 
 from Bio import SeqIO
 from Bio.SeqRecord import SeqRecord
 
 from dnazip.archive.loading import reference_at
-from dnazip.archive.reference import References, refuse_as_output
+from dnazip.archive.reference import References
 from dnazip.bio.keywords import also_taking
 from dnazip.bio.parsing import STRAY_BYTES, parse_content
 from dnazip.coders.levels import DEFAULT_LEVEL
-from dnazip.errors import InvalidRecordError, warn
+from dnazip.errors import InvalidRecordError
 from dnazip.files.inputs import Path
-from dnazip.files.names import misleading_archive_name
-from dnazip.files.outputs import open_output
 from dnazip.files.streams import Readable, Writable
 from dnazip.handles import open
+from dnazip.handles.members import MemberReader, PassingReader
+from dnazip.handles.reading import ContentReader, as_unreadable
+from dnazip.store.commit import IfPresent
+from dnazip.store.growing import new_archive
 
 
 def _valid(record: SeqRecord | InvalidRecordError) -> SeqRecord:
     if isinstance(record, InvalidRecordError):
         raise record
     return record
+
+
+def _marked(
+    handle: BinaryIO, format: str | None, name: str
+) -> Generator[SeqRecord | InvalidRecordError, None, None]:
+    with closing(parse_content(handle, format)) as records:
+        for record in records:
+            if isinstance(record, SeqRecord):
+                record.annotations["file"] = name
+            yield record
+
+
+def _parse(
+    handle: io.BufferedReader, format: str | None
+) -> Generator[SeqRecord | InvalidRecordError, None, None]:
+    """Parse each file of a collection by itself, and pass over those that have no records."""
+    raw: object = handle.raw
+    if isinstance(raw, MemberReader) and raw.is_whole_file:
+        yield from _marked(handle, format, raw.name)
+        return
+    with handle:
+        if not (files := raw.files() if isinstance(raw, ContentReader) else None):
+            yield from parse_content(handle, format)
+            return
+        with closing(files), as_unreadable():
+            for member, pieces in files:
+                if member.records != 0 or (
+                    format and not format.startswith("fast") and member.size
+                ):
+                    one = io.BufferedReader(PassingReader(f"{handle.name}: {member.name}", pieces))
+                    yield from _marked(one, format, member.name)
 
 
 class Records(Generator[SeqRecord, None, None]):
@@ -33,7 +67,7 @@ class Records(Generator[SeqRecord, None, None]):
     """
 
     def __init__(self, handle: io.BufferedReader, format: str | None) -> None:
-        self._handle, self._records = handle, parse_content(handle, format)
+        self._handle, self._records = handle, _parse(handle, format)
 
     def __next__(self) -> SeqRecord:
         return self.send(None)
@@ -64,9 +98,14 @@ def parse(
     interleave: bool = False,
     mate: int | Sequence[int] | None = None,
     reference: References | None = None,
+    member: str | None = None,
 ) -> Records:
-    """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`."""
-    handle = open(source, threads=threads, interleave=interleave, mate=mate, reference=reference)
+    """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`.
+
+    A record of a collection, or of a `member`, has its file's name in `annotations["file"]`.
+    """
+    choice: dict[str, Any] = {"interleave": interleave, "mate": mate, "member": member}
+    handle = open(source, threads=threads, reference=reference, **choice)
     return Records(cast(io.BufferedReader, handle), format)
 
 
@@ -84,16 +123,13 @@ def write(
 
     A file of that name is replaced, but only once all is written.
     """
-    refuse_as_output(reference_at(reference), destination)
-    if fault := misleading_archive_name(destination):
-        warn(fault)
     options = {"level": level, "threads": threads, "reference": reference}
     with (
-        open_output(destination, [], force=True, durable=True) as output,
-        open(output.sink, "wt", encoding="utf-8", errors=STRAY_BYTES, **options) as handle,
+        new_archive(destination, reference_at(reference), IfPresent.REPLACE) as sink,
+        open(sink, "wt", encoding="utf-8", errors=STRAY_BYTES, **options) as handle,
     ):
         try:
             return int(SeqIO.write(records, handle, format))
         except BaseException:
-            output.sink.abandon()  # or closing would end a stream's archive as if it were whole
+            sink.abandon()  # or closing would end a stream's archive as if it were whole
             raise

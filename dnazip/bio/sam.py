@@ -1,8 +1,8 @@
 """Convert SAM, BAM or CRAM to FASTQ, or refuse where a read would be lost or made up."""
 
-from collections import deque
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing
+import os
+from collections.abc import Generator
+from contextlib import closing
 from itertools import chain
 from typing import Any
 
@@ -11,7 +11,9 @@ from dnazip.bio.sam_records import sam_records
 from dnazip.errors import InputError, warn
 from dnazip.files.inputs import Input
 from dnazip.files.streams import Source
+from dnazip.store.converted import Converted, apart
 
+_SUFFIXES = (".sam.gz", ".sam", ".bam", ".ubam", ".cram")
 _MOST_LONE_NAMES = 1 << 19  # of each mate; a file of first mates alone must not fill the memory
 _EXACTLY = "`dnazip compress` stores the file exactly"
 
@@ -72,26 +74,25 @@ def _pieces(reads: Input, *, separate: bool) -> Generator[list[bytes], None, Non
         warn(f"{reads.name}: {remark}")
 
 
-def _by_mate(pieces: Iterator[list[bytes]]) -> list[Iterator[bytes]]:
-    waiting: list[deque[bytes]] = [deque(), deque()]
+class Imported(Converted):
+    """Two files if it is a regular file in which each read is beside its mate, or else one."""
 
-    def of(mate: int) -> Iterator[bytes]:
-        while True:
-            if not waiting[mate]:
-                if not (texts := next(pieces, None)):
-                    return
-                for queue, text in zip(waiting, texts, strict=True):
-                    queue.append(text)
-            yield waiting[mate].popleft()
+    _pieces: Generator[list[bytes], None, None] | None = None
 
-    return [of(0), of(1)]
+    def contents(self) -> list[Source]:
+        [reads] = self.inputs
+        paired = bool(reads.status) and _is_all_pairs(reads)
+        self._pieces = _pieces(reads, separate=paired)
+        if not paired:
+            return [Source((texts[0] for texts in self._pieces), reads.name)]
+        stem = os.path.basename(stem_of(reads.name)) if reads.is_path else "reads"
+        return apart(self._pieces, [f"{stem}_{number}.fq" for number in (1, 2)])
+
+    def close(self) -> None:
+        if self._pieces:
+            self._pieces.close()
 
 
-def fastq_files(reads: Input, stem: str, stack: ExitStack) -> list[Source]:
-    """Return two files for a regular file in which each read is beside its mate, or else one."""
-    paired = bool(reads.status) and _is_all_pairs(reads)
-    pieces = stack.enter_context(closing(_pieces(reads, separate=paired)))
-    if not paired:
-        return [Source((texts[0] for texts in pieces), reads.name)]
-    mates = enumerate(_by_mate(pieces), 1)
-    return [Source(mate, f"{stem}_{number}.fq") for number, mate in mates]
+def stem_of(path: str) -> str:
+    suffix = next((suffix for suffix in _SUFFIXES if path.lower().endswith(suffix)), "")
+    return path[: len(path) - len(suffix)]

@@ -53,7 +53,7 @@ def _checked_chunks(reads: Input) -> Iterator[Bytes]:
     _check_format(head, reads.name)
     for chunk in chain([memoryview(head)], stream.chunks()):
         yield chunk
-    if not (head.startswith(_GZIP_MAGIC) or _BINARY.match(head) or chunk[-1:] == b"\n"):
+    if not (head.startswith(_GZIP_MAGIC) or _BINARY.match(head) or chunk[-1] == ord("\n")):
         raise InputError(
             f"{reads.name}: is cut short, since its last line has no end; fetch it again"
         )

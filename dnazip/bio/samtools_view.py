@@ -12,6 +12,8 @@ if __name__ == "__main__":
 import ctypes
 
 import pysam
+import pysam.libchtslib as libchtslib
+from pysam.utils import SamtoolsError
 
 _MOST_SCHEMES = 256
 _TOP_PRIORITY = 999
@@ -40,7 +42,7 @@ def _go_offline() -> None:
 
     A URL can reach it through REF_PATH or a CRAM's header, in more forms than its own checks know.
     """
-    htslib = ctypes.CDLL(pysam.libchtslib.__file__)
+    htslib = ctypes.CDLL(libchtslib.__file__)
     schemes, count = (ctypes.c_char_p * _MOST_SCHEMES)(), ctypes.c_int(_MOST_SCHEMES)
     if not 0 <= htslib.hfile_list_schemes(None, schemes, ctypes.byref(count)) <= _MOST_SCHEMES:
         sys.exit("htslib cannot be kept from the network")
@@ -54,9 +56,9 @@ def main() -> None:
     try:
         # A CRAM's reads get no MD and NM tags that it does not hold.
         pysam.view("--input-fmt-option", "decode_md=0", "-", save_stdout="/dev/stdout")
-    except pysam.SamtoolsError as error:
+    except SamtoolsError as error:
         sys.exit(error.value.rpartition("stderr=")[2])
-    print(pysam.view.get_messages() or "", file=sys.stderr)
+    print(pysam.view.get_messages() or "", file=sys.stderr)  # type: ignore[no-untyped-call]
 
 
 if __name__ == "__main__":

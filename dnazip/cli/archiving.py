@@ -8,6 +8,7 @@ import time
 from typing import BinaryIO
 
 import dnazip
+from dnazip.archive.results import DoneEarlier
 from dnazip.cli import options
 from dnazip.cli.messages import file_size_text, say, size_text
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
@@ -30,6 +31,38 @@ def add_levels(parser: argparse.ArgumentParser) -> None:
             f"-{level}", *aliases, dest="level", action="store_const", const=level, help=help_text
         )
     parser.set_defaults(level=DEFAULT_LEVEL)
+
+
+def add_check_md5(parser: argparse.ArgumentParser, effect: str = "") -> None:
+    parser.add_argument(
+        "--check-md5",
+        metavar="SUMS",
+        action="append",
+        help=f"refuse what does not match this list of MD5 sums, or those in this folder{effect}",
+    )
+
+
+def gather_lists(arguments: argparse.Namespace) -> None:
+    """Take the further lists that a shell made of `--check-md5 *.md5` out of the files."""
+    if not arguments.check_md5:
+        return
+    from dnazip.files.sum_lists import suggests_sums
+
+    suffixes = {os.path.splitext(each)[1] for each in arguments.check_md5 if suggests_sums(each)}
+    lists = [f for f in arguments.files if suggests_sums(f) and os.path.splitext(f)[1] in suffixes]
+    lists = list(filter(os.path.isfile, lists))
+    arguments.check_md5 += lists
+    if arguments.command == "compress":  # a collection stores them too
+        taken = set(lists)
+        arguments.files = [file for file in arguments.files if file not in taken]
+
+
+def add_dry_run(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--dry-run",
+        action="store_true",
+        help="change nothing, and print what would be stored where, and what would be removed",
+    )
 
 
 def _is_terminal(destination: str | BinaryIO) -> bool:
@@ -57,6 +90,9 @@ def _saving(before: int | None, after: int) -> str:
 
 def report(label: str, summary: dnazip.Summary, started: float, earlier_size: int = 0) -> None:
     """`earlier_size` is that of an archive before it was appended to."""
+    if isinstance(summary, DoneEarlier):
+        say(f"{label}: done earlier, {summary.destination}")
+        return
     before, after = summary.file_size, max(summary.archive_size - earlier_size, 0)
     say(
         f"{label}: {file_size_text(before, summary.content_size)} -> "

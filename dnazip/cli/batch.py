@@ -2,21 +2,20 @@
 
 import argparse
 import errno
-import os
 import sys
-from _thread import allocate_lock
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import BinaryIO, TextIO
 
 from dnazip._core.base.buffer import reuse_freed_memory
-from dnazip.archive.reference import Reference, refuse_as_output
-from dnazip.cli.messages import say
+from dnazip.archive.reference import Reference, originals_of
+from dnazip.cli.messages import as_cell, say
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.errors import DnazipError, file_error
+from dnazip.files.inputs import original_of
 from dnazip.files.names import wrapper_by_suffix
-from dnazip.files.outputs import open_output
 from dnazip.files.streams import Sink
+from dnazip.store.handling import Handling, listed_sums
 
 
 def shown(file: str) -> str:
@@ -43,16 +42,24 @@ def open_report(
     name: str | None, inputs: Iterable[str], reference: Reference | None, *, force: bool
 ) -> Iterator[Sink]:
     """A new file, wrapped as its name says, or else standard output. It replaces no input."""
+    from dnazip.files.rights import Attributes, Readers
     from dnazip.files.wrapping import wrapped
+    from dnazip.store.commit import Commit, IfPresent, folder_of
+    from dnazip.store.extract import check_suffix, limited_by, refuse_to_replace_archive
 
     destination = standard_output() if name in (None, STANDARD_STREAM) else str(name)
-    refuse_as_output(reference, destination)
-    others = map(source_for, inputs)
-    with (
-        open_output(destination, [], force=force, durable=False, others=others) as output,
-        wrapped(output.sink, wrapper_by_suffix(destination), 1) as sink,
-    ):
-        yield sink
+    sources = list(filter(None, map(original_of, map(source_for, inputs))))
+    references = originals_of(reference)
+    commit, if_present = (
+        Commit(sources, Handling(), references=references),
+        IfPresent.REPLACE if force else IfPresent.REFUSE,
+    )
+    attributes = limited_by(Attributes(), Readers(folder_of(destination)), sources + references)
+    with commit.output(destination, attributes, if_present) as output:
+        refuse_to_replace_archive(destination)
+        check_suffix(destination, b">")
+        with wrapped(output, wrapper_by_suffix(destination), 1) as sink:
+            yield sink
 
 
 def named_or_standard_output(
@@ -69,38 +76,32 @@ def print_lines(lines: Iterable[str]) -> None:
     Sink(standard_output(), "<stdout>").write("".join(f"{line}\n" for line in lines).encode())
 
 
-class Claims:
-    """Sees that no output of one command replaces another."""
-
-    def __init__(self) -> None:
-        self._inputs: dict[tuple[str, str], str] = {}
-        self._lock = allocate_lock()
-
-    def take(self, file: str, outputs: list[str], consequence: str = "") -> None:
-        """All of them, or none."""
-        places = [(os.path.realpath(folder), name) for folder, name in map(os.path.split, outputs)]
-        with self._lock:
-            for output, place in zip(outputs, places, strict=True):
-                if (earlier := self._inputs.get(place, file)) != file:
-                    fault = f"is already the output for {earlier}{consequence}"
-                    raise file_error(errno.EEXIST, fault, output)
-            self._inputs |= dict.fromkeys(places, file)
+def destination_of(
+    file: str, named: str | None, default_name: Callable[[str], str], handling: Handling
+) -> str | BinaryIO:
+    """Say where a file's output goes, and claim that place."""
+    if named == STANDARD_STREAM or (named is None and file == STANDARD_STREAM):
+        return standard_output()
+    name = default_name(file) if named is None else named
+    handling.ledger.claim(file, [name])
+    return name
 
 
-class Destinations:
-    """Says where each file goes, and claims that place."""
+def handling_for(arguments: argparse.Namespace, *, is_batch: bool | None = None) -> Handling:
+    """Make the one for all of a command's files. Of several, those that are done are skipped."""
+    given = vars(arguments)
+    return Handling(
+        force=arguments.force,
+        verify=given.get("verify", False),
+        remove=given.get("rm", False),
+        resumes=bool(arguments.files[1:]) if is_batch is None else is_batch,
+        listed=listed_sums(given.get("check_md5")),
+        tell_plan=_tell_plan if given.get("dry_run") else None,
+    )
 
-    def __init__(self, named: str | None, default_name: Callable[[str], str]) -> None:
-        self._named = named
-        self._default_name = default_name
-        self._claims = Claims()
 
-    def of(self, file: str) -> str | BinaryIO:
-        if self._named == STANDARD_STREAM or (self._named is None and file == STANDARD_STREAM):
-            return standard_output()
-        name = self._default_name(file) if self._named is None else self._named
-        self._claims.take(file, [name])
-        return name
+def _tell_plan(verb: str, *names: str) -> None:
+    print_lines(["\t".join([verb, *map(as_cell, names)])])
 
 
 def attempt(work: Callable[[str], None], file: str) -> bool:

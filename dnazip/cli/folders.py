@@ -1,7 +1,6 @@
 """Work through the files below folders: several at once, with one progress bar and one total."""
 
 import argparse
-import os
 import time
 from _thread import allocate_lock
 from collections.abc import Callable, Iterator, Sequence
@@ -11,35 +10,28 @@ from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from dnazip.archive.memory import available_memory, to_compress_little
-from dnazip.archive.results import Summary
+from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.cli.batch import attempt
 from dnazip.cli.messages import counted, say, size_text
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.cli.progress import progress_bar_of
 from dnazip.coders.levels import MIB
 from dnazip.errors import InputError
+from dnazip.files.names import is_archive_name
 from dnazip.files.streams import status_of
-from dnazip.runs.walking import is_archive, walk_folder
+from dnazip.store.trees import Placed, Tree
 from dnazip.threads.pool import Turn, map_in_order, thread_count
 
-Progress: TypeAlias = Callable[[int], object]
+Advance: TypeAlias = Callable[[int], object]
 
 _CONTENT_PER_THREAD = 32 * MIB
 _MEMORY_PER_THREAD = 500 * MIB  # at any level and under any method
-_MOST_NAMED = 10
-
-
-class Listed(NamedTuple):
-    path: str
-    folder: str | None  # for its output, if that does not go beside it
 
 
 class Job(NamedTuple):
-    """`work` gets its threads, and gives None if an earlier run has done it."""
-
     files: Sequence[str]
     content_size: int  # a guess
-    work: Callable[[int, Progress], Summary | None]
+    work: Callable[[int, Advance], Summary]  # which gets its threads
 
 
 def size_of(path: str) -> int:
@@ -47,45 +39,33 @@ def size_of(path: str) -> int:
     return status.st_size if status else 0
 
 
-def _say_skipped(paths: Sequence[str], wanted: str, *, verbose: bool) -> None:
-    shown = paths if verbose else paths[:_MOST_NAMED]
-    if paths:
-        say(f"skipped {counted(len(paths), 'file')} without {wanted}:")
-    for path in shown:
-        say(f"  {path}")
-    if len(paths) > len(shown):
-        say(f"  and {len(paths) - len(shown):,} more, which -v lists")
-
-
-def list_inputs(
-    arguments: argparse.Namespace, is_wanted: Callable[[str], bool], wanted: str | None = None
-) -> list[Listed]:
-    """Files that are named are taken as they are. `wanted` describes those taken from folders."""
+def tree_for(arguments: argparse.Namespace, is_wanted: Callable[[str], bool]) -> Tree:
+    """Walk the folders among the arguments, and report those that cannot be read."""
     if not arguments.files or STANDARD_STREAM in arguments.files:
         raise UsageError("name the files or the folders, since a pipe has no place in a tree")
     if getattr(arguments, "output", None) or getattr(arguments, "stdout", False):
         raise UsageError("-o and -c take no part in a tree; --output-dir names a folder")
-    root, listed = getattr(arguments, "output_dir", None), []
-    skipped: list[str] = []
-    for top in arguments.files:
-        is_walked = arguments.recursive and os.path.isdir(top)
-        taken, others = walk_folder(top, is_wanted) if is_walked else ([top], [])
-        for path in taken:
-            inner = os.path.dirname(os.path.relpath(path, top)) if is_walked else ""
-            listed.append(Listed(path, None if root is None else os.path.join(root, inner)))
-        skipped += (path for path in others if not is_archive(path))
-    if wanted and not arguments.quiet:
-        _say_skipped(skipped, wanted, verbose=arguments.verbose)
-    return list(dict.fromkeys(listed))
+    root = getattr(arguments, "output_dir", None)
+    tree = Tree(arguments.files, is_wanted, root, recursive=arguments.recursive)
+    for error in tree.errors:
+        say(f"dnazip: {error}")
+    return tree
+
+
+def tree_of_archives(arguments: argparse.Namespace) -> Tree:
+    tree = tree_for(arguments, is_archive_name)
+    if not tree.taken:
+        raise InputError(f"{', '.join(arguments.files)}: holds no archive")
+    return tree
 
 
 def _batches(
     jobs: Sequence[Job], arguments: argparse.Namespace
 ) -> Iterator[tuple[list[Job], int, int]]:
-    """Jobs of a like size, the threads for each, and how many run at once."""
+    """Give jobs of a like size, the threads for each, and how many run at once."""
     threads = thread_count(arguments.threads)
     # Each would index the reference for itself, or fill the memory by itself.
-    if arguments.reference or arguments.memory:
+    if arguments.reference or arguments.memory or getattr(arguments, "dry_run", False):
         yield list(jobs), threads, 1
         return
 
@@ -100,10 +80,10 @@ def _batches(
 
 
 class _Total:
-    def __init__(self, progress: Progress | None) -> None:
+    def __init__(self, progress: Advance | None, failed: int) -> None:
         self._progress, self._lock = progress, allocate_lock()
         self.summaries: list[Summary] = []
-        self.done = self.earlier = self.failed = 0
+        self.done, self.earlier, self.failed = 0, 0, failed
 
     def advance(self, size: int) -> None:
         if self._progress:
@@ -121,10 +101,13 @@ class _Total:
         attempt(lambda _: results.append(job.work(threads, advance)), job.files[0])
         self.advance(max(left, 0))
         with self._lock:
-            self.summaries += filter(None, results)
-            self.done += len(job.files) * any(results)
-            self.earlier += len(job.files) * (results == [None])
-            self.failed += len(job.files) * (not results)
+            if not results:
+                self.failed += len(job.files)
+            elif isinstance(results[0], DoneEarlier):
+                self.earlier += len(job.files)
+            else:
+                self.summaries += results
+                self.done += len(job.files)
 
     def text(self, verb: str, *, of_archives: bool) -> str:
         sizes = [sum(each.file_size or 0 for each in self.summaries)]
@@ -135,12 +118,13 @@ class _Total:
         return ", ".join(parts + [f"{self.failed:,} FAILED"] * bool(self.failed))
 
 
-def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str) -> bool:
-    """Whether all succeeded. One that fails does not stop the others."""
+def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str, failed: int) -> bool:
+    """Return whether all succeeded, and nothing `failed` before. One does not stop the others."""
     started, files = time.monotonic(), [file for job in jobs for file in job.files]
     label, size = counted(len(files), "file"), sum(map(size_of, files))
-    with progress_bar_of(label, size, quiet=arguments.quiet) as progress:
-        total = _Total(progress)
+    quiet = arguments.quiet or getattr(arguments, "dry_run", False)
+    with progress_bar_of(label, size, quiet=quiet) as progress:
+        total = _Total(progress, failed)
         for alike, threads, at_once in _batches(jobs, arguments):
 
             def run(job: Job, _: Turn, threads: int = threads) -> None:
@@ -148,17 +132,25 @@ def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str) -> b
 
             with closing(map_in_order(run, alike, at_once)) as results:
                 list(results)
-    if not arguments.quiet:
+    if not quiet:
         text = total.text(verb, of_archives=arguments.command != "compress")
         say(f"total: {text}, in {time.monotonic() - started:.1f} s")
     return not total.failed
 
 
-def archive_jobs(
-    arguments: argparse.Namespace, work: Callable[[Listed, int, Progress], Summary | None]
-) -> list[Job]:
-    """One for each archive. Sequences shrink about sixfold."""
-    listed = list_inputs(arguments, is_archive)
-    if not listed:
-        raise InputError(f"{', '.join(arguments.files)}: holds no archive")
-    return [Job([each.path], 6 * size_of(each.path), partial(work, each)) for each in listed]
+def run_on_archives(
+    tree: Tree,
+    arguments: argparse.Namespace,
+    verb: str,
+    work: Callable[[Placed, int, Advance], Summary],
+) -> bool:
+    # Sequences shrink about sixfold.
+    jobs = [Job([each.path], 6 * size_of(each.path), partial(work, each)) for each in tree.taken]
+    return run_jobs(jobs, arguments, verb, len(tree.errors))
+
+
+def for_each_archive(arguments: argparse.Namespace, work: Callable[[str], None]) -> bool:
+    """Work through the archives below the folders, one by one and in order."""
+    tree = tree_of_archives(arguments)
+    succeeded = [attempt(work, each.path) for each in tree.taken]
+    return all(succeeded) and not tree.errors

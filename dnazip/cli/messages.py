@@ -21,6 +21,11 @@ def as_text(name: str) -> str:
     return os.fsencode(name).decode(errors="backslashreplace")
 
 
+def as_cell(text: str) -> str:
+    """Make text a cell of a table, which a spreadsheet will not take for a formula."""
+    return "'" * text.startswith(("=", "+", "-", "@", '"')) + printable(text)
+
+
 def on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 

@@ -160,6 +160,20 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_json(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--json", action="store_true", help="one line of JSON for each archive")
+
+
+def add_members(parser: argparse.ArgumentParser, verb: str) -> None:
+    parser.add_argument(
+        "--file",
+        dest="members",
+        metavar="NAME",
+        action="append",
+        help=f"{verb} this file, folder or pattern of the archive; once for each",
+    )
+
+
 def add_quiet(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
 

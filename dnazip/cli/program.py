@@ -25,6 +25,8 @@ _COMMANDS = (
     "decompress",
     "pack",
     "unpack",
+    "remove",
+    "recompress",
     "list",
     "cat",
     "faidx",

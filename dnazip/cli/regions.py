@@ -6,15 +6,21 @@ import re
 import sys
 from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
+from dnazip.archive.loading import references_to_restore
 from dnazip.cli import options
 from dnazip.cli.batch import open_report, source_for
 from dnazip.errors import OptionError, warn
-from dnazip.files.inputs import Input, open_input
+from dnazip.files.inputs import open_input
 from dnazip.files.lists import lines_in
+from dnazip.files.positional import Positional
 from dnazip.files.streams import Sink
 from dnazip.seeking.regions import Region, names_meant_by, parse_region
+
+if TYPE_CHECKING:
+    from dnazip.seeking.archive import Archive
+    from dnazip.seeking.choosing import Chosen
 
 Names = TypeVar("Names", bound=Container[str])
 
@@ -67,13 +73,7 @@ def add_region_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="follow the name with the rest of the record's title, such as its tags",
     )
-    parser.add_argument(
-        "--file",
-        dest="members",
-        metavar="NAME",
-        action="append",
-        help="look only in this file of a collection; several are served in turn",
-    )
+    options.add_members(parser, "look only in")
     options.add_mate(parser)
     options.add_reference(parser)
     options.add_quiet(parser)
@@ -89,14 +89,28 @@ def given_regions(arguments: argparse.Namespace) -> list[str]:
     return [*(line.strip(" \t\r\v\f") for line in listed), *arguments.files[1:]]
 
 
-def chosen_members(arguments: argparse.Namespace) -> list[str | None]:
-    """List the files of a collection to look in. None stands for the whole archive."""
-    return list(dict.fromkeys(arguments.members or [None]))
+class Scope(NamedTuple):
+    """What is looked in: a unit, or else the whole archive."""
+
+    chosen: "Chosen | None"
+    label: str = ""  # which precedes a record's name, so that those of several files differ
+
+    @property
+    def member(self) -> str | None:
+        return self.chosen.member.name if self.chosen else None
 
 
-def label_of(member: str | None, arguments: argparse.Namespace) -> str:
-    """Give what precedes a record's name, so that those of several files differ."""
-    return f"{member}:" if chosen_members(arguments)[1:] else ""
+def scopes_in(archive: "Archive", arguments: argparse.Namespace) -> list[Scope]:
+    if not arguments.members:
+        return [Scope(None)]
+    from dnazip.seeking.choosing import choose
+
+    chosen = list(
+        {
+            each.member.name: each for each in choose(archive, arguments.members, arguments.mate)
+        }.values()
+    )
+    return [Scope(each, f"{each.member.name}:" * bool(chosen[1:])) for each in chosen]
 
 
 def check_region_usage(arguments: argparse.Namespace) -> None:
@@ -109,24 +123,27 @@ def check_region_usage(arguments: argparse.Namespace) -> None:
 
 
 @contextmanager
-def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple[Input, Sink]]:
+def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple["Archive", Sink]]:
+    from dnazip.seeking.archive import Archive
+
     inputs = [arguments.files[0], *arguments.region_file]
     with (
         open_input(source_for(arguments.files[0])) as opened,
         open_report(arguments.output, inputs, arguments.reference, force=True) as sink,
     ):
-        yield opened, sink
+        yield Archive(Positional(opened.file), references_to_restore(arguments.reference)), sink
 
 
 class Request:
     """One region as it was typed, with the messages about it."""
 
     def __init__(
-        self, text: str, archive: str, member: str | None, arguments: argparse.Namespace
+        self, text: str, archive: str, scope: Scope, arguments: argparse.Namespace
     ) -> None:
+        member = scope.member
         self._text, self._go_on, self._keeps_title = text, arguments.go_on, arguments.keep_title
         self._place = f"{archive}: the region {text!r}" + f" of {member}" * (member is not None)
-        self._archive, self._label = archive, label_of(member, arguments)
+        self._archive, self._label = archive, scope.label
         self._mark = arguments.mark_strand[arguments.reverse_complement]
         self.typed_title = os.fsencode(self._label + text + self._mark)
 

@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from dnazip.cli.messages import say
-from dnazip.files import temporaries
+from dnazip.store.commit import remove_temporaries
 from dnazip.threads.starting import start_thread
 
 # Batch systems send the last three when a job is out of time.
@@ -43,7 +43,7 @@ def die_of(number: int) -> int:
 
 
 def _take_leave(number: int) -> None:
-    temporaries.remove_all()
+    remove_temporaries()
     say(f"dnazip: stopped by {signal.Signals(number).name}")
 
 

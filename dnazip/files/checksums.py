@@ -1,64 +1,123 @@
 """Take the MD5 sums of a file and of its content while it is read."""
 
+import os
+from collections import deque
 from collections.abc import Callable, Iterator
-from hashlib import md5
+from itertools import chain
+from typing import Any
 
 from dnazip.binary import Bytes
-from dnazip.errors import InputError
+from dnazip.errors import Blaming, InputError
 from dnazip.files.inputs import Input
-from dnazip.files.streams import Source, read_chunks
-from dnazip.files.wrappers import Content, Helpers
-from dnazip.threads.ahead import Chunk, on_own_thread
+from dnazip.files.members import topped_up, wrapper_name
+from dnazip.files.positional import is_plain_file
+from dnazip.files.streams import Progress, Source, read_chunks
+from dnazip.files.wrappers import Content, Helpers, content_of
+
+_MAGIC_BYTES = 16
+
+
+def _new_md5() -> Any:
+    from hashlib import md5  # which a plain file need not load
+
+    return md5(usedforsecurity=False)
+
+
+def _refuse_other(found: bytes, expected: bytes | None, name: str) -> None:
+    if expected not in (None, found):
+        raise InputError(
+            f"{name}: has the MD5 {found.hex()}, but {bytes(expected or b'').hex()} "
+            "is listed; the file is damaged, or is not the one that was delivered"
+        )
+
+
+def _hashing(update: Callable[[Bytes], None], chunks: Iterator[Any]) -> Iterator[Any]:
+    for chunk in chunks:
+        update(chunk)
+        yield chunk
+
+
+def checked_against(chunks: Iterator[bytes], expected: bytes, name: str) -> Iterator[bytes]:
+    """Pass a file's chunks on, and raise an error at their end unless they have this MD5."""
+    yield from _hashing((md5 := _new_md5()).update, chunks)
+    _refuse_other(md5.digest(), expected, name)
 
 
 class Checksummed(Source):
-    """A file's content. The sums are right once all of it has been read."""
+    """A file's content. The sums are right once all of it has been read.
+
+    A wrapped file's own MD5 is always taken, since it cannot be had later. With `sums_all`, so are
+    those of any file and of its content.
+    """
 
     def __init__(
         self,
         opened: Input,
-        progress: Callable[[int], object] | None,
+        progress: Progress,
         expected: bytes | None,
-        *,
         helpers: Helpers,
+        *,
+        sums_all: bool = False,
+        by_name: bool = True,
     ) -> None:
-        self._of_file, self._of_content = md5(usedforsecurity=False), md5(usedforsecurity=False)
-        self._helpers = helpers
-        chunks = self._delivered(read_chunks(opened.file, opened.name, progress), expected)
+        self._of_file, self._of_content = _new_md5(), _new_md5()
+        self._helpers, self._sums_all, self._size = helpers, sums_all, 0
+        self._stored = self._delivered(read_chunks(opened.file, opened.name, progress), expected)
         self._content = Content(
-            chunks, opened.name, needs_end_block=expected is None, helpers=helpers
+            self._stored,
+            opened.name,
+            needs_end_block=expected is None,
+            by_name=by_name,
+            helpers=helpers,
         )
         super().__init__(self._unwrapped(), opened.name)
 
-    def _hashed(self, chunks: Iterator[Chunk], update: Callable[[Bytes], None]) -> Iterator[Chunk]:
-        def step(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-            for chunk in chunks:
-                update(chunk)
-                yield chunk
+    def _hashed(self, chunks: Iterator[Any], update: Callable[[Bytes], None]) -> Iterator[Any]:
+        if self._helpers.threads == 1:
+            return _hashing(update, chunks)
+        from dnazip.threads.ahead import on_own_thread
 
-        threads, lead = self._helpers.threads, self._helpers.lead
-        return on_own_thread(step, chunks, "MD5", lead) if threads > 1 else step(chunks)
+        return on_own_thread(lambda each: _hashing(update, each), chunks, "MD5", self._helpers.lead)
 
     def _delivered(self, chunks: Iterator[bytes], expected: bytes | None) -> Iterator[bytes]:
-        yield from self._hashed(chunks, self._of_file.update)
-        if expected not in (None, self.md5):
-            raise InputError(
-                f"{self.name}: has the MD5 {self.md5.hex()}, but {bytes(expected or b'').hex()} "
-                "is listed; the file is damaged, or is not the one that was delivered"
-            )
+        chunks = chain([head := topped_up(b"", chunks)], chunks)
+        is_summed = self._sums_all or expected or wrapper_name(head)
+        for chunk in self._hashed(chunks, self._of_file.update) if is_summed else chunks:
+            self._size += len(chunk)
+            yield chunk
+        _refuse_other(self.md5, expected, self.name)
 
     def _unwrapped(self) -> Iterator[Bytes]:
-        chunks = self._content.chunks()
-        if not self._content.at_end() and self._content.wrappers:
+        chunks: Iterator[Bytes] = self._content.chunks()
+        if not self._content.at_end() and self._content.wrappers and self._sums_all:
             chunks = self._hashed(chunks, self._of_content.update)
         self.other_format = self._content.other_format
+        self.is_piped_tar = self._content.is_piped_tar
         yield from chunks
-        self.file_size = self._content.file_size
+        deque(self._stored, maxlen=0)  # whatever follows the content counts too
+        self.file_size = self._size
+
+    @property
+    def is_unwrapped(self) -> bool:
+        return bool(self._content.wrappers)
 
     @property
     def md5(self) -> bytes:
-        return self._of_file.digest()
+        return bytes(self._of_file.digest())
 
     @property
     def content_md5(self) -> bytes:
-        return self._of_content.digest() if self._content.wrappers else self.md5
+        return bytes(self._of_content.digest()) if self.is_unwrapped else self.md5
+
+
+def summed_content(
+    opened: Input, progress: Progress, expected: bytes | None, helpers: Helpers, *, sums_all: bool
+) -> Source:
+    """Open a file's content. A plain file that needs no sum is read the quicker way."""
+    file: Any = opened.file
+    if is_plain_file(file) and not (sums_all or expected):
+        with Blaming(opened.name):
+            head = os.pread(file.fileno(), _MAGIC_BYTES, file.tell())
+        if not wrapper_name(head):
+            return content_of(opened, progress, helpers=helpers)
+    return Checksummed(opened, progress, expected, helpers, sums_all=sums_all)

@@ -1,22 +1,49 @@
-"""Open what is to be read, once, and remove it only if it is still what was read."""
+"""Open what is to be read, once, and tell whether a file is still what was read."""
 
 import errno
 import os
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from dnazip.errors import Blaming, OptionError, file_error
 from dnazip.files.streams import Readable, is_text, name_of, status_of
 
 Path: TypeAlias = str | os.PathLike[str]
 
+# How coarse a file's times may be: a tick of the kernel's clock, or what FAT rounds them to.
+_TICK_NS = 10_000_000
+_COARSE_TICK_NS = 2_000_000_000
+
+
+class Original(NamedTuple):
+    """A regular file, as it was before it was read."""
+
+    name: str
+    status: os.stat_result
+    is_linked: bool = False  # reached through a symbolic link
+    descriptor: int | None = None  # if it was given open, so that `name` need not be its path
+
+    @property
+    def path(self) -> str:
+        return self.name if self.descriptor is None else f"/dev/fd/{self.descriptor}"
+
 
 class Input(NamedTuple):
     file: Readable
     name: str
     status: os.stat_result | None  # of a regular file, when it was opened
-    removable: bool = False  # a regular file, given by a name that is no link
+    is_path: bool = False
+
+    @property
+    def original(self) -> Original | None:
+        if not self.status:
+            return None
+        if self.is_path:
+            return Original(self.name, self.status, os.path.islink(self.name))
+        file: Any = self.file
+        return Original(self.name, self.status, descriptor=file.fileno())
 
 
 @contextmanager
@@ -31,21 +58,63 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
     with Blaming(name):
         file = open(name, "rb", buffering=0)  # noqa: SIM115 - the caller's errors are not this file's
     with file:
-        status = status_of(file)
-        yield Input(file, name, status, bool(status) and not os.path.islink(name))
+        yield Input(file, name, status_of(file), is_path=True)
 
 
-def _identity(status: os.stat_result) -> tuple[int, ...]:
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
+def path_of(source: Path | Readable) -> str:
+    if not isinstance(source, str | os.PathLike):
+        raise OptionError("a file object has no name to derive the destination from")
+    return os.fspath(source)
 
 
-def is_unchanged(status: os.stat_result | None, earlier: os.stat_result | None) -> bool:
-    return bool(status and earlier and _identity(status) == _identity(earlier))
+def original_of(source: Path | Readable) -> Original | None:
+    """Describe a path or a file object without reading it. None if it is no regular file."""
+    is_path = isinstance(source, str | os.PathLike)
+    file: Any = source
+    return Input(file, name_of(source), status_of(source), is_path).original
 
 
-def remove_input(name: str, status: os.stat_result | None) -> None:
-    """`status` is what it had before it was read."""
-    with Blaming(name):
-        if not is_unchanged(os.stat(name), status):
-            raise file_error(errno.EBUSY, "changed while it was read, so it is kept", name)
-        os.unlink(name)
+def identity(status: os.stat_result) -> tuple[int, int]:
+    return status.st_dev, status.st_ino
+
+
+def version(status: os.stat_result) -> tuple[int, ...]:
+    """Return what changes whenever a file does. No program can set the last of these back."""
+    return *identity(status), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def changed(name: str) -> OSError:
+    return file_error(errno.EBUSY, "changed while it was read; try again once it is complete", name)
+
+
+def present_status(original: Original) -> os.stat_result:
+    """Ask for a file's status afresh: NFS answers from its cache unless the file is opened."""
+    with Blaming(original.name):
+        if original.descriptor is not None:
+            return os.fstat(original.descriptor)
+        descriptor = os.open(original.name, os.O_RDONLY | os.O_NONBLOCK)
+        try:
+            return os.fstat(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def check_unchanged(originals: Iterable[Original]) -> None:
+    for original in originals:
+        if version(present_status(original)) != version(original.status):
+            raise changed(original.name)
+
+
+def await_next_tick(originals: Iterable[Original]) -> None:
+    """Wait until a write to any of these files would change its time.
+
+    Two writes within one tick of the clock leave the same time, and so could not be told apart.
+    """
+    now, wait = time.time_ns(), 0
+    for original in originals:
+        written = original.status.st_ctime_ns
+        tick = _TICK_NS if written % 10**9 else _COARSE_TICK_NS
+        if abs(now - written) < tick:
+            wait = max(wait, written + tick - now)
+    if wait:
+        time.sleep(wait / 1e9)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
-from dnazip.errors import InputError, OptionError
+from dnazip.errors import InputError, OptionError, advice, remedy
 
 # It covers any gzip header that is met in practice.
 HEAD_BYTES = 1 << 17
@@ -182,8 +182,8 @@ def _check_window(name: str, start: bytes, file: str, room: int, files: int) -> 
     if (window := _window_of(name, start)) > room:
         needed = window * _WINDOW_SHARE * files >> 20
         raise OptionError(
-            f"{file}: its {name} window of {window >> 20:,} MiB does not fit the limit on memory; "
-            f"allow it with --memory {needed}M, or decompress it first"
+            f"{file}: its {name} window of {window >> 20:,} MiB does not fit the limit on memory"
+            + advice(remedy("allow it with {}", memory=needed << 20), "decompress it first")
         )
 
 
@@ -210,9 +210,12 @@ def _check_last_bgzf_member(content: bytes, file: str) -> None:
 
     if not may_end_a_file(content):
         raise MissingEndBlockError(
-            f"{file}: the BGZF end block is missing, so the file may have been cut short; copy it "
-            "again, check it against its listed MD5 (--check-md5), or keep what is there by "
-            "decompressing it with `gzip -dc` first"
+            f"{file}: the BGZF end block is missing, so the file may have been cut short"
+            + advice(
+                "copy it again",
+                remedy("check it against its listed MD5 with {}", check_md5=...),
+                "keep what is there by decompressing it with `gzip -dc` first",
+            )
         )
 
 

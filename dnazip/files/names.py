@@ -9,6 +9,9 @@ from dnazip.files.streams import any_status_of, name_of
 
 SUFFIX = ".dnz"
 _PREPARED_SUFFIX = ".dnzref"
+READY_SUFFIX = ".ready"  # of a temporary file that is about to replace an archive
+_RANDOM_BYTES = 6
+_NAME_BYTES_KEPT = 100
 FASTQ_SUFFIXES = (".fq", ".fastq")
 _READ_SUFFIXES = (*FASTQ_SUFFIXES, ".fa", ".fasta")
 _SEQUENCE_SUFFIXES = (*_READ_SUFFIXES, ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa")
@@ -22,6 +25,7 @@ _WRAPPERS = {
     **dict.fromkeys((".zst", ".zstd"), "zstd"),
     **_TAR_SUFFIXES,
 }
+WRAPPER_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz", ".zst")  # the usual ones
 # What wget, browsers and people put after the whole name of a copy, as in a.fastq.gz.1.
 _COPY_MARKS = re.compile(r"(?:\.(?:[1-9]\d*|bak|old|orig|tmp|part|~\d+~)|~| \(\d+\))*|\?.*", re.I)
 _ANY_SUFFIX = re.compile(r"(?<=[^.])\.[A-Za-z]+2?")
@@ -102,6 +106,29 @@ def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
     return unwrapped_name(path) + part + SUFFIX
 
 
+def is_archive_name(path: str) -> bool:
+    """macOS keeps a file's attributes in another whose name starts with `._`."""
+    return path.endswith(SUFFIX) and not os.path.basename(path).startswith("._")
+
+
+def temporary_prefix(path: str) -> str:
+    folder, name = os.path.split(path)
+    return os.path.join(folder, f".{os.fsencode(name)[:_NAME_BYTES_KEPT].decode(errors='ignore')}.")
+
+
+def temporary_name(path: str) -> str:
+    """Make up a hidden name beside a file's own, for as long as it is incomplete."""
+    return f"{temporary_prefix(path)}{os.urandom(_RANDOM_BYTES).hex()}.tmp"
+
+
+def is_temporary(name: str) -> bool:
+    """Tell whether a file is one that dnazip is writing, or was when it was killed."""
+    rest, _, suffix = name.removesuffix(READY_SUFFIX).rpartition(".")
+    mark = rest.rpartition(".")[2]
+    is_marked = len(mark) == 2 * _RANDOM_BYTES and not mark.strip("0123456789abcdef")
+    return name.startswith(".") and suffix == "tmp" and is_marked
+
+
 def prepared_name(path: str) -> str:
     return unwrapped_name(path.removesuffix(SUFFIX)) + _PREPARED_SUFFIX
 
@@ -109,7 +136,7 @@ def prepared_name(path: str) -> str:
 def restored_name(path: str) -> str:
     stem, suffix = os.path.splitext(path)
     if suffix != SUFFIX:
-        raise OptionError(f"{path}: does not end in {SUFFIX}, so name the output with -o or use -c")
+        raise OptionError(f"{path}: does not end in {SUFFIX}, so name the output")
     return stem
 
 

@@ -28,6 +28,7 @@ class Positional:
 
     def __init__(self, source: Path | Readable) -> None:
         self.name = name_of(source)
+        self.path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
         self._lock = allocate_lock()
         file: Any = source
         with Blaming(self.name):

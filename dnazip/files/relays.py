@@ -7,14 +7,16 @@ the limit doubles. Memory thus follows how far that program lets the pipes drift
 
 import stat
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import partial
+from typing import TypeAlias
 
 from dnazip.binary import Bytes
 from dnazip.files.inputs import Input, Path, open_input
-from dnazip.files.outputs import open_output
 from dnazip.files.streams import Readable, Sink, Writable, any_status_of, name_of, read_chunks
 from dnazip.threads.queues import Exchange, Queue
+
+_Opener: TypeAlias = Callable[[Path | Writable], AbstractContextManager[Sink]]
 
 _PIPES = (stat.S_IFIFO, stat.S_IFSOCK)
 _FIRST_LIMIT = 64 << 20
@@ -76,11 +78,11 @@ class _RelayedReader:
 
 
 class _RelayedWriter:
-    def __init__(self, relay: _Relay, destination: Path | Writable, archive: Input) -> None:
+    def __init__(self, relay: _Relay, destination: Path | Writable, open_: _Opener) -> None:
         def drain(queue: Queue[Bytes]) -> None:
-            with open_output(destination, [archive], force=False, durable=False) as output:
+            with open_(destination) as sink:
                 while (piece := queue.take()) is not None:
-                    output.sink.write(piece)
+                    sink.write(piece)
 
         self._relay, self._queue = relay, relay.add(drain, f"writing {name_of(destination)}")
 
@@ -113,23 +115,14 @@ def open_inputs(sources: Sequence[Path | Readable]) -> Iterator[list[Input]]:
 
 
 @contextmanager
-def open_sinks(
-    destinations: Sequence[Path | Writable],
-    archive: Input,
-    *,
-    force: bool,
-    durable: bool,
-    others: Sequence[Path],
-) -> Iterator[list[Sink]]:
+def open_sinks(destinations: Sequence[Path | Writable], open_: _Opener) -> Iterator[list[Sink]]:
     relay = _Relay()
     with ExitStack() as stack:
         stack.callback(relay.abandon)
         yield [
-            Sink(_RelayedWriter(relay, each, archive), name_of(each))
+            Sink(_RelayedWriter(relay, each, open_), name_of(each))
             if relayed
-            else stack.enter_context(
-                open_output(each, [archive], force=force, durable=durable, others=others)
-            ).sink
+            else stack.enter_context(open_(each))
             for each, relayed in zip(destinations, _which_to_relay(destinations), strict=True)
         ]
         relay.finish()

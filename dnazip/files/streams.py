@@ -3,9 +3,10 @@
 import io
 import os
 import stat
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 from dnazip._core.base.buffer import concatenated, copy_into, unfilled_bytearray
 from dnazip.binary import Bytes
@@ -17,6 +18,10 @@ _LEAST_ALLOCATED = 1 << 20
 # Copying from the system's cache is up to a sixth of all the work.
 _THREADS_PER_READER = 3
 _LEAST_SHARE = 3 << 19
+
+
+# It is called with the size of each piece that is read.
+Progress: TypeAlias = Callable[[int], object] | None
 
 
 class Readable(Protocol):
@@ -186,10 +191,11 @@ class Source:
         self.position += len(taken)
         return taken
 
-    def chunks(self) -> Iterator[memoryview]:
-        """All that is left, without copying it."""
-        while not self.at_end():
-            yield self._take(len(self._rest))
+    def chunks(self, most: int | None = None) -> Iterator[memoryview]:
+        """Give all that is left, or at most so many bytes, without copying them."""
+        stop = sys.maxsize if most is None else self.position + most
+        while self.position < stop and not self.at_end():
+            yield self._take(stop - self.position)
 
     def read(self, size: int) -> bytes:
         """Fewer bytes only at the end. Memory follows what arrives, not what is asked for."""

@@ -1,13 +1,6 @@
-"""Names of files below a folder, and writing there without ever leaving it."""
+"""Names of files below a folder."""
 
-import errno
-import os
-import stat
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-
-from dnazip.errors import Blaming, file_error
-from dnazip.files.outputs import already_exists, make_folder
+from collections.abc import Iterable, Iterator
 
 
 def name_inside(path: str) -> str:
@@ -39,58 +32,3 @@ def first_clash(names: Iterable[tuple[str, bool]]) -> str | None:
             if not are_folders.setdefault(folder, True):
                 return folder
     return None
-
-
-class Target:
-    """A folder to write in. No link below it is followed, and none of `kept` is replaced."""
-
-    def __init__(self, folder: str, kept: Sequence[os.stat_result]) -> None:
-        self._folder, self._kept = folder, kept
-        self._checked: set[str] = set()
-        self._ready: dict[str, bool] = {}  # folders, and whether each was made here
-
-    def path_of(self, name: str) -> str:
-        return name if self._folder in ("", ".") else os.path.join(self._folder, name)
-
-    def _status_of(self, name: str) -> os.stat_result | None:
-        with Blaming(self.path_of(name)), suppress(FileNotFoundError):
-            return os.lstat(self.path_of(name))
-        return None
-
-    def _check_folder(self, name: str) -> None:
-        if (status := self._status_of(name)) and not stat.S_ISDIR(status.st_mode):
-            what = "a link, which is not followed" if stat.S_ISLNK(status.st_mode) else "no folder"
-            raise file_error(errno.ENOTDIR, f"is {what}", self.path_of(name))
-
-    def check(self, name: str, *, is_folder: bool, force: bool) -> None:
-        """That it could be written."""
-        for folder in [*reversed(list(folders_above(name))), *[name] * is_folder]:
-            if folder not in self._checked:
-                self._check_folder(folder)
-                self._checked.add(folder)
-        if is_folder or not (status := self._status_of(name)):
-            return
-        if stat.S_ISDIR(status.st_mode):
-            raise file_error(errno.EISDIR, "is a folder", self.path_of(name))
-        if any(os.path.samestat(status, each) for each in self._kept):
-            raise file_error(errno.EINVAL, "is the archive or its reference", self.path_of(name))
-        if not force:
-            raise already_exists(self.path_of(name))
-
-    def make_folder(self, name: str) -> None:
-        """With those above it, and the target itself."""
-        if name in self._ready:
-            return
-        if "" not in self._ready:
-            make_folder(self._folder)
-            self._ready[""] = False
-        for folder in [*reversed(list(folders_above(name))), name]:
-            if folder not in self._ready:
-                self._ready[folder] = False
-                with Blaming(self.path_of(folder)), suppress(FileExistsError):
-                    os.mkdir(self.path_of(folder))
-                    self._ready[folder] = True
-                self._check_folder(folder)
-
-    def has_made(self, folder: str) -> bool:
-        return self._ready[folder]

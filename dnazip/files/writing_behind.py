@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from dnazip.binary import Bytes
@@ -19,9 +19,14 @@ class _Descriptor:
     def __init__(self, number: int) -> None:
         self.number = os.dup(number)
 
-    def __del__(self, close: Callable[[int], None] = os.close) -> None:
-        if self.number >= 0:
-            close(self.number)
+    def close(self, close: Callable[[int], None] = os.close) -> None:
+        number, self.number = self.number, -1
+        if number >= 0:
+            close(number)
+
+    def __del__(self) -> None:
+        with suppress(OSError):  # the output has failed already
+            self.close()
 
     def write(self, data: memoryview, /) -> int:
         return os.write(self.number, data)
@@ -50,3 +55,5 @@ def written_behind(
 
     with calls_behind(f"writing {os.path.basename(sink.name)}", threads) as behind:
         yield write
+    with Blaming(sink.name):
+        descriptor.close()  # NFS reports a failed write here, and only once

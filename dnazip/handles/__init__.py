@@ -41,10 +41,12 @@ def open(
     interleave: bool = False,
     mate: int | Sequence[int] | None = None,
     reference: References | None = None,
+    member: str | None = None,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
 
     `level` is another name for `compresslevel`. What is written is complete only after `close`.
+    `member` names one file of the archive to read.
     """
     check_mode(mode, _MODES, encoding, errors, newline)
     if isinstance(filename, str | bytes | os.PathLike):
@@ -54,7 +56,15 @@ def open(
     elif is_text(filename):
         raise OptionError(f"{name_of(filename)}: is open in text mode, and an archive is binary")
     binary: io.BufferedReader | io.BufferedWriter
-    if "r" in mode:
+    if member is not None:
+        from dnazip.handles.members import open_member
+        from dnazip.handles.reading import RewindingReader
+
+        if "r" not in mode:
+            raise OptionError("a member can only be read; dnazip.pack adds files to a collection")
+        raw = open_member(filename, member, threads, interleave, mate, reference)
+        binary = RewindingReader(raw, BUFFER_BYTES)
+    elif "r" in mode:
         from dnazip.handles.reading import ContentReader, RewindingReader
 
         binary = RewindingReader(

@@ -1,27 +1,68 @@
-"""One file of a collection as a raw stream that can seek."""
+"""One file of an archive, or some of its mates, as a raw stream."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
 
+from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
+from dnazip.archive.reference import References
 from dnazip.binary import Bytes
-from dnazip.handles.reading import BlockReader
-from dnazip.seeking.directory import Directory
-from dnazip.seeking.members import Located, content_from
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Readable
+from dnazip.handles.reading import BlockReader, as_unreadable
+from dnazip.seeking.archive import Archive
+from dnazip.seeking.choosing import Chosen, choose_one
+from dnazip.threads.pool import thread_count
+
+
+def _as_blocks(pieces: Generator[memoryview, None, None]) -> Generator[list[Bytes], None, None]:
+    with closing(pieces):
+        for piece in pieces:
+            yield [piece]
 
 
 class MemberReader(BlockReader):
-    def __init__(self, directory: Directory, member: Located, threads: int) -> None:
-        super().__init__()
-        self._directory, self._member, self._threads = directory, member, threads
-        self.name = member.name
+    """It can seek. Mates that come in turn are decoded from their start for that."""
 
-    def _pieces_from(self, offset: int) -> Generator[list[Bytes], None, None]:
-        pieces = content_from(self._directory, self._member, offset, self._threads, Allowance(None))
-        with closing(pieces):
-            for piece in pieces:
-                yield [piece]
+    def __init__(self, archive: Archive, chosen: Chosen, threads: int) -> None:
+        super().__init__()
+        self._archive, self._chosen, self._threads = archive, chosen, threads
+        self.name, self.is_whole_file = chosen.member.name, chosen.is_whole_file
+        self._can_jump = chosen.is_whole_file and chosen.member.size is not None
 
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
-        start = min(position, self._member.entry.size)
-        return start, self._pieces_from(start)
+        archive, member, allowance = self._archive, self._chosen.member, Allowance(None)
+        if self.is_whole_file:
+            start = min(position, member.size or 0)
+            return start, _as_blocks(archive.content_from(member, start, self._threads, allowance))
+        from dnazip.seeking.selection import ALL_RECORDS, records_of_unit
+
+        records = records_of_unit(archive, self._chosen, ALL_RECORDS, self._threads, allowance)
+        return 0, _as_blocks(records)
+
+
+def open_member(
+    source: str | Readable,
+    member: str,
+    threads: int | None,
+    interleave: bool,
+    mate: int | Sequence[int] | None,
+    reference: References | None,
+) -> MemberReader:
+    with as_unreadable():
+        archive = Archive(Positional(source), references_to_restore(reference))
+    chosen = choose_one(archive, member, mate, interleave=interleave)
+    return MemberReader(archive, chosen, thread_count(threads))
+
+
+class PassingReader(BlockReader):
+    """A file that is read once, as the archive passes by."""
+
+    _can_jump = False
+
+    def __init__(self, name: str, pieces: Iterable[Bytes]) -> None:
+        super().__init__()
+        self.name, self._pieces = name, pieces
+
+    def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
+        return 0, ([piece] for piece in self._pieces)

@@ -5,8 +5,8 @@ import io
 import os
 import sys
 from abc import abstractmethod
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from dnazip.archive.loading import references_to_restore
@@ -21,9 +21,19 @@ from dnazip.files.streams import Readable, Source, read_chunks
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
+    from dnazip.archive.read.members import Member
     from dnazip.seeking.directory import Directory
 
 _NEAR = 8 << 20  # reading on is quicker than a jump
+
+
+@contextmanager
+def as_unreadable() -> Iterator[None]:
+    """Make damage an OSError too, as it is in gzip."""
+    try:
+        yield
+    except ArchiveError as error:
+        raise UnreadableError(str(error)) from error
 
 
 class BlockReader(io.RawIOBase):
@@ -77,10 +87,8 @@ class BlockReader(io.RawIOBase):
     def _move_to_position(self) -> None:
         """Take the block that holds it, or else stop at the end."""
         if not 0 <= self._position - self._start < len(self._block):
-            try:
+            with as_unreadable():
                 self._take_block()
-            except ArchiveError as error:
-                raise UnreadableError(str(error)) from error
 
     def readinto(self, target: Any, /) -> int:
         self._move_to_position()
@@ -127,24 +135,43 @@ class ContentReader(BlockReader):
         self._file = Positional(self._input.file) if can_seek(self._input.file) else None
         self._can_jump = bool(self._file)
         self._starts: list[int] = []  # of the blocks in the chosen file of a pair
+        self._unused: ArchiveReader | None = None
 
-    def _from_start(self) -> Generator[list[Bytes], None, None]:
+    def _reader(self) -> ArchiveReader:
+        if unused := self._unused:
+            self._unused = None
+            return unused
         if self._file:
             source = self._file.stream_from(0)
         elif self._process:
             raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
         else:
             source = Source(read_chunks(self._input.file, self.name), self.name)
-        return ArchiveReader(source, self._threads, self._reference).blocks_for(
-            1, interleave=self._interleave, mate=self._mate
-        )
+        again = self._file.stream_from if self._file else None
+        return ArchiveReader(source, self._threads, self._reference, again=again)
+
+    def _from_start(self) -> Generator[list[Bytes], None, None]:
+        return self._reader().blocks_for(1, interleave=self._interleave, mate=self._mate)
+
+    def files(self) -> Generator[tuple["Member", Iterator[Bytes]], None, None] | None:
+        """Give a collection's files one by one, in place of being read. None if it is no
+        collection, or if mates are to come in turn."""
+        with as_unreadable():
+            self._unused = reader = self._reader()
+        if not reader.first_frame.table or self._interleave:
+            return None
+        from dnazip.archive.read.mates import checked_mates
+        from dnazip.archive.read.pieces import files_in_turn
+
+        mates = checked_mates(self._mate)
+        return None if mates[1:] else files_in_turn(reader, *mates)
 
     def _find_file(self, directory: "Directory") -> tuple[int, list[int]] | None:
         """Give the place of the file among those of a frame, and where each block starts in it.
 
         No index says that of mates that are interleaved here, or picked from an interleaved file.
         """
-        counts = {frame.files for frame in directory.frames}
+        counts = {frame.start.files for frame in directory.frames}
         if self._mate is None:
             return (0, directory.content_starts) if counts == {1} else None
         from dnazip.archive.read.mates import checked_mates

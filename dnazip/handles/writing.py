@@ -5,17 +5,15 @@ import io
 import os
 import weakref
 from collections import deque
-from contextlib import ExitStack, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing
 from queue import Queue
 from typing import Any
 
-from dnazip.archive.reference import refuse_as_output
 from dnazip.archive.write.settings import Settings
 from dnazip.archive.write.writer import write_frame
-from dnazip.errors import Blaming, OptionError, warn
-from dnazip.files.names import misleading_archive_name
-from dnazip.files.positional import Positional
-from dnazip.files.streams import Sink, Source, Writable, name_of, status_of
+from dnazip.files.streams import Sink, Source, Writable, name_of
+from dnazip.store.commit import IfPresent, is_stream
+from dnazip.store.growing import appended_frame, new_archive
 from dnazip.threads.starting import start_needed_thread
 
 _PIECE_BYTES = 1 << 20
@@ -34,15 +32,16 @@ def _close_all() -> None:
             stack.callback(handle.close if process == os.getpid() else handle.raw.close)
 
 
-def _check_appendable(path: str) -> None:
-    """Nothing that follows a damaged frame, or a file of another kind, could be read."""
-    from dnazip.seeking.directory import Directory
-
-    directory = Directory(Positional(path))
-    if any(frame.table for frame in directory.frames):
-        raise OptionError(f"{path}: is a collection; `dnazip.pack` appends files to it")
-    if any(block.frame.files > 1 for block in directory.blocks):
-        raise OptionError(f"{path}: holds paired files, to which one file cannot be appended")
+def _output(
+    destination: str | Writable, kind: str, settings: Settings
+) -> AbstractContextManager[Sink]:
+    """As with gzip, a link goes on leading to the archive."""
+    if isinstance(destination, str) and os.path.islink(destination) and kind != "x":
+        destination = destination if is_stream(destination) else os.path.realpath(destination)
+    if kind == "a":
+        return appended_frame(destination, settings.reference)
+    if_present = IfPresent.REPLACE if kind == "w" else IfPresent.REFUSE
+    return new_archive(destination, settings.reference, if_present)
 
 
 class _Compressor:
@@ -72,16 +71,10 @@ class _ContentWriter(io.RawIOBase):
     def __init__(self, destination: str | Writable, kind: str, settings: Settings) -> None:
         self.name = name_of(destination)
         self._position, self._process = 0, os.getpid()
-        self._own_file: io.FileIO | None = None
-        self._earlier_size: int | None = None
-        if isinstance(destination, str):
-            if kind == "a" and os.path.isfile(destination) and os.path.getsize(destination):
-                _check_appendable(destination)
-            with Blaming(self.name):
-                destination = self._own_file = io.FileIO(destination, kind)
-            if status := status_of(destination):
-                self._earlier_size = status.st_size
-        self._compressor = _Compressor(Sink(destination, self.name), settings)
+        with ExitStack() as stack:
+            sink = stack.enter_context(_output(destination, kind, settings))
+            self._compressor = _Compressor(sink, settings)
+            self._output = stack.pop_all()
 
     def writable(self) -> bool:
         return True
@@ -105,25 +98,19 @@ class _ContentWriter(io.RawIOBase):
         super().close()
         if not compressor or self._process != os.getpid():
             return
-        with Blaming(self.name), self._own_file or ExitStack():
+        with self._output:
             compressor.pieces.put(b"")
             compressor.thread.join()
-            if compressor.error and self._own_file and self._earlier_size is not None:
-                with suppress(OSError):
-                    self._own_file.truncate(self._earlier_size)
-        if compressor.error:
-            raise compressor.error
+            if compressor.error:
+                raise compressor.error
 
 
 def open_writer(
     destination: str | Writable, kind: str, settings: Settings, buffer_bytes: int
 ) -> io.BufferedWriter:
     """`kind` is w, a or x."""
-    refuse_as_output(settings.reference, destination)
-    if fault := misleading_archive_name(destination):
-        warn(fault)
     if settings.reference:
-        settings.reference.load(settings.threads)  # before any file is replaced
+        settings.reference.load(settings.threads)  # so that a missing one is an error here
     handle: io.BufferedWriter = io.BufferedWriter(
         _ContentWriter(destination, kind, settings), buffer_bytes
     )

@@ -1,6 +1,5 @@
 """Gather the figures of a file, such as its N50, GC and Q30, while its blocks are encoded."""
 
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from dnazip._core.figures.counts import Counts, count_fasta, count_reads
@@ -104,32 +103,3 @@ class Tally:
         gc, acgt = (strong, strong + weak) if is_nucleic else (0, 0)
         scores = _scores_of(self._counts) if self._counts.qualities else (0, 0, 0)
         return Figures._make((*lengths, gc, acgt, *scores, self._instrument, self._flow_cell))
-
-
-def _joined(lists: Iterable[bytes]) -> bytes:
-    joined = b""
-    for name in b",".join(lists).split(b","):
-        joined = _listed(joined, name)
-    return joined
-
-
-def merge_figures(parts: Sequence[Figures]) -> Figures:
-    """Return the figures of a file from those of its shards or joined parts.
-
-    The N50 is then 0, for unknown, unless one part has all the records.
-    """
-    filled = [part for part in parts if part.records] or [Figures()]
-    return Figures(
-        records=sum(part.records for part in parts),
-        letters=sum(part.letters for part in parts),
-        shortest=min(part.shortest for part in filled),
-        longest=max(part.longest for part in filled),
-        n50=0 if filled[1:] else filled[0].n50,
-        gc=sum(part.gc for part in parts),
-        acgt=sum(part.acgt for part in parts),
-        qualities=sum(part.qualities for part in parts),
-        quality_sum=sum(part.quality_sum for part in parts),
-        q30=sum(part.q30 for part in parts),
-        instrument=_joined(part.instrument for part in parts),
-        flow_cell=_joined(part.flow_cell for part in parts),
-    )

@@ -9,10 +9,18 @@ from dnazip._core.letters.letter_joiner import Speller
 from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
 from dnazip.binary import Bytes
-from dnazip.records.arrays import BYTES, GAP_ARRAYS, LETTER_ARRAYS, LINE_ARRAYS, BlockCounts
+from dnazip.records.arrays import (
+    BYTES,
+    GAP_ARRAYS,
+    LETTER_ARRAYS,
+    LINE_ARRAYS,
+    READ_ARRAYS,
+    BlockCounts,
+)
 
 if TYPE_CHECKING:
     from dnazip._core.fastx.interleaver import Interleaver
+    from dnazip.records.read_blocks import ReadBlock
 
 
 class JoinedReads(NamedTuple):
@@ -73,6 +81,16 @@ def join_block(
     content = speller_for(counts, bases.count, arrays).spell(0, counts.letters, bases, 0, lead)
     starts = join_lines(content, counts.letters, *(arrays.get(name, b"") for name in LINE_ARRAYS))
     return Joined([content], starts)
+
+
+def as_joined(block: "ReadBlock") -> Joined:
+    """Give a block of reads that was just cut as if it had been restored."""
+    from dnazip._core.fastx.read_joiner import join_reads
+
+    reads, sizes = block.reads, list(map(len, block.contents))
+    arrays = (getattr(reads, name) for name in READ_ARRAYS)
+    contents, entry_sizes = join_reads(sizes, reads.table, reads.letters, *arrays)
+    return Joined(list(contents), reads=JoinedReads(reads.table, entry_sizes, reads.letters))
 
 
 def as_one_file(joined: Joined, interleaver: "Interleaver") -> tuple[memoryview, memoryview]:

@@ -1,5 +1,6 @@
 """Cut FASTQ, or paired files in step, into blocks of whole reads."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import NamedTuple, TypeAlias
@@ -52,6 +53,17 @@ def _parse_passed(contents: list[bytearray]) -> tuple[list[Part], Reads]:
     splitter = ReadSplitter(len(contents))
     first_lines, reads = splitter.lines, splitter.split_passed(contents)
     return _parts_of(contents, splitter, first_lines), reads
+
+
+def whole_reads(contents: list[bytearray]) -> ReadBlock:
+    """Make one block of all this content, which is valid FASTQ with its mates in step."""
+    cutter = ReadCutter([lambda start, _: start] * len(contents), sys.maxsize)
+    cutter.waiting = contents
+    cutter.fill()
+    block = cutter.cut()
+    if cutter.fill():
+        raise AssertionError("valid reads were not all put in one block")
+    return block
 
 
 class ReadCutter:

@@ -1,8 +1,8 @@
 """Find an archive's blocks from the indexes at the ends of its frames, and read parts of them."""
 
 from bisect import bisect_right
-from collections import deque
 from collections.abc import Container
+from functools import cached_property
 from itertools import accumulate
 from operator import add
 from typing import NamedTuple
@@ -10,22 +10,22 @@ from typing import NamedTuple
 from dnazip._core.sequence.window import Span, room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import (
+    Frame,
     FrameStart,
     StoredBlock,
     block_place,
-    read_opening,
     read_section,
     reading,
-    walk,
 )
 from dnazip.archive.format.shard_order import ShardOrder
 from dnazip.archive.memory import Allowance
+from dnazip.archive.read.members import block_shares
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.coders.ids import Coded
-from dnazip.errors import ArchiveError
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import ARRAY_NAMES, CONTIGS
 from dnazip.seeking.cache import Cache
+from dnazip.seeking.frames import find_frames
 
 _CACHE_BYTES = 32 << 20
 
@@ -59,30 +59,6 @@ class Head(NamedTuple):
     payloads: dict[str, Payload]
 
 
-def _end_marker_before(file: Positional, end: int) -> tuple[int, layout.EndHead]:
-    """Where its frame starts, and what it says."""
-    size = int.from_bytes(file.read(end - layout.TRAILER_BYTES, 4), "little")
-    if size > layout.MAX_BLOCK_BYTES:
-        raise ValueError("its size is impossible")
-    marker = layout.read_end_section(file.read(end - size, size))
-    stored = sum(entry.stored_size for entry in marker.entries)
-    return end - size - stored - marker.opening_size, marker
-
-
-def _frames(file: Positional) -> list[tuple[int, layout.EndHead]]:
-    read_opening(file.stream_from(0), 1)
-    frames, end = [], file.size
-    try:
-        while end:
-            frames.append(_end_marker_before(file, end))
-            end = frames[-1][0]
-    except (ValueError, EOFError):
-        # Reading from the front finds the place and the cause.
-        deque(walk(file.stream_from(0)), maxlen=0)
-        raise ArchiveError(f"{file.name}: an end marker is damaged") from None
-    return frames[::-1]
-
-
 def block_holding(starts: list[int], position: int) -> int:
     """`starts` is one of a directory's lists. Beyond its end this is the number of blocks."""
     return bisect_right(starts, position) - 1
@@ -96,10 +72,10 @@ class Directory:
         self._cache = Cache(_CACHE_BYTES)
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
-        self.deliveries: list[layout.Delivery] = []
-        self.frame_sizes: list[int] = []  # of their content
-        found = enumerate(_frames(file), start=1)
-        self.frames = [self._add_frame(number, *each) for number, each in found]
+        self.frames: list[Frame] = []
+        self.frame_starts = [0]  # among the blocks
+        for offset, frame in find_frames(file):
+            self._add_frame(offset, frame)
         entries = [block.entry for block in self.blocks]
         self.content_starts = [0, *accumulate(entry.content_size for entry in entries)]
         self.record_starts = [0, *accumulate(entry.records for entry in entries)]
@@ -111,6 +87,26 @@ class Directory:
         self.window_starts = [0, *accumulate(rooms)]
         self.origins = list(map(add, self.window_starts, leads))
         self.scope = range(len(self.blocks))
+
+    @cached_property
+    def shares(self) -> list[list[int] | None]:
+        """The size of each block's part of each stream. Old pairs do not tell."""
+        return [
+            shares[number] if shares else None
+            for frame, shares in zip(self.frames, block_shares(self.frames), strict=True)
+            for number in range(len(frame.end.entries))
+        ]
+
+    @cached_property
+    def stream_starts(self) -> list[list[int] | None]:
+        """Where each block starts in each stream of its frame."""
+        starts: list[list[int] | None] = []
+        following: list[int] = []
+        for block, shares in zip(self.blocks, self.shares, strict=True):
+            following = following if block.number else [0] * block.frame.files
+            starts.append(shares and following)
+            following = list(map(add, following, shares or following))
+        return starts
 
     def narrowed(self, scope: range) -> "Directory":
         """One in which only the records of these blocks count."""
@@ -131,18 +127,31 @@ class Directory:
         for block in self.blocks:
             self.reference_of(block.frame)
 
-    def _add_frame(self, frame_number: int, start: int, marker: layout.EndHead) -> FrameStart:
-        frame = read_opening(self._file.stream_from(start), frame_number)
-        offset, group_start = start + marker.opening_size, len(self.blocks)
-        for number, entry in enumerate(marker.entries):
+    def _add_frame(self, offset: int, frame: Frame) -> None:
+        """Note a frame whose first block is at this offset."""
+        self.frames.append(frame)
+        group_start = len(self.blocks)
+        for number, entry in enumerate(frame.end.entries):
             group_start = len(self.blocks) if entry.opens_group else group_start
-            place = block_place(self.name, frame_number, number, offset)
-            self.blocks.append(Location(place, frame, number, offset, entry, group_start))
+            place = block_place(self.name, len(self.frames), number, offset)
+            self.blocks.append(Location(place, frame.start, number, offset, entry, group_start))
             offset += entry.stored_size
-        self.digests += marker.digests
-        self.deliveries += marker.deliveries
-        self.frame_sizes.append(sum(entry.content_size for entry in marker.entries))
-        return frame
+        self.digests += frame.end.digests
+        self.frame_starts.append(len(self.blocks))
+
+    def blocks_in(self, frames: range) -> range:
+        return range(self.frame_starts[frames.start], self.frame_starts[frames.stop])
+
+    def section(self, number: int) -> bytes:
+        """Return a block as it is stored, once all of it has passed its checks."""
+        block = self.blocks[number]
+        with reading(block.place):
+            section, head = (
+                self._file.read(block.offset, block.entry.stored_size),
+                self.head(number),
+            )
+            layout.split_body(head.fields, section[len(section) - head.fields.body_size :])
+        return section
 
     def contigs_before(self, number: int) -> list[int]:
         """The blocks of contigs that precede this one in its frame."""
@@ -207,13 +216,13 @@ def whole_directory(file: Positional, reference: Reference | None = None) -> Dir
     """Of an archive that lacks no shard."""
     directory, order = Directory(file, reference), ShardOrder(file.name)
     for frame in directory.frames:
-        order.note(frame.shard)
+        order.note(frame.start.shard)
     order.finish()
     return directory
 
 
-def foresee(file: Positional, allowance: Allowance) -> None:
-    """So that an archive is refused before its first block, and not at its largest."""
+def admit_all_blocks(file: Positional, allowance: Allowance) -> None:
+    """Refuse an archive that needs too much memory before its first block is decoded."""
     directory = Directory(file)
     for number, block in enumerate(directory.blocks):
         allowance.note(block.frame.window_bits, directory.head(number).fields)

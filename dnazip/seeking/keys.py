@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dnazip.errors import OptionError, advice, on_command_line, remedy
-from dnazip.seeking.catalogue import Catalogue, first_words
 from dnazip.seeking.directory import Directory
+from dnazip.seeking.listing import RecordListing, first_words
 
 TELLING_NAMESAKES = 5  # so many records of one name show what tells them apart
 
@@ -35,7 +35,7 @@ def _are_interleaved(directory: Directory, mates: tuple[int, ...]) -> bool:
     from dnazip.seeking.mate_index import MateIndex
 
     try:
-        MateIndex(directory, MateChoice(mates or (1,)))
+        MateIndex(directory, MateChoice(mates or (1,), is_of_one_unit=True))
     except OptionError:
         return False
     return True
@@ -66,7 +66,7 @@ def why_ambiguous(
     are_neighbours = namesakes[1].number == namesakes[0].number + 1
     if len(mates) != 1 and (is_paired or (are_neighbours and _are_interleaved(directory, mates))):
         remedies.append(remedy("choose one mate, as with {}", mate=1))
-    if member is None and any(frame.table for frame in directory.frames):
+    if member is None and any(frame.start.table for frame in directory.frames):
         remedies.append(remedy("name one file of the collection with {}", member=...))
     titles = Counter(namesake.title for namesake in namesakes)
     if takes_titles and any(count == 1 and as_title(title) for title, count in titles.items()):
@@ -83,17 +83,17 @@ def why_ambiguous(
 
 
 class Keys:
-    """The records of some mates of a catalogue, or all, by their names or what is made of those."""
+    """The records of some mates of a listing, or all, by their names or what is made of those."""
 
     def __init__(
         self,
-        catalogue: Catalogue,
+        listing: RecordListing,
         mates: tuple[int, ...] = (),
         key_function: Callable[[str], Hashable] | None = None,
     ) -> None:
-        self.catalogue, self._mates = catalogue, mates
-        self.records = catalogue.records_of(mates)
-        names = list(map(catalogue.names.__getitem__, self.records)) if mates else catalogue.names
+        self.listing, self._mates = listing, mates
+        self.records = listing.records_of(mates)
+        names = list(map(listing.names.__getitem__, self.records)) if mates else listing.names
         self._keys: Sequence[Any] = list(map(key_function, names)) if key_function else names
         self._last = dict(zip(self._keys, self.records, strict=True))
         self._by_title: dict[str, dict[str, list[int]]] = {}  # for each shared name that was asked
@@ -112,7 +112,7 @@ class Keys:
         return self._shared.get(key) or [self._last[key]] if key in self._last else []
 
     def _title(self, record: int) -> str:
-        return stripped(self.catalogue.title(record))
+        return stripped(self.listing.title(record))
 
     def find(self, key: object) -> list[int]:
         """List the records that have this name or this whole title."""
@@ -129,12 +129,12 @@ class Keys:
         return key in self._last or bool(self.find(key))
 
     def _why_ambiguous(self, key: object, records: list[int], *, takes_titles: bool) -> str:
-        catalogue = self.catalogue
+        listing = self.listing
         namesakes = [
             Namesake(self.records.index(record), self._title(record))
             for record in records[:TELLING_NAMESAKES]
         ]
-        place = catalogue.directory, catalogue.member, self._mates
+        place = listing.directory, listing.member, self._mates
         return why_ambiguous(key, namesakes, *place, takes_titles=takes_titles)
 
     def record_of(self, key: object) -> int:
@@ -151,7 +151,7 @@ class Keys:
             key = next(key for key, count in Counter(self._keys).items() if count > 1)
             records = [self.records[n] for n, each in enumerate(self._keys) if each == key]
             cause = self._why_ambiguous(key, records, takes_titles=False)
-            raise OptionError(f"{self.catalogue.directory.name}: {cause}")
+            raise OptionError(f"{self.listing.directory.name}: {cause}")
         return self._last
 
     def labels(self) -> list[str]:

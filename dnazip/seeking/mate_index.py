@@ -8,12 +8,14 @@ from dnazip._core.fastx.mate_picker import are_named_as_mates
 from dnazip.archive.format.sections import reading
 from dnazip.archive.read.fastq_decoding import file_sizes_of
 from dnazip.archive.read.mates import (
+    MOST_MATES,
     TELLING_TITLES,
     MateChoice,
     Resumption,
     check_titles,
     interleaved_mates,
     lone_record_refusal,
+    unpaired_refusal,
 )
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.seeking.record_index import RecordIndex, read_mates, read_record_index
@@ -70,6 +72,8 @@ class MateIndex:
         blocks: list[int] = []
         for block in directory.scope:
             frame = directory.blocks[block].frame
+            if choice.skips(frame):
+                continue
             if frame.files > 1:
                 self._add_interleaved(blocks)
                 blocks = []
@@ -78,6 +82,9 @@ class MateIndex:
             elif choice.mates and directory.blocks[block].entry.records:
                 blocks.append(block)
         self._add_interleaved(blocks)
+        frames = [directory.blocks[block].frame for block in directory.scope]
+        if frames and all(map(choice.skips, frames)):
+            raise unpaired_refusal(directory.name, choice.mates)
 
     def _add_interleaved(self, blocks: list[int]) -> None:
         if not blocks:
@@ -94,6 +101,8 @@ class MateIndex:
 
     def mates_in(self, block: int, index: RecordIndex) -> bytes:
         """Give the mate of each record that starts in a block, from 0. Names must bear it out."""
+        if self._choice.skips(self._directory.blocks[block].frame):
+            return bytes([MOST_MATES]) * (len(index.titles) - 1)
         if not (file := self._interleaved.get(block)):
             return index.mates
         start, records = self._directory.record_starts[block], len(index.titles) - 1
@@ -144,7 +153,7 @@ class MateIndex:
                 before += self._chosen_of(file, start, start + location.entry.records)
             else:
                 yield Boundary(block, before, not self._choice.mates)
-                before += location.entry.records
+                before += location.entry.records * (not self._choice.skips(location.frame))
         yield Boundary(directory.scope.stop, before, True)
 
     def _chosen_of(self, file: _Interleaved, start: int, stop: int) -> int:
@@ -157,7 +166,8 @@ class MateIndex:
         directory = self._directory
         block = min(block_holding(directory.record_starts, record), directory.scope.stop)
         before = next(each for each in self.boundaries() if each.block == block).records_before
-        if not (place := record - directory.record_starts[block]):
+        place = record - directory.record_starts[block]
+        if not place or self._choice.skips(directory.blocks[block].frame):
             return before
         if file := self._interleaved.get(block):
             return before + self._chosen_of(file, record - place, record)
@@ -173,7 +183,10 @@ class MateIndex:
             is_later = directory.record_starts[block] > file.records.start
             return Resumption(file.first_titles) if is_later else None
         mates, opening = self._choice.among(location.frame, directory.name), block - location.number
-        if len(mates) < 2 or directory.record_starts[block] == directory.record_starts[opening]:
+        if len(mates) < 2 or location.frame.files == 1:
+            return None
+        opening = max(opening, directory.scope.start)
+        if directory.record_starts[block] == directory.record_starts[opening]:
             return None
         # Only if the names here do not match does it matter whether the very first did.
         titles = self._first_titles(block)

@@ -14,13 +14,14 @@ from dnazip.archive.read.mates import MateChoice
 from dnazip.errors import DnazipError, OptionError, invalid_record
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import as_one_file
+from dnazip.seeking.archive import Archive
 from dnazip.seeking.blocks import Blocks
 from dnazip.seeking.cache import Cache
-from dnazip.seeking.catalogue import first_words, has_lifted_tags, text_of, title_in
+from dnazip.seeking.choosing import Chosen
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.seeking.keys import TELLING_NAMESAKES, Namesake, as_title, stripped, why_ambiguous
+from dnazip.seeking.listing import first_words, has_lifted_tags, text_of, title_in
 from dnazip.seeking.mate_index import MateIndex
-from dnazip.seeking.members import Members
 from dnazip.seeking.record_index import RecordIndex, read_record_index
 from dnazip.seeking.scattered import replayed
 from dnazip.threads.pool import Turn, map_in_order
@@ -69,8 +70,9 @@ class _Search:
     """
 
     def __init__(
-        self, directory: Directory, keys: Iterable[str], mates: tuple[int, ...], own: slice
+        self, directory: Directory, keys: Iterable[str], choice: MateChoice, own: slice
     ) -> None:
+        mates = choice.mates
         self._directory, self._keys, self._mates = directory, set(keys), mates
         self._titles: dict[str, list[str]] = {}  # each with the keys that stand for it
         for key in self._keys:
@@ -78,7 +80,7 @@ class _Search:
                 self._titles.setdefault(title, []).append(key)
         self._names = self._keys | {first_words(title)[0] for title in self._titles}
         self._records = range(directory.record_starts[-1])[own]
-        self._index = MateIndex(directory, MateChoice(mates), own) if mates else None
+        self._index = MateIndex(directory, choice, own) if mates else None
         self._blocks = Blocks(directory, Cache(0))
 
     def _whole_titles(self, block: int, index: RecordIndex) -> list[bytes]:
@@ -156,20 +158,22 @@ def _texts(directory: Directory, records: set[int], threads: int) -> dict[int, b
 
 
 def fetch_reads(
-    directory: Directory,
+    archive: Archive,
     keys: Iterable[str],
     mates: tuple[int, ...],
     threads: int,
-    member: str | None = None,
+    chosen: Chosen | None = None,
 ) -> list[Reads]:
     """Fetch the reads with these names or whole titles, for each chosen mate or else of all.
 
-    `member` names one file of a collection.
+    A `chosen` unit has its own mates, and is the only one that is searched.
     """
-    own = slice(None)
-    if member is not None:
-        directory, own = Members(directory).records_of(member)
-    found = _Search(directory, keys, mates, own).matches(threads)
+    directory, own, member = archive.directory, slice(None), None
+    if chosen:
+        directory, own = archive.records_of(chosen.member)
+        member, mates = chosen.member.name, chosen.mates
+    choice = MateChoice(mates, is_of_one_unit=bool(chosen))
+    found = _Search(directory, keys, choice, own).matches(threads)
     records = {each[0].record for matches in found for each in matches.values() if not each[1:]}
     texts = _texts(directory, records, threads) if records else {}
 

@@ -7,7 +7,7 @@ from dnazip._core.sequence.window import room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.parity import repair
 from dnazip.archive.format.sections import FrameStart, StoredBlock, block_place, reading
-from dnazip.archive.format.shard_order import fault_between
+from dnazip.archive.format.shard_order import fault_between, is_named_as_shard
 from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
 from dnazip.archive.read.reader import Digests, Restorer
@@ -78,6 +78,7 @@ class Salvager(Restorer):
     def _lose(self, size: int | None, cause: object) -> None:
         warn(str(cause))
         start = self.position
+        self.unknown_losses += size is None
         self.skipped_size += size or 0
         self._losses += 1
         if self.lost and self.lost[-1] == (start, None) == (self.position, None):
@@ -150,13 +151,16 @@ class Salvager(Restorer):
         stop, start = earlier.stop if earlier else 0, later.start if later else self._file.size
         if start > stop and (not earlier or earlier.end):
             self._lose(None, f"{self.name}: bytes {stop} to {start - 1} are part of no frame")
+        elif not later and earlier and earlier.lacks_catalogue:
+            self._lose(None if earlier.table else 0, f"{self.name}: the catalogue is missing")
         # Where a frame has lost its opening, nothing says which shard it is.
         is_known = all(
             not each or each.shard or (each.flags is not None and not each.flags & layout.SHARDED)
             for each in (earlier, later)
         )
         fault = fault_between(earlier.shard if earlier else None, later.shard if later else None)
-        if fault and is_known and len(self._remains) > 1:
+        lone = None if self._remains[1:] else self._remains[0].shard
+        if fault and is_known and not (lone and is_named_as_shard(self.name, lone)):
             self._lose(None, f"{self.name}: {fault}")
 
     def _frame(self, number: int, remains: Remains) -> Iterator[FrameStart | Joined]:

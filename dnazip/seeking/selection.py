@@ -3,11 +3,10 @@
 import sys
 from array import array
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import repeat
 from operator import sub
-from typing import NamedTuple
 
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.format.sections import FrameStart, StoredBlock, walk
@@ -23,13 +22,15 @@ from dnazip.archive.read.mates import (
     record_starts_of,
 )
 from dnazip.archive.reference import Reference
-from dnazip.errors import OptionError
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Source, read_chunks
 from dnazip.records.arrays import CONTIGS
-from dnazip.records.join import Joined
+from dnazip.records.join import Joined, as_joined
+from dnazip.records.read_blocks import whole_reads
+from dnazip.seeking.archive import Archive
 from dnazip.seeking.blocks import Step, restore_steps, steps_to
+from dnazip.seeking.choosing import Chosen
 from dnazip.seeking.directory import Directory, block_holding, whole_directory
 from dnazip.seeking.mate_index import MateIndex
 from dnazip.seeking.record_index import mates_of_reads
@@ -52,8 +53,8 @@ class _Route:
 
     def _chosen_at_least(self, block: StoredBlock) -> float:
         records, mates = block.head.counts.records, self._choice.mates
-        if not (mates and records):
-            return records
+        if not (mates and records) or self._choice.skips(block.frame):
+            return 0 if mates else records
         if block.frame.files == 1:
             return records * len(mates) / MOST_MATES
         stored = mates_of_reads(block)
@@ -95,28 +96,38 @@ class _Route:
         return steps_to(directory, start, end)
 
 
-class _Part(NamedTuple):
-    """One file of a collection, in the content of its blocks."""
-
-    records: slice  # of those in its one block, if it shares that with other files
-    padding: int  # bytes that follow it
-
-
-def _alone(joined: Joined, part: _Part, *, is_last: bool) -> Joined:
-    """Cut what is not of the file out of one of its blocks."""
-    content, starts = memoryview(joined.contents[0]), record_starts_of(joined)
-    begin, end = 0, len(content)
-    if part.records.stop is not None:
-        first, stop = part.records.start, part.records.stop
-        begin, end = starts[first] if first else 0, starts[stop] if stop < len(starts) else end
-        starts = memoryview(array("I", map(sub, starts[first:stop], repeat(begin))))
-    return Joined([content[begin : end - part.padding * is_last]], starts.cast("B"))
+def _own_part(archive: Archive, chosen: Chosen, own: slice, block: int, joined: Joined) -> Joined:
+    """Cut what is not of the chosen unit out of one of its blocks."""
+    member, mates, contents = chosen.member, archive.mates_of(chosen.member), joined.contents
+    if own.stop is not None:
+        starts = archive.directory.stream_starts[block] or []
+        contents = [
+            memoryview(content)[mate.start - start :][: (mate.size or 0) + mate.padding]
+            for mate, content, start in zip(mates, contents, starts, strict=True)
+        ]
+        if joined.reads:
+            joined = as_joined(whole_reads(list(map(bytearray, contents))))
+        else:
+            begin = member.start - starts[0]
+            titles = array("I", map(sub, record_starts_of(joined)[own], repeat(begin)))
+            joined = Joined(contents, memoryview(titles).cast("B"))
+    if member.padding and block + 1 == archive.blocks_of(member).stop:
+        if member.streams == 1:  # whose records may be dealt out, which needs their starts alone
+            return Joined([memoryview(contents[0])[:-1]], record_starts_of(joined).cast("B"))
+        if chosen.is_whole_file:
+            contents = [memoryview(each) for each in contents]
+            contents[member.stream] = memoryview(contents[member.stream])[:-1]
+            return joined._replace(contents=contents)
+    return joined
 
 
 def _results(
-    steps: Iterable[Step], threads: int, groups: SolidGroups, part: _Part | None, last_place: str
+    steps: Iterable[Step],
+    threads: int,
+    groups: SolidGroups,
+    narrow: Callable[[str, Joined], Joined] = lambda _, joined: joined,
 ) -> Generator[FrameStart | Joined, None, None]:
-    """Restore the wanted blocks, and put each frame before its first one."""
+    """Restore the wanted blocks, each after its frame. `narrow` gets each with its place."""
     waiting: deque[tuple[FrameStart, str]] = deque()
 
     def noted() -> Iterator[Step]:
@@ -131,7 +142,7 @@ def _results(
             frame, place = waiting.popleft()
             if frame is not latest:
                 yield (latest := frame)
-            yield _alone(joined, part, is_last=place == last_place) if part else joined
+            yield narrow(place, joined)
             del joined  # so that the next block can have its memory
 
 
@@ -149,14 +160,47 @@ def _cut(pieces: Iterable[Picked], wanted: range, route: _Route) -> Iterator[mem
         del content, starts  # so that the next block can have their memory
 
 
-def _narrowed_to_frame(directory: Directory, frame: int) -> Directory:
-    if not 1 <= frame <= len(directory.frames):
-        raise OptionError(
-            f"{directory.name}: has no frame {frame}; its last is {len(directory.frames)}"
+def _index_for(directory: Directory, choice: MateChoice) -> MateIndex | None:
+    is_paired = any(directory.blocks[block].frame.files > 1 for block in directory.scope)
+    return MateIndex(directory, choice) if choice.mates or is_paired else None
+
+
+def _share_of_small(chosen: Chosen, shard: Shard) -> range:
+    """Divide a unit that lies within one block. The last share takes whatever is left."""
+    step = len(chosen.mates) or 2
+    records = (chosen.member.records or 0) * (step if chosen.member.streams > 1 else 1)
+    start, stop = (
+        -(-records * n // (step * shard.total)) * step for n in (shard.number - 1, shard.number)
+    )
+    return range(start, sys.maxsize if shard.number == shard.total else stop)
+
+
+def records_of_unit(
+    archive: Archive, chosen: Chosen, wanted: range | Shard, threads: int, allowance: Allowance
+) -> Generator[memoryview, None, None]:
+    """Give records of one file, or of some mates, counted as `select_records` does."""
+    choice = MateChoice(chosen.mates, is_of_one_unit=True)
+    directory, own = archive.records_of(chosen.member)
+    shares_block = own.stop is not None
+    index = None if shares_block else _index_for(directory, choice)
+    if isinstance(wanted, Shard):
+        wanted = (
+            _share_of_small(chosen, wanted)
+            if shares_block
+            else records_of_shard(directory, wanted, index)
         )
-    start = directory.frames[frame - 1]
-    blocks = [number for number, block in enumerate(directory.blocks) if block.frame is start]
-    return directory.narrowed(range(blocks[0], blocks[-1] + 1) if blocks else range(0))
+    if not wanted:
+        return
+    route = _Route(ALL_RECORDS if shares_block else wanted, choice)
+    numbers = {directory.blocks[number].place: number for number in directory.scope}
+
+    def narrow(place: str, joined: Joined) -> Joined:
+        return _own_part(archive, chosen, own, numbers[place], joined)
+
+    steps, groups = route.by_seeking(directory, index), SolidGroups(directory.reference, allowance)
+    with closing(_results(steps, threads, groups, narrow)) as results:
+        picked = pick_mates(results, archive.name, choice, resumption=route.resumption)
+        yield from _cut(picked, wanted, route)
 
 
 def select_records(
@@ -168,39 +212,22 @@ def select_records(
     mates: tuple[int, ...] = (),
     reference: Reference | None = None,
     memory: int | None = None,
-    member: str | None = None,
-    frame: int | None = None,
 ) -> Generator[memoryview, None, None]:
-    """Give records of the archive, of one file of a collection, or of one frame (from 1).
+    """Give records of the whole archive.
 
     Records count from 0, and the text after one is part of it. So is that before the first.
     """
-    directory, part, choice = None, None, MateChoice(mates, interleave)
-    if member is not None:
-        from dnazip.seeking.members import Members
-
-        members = Members(Directory(Positional(archive.file)))
-        directory, own = members.records_of(member)
-        part = _Part(own, members.named(member).entry.padding)
-    elif frame is not None:
-        directory = _narrowed_to_frame(Directory(Positional(archive.file)), frame)
-    elif isinstance(wanted, Shard) or (wanted.start and can_seek(archive.file)):
+    directory, index, choice = None, None, MateChoice(mates, interleave)
+    if isinstance(wanted, Shard) or (wanted.start and can_seek(archive.file)):
         directory = whole_directory(Positional(archive.file))
-    shares_block, index = bool(part and part.records.stop is not None), None
-    if directory and not shares_block:
-        is_paired = any(directory.blocks[block].frame.files > 1 for block in directory.scope)
-        index = MateIndex(directory, choice) if mates or is_paired else None
-    if isinstance(wanted, Shard):
-        assert directory
-        wanted = records_of_shard(directory, wanted, index)
-    if not wanted or (part and part.records.start == part.records.stop is not None):
+        index = _index_for(directory, choice)
+        if isinstance(wanted, Shard):
+            wanted = records_of_shard(directory, wanted, index)
+    assert isinstance(wanted, range)
+    if not wanted:
         return
-    route = _Route(ALL_RECORDS if shares_block else wanted, choice)
+    route = _Route(wanted, choice)
     steps = route.by_seeking(directory, index) if directory else route.by_walking(archive)
-    last_place = (
-        directory.blocks[directory.scope[-1]].place if directory and directory.scope else ""
-    )
-    groups = SolidGroups(reference, Allowance(memory))
-    with closing(_results(steps, threads, groups, part, last_place)) as results:
+    with closing(_results(steps, threads, SolidGroups(reference, Allowance(memory)))) as results:
         picked = pick_mates(results, archive.name, choice, resumption=route.resumption)
         yield from _cut(picked, wanted, route)

@@ -14,7 +14,7 @@ from dnazip.files.positional import Positional
 
 _SCANNED_BYTES = 1 << 20
 # The magic number; or the kind of a section and the size of a head of under 16 MiB.
-_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x08](?!\0\0\0)...\0)", re.DOTALL)
+_POSSIBLE_START = re.compile(rb"(?=\x89DNZ|[\x00-\x09](?!\0\0\0)...\0)", re.DOTALL)
 _MOST_BLOCK_HEAD = 1 << 15
 _SMALLEST_BLOCK = 24
 _MOST_SKIPPED_BLOCKS = 1 << 10
@@ -37,7 +37,8 @@ class Remains:
     window_bits: int = USUAL_WINDOW_BITS
     flags: int | None = None  # unless the header is lost
     start: int = 0  # in the file, where it starts or should
-    stop: int = 0  # of its end marker
+    stop: int = 0  # of its end marker, or of the catalogue or the padding after that
+    has_catalogue: bool = False
     file_names: list[bytes] = field(default_factory=list)
     reference: layout.ReferenceMark | None = None
     shard: layout.Shard | None = None
@@ -45,6 +46,11 @@ class Remains:
     blocks: dict[int, Found] = field(default_factory=dict)  # by number
     end: layout.EndHead | None = None
     sound_bytes: int = 0  # of all that passed a check
+
+    @property
+    def lacks_catalogue(self) -> bool:
+        """Tell whether a whole frame announces a catalogue that does not follow it."""
+        return bool(self.end and (self.flags or 0) & layout.CATALOGUED) and not self.has_catalogue
 
 
 def _next_possible_start(file: Positional, position: int) -> int:
@@ -125,6 +131,36 @@ class _Survey:
         frame.start = (frame.blocks[0].offset if 0 in frame.blocks else by_sizes) - end.opening_size
         return size
 
+    def _take_catalogue(self, size: int) -> int:
+        stated = self._file.read(self._position + size - layout.TRAILER_BYTES, layout.SIZE_BYTES)
+        if int.from_bytes(stated, "little") != size or not self.frames:
+            raise ValueError
+        section = self._peek(size)
+        head = section[layout.SECTION_PREFIX_BYTES : -layout.CHECK_BYTES]
+        if section != layout.write_section(layout.CATALOGUE, head, 0):
+            raise ValueError
+        frame = self.frames[-1]
+        if frame.stop == self._position:  # or else frames between them may be lost
+            frame.stop, frame.has_catalogue = self._position + size, True
+        return size
+
+    def _take_padding(self) -> int:
+        size = self._file.size - self._position
+        if not layout.is_padding(size, self._file.size) or self._peek(size).strip(b"\0"):
+            return 0
+        self.frames[-1].stop += size
+        return size
+
+    def _take_next(self) -> int:
+        if (
+            self.frames
+            and self.frames[-1].stop == self._position
+            and (size := self._take_padding())
+        ):
+            return size
+        is_header = self._peek(len(layout.MAGIC)) == layout.MAGIC
+        return self._take_header() if is_header else self._take_section()
+
     def _awaits_table(self, kind: int) -> bool:
         """Only near the start of a frame is a large head worth reading."""
         start = self.frames[-1].stop or self.frames[-1].start if self.frames else 0
@@ -135,6 +171,8 @@ class _Survey:
         kind, size = prefix[0], int.from_bytes(prefix[1:], "little")
         if kind == layout.END:
             return self._take_end(len(prefix) + size + layout.CHECK_BYTES)
+        if kind == layout.CATALOGUE:
+            return self._take_catalogue(len(prefix) + size + layout.CHECK_BYTES)
         if size > (layout.MAX_BLOCK_BYTES if self._awaits_table(kind) else _MOST_BLOCK_HEAD):
             raise ValueError
         section = self._peek(len(prefix) + size + layout.CHECK_BYTES)
@@ -157,8 +195,7 @@ class _Survey:
     def run(self) -> None:
         while (position := self._position) < self._file.size:
             try:
-                is_header = self._peek(len(layout.MAGIC)) == layout.MAGIC
-                size = self._take_header() if is_header else self._take_section()
+                size = self._take_next()
             except TooNewError:
                 raise
             except (ValueError, EOFError):

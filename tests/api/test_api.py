@@ -49,7 +49,7 @@ def test_file_objects_are_left_open(content):
 def test_info(content):
     archive = dnazip.compress(content)
     found = dnazip.info(io.BytesIO(archive))
-    assert found == dnazip.info(archive)
+    assert vars(found) | {"contents": ()} == vars(dnazip.info(archive)) | {"contents": ()}
     assert (found.records, found.bases, found.blocks) == (2, 39_000, 1)
     assert (found.content_size, found.archive_size) == (len(content), len(archive))
     assert found.digests == (xxhash.xxh3_128_hexdigest(content),)
@@ -139,7 +139,7 @@ def test_removal_comes_after_the_archive_and_its_name_are_synced(genome_file, mo
 
     monkeypatch.setattr(os, "fsync", fsync)
     dnazip.compress_file(genome_file, remove=True)
-    assert synced == [(False, True), (True, True)]
+    assert (synced[0], set(synced[1:])) == ((False, True), {(True, True)})
     assert os.listdir(genome_file.parent) == ["genome.fa.dnz"]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import dnazip
 from dnazip.files.names import is_index_read
-from dnazip.runs.mates import paired_archive_name, possible_archive_names
+from dnazip.store.mates import paired_archive_name, possible_archive_names
 from support.folders import write_tree
 
 

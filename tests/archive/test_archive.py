@@ -13,7 +13,7 @@ from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Source
 from plain_decoder import decode_archive
 from support.damage import assert_decoders_refuse_nonsense
-from support.synthetic import archive_of, bases, fasta, genome, rebuilt
+from support.synthetic import archive_of, bases, catalogue_in, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(4000), b"acgtNNRYuu" * 3) + b"; the end \n"
 ARCHIVE = archive_of(CONTENT, block_bytes=2500)
@@ -47,7 +47,7 @@ def test_every_changed_byte_is_an_error(read):
 
 def test_an_error_names_the_block():
     damaged = bytearray(ARCHIVE)
-    damaged[-80] ^= 1
+    damaged[-80 - len(catalogue_in(ARCHIVE))] ^= 1
     with pytest.raises(dnazip.ArchiveError, match=r"frame 2, block 2 \(at byte \d+\) is damaged"):
         dnazip.decompress(ARCHIVE + damaged)
 

@@ -28,7 +28,9 @@ SMALL = {
 def test_every_truncation_and_changed_byte_is_an_error_that_names_its_place(name):
     content, options = SMALL[name]
     for damaged in damaged_copies(archive_of(content, block_bytes=1200, **options)):
-        with pytest.raises(dnazip.ArchiveError, match=r"block \d|the header|not a dnazip archive"):
+        with pytest.raises(
+            dnazip.ArchiveError, match=r"block \d|the header|catalogue|not a dnazip"
+        ):
             dnazip.decompress(damaged, threads=1)
 
 

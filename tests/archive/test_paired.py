@@ -42,7 +42,7 @@ def restored(archive, count=2):
 
 def renamed(archive, *names):
     """The names must be as long as R1.fq, since the end marker knows the opening's size."""
-    opening = layout.write_opening(30, names, None)
+    opening = layout.write_opening(30, names, None, is_catalogued=True)
     return opening + archive[len(opening) :]
 
 
@@ -73,14 +73,15 @@ def test_outputs_can_be_named_or_interleaved(run, archive):
 @pytest.mark.parametrize(
     ("words", "status", "message"),
     [
-        ("compress --paired R1.fq -o new", 2, "two to four"),
+        ("compress --paired R1.fq -o new", 1, "not interleaved"),
+        ("compress --paired a b c d e -o new", 2, "R1 R2"),
         ("compress --paired R1.fq R2.fq", 2, "named with -o"),
         ("compress --paired - - -o new", 2, "standard input"),
         ("compress --paired R1.fq ./R1.fq -o new", 1, "twice"),
         ("compress --paired R1.fq missing -o new", 1, "missing: No such file"),
         ("compress --paired R1.fq R2.fq -f -o R2.fq", 1, "the input itself"),
         ("decompress run.dnz", 1, "R1.fq: already exists"),
-        ("decompress run.dnz -o new -o R2.fq", 1, "R2.fq: already exists"),
+        ("decompress run.dnz -o new -o R1.fq", 1, "R1.fq: already exists with other"),
         ("decompress run.dnz -o new -o ./new", 1, "twice"),
         ("decompress run.dnz -o - -o /dev/stdout", 1, "twice"),
         ("decompress run.dnz -o new", 1, "holds 2 paired files.*--interleave"),

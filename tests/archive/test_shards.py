@@ -1,6 +1,7 @@
 import gzip
 import io
 import random
+from pathlib import Path
 
 import pytest
 
@@ -114,7 +115,7 @@ def test_shards_tile_deceptive_reads(seed, files, monkeypatch):
     total, joined = chance.choice([4, 11, 60]), [b""] * files
     try:
         for number in range(1, total + 1):
-            share = shards.contents_of_shard(Shard(number, total), inputs, None, whole=True)
+            share = shards.contents_of_shard(Shard(number, total), inputs, None)
             joined = [done + file.read(1 << 20) for done, file in zip(joined, share, strict=True)]
     except dnazip.InputError as error:
         joined = str(error)
@@ -207,8 +208,15 @@ def test_a_part_that_is_missing_or_out_of_order_or_a_stranger_is_an_error(read):
     ]:
         with pytest.raises(dnazip.ArchiveError, match=f"shard {fault}"):
             read(b"".join(parts[each] for each in order))
-    with pytest.warns(dnazip.DnazipWarning, match="holds only shard 2/3"):
-        assert read(parts[1])
+    with pytest.raises(dnazip.ArchiveError, match="shard 1/3 is missing"):
+        read(parts[1])
+
+
+def test_one_shard_alone_is_read_if_its_name_says_so(tmp_path):
+    (path := tmp_path / "a.fa.2of3.dnz").write_bytes(
+        part := list(shards_of(CONTENTS["fasta"], 3))[1]
+    )
+    assert Path(dnazip.decompress_file(path).destination).read_bytes() == decode_archive(part)
 
 
 def test_the_parts_that_are_there_can_be_described_and_salvaged():

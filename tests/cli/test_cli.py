@@ -53,7 +53,7 @@ def test_two_inputs_cannot_share_an_output(run, tmp_path, genome_file, content):
 
 def test_an_existing_output_needs_force(run, tmp_path, genome_file, content):
     (tmp_path / "out").write_bytes(b"earlier")
-    assert "out: already exists; use -f" in run("compress", "genome.fa", "-o", "out", status=1)[1]
+    assert "out: already exists" in run("compress", "genome.fa", "-o", "out", status=1)[1]
     assert (tmp_path / "out").read_bytes() == b"earlier"
     run("compress", "genome.fa", "-fo", "out")
     run("decompress", "out", "-o", "genome.fa", status=1)

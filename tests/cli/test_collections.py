@@ -39,7 +39,8 @@ def test_pack_append_and_unpack_through_a_pipe(run, tmp_path):
         ("pack in -c --append", "need a named archive"),
         ("pack in -o a.dnz --memory 1M", "must be at least"),
         ("unpack", "name an archive"),
-        ("cat --file a --shard 1/2 a.dnz", "does not go with"),
+        ("remove a.dnz", "name an archive, and what"),
+        ("recompress -", "no pipe"),
     ],
 )
 def test_bad_usage(run, words, message):
@@ -49,14 +50,19 @@ def test_bad_usage(run, words, message):
 @pytest.mark.usefixtures("_packed")
 def test_list(run, tmp_path):
     header, first, *others = run("list", "all.dnz")[0].decode().splitlines()
-    assert (header.split(), len(others)) == (["size", "records", "bases", "name"], 3)
-    assert first.split() == ["19", "2", "9", "in/\\x1b[2J.fa"]
+    *figures, name = header.split()
+    assert (figures[:3], name, len(others)) == (["size", "records", "bases"], "name", 3)
+    assert (first.split()[:3], first.split()[len(figures) :]) == (
+        ["19", "2", "9"],
+        ["in/\\x1b[2J.fa"],
+    )
     found = json.loads(run("list", "--json", input=(tmp_path / "all.dnz").read_bytes())[0])
     assert {each["name"]: each["size"] for each in found["members"]} == {
         name: len(content) for name, content in FILES.items()
     }
     (tmp_path / "g.fa.dnz").write_bytes(dnazip.compress(b">a\nACG\n"))
-    assert run("list", "g.fa.dnz")[0].split()[-4:] == [b"7", b"1", b"3", b"g.fa"]
+    row = run("list", "g.fa.dnz")[0].decode().splitlines()[1].split()
+    assert " ".join(row) == f"7 1 3 3 3 3 66.7 - - - - {dnazip.__version__} g.fa"
     assert "files          4" in run("info", "all.dnz")[0].decode()
 
 

@@ -66,6 +66,7 @@ def test_a_file_is_kept_unless_it_is_to_be_removed(run, tmp_path, genome_file, c
     genome_file.rename(tmp_path / "compres")
     run("compres")
     assert "not allowed with" in run("-k", "--rm", "compres", status=2)[1]
+    (tmp_path / "compres").write_bytes(b"other")
     assert "already exists" in run("-d", "--rm", "compres.dnz", status=1)[1]
     run("-df", "--rm", "compres.dnz")
     assert (os.listdir(tmp_path), (tmp_path / "compres").read_bytes()) == (["compres"], content)

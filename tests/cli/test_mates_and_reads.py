@@ -7,9 +7,11 @@ import pysam
 import pytest
 
 import dnazip
+from dnazip.files.positional import Positional
 from dnazip.seeking import blocks
+from dnazip.seeking.archive import Archive
 from dnazip.seeking.named_reads import fetch_reads
-from support.folders import collection_of, directory_of
+from support.folders import collection_of
 from support.sequencer import Read, fastq, interleaved, mate_pairs, shotgun
 from support.synthetic import archive_of, bases, genome, paired_archive_of
 
@@ -121,11 +123,11 @@ def test_any_order_is_one_pass_and_a_read_may_span_blocks(monkeypatch):
         long[2000:],
         b"+" * 3000,
     )
-    directory = directory_of(archive_of(content + FILES[1], block_bytes=500))
+    archive = Archive(Positional(io.BytesIO(archive_of(content + FILES[1], block_bytes=500))))
     steps, take = [], blocks._take_step
     monkeypatch.setattr(blocks, "_take_step", lambda job, turn: steps.append(1) or take(job, turn))
     names = ["long", *(read.name.decode() for read in MATES[0][::-1])]
-    [found] = fetch_reads(directory, names, (), 2)
+    [found] = fetch_reads(archive, names, (), 2)
     assert found["long"] == (long, b"+" * 3000, 2000, b"long")
     assert [found[name][:2] for name in names[1:]] == [read[1:3] for read in MATES[0][::-1]]
-    assert len(steps) <= len(directory.blocks)
+    assert len(steps) <= len(archive.directory.blocks)

@@ -7,7 +7,7 @@ from hashlib import md5
 import pytest
 
 import dnazip
-from dnazip.runs.mates import paired_archive_name
+from dnazip.store.mates import paired_archive_name
 from support.folders import read_tree, write_tree
 from support.sequencer import fastq, mate_pairs, unrelated
 from support.synthetic import fasta, genome
@@ -66,11 +66,12 @@ def test_a_second_run_does_what_is_missing_and_removes_only_what_is_stored(run):
     write_tree("run", {"genome": b">new\nACGTACGTA\n"})
     os.utime("run/genome", (1, 1))
     _, said = run("compress", *TREE, status=1)
-    assert "out/genome.dnz: already exists, but holds other content" in said
+    assert "out/genome.dnz: already exists with other content" in said
     assert "2 files compressed" in said
     assert "5 done earlier, 1 FAILED" in said
-    assert "lacks the MD5" in run("compress", *TREE, "--md5", status=1)[1]
-    # Its time says that it is done, which is not enough to remove it.
+    run("compress", *TREE, "--md5", status=1)
+    assert all(each.content_md5 for each in dnazip.info("out/L2/SRR1.dnz").checksums)
+    assert len(dnazip.info("out/L2/SRR1.dnz").checksums) == 2
     os.utime("out/genome.dnz", (1, 1))
     run("compress", *TREE, "--rm", status=1)
     assert sorted(read_tree("run")) == sorted([*OTHERS, "genome"])
@@ -103,13 +104,13 @@ def test_two_archives_cannot_share_an_output(run, words, kind):
     assert (read_tree("out")["R1.fq"], os.path.exists("out/b.dnz")) == (FIRST, True)
 
 
-def test_joined_collections_that_repeat_a_name_are_not_removed(run):
+def test_joined_collections_that_repeat_a_name_give_both_files(run):
     for name, content in (("a", FIRST), ("b", SECOND)):
         write_tree(".", {"x.fq": content})
         dnazip.pack(["x.fq"], f"{name}.dnz")
     write_tree(".", {"both.dnz": read_tree(".")["a.dnz"] + read_tree(".")["b.dnz"]})
-    assert "x.fq twice" in run("decompress", "-f", "--rm", "both.dnz", "-o", "out", status=1)[1]
-    assert os.path.exists("both.dnz")
+    run("decompress", "-f", "--rm", "both.dnz", "-o", "out")
+    assert read_tree("out") == {"x.fq": FIRST, "x~2.fq": SECOND}
 
 
 def at_one_time(files, nanoseconds=10**9):
@@ -134,7 +135,7 @@ def test_a_time_alone_does_not_make_an_archive_done(run, later, nanoseconds, opt
     run("compress", *TREE, *options)
     assert "2 done earlier" in run("compress", *TREE, *options)[1]
     at_one_time(later, nanoseconds)
-    assert "holds other content" in run("compress", *TREE, *options, status=1)[1]
+    assert "with other content" in run("compress", *TREE, *options, status=1)[1]
 
 
 def test_a_time_alone_does_not_make_a_file_restored(run):
@@ -144,16 +145,11 @@ def test_a_time_alone_does_not_make_a_file_restored(run):
     assert "already exists" in run("decompress", "-r", "out", "--output-dir", "run", status=1)[1]
 
 
-@pytest.mark.parametrize(
-    ("nanoseconds", "is_done"),
-    [(123_456_700, True), (123_456_000, True), (120_000_000, True), (0, True), (23_456_000, False)],
-)
-def test_a_restored_file_is_known_on_a_disk_that_rounds_times(run, nanoseconds, is_done):
+def test_a_restored_file_is_known_by_its_content_whatever_its_time(run):
     at_one_time({"a.fq": FIRST}, 1_123_456_789)
     run("compress", *TREE)
-    at_one_time({"a.fq": FIRST}, 10**9 + nanoseconds)
-    said = run("decompress", "-r", "out", "--output-dir", "run", status=int(not is_done))[1]
-    assert ("done earlier" if is_done else "already exists") in said
+    at_one_time({"a.fq": FIRST}, 10**10)
+    assert "done earlier" in run("decompress", "-r", "out", "--output-dir", "run")[1]
 
 
 def test_two_inputs_cannot_share_an_archive(run):

@@ -72,11 +72,11 @@ def test_a_signal_ends_a_command_that_is_deep_in_a_kernel(tmp_path, number):
     script = """if True:
         import hashlib, os, resource, signal, sys, threading
         from dnazip.cli.stopping import run_until_stopped
-        from dnazip.files import temporaries
+        from dnazip.store import commit
 
         def command():
             open("partial", "x").close()
-            temporaries.in_use.add("partial")
+            commit._temporaries.add("partial")
             threading.Timer(0.1, os.kill, (os.getpid(), int(sys.argv[1]))).start()
             hashlib.pbkdf2_hmac("sha512", b"", b"", 2**31 - 1)
 

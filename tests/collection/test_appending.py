@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import dnazip
-from dnazip.collection import packing
+from dnazip.store.collection import plan
 from support.folders import collection_of, directory_of, read_tree, strains, write_tree
 from support.project import python
 from support.sequencer import fastq, shotgun
@@ -74,10 +74,12 @@ def test_anything_follows_anything(options):
 
 
 @pytest.mark.parametrize("name", ["s1.fa", "./s1.fa", "s1.fa.gz", "s0.fa/inner"])
-def test_a_name_that_is_there_is_an_error(before, name):
+def test_a_name_that_is_there_with_other_content_is_an_error(before, name):
     os.remove("s0.fa")
-    write_tree(".", {"s1.fa.gz": gzip.compress(b">a\nAC\n"), "s0.fa/inner": b""})
-    with pytest.raises(dnazip.InputError, match=r"already has a file or a folder named s[01]\.fa$"):
+    write_tree(
+        ".", {"s1.fa": b">b\nAC\n", "s1.fa.gz": gzip.compress(b">a\nAC\n"), "s0.fa/inner": b""}
+    )
+    with pytest.raises(dnazip.InputError, match=r"already has a file.* named s[01]\.fa"):
         dnazip.pack(["s5.fa", name], ARCHIVE, append=True, force=True)
     assert ARCHIVE.read_bytes() == before
 
@@ -112,12 +114,12 @@ def test_a_second_append_waits_for_the_first():
 
 
 def test_of_two_first_appends_neither_is_lost(monkeypatch):
-    def let_another_finish(files, in_order=packing.in_order):
-        monkeypatch.setattr(packing, "in_order", in_order)
+    def let_another_finish(files, in_order=plan.in_order):
+        monkeypatch.setattr(plan, "in_order", in_order)
         dnazip.pack(OLD, "new.dnz", append=True, force=True, remove=True)
         return in_order(files)
 
-    monkeypatch.setattr(packing, "in_order", let_another_finish)
+    monkeypatch.setattr(plan, "in_order", let_another_finish)
     dnazip.pack(NEW, "new.dnz", append=True, force=True, remove=True)
     assert unpacked("new.dnz") == FILES
 
@@ -129,13 +131,13 @@ def test_a_private_file_makes_it_private_and_little_memory_will_do():
 
 
 def test_an_archive_that_is_replaced_meanwhile_is_kept(monkeypatch):
-    def replace_it(files, in_order=packing.in_order):
+    def replace_it(files, in_order=plan.in_order):
         Path("other").write_bytes(b"another's work")
         os.replace("other", ARCHIVE)
         return in_order(files)
 
-    monkeypatch.setattr(packing, "in_order", replace_it)
-    with pytest.raises(dnazip.FileError, match="changed while files were appended"):
+    monkeypatch.setattr(plan, "in_order", replace_it)
+    with pytest.raises(dnazip.ArchiveError, match="not a dnazip archive"):
         dnazip.pack(NEW, ARCHIVE, append=True, remove=True)
     assert (ARCHIVE.read_bytes(), os.path.exists("s5.fa")) == (b"another's work", True)
 
@@ -143,14 +145,19 @@ def test_an_archive_that_is_replaced_meanwhile_is_kept(monkeypatch):
 def test_only_a_sound_collection_is_appended_to(before):
     damaged = before[:1000] + bytes([before[1000] ^ 1]) + before[1001:]
     for archive, cause in [
-        (dnazip.compress(b">a\nAC\n"), "is not one collection"),
-        (before * 2, "is not one collection"),
+        (dnazip.compress(b">a\nAC\n"), "is not a collection"),
         (damaged, "is damaged"),
     ]:
         ARCHIVE.write_bytes(archive)
         with pytest.raises(dnazip.DnazipError, match=cause):
             dnazip.pack(NEW, ARCHIVE, append=True)
         assert ARCHIVE.read_bytes() == archive
+
+
+def test_joined_collections_are_appended_to(before):
+    ARCHIVE.write_bytes(before + collection_of({"other.fa": b">o\nAC\n"}))
+    dnazip.pack(NEW, ARCHIVE, append=True)
+    assert unpacked() == FILES | {"other.fa": b">o\nAC\n"}
 
 
 def test_a_handle_does_not_append_to_a_collection():

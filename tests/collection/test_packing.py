@@ -9,7 +9,7 @@ import random
 import pytest
 
 import dnazip
-from dnazip.collection import finding, packing, planning
+from dnazip.store.collection import finding, plan, settings
 from plain_decoder import decode_files
 from support.folders import (
     UNTIDY,
@@ -111,8 +111,8 @@ def test_species_in_any_order_cost_the_same_in_a_narrow_window():
 
 
 def test_a_long_collection_opens_new_solid_groups(monkeypatch):
-    monkeypatch.setattr(planning, "_LEAST_GROUP_BYTES", 0)
-    monkeypatch.setattr(planning, "_LEAST_GROUP_FILES", 3)
+    monkeypatch.setattr(settings, "_LEAST_GROUP_BYTES", 0)
+    monkeypatch.setattr(settings, "_LEAST_GROUP_FILES", 3)
     archive = collection_of(STRAINS, block_bytes=25_000)
     assert [block.group_start for block in directory_of(archive).blocks] == [0, 0, 0, 3, 3, 3]
     assert unpacked(archive, names="strains") == STRAINS
@@ -136,7 +136,7 @@ def test_a_file_under_its_own_name_has_its_own_bytes():
     with pytest.warns(dnazip.DnazipWarning) as warned:
         summary = dnazip.pack("in", "all.dnz", progress=sizes.append)
     assert "both.fa.gz: is stored with its wrapper" in str(warned[0].message)
-    assert "nor are 6 more files" in str(warned[1].message)
+    assert "nor are 1 more files" in str(warned[1].message)
     assert sum(sizes) == summary.file_size == sum(map(len, read_tree("in").values()))
     dnazip.unpack("all.dnz", "out")
     assert read_tree("out/in") == kept | {"a.fa": content, "b.fa": content}
@@ -209,11 +209,11 @@ def test_nothing_to_pack_and_too_much_are_errors(monkeypatch):
 def test_a_file_that_changes_between_its_readings_is_an_error(monkeypatch, before, content):
     write_tree("in", {"a.fa": before})
     os.utime("in/a.fa", (1, 1))
-    in_order = packing.in_order
+    in_order = plan.in_order
     monkeypatch.setattr(
-        packing, "in_order", lambda files: write_tree("in", {"a.fa": content}) and in_order(files)
+        plan, "in_order", lambda files: write_tree("in", {"a.fa": content}) and in_order(files)
     )
-    with pytest.raises(dnazip.FileError, match="changed while it was being packed"):
+    with pytest.raises(dnazip.FileError, match="changed while it was read"):
         dnazip.pack("in", "all.dnz", remove=True)
     assert (os.listdir(), os.listdir("in")) == (["in"], ["a.fa"])
 
@@ -242,10 +242,10 @@ def test_a_reference_is_copied_from_unless_it_is_among_the_files():
 
 def test_the_window_is_the_widest_that_fits():
     def bits(memory):
-        return planning.collection_settings(5, 1, None, None, memory).window_bits
+        return settings.collection_settings(5, 1, None, None, memory).window_bits
 
     assert [bits(gib << 30) for gib in (64, 6, 4, 1)] == [32, 31, 30, 28]
     with pytest.raises(dnazip.OptionError, match="must be at least"):
         bits(1 << 20)
     with pytest.raises(dnazip.OptionError, match=r"must be at least 5\d\dM"):
-        planning.collection_settings(5, 1, None, None, 200 << 20, files=100_000)
+        settings.collection_settings(5, 1, None, None, 200 << 20, files=100_000)

@@ -17,7 +17,7 @@ from support.folders import (
     with_table,
     write_tree,
 )
-from support.synthetic import bases, fasta
+from support.synthetic import bases, catalogue_in, fasta
 
 FILES = {f"{'ab'[number % 2]}/s{number}.fa": each for number, each in enumerate(strains(4, 3000))}
 ARCHIVE = collection_of(FILES)
@@ -93,17 +93,17 @@ def test_no_link_is_followed():
 
 def test_the_archive_is_not_replaced_by_its_own_file():
     Path("own.dnz").write_bytes(archive := collection_of({"own.dnz": b"text"}))
-    with pytest.raises(dnazip.FileError, match="is the archive"):
+    with pytest.raises(dnazip.FileError, match="is the input itself"):
         dnazip.unpack("own.dnz", force=True)
     assert Path("own.dnz").read_bytes() == archive
 
 
-def test_joined_collections_are_one_and_other_archives_are_none():
+def test_joined_collections_are_one_and_a_file_needs_a_name():
     both = ARCHIVE + collection_of({"c.fa": b">c\nAC"})
     for folder, names in (("all", None), ("some", ["c.fa", "a", "b"])):
         dnazip.unpack(io.BytesIO(both), folder, names)
         assert read_tree(folder) == FILES | {"c.fa": b">c\nAC"}
-    with pytest.raises(dnazip.OptionError, match="is no collection"):
+    with pytest.raises(dnazip.OptionError, match="without a name"):
         dnazip.unpack(io.BytesIO(dnazip.compress(b">a\nAC\n")))
 
 
@@ -143,7 +143,11 @@ class TestDamage:
 
     def test_after_an_unknown_loss_no_file_gets_another_s_content(self):
         start, end = self.blocks[1].offset, self.blocks[2].offset
-        archive = self.archive[:start] + bytes(end - start) + self.archive[end:-20]
+        archive = (
+            self.archive[:start]
+            + bytes(end - start)
+            + self.archive[end : -20 - len(catalogue_in(self.archive))]
+        )
         assert self.salvaged(archive) == {"0.fa": self.files["0.fa"]}
 
     def test_without_its_table_the_files_come_joined(self):

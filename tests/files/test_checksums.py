@@ -10,6 +10,7 @@ import pytest
 import dnazip
 from dnazip.archive.format import layout
 from support.folders import write_tree
+from support.synthetic import catalogue_in
 
 CONTENT = b"@r\nACGT\n+\nIIII\n"
 WRAPPED = gzip.compress(CONTENT, mtime=0) + bytes(700)
@@ -39,10 +40,11 @@ def test_both_sums_of_each_file_are_recorded(run):
 
 def test_a_test_checks_the_content_s_sum(run):
     dnazip.compress_file("plain.fq", archive := io.BytesIO(), md5=True)
-    start = len(sound := archive.getvalue()) - int.from_bytes(sound[-8:-4], "little")
-    end = layout.read_end_section(sound[start:])
+    frame = (sound := archive.getvalue()).removesuffix(catalogue := catalogue_in(sound))
+    start = len(frame) - int.from_bytes(frame[-8:-4], "little")
+    end = layout.read_end_section(frame[start:])
     head = layout.end_head(*end[:3], [end.deliveries[0]._replace(content_md5=bytes(16))])
-    wrong = sound[:start] + layout.write_section(layout.END, head, 1)
+    wrong = sound[:start] + layout.write_section(layout.END, head, 1) + catalogue
     assert "OK" in run("test", input=sound)[1]
     assert "MD5 is wrong" in run("test", input=wrong, status=1)[1]
 

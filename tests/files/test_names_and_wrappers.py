@@ -128,8 +128,7 @@ def test_other_data_keeps_a_wrapper_that_its_name_does_not_show(tmp_path, wrappe
 def test_bam_that_was_stored_without_its_bgzf(run, tmp_path):
     write_reads(made := tmp_path / "made.bam", PAIRS[:10])
     (tmp_path / "a.bam.dnz").write_bytes(archive_of_anything(gzip.decompress(made.read_bytes())))
-    assert "--bgzf" in run("decompress", "a.bam.dnz")[1]
-    run("decompress", "a.bam.dnz", "--bgzf", "-fo", "a.bam")
+    run("decompress", "a.bam.dnz")
     pysam.index(str(tmp_path / "a.bam"))
     assert (tmp_path / "a.bam.bai").exists()
 
@@ -227,9 +226,9 @@ def test_so_do_the_other_commands(run, tmp_path, content, command, suffix):
 def test_an_archive_is_not_given_a_wrapper_s_name(run, tmp_path, genome_file):
     assert "name it g.fa.dnz" in run("compress", "genome.fa", "-o", "g.fa.gz", status=2)[1]
     assert list(tmp_path.iterdir()) == [genome_file]
-    with pytest.warns(dnazip.DnazipWarning, match=r"an archive is no \.gz file"):
+    with pytest.raises(dnazip.OptionError, match=r"an archive is no \.gz file"):
         dnazip.compress_file(genome_file, tmp_path / "g.fa.gz")
-    with pytest.warns(dnazip.DnazipWarning, match=r"an archive is no \.xz file"):
+    with pytest.raises(dnazip.OptionError, match=r"an archive is no \.xz file"):
         dnazip.open(tmp_path / "g.fa.xz", "wb").close()
 
 

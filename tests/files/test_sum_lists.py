@@ -152,10 +152,10 @@ def test_files_that_never_arrived(list_path, names, present, missing):
     os.mkdir("run")
     write({list_path: lines_for(*names.split())} | {f"run/{name}": "" for name in present.split()})
     expected = [f"run/{name}" for name in missing.split()]
-    assert ListedSums([list_path]).never_arrived(["run"]) == expected
+    assert list(ListedSums([list_path]).never_arrived(["run"])) == expected
 
 
 def test_each_list_of_a_delivery_is_held_to_its_own_files():
     write({"run/s1/a": "", "run/s1/MD5.txt": f"{A}  a", "run/s2/MD5.txt": f"{B}  a"})
     write({"run/checks/md5.txt": f"{A}  a", "run/b.md5": C})
-    assert ListedSums(["run"]).never_arrived(["run"]) == ["run/b", "run/s2/a"]
+    assert list(ListedSums(["run"]).never_arrived(["run"])) == ["run/b", "run/s2/a"]

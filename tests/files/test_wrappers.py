@@ -34,7 +34,7 @@ def test_the_content_decides_not_the_name(tmp_path, name):
     (tmp_path / "b.fa.gz").write_bytes(CONTENT)
     for source, archive in [("a.fa", "a.fa.dnz"), ("b.fa.gz", "b.fa.dnz")]:
         dnazip.compress_file(tmp_path / source)
-        assert (tmp_path / archive).read_bytes() == dnazip.compress(CONTENT)
+        assert dnazip.decompress((tmp_path / archive).read_bytes()) == CONTENT
 
 
 @pytest.mark.parametrize("name", WRAPPERS)
@@ -64,7 +64,7 @@ READS = b"@r\nACGT\n+\n@III\n" * 40
     ids=["FASTA", "a cut end", "a cut start", "out of phase", "a full member"],
 )
 def test_bgzf_without_its_end_block_is_refused(last):
-    with pytest.raises(dnazip.InputError, match=r"BGZF end block is missing.*--check-md5"):
+    with pytest.raises(dnazip.InputError, match=r"BGZF end block is missing.*check_md5"):
         stored(bgzf_block(READS) + bgzf_block(last))
 
 
@@ -121,7 +121,7 @@ def test_a_window_must_fit_the_memory_once_it_is_used(tmp_path, name):
     (path := tmp_path / "a.fa").write_bytes(with_long_window(name, CONTENT))
     assert dnazip.compress_file(path, memory=100 << 20).content_size == len(CONTENT)
     path.write_bytes(with_long_window(name, content := b">a\n" + b"N" * (14 << 20)))
-    with pytest.raises(dnazip.OptionError, match=r"window of 32 MiB.*--memory 256M"):
+    with pytest.raises(dnazip.OptionError, match=r"window of 32 MiB.*memory=268435456"):
         dnazip.compress_file(path, level=1, memory=100 << 20, force=True)
     summary = dnazip.compress_file(path, level=1, memory=256 << 20, force=True)
     assert summary.content_size == len(content)

@@ -27,7 +27,8 @@ def members_of(label, kind):
     if issubclass(kind, tuple):
         yield from parameters_of(label, kind)
         return
-    yield from (f"{label}.{name}" for name in inspect.get_annotations(kind))
+    own = (base for base in kind.__mro__ if base.__module__.startswith("dnazip"))
+    yield from (f"{label}.{name}" for base in own for name in inspect.get_annotations(base))
     for name, member in vars(kind).items():
         if name == "__annotate_func__":  # Python's own, from 3.14
             continue

@@ -25,6 +25,7 @@ from . import (
     tags,
 )
 from .alignments import Alignments, Contigs, gap_after
+from .catalogue import decode_catalogue
 from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
@@ -220,7 +221,7 @@ def decode_table(head):
 
 def open_frame(stream, letters):
     header = stream.take(7)
-    assert (header[:5], header[5] >> 5) == (b"\x89DNZ\x01", 0)
+    assert (header[:5], header[5] >> 6) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
     file_names, reference = [], []
     if header[5] & 1:
@@ -246,11 +247,13 @@ def open_frame(stream, letters):
     table = None
     if header[5] & 8:
         kind, head = read_section(stream, 0)
-        assert (kind, header[5] & 5) == (8, 0)
+        assert (kind, header[5] & 20, header[5] & 33 == 1) == (8, 0, False)
         table = decode_table(head)
     return SimpleNamespace(
         table=table,
         with_md5=header[5] & 16,
+        is_catalogued=header[5] & 32,
+        shares=[],
         checks=b"",
         files=len(file_names) or 1,
         reference=reference,
@@ -262,45 +265,71 @@ def open_frame(stream, letters):
 
 
 def decode_frame(stream, reference):
-    """The content of each of its files."""
+    """Give the frame, with the content of each of its streams."""
     frame_start, frame, index = stream.position, open_frame(stream, reference), []
     opening_size, contents = stream.position - frame_start, [b""] * frame.files
+    frame.opening = stream.data[frame_start : stream.position]
     while True:
         start, (kind, head) = stream.position, read_section(stream, len(index))
         if kind == 0:
             break
         parts, counts = decode_block(kind, head, stream, frame)
         frame.latest_kind = kind
+        frame.shares += map(len, parts[:-1])
         contents = [content + part for content, part in zip(contents, parts, strict=True)]
         index.append([stream.position - start, *counts])
     digests = [head.take(16) for _ in range(head.varint())]
     digested = contents if frame.table is None else [frame.checks]
     assert digests == list(map(xxhash.xxh3_128_digest, digested))
     if frame.table is not None:
-        assert sum(entry[1] + entry[2] for entry in frame.table) == len(contents[0])
+        assert sum(entry[1] + entry[2] for entry in frame.table) == sum(map(len, contents))
     assert (head.varint(), head.varint()) == (opening_size, sum(map(len, contents)))
     assert [[head.varint() for _ in range(6)] for _ in range(head.varint())] == index
     for content in contents if frame.with_md5 else ():
         _name, _size, _md5 = head.take(head.varint()), head.varint(), head.take(16)
         assert head.take(16) == hashlib.md5(content).digest()
     assert head.fixed(4) == stream.position - start
-    return contents
+    frame.end, frame.contents = stream.data[start : stream.position], contents
+    return frame
 
 
-def decode_files(archive, reference=b""):
-    """Of a collection of one frame: for each name its content, mode and time."""
-    table = open_frame(Stream(archive), reference).table
-    content, files = Stream(decode_archive(archive, reference)), {}
-    for name, size, padding, _, _, mode, time in table:
-        files[name] = content.take(size), mode, time
+def split_files(frame):
+    """Give the content of each entry of its table, or else of each stream."""
+    if frame.table is None:
+        return frame.contents
+    content, files = Stream(b"".join(frame.contents)), []
+    for _, size, padding, *_ in frame.table:
+        files.append(content.take(size))
         assert content.take(padding) == b"\n" * padding
     return files
 
 
 @cache  # both back ends write the same archives
+def decode_frames(archive, reference=b""):
+    stream, frames, unlisted = Stream(archive), [], []
+    while stream.data[stream.position :].strip(b"\0"):
+        frames.append(decode_frame(stream, reference))
+        unlisted += frames[-1:] if frames[-1].is_catalogued else []
+        if stream and archive[stream.position] == 9:
+            rows = decode_catalogue(read_section(stream, 0)[1], unlisted, decode_array)
+            contents = [content for frame in unlisted for content in split_files(frame)]
+            for row, content in zip(rows, contents, strict=True):
+                assert row["digest"] in (None, bytes(16), xxhash.xxh3_128_digest(content))
+            unlisted = []
+    assert not unlisted
+    assert not stream or len(archive) % 512 == 0
+    return frames
+
+
+def decode_files(archive, reference=b""):
+    """Of a collection: for each name its content, mode and time."""
+    return {
+        name: (content, mode, time)
+        for frame in decode_frames(archive, reference)
+        for (name, *_, mode, time), content in zip(frame.table, split_files(frame), strict=True)
+    }
+
+
 def decode_archive(archive, reference=b""):
     """Paired files come one after the other."""
-    stream, content = Stream(archive), b""
-    while stream:
-        content += b"".join(decode_frame(stream, reference))
-    return content
+    return b"".join(part for frame in decode_frames(archive, reference) for part in frame.contents)

@@ -17,9 +17,8 @@ LAYERS = [
     "measures",
     "bio",
     "handles",
-    "runs",
     "api",
-    "collection",
+    "store",
     "seeking",
     "archive.write",
     "archive.loading",
@@ -35,6 +34,7 @@ LAYERS = [
     "zstd",
     "binary",
     "errors",
+    "_version",
     "_core",
 ]
 # What each package of kernels may use besides `base`.

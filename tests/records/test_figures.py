@@ -8,9 +8,7 @@ import pytest
 
 import dnazip
 from dnazip.archive.write import writer
-from dnazip.collection.finding import find_files
-from dnazip.collection.inventory import take_inventory
-from dnazip.collection.planning import blocks_for, collection_settings
+from dnazip.archive.write.describing import details_of
 from dnazip.files.streams import Source
 from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.figures import (
@@ -18,10 +16,12 @@ from dnazip.records.figures import (
     Tally,
     figures_of_reads,
     figures_of_split,
-    merge_figures,
 )
 from dnazip.records.origins import origin_of
 from dnazip.records.split import split_block
+from dnazip.store.collection.finding import find_files
+from dnazip.store.collection.inventory import take_inventory
+from dnazip.store.collection.settings import collection_settings
 from support import untidy_fasta, untidy_fastq
 from support.runs import GENOME, SMALL, deep_pairs
 from support.sequencer import Read, fastq, interleaved, named, shotgun, wandering_qualities
@@ -77,7 +77,7 @@ def compressed(monkeypatch):
     """Compresses files together, and returns the archive and what its fingerprints add up to."""
 
     def compress(*contents, **options):
-        tallies, write = [Tally() for _ in contents], writer.Dispatcher.write
+        tallies, write = [Tally() for _ in contents], writer.Dispatcher.write_items
 
         def write_and_add(self, items):
             for written in write(self, items):
@@ -88,7 +88,7 @@ def compressed(monkeypatch):
 
         with monkeypatch.context() as patch, warnings.catch_warnings():
             warnings.simplefilter("ignore", dnazip.DnazipWarning)
-            patch.setattr(writer.Dispatcher, "write", write_and_add)
+            patch.setattr(writer.Dispatcher, "write_items", write_and_add)
             files = {f"R{number}": content for number, content in enumerate(contents)}
             archive = paired_archive_of(files, **options)
         return archive, [tally.figures() for tally in tallies]
@@ -251,26 +251,15 @@ def test_a_collection_is_counted_in_its_first_reading(tmp_path):
     (tmp_path / "reads.fq").write_bytes(untidy_fastq.TIDY)
     (tmp_path / "sheet.csv").write_bytes(b"sample,lane\n")
     settings = collection_settings(5, 1, None, None, None)
-    found = find_files(sorted(tmp_path.iterdir()), None)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dnazip.DnazipWarning)
-        inspected = take_inventory(found, settings, None, whole=False)
+        found = find_files(sorted(tmp_path.iterdir()), None).found
+        inspected = take_inventory(found, settings, None, expected={}, group=0)
     of_reads = slow_figures_of_reads(untidy_fastq.READS, **ORIGIN)
-    assert [file.figures for file in inspected] == [
-        *map(slow_figures, genomes),
-        of_reads,
-        Figures(),
+    expected = [*map(slow_figures, genomes), of_reads, Figures()]
+    assert [file.details._replace(digest=None) for file in inspected] == [
+        details_of(each, settings) for each in expected
     ]
-    blocks = writer.Dispatcher(settings).write(blocks_for(inspected, settings, None))
-    assert [len(block.fingerprint.figures) for block in blocks] == [0, 1, 0]
-
-
-def test_parts_merge_into_the_whole_without_its_n50():
-    reads = untidy_fastq.READS
-    parts = [counted(fastq(part)) for part in (reads[:7], [], reads[7:])]
-    assert merge_figures(parts) == slow_figures_of_reads(reads, n50=0, **ORIGIN)
-    assert merge_figures(parts[:2]) == parts[0]
-    assert merge_figures([]) == Figures()
 
 
 def run_of(flow_cell, count=30):
@@ -291,8 +280,6 @@ def run_of(flow_cell, count=30):
 def test_joined_runs_list_their_flow_cells(flow_cells, listed):
     runs = list(map(run_of, flow_cells.split()))
     assert counted(b"".join(runs), 200)[-2:] == (b"A1", listed)
-    parts = list(map(counted, runs))
-    assert merge_figures([merge_figures(parts[:4]), *parts[4:]])[-2:] == (b"A1", listed)
 
 
 def test_a_second_run_within_one_block_is_seen():

@@ -12,7 +12,7 @@ from dnazip.archive.format.layout import Shard
 from dnazip.files.inputs import Input
 from dnazip.handles import reading
 from dnazip.seeking import blocks
-from dnazip.seeking.selection import ALL_RECORDS, select_records
+from dnazip.seeking.selection import select_records
 from support.folders import collection_of
 from support.synthetic import archive_of, bases, paired_archive_of
 
@@ -106,14 +106,13 @@ def test_one_file_is_counted_right_beside_a_shorter_and_damaged_one(block_bytes)
     assert selected(io.BytesIO(archive), range(20, 22), (1,)) == b"".join(other[21:23])
 
 
-def test_mates_of_a_file_in_a_collection():
+def test_mates_of_a_file_in_a_collection(run, tmp_path):
     content = b"".join(in_turn(*FILES[:2]))
     archive = collection_of({"a.fq": FILES[2][0], "b.fq": content[:-1], "c.fq": FILES[2][1]})
-    whole = selected(io.BytesIO(archive), ALL_RECORDS, (2,), member="b.fq")
-    assert whole == b"".join(FILES[1])[:-1]
-    assert selected(io.BytesIO(archive), range(2, 4), (1,), member="b.fq") == b"".join(
-        FILES[0][2:4]
-    )
+    (tmp_path / "a.dnz").write_bytes(archive)
+    assert run("cat", "--file=b.fq", "--mate=2", "a.dnz")[0] == b"".join(FILES[1])[:-1]
+    some = run("cat", "--file=b.fq", "--mate=1", "--records=3:4", "a.dnz")[0]
+    assert some == b"".join(FILES[0][2:4])
     with dnazip.index(io.BytesIO(archive), member="b.fq", mate=2) as index:
         assert (len(index), index["r7"].description) == (60, "r7 2:N")
 
@@ -185,11 +184,10 @@ def test_every_file_of_any_joined_archives_is_tested_and_restored(run, tmp_path)
     joined = paired(*FILES) + archive_of(genome) + paired(FILES[0], short)
     (tmp_path / "a.dnz").write_bytes(joined)
     assert "OK" in run("test", "a.dnz")[1]
-    assert "cat --frame N" in run("decompress", "a.dnz", status=1)[1]
-    assert run("cat", "--frame", 1, "--mate", 3, "a.dnz")[0] == b"".join(FILES[2])
-    assert run("cat", "--frame", 2, "a.dnz")[0] == genome
-    assert run("cat", "--frame", 3, "--mate", 2, "a.dnz")[0] == b"".join(short)
-    assert "has no frame 4" in run("cat", "--frame", 4, "a.dnz", status=1)[1]
+    assert "cat --file" in run("decompress", "a.dnz", status=1)[1]
+    names = [row.name for row in dnazip.info(tmp_path / "a.dnz").contents]
+    restored = [run("cat", "--file", name, "a.dnz")[0] for name in names]
+    assert restored == [*map(b"".join, FILES), genome, b"".join(FILES[0]), b"".join(short)]
 
 
 def test_joined_pairs_without_final_line_ends_stay_apart():

@@ -88,7 +88,7 @@ def test_many_pages_a_small_window_and_little_memory(monkeypatch):
     assert_fetches(archive_of(fasta(*sequences)), sequences)
     assert_fetches(archive_of(fasta(*sequences), block_bytes=50_000, window_bits=19), sequences)
     monkeypatch.setattr(letters, "_SOURCE_BYTES", 2000)
-    monkeypatch.setattr("dnazip.seeking.catalogue._CACHE_BYTES", 100_000)
+    monkeypatch.setattr("dnazip.seeking.listing._CACHE_BYTES", 100_000)
     assert_fetches(archive_of(CONTENT, block_bytes=30_000), SEQUENCES, 20)
 
 
@@ -243,7 +243,7 @@ def fetches_rightly(opened, seed):
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_threads_forks_and_pickles_share_it(archive, monkeypatch):
-    monkeypatch.setattr("dnazip.seeking.catalogue._CACHE_BYTES", 100_000)
+    monkeypatch.setattr("dnazip.seeking.listing._CACHE_BYTES", 100_000)
     monkeypatch.chdir(archive.parent)
     opened = dnazip.FastaFile(archive.name)
     monkeypatch.chdir("/")

@@ -10,11 +10,12 @@ import dnazip
 from dnazip.archive.format import layout
 from dnazip.archive.format.file_table import table_head
 from dnazip.coders.ids import PLAIN, Coded
-from dnazip.collection.finding import Found, find_files
-from dnazip.collection.packing import pack_found
-from dnazip.collection.planning import collection_settings
 from dnazip.files.positional import Positional
 from dnazip.seeking.directory import Directory
+from dnazip.store.collection.finding import find_files
+from dnazip.store.collection.packing import adding_for, pack_found
+from dnazip.store.collection.settings import collection_settings
+from dnazip.store.handling import Handling
 from support.synthetic import bases, fasta, mutated, reverse_complement
 from support.untidy_fasta import ODDITIES, TWINS
 
@@ -54,16 +55,14 @@ def strains(count, size=20_000, species=0):
 
 def pack_folder(root, archive, level=5, threads=1, append=False, reference=None, **small):
     """Under names that start below the root, with settings that the public call does not have."""
-    found = [
-        Found(each.path, os.path.relpath(each.path, root), each.status)
-        for each in find_files([root], archive)
-        if each.path != str(root)
-    ]
+    findings = find_files([root], archive)
+    below = (each for each in findings.found if each.path != str(root))
+    found = [each._replace(name=os.path.relpath(each.path, root)) for each in below]
     settings = collection_settings(level, threads, reference, None, None)._replace(**small)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dnazip.DnazipWarning)
-        options = {"append": append, "force": False, "verify": False, "remove": False}
-        return pack_found(found, archive, settings, None, **options)
+        findings, adding = findings._replace(found=found), adding_for(append=append, update=False)
+        return pack_found(findings, archive, settings, Handling(), None, adding)
 
 
 def collection_of(*trees, **options):
@@ -84,14 +83,14 @@ def directory_of(archive):
 
 
 def entries_in(archive):
-    return directory_of(archive).frames[0].table.entries()
+    return directory_of(archive).frames[0].start.table.entries()
 
 
 def with_table(archive, entries):
     """With valid checksums over these entries, which are left plain."""
     directory = directory_of(archive)
     table = table_head(entries, lambda array: Coded(PLAIN, len(array), array))
-    opening = layout.write_opening(directory.frames[0].window_bits, [], None, table=table)
+    opening = layout.write_opening(directory.frames[0].start.window_bits, [], None, table=table)
     index, start = [block.entry for block in directory.blocks], directory.blocks[0].offset
     blocks = archive[start:][: sum(entry.stored_size for entry in index)]
     end = layout.end_head(directory.digests, len(opening), index)

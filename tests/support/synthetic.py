@@ -119,10 +119,18 @@ def _taken_apart(archive):
     return list(walk(Source(iter([archive]), "archive"))), list(restored)
 
 
+def catalogue_in(archive):
+    """Give the section that ends it."""
+    return archive[-int.from_bytes(archive[-8:-4], "little") :]
+
+
 def rebuilt(archive, change, content_size=None):
     """With valid checksums over whatever `change` does to each block's kind, counts and arrays."""
     (start, *blocks, end), restored = _taken_apart(archive)
-    pieces, index = [layout.write_opening(start.window_bits, start.file_names, None)], []
+    pieces, index = (
+        [layout.write_opening(start.window_bits, start.file_names, None, is_catalogued=True)],
+        [],
+    )
     for number, (block, contents) in enumerate(zip(blocks, restored, strict=True)):
         ids = [entry.array for entry in block.head.arrays]
         arrays = dict(zip(ids, block.arrays.values(), strict=True))
@@ -137,7 +145,8 @@ def rebuilt(archive, change, content_size=None):
         pieces.append(section)
         index.append(entry)
     head = layout.end_head(end.digests, len(pieces[0]), index)
-    return b"".join([*pieces, layout.write_section(layout.END, head, len(index))])
+    pieces.append(layout.write_section(layout.END, head, len(index)))
+    return b"".join([*pieces, catalogue_in(archive)])
 
 
 def fibonacci(size):

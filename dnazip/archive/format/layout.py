@@ -20,13 +20,15 @@ CHECK_BYTES = 4
 CONTENT_CHECK_BYTES = 8
 DIGEST_BYTES = 16
 MD5_BYTES = 16
-TRAILER_BYTES = 8  # of a frame: the size of its end marker, and that one's check
+SIZE_BYTES = 4
+TRAILER_BYTES = 8  # of an end marker or a catalogue: its size, and its check
 # The kinds of section that are not blocks.
 END = 0
 FILE_NAMES = 4
 REFERENCE = 5
 SHARD = 6
 FILE_TABLE = 8
+CATALOGUE = 9
 
 # Flags, each of which announces a section before the blocks.
 PAIRED = 1
@@ -34,6 +36,7 @@ REFERENCED = 2
 SHARDED = 4
 COLLECTION = 8
 WITH_MD5 = 16  # which announces fields in the end marker
+CATALOGUED = 32  # which announces a catalogue, after this frame or a later one
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
@@ -41,6 +44,9 @@ MAX_BLOCK_BYTES = 1 << 28
 MOST_REFERENCE_BASES = 4_000_000_000
 MOST_CONTIG_POSITIONS = 1 << 35
 CHUNK_BYTES = 1 << 16
+# tar and dd fill their last record with zeros.
+_TAPE_BLOCK_BYTES = 512
+MOST_PADDING = 1 << 22
 
 
 class ReferenceMark(NamedTuple):
@@ -123,8 +129,19 @@ def chunk_checks(body: bytes) -> bytes:
     return b"".join(check(view[start : start + CHUNK_BYTES]) for start in starts)
 
 
-def _with_size(name: bytes) -> bytes:
+def with_size(name: bytes) -> bytes:
     return varints([len(name)]) + name
+
+
+def closed_with_size(head: bytes) -> bytes:
+    """Append the size of the whole section, by which a reader can find it from behind."""
+    size = SECTION_PREFIX_BYTES + len(head) + SIZE_BYTES + CHECK_BYTES
+    return head + size.to_bytes(SIZE_BYTES, "little")
+
+
+def is_padding(zeros: int, archive_size: int) -> bool:
+    """Tell a tape's padding from the zeros that a crash leaves in place of a joined archive."""
+    return zeros <= MOST_PADDING and archive_size % _TAPE_BLOCK_BYTES == 0
 
 
 def write_opening(
@@ -134,16 +151,17 @@ def write_opening(
     shard: Shard | None = None,
     table: bytes = b"",
     with_md5: bool = False,
+    is_catalogued: bool = False,
 ) -> bytes:
     """What comes before the blocks. `file_names` are those of paired files."""
     flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
-    flags |= COLLECTION * bool(table) | WITH_MD5 * with_md5
+    flags |= COLLECTION * bool(table) | WITH_MD5 * with_md5 | CATALOGUED * is_catalogued
     opening = MAGIC + bytes([VERSION, flags, window_bits])
     opening += check(opening)
     if file_names:
-        opening += write_section(FILE_NAMES, b"".join(map(_with_size, file_names)), 0)
+        opening += write_section(FILE_NAMES, b"".join(map(with_size, file_names)), 0)
     if mark:
-        fields = _with_size(mark.name) + varints([mark.bases]) + mark.digest
+        fields = with_size(mark.name) + varints([mark.bases]) + mark.digest
         opening += write_section(REFERENCE, fields, 0)
     if shard:
         opening += write_section(SHARD, varints(shard), 0)
@@ -161,7 +179,7 @@ def read_shard(kind: int, head: bytes) -> Shard:
 
 def read_reference_mark(kind: int, head: bytes) -> ReferenceMark:
     fields = Unpacker(head)
-    mark = ReferenceMark(bytes(fields.take(fields.number())), fields.number(), bytes(fields.rest))
+    mark = ReferenceMark(fields.sized(), fields.number(), bytes(fields.rest))
     whole = len(mark.digest) == DIGEST_BYTES and 0 < mark.bases <= MOST_REFERENCE_BASES
     if kind != REFERENCE or not whole:
         raise ValueError("it does not describe a reference")
@@ -172,7 +190,7 @@ def read_file_names(kind: int, head: bytes) -> list[bytes]:
     fields = Unpacker(head)
     names: list[bytes] = []
     while fields.rest and len(names) <= max(PAIRED_FILES):
-        names.append(bytes(fields.take(fields.number())))
+        names.append(fields.sized())
     if kind != FILE_NAMES or len(names) not in PAIRED_FILES:
         raise ValueError("it does not name two to four files")
     return names
@@ -186,7 +204,10 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
     version, flags, window_bits = fields[len(MAGIC) :]
     if version != VERSION:
         raise TooNewError(f"format version {version}")
-    if flags & ~(REFERENCED | (COLLECTION if flags & COLLECTION else PAIRED | SHARDED | WITH_MD5)):
+    known = PAIRED | SHARDED | WITH_MD5
+    if flags & COLLECTION:
+        known = COLLECTION | PAIRED * bool(flags & CATALOGUED)
+    if flags & ~(known | REFERENCED | CATALOGUED):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")
@@ -268,7 +289,7 @@ def arrays_in(head: BlockHead, body: bytes) -> dict[str, Coded]:
 
 
 def _take_delivery(fields: Unpacker) -> Delivery:
-    name, size = bytes(fields.take(fields.number())), fields.number()
+    name, size = fields.sized(), fields.number()
     return Delivery(name, size, bytes(fields.take(MD5_BYTES)), bytes(fields.take(MD5_BYTES)))
 
 
@@ -298,13 +319,12 @@ def end_head(
     index: list[IndexEntry],
     deliveries: Sequence[Delivery] = (),
 ) -> bytes:
-    """It closes with the size of its section, by which a reader can walk frames backwards."""
     content_size = sum(entry.content_size for entry in index)
     numbers = [opening_size, content_size, len(index), *chain.from_iterable(index)]
     head = b"".join([varints([len(digests)]), *digests, varints(numbers)])
     for name, size, md5, content_md5 in deliveries:
-        head += _with_size(name) + varints([size]) + md5 + content_md5
-    return head + (SECTION_PREFIX_BYTES + len(head) + 4 + CHECK_BYTES).to_bytes(4, "little")
+        head += with_size(name) + varints([size]) + md5 + content_md5
+    return closed_with_size(head)
 
 
 def consensus_bits(window_bits: int) -> int:

@@ -1,10 +1,12 @@
 """Walk an archive's frames and blocks, checking everything that needs no decoding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip.archive.format import layout
+from dnazip.archive.format.catalogue import Catalogue
 from dnazip.coders.ids import Coded
 from dnazip.errors import ArchiveError, TooNewError
 from dnazip.files.streams import Source
@@ -22,10 +24,16 @@ class FrameStart(NamedTuple):
     shard: layout.Shard | None = None
     table: "FileTable | None" = None  # if it is a collection
     with_md5: bool = False
+    is_catalogued: bool = False
 
     @property
     def files(self) -> int:
         return len(self.file_names) or 1
+
+    @property
+    def outputs(self) -> int:
+        """How many its content goes to. The files of a collection are joined, mates too."""
+        return 1 if self.table else self.files
 
 
 class StoredBlock(NamedTuple):
@@ -39,6 +47,19 @@ class FrameEnd(NamedTuple):
     place: str
     digests: list[bytes]  # for each file
     deliveries: Sequence[layout.Delivery] = ()
+    entries: Sequence[layout.IndexEntry] = ()
+    catalogue: Catalogue | None = None  # of this frame, and of those since the last catalogue
+
+
+class Frame(NamedTuple):
+    """All that is known of a frame without its blocks."""
+
+    start: FrameStart
+    end: FrameEnd
+
+    @property
+    def content_size(self) -> int:
+        return sum(entry.content_size for entry in self.end.entries)
 
 
 Section: TypeAlias = FrameStart | StoredBlock | FrameEnd
@@ -105,13 +126,16 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
         mark = layout.read_reference_mark(*read_section(source, 0)) if referenced else None
         shard = layout.read_shard(*read_section(source, 0)) if flags & layout.SHARDED else None
         table = _read_table(source) if flags & layout.COLLECTION else None
+        if table and table.length % (len(names) or 1):
+            raise ValueError("its table has a file without its mates")
     place = f"{source.name}: frame {frame_number}"
-    return FrameStart(place, window_bits, names, mark, shard, table, bool(flags & layout.WITH_MD5))
+    announced = bool(flags & layout.WITH_MD5), bool(flags & layout.CATALOGUED)
+    return FrameStart(place, window_bits, names, mark, shard, table, *announced)
 
 
 def _walk_frame(
     source: Source, frame_number: int, frame: FrameStart, opening_size: int
-) -> Iterator[Section]:
+) -> Generator[Section, None, FrameEnd]:
     yield frame
     index: list[layout.IndexEntry] = []
     after_contigs = None  # the number of the block
@@ -139,12 +163,79 @@ def _walk_frame(
             raise ValueError("its MD5 sums are not as its header says")
         if fields != layout.end_head(digests, opening_size, index, deliveries):
             raise ValueError("its index does not match the blocks")
-    yield FrameEnd(place, digests, deliveries)
+    return FrameEnd(place, digests, deliveries, index)
+
+
+def blocks_from(source: Source, frame: FrameStart, count: int) -> Iterator[StoredBlock]:
+    """Read the first blocks of a frame that has been walked before."""
+    for number in range(count):
+        with reading(place := f"{frame.place}, block {number + 1}"):
+            head = layout.read_block_head(*read_section(source, number))
+            arrays = layout.split_body(head, _read_exactly(source, head.body_size))
+        yield StoredBlock(place, frame, head, arrays)
+
+
+def frame_from(name: str, number: int, opening: Source, marker: layout.EndHead) -> Frame:
+    """Make a frame of the bytes of its opening, and its end marker."""
+    place = f"{name}: {_label(number)}the end marker"
+    end = FrameEnd(place, marker.digests, marker.deliveries, marker.entries)
+    return Frame(read_opening(opening, number), end)
+
+
+def _facts(frame: Frame) -> tuple[object, ...]:
+    start, end = frame
+    return start[1:], end.digests, list(end.deliveries), list(end.entries)
+
+
+def _read_catalogue(source: Source, frames: Sequence[Frame]) -> Catalogue:
+    with reading(f"{source.name}: the catalogue"):
+        kind, head = read_section(source, 0)
+        if kind != layout.CATALOGUE:
+            raise ValueError("it is missing")
+        catalogue = Catalogue(head)
+        if catalogue.frames != len(frames):
+            raise ValueError(f"it lists {catalogue.frames} frames, but follows {len(frames)}")
+        for frame, (opening, marker) in zip(frames, catalogue.copies() or (), strict=False):
+            copied = Source(iter([opening]), source.name)
+            copy = frame_from(source.name, 1, copied, layout.read_end_section(marker))
+            if _facts(copy) != _facts(frame):
+                raise ValueError("it is not that of the frames before it")
+    return catalogue
+
+
+def _has_ended(source: Source) -> bool:
+    """Tell whether no frame follows. Any padding is read."""
+    if not source.starts_with(b"\0"):
+        return source.at_end()
+    end, rest = source.position, source.read(layout.MOST_PADDING + 1)
+    if rest.strip(b"\0") or not layout.is_padding(len(rest), source.position):
+        raise ArchiveError(f"{source.name}: what follows byte {end} is not an archive")
+    return True
 
 
 def walk(source: Source) -> Iterator[Section]:
-    number = 0
-    while not number or not source.at_end():
-        start, number = source.position, number + 1
-        frame = read_opening(source, number)
-        yield from _walk_frame(source, number, frame, source.position - start)
+    """Give the sections of all frames. A catalogue comes with the end of its last frame."""
+    unlisted: list[Frame] = []  # frames whose catalogue is yet to come
+    for number in count(1):
+        position = source.position
+        start = read_opening(source, number)
+        if unlisted and not (start.is_catalogued and start.table):
+            raise ArchiveError(f"{source.name}: the catalogue is missing before frame {number}")
+        end = yield from _walk_frame(source, number, start, source.position - position)
+        if start.is_catalogued:
+            unlisted.append(Frame(start, end))
+            # Only the frames of a collection share a catalogue.
+            if not (start.table and source.starts_with(layout.MAGIC[:1])):
+                end, unlisted = end._replace(catalogue=_read_catalogue(source, unlisted)), []
+        yield end
+        if _has_ended(source):
+            return
+
+
+def frames_in(sections: Iterable[Section]) -> Iterator[Frame]:
+    """Pair each start with its end, and pass over the blocks."""
+    for section in sections:
+        if isinstance(section, FrameStart):
+            start = section
+        elif isinstance(section, FrameEnd):
+            yield Frame(start, section)

@@ -1,10 +1,11 @@
 """See that joined shards are all those of one file, in order."""
 
 from collections.abc import Iterable, Iterator
+from os.path import basename
 
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.format.sections import FrameStart, Section
-from dnazip.errors import ArchiveError, warn
+from dnazip.errors import ArchiveError, advice, remedy
 
 
 def fault_between(earlier: Shard | None, later: Shard | None) -> str | None:
@@ -22,28 +23,31 @@ def fault_between(earlier: Shard | None, later: Shard | None) -> str | None:
     return f"shard {expected.number}/{expected.total} {fault}"
 
 
+def is_named_as_shard(archive: str, shard: Shard) -> bool:
+    """Tell whether the name says which shard it is, as reads.fq.1of2.dnz does."""
+    import re
+
+    return bool(re.search(rf"(?<!\d)0*{shard.number}of{shard.total}(?!\d)", basename(archive)))
+
+
 class ShardOrder:
-    """One shard alone may be meant, so it gets only a warning."""
+    """Refuses an archive that lacks a shard. One shard alone passes if its name says what it is."""
 
     def __init__(self, name: str) -> None:
         self._name = name
         self._latest: Shard | None = None
-        self._shards: list[Shard] = []
-        self._fault: str | None = None
+        self._is_at_start, self._is_lone_shard = True, False
 
     def note(self, shard: Shard | None) -> None:
-        self._fault = self._fault or fault_between(self._latest, shard)
-        self._latest = shard
-        self._shards += [shard] if shard else []
-        if self._fault and len(self._shards) > 1:
-            raise ArchiveError(f"{self._name}: {self._fault}; --salvage restores those that it has")
+        is_lone = bool(self._is_at_start and shard and is_named_as_shard(self._name, shard))
+        if not is_lone and (fault := fault_between(self._latest, shard)):
+            salvage = remedy("{} restores those that it has", of="decompress", salvage=True)
+            raise ArchiveError(f"{self._name}: {fault}{advice(salvage)}")
+        self._latest, self._is_at_start, self._is_lone_shard = shard, False, is_lone
 
     def finish(self) -> None:
-        self.note(None)
-        if self._fault:
-            [(number, total, _)] = self._shards
-            message = f"{self._name}: holds only shard {number}/{total}, and not the whole file"
-            warn(message)
+        if not self._is_lone_shard:
+            self.note(None)
 
 
 def in_shard_order(sections: Iterable[Section], name: str) -> Iterator[Section]:

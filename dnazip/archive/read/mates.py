@@ -18,14 +18,13 @@ from dnazip.archive.format.layout import PAIRED_FILES
 from dnazip.archive.format.sections import FrameStart
 from dnazip.binary import Bytes
 from dnazip.errors import OptionError, advice, remedy, warn
+from dnazip.files.names import is_index_read
 from dnazip.records.join import Joined
 
 MOST_MATES = max(PAIRED_FILES)
 TELLING_TITLES = 2 * MOST_MATES  # so many of a file's first titles show how it is interleaved
-BY_FRAME = "take the joined archives one by one with `dnazip cat --frame N`"
 
 _SHOWN_NAME_BYTES = 100
-_INDEX_READS = re.compile(rb"(?:\A|[._-])I[1-4](?:[._-]|\Z)")
 _TITLE = re.compile(rb"[@>]([^\r\n]*)[\r\n]")
 
 
@@ -52,7 +51,7 @@ def _shown(name: bytes) -> str:
 def _read_files(frame: FrameStart) -> tuple[int, ...]:
     """List the first two of a frame's files that are not named as index reads, from 1."""
     names = enumerate(frame.file_names, 1)
-    return tuple(mate for mate, name in names if not _INDEX_READS.search(name))[:2] or (1, 2)
+    return tuple(mate for mate, name in names if not is_index_read(name))[:2] or (1, 2)
 
 
 def _is_plain_pair(frame: FrameStart) -> bool:
@@ -74,6 +73,16 @@ def paired_refusal(frame: FrameStart, place: str, *other_remedies: str) -> Optio
     return OptionError(
         f"{place}: holds {frame.files} paired files ({names}){advice(*remedies, *other_remedies)}"
     )
+
+
+def _by_name() -> str:
+    return remedy("take its files by name with {}", of="cat", member=...)
+
+
+def unpaired_refusal(archive: str, mates: Sequence[int]) -> OptionError:
+    """Make the error for a mate of a collection that has no paired files."""
+    by_name = remedy("name a file whose mates are interleaved with {}", of="cat", member=...)
+    return OptionError(f"{archive}: has no paired file that is mate {max(mates)}{advice(by_name)}")
 
 
 def _not_interleaved(archive: str, mates: Sequence[int], cause: str) -> OptionError:
@@ -131,6 +140,11 @@ class MateChoice(NamedTuple):
 
     mates: tuple[int, ...] = ()  # from 1, in the order of the output
     interleave: bool = False
+    is_of_one_unit: bool = False
+
+    def skips(self, frame: FrameStart) -> bool:
+        """Tell whether a frame has a collection's unpaired files, none of which is a mate."""
+        return bool(self.mates and frame.table and frame.files == 1 and not self.is_of_one_unit)
 
     def among(self, frame: FrameStart, place: str, *remedies: str) -> tuple[int, ...]:
         """Give the mates to take from a frame, or none if its one file is taken as it is."""
@@ -154,6 +168,12 @@ def record_starts_of(joined: Joined) -> memoryview:
     """Give the starts of the records in a block of one file."""
     starts = record_starts(joined.reads.entry_sizes) if joined.reads else joined.title_starts
     return memoryview(starts).cast("I")
+
+
+def first_titles_of(joined: Joined) -> list[bytes]:
+    """Give as many titles of a block of one file as show how it is interleaved."""
+    content, starts = memoryview(joined.contents[0]), record_starts_of(joined)[:TELLING_TITLES]
+    return [bytes(title[1]) for start in starts if (title := _TITLE.search(content, start))]
 
 
 def _picked(outputs: Sequence[Bytes], starts: Bytes) -> Picked:
@@ -255,10 +275,9 @@ class _InterleavedFile(_OneFile):
     def take(self, joined: Joined) -> Iterable[Picked]:
         self._preface.append(joined)
         if not self._picker:
-            if not (starts := record_starts_of(joined)[:TELLING_TITLES]):
+            if not record_starts_of(joined):
                 return []
-            found = (_TITLE.search(memoryview(joined.contents[0]), start) for start in starts)
-            self._picker = self._picker_for([bytes(title[1]) for title in found if title])
+            self._picker = self._picker_for(first_titles_of(joined))
         blocks, self._preface = self._preface, []
         try:
             return [
@@ -296,17 +315,19 @@ def pick_mates(
 
     With `takes_all`, it is an error if a fragment has other mates too.
     """
-    picker, previous = _OneFile(), None
+    picker, previous, skips = _OneFile(), None, False
     for result in results:
         if isinstance(result, Joined):
-            if any(map(len, result.contents)):
+            if any(map(len, result.contents)) and not skips:
                 yield from picker.take(result)
+        elif skips := choice.skips(result):
+            pass
         elif not previous or result.files > 1 or previous.files > 1:
             yield from picker.finish(is_last=False)
             if takes_all and result.files > 1:
                 raise mixture_refusal(result)
             place = result.place if previous else archive
-            mates = choice.among(result, place, BY_FRAME if previous else "")
+            mates = choice.among(result, place, _by_name() if previous else "")
             if result.files == 1 and mates:
                 expected = len(mates) if takes_all else None
                 picker = _InterleavedFile(place, mates, resumption, apart=apart, expected=expected)
@@ -318,9 +339,13 @@ def pick_mates(
                 picker = _FilesInTurn(result, place, mates, resumption)
             previous, resumption = result, None
         del result  # so that the next block can have its memory
+    if skips and not previous:
+        raise unpaired_refusal(archive, choice.mates)
     yield from picker.finish(is_last=True)
 
 
 def mixture_refusal(frame: FrameStart) -> OptionError:
     """Make the error for a frame whose files cannot go to the outputs of the first frame's."""
-    return OptionError(f"{frame.place} does not hold as many files as the first{advice(BY_FRAME)}")
+    return OptionError(
+        f"{frame.place} does not hold as many files as the first{advice(_by_name())}"
+    )

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from itertools import chain, islice
@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, TypeAlias
 from xxhash import xxh3_128
 
 from dnazip.archive.format.layout import PAIRED_FILES
-from dnazip.archive.format.sections import FrameEnd, FrameStart, StoredBlock, walk
+from dnazip.archive.format.sections import Frame, FrameEnd, FrameStart, Section, StoredBlock, walk
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
-from dnazip.archive.read.entries import check_content_size, entries_of
+from dnazip.archive.read.members import announced, check_content_size
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError, remedy
@@ -25,6 +25,7 @@ from dnazip.records.join import Joined, as_one_file
 from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
 
 if TYPE_CHECKING:
+    from dnazip.archive.read.later_streams import Revisits
     from dnazip.archive.read.mates import MateChoice
 
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | FrameEnd
@@ -44,7 +45,10 @@ class Digests:
         self, files: int, *, of_checks: bool, with_md5: bool = False, calls: Calls = AT_ONCE
     ) -> None:
         self._calls = AT_ONCE if of_checks else calls
-        self._digests, self._of_checks = [xxh3_128() for _ in range(files)], of_checks
+        self._digests, self._of_checks = (
+            [xxh3_128() for _ in range(1 if of_checks else files)],
+            of_checks,
+        )
         self._md5s = []
         if with_md5:
             from hashlib import md5
@@ -85,6 +89,8 @@ class Restorer(ABC):
         self.threads, self.reference = threads, reference
         self.content_size = self.archive_size = 0
         self.skipped_size = 0  # of content that is known to be lost
+        self.unknown_losses = 0  # of content whose size is not known
+        self.frames: list[Frame] = []  # that have been read whole
         self.lost: list[tuple[int, int | None]] = []
         bases_for(first_frame.reference, reference, name)  # so that nothing is written in vain
 
@@ -99,11 +105,6 @@ class Restorer(ABC):
     def count(self, joined: Joined, digests: Digests) -> None:
         digests.add(joined)
         self.content_size += sum(map(len, joined.contents))
-
-    def check(self) -> None:
-        """Decode and check every frame, whatever its number of files, and keep nothing."""
-        with closing(self.results()) as results:
-            deque(results, maxlen=0)
 
     def blocks_for(
         self, outputs: int, *, interleave: bool, mate: int | Sequence[int] | None = None
@@ -138,13 +139,30 @@ class Restorer(ABC):
             picked = pick_mates(results, self.name, choice, apart=apart, takes_all=takes_all)
             yield from map(attrgetter("contents"), picked)
 
+    def _later_streams(self, frame: FrameStart) -> Iterator[list[Bytes]]:
+        raise OptionError(f"{frame.place} has paired files, so name a folder to restore them in")
+
+    def by_frame(self) -> Generator[FrameStart | list[Bytes], None, None]:
+        """Give each frame, and then its content for each output, block by block."""
+        frame = None
+        with closing(self.results()) as results:
+            for result in chain(results, [None]):
+                if isinstance(result, Joined):
+                    assert frame
+                    yield result.contents[: frame.outputs]
+                else:
+                    if frame and frame.outputs < frame.files:
+                        yield from self._later_streams(frame)
+                    yield from filter(None, [frame := result])
+                del result
+
     def separately(self) -> Generator[list[Bytes], None, None]:
         """Give the content of each file, block by block."""
-        with closing(self.results()) as results:
+        with closing(self.by_frame()) as results:
             for result in results:
-                if isinstance(result, Joined):
-                    yield result.contents
-                elif result.files != self.first_frame.files:
+                if not isinstance(result, FrameStart):
+                    yield result
+                elif result.outputs != self.first_frame.outputs:
                     from dnazip.archive.read.mates import mixture_refusal
 
                     raise mixture_refusal(result)
@@ -174,7 +192,12 @@ class ArchiveReader(Restorer):
         allowance: Allowance | None = None,
         *,
         expects_one_shard: bool = False,
+        again: Callable[[int], Source] | None = None,
     ) -> None:
+        """`again` reads the same archive from a position on, unless it is a pipe."""
+        self._again = again
+        self._revisits: Revisits | None = None
+        self._joins_files = False
         self.allowance = allowance or Allowance(None)
         self._source, self._sections = source, walk(source)
         if not expects_one_shard:
@@ -183,10 +206,39 @@ class ArchiveReader(Restorer):
         assert isinstance(first, FrameStart)
         super().__init__(source.name, first, threads, reference)
 
+    def _note(self, section: Section) -> None:
+        if isinstance(section, FrameStart) and section.outputs < section.files:
+            from dnazip.archive.read.later_streams import Revisits
+
+            self._revisits = self._revisits or Revisits(self.name, self._again)
+            self._revisits.note_start(section, self._source.position)
+        elif isinstance(section, StoredBlock) and self._revisits:
+            self._revisits.note_block(section)
+
+    def _later_streams(self, frame: FrameStart) -> Iterator[list[Bytes]]:
+        assert self._revisits
+        for stream in range(1, frame.files):
+            groups = SolidGroups(self.reference, self.allowance)
+            jobs = ((groups.decoder_for(each), each) for each in self._revisits.blocks_of(frame))
+            room = self.allowance.blocks_at_once
+            with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
+                yield from ([each.contents[stream]] for each in results if isinstance(each, Joined))
+        self._revisits.forget(frame)
+
+    def by_frame(self) -> Generator[FrameStart | list[Bytes], None, None]:
+        self._joins_files = True
+        try:
+            yield from super().by_frame()
+        finally:
+            if self._revisits:
+                self._revisits.forget()
+
     def _jobs(self) -> Iterator[_Job]:
         groups = SolidGroups(self.reference, self.allowance)
         for section in self._sections:
             self.archive_size = self._source.position
+            if self._joins_files:
+                self._note(section)
             yield (
                 (groups.decoder_for(section), section)
                 if isinstance(section, StoredBlock)
@@ -215,8 +267,9 @@ class ArchiveReader(Restorer):
                 elif isinstance(result, FrameEnd):
                     digests.check(result)
                     if frame.table:
-                        entries = entries_of(frame, self.allowance)
-                        check_content_size(frame, entries, self.position - start)
+                        members = announced(frame, 0, self.name, self.allowance)
+                        check_content_size(frame, members, self.position - start)
+                    self.frames.append(Frame(frame, result))
                     continue
                 else:
                     self.count(result, digests)

@@ -2,10 +2,11 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
-from dnazip.archive.format.sections import FrameEnd, FrameStart, reading, walk
-from dnazip.archive.memory import Allowance
-from dnazip.archive.read.entries import entries_of
+from dnazip.archive.format.sections import Frame, FrameEnd, FrameStart, reading, walk
+from dnazip.archive.read.contents import MateCounter, file_info, files_in
+from dnazip.archive.read.members import Member
 from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums
 from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, Coded
 from dnazip.files.streams import Source
@@ -51,48 +52,42 @@ class _Sums:
         )
 
 
+def _checksums(frames: Sequence[Frame], files: Sequence[Member]) -> Iterator[Checksums]:
+    """The parts of a joined file have their sums in their own end markers."""
+    recorded = [each for frame in frames for each in frame.end.deliveries]
+    recorded += (f.delivery for f in files if f.delivery and not f.delivery.content_md5)
+    for name, size, md5, of_content in recorded:
+        yield Checksums(
+            name=os.fsdecode(name), size=size, md5=md5.hex(), content_md5=of_content.hex() or None
+        )
+
+
 def describe(source: Source) -> ArchiveInfo:
-    records = letters = content_size = blocks = members = 0
-    digests: list[str] = []
-    files: list[str] = []
-    checksums: list[Checksums] = []
-    references: dict[tuple[str, int, str], None] = {}
-    shards: list[tuple[int, int]] = []
-    sums = _Sums()
-    for section in walk(source):
+    frames: list[Frame] = []
+    sums, counter = _Sums(), MateCounter()
+    for section in counter.counting(walk(source)):
         if isinstance(section, FrameStart):
-            files += map(os.fsdecode, section.file_names)
-            shards += [section.shard[:2]] if section.shard else []
-            if section.table:
-                entries = entries_of(section, Allowance(None))
-                members += sum(not entry.is_folder for entry in entries)
-            if mark := section.reference:
-                references[os.fsdecode(mark.name), mark.bases, mark.digest.hex()] = None
-            continue
-        if isinstance(section, FrameEnd):
-            digests += (digest.hex() for digest in section.digests)
-            checksums += (
-                Checksums(name=os.fsdecode(name), size=size, md5=md5.hex(), content_md5=inner.hex())
-                for name, size, md5, inner in section.deliveries
-            )
-            continue
-        blocks += 1
-        records += section.head.counts.records
-        letters += section.head.counts.letters
-        content_size += section.head.content_size
-        with reading(section.place):
-            sums.add(section.arrays)
+            start = section
+        elif isinstance(section, FrameEnd):
+            frames.append(Frame(start, section))
+        else:
+            with reading(section.place):
+                sums.add(section.arrays)
+    files, starts = files_in(frames, source.name, counter), [frame.start for frame in frames]
+    entries = [entry for frame in frames for entry in frame.end.entries]
+    marks = dict.fromkeys(filter(None, (each.reference for each in starts)))
     return ArchiveInfo(
-        records=records,
-        bases=letters,
-        content_size=content_size,
+        records=sum(entry.records for entry in entries),
+        bases=sum(entry.letters for entry in entries),
+        content_size=sum(entry.content_size for entry in entries),
         archive_size=source.position,
-        blocks=blocks,
-        digests=tuple(digests),
+        blocks=len(entries),
+        digests=tuple(digest.hex() for frame in frames for digest in frame.end.digests),
         arrays=sums.rows(),
-        files=tuple(files),
-        references=tuple(references),
-        shards=tuple(shards),
-        members=members,
-        checksums=tuple(checksums),
+        files=tuple(os.fsdecode(n) for each in starts if not each.table for n in each.file_names),
+        references=tuple((os.fsdecode(name), bases, digest.hex()) for name, bases, digest in marks),
+        shards=tuple(each.shard[:2] for each in starts if each.shard),
+        members=sum(file.is_in_table for file in files),
+        checksums=tuple(_checksums(frames, files)),
+        contents=tuple(map(file_info, files)),
     )

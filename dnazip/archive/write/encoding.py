@@ -33,6 +33,7 @@ class Fingerprint(NamedTuple):
     findings: list[tuple[int, Fault | None]]  # for each file, its line ends and its fault
     strangers: tuple[bytes, bytes] | None = None  # the first names that should be those of mates
     figures: Sequence[BlockFigures] = ()  # for each file; of a collection, only for its reads
+    shares: Sequence[int] = ()  # of the content, for each file
 
 
 class Encoded(NamedTuple):
@@ -48,7 +49,8 @@ Job: TypeAlias = Callable[[Turn], Encoded]
 def fingerprint_of(parts: Sequence[Part], figures: list[BlockFigures]) -> Fingerprint:
     contents = [part.content for part in parts]
     findings = [(part.line_ends, part.fault) for part in parts]
-    return Fingerprint(content_check(contents), sum(map(len, contents)), findings, figures=figures)
+    shares = list(map(len, contents))
+    return Fingerprint(content_check(contents), sum(shares), findings, None, figures, shares)
 
 
 class BlockEncoder:

@@ -16,6 +16,7 @@ _SAMPLE_BYTES = 32 * HEAD_BYTES
 class Rereading(NamedTuple):
     contents: Callable[[], list[Source]]
     content_size: Callable[[], int]  # of all files; an estimate, if they are wrapped
+    is_run: bool = False  # of several files in a row, all of which hold reads
 
     def of_share(self, contents: Callable[[], list[Source]], shares: int) -> "Rereading":
         return Rereading(contents, lambda: self.content_size() // shares)

@@ -28,6 +28,7 @@ _Seeds = TypeVar("_Seeds", Seeding, Following, Mapping)
 
 class Settings(NamedTuple):
     level: Level
+    level_number: int
     method: str
     threads: int
     strict: bool
@@ -44,6 +45,7 @@ class Settings(NamedTuple):
     places_reads: bool = True  # in a consensus, unless they have a frozen sequence
     reads_are_sorted: bool = False  # so each block has a consensus of its own
     with_md5: bool = False
+    stores_names: bool = True
     reserved_memory: int = 0  # for what is not the encoder's
     is_collection: bool = False
     group_bytes: int = 1 << 64  # of content, which bounds what a reader decodes to reach a file
@@ -189,6 +191,7 @@ def checked_settings(
         efforts = efforts._replace(mapping=level_numbered(level + 1).mapping)
     settings = Settings(
         efforts,
+        level,
         method,
         thread_count(threads),
         strict,
@@ -211,3 +214,19 @@ def checked_settings(
         if limit is None
         else fitted(settings._replace(given_memory=limit), limit, strictly=True)
     )
+
+
+def for_files(
+    settings: Settings, shard: tuple[int, int] | None, *, md5: bool, remove: bool
+) -> Settings:
+    """Add the options that only a file has, and not any bytes."""
+    if shard is None:
+        return settings._replace(with_md5=md5)
+    is_pair = isinstance(shard, tuple | list) and [type(each) for each in shard] == [int, int]
+    if not (is_pair and 1 <= shard[0] <= shard[1]):
+        raise OptionError(f"a shard must be I of N with 1 <= I <= N, not {shard!r}")
+    if remove:
+        raise OptionError("a shard is only part of its file, which therefore cannot be removed")
+    if md5:
+        raise OptionError("a shard is only part of its file, and so has no MD5 of it")
+    return settings._replace(shard=Shard(*shard))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from dnazip.archive.format.layout import Shard, check
 from dnazip.archive.write.divided import Cut, Divided
-from dnazip.errors import InputError, OptionError
+from dnazip.errors import InputError
 from dnazip.files.inputs import Input
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Source
@@ -12,13 +12,6 @@ from dnazip.files.wrappers import ALONE, Helpers
 
 _SAMPLES = 64
 _SAMPLE_BYTES = 1 << 18
-
-
-def checked_shard(shard: tuple[int, int]) -> Shard:
-    whole = isinstance(shard, tuple | list) and [type(each) for each in shard] == [int, int]
-    if not (whole and 1 <= shard[0] <= shard[1]):
-        raise OptionError(f"a shard must be I of N with 1 <= I <= N, not {shard!r}")
-    return Shard(*shard)
 
 
 def _mark_of(opened: Input) -> bytes:

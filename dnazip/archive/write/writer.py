@@ -1,242 +1,130 @@
-"""Turn content into one frame."""
+"""Put blocks together as a frame, and turn one file or paired ones into an archive."""
 
-import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from functools import cached_property, partial
-from itertools import chain, count, islice
-from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING
 
 from xxhash import xxh3_128
 
 from dnazip.archive.format import layout
-from dnazip.archive.write.cutting import blocks_of, contents_of
-from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
+from dnazip.archive.format.catalogue import Details, Listing, write_catalogue
+from dnazip.archive.write.cutting import blocks_of
+from dnazip.archive.write.describing import details_of, with_delivery
+from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
 from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.validity import Validity, warn_of_strangers
-from dnazip.coders.levels import MIB
-from dnazip.errors import warn
-from dnazip.files.names import is_nameless, stored_name
+from dnazip.coders.choice import encode_array
+from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
-from dnazip.records.arrays import ARRAY_NAMES, FASTQ
-from dnazip.records.blocks import Block
-from dnazip.records.read_blocks import ReadBlock, are_long
-from dnazip.threads.pool import Turn, interruptibly, map_in_order
+from dnazip.records.figures import Tally
 
 if TYPE_CHECKING:
-    from dnazip.archive.write.contigs.holding import HeldBlock
-    from dnazip.archive.write.contigs.lookahead import Item
-    from dnazip.archive.write.fastq_encoding import ReadEncoder
-    from dnazip.archive.write.indexed_reference import IndexedReference
     from dnazip.archive.write.rereading import Rereading
-    from dnazip.coders.reads.alignments import Frozen
 
 
-class _Numbered(NamedTuple):
-    number: int
-    opens_group: bool
-    encode: Job
+class FrameWriter:
+    """Gives the bytes of one frame, and keeps what its end marker and the catalogue need.
+
+    The opening waits for the first block, so input that fails at once leaves a pipe empty.
+    """
+
+    def __init__(
+        self,
+        window_bits: int,
+        names: Sequence[bytes],
+        mark: layout.ReferenceMark | None,
+        shard: layout.Shard | None = None,
+        table: bytes = b"",
+        with_md5: bool = False,
+    ) -> None:
+        self._opening = layout.write_opening(window_bits, names, mark, shard, table, with_md5, True)
+        self._waiting, self._end_marker = self._opening, b""
+        self._index: list[layout.IndexEntry] = []
+        self._shares: list[int] = []
+        self._knows_shares = True
+        self._checks = xxh3_128()
+
+    @property
+    def blocks(self) -> int:
+        return len(self._index)
+
+    def add(self, written: Written, streams: int) -> bytes:
+        self._index.append(written.entry)
+        self._checks.update(written.fingerprint.check)
+        self._shares += (written.fingerprint.shares or [0] * streams)[:-1]
+        # A pair that is copied from an archive without a catalogue does not tell its shares.
+        self._knows_shares &= bool(written.fingerprint.shares) or not written.entry.content_size
+        waiting, self._waiting = self._waiting, b""
+        return waiting + written.section
+
+    def end(
+        self, digests: Sequence[bytes] | None = None, deliveries: Sequence[layout.Delivery] = ()
+    ) -> bytes:
+        """Without `digests` it gets a collection's, which is that of its blocks' checks."""
+        digests = digests or [self._checks.digest()]
+        head = layout.end_head(digests, len(self._opening), self._index, deliveries)
+        self._end_marker = layout.write_section(layout.END, head, len(self._index))
+        return self._waiting + self._end_marker
+
+    def listing(self, rows: Sequence[Details]) -> Listing:
+        return Listing(self._opening, self._end_marker, rows, self._shares * self._knows_shares)
 
 
-class Written(NamedTuple):
-    section: bytes
-    entry: layout.IndexEntry
-    fingerprint: Fingerprint
+def catalogue_of(frames: Sequence[Listing], settings: Settings, *, is_collection: bool) -> bytes:
+    """A lone frame's end marker is next to its catalogue anyway, and its opening is small."""
+    encode = partial(encode_array, level=settings.level)
+    return write_catalogue(frames, encode, with_copies=is_collection)
 
 
-class Unread(NamedTuple):
-    """A block that is read on the thread that encodes it."""
-
-    size: int
-    read: Callable[[], Block]
-
-
-class SolidGroup:
-    """The encoders of blocks that may depend on each other."""
-
-    def __init__(self, settings: Settings, reference: "IndexedReference | None") -> None:
-        self.blocks = BlockEncoder(settings, reference)
-        self._read_blocks = settings.group_blocks
-        self._bytes = min(reference.most_bases_after if reference else inf, settings.group_bytes)
-        self._hurries_reads, self._has_window = settings.hurries_reads, True
-
-    def takes(self, size: int, *, of_reads: bool) -> bool:
-        if not (of_reads or self._has_window):
-            return False
-        self._has_window &= not (of_reads and self._hurries_reads)
-        self._read_blocks -= of_reads
-        self._bytes -= size
-        return min(self._read_blocks, self._bytes) >= 0
-
-    def take_no_reads(self) -> None:
-        self._read_blocks = 0
-
-    @cached_property
-    def reads(self) -> "ReadEncoder":
-        """Its kernels are loaded only for reads."""
-        from dnazip.archive.write.fastq_encoding import ReadEncoder
-
-        return ReadEncoder(self.blocks)
-
-
-def _encode_held(
-    encoder: "ReadEncoder", held: "HeldBlock", contigs: "Frozen | None", turn: Turn
-) -> Encoded:
-    counts, coded = encoder.encode_sequences(held.sequences(), contigs, turn)
-    return Encoded(FASTQ, counts, coded | held.rest, held.fingerprint)
-
-
-class Dispatcher:
-    """Takes a frame's blocks in order, and says how each is to be encoded."""
-
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self.mark: layout.ReferenceMark | None = None
-        self.reference: IndexedReference | None = None
-        if settings.reference:
-            from dnazip.archive.write import indexed_reference
-
-            loaded = settings.reference.load(settings.threads)
-            self.mark = loaded.mark
-            self.reference = indexed_reference.IndexedReference(loaded, settings)
-        self._group: SolidGroup | None = None
-        self._opens_group = True
-        self._contigs: Frozen | None = None
-        self._numbers = count()
-
-    def _group_for(self, size: int, *, of_reads: bool) -> SolidGroup:
-        if not (self._group and self._group.takes(size, of_reads=of_reads)):
-            self._group = None  # so that the new one can have its memory
-            self._group, self._opens_group = SolidGroup(self._settings, self.reference), True
-            self._group.takes(size, of_reads=of_reads)
-        # Such blocks share only the encoder's choices, so a reader needs no window for them.
-        self._opens_group |= of_reads and self._settings.hurries_reads
-        return self._group
-
-    def resume(self, blocks: int) -> SolidGroup:
-        """After so many stored blocks. The caller fills the group with those of their last one."""
-        self._numbers, self._opens_group = count(blocks), False
-        self._group = SolidGroup(self._settings, self.reference)
-        return self._group
-
-    def _job_for(self, item: "Item | Unread") -> Job | None:
-        if isinstance(item, Unread):
-            encoder, read = self._group_for(item.size, of_reads=False).blocks, item.read
-            return lambda turn: encoder.encode(read(), turn)
-        if isinstance(item, Block):
-            return partial(self._group_for(len(item.content), of_reads=False).blocks.encode, item)
-        if isinstance(item, ReadBlock):
-            group = self._group_for(sum(map(len, contents_of(item))), of_reads=True)
-            return partial(group.reads.encode, item, self._contigs)
-        from dnazip.archive.write.contigs.holding import HeldBlock
-        from dnazip.coders.reads.alignments import Frozen
-
-        if isinstance(item, HeldBlock):
-            group = self._group_for(item.fingerprint.size, of_reads=True)
-            return partial(_encode_held, group.reads, item, self._contigs)
-        # The consensus of earlier blocks is of no more use.
-        self._group = None
-        if isinstance(item, Frozen):
-            self._contigs = item
-            return None
-        if isinstance(item, Settings):
-            self._settings = item
-            return None
-        return item
-
-    def _numbered(self, item: "Item | Unread") -> _Numbered | None:
-        if not (job := self._job_for(item)):
-            return None
-        opens_group, self._opens_group = self._opens_group, False
-        return _Numbered(next(self._numbers), opens_group, job)
-
-    def write(self, items: "Iterable[Item | Unread]") -> Generator[Written, None, None]:
-        write = partial(_write_block, is_slow=self._settings.is_slow)
-        return map_in_order(write, filter(None, map(self._numbered, items)), self._settings.threads)
-
-
-def _write_block(job: _Numbered, turn: Turn, *, is_slow: bool) -> Written:
-    encode = partial(job.encode, turn)
-    kind, counts, coded, fingerprint = interruptibly(encode) if is_slow else encode()
-    by_id = {id_: coded[name] for id_, name in enumerate(ARRAY_NAMES[kind]) if name in coded}
-    section, entry = layout.write_block(
-        job.number, kind, job.opens_group, fingerprint[:2], counts, by_id
-    )
-    return Written(section, entry, fingerprint)
-
-
-def _items(
-    blocks: Iterator[Block | ReadBlock],
+def end_with_catalogue(
+    frame: FrameWriter,
+    digests: Sequence[bytes],
+    rows: Sequence[Details],
+    names: Sequence[bytes],
+    deliveries: Sequence[layout.Delivery | None],
     settings: Settings,
-    name: str,
-    again: "Rereading | None",
-    reference: "IndexedReference | None",
-) -> "Iterator[Item]":
-    """What builds contigs is loaded only once a whole block of reads has arrived."""
-    first = list(islice(blocks, bool(settings.level.mapping)))
-    blocks = chain((first.pop() for _ in range(len(first))), blocks)
-    if not (first and isinstance(first[0], ReadBlock)):
-        return blocks
-    if sum(map(len, contents_of(first[0]))) < settings.block_bytes:
-        return blocks
-    if are_long(first[0].reads.table):
-        from dnazip.archive.write.contigs import long_freezing
-
-        return long_freezing.with_contigs(blocks, settings, name, again, reference)
-    if reference or (again and again.content_size() < settings.least_for_contigs):
-        return blocks
-    from dnazip.archive.write.contigs import freezing
-
-    return freezing.with_contigs(blocks, settings, name, again)
-
-
-def warn_of_little_memory(name: str, settings: Settings, wanted: int) -> None:
-    warn(
-        f"{name}: only {settings.memory_limit // MIB:,} MiB of memory are available, "
-        f"so blocks and tables are smaller; with {-(-wanted // MIB):,} MiB, repeats "
-        "that lie further apart would be found"
-    )
-
-
-def _delivery(file: Source) -> layout.Delivery:
-    from dnazip.files.checksums import Checksummed
-
-    assert isinstance(file, Checksummed)
-    name = b"" if is_nameless(file.name) else os.fsencode(os.path.basename(file.name))
-    return layout.Delivery(name, file.file_size or 0, file.md5, file.content_md5)
+) -> bytes:
+    """End a frame that has no table. Sums that were asked for go into its end marker."""
+    if not settings.with_md5:
+        rows = list(map(with_delivery, rows, names or [b""], deliveries))
+    end = frame.end(digests, list(filter(None, deliveries)) if settings.with_md5 else ())
+    return end + catalogue_of([frame.listing(rows)], settings, is_collection=False)
 
 
 def write_frame(
-    files: Sequence[Source], settings: Settings, again: "Rereading | None" = None
+    files: Sequence[Source],
+    settings: Settings,
+    again: "Rereading | None" = None,
+    after_reading: Callable[[], Sequence[layout.Delivery | None]] | None = None,
 ) -> Generator[bytes, None, None]:
-    """The frame of one file, or of paired ones, in pieces as they become ready."""
+    """Make the archive of one file, or of paired ones, in pieces as they become ready.
+
+    `after_reading` gives each file's sums. If it raises an error, the archive gets no end.
+    """
     settings, wanted_memory = within_available_memory(settings, again and again.content_size)
     dispatcher, digests = Dispatcher(settings), [xxh3_128() for _ in files]
     validities = [Validity(file, strict=settings.strict) for file in files]
-    index: list[layout.IndexEntry] = []
-    names = [stored_name(file.name) for file in files] if files[1:] else []
-    # The opening waits for the first block, so input that fails at once leaves a pipe empty.
-    opening = waiting = layout.write_opening(
-        settings.window_bits, names, dispatcher.mark, settings.shard, with_md5=settings.with_md5
-    )
+    tallies = [Tally() for _ in files]
+    names = [stored_name(file.name) * settings.stores_names for file in files] if files[1:] else []
+    mark = dispatcher.mark
+    mark = mark if settings.stores_names or not mark else mark._replace(name=b"")
+    frame = FrameWriter(settings.window_bits, names, mark, settings.shard, b"", settings.with_md5)
     blocks, strangers = blocks_of(files, settings, digests), None
-    items = _items(blocks, settings, files[0].name, again, dispatcher.reference)
-    with closing(blocks), closing(dispatcher.write(items)) as results:
+    with closing(blocks), closing(dispatcher.write(blocks, files[0].name, again)) as results:
         for written in results:
             for validity, finding in zip(validities, written.fingerprint.findings, strict=False):
                 validity.note(*finding)
+            for tally, figures in zip(tallies, written.fingerprint.figures, strict=False):
+                tally.add(figures)
             if not strangers and (strangers := written.fingerprint.strangers):
                 warn_of_strangers(files, strangers)
-            index.append(written.entry)
-            yield waiting + written.section
-            waiting = b""
-    if wanted_memory and len(index) > 1:
+            yield frame.add(written, len(files))
+    if wanted_memory and frame.blocks > 1:
         warn_of_little_memory(files[0].name, settings, wanted_memory)
-    end = layout.end_head(
-        [digest.digest() for digest in digests],
-        len(opening),
-        index,
-        list(map(_delivery, files)) if settings.with_md5 else (),
-    )
-    yield waiting + layout.write_section(layout.END, end, len(index))
+    if settings.reference:
+        settings.reference.check_unchanged()
+    deliveries = after_reading() if after_reading else [None] * len(files)
+    rows = [details_of(each.figures(), settings, with_counts=bool(names)) for each in tallies]
+    values = [digest.digest() for digest in digests]
+    yield end_with_catalogue(frame, values, rows, names, deliveries, settings)

@@ -2,17 +2,18 @@
 
 import argparse
 import sys
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 
-import dnazip
+from dnazip.archive.format.layout import Shard
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.cli import options
-from dnazip.cli.batch import for_each_file, source_for, standard_output
+from dnazip.cli.batch import for_each_file, open_report, source_for, standard_output
 from dnazip.files.inputs import Input, open_input
-from dnazip.files.outputs import open_output
 from dnazip.files.positional import Positional
+from dnazip.store.handling import Handling
+from dnazip.store.restore import Decoding, restore_archive
 from dnazip.threads.pool import thread_count
 
 SUMMARY = "write the content of archives to standard output"
@@ -50,20 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.shard,
         help="the I-th of N equal shares of the records, with mates together and interleaved",
     )
-    which = parser.add_mutually_exclusive_group()
-    which.add_argument(
-        "--file",
-        dest="members",
-        metavar="NAME",
-        action="append",
-        help="only this file of a collection; once for each",
-    )
-    which.add_argument(
-        "--frame",
-        metavar="N",
-        type=options.whole_number,
-        help="only the N-th of several archives that were joined",
-    )
+    options.add_members(parser, "only")
     options.add_interleave(parser)
     options.add_mate(parser)
     options.add_reference(parser)
@@ -72,63 +60,64 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_quiet(parser)
 
 
-def _pieces(
-    arguments: argparse.Namespace, archive: Input, member: str | None
-) -> Generator[memoryview, None, None]:
+def _parts(
+    arguments: argparse.Namespace, opened: Input
+) -> Iterator[Generator[memoryview, None, None]]:
+    """Give the chosen part of the whole archive, or else that of each chosen file."""
     threads, reference = thread_count(arguments.threads), references_to_restore(arguments.reference)
-    if member is not None and arguments.records is None and not arguments.mate:
-        from dnazip.seeking.directory import Directory
-        from dnazip.seeking.members import Members, content_from
+    allowance, interleave = Allowance(arguments.memory), arguments.interleave
+    wanted = Shard(*arguments.shard) if arguments.shard else arguments.records
+    if not arguments.members:
+        from dnazip.seeking.selection import select_records
 
-        directory = Directory(Positional(archive.file), reference)
-        allowance = Allowance(arguments.memory)
-        located = Members(directory, allowance).named(member)
-        return content_from(directory, located, 0, threads, allowance)
-    from dnazip.archive.format.layout import Shard
-    from dnazip.seeking.selection import ALL_RECORDS, select_records
+        yield select_records(
+            opened,
+            wanted,
+            threads,
+            interleave=interleave or bool(arguments.shard),
+            mates=arguments.mate or (),
+            reference=reference,
+            memory=arguments.memory,
+        )
+        return
+    from dnazip.seeking.archive import Archive
+    from dnazip.seeking.choosing import choose
 
-    records = ALL_RECORDS if arguments.records is None else arguments.records
-    return select_records(
-        archive,
-        Shard(*arguments.shard) if arguments.shard else records,
-        threads,
-        interleave=arguments.interleave or bool(arguments.shard),
-        mates=arguments.mate or (),
-        reference=reference,
-        memory=arguments.memory,
-        member=member,
-        frame=arguments.frame,
-    )
+    archive = Archive(Positional(opened.file), reference, allowance)
+    chosen = choose(archive, arguments.members, arguments.mate, interleave=interleave)
+    if wanted is None and all(each.is_whole_file for each in chosen):
+        yield archive.contents_of([each.member for each in chosen], threads, allowance)
+        return
+    from dnazip.seeking.selection import ALL_RECORDS, records_of_unit
+
+    for each in chosen:
+        records = ALL_RECORDS if wanted is None else wanted
+        yield records_of_unit(archive, each, records, threads, allowance)
 
 
-def _write_part(arguments: argparse.Namespace, file: str) -> None:
+def _write_parts(arguments: argparse.Namespace, file: str) -> None:
     with (
         open_input(source_for(file)) as archive,
-        open_output(standard_output(), [archive], force=False, durable=False) as output,
+        open_report(None, [file], None, force=False) as sink,
     ):
-        for member in arguments.members or [None]:
-            with closing(_pieces(arguments, archive, member)) as pieces:
-                for piece in pieces:
-                    output.sink.write(piece)
+        for part in _parts(arguments, archive):
+            with closing(part):
+                for piece in part:
+                    sink.write(piece)
                     del piece  # so that the next block can have its memory
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    is_narrowed = arguments.members or arguments.frame is not None
-    is_part = is_narrowed or arguments.records is not None or arguments.shard
-    if is_narrowed and arguments.shard:
-        raise options.UsageError("--shard does not go with --file or --frame")
-
     def cat(file: str) -> None:
-        if is_part:
-            _write_part(arguments, file)
+        if arguments.members or arguments.records is not None or arguments.shard:
+            _write_parts(arguments, file)
             return
-        dnazip.decompress_file(
+        restore_archive(
             source_for(file),
             standard_output(),
-            threads=arguments.threads,
-            memory=arguments.memory,
-            reference=arguments.reference,
+            Decoding(arguments.threads, arguments.reference, arguments.memory),
+            Handling(),
+            None,
             interleave=arguments.interleave,
             mate=arguments.mate,
         )

@@ -3,23 +3,36 @@
 import argparse
 import errno
 import os
+import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import dnazip
 from dnazip.archive.format.layout import PAIRED_FILES
-from dnazip.archive.write.settings import METHODS, SCHEMES
+from dnazip.archive.results import DoneEarlier
+from dnazip.archive.write.settings import METHODS, SCHEMES, checked_settings, for_files
 from dnazip.cli import options
-from dnazip.cli.archiving import add_levels, check_archive_destination, report
-from dnazip.cli.batch import Destinations, attempt, for_each_file, shown, source_for
+from dnazip.cli.archiving import (
+    add_check_md5,
+    add_dry_run,
+    add_levels,
+    check_archive_destination,
+    gather_lists,
+    report,
+)
+from dnazip.cli.batch import attempt, destination_of, for_each_file, handling_for, shown, source_for
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
-from dnazip.cli.messages import say
+from dnazip.cli.messages import counted, say
 from dnazip.cli.progress import progress_bar
-from dnazip.errors import file_error
-from dnazip.files.names import archive_name, wrapper_by_suffix
-from dnazip.files.outputs import make_folder
+from dnazip.errors import InputError, file_error
+from dnazip.files.names import archive_name, is_archive_name, wrapper_by_suffix
+from dnazip.files.streams import Progress
+from dnazip.store.handling import Handling
+
+if TYPE_CHECKING:
+    from dnazip.store.trees import Placed, Tree
 
 SUMMARY = "make an archive of each file"
 DESCRIPTION = (
@@ -29,6 +42,7 @@ DESCRIPTION = (
     "formats whose wrapper is part of them keep their exact bytes."
 )
 _WRAPPER_RATIO = 4
+_MOST_NAMED = 10
 
 
 def _bwt_stage(name: str) -> str:
@@ -47,7 +61,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--paired",
         action="store_true",
-        help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together, in the archive OUT",
+        help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together in the archive OUT, or "
+        "the mates of one interleaved FILE as such files",
     )
     options.add_recursive(parser, "the FASTA and FASTQ files")
     parser.add_argument(
@@ -91,12 +106,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
     )
-    parser.add_argument(
-        "--check-md5",
-        metavar="SUMS",
-        action="append",
-        help="refuse a FILE that does not match this list of MD5 sums; implies --md5",
-    )
+    add_check_md5(parser, "; implies --md5")
+    add_dry_run(parser)
     parser.add_argument(
         "--strict",
         action="store_true",
@@ -109,47 +120,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_heuristics(parser)
 
 
-def _keywords(arguments: argparse.Namespace) -> dict[str, Any]:
-    names = (
-        "level method strict thesis_coders bwt_stage reference window memory shard force verify md5"
-    )
-    return {name: getattr(arguments, name) for name in names.split()} | {
-        "heuristics": given_heuristics(arguments),
-        "remove": arguments.rm,
-        "check_md5": arguments.check_md5,
-    }
-
-
 def _store(
     arguments: argparse.Namespace,
+    handling: Handling,
     files: Sequence[str],
     destination: str | BinaryIO,
     threads: int | None,
-    progress: Callable[[int], object] | None,
+    progress: Progress,
 ) -> dnazip.Summary:
+    from dnazip.store.write import store_files, store_mates
+
     label, started = ", ".join(map(shown, files)), time.monotonic()
     check_archive_destination(destination, label)
     if folder := next(filter(os.path.isdir, files), None):
         hint = "is a folder; -r compresses each of its files, and `dnazip pack` stores them as one"
         raise file_error(errno.EISDIR, hint, folder)
-    sources = [source_for(file) for file in files]
-    keywords = _keywords(arguments)
-    keywords.update(threads=threads, progress=progress)
-    if files[1:]:
-        summary = dnazip.compress_paired(sources, destination, **keywords)
-    else:
-        summary = dnazip.compress_file(sources[0], destination, **keywords)
+    names = ("method", "strict", "thesis_coders", "bwt_stage", "reference", "window", "memory")
+    settings = checked_settings(
+        arguments.level,
+        threads=threads,
+        heuristics=given_heuristics(arguments),
+        **{name: getattr(arguments, name) for name in names},
+    )._replace(stores_names=not arguments.no_name)
+    md5 = bool(arguments.md5 or handling.listed)
+    settings = for_files(settings, arguments.shard, md5=md5, remove=handling.remove)
+    store = store_mates if files[1:] or arguments.paired else store_files
+    summary = store(list(map(source_for, files)), destination, settings, handling, progress)
     # As a filter, gzip says nothing.
     is_filter = arguments.is_gzip_style and not (isinstance(destination, str) or arguments.verbose)
-    if not (arguments.quiet or is_filter):
+    is_counted = isinstance(summary, DoneEarlier) and _is_tree(arguments)
+    if not (arguments.quiet or is_filter or is_counted or arguments.dry_run):
         report(label, summary, started)
     return summary
 
 
-def _compress(arguments: argparse.Namespace, files: list[str], destination: str | BinaryIO) -> None:
+def _compress(
+    arguments: argparse.Namespace, handling: Handling, named: str | None, files: list[str]
+) -> None:
+    default_name = partial(archive_name, shard=arguments.shard)
+    destination = destination_of(files[0], named, default_name, handling)
     quiet = arguments.quiet or (arguments.is_gzip_style and options.STANDARD_STREAM in files)
-    with progress_bar(*files, quiet=quiet) as progress:
-        _store(arguments, files, destination, arguments.threads, progress)
+    with progress_bar(*files, quiet=quiet or arguments.dry_run) as progress:
+        _store(arguments, handling, files, destination, arguments.threads, progress)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
         from dnazip.cli.commands.info import describe
 
@@ -157,50 +169,81 @@ def _compress(arguments: argparse.Namespace, files: list[str], destination: str 
             say(line)
 
 
-def _compress_tree(arguments: argparse.Namespace) -> bool:
-    from dnazip.cli.folders import Job, Progress, list_inputs, run_jobs, size_of
+def _say_skipped(paths: Sequence[str], *, verbose: bool) -> None:
+    from dnazip.files.sniffing import other_format_of
+
+    named = paths if verbose else paths[:_MOST_NAMED]
+    say(f"skipped {counted(len(paths), 'file')} without FASTA or FASTQ:")
+    for path in named:
+        say(f"  {path}" + (f" ({kind})" if (kind := other_format_of(path)) else ""))
+    if len(paths) > len(named):
+        say(f"  and {len(paths) - len(named):,} more, which -v lists")
+
+
+def _check_arrivals(tree: "Tree", handling: Handling, root: str | None) -> None:
+    from dnazip.files.sum_lists.paths import files_below
+    from dnazip.store.sums import refuse_never_arrived
+    from dnazip.store.trees import sums_recorded_in
+
+    assert handling.listed
+    if handling.listed.never_arrived(tree.walked):
+        elsewhere = files_below(root) if root and os.path.isdir(root) else []
+        archived = sums_recorded_in(filter(is_archive_name, [*tree.archives, *elsewhere]))
+        refuse_never_arrived(handling.listed, tree.walked, archived)
+
+
+def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
+    from dnazip.cli.folders import Job, run_jobs, size_of, tree_for
     from dnazip.files.sniffing import holds_sequences
-    from dnazip.runs.mates import find_mates, paired_archive_name
-    from dnazip.runs.resuming import finish_archive
+    from dnazip.store.trees import archive_for, refuse_linked, units_in
 
-    folders = dict(list_inputs(arguments, holds_sequences, "FASTA or FASTQ"))
-    groups = find_mates(folders) if arguments.auto_pair else [(path,) for path in folders]
-    mates = {group[0]: group for group in groups if group[1:]}
-
-    def name_for(first: str) -> str:
-        name = paired_archive_name(mates[first]) if first in mates else archive_name(first)
-        folder = folders[first]
-        return name if folder is None else os.path.join(folder, os.path.basename(name))
-
-    destinations = Destinations(None, name_for)
-
-    def work(files: Sequence[str], threads: int, progress: Progress) -> dnazip.Summary | None:
-        archive = str(destinations.of(files[0]))
-        if arguments.force or not os.path.isfile(archive):
-            make_folder(os.path.dirname(archive))
-            return _store(arguments, files, archive, threads, progress)
-        finish_archive(
-            archive,
-            files,
-            arguments.reference,
-            threads,
-            md5=arguments.md5,
-            listed=arguments.check_md5,
-            verify=arguments.verify,
-            remove=arguments.rm,
+    tree, pairs = tree_for(arguments, holds_sequences), arguments.auto_pair
+    handling.walked_folders += tree.folders
+    if tree.skipped and not arguments.quiet:
+        _say_skipped(tree.skipped, verbose=arguments.verbose)
+    has_all = not handling.listed or attempt(
+        lambda _: _check_arrivals(tree, handling, arguments.output_dir), arguments.files[0]
+    )
+    # An earlier run with --rm leaves only archives, or nothing.
+    if not (tree.taken or tree.archives or (arguments.rm and _has_archives(arguments.output_dir))):
+        raise InputError(
+            f"{', '.join(arguments.files)}: holds no FASTA or FASTQ, so nothing is archived; "
+            "`dnazip pack` stores files of any kind"
         )
-        return None
 
-    def content_size(path: str) -> int:
-        return size_of(path) * (_WRAPPER_RATIO if wrapper_by_suffix(path) else 1)
+    def work(unit: "list[Placed]", threads: int, progress: Progress) -> dnazip.Summary:
+        files, archive = [each.path for each in unit], archive_for(tree, unit, pairs=pairs)
+        handling.ledger.claim(files[0], [archive])
+        if arguments.rm:
+            refuse_linked(unit)
+        if not arguments.dry_run:
+            tree.make_output_folder(unit[0])
+        return _store(arguments, handling, files, archive, threads, progress)
 
-    jobs = [Job(each, sum(map(content_size, each)), partial(work, each)) for each in groups]
-    return run_jobs(jobs, arguments, "compressed")
+    def job(unit: "list[Placed]") -> Job:
+        files = [each.path for each in unit]
+        sizes = (size_of(f) * (_WRAPPER_RATIO if wrapper_by_suffix(f) else 1) for f in files)
+        return Job(files, sum(sizes), partial(work, unit))
+
+    jobs = list(map(job, units_in(tree, pairs=pairs)))
+    return run_jobs(jobs, arguments, "compressed", len(tree.errors)) and has_all
+
+
+def _has_archives(folder: str | None) -> bool:
+    from dnazip.files.sum_lists.paths import files_below
+
+    return bool(folder and os.path.isdir(folder) and any(map(is_archive_name, files_below(folder))))
+
+
+def _is_tree(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.recursive or arguments.auto_pair or arguments.output_dir is not None)
 
 
 def _paired_output(arguments: argparse.Namespace) -> str:
-    if len(arguments.files) not in PAIRED_FILES:
-        raise options.UsageError("--paired takes two to four files: R1 R2 [I1 I2]")
+    if not (arguments.files or (sys.stdin and sys.stdin.isatty())):
+        arguments.files = [options.STANDARD_STREAM]
+    if not 0 < len(arguments.files) <= max(PAIRED_FILES):
+        raise options.UsageError("--paired takes R1 R2 [I1 I2], or one file of interleaved mates")
     if arguments.files.count(options.STANDARD_STREAM) > 1:
         raise options.UsageError("only one of the paired files can be standard input")
     if not arguments.stdout and len(arguments.output or []) != 1:
@@ -209,7 +252,8 @@ def _paired_output(arguments: argparse.Namespace) -> str:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    is_tree = arguments.recursive or arguments.auto_pair or arguments.output_dir is not None
+    gather_lists(arguments)
+    is_tree = _is_tree(arguments)
     if is_tree and (arguments.paired or arguments.shard):
         raise options.UsageError(
             "-r, --auto-pair and --output-dir go with neither --paired nor --shard"
@@ -228,18 +272,11 @@ def run(arguments: argparse.Namespace) -> bool:
         raise options.UsageError(
             "the OFF-LINE options need --method offline1, offline2 or offline3"
         )
-    if arguments.check_md5:
-        from dnazip.files.sum_lists import ListedSums
-
-        arguments.check_md5 = ListedSums(arguments.check_md5)
+    is_batch = is_tree or bool(arguments.files[1:] and not arguments.paired)
+    handling = handling_for(arguments, is_batch=is_batch)
     if is_tree:
-        return _compress_tree(arguments)
-    destinations = Destinations(named, partial(archive_name, shard=arguments.shard))
+        return _compress_tree(arguments, handling)
+    compress = partial(_compress, arguments, handling, named)
     if arguments.paired:
-        return attempt(
-            lambda first: _compress(arguments, arguments.files, destinations.of(first)),
-            arguments.files[0],
-        )
-    return for_each_file(
-        arguments, lambda file: _compress(arguments, [file], destinations.of(file))
-    )
+        return attempt(lambda _: compress(arguments.files), arguments.files[0])
+    return for_each_file(arguments, lambda file: compress([file]))

@@ -1,18 +1,21 @@
 """dnazip decompress"""
 
 import argparse
-import os
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import dnazip
+from dnazip.archive.results import DoneEarlier
 from dnazip.cli import options
-from dnazip.cli.batch import Claims, for_each_file, shown, source_for, standard_output
+from dnazip.cli.batch import for_each_file, handling_for, shown, source_for, standard_output
 from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
 from dnazip.cli.passing_through import archive_unless_passed
 from dnazip.cli.progress import progress_bar
-from dnazip.files.streams import Readable
+from dnazip.files.streams import Progress, Readable
+from dnazip.store.handling import Handling
+from dnazip.store.restore import Decoding, restore_archive
+
+if TYPE_CHECKING:
+    from dnazip.store.trees import Placed
 
 SUMMARY = "restore the content of each archive"
 DESCRIPTION = (
@@ -69,33 +72,32 @@ def _loss(lost: tuple[int, int | None]) -> str:
 
 def _restore(
     arguments: argparse.Namespace,
+    handling: Handling,
     file: str,
     folder: str | None,
     threads: int | None,
-    progress: Callable[[int], object] | None,
+    progress: Progress,
     source: str | Readable | None = None,
 ) -> dnazip.Summary:
-    destinations = _destinations(arguments, file)
-    summary = dnazip.decompress_file(
+    summary = restore_archive(
         source or source_for(file),
-        destinations or None,
-        threads=threads,
-        memory=arguments.memory,
-        reference=arguments.reference,
-        force=arguments.force,
+        _destinations(arguments, file) or None,
+        Decoding(threads, arguments.reference, arguments.memory, arguments.salvage),
+        handling,
+        progress,
+        directory=folder,
+        bgzf=arguments.bgzf,
         interleave=arguments.interleave,
         mate=arguments.mate,
-        bgzf=arguments.bgzf,
-        salvage=arguments.salvage,
-        remove=arguments.rm,
-        directory=folder,
-        progress=progress,
     )
     outputs = outputs_text(summary.destinations)
     if summary.lost:
         losses = "; ".join(map(_loss, summary.lost))
         raise dnazip.ArchiveError(f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}")
-    if not _is_quiet(arguments, file):
+    if isinstance(summary, DoneEarlier):
+        if not (arguments.quiet or arguments.recursive):
+            say(f"{shown(file)}: done earlier, {outputs}")
+    elif not _is_quiet(arguments, file):
         restored = file_size_text(summary.file_size, summary.content_size)
         say(f"{shown(file)}: {size_text(summary.archive_size)} -> {restored}, {outputs}")
     return summary
@@ -108,38 +110,24 @@ def _is_quiet(arguments: argparse.Namespace, file: str) -> bool:
     )
 
 
-def _claiming(arguments: argparse.Namespace) -> Callable[[str, str | None], None]:
-    """Gives what to call before each of several archives is restored."""
-    from dnazip.runs.resuming import files_restored_from
-
-    claims = Claims()
-    names = {"bgzf": arguments.bgzf, "interleave": arguments.interleave}
-
-    def claim(file: str, folder: str | None) -> None:
-        if os.path.isfile(file) and not _destinations(arguments, file):
-            with suppress(dnazip.ArchiveError) if arguments.salvage else nullcontext():
-                outputs = files_restored_from(file, folder, **names)
-                claims.take(file, outputs, f", so {file} is not restored")
-
-    return claim
-
-
 def _decompress_tree(arguments: argparse.Namespace) -> bool:
-    from dnazip.cli.folders import Listed, Progress, archive_jobs, run_jobs
-    from dnazip.runs.resuming import is_restored
+    from dnazip.cli.folders import run_on_archives, tree_for, tree_of_archives
+    from dnazip.files.names import is_archive_name
+    from dnazip.store.trees import refuse_linked
 
-    claim = _claiming(arguments)
+    # An earlier run with --rm leaves no archive.
+    tree = tree_for(arguments, is_archive_name) if arguments.rm else tree_of_archives(arguments)
+    handling = handling_for(arguments, is_batch=True)
+    handling.walked_folders += tree.folders
 
-    def work(archive: Listed, threads: int, progress: Progress) -> dnazip.Summary | None:
-        claim(*archive)
-        may_skip = not (arguments.force or arguments.rm or arguments.salvage)
-        if may_skip and is_restored(
-            *archive, arguments.reference, bgzf=arguments.bgzf, interleave=arguments.interleave
-        ):
-            return None
-        return _restore(arguments, *archive, threads, progress)
+    def work(archive: "Placed", threads: int, progress: Progress) -> dnazip.Summary:
+        if arguments.rm:
+            refuse_linked([archive])
+        tree.make_output_folder(archive)
+        folder = tree.output_folder(archive)
+        return _restore(arguments, handling, archive.path, folder, threads, progress)
 
-    return run_jobs(archive_jobs(arguments, work), arguments, "restored")
+    return run_on_archives(tree, arguments, "restored", work)
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -150,16 +138,14 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.output and len(arguments.files) > 1:
         raise options.UsageError("-o takes one archive; use -c to join several")
 
-    claim = _claiming(arguments) if arguments.files[1:] else None
+    handling = handling_for(arguments)
 
     def decompress(file: str) -> None:
-        if claim:
-            claim(file, None)
         with (
             archive_unless_passed(arguments, file) as source,
             progress_bar(file, quiet=_is_quiet(arguments, file)) as progress,
         ):
             if source:
-                _restore(arguments, file, None, arguments.threads, progress, source)
+                _restore(arguments, handling, file, None, arguments.threads, progress, source)
 
     return for_each_file(arguments, decompress)

@@ -10,17 +10,16 @@ from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.archiving import add_levels
 from dnazip.cli.batch import attempt, named_or_standard_output, shown, source_for
-from dnazip.cli.messages import printable
+from dnazip.cli.messages import as_cell, printable
 from dnazip.errors import InputError
 
 SUMMARY = "measure how alike sequences are, by how they compress together"
 DESCRIPTION = (
     "Write the normalised compression distances between the FILEs, or between the records of a "
     "single FILE: near 0 for the same sequence, and near 1 for unrelated ones. FASTA and FASTQ may "
-    "be plain, wrapped or archives."
+    "be plain, wrapped or archives. A collection stands for its files."
 )
 
-_FORMULA_STARTS = ("=", "+", "-", "@", '"')
 _PHYLIP_NAME_WIDTH = 10
 
 
@@ -40,21 +39,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _sequences(
     files: list[str], threads: int, reference: Reference | None
 ) -> Iterator[tuple[str, bytes]]:
-    from dnazip.archive.loading import open_content
+    from dnazip.archive.loading import sequence_files_in
     from dnazip.records.sequences import letters_of, records_of
 
     for file in files:
-        with open_content(source_for(file), threads, reference) as content:
-            if files[1:]:
-                yield shown(file), letters_of(content.read_after)
+        named = []
+        for member, content in sequence_files_in(source_for(file), threads, reference):
+            if member or files[1:]:
+                named.append((member or shown(file), letters_of(content.read_after)))
                 continue
             for title, letters in records_of(content.read_after):
                 yield os.fsdecode(b"".join(title.split()[:1])), letters
+        yield from sorted(named)
 
 
 def _tsv(names: Sequence[str], matrix: list[list[float]]) -> Iterator[str]:
-    # A spreadsheet would take such a name for a formula.
-    cells = ["'" * name.startswith(_FORMULA_STARTS) + printable(name) for name in names]
+    cells = list(map(as_cell, names))
     yield "\t".join(["", *cells])
     for cell, row in zip(cells, matrix, strict=True):
         yield "\t".join([cell, *(f"{distance:.6f}" for distance in row)])
@@ -79,7 +79,9 @@ def run(arguments: argparse.Namespace) -> bool:
         with named_or_standard_output(arguments, arguments.files) as sink:
             named = list(_sequences(arguments.files, settings.threads, arguments.reference))
             if len(named) < 2:
-                raise InputError(f"{shown(first)}: has fewer than two FASTA records to compare")
+                raise InputError(
+                    f"{shown(first)}: has fewer than two files or FASTA records to compare"
+                )
             if empty := [name for name, letters in named if not letters]:
                 raise InputError(f"{empty[0]}: has no sequence to compare")
             names = [name for name, _ in named]

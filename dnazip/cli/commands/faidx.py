@@ -12,21 +12,21 @@ from dnazip.cli.batch import attempt, standard_output
 from dnazip.cli.messages import printable
 from dnazip.cli.regions import (
     Request,
+    Scope,
     add_region_options,
     archive_and_output,
     check_region_usage,
-    chosen_members,
     given_regions,
-    label_of,
     reverse_complement,
+    scopes_in,
 )
 from dnazip.errors import InvalidRecordError, OptionError, warn
 from dnazip.files.streams import Sink
 from dnazip.seeking.regions import names_meant_by
 
 if TYPE_CHECKING:
-    from dnazip.seeking.catalogue import Catalogue
     from dnazip.seeking.keys import Keys
+    from dnazip.seeking.listing import RecordListing
 
 SUMMARY = "print regions of an archive's sequences"
 DESCRIPTION = (
@@ -43,19 +43,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_region_options(parser)
 
 
-def _list_records(catalogue: "Catalogue", arguments: argparse.Namespace, sink: Sink) -> None:
+def _list_records(
+    listing: "RecordListing", label: str, arguments: argparse.Namespace, sink: Sink
+) -> None:
     """List every record. Where damage may hide some, that is an error after the valid ones."""
     is_named = arguments.output not in (None, options.STANDARD_STREAM)
     shown = printable if not is_named and standard_output().isatty() else str
-    label, names = label_of(catalogue.member, arguments), catalogue.names
-    records = catalogue.records_of(catalogue.mates)
+    names = listing.names
+    records = listing.records_of(listing.mates)
     lines = (
-        f"{shown(label + names[record])}\t{catalogue.length(record)}\n"
-        for record in filterfalse(catalogue.invalid.__contains__, records)
+        f"{shown(label + names[record])}\t{listing.length(record)}\n"
+        for record in filterfalse(listing.invalid.__contains__, records)
     )
     sink.write("".join(lines).encode(errors="surrogateescape"))
     try:
-        catalogue.check_records(records)
+        listing.check_records(records)
     except InvalidRecordError as error:
         if not arguments.go_on:
             raise
@@ -63,17 +65,20 @@ def _list_records(catalogue: "Catalogue", arguments: argparse.Namespace, sink: S
 
 
 class _Printer:
-    def __init__(self, catalogue: "Catalogue", arguments: argparse.Namespace, sink: Sink) -> None:
+    def __init__(
+        self, listing: "RecordListing", scope: Scope, arguments: argparse.Namespace, sink: Sink
+    ) -> None:
         from dnazip.seeking.keys import Keys
 
-        self._catalogue, self._arguments, self._sink = catalogue, arguments, sink
-        self._mates = [Keys(catalogue, (mate,)) for mate in catalogue.mates] or [Keys(catalogue)]
+        self._listing, self._arguments, self._sink = listing, arguments, sink
+        self._scope = scope
+        self._mates = [Keys(listing, (mate,)) for mate in listing.mates] or [Keys(listing)]
         self._held: dict[int, tuple[bytes, int]] = {}  # the letters and the width of a read
 
     def _letters(self, record: int, start: int, end: int) -> bytes:
         if record in self._held:
             return self._held[record][0][start:end]
-        return b"".join(self._catalogue.letters(record, start, end))
+        return b"".join(self._listing.letters(record, start, end))
 
     def _stretches(self, record: int, start: int, end: int, size: int) -> Iterator[bytes]:
         for done in range(0, end - start, size):
@@ -89,7 +94,7 @@ class _Printer:
 
         width = self._arguments.length
         if width is None:
-            width = self._held[record][1] if record in self._held else self._catalogue.width(record)
+            width = self._held[record][1] if record in self._held else self._listing.width(record)
         width = min(width or end, end)
         column = 0
         for letters in self._stretches(record, start, end, _STRETCH):
@@ -103,18 +108,18 @@ class _Printer:
         records = {
             record for name in names for keys in self._mates for record in keys.find(name)[:1]
         }
-        room, catalogue = _MOST_HELD_LETTERS, self._catalogue
-        for record in filter(catalogue.is_read, sorted(records)):
-            if (room := room - catalogue.length(record)) < 0:
+        room, listing = _MOST_HELD_LETTERS, self._listing
+        for record in filter(listing.is_read, sorted(records)):
+            if (room := room - listing.length(record)) < 0:
                 break
             self._held[record] = (
-                b"".join(catalogue.letters(record, 0, sys.maxsize)),
-                catalogue.width(record),
+                b"".join(listing.letters(record, 0, sys.maxsize)),
+                listing.width(record),
             )
 
     def print_region(self, text: str) -> None:
-        catalogue = self._catalogue
-        request = Request(text, catalogue.directory.name, catalogue.member, self._arguments)
+        listing = self._listing
+        request = Request(text, listing.directory.name, self._scope, self._arguments)
         for keys in request.mates_among(self._mates):
             self._print_from(keys, request)
 
@@ -124,32 +129,32 @@ class _Printer:
             if not (region := request.region_among(keys)):
                 return
             try:
-                self._catalogue.check_record(record := keys.record_of(region.name))
+                self._listing.check_record(record := keys.record_of(region.name))
             except (OptionError, InvalidRecordError) as error:
                 request.fail(error)
                 return
-            title = request.title_for(region, partial(self._catalogue.title, record))
+            title = request.title_for(region, partial(self._listing.title, record))
         finally:
             self._sink.write(b">%b\n" % title)  # as samtools does, even for a missing region
-        if letters := request.within(region, self._catalogue.length(record)):
+        if letters := request.within(region, self._listing.length(record)):
             self._print_letters(record, letters.start, letters.stop)
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    from dnazip.seeking.catalogue import Catalogue
+    from dnazip.seeking.listing import RecordListing
 
     check_region_usage(arguments)
 
     def print_all(_: str) -> None:
-        with archive_and_output(arguments) as (opened, sink):
+        with archive_and_output(arguments) as (archive, sink):
             regions = given_regions(arguments)
-            for member in chosen_members(arguments):
-                catalogue = Catalogue(opened.file, arguments.reference, member, arguments.mate)
+            for scope in scopes_in(archive, arguments):
+                listing = RecordListing(archive, *(scope.chosen or (None, arguments.mate or ())))
                 if not (arguments.region_file or regions):
-                    _list_records(catalogue, arguments, sink)
+                    _list_records(listing, scope.label, arguments, sink)
                     continue
-                catalogue.directory.check_reference()
-                printer = _Printer(catalogue, arguments, sink)
+                listing.directory.check_reference()
+                printer = _Printer(listing, scope, arguments, sink)
                 printer.read_ahead(regions)
                 for region in regions:
                     printer.print_region(region)

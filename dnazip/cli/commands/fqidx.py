@@ -2,12 +2,10 @@
 
 import argparse
 import os
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
 from dnazip._core.fastx.line_wrapper import wrap_lines
-from dnazip.archive.loading import references_to_restore
 from dnazip.cli import options
 from dnazip.cli.batch import attempt
 from dnazip.cli.regions import (
@@ -15,13 +13,11 @@ from dnazip.cli.regions import (
     add_region_options,
     archive_and_output,
     check_region_usage,
-    chosen_members,
     given_regions,
     reverse_complement,
+    scopes_in,
 )
 from dnazip.errors import DnazipError
-from dnazip.files.inputs import Input
-from dnazip.files.positional import Positional
 from dnazip.seeking.regions import names_meant_by
 from dnazip.threads.pool import thread_count
 
@@ -38,23 +34,6 @@ DESCRIPTION = (
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_region_options(parser)
     options.add_threads(parser)
-
-
-def _fetch(
-    arguments: argparse.Namespace, archive: Input, regions: list[str]
-) -> "Iterator[tuple[str | None, list[Reads]]]":
-    """Give each chosen file with its reads, for each chosen mate."""
-    from dnazip.seeking.directory import whole_directory
-    from dnazip.seeking.named_reads import fetch_reads
-
-    directory = whole_directory(
-        Positional(archive.file), references_to_restore(arguments.reference)
-    )
-    directory.check_reference()
-    keys = [name for text in regions for name in names_meant_by(text)]
-    threads = thread_count(arguments.threads)
-    for member in chosen_members(arguments):
-        yield member, fetch_reads(directory, keys, arguments.mate or (), threads, member)
 
 
 def _lines(text: bytes, width: int) -> bytes:
@@ -79,16 +58,22 @@ def _record(request: Request, reads: "Reads", arguments: argparse.Namespace) -> 
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    from dnazip.seeking.named_reads import fetch_reads
+
     check_region_usage(arguments)
     if not (arguments.region_file or arguments.files[1:]):
         raise options.UsageError("name some reads, or list them with -r")
 
     def print_all(_: str) -> None:
-        with archive_and_output(arguments) as (opened, sink):
+        with archive_and_output(arguments) as (archive, sink):
             regions = given_regions(arguments)
-            for member, mates in _fetch(arguments, opened, regions):
+            archive.directory.check_reference()
+            keys = [name for text in regions for name in names_meant_by(text)]
+            threads = thread_count(arguments.threads)
+            for scope in scopes_in(archive, arguments):
+                mates = fetch_reads(archive, keys, arguments.mate or (), threads, scope.chosen)
                 for text in regions:
-                    request = Request(text, opened.name, member, arguments)
+                    request = Request(text, archive.name, scope, arguments)
                     for reads in request.mates_among(mates):
                         sink.write(_record(request, reads, arguments))
 

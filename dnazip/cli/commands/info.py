@@ -4,17 +4,20 @@ import argparse
 from collections.abc import Iterator
 
 import dnazip
-from dnazip.cli import options
+from dnazip.cli import listing, options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.messages import as_text, printable
 
 SUMMARY = "describe archives"
-DESCRIPTION = "Show what each ARCHIVE holds, and which coder each of its arrays got."
+DESCRIPTION = (
+    "Show what each ARCHIVE holds, the figures of its files, and the coders of its arrays."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
-    parser.add_argument("--json", action="store_true", help="one line of JSON for each archive")
+    options.add_recursive(parser, "the archives", writes=False)
+    options.add_json(parser)
 
 
 def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
@@ -24,7 +27,8 @@ def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
 def _checksum_facts(sums: dnazip.Checksums) -> Iterator[tuple[str, str]]:
     yield "delivered", f"{printable(sums.name) or '(unnamed)'}, {sums.size:,} bytes"
     yield "  MD5", sums.md5
-    yield "  content MD5", sums.content_md5
+    if sums.content_md5:
+        yield "  content MD5", sums.content_md5
 
 
 def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
@@ -42,11 +46,15 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
         ("archive", f"{found.archive_size:,} bytes"),
         ("bits per base", f"{found.bits_per_base:.4f}" if found.bits_per_base else "-"),
         ("blocks", f"{found.blocks:,}"),
+        *(listing.facts_of(found.contents[0]) if len(found.contents) == 1 else ()),
         *(("digest", f"{digest} (XXH3-128)") for digest in found.digests),
         *(fact for each in found.checksums for fact in _checksum_facts(each)),
     ]
     for label, value in facts:
         yield f"  {label:15}{value}"
+    if found.contents[1:]:
+        yield ""
+        yield from (f"  {row}" for row in listing.table(found.contents))
     yield ""
     yield f"  {'array':19}{'coder':29}{'blocks':>7}{'bytes':>16}{'stored':>16}"
     for row in found.arrays:
@@ -68,6 +76,7 @@ def _as_json(name: str, found: dnazip.ArchiveInfo) -> str:
         for name, bases, digest in found.references
     ]
     fields["checksums"] = [vars(each) | {"name": as_text(each.name)} for each in found.checksums]
+    fields["contents"] = list(map(listing.as_json, found.contents))
     return json.dumps(fields | {"files": [as_text(stored) for stored in found.files]})
 
 
@@ -79,4 +88,8 @@ def run(arguments: argparse.Namespace) -> bool:
         else:
             print_lines([printable(shown(file)), *describe(found)])
 
+    if arguments.recursive:
+        from dnazip.cli.folders import for_each_archive
+
+        return for_each_archive(arguments, show)
     return for_each_file(arguments, show)

@@ -4,18 +4,26 @@ import argparse
 import os
 import time
 from functools import partial
+from itertools import chain
 
 from dnazip.cli import options
-from dnazip.cli.archiving import add_levels, check_archive_destination, report
-from dnazip.cli.batch import Destinations, attempt, source_for
+from dnazip.cli.archiving import (
+    add_check_md5,
+    add_dry_run,
+    add_levels,
+    check_archive_destination,
+    gather_lists,
+    report,
+)
+from dnazip.cli.batch import attempt, destination_of, handling_for, source_for
 from dnazip.cli.messages import counted
 from dnazip.cli.progress import progress_bar_of
 from dnazip.files.lists import lines_in
 
-SUMMARY = "store many files, such as a folder of genomes, in one archive"
+SUMMARY = "store a folder, such as a delivery or many genomes, in one archive"
 DESCRIPTION = (
     "Store each PATH, and all that is below it, in the collection OUT, with its name, time and "
-    "mode. Similar genomes share their bases, in whatever order they are given. FASTA and FASTQ "
+    "mode. Mates are paired, and similar genomes share their bases. FASTA and FASTQ "
     "in gzip or another wrapper lose it, so a.fa.gz is restored as a.fa; every other file is "
     "restored byte for byte."
 )
@@ -34,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--append", action="store_true", help="add to OUT, and share with the files that it has"
     )
+    parser.add_argument(
+        "--update", action="store_true", help="as --append, and replace the files that have changed"
+    )
     add_levels(parser)
     options.add_threads(parser)
     options.add_reference(parser, "may be copied from; it is then needed to restore")
@@ -43,6 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rm", action="store_true", help="remove the files once the archive is synced and verified"
     )
+    add_check_md5(parser)
+    add_dry_run(parser)
     options.add_quiet(parser)
 
 
@@ -54,17 +67,18 @@ def _named_archive(arguments: argparse.Namespace) -> str:
     if not arguments.stdout and len(arguments.output or []) != 1:
         raise options.UsageError("name one archive with -o")
     named = options.STANDARD_STREAM if arguments.stdout else str(arguments.output[0])
-    if named == options.STANDARD_STREAM and (arguments.rm or arguments.append):
-        raise options.UsageError("--rm and --append need a named archive")
+    if named == options.STANDARD_STREAM and (arguments.rm or arguments.append or arguments.update):
+        raise options.UsageError("--rm, --append and --update need a named archive")
     return named
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    from dnazip.collection.finding import find_files
-    from dnazip.collection.packing import pack_found
-    from dnazip.collection.planning import collection_settings
+    from dnazip.store.collection.finding import find_files
+    from dnazip.store.collection.packing import adding_for, pack_found
+    from dnazip.store.collection.settings import collection_settings
 
-    named = _named_archive(arguments)
+    gather_lists(arguments)
+    named, adds = _named_archive(arguments), arguments.append or arguments.update
     settings_for = partial(
         collection_settings,
         arguments.level,
@@ -77,25 +91,25 @@ def run(arguments: argparse.Namespace) -> bool:
         settings_for(files=0)
 
     def pack(archive: str) -> None:
-        destination, started = Destinations(archive, str).of(archive), time.monotonic()
+        handling, started = handling_for(arguments, is_batch=False), time.monotonic()
+        destination = destination_of(archive, archive, str, handling)
         check_archive_destination(destination, archive)
         listed = (path for each in arguments.files_from for path in lines_in(source_for(each)))
-        found = find_files([*arguments.files, *listed], destination, append=arguments.append)
-        sizes = [each.status.st_size for each in found if not each.is_folder]
-        label = counted(len(sizes), "file")
-        with progress_bar_of(label, sum(sizes), quiet=arguments.quiet) as progress:
-            summary = pack_found(
-                found,
-                destination,
-                settings_for(files=len(found)),
-                progress,
-                append=arguments.append,
-                force=arguments.force,
-                verify=arguments.verify,
-                remove=arguments.rm,
-            )
-        if not arguments.quiet:
+        findings = find_files(
+            chain(arguments.files, listed),
+            destination,
+            adds=adds,
+            removes=arguments.rm,
+            check_count=settings_for,
+        )
+        sizes = [each.status.st_size for each in findings.found if not each.is_folder]
+        label, quiet = counted(len(sizes), "file"), arguments.quiet or arguments.dry_run
+        settings = settings_for(len(findings.found))
+        adding = adding_for(append=arguments.append, update=arguments.update)
+        with progress_bar_of(label, sum(sizes), quiet=quiet) as progress:
+            summary = pack_found(findings, destination, settings, handling, progress, adding)
+        if not quiet:
             report(label, summary, started, earlier_size)
 
-    earlier_size = os.path.getsize(named) if arguments.append and os.path.isfile(named) else 0
+    earlier_size = os.path.getsize(named) if adds and os.path.isfile(named) else 0
     return attempt(pack, named)

@@ -4,12 +4,13 @@ import argparse
 import os
 import time
 
-import dnazip
+from dnazip.archive.loading import reference_at
 from dnazip.cli import options
 from dnazip.cli.archiving import check_archive_destination
-from dnazip.cli.batch import Destinations, for_each_file
+from dnazip.cli.batch import destination_of, for_each_file, handling_for
 from dnazip.cli.messages import say, size_text
 from dnazip.files.names import prepared_name
+from dnazip.threads.pool import thread_count
 
 SUMMARY = "index a reference once, so that it opens at once"
 DESCRIPTION = (
@@ -30,12 +31,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> bool:
     if not arguments.files or options.STANDARD_STREAM in arguments.files:
         raise options.UsageError("name a reference")
-    destinations = Destinations(options.named_output(arguments), prepared_name)
+    from dnazip.store.preparing import write_prepared
+
+    named, handling = options.named_output(arguments), handling_for(arguments)
 
     def prepare(file: str) -> None:
-        destination, started = destinations.of(file), time.monotonic()
+        destination, started = (
+            destination_of(file, named, prepared_name, handling),
+            time.monotonic(),
+        )
         check_archive_destination(destination, file)
-        name = dnazip.prepare(file, destination, threads=arguments.threads, force=arguments.force)
+        reference = reference_at([file])
+        assert reference
+        name = write_prepared(reference, destination, thread_count(arguments.threads), handling)
         if not arguments.quiet:
             size = f"{size_text(os.path.getsize(name))} " if os.path.isfile(name) else ""
             say(f"{file}: prepared, {size}in {time.monotonic() - started:.1f} s, {name}")

@@ -8,10 +8,10 @@ from dnazip.cli.batch import attempt, shown, source_for
 from dnazip.cli.messages import outputs_text, say, size_text
 from dnazip.cli.progress import progress_bar
 
-SUMMARY = "restore all or some of the files of a collection"
+SUMMARY = "restore all or some of the files of an archive"
 DESCRIPTION = (
-    "Restore the files that `dnazip pack` stored in ARCHIVE, with their times and modes: all of "
-    "them, or each NAME and what is below it. Nothing is written outside the folder."
+    "Restore the files in ARCHIVE, with their times and modes: all of them, or each NAME, which "
+    "is a file, a folder or a pattern. Nothing is written outside the folder."
 )
 
 

@@ -51,7 +51,7 @@ class _Delivery:
         self._roots: dict[str, dict[str, str]] = defaultdict(dict)  # of each list: theirs to ours
         places = {entry.place for entry in in_place}
         for folder in self._folders:
-            for path in files_below(folder, skips_unreadable=True):
+            for path in files_below(folder, lambda _: None):
                 if path not in places and (match := closest(path)):
                     self._note(path, match)
         # Files that were gathered from several folders show that all between them belong here.
@@ -109,8 +109,9 @@ class _Delivery:
 
 def missing_below(
     folders: Sequence[str], entries: Sequence[Entry], closest: Callable[[str], Match | None]
-) -> list[str]:
-    """List the paths of the entries that should lie below these folders, and do not."""
+) -> dict[str, bytes]:
+    """Give the paths and sums of the entries that should lie below these folders, and do not."""
     delivery = _Delivery(folders, entries, closest)
     absent = (entry for entry in entries if not delivery.has_arrived(entry))
-    return sorted(set(filter(None, map(delivery.expected_path, absent))))
+    placed = ((delivery.expected_path(entry), entry.digest) for entry in absent)
+    return dict(sorted((path, digest) for path, digest in placed if path))

@@ -109,7 +109,7 @@ class ListedSums:
             return digest
         raise self._refusal(path, "has no MD5 sum")
 
-    def never_arrived(self, folders: Iterable[Path]) -> list[str]:
-        """List the paths below these folders at which listed files should lie, but do not."""
+    def never_arrived(self, folders: Iterable[Path]) -> dict[str, bytes]:
+        """Give the paths below these folders that listed files are missing from, and the sums."""
         entries = [spellings[-1] for spellings in self._spellings]
         return missing_below([os.fspath(each) for each in folders], entries, self._closest)

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from dnazip.errors import Blaming
+from dnazip.errors import FileError
+from dnazip.files.scan import Walk, raise_error
 
 _ABSOLUTE = re.compile(r"/|[A-Za-z]:/|[a-z][a-z0-9+]*://")
 
@@ -43,20 +44,9 @@ def ancestors_of(path: str) -> Iterator[str]:
         yield (path := folder)
 
 
-def files_below(folder: str, *, skips_unreadable: bool = False) -> Iterator[str]:
-    """Give all that is no folder below one, at any depth. Links are not followed."""
-    waiting = [folder]
-    while waiting:
-        folder = waiting.pop()
-        try:
-            with Blaming(folder), os.scandir(folder) as entries:
-                found = sorted((each.path, each.is_dir(follow_symlinks=False)) for each in entries)
-        except OSError:
-            if skips_unreadable:
-                continue
-            raise
-        yield from (path for path, is_folder in found if not is_folder)
-        waiting += (path for path, is_folder in reversed(found) if is_folder)
+def files_below(folder: str, on_error: Callable[[FileError], object] = raise_error) -> list[str]:
+    found = Walk(folder, on_error, lambda _: None)
+    return sorted(each.path for each in found if not each.is_folder)
 
 
 class Match(NamedTuple):

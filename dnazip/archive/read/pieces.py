@@ -1,0 +1,106 @@
+"""Read an archive from its start, member by member, and check it."""
+
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
+from itertools import chain, groupby
+from operator import attrgetter
+
+from xxhash import xxh3_128
+
+from dnazip.archive.format.sections import FrameStart
+from dnazip.archive.read.dealing import Piece, StreamStarts, dealer_for
+from dnazip.archive.read.members import Member, UniqueNames, announced, continues, members_of
+from dnazip.archive.read.reader import Restorer
+from dnazip.binary import Bytes
+from dnazip.errors import ArchiveError
+from dnazip.files.streams import Source
+
+
+def pieces_of(
+    reader: Restorer,
+    is_wanted: Callable[[Member], bool] = lambda _: True,
+    announce: Callable[[list[Member]], object] = lambda _: None,
+) -> Generator[Piece, None, None]:
+    """Give the content of the wanted members. `announce` gets each frame's before its pieces."""
+    dealer, frame, number, names = dealer_for([]), None, 0, UniqueNames()
+    with closing(reader.results()) as results:
+        for result in results:
+            if isinstance(result, FrameStart):
+                if not (frame and continues(frame, result)):
+                    yield from dealer.finish()
+                    members = names.of(announced(result, number, reader.name, reader.allowance))
+                    announce(members)
+                    dealer = dealer_for(list(filter(is_wanted, members)))
+                    starts = StreamStarts(members)
+                frame, number = result, number + 1
+                start, losses = reader.position, reader.unknown_losses
+            # After a loss of unknown size, nothing says which file of a table a block belongs to.
+            elif reader.unknown_losses == losses or not (frame and frame.table):
+                position = reader.position - sum(map(len, result.contents)) - start
+                yield from dealer.deal(starts.of(position, result.contents), result.contents)
+            del result  # so that the next block can have its memory
+    yield from dealer.finish()
+
+
+def _content_until_next_frame(
+    results: Iterator[FrameStart | list[Bytes]], following: list[FrameStart]
+) -> Iterator[Bytes]:
+    for result in results:
+        if isinstance(result, FrameStart):
+            following.append(result)
+            return
+        yield from result
+        del result
+
+
+def _joined_files(reader: Restorer) -> Generator[tuple[Member, Iterator[Bytes]], None, None]:
+    from dnazip.archive.read.mates import mixture_refusal
+
+    names = UniqueNames()
+    with closing(reader.by_frame()) as results:
+        following = [each for each in [next(results)] if isinstance(each, FrameStart)]
+        while following:
+            if (frame := following.pop()).outputs > 1:
+                raise mixture_refusal(frame)
+            content = Source(_content_until_next_frame(results, following), reader.name)
+            for member in names.of(announced(frame, 0, reader.name, reader.allowance)):
+                yield member, (chunks := content.chunks(member.size))
+                deque(chain(chunks, content.chunks(member.padding)), maxlen=0)
+            deque(content.chunks(), maxlen=0)
+
+
+def files_in_turn(
+    reader: Restorer, mate: int | None = None
+) -> Generator[tuple[Member, Iterator[Bytes]], None, None]:
+    """Give the files of a collection with their content, or only those that are one mate."""
+    if mate is None:
+        yield from _joined_files(reader)
+        return
+    found = False
+    with closing(pieces_of(reader, lambda m: m.streams > 1 and m.stream + 1 == mate)) as pieces:
+        for member, own in groupby(pieces, attrgetter("member")):
+            found = True
+            yield member, (piece.data or b"" for piece in own)
+    if not found:
+        from dnazip.archive.read.mates import unpaired_refusal
+
+        raise unpaired_refusal(reader.name, (mate,))
+
+
+def verify(reader: Restorer, *, digests_all: bool = False) -> dict[str, bytes]:
+    """Decode all, and check every digest and sum. Return, by name, the digests of the content of
+    the files in collections; or with `digests_all`, of all files."""
+    reader.checks_md5 = True
+    digests: dict[str, bytes] = {}
+    hashers: dict[str, xxh3_128] = {}
+    for member, data, is_last in pieces_of(reader, lambda each: digests_all or each.is_in_table):
+        hashers.setdefault(member.name, xxh3_128()).update(data or b"")
+        if is_last:
+            digests[member.name] = hashers.pop(member.name).digest()
+        del data
+    for member in members_of(reader.frames, reader.name, reader.allowance):
+        recorded = member.details.digest
+        if recorded and digests.get(member.name, recorded) != recorded:
+            raise ArchiveError(f"{reader.name}: is damaged: the digest of {member.name} is wrong")
+    return digests

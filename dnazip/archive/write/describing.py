@@ -1,0 +1,43 @@
+"""Make a file's row of the catalogue."""
+
+from dnazip._version import __version__
+from dnazip.archive.format.catalogue import Details, Statistics, Wrapping, Writer
+from dnazip.archive.format.layout import Delivery
+from dnazip.archive.write.settings import Settings
+from dnazip.records.figures import Figures
+
+
+def _rounded(part: int, whole: int) -> int | None:
+    return (2 * part + whole) // (2 * whole) if whole else None
+
+
+def writer_for(settings: Settings) -> Writer:
+    major, minor, patch = map(int, __version__.split(".")[:3])
+    return Writer(major, minor, patch, settings.level_number)
+
+
+def details_of(figures: Figures, settings: Settings, *, with_counts: bool = False) -> Details:
+    statistics = Statistics(
+        figures.shortest,
+        figures.longest,
+        figures.n50,
+        _rounded(10_000 * figures.gc, figures.acgt),
+        _rounded(100 * figures.quality_sum, figures.qualities),
+        _rounded(10_000 * figures.q30, figures.qualities),
+    )
+    return Details(
+        writer_for(settings),
+        (figures.records, figures.letters) if with_counts else None,
+        statistics=statistics if figures.records else Statistics(),
+        instrument=figures.instrument,
+        flow_cell=figures.flow_cell,
+    )
+
+
+def with_delivery(row: Details, stored_name: bytes, delivery: Delivery | None) -> Details:
+    """Add the sum of a file as it was delivered. Of its name, only the suffix is new."""
+    if not delivery:
+        return row
+    has_suffix = stored_name and delivery.name.startswith(stored_name)
+    suffix = delivery.name[len(stored_name) :] if has_suffix else b""
+    return row._replace(wrapping=Wrapping(delivery.size, delivery.md5, suffix))

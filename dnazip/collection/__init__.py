@@ -1,1 +1,0 @@
-"""Many files in one archive: packing, appending and unpacking."""

@@ -1,0 +1,1 @@
+"""From files to archives and back: scan, plan, write or extract, and commit."""

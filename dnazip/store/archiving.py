@@ -1,0 +1,66 @@
+"""Write the pieces of an archive to its output, and verify it there."""
+
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+
+from dnazip.archive.write.settings import Settings
+from dnazip.errors import OptionError
+from dnazip.files.inputs import Original, Path, open_input
+from dnazip.files.names import misleading_archive_name
+from dnazip.files.rights import Attributes
+from dnazip.files.streams import Sink, Source, Writable, name_of, read_chunks
+from dnazip.files.writing_behind import written_behind
+from dnazip.store.commit import Commit, IfPresent, is_stream
+
+
+def refuse_misleading_name(destination: object) -> None:
+    if fault := misleading_archive_name(destination):
+        raise OptionError(fault)
+
+
+def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    for piece in pieces:
+        sink.write(piece)
+        yield piece
+
+
+def _verify(archive: Source, settings: Settings) -> None:
+    """To verify is to decode, which checks the digests that were taken of the inputs."""
+    from dnazip.archive.read.pieces import verify
+    from dnazip.archive.read.reader import ArchiveReader
+
+    is_shard = bool(settings.shard)
+    verify(ArchiveReader(archive, settings.threads, settings.reference, expects_one_shard=is_shard))
+    if settings.reference:
+        settings.reference.check_unchanged()
+
+
+def _verify_file(name: str, settings: Settings, path: str) -> None:
+    with open_input(path) as stored:
+        _verify(Source(read_chunks(stored.file, name), name), settings)
+
+
+def write_archive(
+    commit: Commit,
+    pieces: Generator[bytes, None, None],
+    destination: Path | Writable,
+    attributes: Attributes,
+    if_present: IfPresent | Original,
+    settings: Settings,
+    *,
+    verify: bool,
+) -> int:
+    """Return the archive's size. No piece is asked for until the output is open."""
+    name = f"{name_of(destination)} (while verifying it)"
+    check = partial(_verify_file, name, settings) if verify else None
+    with closing(pieces), commit.output(destination, attributes, if_present, check) as sink:
+        if verify and is_stream(destination):
+            # A stream cannot be read back, so it is decoded as it passes.
+            _verify(Source(_written_to(sink, pieces), name), settings)
+        else:
+            with written_behind(sink, settings.threads) as write:
+                # Unlike a loop, this does not hold on to one piece while the next is made.
+                deque(map(write, pieces), maxlen=0)
+    return sink.position

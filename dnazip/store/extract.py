@@ -1,0 +1,219 @@
+"""Restore an archive's streams to their outputs, plain or wrapped."""
+
+import errno
+import os
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, ExitStack, closing
+from functools import partial
+from itertools import chain
+
+from dnazip.archive.format.layout import MAGIC
+from dnazip.archive.format.sections import FrameStart
+from dnazip.archive.format.shard_order import is_named_as_shard
+from dnazip.archive.read.reader import Restorer
+from dnazip.archive.reference import Reference, originals_of
+from dnazip.archive.results import DoneEarlier, Summary
+from dnazip.binary import Bytes
+from dnazip.errors import Blaming, OptionError, file_error
+from dnazip.files.inputs import Input, Original, Path
+from dnazip.files.names import (
+    SUFFIX,
+    names_sequences,
+    paired_names,
+    refuse_repeats,
+    restored_name,
+    wrapper_by_suffix,
+)
+from dnazip.files.rights import Attributes, Readers, attributes_of_copy
+from dnazip.files.streams import Sink, Writable, name_of
+from dnazip.files.writing_behind import written_behind
+from dnazip.store.commit import Commit, IfPresent, folder_of, is_stream
+from dnazip.store.handling import Handling
+
+# How the content of a file with such a suffix starts, with its BGZF or without it.
+_STARTS = {
+    SUFFIX: (MAGIC,),
+    ".bam": (b"\x1f\x8b", b"BAM\1"),
+    ".bcf": (b"\x1f\x8b", b"BCF"),
+    ".cram": (b"CRAM",),
+    ".sam": (),
+}
+
+
+def default_outputs(
+    archive: str, frame: FrameStart, directory: Path | None, *, bgzf: bool | None, joins: bool
+) -> list[str]:
+    """Name the outputs, beside the archive or in a directory. A collection gets a folder."""
+    if directory is not None:
+        archive = os.path.join(directory, os.path.basename(archive))
+    if frame.table:
+        return [os.path.dirname(archive) or "."]
+    stored = [] if joins else frame.file_names
+    if frame.shard and is_named_as_shard(archive, frame.shard):
+        stored = [b""] * len(stored)  # a part must not pass for the whole file
+    names = paired_names(archive, stored) if stored else [restored_name(archive)]
+    return [f"{name}.gz" if bgzf else name for name in names]
+
+
+def folder_among(outputs: Sequence[Path | Writable], archive: str, bgzf: bool | None) -> str | None:
+    """Return the folder that a collection is to be unpacked in, or None to join its files."""
+    if len(outputs) == 1 and is_stream(outputs[0]):
+        return None
+    folder = name_of(outputs[0]) if len(outputs) == 1 else ""
+    if bgzf or not folder or (names_sequences(folder) and not os.path.isdir(folder)):
+        raise OptionError(
+            f"{archive}: is a collection, so its files are restored as they were and the output "
+            "names their folder; only a stream gets them joined"
+        )
+    return folder
+
+
+def refuse_to_replace_archive(destination: Path | Writable) -> None:
+    """What is made from an archive does not take the place of one, which may be an only copy."""
+    if not is_stream(destination) and os.path.isfile(name := name_of(destination)):
+        with Blaming(name), open(name, "rb") as file:
+            if file.read(len(MAGIC)) == MAGIC and not os.path.islink(name):
+                raise file_error(errno.EEXIST, "is an archive, and is not replaced", name)
+
+
+def check_suffix(destination: Path | Writable, start: bytes) -> None:
+    """Refuse a name that would pass content with this start off as something else."""
+    name = "" if is_stream(destination) else name_of(destination)
+    suffix = os.path.splitext(name)[1].lower()
+    if (
+        suffix in _STARTS
+        and not start.startswith(_STARTS[suffix])
+        and _is_plainly_other(start, suffix)
+    ):
+        raise OptionError(
+            f"{name}: would not be a {suffix} file, and other programs would take it for one; "
+            "give it another suffix"
+        )
+
+
+def _is_plainly_other(start: bytes, suffix: str) -> bool:
+    """SAM is text, which only a title of FASTA or FASTQ rules out."""
+    return suffix != ".sam" or start[:1] == b">" or (start[:1] == b"@" and start[3:4] != b"\t")
+
+
+def _wrapper_for(destination: Path | Writable, bgzf: bool | None, start: bytes) -> str | None:
+    named = wrapper_by_suffix(destination)
+    if bgzf and named not in (None, "BGZF"):
+        raise OptionError(f"{name_of(destination)}: is named as {named}, so it cannot be BGZF")
+    # An archive of an earlier version may hold BAM without the BGZF that is part of it.
+    is_bare = start.startswith((b"BAM\1", b"BCF")) and name_of(destination).endswith(
+        (".bam", ".bcf")
+    )
+    return (named or "BGZF" * is_bare or None) if bgzf is None else "BGZF" if bgzf else None
+
+
+def commit_for(
+    archive: Input, reference: Reference | None, handling: Handling, folder: str | None
+) -> Commit:
+    """Begin to restore an archive, once it is known that it may go if that was asked for."""
+    originals = list(filter(None, [archive.original]))
+    commit = Commit(originals, handling, references=originals_of(reference))
+    if handling.remove:
+        if folder is None or not originals:
+            raise OptionError(
+                f"{archive.name}: can be removed only if it and its outputs are named files, "
+                "not links, pipes or devices"
+            )
+        check = handling.reach.check_removable
+        commit.allow_removal(
+            partial(check, output_folder=folder, reference=reference, is_restoring=True)
+        )
+    return commit
+
+
+def limited_by(attributes: Attributes, readers: Readers, sources: Sequence[Original]) -> Attributes:
+    """Shut out those who may not read one of the sources."""
+    for source in sources:
+        attributes = attributes.limited_to(readers.of(source))
+    return attributes
+
+
+def attributes_of_restored(
+    archive: Input, reference: Reference | None, folder: str | None
+) -> Attributes:
+    """A restored file has the bases of its reference too."""
+    readers, references = Readers(folder), originals_of(reference)
+    attributes = attributes_of_copy(readers, list(filter(None, [archive.original])), references)
+    return limited_by(attributes, readers, references)
+
+
+def if_present_for(handling: Handling, *, has_more_to_do: bool) -> IfPresent:
+    """A file with the right content counts as restored, unless the whole command is done."""
+    if handling.force:
+        return IfPresent.REPLACE
+    return IfPresent.COMPARE if handling.resumes or has_more_to_do else IfPresent.REFUSE
+
+
+def _first_bytes(contents: Sequence[Bytes], number: int) -> bytes:
+    return bytes(memoryview(contents[number])[: len(MAGIC)]) if contents else b""
+
+
+def restore(
+    reader: Restorer,
+    archive: Input,
+    destinations: Sequence[Path | Writable],
+    handling: Handling,
+    *,
+    bgzf: bool | None,
+    interleave: bool,
+    mate: "int | Sequence[int] | None",
+    are_default: bool = False,
+) -> Summary:
+    """Write each stream to its destination, or several to one. Default names may be any."""
+    blocks = reader.blocks_for(len(destinations), interleave=interleave, mate=mate)
+    refuse_repeats(destinations, "an output")
+    folders = list(map(folder_of, destinations))
+    commit = commit_for(
+        archive, reader.reference, handling, None if None in folders else folders[0]
+    )
+    names = [name_of(each) for each in destinations if not is_stream(each)]
+    if_present = if_present_for(handling, has_more_to_do=not all(map(os.path.lexists, names)))
+    handling.ledger.claim(archive.name, names)
+    for name in names:
+        commit.check_output(name, if_present)
+        if if_present is IfPresent.REPLACE:
+            refuse_to_replace_archive(name)
+
+    def output(destination: Path | Writable) -> AbstractContextManager[Sink]:
+        attributes = attributes_of_restored(archive, reader.reference, folder_of(destination))
+        return commit.output(destination, attributes, if_present)
+
+    with ExitStack() as stack:
+        stack.enter_context(closing(blocks))
+        if destinations[1:]:
+            from dnazip.files.relays import open_sinks
+
+            files = stack.enter_context(open_sinks(destinations, output))
+        else:
+            files = [stack.enter_context(output(destinations[0]))]
+        # Blocks of contigs come first, and have no content.
+        first = next((each for each in blocks if any(map(len, each))), [])
+        writes = []
+        has_room = partial(reader.allowance.has_room_beside, reader.threads)
+        for number, (destination, sink) in enumerate(zip(destinations, files, strict=True)):
+            if not are_default:
+                check_suffix(destination, _first_bytes(first, number))
+            if wrapper := _wrapper_for(destination, bgzf, _first_bytes(first, number)):
+                from dnazip.files.wrapping import wrapped
+
+                sink = stack.enter_context(wrapped(sink, wrapper, reader.threads, once=not bgzf))
+            writes.append(stack.enter_context(written_behind(sink, reader.threads, has_room)))
+        waiting = [first] if first else []
+        del first
+        for contents in chain((waiting.pop() for _ in range(len(waiting))), blocks):
+            for number, write in enumerate(writes):
+                write(contents[number])
+            del contents  # so that the next block can have its memory
+    commit.finish()
+    return (Summary if commit.wrote_any else DoneEarlier)(
+        destinations=tuple(file.name for file in files),
+        content_size=reader.content_size,
+        file_size=sum(file.position for file in files),
+        archive_size=reader.archive_size,
+        lost=tuple(reader.lost),
+    )

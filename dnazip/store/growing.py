@@ -1,0 +1,92 @@
+"""Write an archive that a program makes bit by bit: anew, or after the frames that one has."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from tempfile import TemporaryFile
+from typing import IO
+
+from dnazip.archive.reference import Reference, originals_of
+from dnazip.errors import Blaming, OptionError
+from dnazip.files.inputs import Path, open_input
+from dnazip.files.positional import Positional
+from dnazip.files.rights import Attributes, Readers, attributes_of_copy
+from dnazip.files.streams import Sink, Writable, name_of, read_chunks
+from dnazip.store.archiving import refuse_misleading_name
+from dnazip.store.commit import Commit, IfPresent, is_stream
+from dnazip.store.handling import Handling
+
+
+def _commit(reference: Reference | None) -> Commit:
+    return Commit([], Handling(), references=originals_of(reference), is_archiving=True)
+
+
+@contextmanager
+def new_archive(
+    destination: Path | Writable, reference: Reference | None, if_present: IfPresent
+) -> Iterator[Sink]:
+    refuse_misleading_name(destination)
+    commit = _commit(reference)
+    with commit.output(destination, Attributes(), if_present) as sink:
+        yield sink
+    commit.finish()
+
+
+def _check_appendable(name: str, path: str) -> None:
+    """Nothing that follows a damaged frame, or a file of another kind, could be read."""
+    from dnazip.seeking.frames import find_frames
+
+    if not os.path.getsize(path):
+        return
+    for _, (start, _) in find_frames(Positional(path)):
+        if start.table:
+            raise OptionError(f"{name}: is a collection; `dnazip.pack` appends files to it")
+        if start.files > 1:
+            raise OptionError(f"{name}: holds paired files, to which one file cannot be appended")
+
+
+def _copy(chunks: Iterator[bytes], sink: Sink) -> None:
+    for chunk in chunks:
+        sink.write(chunk)
+
+
+def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
+    commit = _commit(reference)
+    with open_input(path) as opened:
+        earlier = opened.original
+        assert earlier
+        attributes = attributes_of_copy(Readers(os.path.dirname(path)), [earlier])
+        check = partial(_check_appendable, path)
+        with commit.named_output(path, attributes._replace(times_ns=None), earlier, check) as sink:
+            _copy(read_chunks(opened.file, path), sink)
+            frame.seek(0)
+            _copy(read_chunks(frame, path), sink)
+    commit.finish()
+
+
+@contextmanager
+def appended_frame(destination: Path | Writable, reference: Reference | None) -> Iterator[Sink]:
+    """Take a frame, and then replace the archive by a copy that ends with it.
+
+    Writing in place would leave the archive torn after a crash, or when two processes append.
+    """
+    if is_stream(destination):
+        with new_archive(destination, reference, IfPresent.REFUSE) as sink:
+            yield sink
+        return
+    from dnazip.store.earlier import until_not_overtaken
+
+    refuse_misleading_name(path := name_of(destination))
+    _commit(reference).check_output(path, IfPresent.REPLACE)
+    with Blaming(path):
+        if os.path.lexists(path):
+            _check_appendable(path, path)
+        with TemporaryFile(dir=os.path.dirname(path) or ".") as frame:
+            yield Sink(frame, path)
+            with suppress(FileExistsError):
+                with new_archive(path, reference, IfPresent.REFUSE) as sink:
+                    frame.seek(0)
+                    _copy(read_chunks(frame, path), sink)
+                return
+            until_not_overtaken(path, partial(_append, path, frame, reference))
