@@ -8,7 +8,7 @@ from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import Split
 
 MOST_ORIGIN_BYTES = 32
-_AND_MORE = b"..."
+AND_MORE = b"..."
 
 # Phred+64 has no byte below Solexa's -5, and its best score is from 27 to 58. At offset 33 that
 # would be 58 to 89: above what short reads reach, and below the caps of 90 and 93 on long ones.
@@ -60,13 +60,13 @@ def figures_of_reads(block: ReadBlock) -> list[BlockFigures]:
 
 def _listed(known: bytes, name: bytes) -> bytes:
     """Add a name to a list with commas. Names that leave no room for "..." give way to it."""
-    if not name or name == known or known.endswith(_AND_MORE):
+    if not name or name == known or known.endswith(AND_MORE):
         return known
     if name in (names := known.split(b",") if known else []):
         return known
     if len(longer := b",".join([*names, name])) <= MOST_ORIGIN_BYTES:
         return longer
-    while len(shortened := b",".join([*names, _AND_MORE])) > MOST_ORIGIN_BYTES:
+    while len(shortened := b",".join([*names, AND_MORE])) > MOST_ORIGIN_BYTES:
         names.pop()
     return shortened
 

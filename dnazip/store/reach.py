@@ -81,7 +81,7 @@ class Reach:
 
     def _add_list(self, path: str, names: set[str]) -> None:
         described = os.path.join(os.path.dirname(path), subject_of(path))
-        if os.path.basename(described) in names:
+        if described != path and os.path.basename(described) in names:
             self._sidecars[_place(described)].append(path)
             return
         for place, found in _sums_by_place(path):

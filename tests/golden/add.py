@@ -1,8 +1,9 @@
 """Make the archives that are not here yet: `python -m golden.add`, in the folder of the tests."""
 
 from hashlib import sha256
+from itertools import chain
 
-from golden import FOLDER, REFERENCE, listed, make_readable, make_rejected, path_of
+from golden import FOLDER, REFERENCE, listed, make_catalogued, make_readable, make_rejected, path_of
 
 
 def add(kind, name, archive, expected):
@@ -13,9 +14,9 @@ def add(kind, name, archive, expected):
 
 if not REFERENCE.exists():
     REFERENCE.write_bytes(make_readable.REFERENCE_CONTENT)
-for name, (archive, content) in make_readable.archives():
+for name, (archive, content) in chain(make_readable.archives(), make_catalogued.readable()):
     if name not in listed("readable"):
         add("readable", name, archive, sha256(content).hexdigest())
-for name, archive, message in make_rejected.archives():
+for name, archive, message in chain(make_rejected.archives(), make_catalogued.rejected()):
     if name not in listed("rejected"):
         add("rejected", name, archive, message)

@@ -11,13 +11,13 @@ from dnazip.files.streams import Source
 from golden.make_readable import SKEWED, deep_reads, with_contigs
 from support.folders import collection_of, with_table
 from support.sequencer import fastq
-from support.synthetic import archive_of, fasta, genome, rebuilt
+from support.synthetic import archive_of, catalogue_in, fasta, genome, rebuilt
 
 CONTENT = fasta(genome(600))
 SOUND = archive_of(CONTENT)
 
 
-def with_header(version=1, flags=0, window_bits=30):
+def with_header(version=1, flags=layout.CATALOGUED, window_bits=30):
     fields = layout.MAGIC + bytes([version, flags, window_bits])
     return fields + layout.check(fields) + SOUND[layout.FRAME_HEADER_BYTES :]
 
@@ -39,14 +39,19 @@ def with_block_flags(flags):
 
 
 def end_of(archive):
-    start = len(archive) - int.from_bytes(archive[-8:-4], "little")
-    return start, layout.read_end_section(archive[start:])
+    frame = archive.removesuffix(catalogue_in(archive))
+    start = len(frame) - int.from_bytes(frame[-8:-4], "little")
+    return start, layout.read_end_section(frame[start:])
 
 
 def with_end(**fields):
     start, end = end_of(SOUND)
     head = layout.end_head(*end._replace(**fields))
-    return SOUND[:start] + layout.write_section(layout.END, head, len(end.entries))
+    return (
+        SOUND[:start]
+        + layout.write_section(layout.END, head, len(end.entries))
+        + catalogue_in(SOUND)
+    )
 
 
 def without_first_block():

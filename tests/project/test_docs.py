@@ -60,6 +60,8 @@ def make(name, folder):
     if name in ("run", "delivery"):
         write_tree(folder / name, {each: files[each] for each in ("R1.fq", "R2.fq")})
         return None
+    if name == "delivery.dnz":
+        return collection_of({f"delivery/a_{each}": files[each] for each in ("R1.fq", "R2.fq")})
     if name == "archives":
         write_tree(folder / name, {"run.dnz": make("run.dnz", folder)})
         return None
@@ -87,14 +89,15 @@ def make(name, folder):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_command(command, run, tmp_path):
     words = shlex.split(command)
+    adds = "--append" in words or "--update" in words
     for before, word in zip(["", *words], words, strict=False):
-        is_input = before not in ("-o", "--plot", "--output-dir") or "--append" in words
+        is_input = before not in ("-o", "--plot", "--output-dir") or adds
         if is_input and (content := make(word, tmp_path)):
             (tmp_path / word).write_bytes(content)
     present = set(tmp_path.iterdir())
     printed, said = run(*words)
     assert "warning" not in said
-    assert printed or "OK" in said or " more " in said or set(tmp_path.iterdir()) - present
+    assert printed or "OK" in said or " -> " in said or set(tmp_path.iterdir()) - present
 
 
 def test_the_readme_s_commands_work_in_order(run, tmp_path):

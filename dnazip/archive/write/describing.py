@@ -4,7 +4,7 @@ from dnazip._version import __version__
 from dnazip.archive.format.catalogue import Details, Statistics, Wrapping, Writer
 from dnazip.archive.format.layout import Delivery
 from dnazip.archive.write.settings import Settings
-from dnazip.records.figures import Figures
+from dnazip.records.figures import AND_MORE, Figures
 
 
 def _rounded(part: int, whole: int) -> int | None:
@@ -31,6 +31,20 @@ def details_of(figures: Figures, settings: Settings, *, with_counts: bool = Fals
         statistics=statistics if figures.records else Statistics(),
         instrument=figures.instrument,
         flow_cell=figures.flow_cell,
+    )
+
+
+def with_fewer_origins(row: Details) -> Details | None:
+    """Leave out the last name in the longer of its lists. None if it has no name left."""
+    longer = max(row.instrument, row.flow_cell, key=len)
+    if len(longer) <= len(AND_MORE):
+        return None
+    names = [name for name in longer.split(b",") if name != AND_MORE]
+    shorter = b",".join([*names[:-1], AND_MORE])
+    return (
+        row._replace(flow_cell=shorter)
+        if longer == row.flow_cell
+        else row._replace(instrument=shorter)
     )
 
 

@@ -10,7 +10,7 @@ from xxhash import xxh3_128
 from dnazip.archive.format import layout
 from dnazip.archive.format.catalogue import Details, Listing, write_catalogue
 from dnazip.archive.write.cutting import blocks_of
-from dnazip.archive.write.describing import details_of, with_delivery
+from dnazip.archive.write.describing import details_of, with_delivery, with_fewer_origins
 from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
 from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.validity import Validity, warn_of_strangers
@@ -21,6 +21,8 @@ from dnazip.records.figures import Tally
 
 if TYPE_CHECKING:
     from dnazip.archive.write.rereading import Rereading
+
+_MOST_CATALOGUE_BYTES = 100  # of a single file
 
 
 class FrameWriter:
@@ -89,7 +91,12 @@ def end_with_catalogue(
     if not settings.with_md5:
         rows = list(map(with_delivery, rows, names or [b""], deliveries))
     end = frame.end(digests, list(filter(None, deliveries)) if settings.with_md5 else ())
-    return end + catalogue_of([frame.listing(rows)], settings, is_collection=False)
+    while True:
+        catalogue = catalogue_of([frame.listing(rows)], settings, is_collection=False)
+        is_too_large = not names and len(catalogue) > _MOST_CATALOGUE_BYTES
+        if not (is_too_large and (shorter := with_fewer_origins(rows[0]))):
+            return end + catalogue
+        rows = [shorter]
 
 
 def write_frame(

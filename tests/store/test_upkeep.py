@@ -1,0 +1,142 @@
+"""Updating a collection, removing its files, and compressing any archive again."""
+
+import gzip
+import os
+from fnmatch import fnmatch
+from pathlib import Path
+
+import pytest
+
+import dnazip
+from golden import REFERENCE, listed, path_of
+from support.deliveries import CONTENTS, DELIVERED
+from support.folders import strains, write_tree
+from support.synthetic import fasta, genome, mutated, paired_archive_of
+
+A1, A2 = "run/fastq/a_R1.fq", "run/fastq/a_R2.fq"
+STRAINS = {f"run/strains/{number}.fa": each for number, each in enumerate(strains(3, 3000))}
+OTHER = CONTENTS[A2].replace(b"AC", b"GG")
+ALL = CONTENTS | STRAINS
+
+
+@pytest.fixture(autouse=True)
+def _packed(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_tree(".", DELIVERED | STRAINS)
+    dnazip.pack("run", "run.dnz")
+
+
+def held(archive="run.dnz", **options):
+    return {name: member.read() for name, member in dnazip.Collection(archive, **options).items()}
+
+
+def facts_of(archive, *left_out):
+    rows = (vars(each) for each in dnazip.info(archive).contents)
+    return {row["name"]: row | dict.fromkeys(left_out) for row in rows}
+
+
+def test_an_update_adds_and_replaces_by_content_and_keeps_what_is_gone():
+    changed = {
+        "run/strains/0.fa": STRAINS["run/strains/0.fa"].replace(b"AC", b"CA"),
+        "run/new": b"x",
+    }
+    status = os.stat("run/strains/0.fa")
+    write_tree(".", changed | {A2 + ".gz": gzip.compress(OTHER)})
+    os.utime("run/strains/0.fa", ns=(status.st_atime_ns, status.st_mtime_ns))
+    os.remove("run/strains/1.fa")
+    dnazip.pack("run", "run.dnz", update=True)
+    assert held() == ALL | changed | {A2: OTHER}
+    before = os.stat("run.dnz")
+    dnazip.pack("run", "run.dnz", update=True)
+    assert os.path.samestat(os.stat("run.dnz"), before)
+
+
+def test_a_mate_that_comes_late_is_paired():
+    dnazip.pack(A1 + ".gz", "late.dnz")
+    dnazip.pack("run/fastq", "late.dnz", update=True)
+    assert [facts_of("late.dnz")[name]["mate"] for name in (A1, A2)] == [1, 2]
+
+
+@pytest.mark.parametrize("name", ["run/strains/0.fa", A1, "run/fastq/a_*", "run/long", "*.csv"])
+def test_nothing_is_left_of_a_removed_file(run, name):
+    before = facts_of("run.dnz", "mate")
+    run("remove", "run.dnz", name)
+    left = {each for each in ALL if not fnmatch(each, f"{name}*")}
+    assert held() == {each: ALL[each] for each in left} != ALL
+    assert facts_of("run.dnz", "mate") == {each: before[each] for each in left}
+    assert dnazip.info("run.dnz").content_size <= sum(len(ALL[each]) + 1 for each in left)
+    assert "OK" in run("test", "run.dnz")[1]
+
+
+@pytest.mark.parametrize(("name", "message"), [("run", "no file left"), ("other", "no file named")])
+def test_a_removal_that_makes_no_sense_changes_nothing(name, message):
+    with pytest.raises(dnazip.OptionError, match=message):
+        dnazip.remove("run.dnz", ["run/long", name])
+    assert held() == ALL
+
+
+def test_a_mate_is_removed_from_paired_files():
+    files = {"R1.fq": CONTENTS[A1], "R2.fq": CONTENTS[A2], "I1.fq": OTHER}
+    Path("a.dnz").write_bytes(paired_archive_of(files))
+    dnazip.remove("a.dnz", "I1.fq")
+    assert held("a.dnz") == {"R1.fq": CONTENTS[A1], "R2.fq": CONTENTS[A2]}
+
+
+@pytest.mark.parametrize("md5", [False, True])
+@pytest.mark.parametrize("archive", ["run.dnz", "a.dnz", "one.dnz"])
+def test_another_level_keeps_names_mates_and_sums(run, archive, md5):
+    dnazip.compress_paired([A1 + ".gz", A2 + ".gz"], "a.dnz", md5=md5)
+    dnazip.compress_file(A1 + ".gz", "one.dnz", md5=md5)
+    before = held(archive), facts_of(archive, "level"), dnazip.info(archive).checksums
+    run("recompress", "-1", archive)
+    assert (held(archive), facts_of(archive, "level"), dnazip.info(archive).checksums) == before
+    dnazip.recompress(archive)
+    assert {each.level for each in dnazip.info(archive).contents} == {1}
+
+
+def test_the_reference_is_added_changed_and_dropped():
+    strain = fasta(mutated(genome(5000), 0.01))
+    write_tree(
+        ".",
+        {
+            "a.fa": fasta(genome(5000)),
+            "b.fa": fasta(genome(5100)),
+            "s.dnz": dnazip.compress(strain),
+        },
+    )
+    for options, needed in [
+        ({"reference": "a.fa"}, "a.fa"),
+        ({"reference": "a.fa", "level": 2}, "a.fa"),
+        ({"reference": "a.fa", "new_reference": "b.fa"}, "b.fa"),
+        ({"reference": "b.fa", "drop_reference": True}, None),
+    ]:
+        dnazip.recompress("s.dnz", **options)
+        assert [each[0] for each in dnazip.info("s.dnz").references] == [needed] * bool(needed)
+        assert held("s.dnz", reference=needed) == {"s": strain}
+
+
+def test_a_genome_is_not_made_a_copy_of_itself():
+    dnazip.compress_file("run/control.fa", "c.dnz")
+    for reference in ("run/control.fa", "c.dnz"):
+        with pytest.raises(dnazip.OptionError, match="reference"):
+            dnazip.recompress("c.dnz", new_reference=reference)
+
+
+@pytest.mark.parametrize(
+    "name", ["collection", "paired-unequal", "concatenated", "shards", "md5", "reference-reads"]
+)
+@pytest.mark.filterwarnings("ignore::dnazip.DnazipWarning")
+def test_an_archive_without_a_catalogue_gets_one(name):
+    assert name in listed("readable")
+    old, new = path_of("readable", name), f"{name}.dnz"
+    dnazip.recompress(old, new, reference=REFERENCE if "reference" in name else None)
+    assert held(new, reference=REFERENCE) == held(old, reference=REFERENCE)
+    assert dnazip.info(new).checksums == dnazip.info(old).checksums
+    assert {each.version for each in dnazip.info(new).contents} == {dnazip.__version__}
+
+
+def test_an_old_collection_is_appended_to():
+    Path("old.dnz").write_bytes(path_of("readable", "collection").read_bytes())
+    before = held("old.dnz")
+    dnazip.pack("run", "old.dnz", append=True)
+    assert held("old.dnz") == before | ALL
