@@ -7,6 +7,7 @@ its place, and other invalid content gives Biopython's records or errors.
 import io
 import re
 from collections.abc import Generator, Iterator
+from itertools import accumulate, pairwise
 from typing import Any, BinaryIO, TextIO
 
 from Bio import SeqIO
@@ -16,6 +17,7 @@ from Bio.SeqRecord import SeqRecord
 from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.fastx.record_checker import RecordChecker
 from dnazip._core.fastx.tidy_reads import TidyReads
+from dnazip.binary import Unpacker
 from dnazip.bio.untidy_fastq import first_word, parse_untidy
 from dnazip.errors import InvalidRecordError, invalid_record
 from dnazip.records.blocks import opens_like_fastq
@@ -24,6 +26,7 @@ STRAY_BYTES = "surrogateescape"
 FASTQ_FORMATS = ("fastq", "fastq-sanger", "fastq-illumina", "fastq-solexa")
 
 _PIECE = 1 << 18
+_LONGEST_TIDY = 1 << 24
 _LONGEST_PREFACE = 1 << 24
 _OPENERS = {
     opener: re.compile(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?(?=%b)" % opener) for opener in (b">", b"@")
@@ -83,6 +86,34 @@ def _fasta(handle: TextIO, archive: str) -> Iterator[SeqRecord | InvalidRecordEr
     yield _record(title, pieces, archive)
 
 
+def _tidy_records(text: bytes) -> Iterator[SeqRecord] | None:
+    """Split whole records at once. None if any has more than a title and lines of letters."""
+    lines = Lines(text, b"", False)
+    letters, titles = bytes(lines.letters), str(lines.names, "utf-8", STRAY_BYTES).split("\n")
+    if lines.fault or lines.text or lines.spacing or any(mark in letters for mark in b">;#"):
+        return None
+    ends = accumulate(Unpacker(lines.lengths).numbers(len(titles)))
+    return (
+        SeqRecord(Seq(letters[start:end]), name := first_word(title), name, title)
+        for title, (start, end) in zip(map(str.rstrip, titles), pairwise(ends), strict=False)
+    )
+
+
+def _fasta_from(text: bytes, handle: BinaryIO) -> Iterator[SeqRecord | InvalidRecordError]:
+    """A record of more than some pieces is left to the slower way, which copies it less."""
+    while len(text) < _LONGEST_TIDY:
+        more = handle.read(max(_PIECE, len(text)))
+        end = text.rfind(b"\n>") + 1 if more else len(text)
+        if not (records := _tidy_records(text[:end])):
+            text += more
+            break
+        yield from records
+        if not (text := text[end:] + more):
+            return
+    with _as_text(text, handle) as rest:
+        yield from _fasta(rest, handle.name)
+
+
 def _fastq(text: bytes, handle: BinaryIO, format: str) -> Iterator[SeqRecord]:
     while format in ("fastq", "fastq-sanger"):
         reads = TidyReads(text)
@@ -122,7 +153,7 @@ def _first_record(head: bytes, opener: bytes) -> int | None:
 
 
 def _holds_reads(head: bytes) -> bool:
-    start = _first_record(head, b"@")
+    start = None if head.startswith(b">") else _first_record(head, b"@")
     return start is not None and opens_like_fastq(bytearray(head[start:]), in_record=False)
 
 
@@ -136,10 +167,11 @@ def parse_content(
         if start is not None and format in FASTQ_FORMATS:
             yield from _fastq(head[start:], handle, format)
             return
-        with _as_text(head[start:], handle) as text:
-            if start is not None:
-                yield from _fasta(text, handle.name)
-            elif format.startswith("fasta"):
+        if start is not None:
+            yield from _fasta_from(head[start:], handle)
+            return
+        with _as_text(head, handle) as text:
+            if format.startswith("fasta"):
                 yield from (_unless_glued(each, handle.name) for each in SeqIO.parse(text, format))
             else:
                 yield from SeqIO.parse(text, format)

@@ -34,7 +34,7 @@ class MemberReader(BlockReader):
         archive, member, allowance = self._archive, self._chosen.member, Allowance(None)
         if self.is_whole_file:
             start = min(position, member.size or 0)
-            return start, _as_blocks(archive.content_from(member, start, self._threads, allowance))
+            return start, _as_blocks(archive.content_from(member, start, self._threads))
         from dnazip.seeking.selection import ALL_RECORDS, records_of_unit
 
         records = records_of_unit(archive, self._chosen, ALL_RECORDS, self._threads, allowance)

@@ -6,7 +6,7 @@ import sys
 from bisect import bisect_left
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
@@ -22,7 +22,7 @@ from dnazip.files.names import unwrapped_name
 from dnazip.files.positional import Positional
 from dnazip.files.trees import name_inside
 from dnazip.seeking.directory import Directory, block_holding, whole_directory
-from dnazip.seeking.scattered import restore_scattered
+from dnazip.seeking.scattered import KeptGroup, restore_scattered
 
 _MOST_HELD_BYTES = 32 << 20
 
@@ -56,6 +56,7 @@ class Archive:
         self.allowance = allowance or Allowance(None)
         self.members = members_of(self.directory.frames, self.name, self.allowance)
         self.files = [member for member in self.members if not member.is_folder]
+        self._kept = KeptGroup(self.directory)
         self.by_name = {member.name: member for member in self.files}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -176,9 +177,9 @@ class Archive:
             yield from dealer.finish()
 
     def content_from(
-        self, member: Member, offset: int, threads: int, allowance: Allowance
+        self, member: Member, offset: int, threads: int, allowance: Allowance | None = None
     ) -> Generator[memoryview, None, None]:
-        """Give one file's content from an offset on, in pieces."""
+        """Give one file's content from an offset on. Without an `allowance`, bases may be kept."""
         directory, stream, blocks = self.directory, member.stream, self.blocks_of(member)
         starts = directory.stream_starts[blocks.start] if blocks and member.is_in_table else None
         position, numbers = starts[stream] - member.start if starts else 0, list(blocks)
@@ -188,9 +189,8 @@ class Archive:
                 break
             position, passed = position + shares[stream], passed + 1
         stop = sys.maxsize if member.size is None else member.size
-        with closing(
-            restore_scattered(directory, numbers[passed:], threads, allowance)
-        ) as restored:
+        restore = partial(restore_scattered, directory) if allowance else self._kept.restore
+        with closing(restore(numbers[passed:], threads, allowance or self.allowance)) as restored:
             for joined in restored:
                 content = memoryview(joined.contents[stream])
                 yield content[max(offset - position, 0) : max(stop - position, 0)]

@@ -5,19 +5,21 @@ precedes it. So the bases of a few blocks are gathered by following their copies
 is quicker to place all the bases of their solid group.
 """
 
+from collections import Counter
 from collections.abc import Generator, Sequence
 from itertools import groupby
 
 from dnazip._core.base.buffer import Buffer
-from dnazip.archive.memory import Allowance
+from dnazip.archive.memory import Allowance, available_memory
 from dnazip.archive.read.decoding import Placed, SolidGroups, join
 from dnazip.coders.ids import DNA
-from dnazip.records.arrays import FASTQ
+from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined
 from dnazip.seeking.bases import Bases
 from dnazip.seeking.blocks import Blocks, restore_steps, steps_to
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory
+from dnazip.threads.pool import map_in_order
 
 _GATHERING_COST = 16  # in blocks that could be placed in the time
 _CACHE_BYTES = 4 << 20  # a sweep comes to each page once
@@ -49,6 +51,49 @@ def replayed(
 ) -> Generator[Joined, None, None]:
     steps = steps_to(directory, numbers[0], numbers[-1] + 1, set(numbers))
     return restore_steps(steps, threads, SolidGroups(directory.reference, allowance))
+
+
+class KeptGroup:
+    """Keeps the bases of one solid group, once gathering from it has cost as much as placing it.
+
+    That serves a program that goes through a collection file by file. It takes no lock.
+    """
+
+    def __init__(self, directory: Directory) -> None:
+        self._directory = directory
+        self._visits: Counter[int] = Counter()
+        self._placed: dict[int, Placed] = {}
+
+    def _place_all(self, start: int, threads: int) -> dict[int, Placed]:
+        directory, groups = self._directory, SolidGroups(self._directory.reference)
+        blocks = directory.blocks
+        numbers = [n for n in range(start, len(blocks)) if blocks[n].group_start == start]
+        size = (directory.window_starts[numbers[-1] + 1] - directory.window_starts[start]) // 4
+        if (
+            self._visits[start] * _GATHERING_COST < len(numbers)
+            or size > min(_MOST_SOURCE_BYTES, available_memory() // 8)
+            or any(directory.head(n).fields.kind in (FASTQ, CONTIGS) for n in numbers)
+        ):
+            return {}
+        jobs = (
+            (groups.decoder_for(b), b) for b in (directory.block(n, ["bases"]) for n in numbers)
+        )
+        placed = map_in_order(lambda job, turn: job[0].place(job[1], turn), jobs, threads)
+        return dict(zip(numbers, placed, strict=True))
+
+    def restore(
+        self, numbers: Sequence[int], threads: int, allowance: Allowance
+    ) -> Generator[Joined, None, None]:
+        """As `restore_scattered` does."""
+        directory, placed = self._directory, self._placed
+        if numbers and numbers[0] not in placed:
+            self._visits[start := directory.blocks[numbers[0]].group_start] += 1
+            if self._visits[start] > 2 and (placed := self._place_all(start, threads)):
+                self._placed, self._visits = placed, Counter()
+        if all(number in placed for number in numbers):
+            yield from (join(directory.block(number), placed[number]) for number in numbers)
+        else:
+            yield from restore_scattered(directory, numbers, threads, allowance)
 
 
 def restore_scattered(

@@ -102,7 +102,13 @@ def test_a_late_file_is_gathered_unless_that_takes_too_much(tmp_path, monkeypatc
         for budget, expected in ((1 << 30, 16), (100, 24)):
             monkeypatch.setattr(scattered, "_MOST_SOURCE_BYTES", budget)
             replays.clear()
-            assert {name: member.read() for name, member in collection.items()} == STRAINS
+            assert {
+                name: dnazip.Collection(tmp_path / "all.dnz")[name].read() for name in STRAINS
+            } == STRAINS
             assert len(replays) == expected
+        monkeypatch.setattr(scattered, "_MOST_SOURCE_BYTES", 1 << 30)
+        replays.clear()
+        assert {name: member.read() for name, member in collection.items()} == STRAINS
+        assert len(replays) <= 2  # after which all bases are kept
     with pytest.raises(ValueError, match="closed"):
         collection["s00.fa"].read()

@@ -155,7 +155,7 @@ def decode_contigs(entries, body, frame):
 
 def decode_block(kind, head, stream, frame):
     content_check, opens_group = head.fixed(8), head.varint()
-    frame.checks += content_check.to_bytes(8, "little")
+    frame.checks += content_check.to_bytes(8, "little") * (kind != 7)
     if opens_group:
         frame.window = frame.reference + gap_after(len(frame.reference))
         frame.placements = Placements(frame.capacity, frame.reference)

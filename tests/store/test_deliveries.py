@@ -20,8 +20,9 @@ from golden import path_of
 from plain_decoder import decode_archive, decode_files
 from support.deliveries import CONTENTS, DELIVERED, SAMPLES
 from support.folders import collection_of, directory_of, read_tree, write_tree
+from support.runs import SMALL, deep_pairs
 from support.sequencer import fastq, interleaved
-from support.synthetic import catalogue_in, paired_archive_of
+from support.synthetic import catalogue_in, coders_in, paired_archive_of
 
 A1, A2, B1, B2 = (f"run/fastq/{sample}_R{mate}.fq" for sample in "ab" for mate in "12")
 
@@ -46,6 +47,24 @@ def test_mates_are_paired_and_all_comes_back(archive):
     assert by_specification.items() >= CONTENTS.items()
     dnazip.unpack("run.dnz", "some", ["*/b_R?.fq.gz", "run/long"])
     assert set(read_tree("some")) == {B1, B2, "run/long/batch_0.fq", "run/long/batch_1.fq"}
+
+
+def test_the_lanes_of_a_deep_run_share_contigs(run, tmp_path):
+    lanes = {}
+    for mate, content in enumerate(deep_pairs().values(), 1):
+        lines = content.splitlines(keepends=True)
+        lanes |= {
+            f"s_L00{n + 1}_R{mate}.fq": b"".join(part)
+            for n, part in enumerate([lines[:400], lines[400:]])
+        }
+    write_tree(tmp_path, {"a.dnz": (archive := collection_of(lanes, **SMALL))})
+    assert ("contigs" in coders_in(archive), len(directory_of(archive).frames)) == (True, 2)
+    assert {name.decode(): each[0] for name, each in decode_files(archive).items()} == lanes
+    assert "OK" in run("test", "a.dnz")[1]
+    assert run("cat", "--file=s_L002_R2.fq", "a.dnz")[0] == lanes["s_L002_R2.fq"]
+    assert run("cat", input=archive)[0] == decode_archive(archive)
+    run("remove", "a.dnz", "s_L001_*")
+    assert run("cat", "--mate=1", "a.dnz")[0] == lanes["s_L002_R1.fq"]
 
 
 def test_its_content_is_its_files_joined_also_from_a_pipe(run, archive):

@@ -53,7 +53,7 @@ class FrameWriter:
 
     def add(self, written: Written, streams: int) -> bytes:
         self._index.append(written.entry)
-        self._checks.update(written.fingerprint.check)
+        self._checks.update(written.fingerprint.check if written.entry.content_size else b"")
         self._shares += (written.fingerprint.shares or [0] * streams)[:-1]
         # A pair that is copied from an archive without a catalogue does not tell its shares.
         self._knows_shares &= bool(written.fingerprint.shares) or not written.entry.content_size
