@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "Member",
     "OptionError",
+    "Repair",
     "Summary",
     "compress",
     "compress_file",
@@ -37,8 +38,10 @@ __all__ = [
     "pack",
     "parse",
     "prepare",
+    "protect",
     "recompress",
     "remove",
+    "repair",
     "unpack",
     "write",
 ]
@@ -55,7 +58,7 @@ if TYPE_CHECKING:
         info,
         prepare,
     )
-    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, FileInfo, Summary
+    from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, FileInfo, Repair, Summary
     from dnazip.bio.collection import Collection, Member
     from dnazip.bio.fasta_file import FastaFile
     from dnazip.bio.indexing import index
@@ -65,6 +68,7 @@ if TYPE_CHECKING:
     from dnazip.store.collection.rewriting import recompress, remove
     from dnazip.store.collection.unpacking import unpack
     from dnazip.store.mates import find_mates
+    from dnazip.store.mending import protect, repair
 else:
     # The rest loads on first use, so that the command line is in control from its start.
     _HOMES = {
@@ -75,12 +79,15 @@ else:
         "FastaFile": "bio.fasta_file",
         "FileInfo": "archive.results",
         "Member": "bio.collection",
+        "Repair": "archive.results",
         "Summary": "archive.results",
         "find_mates": "store.mates",
         "index": "bio.indexing",
         "open": "handles",
         "pack": "store.collection.packing",
         "parse": "bio.records",
+        "protect": "store.mending",
+        "repair": "store.mending",
         "recompress": "store.collection.rewriting",
         "remove": "store.collection.rewriting",
         "unpack": "store.collection.unpacking",

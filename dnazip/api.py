@@ -46,7 +46,11 @@ def _settings_for_files(arguments: dict[str, Any]) -> "tuple[Settings, Handling]
         md5=bool(arguments["md5"] or listed),
         remove=remove,
     )
-    options = {"force": arguments["force"], "verify": arguments["verify"]}
+    options = {
+        "force": arguments["force"],
+        "verify": arguments["verify"],
+        "parity": arguments["parity"],
+    }
     return settings, Handling(**options, remove=remove, listed=listed)
 
 
@@ -63,6 +67,7 @@ def compress(
     reference: Path | None = None,
     window: int | None = None,
     memory: int | None = None,
+    parity: float | None = None,
 ) -> bytes:
     """The archive of `data`, which is taken as it is even if it is gzip.
 
@@ -73,7 +78,8 @@ def compress(
 
     settings = _settings_among(locals())
     again = Rereading(lambda: [_in_memory(data)], lambda: memoryview(data).nbytes)
-    return b"".join(write_frame([_in_memory(data)], settings, again))
+    protection = Handling(parity=parity).protection(None)
+    return b"".join(write_frame([_in_memory(data)], settings, again, None, protection))
 
 
 def decompress(
@@ -118,6 +124,7 @@ def compress_file(
     window: int | None = None,
     memory: int | None = None,
     shard: tuple[int, int] | None = None,
+    parity: float | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -130,6 +137,7 @@ def compress_file(
     `destination` defaults to the path with `.dnz` in place of a wrapper's suffix, and is replaced
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
     then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
+    `parity` is a percentage; by default it is 1 with `remove` or contigs, and else 0.
     `md5` records the MD5 of the source and of its content. `check_md5` does so too, and names one
     or more lists of sums that the source must match.
     `progress` is called with the size of each piece that is read.
@@ -157,6 +165,7 @@ def compress_paired(
     window: int | None = None,
     memory: int | None = None,
     shard: tuple[int, int] | None = None,
+    parity: float | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,

@@ -25,6 +25,10 @@ class ArchiveError(DnazipError):
     """An archive is damaged, truncated, too new, or not an archive."""
 
 
+class MendableError(ArchiveError):
+    """An archive is damaged, and its parity can mend it."""
+
+
 class UnreadableError(ArchiveError, OSError):
     """From the stand-ins for gzip and pysam, which raise OSError for a file of another kind."""
 

@@ -30,6 +30,13 @@ class DoneEarlier(Summary):
     """The summary of a call that found its outputs there already, with the right content."""
 
 
+class Repair(Summary):
+    """What `repair` did. Each range has a start and an end among the archive's bytes."""
+
+    mended: tuple[tuple[int, int], ...]  # by parity
+    copied: tuple[tuple[int, int], ...]  # from another copy
+
+
 class ArrayInfo(SimpleNamespace):
     """One array under one coder, summed over the blocks in which it got that coder.
 
@@ -105,6 +112,7 @@ class ArchiveInfo(SimpleNamespace):
     members: int
     checksums: tuple[Checksums, ...]
     contents: tuple[FileInfo, ...]
+    parity: float  # in percent
 
     @property
     def bits_per_base(self) -> float | None:

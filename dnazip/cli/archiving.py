@@ -5,11 +5,14 @@ import errno
 import os
 import stat
 import time
+from collections.abc import Callable
 from typing import BinaryIO
 
 import dnazip
 from dnazip.archive.results import DoneEarlier
+from dnazip.archive.write.protecting import checked_percent
 from dnazip.cli import options
+from dnazip.cli.batch import for_each_file, standard_output
 from dnazip.cli.messages import file_size_text, say, size_text
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
 from dnazip.errors import Blaming, file_error
@@ -55,6 +58,39 @@ def gather_lists(arguments: argparse.Namespace) -> None:
     if arguments.command == "compress":  # a collection stores them too
         taken = set(lists)
         arguments.files = [file for file in arguments.files if file not in taken]
+
+
+def _percent(text: str) -> float | None:
+    try:
+        return checked_percent(float(text.removesuffix("%")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected 0, or 0.01 to 100, not {text!r}") from None
+
+
+def add_parity(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--parity",
+        metavar="PERCENT",
+        type=_percent,
+        help=f"add so much parity, by which `repair` mends damage; 0 is none; default: {default}",
+    )
+
+
+def for_each_rewritten(
+    arguments: argparse.Namespace, work: Callable[[str, str | BinaryIO | None], None]
+) -> bool:
+    """Call `work` with each archive and its destination, which is None if it is to be replaced."""
+    if not arguments.files or options.STANDARD_STREAM in arguments.files:
+        raise options.UsageError("name an archive; it is read more than once, so it is no pipe")
+    named = options.named_output(arguments)
+
+    def rewrite(archive: str) -> None:
+        destination = standard_output() if named == options.STANDARD_STREAM else named
+        if destination is not None:
+            check_archive_destination(destination, archive)
+        work(archive, destination)
+
+    return for_each_file(arguments, rewrite)
 
 
 def add_dry_run(parser: argparse.ArgumentParser) -> None:

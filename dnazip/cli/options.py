@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from dnazip.archive.loading import reference_at
 from dnazip.errors import OptionError
@@ -176,6 +177,11 @@ def add_members(parser: argparse.ArgumentParser, verb: str) -> None:
 
 def add_quiet(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+
+
+def among(arguments: argparse.Namespace, names: str) -> dict[str, Any]:
+    """Pick the options that a Python call takes under the same names."""
+    return {name: getattr(arguments, name) for name in names.split()}
 
 
 def named_output(arguments: argparse.Namespace) -> str | None:

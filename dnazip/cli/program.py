@@ -32,6 +32,8 @@ _COMMANDS = (
     "faidx",
     "fqidx",
     "test",
+    "repair",
+    "protect",
     "info",
     "import",
     "prepare",

@@ -11,6 +11,7 @@ from dnazip.archive.format.sections import Frame, frame_from, walk
 from dnazip.errors import ArchiveError
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Source
+from dnazip.parity.layout import MAGIC, MARKER_BYTES, Parity, read_trailer
 
 
 class _Traced(NamedTuple):
@@ -19,6 +20,7 @@ class _Traced(NamedTuple):
     opening: bytes | None = None  # if a catalogue has a copy
     catalogue: Catalogue | None = None
     is_catalogued: bool = False
+    parity: Parity | None = None
 
 
 def _section_before(file: Positional, end: int) -> bytes:
@@ -67,7 +69,12 @@ def _possible_ends(file: Positional) -> Iterator[int]:
 def _all_frames(file: Positional, end: int) -> Iterator[tuple[int, Frame]]:
     traced: list[_Traced] = []
     while end:
-        traced += _frames_before(file, end)
+        marker = file.read(max(end - MARKER_BYTES, 0), min(end, MARKER_BYTES))
+        parity = None
+        with suppress(ValueError):  # a section may have those bytes there by chance
+            parity = read_trailer(marker) if marker.startswith(MAGIC) else None
+        last, *others = _frames_before(file, end - (parity.size if parity else 0))
+        traced += [last._replace(parity=parity), *others]
         end = traced[-1].start
     for number, each in enumerate(reversed(traced), 1):
         copy = each.opening and Source(iter([each.opening]), file.name)
@@ -76,7 +83,7 @@ def _all_frames(file: Positional, end: int) -> Iterator[tuple[int, Frame]]:
         )
         if start.is_catalogued != each.is_catalogued:
             raise ValueError("its catalogue is missing")
-        frame = Frame(start, end_._replace(catalogue=each.catalogue))
+        frame = Frame(start, end_._replace(catalogue=each.catalogue, parity=each.parity))
         yield each.start + each.marker.opening_size, frame
 
 

@@ -1,19 +1,26 @@
 """Restore every block of a damaged archive whose content still passes its checksum."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import pairwise
 
 from dnazip._core.sequence.window import room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.parity import repair
-from dnazip.archive.format.sections import FrameStart, StoredBlock, block_place, reading
+from dnazip.archive.format.sections import (
+    FrameStart,
+    StoredBlock,
+    block_place,
+    reading,
+    walk_strictly,
+)
 from dnazip.archive.format.shard_order import fault_between, is_named_as_shard
 from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
 from dnazip.archive.read.reader import Digests, Restorer
 from dnazip.archive.reference import Reference
 from dnazip.coders.ids import ABSENT
-from dnazip.errors import ArchiveError, warn
+from dnazip.errors import ArchiveError, FileError, warn
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
@@ -21,11 +28,24 @@ from dnazip.seeking.survey import Found, Remains, survey
 from dnazip.threads.pool import ANY_TIME
 
 
+def _mended_if_damaged(file: Positional) -> tuple[str | None, Positional]:
+    """Return what is wrong with the stored bytes, and a view of them as parity can mend them."""
+    try:
+        deque(walk_strictly(file.stream_from(0)), maxlen=0)
+    except (ArchiveError, FileError) as error:
+        from dnazip.parity.mending import mend
+
+        with reading(file.name):
+            return str(error), mend(file).file
+    return None, file
+
+
 class Salvager(Restorer):
     """`lost` has ranges of the content. An end of None is unknown, and later offsets then leave
     that part out. An empty range stands for damage that cost nothing."""
 
     def __init__(self, file: Positional, reference: Reference | None, allowance: Allowance) -> None:
+        self._fault, file = _mended_if_damaged(file)
         self._file, self.reference = file, reference
         self.allowance = allowance
         with reading(file.name):
@@ -188,3 +208,5 @@ class Salvager(Restorer):
         sound_bytes = sum(each.sound_bytes for each in self._remains if each.flags is not None)
         if not self.lost and sound_bytes != self._file.size:
             self._lose(0, f"{self.name}: is damaged, but no block that was found is lost")
+        elif self._fault and not self.lost:
+            self._lose(0, f"{self._fault}; with its parity, nothing is lost")

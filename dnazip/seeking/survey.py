@@ -11,6 +11,7 @@ from dnazip.archive.format.file_table import FileTable, read_file_table
 from dnazip.archive.write.settings import USUAL_WINDOW_BITS
 from dnazip.errors import TooNewError
 from dnazip.files.positional import Positional
+from dnazip.parity import layout as parity
 
 _SCANNED_BYTES = 1 << 20
 # The magic number; or the kind of a section and the size of a head of under 16 MiB.
@@ -144,6 +145,12 @@ class _Survey:
             frame.stop, frame.has_catalogue = self._position + size, True
         return size
 
+    def _take_parity(self) -> int:
+        size = parity.read_header(self._peek(parity.MARKER_BYTES)).size
+        size, frame = min(size, self._file.size - self._position), self.frames[-1]
+        frame.stop += size * (frame.stop == self._position)
+        return size
+
     def _take_padding(self) -> int:
         size = self._file.size - self._position
         if not layout.is_padding(size, self._file.size) or self._peek(size).strip(b"\0"):
@@ -158,6 +165,8 @@ class _Survey:
             and (size := self._take_padding())
         ):
             return size
+        if self.frames and self._peek(len(parity.MAGIC)) == parity.MAGIC:
+            return self._take_parity()
         is_header = self._peek(len(layout.MAGIC)) == layout.MAGIC
         return self._take_header() if is_header else self._take_section()
 

@@ -11,6 +11,7 @@ from typing import TypeVar
 from xxhash import xxh3_128
 
 from dnazip.archive.format.layout import Delivery
+from dnazip.archive.format.sections import parity_percent
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.read.members import Member
 from dnazip.archive.read.pieces import verify
@@ -18,6 +19,7 @@ from dnazip.archive.read.reader import ArchiveReader
 from dnazip.archive.reference import Reference
 from dnazip.archive.write.dispatch import Written
 from dnazip.archive.write.encoding import Fingerprint
+from dnazip.archive.write.protecting import Protection
 from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import FrameWriter, end_with_catalogue
 from dnazip.coders.levels import DEFAULT_LEVEL
@@ -60,6 +62,17 @@ class Earlier(Archive):
         """Decode all of it, once, and see that it is still the file under its name."""
         self._decoded_digests  # noqa: B018
         check_unchanged([self.original])
+
+    @property
+    def parity(self) -> float:
+        return parity_percent(self.directory.frames)
+
+    def lacks(self, protection: Protection) -> bool:
+        """Tell whether some of it has less parity than that."""
+        spans = [end.parity for _, end in self.directory.frames if end.parity]
+        covered = sum(each.span_size for each in spans if each.percent >= (protection.percent or 0))
+        stored = sum(block.entry.stored_size for block in self.directory.blocks)
+        return bool(protection.percent) and covered <= stored
 
     def holds(self, member: Member, digest: bytes) -> bool:
         """Tell whether a member has the content with this digest. It is decoded only if need be."""

@@ -8,6 +8,7 @@ from tempfile import TemporaryFile
 from typing import IO
 
 from dnazip.archive.reference import Reference, originals_of
+from dnazip.archive.write.protecting import Protection
 from dnazip.errors import Blaming, OptionError
 from dnazip.files.inputs import Path, open_input
 from dnazip.files.positional import Positional
@@ -51,6 +52,21 @@ def _copy(chunks: Iterator[bytes], sink: Sink) -> None:
         sink.write(chunk)
 
 
+def _as_protected_as(archive: Positional, frame: IO[bytes]) -> Iterator[bytes]:
+    """Give a frame with as much parity as the archive has that it is to follow."""
+    from dnazip.archive.format.sections import parity_percent
+    from dnazip.seeking.frames import find_frames
+    from dnazip.store.mending import without_parity
+
+    frame.seek(0)
+    percent = parity_percent([each for _, each in find_frames(archive)]) if archive.size else 0
+    if not percent:
+        return read_chunks(frame, archive.name)
+    return Protection(percent, os.path.dirname(archive.name) or ".").around(
+        without_parity(Positional(frame)), 1
+    )
+
+
 def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
     commit = _commit(reference)
     with open_input(path) as opened:
@@ -60,8 +76,7 @@ def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
         check = partial(_check_appendable, path)
         with commit.named_output(path, attributes._replace(times_ns=None), earlier, check) as sink:
             _copy(read_chunks(opened.file, path), sink)
-            frame.seek(0)
-            _copy(read_chunks(frame, path), sink)
+            _copy(_as_protected_as(Positional(path), frame), sink)
     commit.finish()
 
 

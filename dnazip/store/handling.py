@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from dnazip.archive.write.protecting import USUAL_PERCENT, Protection, checked_percent
 from dnazip.errors import file_error
 from dnazip.files.inputs import Path
 
@@ -73,6 +74,7 @@ class Handling:
         verify: bool = False,
         remove: bool = False,
         resumes: bool = False,
+        parity: float | None = None,
         listed: "ListedSums | None" = None,
         tell_plan: Callable[..., object] | None = None,
     ) -> None:
@@ -81,8 +83,14 @@ class Handling:
         self.force, self.remove, self.listed, self.tell_plan = force, remove, listed, tell_plan
         self.verify = verify or remove
         self.resumes = resumes or self.verify
+        self._parity = checked_percent(parity)
         self.ledger = Ledger()
         self.walked_folders: list[str] = []
+
+    def protection(self, folder: str | None, earlier_percent: float = 0) -> Protection:
+        """Decide on the parity of an archive in this folder. One that has some keeps it."""
+        asked = Protection(self._parity, None if folder is None else folder or ".")
+        return asked.at_least(earlier_percent).at_least(USUAL_PERCENT * self.remove)
 
     @cached_property
     def reach(self) -> "Reach":

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from dnazip.archive.loading import references_to_restore
-from dnazip.archive.memory import Allowance
+from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import References
 from dnazip.archive.results import Summary
-from dnazip.errors import OptionError
+from dnazip.errors import ArchiveError, FileError, MendableError, OptionError, TooNewError
 from dnazip.files.inputs import Input, Path, open_input, path_of
 from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Progress, Readable, Source, Writable, read_chunks
@@ -89,7 +89,20 @@ def check_archive(source: Path | Readable, decoding: Decoding, progress: Progres
     from dnazip.archive.read.pieces import verify
 
     with open_input(source) as opened:
-        verify(reader := decoding.reader_of(opened, progress))
+        file = Positional(opened.file) if is_plain_file(opened.file) else None
+        try:
+            verify(reader := decoding.reader_of(opened, progress))
+        except (ArchiveError, FileError) as error:
+            if (
+                not file
+                or isinstance(error, OverLimitError)
+                or isinstance(error.__cause__, TooNewError)
+            ):
+                raise
+            from dnazip.store.mending import prospect_of
+
+            is_mendable, prospect = prospect_of(file, thread_count(decoding.threads))
+            raise (MendableError if is_mendable else ArchiveError)(f"{error}{prospect}") from error
     size = reader.content_size
     return Summary(
         destinations=(),

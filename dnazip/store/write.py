@@ -96,7 +96,9 @@ class _Job:
             files.extend(unit.contents())
             for file in files:
                 _refuse_archive(file)
-            yield from write_frame(files, settings, again, partial(self._after_reading, files))
+            after_reading = partial(self._after_reading, files)
+            protection = self._handling.protection(self._folder)
+            yield from write_frame(files, settings, again, after_reading, protection)
 
         attributes = attributes_of_copy(Readers(self._folder), self._originals, self._references)
         size = write_archive(
@@ -131,7 +133,12 @@ class _Job:
         if planned := self._tell("keep"):
             return planned
         size = earlier.file.size
-        if pieces := with_sums(earlier, members, deliveries, settings, handling):
+        protection = handling.protection(self._folder, earlier.parity)
+        pieces = with_sums(earlier, members, deliveries, settings, handling)
+        if pieces or earlier.lacks(protection):
+            from dnazip.store.mending import without_parity
+
+            pieces = protection.around(pieces or without_parity(earlier.file), settings.threads)
             originals = [earlier.original, *self._originals]
             attributes = attributes_of_copy(Readers(self._folder), originals)
             settings = settings._replace(reference=earlier.directory.reference)

@@ -27,6 +27,7 @@ def readable():
     yield "catalogue-wrapped", (wrapped.getvalue(), CONTENTS[name])
     mates = {f"R{n}.fq": CONTENTS[f"run/fastq/b_R{n}.fq"] for n in (1, 2)}
     yield "catalogue-paired", (paired_archive_of(mates, block_bytes=1500), b"".join(mates.values()))
+    yield "parity", (archive_of(GENOME, parity=30) + archive_of(GENOME, parity=1), GENOME * 2)
     later = with_fields(archive_of(GENOME), varints([1000, 3, 0]) + b"new")
     yield "catalogue-later-field-and-padding", (later + bytes(-len(later) % 512), GENOME)
 
@@ -36,5 +37,7 @@ def rejected():
     yield "no-catalogue", sound.removesuffix(catalogue_in(sound)), "catalogue is cut short"
     yield "new-catalogue-field", with_fields(sound, varints([1001, 3, 0]) + b"new"), "upgrade"
     yield "catalogue-check", sound[:-1] + bytes([sound[-1] ^ 1]), "catalogue is damaged"
+    protected = archive_of(GENOME, parity=30)
+    yield "cut-parity", protected[:-1], "the parity (at byte"
     frames = delivery.removesuffix(catalogue_in(delivery))
     yield "other-catalogue", frames + catalogue_in(sound), "catalogue is damaged"

@@ -25,7 +25,8 @@ from . import (
     tags,
 )
 from .alignments import Alignments, Contigs, gap_after
-from .catalogue import decode_catalogue
+from .containers import parity
+from .containers.catalogue import decode_catalogue
 from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
@@ -316,6 +317,14 @@ def decode_frames(archive, reference=b""):
             for row, content in zip(rows, contents, strict=True):
                 assert row["digest"] in (None, bytes(16), xxhash.xxh3_128_digest(content))
             unlisted = []
+        if stream and archive[stream.position] == 0x8A:
+            start = stream.position
+            marker = parity.read_marker(archive[start : start + parity.MARKER])
+            stream.take(marker.parity_size)
+            assert (unlisted, marker.digest) == (
+                [],
+                xxhash.xxh3_128_digest(archive[start - marker.size : start]),
+            )
     assert not unlisted
     assert not stream or len(archive) % 512 == 0
     return frames

@@ -8,10 +8,12 @@ import dnazip
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import walk
 from dnazip.archive.read.reader import ArchiveReader
+from dnazip.archive.write.protecting import Protection
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Source
+from dnazip.parity.layout import MAGIC, MARKER_BYTES, read_trailer
 from dnazip.records.arrays import CONTIGS
 
 COMPLEMENT = bytes.maketrans(b"ACGT", b"TGCA")
@@ -84,7 +86,7 @@ def archive_of(content, level=5, threads=1, strict=False, method="auto", **small
 
 def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto", **small):
     options = {name: small.pop(name) for name in ("reference", "thesis_coders") if name in small}
-    piped = small.pop("piped", False)
+    piped, parity = small.pop("piped", False), small.pop("parity", 0)
     settings = checked_settings(level, method=method, threads=threads, strict=strict, **options)
     settings = settings._replace(**small)
 
@@ -92,7 +94,7 @@ def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto",
         return [Source(iter([content]), name) for name, content in contents.items()]
 
     again = None if piped else Rereading(files, lambda: sum(map(len, contents.values())))
-    return b"".join(write_frame(files(), settings, again))
+    return b"".join(write_frame(files(), settings, again, None, Protection(parity)))
 
 
 def archive_of_anything(content, **options):
@@ -119,8 +121,14 @@ def _taken_apart(archive):
     return list(walk(Source(iter([archive]), "archive"))), list(restored)
 
 
+def without_parity(archive):
+    has_parity = archive[-MARKER_BYTES:].startswith(MAGIC)
+    return archive[: -read_trailer(archive[-MARKER_BYTES:]).size] if has_parity else archive
+
+
 def catalogue_in(archive):
-    """Give the section that ends it."""
+    """Give the section that ends it, or that precedes its parity."""
+    archive = without_parity(archive)
     return archive[-int.from_bytes(archive[-8:-4], "little") :]
 
 

@@ -13,6 +13,7 @@ from dnazip.errors import TooNewError
 from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, BlockCounts
 
 MAGIC = b"\x89DNZ"
+PARITY_MARK = b"\x8a"  # the first byte of parity, which may follow any catalogue or lone frame
 VERSION = 1
 FRAME_HEADER_BYTES = 11
 SECTION_PREFIX_BYTES = 5

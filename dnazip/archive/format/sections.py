@@ -14,6 +14,7 @@ from dnazip.records.arrays import CONTIGS
 
 if TYPE_CHECKING:
     from dnazip.archive.format.file_table import FileTable
+    from dnazip.parity.layout import Parity
 
 
 class FrameStart(NamedTuple):
@@ -49,6 +50,8 @@ class FrameEnd(NamedTuple):
     deliveries: Sequence[layout.Delivery] = ()
     entries: Sequence[layout.IndexEntry] = ()
     catalogue: Catalogue | None = None  # of this frame, and of those since the last catalogue
+    parity: "Parity | None" = None  # that follows it
+    parity_fault: str | None = None
 
 
 class Frame(NamedTuple):
@@ -203,6 +206,21 @@ def _read_catalogue(source: Source, frames: Sequence[Frame]) -> Catalogue:
     return catalogue
 
 
+def _with_parity(source: Source, end: FrameEnd) -> FrameEnd:
+    """Pass over parity. Damage within it costs no content, and so is only noted."""
+    from dnazip.parity.checking import damage_after_header
+    from dnazip.parity.layout import MARKER_BYTES, read_header
+
+    start = source.position
+    with reading(place := f"{source.name}: the parity (at byte {start})"):
+        parity = read_header(_read_exactly(source, MARKER_BYTES))
+        damaged = sum(map(len, damage_after_header(parity, source.read)))
+        if parity.span_size > start:
+            raise ValueError("what it protects is missing")
+    fault = f"{place} is damaged: {damaged:,} of its bytes fail their checks" if damaged else None
+    return end._replace(parity=parity, parity_fault=fault)
+
+
 def _has_ended(source: Source) -> bool:
     """Tell whether no frame follows. Any padding is read."""
     if not source.starts_with(b"\0"):
@@ -227,9 +245,24 @@ def walk(source: Source) -> Iterator[Section]:
             # Only the frames of a collection share a catalogue.
             if not (start.table and source.starts_with(layout.MAGIC[:1])):
                 end, unlisted = end._replace(catalogue=_read_catalogue(source, unlisted)), []
+        if not unlisted and source.starts_with(layout.PARITY_MARK):
+            end = _with_parity(source, end)
         yield end
         if _has_ended(source):
             return
+
+
+def walk_strictly(source: Source) -> Iterator[Section]:
+    """As `walk`, but damage to parity is an error too."""
+    for section in walk(source):
+        if isinstance(section, FrameEnd) and section.parity_fault:
+            raise ArchiveError(section.parity_fault)
+        yield section
+
+
+def parity_percent(frames: Sequence[Frame]) -> float:
+    """Return the most parity that any part has, or 0."""
+    return max((end.parity.percent for _, end in frames if end.parity), default=0)
 
 
 def frames_in(sections: Iterable[Section]) -> Iterator[Frame]:

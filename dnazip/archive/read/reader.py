@@ -19,7 +19,7 @@ from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
 from dnazip.archive.read.members import announced, check_content_size
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, OptionError, remedy
+from dnazip.errors import ArchiveError, OptionError, remedy, warn
 from dnazip.files.streams import Source
 from dnazip.records.join import Joined, as_one_file
 from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
@@ -266,6 +266,12 @@ class ArchiveReader(Restorer):
                     frame, start = result, self.position
                 elif isinstance(result, FrameEnd):
                     digests.check(result)
+                    if result.parity_fault and self.checks_md5:
+                        raise ArchiveError(result.parity_fault)
+                    if result.parity_fault:
+                        warn(
+                            f"{result.parity_fault}; the content is sound, and `repair` mends that"
+                        )
                     if frame.table:
                         members = announced(frame, 0, self.name, self.allowance)
                         check_content_size(frame, members, self.position - start)

@@ -4,7 +4,14 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from dnazip.archive.format.sections import Frame, FrameEnd, FrameStart, reading, walk
+from dnazip.archive.format.sections import (
+    Frame,
+    FrameEnd,
+    FrameStart,
+    parity_percent,
+    reading,
+    walk_strictly,
+)
 from dnazip.archive.read.contents import MateCounter, file_info, files_in
 from dnazip.archive.read.members import Member
 from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums
@@ -65,7 +72,7 @@ def _checksums(frames: Sequence[Frame], files: Sequence[Member]) -> Iterator[Che
 def describe(source: Source) -> ArchiveInfo:
     frames: list[Frame] = []
     sums, counter = _Sums(), MateCounter()
-    for section in counter.counting(walk(source)):
+    for section in counter.counting(walk_strictly(source)):
         if isinstance(section, FrameStart):
             start = section
         elif isinstance(section, FrameEnd):
@@ -89,5 +96,6 @@ def describe(source: Source) -> ArchiveInfo:
         shards=tuple(each.shard[:2] for each in starts if each.shard),
         members=sum(file.is_in_table for file in files),
         checksums=tuple(_checksums(frames, files)),
+        parity=parity_percent(frames),
         contents=tuple(map(file_info, files)),
     )

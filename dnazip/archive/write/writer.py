@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from xxhash import xxh3_128
 
@@ -12,17 +12,22 @@ from dnazip.archive.format.catalogue import Details, Listing, write_catalogue
 from dnazip.archive.write.cutting import blocks_of
 from dnazip.archive.write.describing import details_of, with_delivery, with_fewer_origins
 from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
+from dnazip.archive.write.protecting import Protection, protected_if
 from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.validity import Validity, warn_of_strangers
 from dnazip.coders.choice import encode_array
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Source
+from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.figures import Tally
 
 if TYPE_CHECKING:
     from dnazip.archive.write.rereading import Rereading
 
+AfterReading: TypeAlias = Callable[[], Sequence[layout.Delivery | None]]
+
 _MOST_CATALOGUE_BYTES = 100  # of a single file
+_BY_CONTENT = Protection()
 
 
 class FrameWriter:
@@ -99,16 +104,14 @@ def end_with_catalogue(
         rows = [shorter]
 
 
-def write_frame(
+def _pieces_of_frame(
     files: Sequence[Source],
     settings: Settings,
-    again: "Rereading | None" = None,
-    after_reading: Callable[[], Sequence[layout.Delivery | None]] | None = None,
+    again: "Rereading | None",
+    after_reading: AfterReading | None,
+    kinds: set[int],
 ) -> Generator[bytes, None, None]:
-    """Make the archive of one file, or of paired ones, in pieces as they become ready.
-
-    `after_reading` gives each file's sums. If it raises an error, the archive gets no end.
-    """
+    """Give the frame and its catalogue, and note the `kinds` of its blocks on the way."""
     settings, wanted_memory = within_available_memory(settings, again and again.content_size)
     dispatcher, digests = Dispatcher(settings), [xxh3_128() for _ in files]
     validities = [Validity(file, strict=settings.strict) for file in files]
@@ -126,6 +129,7 @@ def write_frame(
                 tally.add(figures)
             if not strangers and (strangers := written.fingerprint.strangers):
                 warn_of_strangers(files, strangers)
+            kinds.add(written.section[0])
             yield frame.add(written, len(files))
     if wanted_memory and frame.blocks > 1:
         warn_of_little_memory(files[0].name, settings, wanted_memory)
@@ -135,3 +139,31 @@ def write_frame(
     rows = [details_of(each.figures(), settings, with_counts=bool(names)) for each in tallies]
     values = [digest.digest() for digest in digests]
     yield end_with_catalogue(frame, values, rows, names, deliveries, settings)
+
+
+def write_frame(
+    files: Sequence[Source],
+    settings: Settings,
+    again: "Rereading | None" = None,
+    after_reading: AfterReading | None = None,
+    protection: Protection = _BY_CONTENT,
+) -> Generator[bytes, None, None]:
+    """Make the archive of one file, or of paired ones, in pieces as they become ready.
+
+    `after_reading` gives each file's sums. If it raises an error, the archive gets no end.
+    """
+    kinds: set[int] = set()
+    pieces = _pieces_of_frame(files, settings, again, after_reading, kinds)
+    if protection.percent is not None:
+        yield from protection.around(pieces, settings.threads)
+        return
+    # Reads from a pipe may get their contigs only after many blocks.
+    is_undecided = again is None and bool(settings.level.mapping)
+    with closing(pieces):
+        yield from protected_if(
+            lambda: CONTIGS in kinds,
+            lambda: is_undecided and FASTQ in kinds,
+            pieces,
+            settings.threads,
+            protection.folder,
+        )

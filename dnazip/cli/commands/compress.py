@@ -18,6 +18,7 @@ from dnazip.cli.archiving import (
     add_check_md5,
     add_dry_run,
     add_levels,
+    add_parity,
     check_archive_destination,
     gather_lists,
     report,
@@ -107,6 +108,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
     )
     add_check_md5(parser, "; implies --md5")
+    add_parity(parser, "1 under --rm or with contigs, and else 0")
     add_dry_run(parser)
     parser.add_argument(
         "--strict",

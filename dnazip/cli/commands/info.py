@@ -45,6 +45,7 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
         ("content", f"{found.content_size:,} bytes"),
         ("archive", f"{found.archive_size:,} bytes"),
         ("bits per base", f"{found.bits_per_base:.4f}" if found.bits_per_base else "-"),
+        ("parity", f"{found.parity:g}%" if found.parity else "none"),
         ("blocks", f"{found.blocks:,}"),
         *(listing.facts_of(found.contents[0]) if len(found.contents) == 1 else ()),
         *(("digest", f"{digest} (XXH3-128)") for digest in found.digests),

@@ -11,6 +11,7 @@ from dnazip.cli.archiving import (
     add_check_md5,
     add_dry_run,
     add_levels,
+    add_parity,
     check_archive_destination,
     gather_lists,
     report,
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rm", action="store_true", help="remove the files once the archive is synced and verified"
     )
     add_check_md5(parser)
+    add_parity(parser, "1, or as much as OUT has")
     add_dry_run(parser)
     options.add_quiet(parser)
 

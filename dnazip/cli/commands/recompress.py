@@ -5,8 +5,8 @@ import time
 
 import dnazip
 from dnazip.cli import options
-from dnazip.cli.archiving import add_levels, check_archive_destination, report
-from dnazip.cli.batch import for_each_file, standard_output
+from dnazip.cli.archiving import add_levels, add_parity, for_each_rewritten, report
+from dnazip.files.streams import Writable
 
 SUMMARY = "change the level or the reference of archives"
 DESCRIPTION = (
@@ -26,26 +26,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     change.add_argument("--new-reference", metavar="REF", help="copy from REF from now on")
     change.add_argument("--drop-reference", action="store_true", help="need no reference any more")
     options.add_window(parser, "as for compress or pack")
+    add_parity(parser, "as much as it has")
     options.add_threads(parser)
     options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
     options.add_quiet(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    if not arguments.files or options.STANDARD_STREAM in arguments.files:
-        raise options.UsageError("name an archive; it is read more than once, so it is no pipe")
-    named = options.named_output(arguments)
-
-    def recompress(archive: str) -> None:
+    def recompress(archive: str, destination: str | Writable | None) -> None:
+        names = "level threads reference new_reference drop_reference window memory parity force"
         started = time.monotonic()
-        destination = standard_output() if named == options.STANDARD_STREAM else named
-        if destination is not None:
-            check_archive_destination(destination, archive)
-        keywords = "level threads reference new_reference drop_reference window memory force"
-        summary = dnazip.recompress(
-            archive, destination, **{name: getattr(arguments, name) for name in keywords.split()}
-        )
+        summary = dnazip.recompress(archive, destination, **options.among(arguments, names))
         if not arguments.quiet:
             report(archive, summary, started)
 
-    return for_each_file(arguments, recompress)
+    return for_each_rewritten(arguments, recompress)

@@ -7,12 +7,14 @@ from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
 from dnazip.cli.messages import as_text, say, size_text
 from dnazip.cli.progress import progress_bar
+from dnazip.errors import MendableError
 from dnazip.files.streams import Progress
 from dnazip.store.restore import Decoding, check_archive
 
 SUMMARY = "check that archives are whole"
 DESCRIPTION = (
-    "Decode each ARCHIVE and check all of its checksums and any MD5, without writing anything."
+    "Decode each ARCHIVE and check all of its checksums and any MD5, without writing anything. "
+    "Of a damaged one, say whether its parity can mend it."
 )
 
 
@@ -30,6 +32,7 @@ def _print_result(file: str, summary: dnazip.Summary | None, error: object = Non
     import json
 
     fields = {"file": as_text(shown(file)), "ok": not error, "error": error and as_text(str(error))}
+    fields["mendable"] = isinstance(error, MendableError)
     sizes = {name: getattr(summary, name, None) for name in ("content_size", "archive_size")}
     print_lines([json.dumps(fields | sizes)])
 

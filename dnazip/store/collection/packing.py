@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from dnazip.archive.reference import is_reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
+from dnazip.archive.write.protecting import USUAL_PERCENT, Protection
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import InputError, OptionError, file_error, warn
@@ -138,6 +139,9 @@ class _Packing:
         for original in self._originals if self._handling.remove else ():
             tell("remove", original.name)
 
+    def _protection(self, earlier_percent: float) -> Protection:
+        return self._handling.protection(self._folder, earlier_percent).at_least(USUAL_PERCENT)
+
     def _finish(self) -> None:
         self._commit.finish([each.path for each in self._findings.found if each.is_folder])
 
@@ -164,6 +168,7 @@ class _Packing:
             return self._summary(Summary, files, 0)
         with_settings = [(plan, settings) for plan in plans]
         pieces = write_collection(with_settings, self._name, progress=self._second_progress)
+        pieces = self._protection(0).around(pieces, settings.threads)
         place = self._destination, attributes, if_present
         size = write_archive(self._commit, pieces, *place, settings, verify=self._handling.verify)
         self._finish()
@@ -192,8 +197,15 @@ class _Packing:
         if handling.tell_plan:
             self._tell(handling.tell_plan, [plan for plan, _ in plans], change.dropped)
             return self._summary(Summary, change.added, size)
-        if plans:
-            pieces = write_collection(plans, self._name, earlier, self._second_progress)
+        if plans or earlier.lacks(handling.protection(self._folder, earlier.parity)):
+            from dnazip.store.mending import without_parity
+
+            pieces = (
+                write_collection(plans, self._name, earlier, self._second_progress)
+                if plans
+                else without_parity(earlier.file)
+            )
+            pieces = self._protection(earlier.parity).around(pieces, self._settings.threads)
             settings = self._settings._replace(reference=earlier.directory.reference)
             # What is compressed again has no other copy.
             verify = handling.verify or bool(change.dropped)
@@ -277,6 +289,7 @@ def pack(
     reference: Path | None = None,
     window: int | None = None,
     memory: int | None = None,
+    parity: float | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -294,7 +307,9 @@ def pack(
         raise OptionError("the sources of a collection must be paths")
     settings_for = partial(collection_settings, level, threads, reference, window, memory)
     settings_for(0)
-    handling = Handling(force=force, verify=verify, remove=remove, listed=listed_sums(check_md5))
+    handling = Handling(
+        force=force, verify=verify, remove=remove, parity=parity, listed=listed_sums(check_md5)
+    )
     findings = find_files(
         paths, destination, adds=append or update, removes=remove, check_count=settings_for
     )

@@ -8,6 +8,7 @@ from dnazip.archive.loading import mark_if_reference, reference_at
 from dnazip.archive.read.members import Member, members_by_frame
 from dnazip.archive.reference import Reference, References, originals_of
 from dnazip.archive.results import Summary
+from dnazip.archive.write.protecting import USUAL_PERCENT, Protection, checked_percent
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings, checked_settings
 from dnazip.archive.write.writer import write_frame
@@ -44,9 +45,12 @@ class Rewriter:
         window: int | None = None,
         references: Sequence[Reference | None] = (),
         compresses_all: bool = False,
+        parity: float | None = None,
     ) -> None:
         """Without a `level` it keeps that of the files. Empty `references` keep theirs too."""
         self._earlier, self._threads, self._memory = earlier, threads, memory
+        usual = USUAL_PERCENT * any(frame.start.table for frame in earlier.directory.frames)
+        self.protection = Protection(checked_percent(parity)).at_least(earlier.parity or usual)
         self._dropped, self._compresses_all = dropped, compresses_all
         self._level, self._window, self._references = level, window, references
 
@@ -105,7 +109,8 @@ class Rewriter:
             ]
 
         again = Rereading(contents, lambda: earlier.directory.frames[frame].content_size)
-        return write_frame(contents(), settings, again, lambda: [each.delivery for each in left])
+        own = Protection(None if self.protection.percent is None else 0)
+        return write_frame(contents(), settings, again, lambda: [m.delivery for m in left], own)
 
     def pieces(self) -> Generator[bytes, None, None]:
         earlier, frames = self._earlier, self._earlier.directory.frames
@@ -137,9 +142,11 @@ def _commit(
     commit = Commit(sources, handling, references=references, is_archiving=True)
     attributes = attributes_of_copy(Readers(folder_of(place)), [earlier.original])
     if_present = IfPresent.REPLACE if handling.force else IfPresent.REFUSE
+    folder = folder_of(place)
+    protection = rewriter.protection._replace(folder=None if folder is None else folder or ".")
     size = write_archive(
         commit,
-        rewriter.pieces(),
+        protection.around(rewriter.pieces(), earlier.threads),
         place,
         attributes if keeps_time else attributes._replace(times_ns=None),
         earlier.original if destination is None else if_present,
@@ -210,6 +217,7 @@ def recompress(
     drop_reference: bool = False,
     window: int | None = None,
     memory: int | None = None,
+    parity: float | None = None,
     force: bool = False,
 ) -> Summary:
     """Compress an archive's files again, and keep their names, mates and sums.
@@ -237,6 +245,7 @@ def recompress(
             window=window,
             references=[new] * changes,
             compresses_all=True,
+            parity=parity,
         )
         verifying = new if changes else earlier.directory.reference
         return _commit(earlier, rewriter, destination, verifying, handling, keeps_time=True)

@@ -1,6 +1,6 @@
 """The catalogue that follows frames."""
 
-from .entropy import Stream
+from ..entropy import Stream
 
 COPIES, SHARES, WRITERS, COUNTS, DIGESTS, STATISTICS, ORIGINS, WRAPPINGS = range(2, 18, 2)
 

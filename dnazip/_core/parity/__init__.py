@@ -1,0 +1,1 @@
+"""Reed-Solomon parity: making it, and finding and mending errors by it."""

@@ -1,0 +1,57 @@
+"""dnazip repair"""
+
+import argparse
+from collections.abc import Sequence
+
+import dnazip
+from dnazip.cli import options
+from dnazip.cli.archiving import for_each_rewritten
+from dnazip.cli.messages import counted, say, size_text
+from dnazip.files.streams import Writable
+
+SUMMARY = "mend damaged archives by their parity, or by another copy"
+DESCRIPTION = (
+    "Give back the very bytes of each ARCHIVE as it was written. It is replaced only if the result "
+    "verifies, unless -o names another."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="ARCHIVE", help="an archive, but not a pipe")
+    options.add_output(parser)
+    parser.add_argument(
+        "--copy",
+        dest="copies",
+        metavar="OTHER",
+        action="append",
+        default=[],
+        help="also take the sound parts of this copy, which may be damaged too; once for each",
+    )
+    options.add_reference(parser, "are needed to verify an archive that has no parity")
+    options.add_threads(parser)
+    options.add_quiet(parser)
+
+
+def _places(parts: Sequence[tuple[int, int]], how: str) -> list[str]:
+    size = sum(stop - start for start, stop in parts)
+    return (
+        [f"{size_text(size)} in {counted(len(parts), 'place')} from byte {parts[0][0]:,} on {how}"]
+        if parts
+        else []
+    )
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if arguments.copies and arguments.files[1:]:
+        raise options.UsageError("--copy goes with one archive")
+
+    def repair(archive: str, destination: str | Writable | None) -> None:
+        keywords = options.among(arguments, "copies reference threads force")
+        found = dnazip.repair(archive, destination, **keywords)
+        steps = _places(found.copied, "taken from a copy") + _places(
+            found.mended, "mended by parity"
+        )
+        if not arguments.quiet:
+            say(f"{archive}: {'; '.join(steps) or 'is sound'}, {found.destination}")
+
+    return for_each_rewritten(arguments, repair)
