@@ -1,0 +1,1 @@
+"""A gzip file as its content and a recipe for its very bytes."""

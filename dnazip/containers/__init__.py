@@ -1,0 +1,1 @@
+"""Take a delivered file apart into its content and a recipe, and rebuild its very bytes."""
