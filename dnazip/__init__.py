@@ -14,6 +14,7 @@ __all__ = [
     "ArchiveError",
     "ArchiveInfo",
     "ArrayInfo",
+    "Batch",
     "Checksums",
     "Collection",
     "DnazipError",
@@ -26,6 +27,7 @@ __all__ = [
     "OptionError",
     "Repair",
     "Summary",
+    "batches",
     "compress",
     "compress_file",
     "compress_paired",
@@ -59,6 +61,7 @@ if TYPE_CHECKING:
         prepare,
     )
     from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums, FileInfo, Repair, Summary
+    from dnazip.bio.batching import Batch, batches
     from dnazip.bio.collection import Collection, Member
     from dnazip.bio.fasta_file import FastaFile
     from dnazip.bio.indexing import index
@@ -74,6 +77,7 @@ else:
     _HOMES = {
         "ArchiveInfo": "archive.results",
         "ArrayInfo": "archive.results",
+        "Batch": "bio.batching",
         "Checksums": "archive.results",
         "Collection": "bio.collection",
         "FastaFile": "bio.fasta_file",
@@ -81,6 +85,7 @@ else:
         "Member": "bio.collection",
         "Repair": "archive.results",
         "Summary": "archive.results",
+        "batches": "bio.batching",
         "find_mates": "store.mates",
         "index": "bio.indexing",
         "open": "handles",

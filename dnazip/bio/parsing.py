@@ -5,7 +5,6 @@ its place, and other invalid content gives Biopython's records or errors.
 """
 
 import io
-import re
 from collections.abc import Generator, Iterator
 from itertools import accumulate, pairwise
 from typing import Any, BinaryIO, TextIO
@@ -18,19 +17,15 @@ from dnazip._core.fastx.line_splitter import Lines
 from dnazip._core.fastx.record_checker import RecordChecker
 from dnazip._core.fastx.tidy_reads import TidyReads
 from dnazip.binary import Unpacker
+from dnazip.bio.prefaces import first_record, head_of, holds_reads
 from dnazip.bio.untidy_fastq import first_word, parse_untidy
 from dnazip.errors import InvalidRecordError, invalid_record
-from dnazip.records.blocks import opens_like_fastq
 
 STRAY_BYTES = "surrogateescape"
 FASTQ_FORMATS = ("fastq", "fastq-sanger", "fastq-illumina", "fastq-solexa")
 
 _PIECE = 1 << 18
 _LONGEST_TIDY = 1 << 24
-_LONGEST_PREFACE = 1 << 24
-_OPENERS = {
-    opener: re.compile(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?(?=%b)" % opener) for opener in (b">", b"@")
-}
 _PLAIN_LETTERS = bytes(sorted({*range(33, 127), 10} - {*b">;#"}))
 
 
@@ -133,37 +128,13 @@ def _fastq(text: bytes, handle: BinaryIO, format: str) -> Iterator[SeqRecord]:
         yield from parse_untidy(rest, format)
 
 
-def _head(handle: BinaryIO) -> bytes:
-    """Well past the first line that may open a record, if there is one near the start."""
-    head = b""
-    while len(head) < _LONGEST_PREFACE and (more := handle.read(max(_PIECE, len(head)))):
-        head += more
-        if any(opener.search(head) for opener in _OPENERS.values()):
-            break
-    return head + handle.read(_PIECE)
-
-
-def _first_record(head: bytes, opener: bytes) -> int | None:
-    """Where it starts, if only comments and prose precede it."""
-    if not (found := _OPENERS[opener].search(head)):
-        return None
-    lines = Lines(preface := head[: found.end()], b"", False)
-    lacks_title = opener == b"@" and re.search(rb"(?:\A|[\r\n])\+", preface)
-    return None if lines.fault or lines.records or lacks_title else found.end()
-
-
-def _holds_reads(head: bytes) -> bool:
-    start = None if head.startswith(b">") else _first_record(head, b"@")
-    return start is not None and opens_like_fastq(bytearray(head[start:]), in_record=False)
-
-
 def parse_content(
     handle: BinaryIO, format: str | None
 ) -> Generator[SeqRecord | InvalidRecordError, None, None]:
     with handle:
-        head = _head(handle) if format in (None, "fasta", *FASTQ_FORMATS) else b""
-        format = format or ("fastq" if _holds_reads(head) else "fasta")
-        start = _first_record(head, b">" if format == "fasta" else b"@")
+        head = head_of(handle) if format in (None, "fasta", *FASTQ_FORMATS) else b""
+        format = format or ("fastq" if holds_reads(head) else "fasta")
+        start = first_record(head, b">" if format == "fasta" else b"@")
         if start is not None and format in FASTQ_FORMATS:
             yield from _fastq(head[start:], handle, format)
             return

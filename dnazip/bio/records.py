@@ -9,6 +9,7 @@ from Bio import SeqIO
 from Bio.SeqRecord import SeqRecord
 
 from dnazip.archive.loading import reference_at
+from dnazip.archive.read.members import Member
 from dnazip.archive.reference import References
 from dnazip.bio.keywords import also_taking
 from dnazip.bio.parsing import STRAY_BYTES, parse_content
@@ -17,8 +18,7 @@ from dnazip.errors import InvalidRecordError
 from dnazip.files.inputs import Path
 from dnazip.files.streams import Readable, Writable
 from dnazip.handles import open
-from dnazip.handles.members import MemberReader, PassingReader
-from dnazip.handles.reading import ContentReader, as_unreadable
+from dnazip.handles.parts import parts_of
 from dnazip.store.commit import IfPresent
 from dnazip.store.growing import new_archive
 
@@ -43,21 +43,17 @@ def _parse(
     handle: io.BufferedReader, format: str | None
 ) -> Generator[SeqRecord | InvalidRecordError, None, None]:
     """Parse each file of a collection by itself, and pass over those that have no records."""
-    raw: object = handle.raw
-    if isinstance(raw, MemberReader) and raw.is_whole_file:
-        yield from _marked(handle, format, raw.name)
-        return
-    with handle:
-        if not (files := raw.files() if isinstance(raw, ContentReader) else None):
-            yield from parse_content(handle, format)
-            return
-        with closing(files), as_unreadable():
-            for member, pieces in files:
-                if member.records != 0 or (
-                    format and not format.startswith("fast") and member.size
-                ):
-                    one = io.BufferedReader(PassingReader(f"{handle.name}: {member.name}", pieces))
-                    yield from _marked(one, format, member.name)
+
+    def is_wanted(member: Member) -> bool:
+        is_other_format = format and not format.startswith("fast")
+        return member.records != 0 or bool(is_other_format and member.size)
+
+    with closing(parts_of(handle, is_wanted)) as parts:
+        for part in parts:
+            if part.file is None or part.mates > 1:
+                yield from parse_content(part.handle, format)
+            else:
+                yield from _marked(part.handle, format, part.file)
 
 
 class Records(Generator[SeqRecord, None, None]):
@@ -99,13 +95,14 @@ def parse(
     mate: int | Sequence[int] | None = None,
     reference: References | None = None,
     member: str | None = None,
+    shard: tuple[int, int] | None = None,
 ) -> Records:
     """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`.
 
     A record of a collection, or of a `member`, has its file's name in `annotations["file"]`.
     """
     choice: dict[str, Any] = {"interleave": interleave, "mate": mate, "member": member}
-    handle = open(source, threads=threads, reference=reference, **choice)
+    handle = open(source, threads=threads, reference=reference, shard=shard, **choice)
     return Records(cast(io.BufferedReader, handle), format)
 
 

@@ -15,8 +15,8 @@ from dnazip.errors import OptionError, warn
 from dnazip.files.inputs import open_input
 from dnazip.files.lists import lines_in
 from dnazip.files.positional import Positional
-from dnazip.files.streams import Sink
-from dnazip.seeking.regions import Region, names_meant_by, parse_region
+from dnazip.files.streams import Sink, name_of
+from dnazip.seeking.regions import Interval, Region, intervals_in, names_meant_by, parse_region
 
 if TYPE_CHECKING:
     from dnazip.seeking.archive import Archive
@@ -51,6 +51,13 @@ def add_region_options(parser: argparse.ArgumentParser) -> None:
         help="read regions, one on a line; once for each file",
     )
     parser.add_argument(
+        "--bed",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="read intervals from BED, each on its own strand; once for each file",
+    )
+    parser.add_argument(
         "-n",
         "--length",
         metavar="N",
@@ -65,7 +72,6 @@ def add_region_options(parser: argparse.ArgumentParser) -> None:
         "--mark-strand",
         metavar="TYPE",
         type=_marks,
-        default="rc",
         help="what follows the name: rc (/rc under -i, the default), no, sign or custom,POS,NEG",
     )
     parser.add_argument(
@@ -83,10 +89,22 @@ def reverse_complement(letters: bytes) -> bytes:
     return letters.translate(_COMPLEMENTS)[::-1]
 
 
-def given_regions(arguments: argparse.Namespace) -> list[str]:
+def has_regions(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.region_file or arguments.bed or arguments.files[1:])
+
+
+def given_regions(arguments: argparse.Namespace) -> list[str | Interval]:
     """List the regions of the files and then the others. Blanks around a line are dropped."""
     listed = (line for file in arguments.region_file for line in lines_in(source_for(file)))
-    return [*(line.strip(" \t\r\v\f") for line in listed), *arguments.files[1:]]
+    regions: list[str | Interval] = [line.strip(" \t\r\v\f") for line in listed]
+    for source in map(source_for, arguments.bed):
+        regions += intervals_in(lines_in(source), name_of(source))
+    return [*regions, *arguments.files[1:]]
+
+
+def names_in(region: str | Interval) -> list[str]:
+    """List the names of records that a region may mean."""
+    return names_meant_by(region) if isinstance(region, str) else [region.name]
 
 
 class Scope(NamedTuple):
@@ -116,9 +134,10 @@ def scopes_in(archive: "Archive", arguments: argparse.Namespace) -> list[Scope]:
 def check_region_usage(arguments: argparse.Namespace) -> None:
     if not arguments.files:
         raise options.UsageError("name an archive")
-    if arguments.region_file.count(options.STANDARD_STREAM) > 1:
+    lists = [*arguments.region_file, *arguments.bed]
+    if lists.count(options.STANDARD_STREAM) > 1:
         raise options.UsageError("standard input is given twice as a file of regions")
-    if arguments.files[0] == options.STANDARD_STREAM in arguments.region_file:
+    if arguments.files[0] == options.STANDARD_STREAM in lists:
         raise options.UsageError("the archive and the regions cannot both be standard input")
 
 
@@ -126,7 +145,7 @@ def check_region_usage(arguments: argparse.Namespace) -> None:
 def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple["Archive", Sink]]:
     from dnazip.seeking.archive import Archive
 
-    inputs = [arguments.files[0], *arguments.region_file]
+    inputs = [arguments.files[0], *arguments.region_file, *arguments.bed]
     with (
         open_input(source_for(arguments.files[0])) as opened,
         open_report(arguments.output, inputs, arguments.reference, force=True) as sink,
@@ -137,6 +156,8 @@ def archive_and_output(arguments: argparse.Namespace) -> Iterator[tuple["Archive
 class Request:
     """One region as it was typed, with the messages about it."""
 
+    titles_missing = True  # a region that has no letters still gets its title, as in samtools
+
     def __init__(
         self, text: str, archive: str, scope: Scope, arguments: argparse.Namespace
     ) -> None:
@@ -144,7 +165,10 @@ class Request:
         self._text, self._go_on, self._keeps_title = text, arguments.go_on, arguments.keep_title
         self._place = f"{archive}: the region {text!r}" + f" of {member}" * (member is not None)
         self._archive, self._label = archive, scope.label
-        self._mark = arguments.mark_strand[arguments.reverse_complement]
+        self.is_reversed: bool = arguments.reverse_complement
+        self.width: int | None = arguments.length
+        self._mark = (arguments.mark_strand or _MARKS["rc"])[self.is_reversed]
+        self._names = names_meant_by(text)
         self.typed_title = os.fsencode(self._label + text + self._mark)
 
     def title_for(self, region: Region, whole_title: Callable[[], str]) -> bytes:
@@ -158,8 +182,7 @@ class Request:
 
     def mates_among(self, mates: Sequence[Names]) -> Sequence[Names]:
         """Pick the mates that have the name, as only one has r/1, or else one that will refuse."""
-        names = names_meant_by(self._text)
-        return [mate for mate in mates if any(name in mate for name in names)] or mates[:1]
+        return [mate for mate in mates if any(name in mate for name in self._names)] or mates[:1]
 
     def fail(self, cause: object) -> None:
         reason = str(cause).removeprefix(f"{self._archive}: ")
@@ -184,3 +207,45 @@ class Request:
         elif region.end and region.end > length:
             warn(f"{self._place} is truncated to the record's {length:,} letters")
         return letters
+
+
+class _IntervalRequest(Request):
+    """One line of BED, which is titled and printed as by `bedtools getfasta -s -name`."""
+
+    titles_missing = False
+
+    def __init__(
+        self, interval: Interval, archive: str, scope: Scope, arguments: argparse.Namespace
+    ) -> None:
+        name, start, end, feature, strand = self._interval = interval
+        super().__init__(f"{name}:{start}-{end}", archive, scope, arguments)
+        self.is_reversed ^= strand == "-"
+        self.width, self._names = self.width or 0, [name]
+        if strand:
+            signs = ("(.)", "(-)") if strand == "." else _MARKS["sign"]
+            self._mark = (arguments.mark_strand or signs)[self.is_reversed]
+        self._label += f"{feature}::" * bool(feature)
+        self.typed_title = os.fsencode(self._label + self._text + self._mark)
+
+    def region_among(self, names: Container[str]) -> Region | None:
+        if self._interval.name in names:
+            return Region(*self._interval[:3])
+        self.fail(f"no record is named {self._interval.name!r}")
+        return None
+
+    def within(self, region: Region, length: int) -> range:
+        letters = range(self._interval.start, self._interval.end)
+        if letters.stop > length:
+            warn(f"{self._place} is left out, since the record has only {length:,} letters")
+            return range(0)
+        if not letters:
+            warn(f"{self._place} is left out, since it is empty")
+        return letters
+
+
+def request_for(
+    region: str | Interval, archive: str, scope: Scope, arguments: argparse.Namespace
+) -> Request:
+    if isinstance(region, str):
+        return Request(region, archive, scope, arguments)
+    return _IntervalRequest(region, archive, scope, arguments)

@@ -1,10 +1,13 @@
 """Archives as file objects."""
 
 import io
+import operator
 import os
 from collections.abc import Container, Sequence
+from contextlib import suppress
 from typing import Any, BinaryIO, Literal, TextIO, overload
 
+from dnazip.archive.format.layout import Shard
 from dnazip.archive.reference import References
 from dnazip.archive.write.settings import checked_settings
 from dnazip.coders.levels import DEFAULT_LEVEL
@@ -20,6 +23,16 @@ def check_mode(mode: str, modes: Container[str], *text_options: str | None) -> N
         raise OptionError(f"invalid mode: {mode!r}")
     if "t" not in mode and any(option is not None for option in text_options):
         raise OptionError("encoding, errors and newline are not supported in binary mode")
+
+
+def _checked_shard(shard: tuple[int, int] | None) -> Shard | None:
+    if shard is None:
+        return None
+    with suppress(TypeError, ValueError):
+        number, total = map(operator.index, shard)
+        if 1 <= number <= total:
+            return Shard(number, total)
+    raise OptionError(f"a shard must be I of N with 1 <= I <= N, not {shard!r}")
 
 
 @overload
@@ -42,11 +55,13 @@ def open(
     mate: int | Sequence[int] | None = None,
     reference: References | None = None,
     member: str | None = None,
+    shard: tuple[int, int] | None = None,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
 
     `level` is another name for `compresslevel`. What is written is complete only after `close`.
-    `member` names one file of the archive to read.
+    `member` names one file of the archive to read, and `shard=(i, n)` the i-th of n shares of the
+    records. FASTA and FASTQ are also read from a plain or wrapped file.
     """
     check_mode(mode, _MODES, encoding, errors, newline)
     if isinstance(filename, str | bytes | os.PathLike):
@@ -55,6 +70,9 @@ def open(
         raise TypeError("filename must be a path or a binary file")
     elif is_text(filename):
         raise OptionError(f"{name_of(filename)}: is open in text mode, and an archive is binary")
+    if shard is not None and "r" not in mode:
+        raise OptionError("a shard can only be read here; dnazip.compress_file writes one")
+    share = _checked_shard(shard)
     binary: io.BufferedReader | io.BufferedWriter
     if member is not None:
         from dnazip.handles.members import open_member
@@ -62,13 +80,13 @@ def open(
 
         if "r" not in mode:
             raise OptionError("a member can only be read; dnazip.pack adds files to a collection")
-        raw = open_member(filename, member, threads, interleave, mate, reference)
+        raw = open_member(filename, member, threads, interleave, mate, reference, share)
         binary = RewindingReader(raw, BUFFER_BYTES)
     elif "r" in mode:
         from dnazip.handles.reading import ContentReader, RewindingReader
 
         binary = RewindingReader(
-            ContentReader(filename, threads, interleave, mate, reference), BUFFER_BYTES
+            ContentReader(filename, threads, interleave, mate, reference, share), BUFFER_BYTES
         )
     else:
         from dnazip.handles.writing import open_writer

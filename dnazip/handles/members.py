@@ -1,44 +1,42 @@
 """One file of an archive, or some of its mates, as a raw stream."""
 
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing
 
+from dnazip.archive.format.layout import Shard
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.reference import References
 from dnazip.binary import Bytes
 from dnazip.files.positional import Positional
 from dnazip.files.streams import Readable
-from dnazip.handles.reading import BlockReader, as_unreadable
+from dnazip.handles.reading import BlockReader, as_blocks, as_unreadable
 from dnazip.seeking.archive import Archive
 from dnazip.seeking.choosing import Chosen, choose_one
 from dnazip.threads.pool import thread_count
 
 
-def _as_blocks(pieces: Generator[memoryview, None, None]) -> Generator[list[Bytes], None, None]:
-    with closing(pieces):
-        for piece in pieces:
-            yield [piece]
-
-
 class MemberReader(BlockReader):
-    """It can seek. Mates that come in turn are decoded from their start for that."""
+    """It can seek. A share, or mates that come in turn, are decoded from their start for that."""
 
-    def __init__(self, archive: Archive, chosen: Chosen, threads: int) -> None:
+    def __init__(
+        self, archive: Archive, chosen: Chosen, threads: int, shard: Shard | None = None
+    ) -> None:
         super().__init__()
         self._archive, self._chosen, self._threads = archive, chosen, threads
-        self.name, self.is_whole_file = chosen.member.name, chosen.is_whole_file
-        self._can_jump = chosen.is_whole_file and chosen.member.size is not None
+        self.name, self.mates = chosen.member.name, len(chosen.mates) or 1
+        self._shard, self._is_whole_file = shard, chosen.is_whole_file and not shard
+        self._can_jump = self._is_whole_file and chosen.member.size is not None
 
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
         archive, member, allowance = self._archive, self._chosen.member, Allowance(None)
-        if self.is_whole_file:
+        if self._is_whole_file:
             start = min(position, member.size or 0)
-            return start, _as_blocks(archive.content_from(member, start, self._threads))
+            return start, as_blocks(archive.content_from(member, start, self._threads))
         from dnazip.seeking.selection import ALL_RECORDS, records_of_unit
 
-        records = records_of_unit(archive, self._chosen, ALL_RECORDS, self._threads, allowance)
-        return 0, _as_blocks(records)
+        wanted = self._shard or ALL_RECORDS
+        records = records_of_unit(archive, self._chosen, wanted, self._threads, allowance)
+        return 0, as_blocks(records)
 
 
 def open_member(
@@ -48,11 +46,12 @@ def open_member(
     interleave: bool,
     mate: int | Sequence[int] | None,
     reference: References | None,
+    shard: Shard | None = None,
 ) -> MemberReader:
     with as_unreadable():
         archive = Archive(Positional(source), references_to_restore(reference))
     chosen = choose_one(archive, member, mate, interleave=interleave)
-    return MemberReader(archive, chosen, thread_count(threads))
+    return MemberReader(archive, chosen, thread_count(threads), shard)
 
 
 class PassingReader(BlockReader):

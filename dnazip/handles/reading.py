@@ -7,21 +7,28 @@ import sys
 from abc import abstractmethod
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
+from dnazip.archive.format.layout import MAGIC, Shard
+from dnazip.archive.format.sections import FrameStart
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.read.decoding import SolidGroups
 from dnazip.archive.read.reader import ArchiveReader
 from dnazip.archive.reference import References
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, UnreadableError, file_error
+from dnazip.errors import ArchiveError, DnazipError, UnreadableError, file_error
 from dnazip.files.inputs import open_input
 from dnazip.files.positional import Positional, can_seek
 from dnazip.files.streams import Readable, Source, read_chunks
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
+    from dnazip.archive.read.mates import MateChoice
     from dnazip.archive.read.members import Member
+    from dnazip.handles.plain import PlainFile
+    from dnazip.seeking.archive import Archive
     from dnazip.seeking.directory import Directory
 
 _NEAR = 8 << 20  # reading on is quicker than a jump
@@ -32,8 +39,16 @@ def as_unreadable() -> Iterator[None]:
     """Make damage an OSError too, as it is in gzip."""
     try:
         yield
+    except UnreadableError:
+        raise
     except ArchiveError as error:
         raise UnreadableError(str(error)) from error
+
+
+def as_blocks(pieces: Generator[memoryview, None, None]) -> Generator[list[Bytes], None, None]:
+    with closing(pieces):
+        for piece in pieces:
+            yield [piece]
 
 
 class BlockReader(io.RawIOBase):
@@ -119,6 +134,8 @@ class BlockReader(io.RawIOBase):
 
 
 class ContentReader(BlockReader):
+    """All of an archive or of a plain file, or a share. Nothing is read until it is asked for."""
+
     def __init__(
         self,
         source: str | Readable,
@@ -126,45 +143,115 @@ class ContentReader(BlockReader):
         interleave: bool,
         mate: int | Sequence[int] | None,
         reference: References | None,
+        shard: Shard | None = None,
     ) -> None:
         super().__init__()
-        self._threads, self._interleave, self._mate = thread_count(threads), interleave, mate
+        self.threads, self.shard = thread_count(threads), shard
+        self._interleave, self._mate = interleave or bool(shard), mate
         self._reference = references_to_restore(reference)
         self._input = self._stack.enter_context(open_input(source))
         self.name = self._input.name
-        self._file = Positional(self._input.file) if can_seek(self._input.file) else None
-        self._can_jump = bool(self._file)
+        file = self._input.file
+        self._file = Positional(file) if shard or can_seek(file) else None
+        self._pipe = None if self._file else Source(read_chunks(file, self.name), self.name)
+        self._can_jump = bool(self._file) and not shard
         self._starts: list[int] = []  # of the blocks in the chosen file of a pair
         self._unused: ArchiveReader | None = None
+        self._refusal: Exception | None = None  # of a pipe, whose start cannot be looked at again
+
+    @property
+    def choice(self) -> "MateChoice":
+        from dnazip.archive.read.mates import MateChoice, checked_mates
+
+        return MateChoice(checked_mates(self._mate), self._interleave)
+
+    def _stored(self) -> Source:
+        if self._file:
+            return self._file.stream_from(0)
+        if self._process or not self._pipe:
+            raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
+        return self._pipe
+
+    @cached_property
+    def _plain(self) -> "PlainFile | None":
+        """The file, unless it starts as an archive does."""
+        if self._refusal:
+            raise self._refusal
+        rest = self._stored()
+        stored = Source(chain([head := rest.read(len(MAGIC))], rest.chunks()), self.name)
+        self._pipe = self._pipe and stored
+        if head and MAGIC.startswith(head):
+            return None
+        from dnazip.handles.plain import PlainFile
+
+        try:
+            return PlainFile(self._input, self._file, stored, self.threads)
+        except DnazipError as error:
+            self._refusal = error
+            raise
 
     def _reader(self) -> ArchiveReader:
         if unused := self._unused:
             self._unused = None
             return unused
-        if self._file:
-            source = self._file.stream_from(0)
-        elif self._process:
-            raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)
-        else:
-            source = Source(read_chunks(self._input.file, self.name), self.name)
         again = self._file.stream_from if self._file else None
-        return ArchiveReader(source, self._threads, self._reference, again=again)
+        return ArchiveReader(self._stored(), self.threads, self._reference, again=again)
+
+    def _first_frame(self) -> FrameStart | None:
+        if self._plain:
+            return None
+        self._unused = self._reader()
+        return self._unused.first_frame
+
+    def _share(self, file: Positional, shard: Shard) -> Generator[list[Bytes], None, None]:
+        from dnazip.seeking.selection import select_records
+
+        file.rewind()
+        pieces = select_records(
+            self._input,
+            shard,
+            self.threads,
+            interleave=True,
+            mates=self.choice.mates,
+            reference=self._reference,
+        )
+        return as_blocks(pieces)
 
     def _from_start(self) -> Generator[list[Bytes], None, None]:
+        if self._plain:
+            self._stored()  # which refuses to read a pipe again
+            return self._plain.blocks(self.shard, self.choice.mates)
+        if self._file and self.shard:
+            return self._share(self._file, self.shard)
         return self._reader().blocks_for(1, interleave=self._interleave, mate=self._mate)
+
+    def mates_in_turn(self) -> int:
+        """Count the records that are read of each fragment."""
+        frame = self._first_frame()
+        # The frames of a collection differ, so the first does not speak for all.
+        if frame and not frame.table:
+            return len(self.choice.among(frame, self.name)) or 1
+        return len(self.choice.mates) or 1
+
+    def collection(self) -> "Archive | None":
+        """Open it to be read by its members, if it is a collection and no pipe."""
+        frame = self._first_frame()
+        if not (self._file and frame and frame.table):
+            return None
+        from dnazip.seeking.archive import Archive
+
+        archive = Archive(self._file, self._reference)
+        return archive if archive.is_collection else None
 
     def files(self) -> Generator[tuple["Member", Iterator[Bytes]], None, None] | None:
         """Give a collection's files one by one, in place of being read. None if it is no
         collection, or if mates are to come in turn."""
-        with as_unreadable():
-            self._unused = reader = self._reader()
-        if not reader.first_frame.table or self._interleave:
+        frame, (mates, interleave, _) = self._first_frame(), self.choice
+        if not (frame and frame.table) or interleave or mates[1:]:
             return None
-        from dnazip.archive.read.mates import checked_mates
         from dnazip.archive.read.pieces import files_in_turn
 
-        mates = checked_mates(self._mate)
-        return None if mates[1:] else files_in_turn(reader, *mates)
+        return files_in_turn(self._reader(), *mates)
 
     def _find_file(self, directory: "Directory") -> tuple[int, list[int]] | None:
         """Give the place of the file among those of a frame, and where each block starts in it.
@@ -201,12 +288,18 @@ class ContentReader(BlockReader):
             ) as restored:
                 yield from ([joined.contents[number]] for joined in restored)
 
-        threads = self._threads
+        threads = self.threads
         return starts[first], blocks()
 
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
         jumps = self._file if self._can_jump and position > _NEAR else None
-        return self._from_index(jumps) if jumps else (0, self._from_start())
+        if jumps and not self._plain:
+            return self._from_index(jumps)
+        if jumps and self._plain and self._plain.is_bare and self._mate is None:
+            start = min(position, jumps.size)
+            return start, ([chunk] for chunk in jumps.chunks_from(start))
+        self._can_jump &= not self._plain or (self._plain.is_bare and self._mate is None)
+        return 0, self._from_start()
 
 
 class RewindingReader(io.BufferedReader):

@@ -1,20 +1,34 @@
-"""Regions, written as `samtools faidx` reads them."""
+"""Regions, written as `samtools faidx` reads them or as the lines of BED."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 from typing import NamedTuple
 
-from dnazip.errors import OptionError
+from dnazip.errors import InputError, OptionError
 
 _NUMBER = re.compile(r"\s*([-+]?)([\d,]*)(?:\.(\d*))?(?:[eE]([-+]?\d{1,3})|([kKmMgG]))?", re.ASCII)
 _POWERS = {"k": 3, "m": 6, "g": 9}
 _MOST_DIGITS = 100
+_BLANKS = re.compile(r"[ \t]+")
+_POSITION = re.compile(r"\d{1,20}", re.ASCII)
+_SCORE = re.compile(r"[-+.\deE]+", re.ASCII)
+_SHOWN_CHARACTERS = 80
 
 
 class Region(NamedTuple):
     name: str
     start: int  # from 0
     end: int | None  # exclusive; None is the end of the record
+
+
+class Interval(NamedTuple):
+    """One line of BED."""
+
+    name: str  # of the record
+    start: int  # from 0
+    end: int  # exclusive
+    feature: str  # the name in the fourth column, if there is one
+    strand: str  # +, - or a dot from the sixth column, if there is one
 
 
 def _number(text: str) -> tuple[int, str]:
@@ -68,3 +82,34 @@ def parse_region(text: str, names: Container[str]) -> Region:
         meant = " or ".join(map(repr, names_meant_by(text)))
         raise OptionError(f"no record is named {meant}")
     return _with_range(name, positions)
+
+
+def _interval(fields: list[str]) -> Interval | None:
+    name, start, end, feature, _, strand, *_ = *(each.strip(" ") for each in fields), *[""] * 5
+    if not (_POSITION.fullmatch(start) and _POSITION.fullmatch(end)):
+        return None
+    # Columns after the third may be a program's own, so another value is no error.
+    strand *= strand in ("+", "-", ".")
+    return Interval(name, int(start), int(end), feature * (feature != "."), strand)
+
+
+def _interval_in(line: str) -> Interval | None:
+    """Blanks of any kind may part the columns, but between single tabs a name may hold spaces."""
+    words = _BLANKS.split(line)
+    by_tabs, by_blanks = _interval(line.split("\t")), _interval(words)
+    has_strand = by_blanks and by_blanks.strand and _SCORE.fullmatch(words[4])
+    return by_tabs if by_tabs and (by_tabs.strand or not has_strand) else by_blanks
+
+
+def intervals_in(lines: Iterable[str], file: str) -> Iterator[Interval]:
+    """Read the lines of BED, and pass over comments and the settings of a genome browser."""
+    for line in (each.strip(" \t") for each in lines):
+        if line.startswith("#"):
+            continue
+        if (interval := _interval_in(line)) and interval.start <= interval.end:
+            yield interval
+        elif interval or _BLANKS.split(line)[0] not in ("track", "browser"):
+            cause = (
+                "it ends before it starts" if interval else "expected a name, a start and an end"
+            )
+            raise InputError(f"{file}: the line {line[:_SHOWN_CHARACTERS]!r} is not BED: {cause}")

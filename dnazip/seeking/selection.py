@@ -34,6 +34,7 @@ from dnazip.seeking.choosing import Chosen
 from dnazip.seeking.directory import Directory, block_holding, whole_directory
 from dnazip.seeking.mate_index import MateIndex
 from dnazip.seeking.record_index import mates_of_reads
+from dnazip.seeking.sampling import Numbered, Sample, check_in_step, sampled
 from dnazip.seeking.shares import records_of_shard
 
 ALL_RECORDS = range(sys.maxsize)
@@ -125,7 +126,7 @@ def _results(
     steps: Iterable[Step],
     threads: int,
     groups: SolidGroups,
-    narrow: Callable[[str, Joined], Joined] = lambda _, joined: joined,
+    narrow: Callable[[str, Joined], Joined],
 ) -> Generator[FrameStart | Joined, None, None]:
     """Restore the wanted blocks, each after its frame. `narrow` gets each with its place."""
     waiting: deque[tuple[FrameStart, str]] = deque()
@@ -160,6 +161,58 @@ def _cut(pieces: Iterable[Picked], wanted: range, route: _Route) -> Iterator[mem
         del content, starts  # so that the next block can have their memory
 
 
+def _numbered(
+    results: Generator[FrameStart | Joined, None, None],
+    route: _Route,
+    archive: str,
+    choice: MateChoice,
+) -> Generator[Numbered, None, None]:
+    mates, before = 0, route.skipped
+
+    def noted() -> Iterator[FrameStart | Joined]:
+        nonlocal mates
+        for result in results:
+            if isinstance(result, FrameStart):
+                files = result.files
+            else:  # and no sooner, since a frame's last fragment is given once the next begins
+                mates = len(choice.mates) or files * (files > 1)
+            yield result
+            del result
+
+    with closing(results):
+        for (content,), starts in pick_mates(noted(), archive, choice, resumption=route.resumption):
+            places = starts if isinstance(starts, memoryview) else memoryview(array("q", starts))
+            yield Numbered(memoryview(content), places, before, mates)
+            before += len(starts)
+            del content, starts, places  # so that the next block can have their memory
+
+
+def _selected(
+    restore: Callable[[range], tuple[Generator[FrameStart | Joined, None, None], _Route]],
+    wanted: range,
+    archive: str,
+    choice: MateChoice,
+    sample: Sample | None,
+    *,
+    can_seek: bool = True,
+) -> Iterator[memoryview]:
+    """Cut the wanted records, or a sample of them, out of the blocks that `restore` gives."""
+    if not wanted:
+        return
+    if sample:
+        yield from sampled(
+            lambda records: _numbered(*restore(records), archive, choice),
+            wanted,
+            sample,
+            can_seek=can_seek,
+        )
+        return
+    results, route = restore(wanted)
+    with closing(results):
+        picked = pick_mates(results, archive, choice, resumption=route.resumption)
+        yield from _cut(picked, wanted, route)
+
+
 def _index_for(directory: Directory, choice: MateChoice) -> MateIndex | None:
     is_paired = any(directory.blocks[block].frame.files > 1 for block in directory.scope)
     return MateIndex(directory, choice) if choice.mates or is_paired else None
@@ -176,7 +229,12 @@ def _share_of_small(chosen: Chosen, shard: Shard) -> range:
 
 
 def records_of_unit(
-    archive: Archive, chosen: Chosen, wanted: range | Shard, threads: int, allowance: Allowance
+    archive: Archive,
+    chosen: Chosen,
+    wanted: range | Shard,
+    threads: int,
+    allowance: Allowance,
+    sample: Sample | None = None,
 ) -> Generator[memoryview, None, None]:
     """Give records of one file, or of some mates, counted as `select_records` does."""
     choice = MateChoice(chosen.mates, is_of_one_unit=True)
@@ -189,18 +247,18 @@ def records_of_unit(
             if shares_block
             else records_of_shard(directory, wanted, index)
         )
-    if not wanted:
-        return
-    route = _Route(ALL_RECORDS if shares_block else wanted, choice)
     numbers = {directory.blocks[number].place: number for number in directory.scope}
 
     def narrow(place: str, joined: Joined) -> Joined:
+        joined = check_in_step(joined, archive.name) if sample else joined
         return _own_part(archive, chosen, own, numbers[place], joined)
 
-    steps, groups = route.by_seeking(directory, index), SolidGroups(directory.reference, allowance)
-    with closing(_results(steps, threads, groups, narrow)) as results:
-        picked = pick_mates(results, archive.name, choice, resumption=route.resumption)
-        yield from _cut(picked, wanted, route)
+    def restore(records: range) -> tuple[Generator[FrameStart | Joined, None, None], _Route]:
+        route = _Route(ALL_RECORDS if shares_block else records, choice)
+        groups = SolidGroups(directory.reference, allowance)
+        return _results(route.by_seeking(directory, index), threads, groups, narrow), route
+
+    yield from _selected(restore, wanted, archive.name, choice, sample)
 
 
 def select_records(
@@ -212,6 +270,7 @@ def select_records(
     mates: tuple[int, ...] = (),
     reference: Reference | None = None,
     memory: int | None = None,
+    sample: Sample | None = None,
 ) -> Generator[memoryview, None, None]:
     """Give records of the whole archive.
 
@@ -224,10 +283,13 @@ def select_records(
         if isinstance(wanted, Shard):
             wanted = records_of_shard(directory, wanted, index)
     assert isinstance(wanted, range)
-    if not wanted:
-        return
-    route = _Route(wanted, choice)
-    steps = route.by_seeking(directory, index) if directory else route.by_walking(archive)
-    with closing(_results(steps, threads, SolidGroups(reference, Allowance(memory)))) as results:
-        picked = pick_mates(results, archive.name, choice, resumption=route.resumption)
-        yield from _cut(picked, wanted, route)
+
+    def checked(_: str, joined: Joined) -> Joined:
+        return check_in_step(joined, archive.name) if sample else joined
+
+    def restore(records: range) -> tuple[Generator[FrameStart | Joined, None, None], _Route]:
+        route = _Route(records, choice)
+        steps = route.by_seeking(directory, index) if directory else route.by_walking(archive)
+        return _results(steps, threads, SolidGroups(reference, Allowance(memory)), checked), route
+
+    yield from _selected(restore, wanted, archive.name, choice, sample, can_seek=bool(directory))

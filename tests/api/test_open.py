@@ -159,6 +159,7 @@ def test_seeking_stops_at_the_end_and_rewinds_as_in_gzip(content):
 
 @pytest.mark.parametrize("mode", ["rb", "rt"])
 def test_what_is_no_archive_is_an_os_error_as_in_gzip(genome_file, mode):
-    with dnazip.open(genome_file, mode) as file, pytest.raises(dnazip.ArchiveError) as raised:
+    misnamed = genome_file.rename(genome_file.with_suffix(".dnz"))
+    with dnazip.open(misnamed, mode) as file, pytest.raises(dnazip.ArchiveError) as raised:
         file.read()
     assert isinstance(raised.value, OSError)

@@ -67,6 +67,8 @@ def make(name, folder):
         return None
     if name == "md5sums.txt":
         return f"{md5(make('reads.fq.gz', folder)).hexdigest()}  reads.fq.gz\n".encode()
+    if name == "genes.bed":
+        return b"chr1\t100\t200\tgeneA\t0\t-\n"
     if name == "names.txt":
         return files["reads.fq"].split()[0][1:]
     if name in ("strains", "new"):

@@ -20,6 +20,7 @@ def test_the_example_runs():
 @pytest.mark.parametrize(
     ("script", "last_line"),
     [
+        ("count_in_shares", "2500 bases have a score of 30 or more"),
         ("fetch_regions", "the same as in the original"),
         ("filter_reads", "kept 250 of 500 reads"),
         ("lazy_index", "the same as in the original"),

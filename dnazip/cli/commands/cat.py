@@ -3,7 +3,7 @@
 import argparse
 import sys
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.loading import references_to_restore
@@ -35,6 +35,19 @@ def _records(text: str) -> range:
     return range(start, stop)
 
 
+def _fraction(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < (fraction := float(text)) <= 1:
+            return fraction
+    raise argparse.ArgumentTypeError(f"expected a fraction above 0 and up to 1, not {text!r}")
+
+
+def _seed(text: str) -> int:
+    if (seed := options.whole_number(text)) >> 64:
+        raise argparse.ArgumentTypeError(f"expected a number below 2^64, not {text!r}")
+    return seed
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
     part = parser.add_mutually_exclusive_group()
@@ -51,6 +64,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.shard,
         help="the I-th of N equal shares of the records, with mates together and interleaved",
     )
+    parser.add_argument(
+        "--sample",
+        metavar="FRACTION",
+        type=_fraction,
+        help="a random fraction of the records, such as 0.1, with mates together",
+    )
+    parser.add_argument(
+        "--seed", metavar="N", type=_seed, help="draw another --sample; the default is 0"
+    )
     options.add_members(parser, "only")
     options.add_interleave(parser)
     options.add_mate(parser)
@@ -64,35 +86,35 @@ def _parts(
     arguments: argparse.Namespace, opened: Input
 ) -> Iterator[Generator[memoryview, None, None]]:
     """Give the chosen part of the whole archive, or else that of each chosen file."""
+    from dnazip.seeking.archive import Archive
+    from dnazip.seeking.choosing import choose
+    from dnazip.seeking.sampling import Sample
+    from dnazip.seeking.selection import ALL_RECORDS, records_of_unit, select_records
+
     threads, reference = thread_count(arguments.threads), references_to_restore(arguments.reference)
     allowance, interleave = Allowance(arguments.memory), arguments.interleave
     wanted = Shard(*arguments.shard) if arguments.shard else arguments.records
+    sample = Sample(arguments.sample, arguments.seed or 0) if arguments.sample else None
+    records = ALL_RECORDS if wanted is None else wanted
     if not arguments.members:
-        from dnazip.seeking.selection import select_records
-
         yield select_records(
             opened,
-            wanted,
+            records,
             threads,
             interleave=interleave or bool(arguments.shard),
             mates=arguments.mate or (),
             reference=reference,
             memory=arguments.memory,
+            sample=sample,
         )
         return
-    from dnazip.seeking.archive import Archive
-    from dnazip.seeking.choosing import choose
-
     archive = Archive(Positional(opened.file), reference, allowance)
     chosen = choose(archive, arguments.members, arguments.mate, interleave=interleave)
-    if wanted is None and all(each.is_whole_file for each in chosen):
+    if wanted is None and not sample and all(each.is_whole_file for each in chosen):
         yield archive.contents_of([each.member for each in chosen], threads, allowance)
         return
-    from dnazip.seeking.selection import ALL_RECORDS, records_of_unit
-
     for each in chosen:
-        records = ALL_RECORDS if wanted is None else wanted
-        yield records_of_unit(archive, each, records, threads, allowance)
+        yield records_of_unit(archive, each, records, threads, allowance, sample)
 
 
 def _write_parts(arguments: argparse.Namespace, file: str) -> None:
@@ -108,8 +130,16 @@ def _write_parts(arguments: argparse.Namespace, file: str) -> None:
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.seed is not None and not arguments.sample:
+        raise options.UsageError("--seed needs --sample")
+
     def cat(file: str) -> None:
-        if arguments.members or arguments.records is not None or arguments.shard:
+        if (
+            arguments.members
+            or arguments.records is not None
+            or arguments.shard
+            or arguments.sample
+        ):
             _write_parts(arguments, file)
             return
         restore_archive(

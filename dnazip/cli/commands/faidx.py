@@ -17,12 +17,15 @@ from dnazip.cli.regions import (
     archive_and_output,
     check_region_usage,
     given_regions,
+    has_regions,
+    names_in,
+    request_for,
     reverse_complement,
     scopes_in,
 )
 from dnazip.errors import InvalidRecordError, OptionError, warn
 from dnazip.files.streams import Sink
-from dnazip.seeking.regions import names_meant_by
+from dnazip.seeking.regions import Interval
 
 if TYPE_CHECKING:
     from dnazip.seeking.keys import Keys
@@ -80,31 +83,33 @@ class _Printer:
             return self._held[record][0][start:end]
         return b"".join(self._listing.letters(record, start, end))
 
-    def _stretches(self, record: int, start: int, end: int, size: int) -> Iterator[bytes]:
+    def _stretches(
+        self, record: int, start: int, end: int, size: int, is_reversed: bool
+    ) -> Iterator[bytes]:
         for done in range(0, end - start, size):
-            if self._arguments.reverse_complement:
+            if is_reversed:
                 yield reverse_complement(
                     self._letters(record, max(end - done - size, start), end - done)
                 )
             else:
                 yield self._letters(record, start + done, min(start + done + size, end))
 
-    def _print_letters(self, record: int, start: int, end: int) -> None:
+    def _print_letters(self, record: int, start: int, end: int, request: Request) -> None:
         from dnazip._core.fastx.line_wrapper import wrap_lines
 
-        width = self._arguments.length
+        width = request.width
         if width is None:
             width = self._held[record][1] if record in self._held else self._listing.width(record)
         width = min(width or end, end)
         column = 0
-        for letters in self._stretches(record, start, end, _STRETCH):
+        for letters in self._stretches(record, start, end, _STRETCH, request.is_reversed):
             self._sink.write(wrap_lines(letters, width, column))
             column = (column + len(letters)) % width
         self._sink.write(b"\n" if column else b"")
 
-    def read_ahead(self, regions: Sequence[str]) -> None:
+    def read_ahead(self, regions: Sequence[str | Interval]) -> None:
         """Fetch the reads among them in the archive's order, so that no block is decoded twice."""
-        names = (name for text in regions for name in names_meant_by(text))
+        names = (name for region in regions for name in names_in(region))
         records = {
             record for name in names for keys in self._mates for record in keys.find(name)[:1]
         }
@@ -117,9 +122,9 @@ class _Printer:
                 listing.width(record),
             )
 
-    def print_region(self, text: str) -> None:
+    def print_region(self, region: str | Interval) -> None:
         listing = self._listing
-        request = Request(text, listing.directory.name, self._scope, self._arguments)
+        request = request_for(region, listing.directory.name, self._scope, self._arguments)
         for keys in request.mates_among(self._mates):
             self._print_from(keys, request)
 
@@ -135,9 +140,12 @@ class _Printer:
                 return
             title = request.title_for(region, partial(self._listing.title, record))
         finally:
-            self._sink.write(b">%b\n" % title)  # as samtools does, even for a missing region
+            if request.titles_missing:
+                self._sink.write(b">%b\n" % title)
         if letters := request.within(region, self._listing.length(record)):
-            self._print_letters(record, letters.start, letters.stop)
+            if not request.titles_missing:
+                self._sink.write(b">%b\n" % title)
+            self._print_letters(record, letters.start, letters.stop, request)
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -150,7 +158,7 @@ def run(arguments: argparse.Namespace) -> bool:
             regions = given_regions(arguments)
             for scope in scopes_in(archive, arguments):
                 listing = RecordListing(archive, *(scope.chosen or (None, arguments.mate or ())))
-                if not (arguments.region_file or regions):
+                if not has_regions(arguments):
                     _list_records(listing, scope.label, arguments, sink)
                     continue
                 listing.directory.check_reference()

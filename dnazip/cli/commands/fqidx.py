@@ -14,11 +14,13 @@ from dnazip.cli.regions import (
     archive_and_output,
     check_region_usage,
     given_regions,
+    has_regions,
+    names_in,
+    request_for,
     reverse_complement,
     scopes_in,
 )
 from dnazip.errors import DnazipError
-from dnazip.seeking.regions import names_meant_by
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
@@ -41,18 +43,20 @@ def _lines(text: bytes, width: int) -> bytes:
     return bytes(wrap_lines(text, width, 0)) + b"\n" * bool(len(text) % width) if text else b""
 
 
-def _record(request: Request, reads: "Reads", arguments: argparse.Namespace) -> bytes:
-    nothing = b"@%b\n+\n" % request.typed_title
+def _record(request: Request, reads: "Reads") -> bytes:
+    nothing = b"@%b\n+\n" % request.typed_title if request.titles_missing else b""
     if not (region := request.region_among(reads)):
         return nothing
     if isinstance(read := reads[region.name], DnazipError):
         request.fail(read)
         return nothing
     part = request.within(region, len(read.letters))
+    if not (part or request.titles_missing):
+        return nothing
     letters, qualities = (each[part.start : part.stop] for each in (read.letters, read.qualities))
-    if arguments.reverse_complement:
+    if request.is_reversed:
         letters, qualities = reverse_complement(letters), qualities[::-1]
-    width = read.width if arguments.length is None else arguments.length
+    width = read.width if request.width is None else request.width
     title = request.title_for(region, partial(os.fsdecode, read.title))
     return b"@%b\n%b+\n%b" % (title, _lines(letters, width), _lines(qualities, width))
 
@@ -61,20 +65,20 @@ def run(arguments: argparse.Namespace) -> bool:
     from dnazip.seeking.named_reads import fetch_reads
 
     check_region_usage(arguments)
-    if not (arguments.region_file or arguments.files[1:]):
+    if not has_regions(arguments):
         raise options.UsageError("name some reads, or list them with -r")
 
     def print_all(_: str) -> None:
         with archive_and_output(arguments) as (archive, sink):
             regions = given_regions(arguments)
             archive.directory.check_reference()
-            keys = [name for text in regions for name in names_meant_by(text)]
+            keys = [name for region in regions for name in names_in(region)]
             threads = thread_count(arguments.threads)
             for scope in scopes_in(archive, arguments):
                 mates = fetch_reads(archive, keys, arguments.mate or (), threads, scope.chosen)
-                for text in regions:
-                    request = Request(text, archive.name, scope, arguments)
+                for region in regions:
+                    request = request_for(region, archive.name, scope, arguments)
                     for reads in request.mates_among(mates):
-                        sink.write(_record(request, reads, arguments))
+                        sink.write(_record(request, reads))
 
     return attempt(print_all, arguments.files[0])
