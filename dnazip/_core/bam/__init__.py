@@ -1,0 +1,1 @@
+"""BAM as FASTQ and columns, and back."""
