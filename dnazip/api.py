@@ -50,6 +50,7 @@ def _settings_for_files(arguments: dict[str, Any]) -> "tuple[Settings, Handling]
         "force": arguments["force"],
         "verify": arguments["verify"],
         "parity": arguments["parity"],
+        "exact": arguments["exact"],
     }
     return settings, Handling(**options, remove=remove, listed=listed)
 
@@ -97,6 +98,7 @@ def decompress(
     one of them, counted from 1, or several in turn.
     """
     from dnazip.archive.read.reader import ArchiveReader
+    from dnazip.store.forms import Form, blocks_to_restore, first_members
 
     reader = ArchiveReader(
         _in_memory(archive),
@@ -105,7 +107,8 @@ def decompress(
         Allowance(memory),
         again=lambda position: _in_memory(memoryview(archive).cast("B")[position:]),
     )
-    blocks = reader.blocks_for(1, interleave=interleave, mate=mate)
+    rebuilt = [each.is_bam and not (interleave or mate) for each in first_members(reader)]
+    blocks = blocks_to_restore(reader, rebuilt, 1, Form(), interleave=interleave, mate=mate)
     return b"".join(content for (content,) in blocks)
 
 
@@ -124,6 +127,7 @@ def compress_file(
     window: int | None = None,
     memory: int | None = None,
     shard: tuple[int, int] | None = None,
+    exact: bool | None = None,
     parity: float | None = None,
     force: bool = False,
     verify: bool = False,
@@ -137,6 +141,7 @@ def compress_file(
     `destination` defaults to the path with `.dnz` in place of a wrapper's suffix, and is replaced
     only if `force`. `verify` decodes the archive before it gets its name. `remove` verifies it,
     then deletes the source. `shard=(i, n)` takes only the i-th of n shares, counted from 1.
+    `exact` keeps what rebuilds a gzip file, as `remove` does unless it is False.
     `parity` is a percentage; by default it is 1 with `remove` or contigs, and else 0.
     `md5` records the MD5 of the source and of its content. `check_md5` does so too, and names one
     or more lists of sums that the source must match.
@@ -146,7 +151,7 @@ def compress_file(
 
     settings, handling = _settings_for_files(locals())
     if destination is None:
-        destination = archive_name(path_of(source), shard)
+        destination = archive_name(path_of(source), shard, exact=bool(exact))
     return store_files([source], destination, settings, handling, progress)
 
 
@@ -165,6 +170,7 @@ def compress_paired(
     window: int | None = None,
     memory: int | None = None,
     shard: tuple[int, int] | None = None,
+    exact: bool | None = None,
     parity: float | None = None,
     force: bool = False,
     verify: bool = False,
@@ -192,7 +198,10 @@ def decompress_file(
     force: bool = False,
     interleave: bool = False,
     mate: int | Sequence[int] | None = None,
+    exact: bool | None = None,
     bgzf: bool | None = None,
+    gzip_level: int | None = None,
+    md5_list: Path | None = None,
     reference: References | None = None,
     memory: int | None = None,
     salvage: bool = False,
@@ -208,29 +217,35 @@ def decompress_file(
     `interleave`. A path that ends in `.gz`, `.bz2`, `.xz` or `.zst` gets that wrapper, unless
     `bgzf` says whether to write BGZF or plain content. A collection is unpacked beside the archive
     or below that path; a file object gets its files joined.
+    `exact` says whether to write the gzip or BAM that was delivered, or only its content.
+    `gzip_level` is that of new gzip, and `md5_list` names a list of the sums of what is written.
     `salvage` leaves out the blocks that are damaged, and lists them in the result's `lost`.
     `mate` restores only that mate or those, and several destinations part an interleaved file.
     `check_md5` also checks any MD5 that was recorded of the content. `remove` deletes the archive
     once its files are synced. `directory` takes the place of the archive's folder in default names.
     `progress` is called with the size of each piece that is read.
     """
+    from dnazip.store.forms import Form
     from dnazip.store.restore import Decoding, restore_archive
+    from dnazip.store.sum_writing import listing_sums
 
     if check_md5 not in (True, False):
         raise OptionError(
             "to restore, check_md5 is True or False; a list of sums is checked when compressing"
         )
-    return restore_archive(
-        source,
-        destination,
-        Decoding(threads, reference, memory, salvage, check_md5),
-        Handling(force=force, remove=remove),
-        progress,
-        directory=directory,
-        bgzf=bgzf,
-        interleave=interleave,
-        mate=mate,
-    )
+    handling = Handling(force=force, remove=remove)
+    with listing_sums(md5_list, handling):
+        return restore_archive(
+            source,
+            destination,
+            Decoding(threads, reference, memory, salvage, check_md5),
+            handling,
+            progress,
+            directory=directory,
+            form=Form(exact, bgzf, gzip_level),
+            interleave=interleave,
+            mate=mate,
+        )
 
 
 def info(source: Path | Readable | bytes | bytearray | memoryview) -> ArchiveInfo:

@@ -12,13 +12,14 @@ cd "$scratch"
 
 unset PYTHONDONTWRITEBYTECODE
 python3 -m venv venv
-venv/bin/pip install --quiet --no-compile build pydivsufsort pytest pytest-timeout pytest-xdist
+venv/bin/pip install --quiet --no-compile build deflate hypothesis pydivsufsort pysam zlib-ng \
+    pytest pytest-timeout pytest-xdist
 DNAZIP_CFLAGS="-Og -fsanitize=address,undefined -fno-sanitize-recover=all" \
     venv/bin/python -m build --outdir . source > log 2>&1 || { cat log; exit 1; }
 venv/bin/pip install --quiet --no-compile ./*.whl
 
 if [ $# = 0 ]; then
-    set -- -m 'not slow' tests/{algorithms,coders,format} \
+    set -- -m 'not slow' tests/{algorithms,coders,containers,format,parity} \
         --ignore=tests/algorithms/test_augmented_tree.py \
         --ignore=tests/coders/test_{bwt,offline}_archives.py \
         --ignore=tests/format/test_interface.py \

@@ -68,7 +68,7 @@ class FileInfo(SimpleNamespace):
     """One file of an archive. None stands for what does not apply, or what it does not say.
 
     `gc` and `q30` are percentages. `version` and `level` are those that compressed the file, and
-    `md5` is that of the file as it was delivered.
+    `md5` is that of the file as it was delivered. With `exact`, its gzip or BAM can be rebuilt.
     """
 
     name: str
@@ -88,6 +88,7 @@ class FileInfo(SimpleNamespace):
     flow_cell: str | None
     version: str | None
     level: int | None
+    exact: bool
     md5: str | None
 
 

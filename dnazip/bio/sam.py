@@ -79,7 +79,7 @@ class Imported(Converted):
 
     _pieces: Generator[list[bytes], None, None] | None = None
 
-    def contents(self) -> list[Source]:
+    def contents(self, *, makes_recipes: bool = True) -> list[Source]:
         [reads] = self.inputs
         paired = bool(reads.status) and _is_all_pairs(reads)
         self._pieces = _pieces(reads, separate=paired)

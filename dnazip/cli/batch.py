@@ -95,6 +95,7 @@ def handling_for(arguments: argparse.Namespace, *, is_batch: bool | None = None)
         verify=given.get("verify", False),
         remove=given.get("rm", False),
         resumes=bool(arguments.files[1:]) if is_batch is None else is_batch,
+        exact=given.get("exact"),
         parity=given.get("parity"),
         listed=listed_sums(given.get("check_md5")),
         tell_plan=_tell_plan if given.get("dry_run") else None,

@@ -54,6 +54,7 @@ def facts_of(file: FileInfo) -> Iterator[tuple[str, str]]:
         "Q30": None if file.q30 is None else f"{file.q30:.2f}%",
         "instrument": file.instrument,
         "flow cell": file.flow_cell,
+        "exact": "the delivered file can be rebuilt" * file.exact,
         "written by": file.version and f"dnazip {file.version}, at level {file.level}",
     }
     return ((label, printable(value)) for label, value in facts.items() if value)

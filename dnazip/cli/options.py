@@ -161,6 +161,44 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_exact(parser: argparse.ArgumentParser, exact: str, content_only: str) -> None:
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--exact", action="store_const", const=True, help=exact)
+    which.add_argument(
+        "--content-only", dest="exact", action="store_const", const=False, help=content_only
+    )
+
+
+def add_keeping_exact(parser: argparse.ArgumentParser) -> None:
+    add_exact(
+        parser,
+        "restore gzip files byte for byte, under their own names",
+        "under --rm, do not keep what rebuilds gzip files, which is quicker",
+    )
+
+
+def add_forms(parser: argparse.ArgumentParser) -> None:
+    """Add the options for the form of restored files."""
+    add_exact(
+        parser,
+        "write the very gzip files that were delivered",
+        "write plain FASTA or FASTQ, also for what was stored with --exact, or was BAM",
+    )
+    parser.add_argument(
+        "--bgzf",
+        action="store_true",
+        default=None,
+        help="write new gzip that samtools can index, as is done for an output that ends in .gz",
+    )
+    parser.add_argument(
+        "--gzip-level",
+        metavar="N",
+        type=whole_number,
+        help="write new gzip at this level of zlib, from 1 to 9; by default it is quick and large",
+    )
+    parser.add_argument("--md5-list", metavar="SUMS", help="list the MD5 sums of the written files")
+
+
 def add_json(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--json", action="store_true", help="one line of JSON for each archive")
 

@@ -8,12 +8,13 @@ from dnazip._core.deflate.gzip_parser import GzipParser
 from dnazip._core.deflate.segment_coder import MOST_CONTENT_BYTES, encode
 from dnazip._core.deflate.span import Span
 from dnazip.containers.deflate_writers import packed_writers
-from dnazip.errors import InputError
+from dnazip.errors import InputError, warn
 from dnazip.files.bgzf import LARGEST_MEMBER
-from dnazip.files.members import _check_last_bgzf_member
+from dnazip.files.members import check_last_bgzf_member
 from dnazip.threads.pool import Turn, map_in_order
 
 SEGMENT_BYTES = 1 << 23
+_INFLATED_BYTES = 1 << 20
 _SIZE_BYTES = _CHECK_BYTES = 4
 _FIXED_BYTES = 2 * _SIZE_BYTES + _CHECK_BYTES
 _IS_LAST = 1 << 31
@@ -53,7 +54,9 @@ class Segment(NamedTuple):
         return cls(size, bool(is_last), check, segment[_FIXED_BYTES:border], segment[border:])
 
 
-def _spans(parser: GzipParser, chunks: Iterable[bytes], file: str) -> Iterator[Span]:
+def _spans(
+    parser: GzipParser, chunks: Iterable[bytes], file: str, *, warns: bool
+) -> Iterator[Span]:
     for chunk in chain(filter(None, chunks), [b""]):
         parser.feed(chunk)
         while True:
@@ -65,9 +68,14 @@ def _spans(parser: GzipParser, chunks: Iterable[bytes], file: str) -> Iterator[S
             if span is None:
                 break
             yield span
+            if span.is_last and parser.has_stray_bytes and warns:
+                warn(
+                    f"{file}: what follows member {parser.member_number} is no gzip, so it is kept "
+                    "for the exact file, but is no part of the content"
+                )
             if span.is_last and parser.is_bgzf and (size := parser.member_size):
                 last = span.history_after()[-size:] if size <= LARGEST_MEMBER else b""
-                _check_last_bgzf_member(last, file)
+                check_last_bgzf_member(last, file)
 
 
 def _part_of(span: Span, _: Turn) -> Part:
@@ -89,5 +97,11 @@ def take_apart(
     zeros, razip's index nor another member, unless `keep_stray_bytes` puts them and all that
     follows in the recipe. MissingEndBlockError comes after the last part, with the recipe whole.
     """
-    spans = _spans(GzipParser(segment_bytes, keep_stray_bytes), chunks, file)
+    spans = _spans(GzipParser(segment_bytes, keep_stray_bytes), chunks, file, warns=True)
     return map_in_order(_part_of, spans, threads)
+
+
+def inflate(chunks: Iterable[bytes], file: str, *, keep_stray_bytes: bool) -> Iterator[memoryview]:
+    """Give the content that `take_apart` would, without the work of making segments."""
+    spans = _spans(GzipParser(_INFLATED_BYTES, keep_stray_bytes), chunks, file, warns=False)
+    return (span.content() for span in spans)

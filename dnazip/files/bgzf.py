@@ -2,6 +2,7 @@
 
 import re
 import struct
+import zlib
 
 from isal import isal_zlib
 
@@ -27,10 +28,18 @@ def _member(deflated: bytes, content: Bytes) -> bytes:
 END_MEMBER = _member(b"\x03\0", b"")
 
 
-def members_of(content: memoryview) -> bytes:
+def _deflated(piece: memoryview, level: int | None) -> bytes:
+    if level is None:
+        return isal_zlib.compress(piece, _LEVEL, -15)
+    compressor = zlib.compressobj(level, zlib.DEFLATED, -15)
+    return compressor.compress(piece) + compressor.flush()
+
+
+def members_of(content: memoryview, level: int | None = None) -> bytes:
+    """Compress at one of zlib's levels, or without one by ISA-L, which is much quicker."""
     starts = range(0, len(content), MEMBER_BYTES)
     pieces = (content[start : start + MEMBER_BYTES] for start in starts)
-    return b"".join(_member(isal_zlib.compress(piece, _LEVEL, -15), piece) for piece in pieces)
+    return b"".join(_member(_deflated(piece, level), piece) for piece in pieces)
 
 
 def may_end_a_file(content: bytes) -> bool:

@@ -11,7 +11,7 @@ from dnazip.errors import Blaming, InputError
 from dnazip.files.inputs import Input
 from dnazip.files.members import topped_up, wrapper_name
 from dnazip.files.positional import is_plain_file
-from dnazip.files.streams import Progress, Source, read_chunks
+from dnazip.files.streams import Progress, Sink, Source, read_chunks
 from dnazip.files.wrappers import Content, Helpers, content_of
 
 _MAGIC_BYTES = 16
@@ -43,6 +43,17 @@ def checked_against(chunks: Iterator[bytes], expected: bytes, name: str) -> Iter
     _refuse_other(md5.digest(), expected, name)
 
 
+class SummingSink(Sink):
+    def __init__(self, sink: Sink) -> None:
+        super().__init__(sink, sink.name)
+        self._sink, self.md5 = sink, _new_md5()
+
+    def write(self, data: Bytes) -> None:
+        self.md5.update(data)
+        self.position += len(data)
+        self._sink.write(data)
+
+
 class Checksummed(Source):
     """A file's content. The sums are right once all of it has been read.
 
@@ -59,16 +70,18 @@ class Checksummed(Source):
         *,
         sums_all: bool = False,
         by_name: bool = True,
+        open_content: Callable[[Iterator[bytes]], Any] | None = None,
     ) -> None:
+        """`open_content` takes the place of `Content`, and gives a source with `wrappers`."""
         self._of_file, self._of_content = _new_md5(), _new_md5()
         self._helpers, self._sums_all, self._size = helpers, sums_all, 0
+        self.name = opened.name  # opening the content may read all of it
         self._stored = self._delivered(read_chunks(opened.file, opened.name, progress), expected)
-        self._content = Content(
-            self._stored,
-            opened.name,
-            needs_end_block=expected is None,
-            by_name=by_name,
-            helpers=helpers,
+        options: dict[str, Any] = {"needs_end_block": expected is None, "by_name": by_name}
+        self.content: Content = (
+            open_content(self._stored)
+            if open_content
+            else Content(self._stored, opened.name, helpers=helpers, **options)
         )
         super().__init__(self._unwrapped(), opened.name)
 
@@ -88,18 +101,18 @@ class Checksummed(Source):
         _refuse_other(self.md5, expected, self.name)
 
     def _unwrapped(self) -> Iterator[Bytes]:
-        chunks: Iterator[Bytes] = self._content.chunks()
-        if not self._content.at_end() and self._content.wrappers and self._sums_all:
+        chunks: Iterator[Bytes] = self.content.chunks()
+        if not self.content.at_end() and self.content.wrappers and self._sums_all:
             chunks = self._hashed(chunks, self._of_content.update)
-        self.other_format = self._content.other_format
-        self.is_piped_tar = self._content.is_piped_tar
+        self.other_format = self.content.other_format
+        self.is_piped_tar = self.content.is_piped_tar
         yield from chunks
         deque(self._stored, maxlen=0)  # whatever follows the content counts too
         self.file_size = self._size
 
     @property
     def is_unwrapped(self) -> bool:
-        return bool(self._content.wrappers)
+        return bool(self.content.wrappers)
 
     @property
     def md5(self) -> bytes:
@@ -111,7 +124,13 @@ class Checksummed(Source):
 
 
 def summed_content(
-    opened: Input, progress: Progress, expected: bytes | None, helpers: Helpers, *, sums_all: bool
+    opened: Input,
+    progress: Progress,
+    expected: bytes | None,
+    helpers: Helpers,
+    *,
+    sums_all: bool,
+    open_content: Callable[[Iterator[bytes]], Any],
 ) -> Source:
     """Open a file's content. A plain file that needs no sum is read the quicker way."""
     file: Any = opened.file
@@ -120,4 +139,6 @@ def summed_content(
             head = os.pread(file.fileno(), _MAGIC_BYTES, file.tell())
         if not wrapper_name(head):
             return content_of(opened, progress, helpers=helpers)
-    return Checksummed(opened, progress, expected, helpers, sums_all=sums_all)
+    return Checksummed(
+        opened, progress, expected, helpers, sums_all=sums_all, open_content=open_content
+    )

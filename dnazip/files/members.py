@@ -205,7 +205,7 @@ def _skip_razip_index(feeder: _Feeder, content_size: int, file: str) -> None:
         raise InputError(f"{file}: the gzip data is truncated or corrupt in razip's index")
 
 
-def _check_last_bgzf_member(content: bytes, file: str) -> None:
+def check_last_bgzf_member(content: bytes, file: str) -> None:
     from dnazip.files.bgzf import may_end_a_file
 
     if not may_end_a_file(content):
@@ -263,4 +263,4 @@ def members(
             _skip_razip_index(feeder, size, file)
     if size and wrapper_name(last_start) == "BGZF":
         is_small = size <= _LARGEST_BGZF_CONTENT
-        _check_last_bgzf_member(b"".join(small_content) if is_small else b"", file)
+        check_last_bgzf_member(b"".join(small_content) if is_small else b"", file)

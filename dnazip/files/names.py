@@ -13,6 +13,7 @@ READY_SUFFIX = ".ready"  # of a temporary file that is about to replace an archi
 _RANDOM_BYTES = 6
 _NAME_BYTES_KEPT = 100
 FASTQ_SUFFIXES = (".fq", ".fastq")
+BAM_SUFFIXES = (".bam", ".ubam")
 _READ_SUFFIXES = (*FASTQ_SUFFIXES, ".fa", ".fasta")
 _SEQUENCE_SUFFIXES = (*_READ_SUFFIXES, ".fna", ".faa", ".ffn", ".frn", ".fas", ".fsa", ".mfa")
 _NAMELESS = ("<", "/dev/", "/proc/")  # how streams and inherited pipes are called
@@ -67,6 +68,25 @@ def unwrapped_name(path: str) -> str:
     return _without_wrappers(path)[0]
 
 
+def suffix_after(stored: str, delivered: str) -> str:
+    """Say how a file's delivered name differs: by a suffix, or else by a slash and all of it."""
+    stored, delivered = os.path.basename(stored), os.path.basename(delivered)
+    return delivered[len(stored) :] if delivered.startswith(stored) else f"/{delivered}"
+
+
+def with_suffix(stored: str, suffix: str) -> str:
+    """Undo `suffix_after`."""
+    return (
+        os.path.join(os.path.dirname(stored), suffix[1:]) if suffix[:1] == "/" else stored + suffix
+    )
+
+
+def content_name(bam: str) -> str:
+    """Name the FASTQ that a BAM file holds."""
+    stem, suffix = os.path.splitext(bam)
+    return (stem if suffix.lower() in BAM_SUFFIXES else bam) + FASTQ_SUFFIXES[0]
+
+
 def is_index_read(file_name: str | bytes) -> bool:
     """Tell whether a file is named as Illumina names index reads, by a last label such as I1."""
     return _ILLUMINA_LABEL.findall(os.path.basename(os.fsdecode(file_name)))[-1:] == ["I"]
@@ -96,14 +116,14 @@ def is_nameless(path: str) -> bool:
     return path.startswith(_NAMELESS) and not path.startswith("/dev/shm/")
 
 
-def archive_name(path: str, shard: tuple[int, int] | None = None) -> str:
-    """The names of shards sort in their order."""
+def archive_name(path: str, shard: tuple[int, int] | None = None, *, exact: bool = False) -> str:
+    """Name a file's archive. An `exact` one keeps a wrapper's suffix. Shards sort in order."""
     if os.path.splitext(path)[1] == SUFFIX:
         raise OptionError(
             f"{path}: already ends in {SUFFIX}; to compress it again, name the output"
         )
     part = f".{shard[0]:0{len(str(shard[1]))}}of{shard[1]}" if shard else ""
-    return unwrapped_name(path) + part + SUFFIX
+    return (path if exact else unwrapped_name(path)) + part + SUFFIX
 
 
 def is_archive_name(path: str) -> bool:
@@ -145,14 +165,14 @@ def stored_name(path: str) -> bytes:
     return b"" if is_nameless(path) else os.fsencode(os.path.basename(unwrapped_name(path)))
 
 
-def _is_file_name(name: bytes) -> bool:
+def is_file_name(name: bytes) -> bool:
     return name not in (b"", b".", b"..") and b"/" not in name and b"\0" not in name
 
 
 def paired_names(archive: str, stored: Sequence[bytes]) -> list[str]:
     """Beside the archive. Unless the stored names are names of files, which cannot choose a
     directory, and distinct even on a disk that ignores case, all are numbered after the archive."""
-    if all(map(_is_file_name, stored)) and len({name.lower() for name in stored}) == len(stored):
+    if all(map(is_file_name, stored)) and len({name.lower() for name in stored}) == len(stored):
         return [os.path.join(os.path.dirname(archive), os.fsdecode(name)) for name in stored]
     stem, suffix = os.path.splitext(archive.removesuffix(SUFFIX))
     if suffix.lower() not in _READ_SUFFIXES:

@@ -24,7 +24,7 @@ _SNIFFED_BYTES = 1 << 16
 _TEXT_BYTES = 1 << 12
 
 
-def _holds_records(head: bytes) -> bool:
+def holds_records(head: bytes) -> bool:
     """Tell whether content opens like FASTA or FASTQ, or is text that has a record further on."""
     # A tar has a NUL before any record, and other binary data has one soon after.
     return b"\0" not in head[:_TEXT_BYTES] and bool(
@@ -113,7 +113,7 @@ class Content(Source):
 
     def _wrappers_to_take_off(self, innermost: bytes, found: list[str]) -> int:
         """Count them, and note the format of content that holds no records."""
-        if _holds_records(innermost):
+        if holds_records(innermost):
             return len(found)
         if found and (format := bgzf_format(innermost)):
             self.other_format = format

@@ -20,17 +20,17 @@ class _Compressor(Protocol):
 
 
 class _BgzfCompressor:
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, level: int | None) -> None:
         from dnazip.files import bgzf
 
-        self._bgzf, self._threads = bgzf, threads
+        self._bgzf, self._threads, self._level = bgzf, threads, level
         self._waiting = bytearray()  # so that small writes do not make small members
 
     def _members(self, view: memoryview) -> bytes:
         size = _MEMBERS_PER_JOB * self._bgzf.MEMBER_BYTES
         jobs = (view[start : start + size] for start in range(0, len(view), size))
         threads = self._threads if len(view) > size else 1
-        made = map_in_order(lambda job, _: self._bgzf.members_of(job), jobs, threads)
+        made = map_in_order(lambda job, _: self._bgzf.members_of(job, self._level), jobs, threads)
         with closing(made):
             return b"".join(made)
 
@@ -46,7 +46,7 @@ class _BgzfCompressor:
         return self._members(memoryview(self._waiting)) + self._bgzf.END_MEMBER
 
 
-def _compressor_for(wrapper: str, threads: int) -> _Compressor:
+def _compressor_for(wrapper: str, threads: int, gzip_level: int | None) -> _Compressor:
     if wrapper == "bzip2":
         import bz2
 
@@ -59,14 +59,16 @@ def _compressor_for(wrapper: str, threads: int) -> _Compressor:
         from dnazip import zstd
 
         return zstd.ZstdCompressor(options={_ZSTD_CHECKSUM_FLAG: 1})
-    return _BgzfCompressor(threads)
+    return _BgzfCompressor(threads, gzip_level)
 
 
 class _WrappingSink(Sink):
-    def __init__(self, sink: Sink, wrapper: str, threads: int, *, once: bool) -> None:
+    def __init__(
+        self, sink: Sink, wrapper: str, threads: int, gzip_level: int | None, *, once: bool
+    ) -> None:
         super().__init__(sink, sink.name)
         self._sink, self._wrapper, self._once = sink, wrapper, once
-        self._compressor: _Compressor | None = _compressor_for(wrapper, threads)
+        self._compressor: _Compressor | None = _compressor_for(wrapper, threads, gzip_level)
 
     def write(self, data: Bytes) -> None:
         view = memoryview(data)
@@ -82,7 +84,14 @@ class _WrappingSink(Sink):
 
 
 @contextmanager
-def wrapped(sink: Sink, wrapper: str | None, threads: int, *, once: bool = True) -> Iterator[Sink]:
+def wrapped(
+    sink: Sink,
+    wrapper: str | None,
+    threads: int,
+    gzip_level: int | None = None,
+    *,
+    once: bool = True,
+) -> Iterator[Sink]:
     """With `once`, content that has this wrapper already is written as it is.
 
     After an error the wrapper's end is left out, which tells a reader that the file was cut short.
@@ -90,5 +99,5 @@ def wrapped(sink: Sink, wrapper: str | None, threads: int, *, once: bool = True)
     if not wrapper:
         yield sink
         return
-    yield (wrapping := _WrappingSink(sink, wrapper, threads, once=once))
+    yield (wrapping := _WrappingSink(sink, wrapper, threads, gzip_level, once=once))
     wrapping.finish()

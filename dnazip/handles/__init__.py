@@ -56,12 +56,14 @@ def open(
     reference: References | None = None,
     member: str | None = None,
     shard: tuple[int, int] | None = None,
+    fastq: bool = False,
 ) -> Any:
     """Open an archive, given as a path or a binary file, as `gzip.open` opens gzip.
 
     `level` is another name for `compresslevel`. What is written is complete only after `close`.
     `member` names one file of the archive to read, and `shard=(i, n)` the i-th of n shares of the
-    records. FASTA and FASTQ are also read from a plain or wrapped file.
+    records. FASTA and FASTQ are also read from a plain or wrapped file. With `fastq`, BAM gives its
+    reads in place of its bytes.
     """
     check_mode(mode, _MODES, encoding, errors, newline)
     if isinstance(filename, str | bytes | os.PathLike):
@@ -81,13 +83,14 @@ def open(
         if "r" not in mode:
             raise OptionError("a member can only be read; dnazip.pack adds files to a collection")
         raw = open_member(filename, member, threads, interleave, mate, reference, share)
+        raw.gives_reads = fastq
         binary = RewindingReader(raw, BUFFER_BYTES)
     elif "r" in mode:
         from dnazip.handles.reading import ContentReader, RewindingReader
 
-        binary = RewindingReader(
-            ContentReader(filename, threads, interleave, mate, reference, share), BUFFER_BYTES
-        )
+        whole = ContentReader(filename, threads, interleave, mate, reference, share)
+        whole.gives_reads = fastq
+        binary = RewindingReader(whole, BUFFER_BYTES)
     else:
         from dnazip.handles.writing import open_writer
 

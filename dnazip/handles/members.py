@@ -29,6 +29,9 @@ class MemberReader(BlockReader):
 
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
         archive, member, allowance = self._archive, self._chosen.member, Allowance(None)
+        if self._is_whole_file and member.is_bam and not self.gives_reads:
+            self._can_jump = False
+            return 0, as_blocks(archive.delivered_from(member, 0, self._threads))
         if self._is_whole_file:
             start = min(position, member.size or 0)
             return start, as_blocks(archive.content_from(member, start, self._threads))

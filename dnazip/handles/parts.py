@@ -13,7 +13,7 @@ from dnazip.archive.memory import Allowance
 from dnazip.archive.read.mates import MateChoice, unpaired_refusal
 from dnazip.archive.read.members import Member
 from dnazip.handles.members import MemberReader, PassingReader
-from dnazip.handles.reading import ContentReader, as_unreadable
+from dnazip.handles.reading import BlockReader, ContentReader, as_unreadable
 from dnazip.seeking.archive import Archive
 from dnazip.seeking.choosing import Chosen
 from dnazip.seeking.mate_index import MateIndex
@@ -89,6 +89,8 @@ def parts_of(
     `is_wanted` may add other files, unless a share or mates in turn are read.
     """
     raw: object = handle.raw
+    assert isinstance(raw, BlockReader)
+    raw.gives_reads = True
     with handle, as_unreadable():
         if isinstance(raw, MemberReader):
             yield Part(handle, raw.name, raw.mates)

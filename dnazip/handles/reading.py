@@ -56,6 +56,7 @@ class BlockReader(io.RawIOBase):
 
     mode = "rb"
     _can_jump = True
+    gives_reads = False  # of BAM, in place of its bytes; it must be set before any are read
 
     def __init__(self) -> None:
         self._stack = ExitStack()
@@ -223,7 +224,26 @@ class ContentReader(BlockReader):
             return self._plain.blocks(self.shard, self.choice.mates)
         if self._file and self.shard:
             return self._share(self._file, self.shard)
-        return self._reader().blocks_for(1, interleave=self._interleave, mate=self._mate)
+        reader = self._reader()
+        if self._rebuilds(reader.first_frame):
+            from dnazip.archive.read.delivering import delivered_streams
+
+            return delivered_streams(reader, [True])
+        return reader.blocks_for(1, interleave=self._interleave, mate=self._mate)
+
+    def _rebuilds(self, frame: FrameStart) -> bool:
+        if (
+            self.gives_reads
+            or self._interleave
+            or self._mate
+            or frame.table
+            or not frame.containers
+        ):
+            return False
+        from dnazip.archive.memory import Allowance
+        from dnazip.archive.read.members import announced
+
+        return announced(frame, 0, self.name, Allowance(None))[0].is_bam
 
     def mates_in_turn(self) -> int:
         """Count the records that are read of each fragment."""
@@ -275,7 +295,7 @@ class ContentReader(BlockReader):
         from dnazip.seeking.directory import block_holding, whole_directory
 
         directory = whole_directory(file, self._reference)
-        if not (found := self._find_file(directory)):
+        if self._rebuilds(directory.frames[0].start) or not (found := self._find_file(directory)):
             self._can_jump = False  # since reading on is never slower than starting again
             return 0, self._from_start()
         number, starts = found

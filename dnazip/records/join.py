@@ -1,7 +1,8 @@
 """Put a block's arrays together again."""
 
 import sys
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.line_joiner import SPARE_BYTES, join_lines
@@ -34,6 +35,7 @@ class Joined(NamedTuple):
     title_starts: Bytes = b""  # of FASTA, as u32
     reads: JoinedReads | None = None
     check: bytes = b""  # of the contents, once they have passed it
+    steps: Sequence[Any] = ()  # of recipes, which come in place of a block
 
 
 def _speller(letters: int, counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> Speller:

@@ -4,18 +4,20 @@ import os
 import re
 import sys
 from bisect import bisect_left
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property, partial
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
-from dnazip.archive.format.sections import FrameStart
+from dnazip.archive.format.recipes import PlacedStep, Step, read_steps
+from dnazip.archive.format.sections import FrameStart, reading
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.dealing import Piece, dealer_for
-from dnazip.archive.read.members import Member, members_of
+from dnazip.archive.read.delivering import Event, FrameBorder, delivered
+from dnazip.archive.read.members import Member, members_by_frame, members_of
 from dnazip.archive.reference import Reference, paths_of
 from dnazip.errors import ArchiveError, OptionError
 from dnazip.files.names import unwrapped_name
@@ -160,21 +162,84 @@ class Archive:
             first += sum(mate.records or 0 for mate in self.mates_of(earlier[unit]))
         return narrow, slice(first, first + sum(m.records or 0 for m in self.mates_of(member)))
 
+    def _steps_before(self, frame: int, block: int) -> Iterator[PlacedStep]:
+        for head in self.directory.recipes_before(frame, block):
+            with reading(f"{self.name}: a recipe"):
+                yield from list(read_steps(head))
+
+    def steps_of(self, member: Member) -> Iterator[Step]:
+        """Give the recipe of a member of one frame."""
+        blocks, key = self.blocks_of(member), (member.stream, member.start)
+        for block in range(blocks.start, blocks.stop + (not member.is_in_table)):
+            placed = self._steps_before(member.frames.start, block)
+            yield from (each.step for each in placed if each[:2] == key)
+
+    def _events_of(
+        self, wanted: Sequence[Member], threads: int, allowance: Allowance, *, with_recipes: bool
+    ) -> Generator[Event, None, None]:
+        """Give the pieces of some members that lie in the same frames."""
+        numbers = sorted({number for each in wanted for number in self.blocks_of(each)})
+        dealer, directory, frames = dealer_for(wanted), self.directory, wanted[0].frames
+        with closing(restore_scattered(directory, numbers, threads, allowance)) as restored:
+            for frame in frames:
+                blocks = directory.blocks_in(range(frame, frame + 1))
+                for number in numbers[
+                    bisect_left(numbers, blocks.start) : bisect_left(numbers, blocks.stop)
+                ]:
+                    yield from self._steps_before(frame, number) if with_recipes else ()
+                    yield from dealer.deal(directory.stream_starts[number], next(restored).contents)
+                yield from self._steps_before(frame, blocks.stop) if with_recipes else ()
+                if with_recipes and frame + 1 in frames:
+                    yield from dealer.deal(None, [b""] * wanted[0].streams)
+                    yield FrameBorder()
+        yield from dealer.finish()
+        yield FrameBorder()
+
     def pieces_of(
-        self, members: Iterable[Member], threads: int, allowance: Allowance
+        self,
+        members: Iterable[Member],
+        threads: int,
+        allowance: Allowance,
+        is_delivered: Callable[[Member], bool] = lambda _: False,
+        *,
+        inflated: bool = False,
     ) -> Generator[Piece, None, None]:
-        """Give the content of some members, in the order of their blocks."""
+        """Give the content or the containers of some members, in the order of their blocks."""
         by_frame: dict[int, dict[str, Member]] = {}
         for member in members:
             by_frame.setdefault(member.frames.start, {})[member.name] = member
         for frame in sorted(by_frame):
             wanted = sorted(by_frame[frame].values(), key=_place)
-            numbers = sorted({number for each in wanted for number in self.blocks_of(each)})
-            dealer, directory = dealer_for(wanted), self.directory
-            with closing(restore_scattered(directory, numbers, threads, allowance)) as restored:
-                for number in numbers:
-                    yield from dealer.deal(directory.stream_starts[number], next(restored).contents)
-            yield from dealer.finish()
+            rebuilds = any(each.container and is_delivered(each) for each in wanted)
+            events = self._events_of(wanted, threads, allowance, with_recipes=rebuilds)
+            with closing(events):
+                yield from delivered(events, self.name, is_delivered, threads, inflated=inflated)
+
+    def delivered_size(self, member: Member) -> int | None:
+        """Return the size of the file as it was delivered, if it has a recipe."""
+        if not member.container:
+            return None
+        parts = (
+            members_by_frame(self.directory.frames, self.name, self.allowance)
+            if member.frames[1:]
+            else ()
+        )
+        own = [each[member.stream] for n, each in enumerate(parts) if n in member.frames] or [
+            member
+        ]
+        return sum(each.delivery.size for each in own if each.delivery)
+
+    def delivered_from(
+        self, member: Member, offset: int, threads: int, *, inflated: bool = False
+    ) -> Generator[memoryview, None, None]:
+        """Give a file as it was delivered, from an offset on. All before that is rebuilt too."""
+        pieces = self.pieces_of(
+            [member], threads, self.allowance, lambda _: True, inflated=inflated
+        )
+        with closing(pieces):
+            for piece in filter(None, map(attrgetter("data"), pieces)):
+                yield piece[offset:]
+                offset = max(offset - len(piece), 0)
 
     def content_from(
         self, member: Member, offset: int, threads: int, allowance: Allowance | None = None

@@ -1,7 +1,8 @@
 """Find an archive's blocks from the indexes at the ends of its frames, and read parts of them."""
 
 from bisect import bisect_right
-from collections.abc import Container
+from collections import deque
+from collections.abc import Container, Iterator
 from functools import cached_property
 from itertools import accumulate
 from operator import add
@@ -73,6 +74,7 @@ class Directory:
         self.blocks: list[Location] = []
         self.digests: list[bytes] = []
         self.frames: list[Frame] = []
+        self._recipes: dict[tuple[int, int], list[int]] = {}  # by frame and following block
         self.frame_starts = [0]  # among the blocks
         for offset, frame in find_frames(file):
             self._add_frame(offset, frame)
@@ -131,7 +133,14 @@ class Directory:
         """Note a frame whose first block is at this offset."""
         self.frames.append(frame)
         group_start = len(self.blocks)
-        for number, entry in enumerate(frame.end.entries):
+        recipes = deque(frame.end.recipes)
+        for number, entry in enumerate([*frame.end.entries, None]):
+            while recipes and recipes[0].blocks_before == number:
+                key = len(self.frames) - 1, len(self.blocks)
+                self._recipes.setdefault(key, []).append(offset)
+                offset += recipes.popleft().stored_size
+            if not entry:
+                break
             group_start = len(self.blocks) if entry.opens_group else group_start
             place = block_place(self.name, len(self.frames), number, offset)
             self.blocks.append(Location(place, frame.start, number, offset, entry, group_start))
@@ -152,6 +161,15 @@ class Directory:
             )
             layout.split_body(head.fields, section[len(section) - head.fields.body_size :])
         return section
+
+    def recipes_before(self, frame: int, number: int) -> Iterator[bytes]:
+        """Give the heads of a frame's recipes that precede this block, or else its end."""
+        for offset in self._recipes.get((frame, number), ()):
+            with reading(f"{self.name}: the recipe (at byte {offset})"):
+                kind, head = read_section(self._file.stream_from(offset), 0)
+                if kind != layout.RECIPE:
+                    raise ValueError("it does not match the index")
+            yield head
 
     def contigs_before(self, number: int) -> list[int]:
         """The blocks of contigs that precede this one in its frame."""

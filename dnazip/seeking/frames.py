@@ -33,8 +33,7 @@ def _section_before(file: Positional, end: int) -> bytes:
 def _traced(end: int, section: bytes) -> _Traced:
     """Work out where a frame starts from its end marker, which ends there."""
     marker = layout.read_end_section(section)
-    stored = sum(entry.stored_size for entry in marker.entries)
-    if (start := end - len(section) - stored - marker.opening_size) < 0:
+    if (start := end - len(section) - marker.stored_size - marker.opening_size) < 0:
         raise ValueError("it starts before the file does")
     return _Traced(start, marker)
 

@@ -1,6 +1,5 @@
 """Restore every block of a damaged archive whose content still passes its checksum."""
 
-from collections import deque
 from collections.abc import Generator, Iterator
 from itertools import pairwise
 
@@ -12,15 +11,15 @@ from dnazip.archive.format.sections import (
     StoredBlock,
     block_place,
     reading,
-    walk_strictly,
+    stored_fault,
 )
 from dnazip.archive.format.shard_order import fault_between, is_named_as_shard
 from dnazip.archive.memory import Allowance, OverLimitError
 from dnazip.archive.read.decoding import FrameDecoder, GroupDecoder, join
-from dnazip.archive.read.reader import Digests, Restorer
+from dnazip.archive.read.reader import ArchiveReader, Digests, Restorer
 from dnazip.archive.reference import Reference
 from dnazip.coders.ids import ABSENT
-from dnazip.errors import ArchiveError, FileError, warn
+from dnazip.errors import ArchiveError, warn
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
@@ -28,31 +27,42 @@ from dnazip.seeking.survey import Found, Remains, survey
 from dnazip.threads.pool import ANY_TIME
 
 
+def _fault_of(file: Positional) -> str | None:
+    return str(fault) if (fault := stored_fault(file.stream_from(0))) else None
+
+
 def _mended_if_damaged(file: Positional) -> tuple[str | None, Positional]:
     """Return what is wrong with the stored bytes, and a view of them as parity can mend them."""
-    try:
-        deque(walk_strictly(file.stream_from(0)), maxlen=0)
-    except (ArchiveError, FileError) as error:
-        from dnazip.parity.mending import mend
+    if not (fault := _fault_of(file)):
+        return None, file
+    from dnazip.parity.mending import mend
 
-        with reading(file.name):
-            return str(error), mend(file).file
-    return None, file
+    with reading(file.name):
+        return fault, mend(file).file
 
 
 class Salvager(Restorer):
     """`lost` has ranges of the content. An end of None is unknown, and later offsets then leave
     that part out. An empty range stands for damage that cost nothing."""
 
-    def __init__(self, file: Positional, reference: Reference | None, allowance: Allowance) -> None:
-        self._fault, file = _mended_if_damaged(file)
+    has_recipes = False  # which are of no use once anything is lost
+
+    def __init__(
+        self,
+        file: Positional,
+        reference: Reference | None,
+        allowance: Allowance,
+        fault: str | None = None,
+    ) -> None:
+        """`fault` is what was wrong with the file before it was mended."""
+        self._fault = fault
         self._file, self.reference = file, reference
         self.allowance = allowance
         with reading(file.name):
             self._remains = survey(file)
         if not self._remains:
             raise ArchiveError(f"{file.name}: no part of it is a dnazip archive")
-        self._losses = 0
+        self._losses, self.has_containers = 0, any(each.containers for each in self._remains)
         super().__init__(file.name, self._frame_start(1, self._remains[0]), 1, reference)
         self.archive_size = file.size
 
@@ -83,7 +93,15 @@ class Salvager(Restorer):
         """What is lost of its opening is guessed, and the checksum of a block tells how well."""
         place = f"{self._file.name}: frame {number}"
         guesses = [
-            FrameStart(place, remains.window_bits, names, mark, None, remains.table)
+            FrameStart(
+                place,
+                remains.window_bits,
+                names,
+                mark,
+                None,
+                remains.table,
+                containers=remains.containers,
+            )
             for names in self._possible_names(remains)
             for mark in self._possible_marks(remains)
         ]
@@ -201,7 +219,7 @@ class Salvager(Restorer):
         ):
             self._lose(None, f"{frame.place}: every block is sound, but the digest is wrong")
 
-    def results(self) -> Generator[FrameStart | Joined, None, None]:
+    def results(self, *, with_recipes: bool = False) -> Generator[FrameStart | Joined, None, None]:
         for number, (earlier, remains) in enumerate(pairwise([None, *self._remains, None]), 1):
             self._lose_between(earlier, remains)
             yield from self._frame(number, remains) if remains else ()
@@ -210,3 +228,20 @@ class Salvager(Restorer):
             self._lose(0, f"{self.name}: is damaged, but no block that was found is lost")
         elif self._fault and not self.lost:
             self._lose(0, f"{self._fault}; with its parity, nothing is lost")
+
+
+def salvager_of(
+    file: Positional, threads: int, reference: Reference | None, allowance: Allowance
+) -> Restorer:
+    """Mend what parity can. If that is all, the files can still be had as they were delivered."""
+    fault, mended = _mended_if_damaged(file)
+    salvager = Salvager(mended, reference, allowance, fault)
+    if not salvager.has_containers or _fault_of(mended):
+        return salvager
+    reader = ArchiveReader(
+        mended.stream_from(0), threads, reference, allowance, again=mended.stream_from
+    )
+    if fault:
+        warn(f"{fault}; with its parity, nothing is lost")
+        reader.lost.append((0, 0))
+    return reader

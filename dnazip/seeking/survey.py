@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from dnazip.archive.format import layout
 from dnazip.archive.format.file_table import FileTable, read_file_table
+from dnazip.archive.format.recipes import read_containers_head
 from dnazip.archive.write.settings import USUAL_WINDOW_BITS
+from dnazip.coders.ids import Coded
 from dnazip.errors import TooNewError
 from dnazip.files.positional import Positional
 from dnazip.parity import layout as parity
@@ -44,6 +46,7 @@ class Remains:
     reference: layout.ReferenceMark | None = None
     shard: layout.Shard | None = None
     table: FileTable | None = None
+    containers: Coded | None = None
     blocks: dict[int, Found] = field(default_factory=dict)  # by number
     end: layout.EndHead | None = None
     sound_bytes: int = 0  # of all that passed a check
@@ -128,8 +131,10 @@ class _Survey:
         frame = self._frame_ended_by(end.entries)
         frame.end, frame.stop = end, self._position + size
         # Bytes may have been lost or gained, so the first block is a better guide than the sizes.
-        by_sizes = self._position - sum(entry.stored_size for entry in end.entries)
-        frame.start = (frame.blocks[0].offset if 0 in frame.blocks else by_sizes) - end.opening_size
+        by_sizes = self._position - end.stored_size
+        leading = sum(size for blocks_before, size in end.recipes if not blocks_before)
+        first = frame.blocks[0].offset - leading if 0 in frame.blocks else by_sizes
+        frame.start = first - end.opening_size
         return size
 
     def _take_catalogue(self, size: int) -> int:
@@ -143,6 +148,16 @@ class _Survey:
         frame = self.frames[-1]
         if frame.stop == self._position:  # or else frames between them may be lost
             frame.stop, frame.has_catalogue = self._position + size, True
+        return size
+
+    def _take_recipe(self, kind: int, size: int) -> int:
+        """It is of no use without all else. After damage it is not sought, but scanned over."""
+        head = self._peek(min(size, layout.MAX_BLOCK_BYTES))[layout.SECTION_PREFIX_BYTES :]
+        head = head[: -layout.CHECK_BYTES]
+        if self._peek(size) != layout.write_section(kind, head, 0):
+            raise ValueError
+        if kind == layout.CONTAINERS:
+            self.frames[-1].containers = read_containers_head(kind, head)
         return size
 
     def _take_parity(self) -> int:
@@ -182,6 +197,8 @@ class _Survey:
             return self._take_end(len(prefix) + size + layout.CHECK_BYTES)
         if kind == layout.CATALOGUE:
             return self._take_catalogue(len(prefix) + size + layout.CHECK_BYTES)
+        if kind in (layout.RECIPE, layout.CONTAINERS) and self.frames:
+            return self._take_recipe(kind, len(prefix) + size + layout.CHECK_BYTES)
         if size > (layout.MAX_BLOCK_BYTES if self._awaits_table(kind) else _MOST_BLOCK_HEAD):
             raise ValueError
         section = self._peek(len(prefix) + size + layout.CHECK_BYTES)

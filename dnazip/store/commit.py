@@ -262,6 +262,16 @@ class Commit:
             if self._handling.verify:
                 forget_cached(descriptor)
 
+    @contextmanager
+    def _summed(self, sink: Sink) -> Iterator[Sink]:
+        if (md5s := self._handling.written_md5s) is None:
+            yield sink
+            return
+        from dnazip.files.checksums import SummingSink
+
+        yield (summing := SummingSink(sink))
+        md5s[sink.name] = summing.md5.digest()
+
     def output(
         self,
         destination: Path | Writable,
@@ -291,13 +301,13 @@ class Commit:
         policy = IfPresent.REPLACE if isinstance(if_present, Original) else if_present
         if existing := self.check_output(name, policy):
             if policy is IfPresent.COMPARE:
-                with self._compared(name) as sink:
-                    yield sink
+                with self._compared(name) as sink, self._summed(sink) as summed:
+                    yield summed
                 return
             attributes = attributes.limited_to(rights_of(name, existing))
         with Blaming(name), _temporary(temporary_name(name)) as temporary:
-            with self._written(temporary, name, attributes) as sink:
-                yield sink
+            with self._written(temporary, name, attributes) as sink, self._summed(sink) as summed:
+                yield summed
             if verify:
                 verify(temporary)
             self.check_inputs()

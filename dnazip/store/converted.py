@@ -44,10 +44,10 @@ class Converted(Unit):
     def __init__(
         self, inputs: list[Input], settings: Settings, handling: Handling, progress: Progress
     ) -> None:
-        if handling.remove or settings.with_md5 or settings.shard:
+        if handling.remove or handling.exact or settings.with_md5 or settings.shard:
             raise OptionError(
                 f"{inputs[0].name}: is converted and not stored as it is, so it cannot be removed, "
-                "sharded or have its MD5 recorded"
+                "sharded, given back exactly or have its MD5 recorded"
             )
         super().__init__(inputs, settings, handling, progress)
 
@@ -68,7 +68,7 @@ def _blocks_of_reads(content: Source) -> Iterator[Joined]:
 class Interleaved(Converted):
     """One file in which the mates take turns. They are stored as paired files."""
 
-    def contents(self) -> list[Source]:
+    def contents(self, *, makes_recipes: bool = True) -> list[Source]:
         [content] = super().contents()
         blocks = _blocks_of_reads(content)
         first = [block] if (block := next(blocks, None)) else []

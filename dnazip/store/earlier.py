@@ -22,12 +22,13 @@ from dnazip.archive.write.encoding import Fingerprint
 from dnazip.archive.write.protecting import Protection
 from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import FrameWriter, end_with_catalogue
+from dnazip.binary import varints
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import ArchiveError, Blaming, InputError, file_error
 from dnazip.files.inputs import Input, Original, check_unchanged, open_input, version
 from dnazip.files.names import WRAPPER_SUFFIXES
 from dnazip.files.positional import Positional
-from dnazip.files.streams import Source
+from dnazip.files.streams import Source, read_chunks
 from dnazip.seeking.archive import Archive
 from dnazip.store.commit import OvertakenError
 
@@ -78,15 +79,30 @@ class Earlier(Archive):
         """Tell whether a member has the content with this digest. It is decoded only if need be."""
         return digest == (member.details.digest or self._decoded_digests[member.name])
 
-    def copied_blocks(self, frame: int) -> Iterator[Written]:
-        """Give a frame's blocks as they are, for a new archive."""
-        directory = self.directory
-        for number in directory.blocks_in(range(frame, frame + 1)):
+    def holds_as_it_is(self, member: Member, path: str) -> bool:
+        """Tell whether a member has the very bytes of a file, as a BAM that was not opened has."""
+        if member.container or member.size != os.path.getsize(path):
+            return False
+        with open_input(path) as opened:
+            return self.holds(
+                member, digest_of_content(Source(read_chunks(opened.file, path), path))
+            )
+
+    def copied_blocks(self, frame: int, copy: FrameWriter) -> Iterator[bytes]:
+        """Give a frame's blocks and recipes as they are, as the start of a new frame."""
+        directory, streams = self.directory, self.directory.frames[frame].start.files
+        blocks = directory.blocks_in(range(frame, frame + 1))
+        for number in blocks:
+            yield from map(copy.add_recipe, directory.recipes_before(frame, number))
             head, shares = directory.head(number).fields, directory.shares[number]
             fingerprint = Fingerprint(
                 head.content_check, head.content_size, [], shares=shares or ()
             )
-            yield Written(directory.section(number), directory.blocks[number].entry, fingerprint)
+            yield copy.add(
+                Written(directory.section(number), directory.blocks[number].entry, fingerprint),
+                streams,
+            )
+        yield from map(copy.add_recipe, directory.recipes_before(frame, blocks.stop))
 
     def copied_frame(
         self,
@@ -98,9 +114,15 @@ class Earlier(Archive):
         start, end = self.directory.frames[frame]
         with_md5 = not start.shard and all(each and each.content_md5 for each in deliveries)
         names, settings = start.file_names, checked_settings(DEFAULT_LEVEL, threads=1)
-        copy = FrameWriter(start.window_bits, names, start.reference, start.shard, b"", with_md5)
-        for written in self.copied_blocks(frame):
-            yield copy.add(written, start.files)
+        containers = (
+            varints(start.containers[:2]) + bytes(start.containers.payload)
+            if start.containers
+            else b""
+        )
+        copy = FrameWriter(
+            start.window_bits, names, start.reference, start.shard, b"", with_md5, containers
+        )
+        yield from self.copied_blocks(frame, copy)
         rows = [member.details._replace(digest=None, wrapping=None) for member in members]
         settings = settings._replace(with_md5=with_md5)
         yield end_with_catalogue(copy, end.digests, rows, names, deliveries, settings)

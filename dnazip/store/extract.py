@@ -2,14 +2,15 @@
 
 import errno
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing
 from functools import partial
-from itertools import chain
+from itertools import chain, compress, cycle
+from operator import not_
 
 from dnazip.archive.format.layout import MAGIC
-from dnazip.archive.format.sections import FrameStart
 from dnazip.archive.format.shard_order import is_named_as_shard
+from dnazip.archive.read.members import Member, members_of, refuse_inexact
 from dnazip.archive.read.reader import Restorer
 from dnazip.archive.reference import Reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
@@ -22,12 +23,14 @@ from dnazip.files.names import (
     paired_names,
     refuse_repeats,
     restored_name,
+    unwrapped_name,
     wrapper_by_suffix,
 )
 from dnazip.files.rights import Attributes, Readers, attributes_of_copy
 from dnazip.files.streams import Sink, Writable, name_of
 from dnazip.files.writing_behind import written_behind
 from dnazip.store.commit import Commit, IfPresent, folder_of, is_stream
+from dnazip.store.forms import Form, blocks_to_restore, first_members
 from dnazip.store.handling import Handling
 
 # How the content of a file with such a suffix starts, with its BGZF or without it.
@@ -41,9 +44,10 @@ _STARTS = {
 
 
 def default_outputs(
-    archive: str, frame: FrameStart, directory: Path | None, *, bgzf: bool | None, joins: bool
+    archive: str, reader: Restorer, directory: Path | None, form: Form, *, joins: bool
 ) -> list[str]:
     """Name the outputs, beside the archive or in a directory. A collection gets a folder."""
+    frame, members = reader.first_frame, first_members(reader)
     if directory is not None:
         archive = os.path.join(directory, os.path.basename(archive))
     if frame.table:
@@ -52,20 +56,33 @@ def default_outputs(
     if frame.shard and is_named_as_shard(archive, frame.shard):
         stored = [b""] * len(stored)  # a part must not pass for the whole file
     names = paired_names(archive, stored) if stored else [restored_name(archive)]
-    return [f"{name}.gz" if bgzf else name for name in names]
+    if members[0].container and not (stored or members[0].is_bam):
+        names = [unwrapped_name(names[0])]
+    form = form._replace(exact=False) if joins else form
+    return list(map(form.name_of, members, names))
 
 
-def folder_among(outputs: Sequence[Path | Writable], archive: str, bgzf: bool | None) -> str | None:
+def folder_among(outputs: Sequence[Path | Writable], archive: str) -> str | None:
     """Return the folder that a collection is to be unpacked in, or None to join its files."""
     if len(outputs) == 1 and is_stream(outputs[0]):
         return None
     folder = name_of(outputs[0]) if len(outputs) == 1 else ""
-    if bgzf or not folder or (names_sequences(folder) and not os.path.isdir(folder)):
+    if not folder or (names_sequences(folder) and not os.path.isdir(folder)):
         raise OptionError(
             f"{archive}: is a collection, so its files are restored as they were and the output "
             "names their folder; only a stream gets them joined"
         )
     return folder
+
+
+def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
+    """Refuse to remove an archive that was made to give these files back, if only content is."""
+    if lost := next(
+        (each for each in members if each.container and each.container.is_default), None
+    ):
+        raise OptionError(
+            f"{archive}: cannot be removed when only the content of {lost.name} is restored"
+        )
 
 
 def refuse_to_replace_archive(destination: Path | Writable) -> None:
@@ -158,14 +175,29 @@ def restore(
     archive: Input,
     destinations: Sequence[Path | Writable],
     handling: Handling,
+    form: Form,
     *,
-    bgzf: bool | None,
     interleave: bool,
     mate: "int | Sequence[int] | None",
     are_default: bool = False,
 ) -> Summary:
     """Write each stream to its destination, or several to one. Default names may be any."""
-    blocks = reader.blocks_for(len(destinations), interleave=interleave, mate=mate)
+    members = first_members(reader)
+    is_file_by_file = mate is None and not interleave and len(members) == len(destinations)
+    if form.exact and not is_file_by_file:
+        raise OptionError(f"{archive.name}: gives its delivered files only each to its own output")
+    rebuilt = [
+        is_file_by_file
+        and (form.rebuilds(member) if are_default else form.rebuilds_for(member, each))
+        for member, each in zip(members, cycle(destinations))
+    ]
+    if form.inflates_bam and not (any(rebuilt) and members[0].is_bam):
+        raise OptionError(f"{archive.name}: is not the archive of a BAM file")
+    if handling.remove:
+        refuse_to_lose_containers(compress(members, map(not_, rebuilt)), archive.name)
+    blocks = blocks_to_restore(
+        reader, rebuilt, len(destinations), form, interleave=interleave, mate=mate
+    )
     refuse_repeats(destinations, "an output")
     folders = list(map(folder_of, destinations))
     commit = commit_for(
@@ -196,12 +228,28 @@ def restore(
         writes = []
         has_room = partial(reader.allowance.has_room_beside, reader.threads)
         for number, (destination, sink) in enumerate(zip(destinations, files, strict=True)):
-            if not are_default:
+            if not (are_default or any(rebuilt)):
                 check_suffix(destination, _first_bytes(first, number))
-            if wrapper := _wrapper_for(destination, bgzf, _first_bytes(first, number)):
+            is_rebuilt = any(rebuilt) and rebuilt[number] and not form.inflates_bam
+            bgzf = (
+                True
+                if form.inflates_bam or (form.gzip_level and is_stream(destination))
+                else form.bgzf
+            )
+            if not is_rebuilt and (
+                wrapper := _wrapper_for(destination, bgzf, _first_bytes(first, number))
+            ):
                 from dnazip.files.wrapping import wrapped
 
-                sink = stack.enter_context(wrapped(sink, wrapper, reader.threads, once=not bgzf))
+                sink = stack.enter_context(
+                    wrapped(
+                        sink,
+                        wrapper,
+                        reader.threads,
+                        0 if form.inflates_bam else form.gzip_level,
+                        once=not bgzf,
+                    )
+                )
             writes.append(stack.enter_context(written_behind(sink, reader.threads, has_room)))
         waiting = [first] if first else []
         del first
@@ -209,6 +257,8 @@ def restore(
             for number, write in enumerate(writes):
                 write(contents[number])
             del contents  # so that the next block can have its memory
+        if form.exact:  # which only the end of a pipe can show
+            refuse_inexact(members_of(reader.frames, reader.name, reader.allowance), reader.name)
     commit.finish()
     return (Summary if commit.wrote_any else DoneEarlier)(
         destinations=tuple(file.name for file in files),

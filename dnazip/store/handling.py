@@ -75,6 +75,7 @@ class Handling:
         remove: bool = False,
         resumes: bool = False,
         parity: float | None = None,
+        exact: bool | None = None,
         listed: "ListedSums | None" = None,
         tell_plan: Callable[..., object] | None = None,
     ) -> None:
@@ -84,6 +85,8 @@ class Handling:
         self.verify = verify or remove
         self.resumes = resumes or self.verify
         self._parity = checked_percent(parity)
+        self.exact, self.keeps_recipes = exact, remove if exact is None else exact
+        self.written_md5s: dict[str, bytes] | None = None  # by output, if they are to be listed
         self.ledger = Ledger()
         self.walked_folders: list[str] = []
 

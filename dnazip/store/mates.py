@@ -12,7 +12,7 @@ from dnazip._core.fastx.mate_names import first_strangers
 from dnazip.archive.format.layout import PAIRED_FILES
 from dnazip.errors import DnazipError, warn
 from dnazip.files.inputs import Path, open_input
-from dnazip.files.names import SUFFIX
+from dnazip.files.names import BAM_SUFFIXES, SUFFIX
 from dnazip.files.wrappers import Content, content_of
 from dnazip.records.read_blocks import ReadCutter
 from dnazip.store.mate_labels import Kind, Labelling, Role, Run, labellings_of
@@ -90,6 +90,8 @@ def _candidates_among(paths: Iterable[str]) -> Iterator[_Candidate]:
     runs: dict[Run, dict[Role, tuple[str, Labelling]]] = defaultdict(dict)
     outsiders: dict[Run, str] = {}
     for path in filter(os.path.isfile, paths):
+        if path.lower().endswith(BAM_SUFFIXES):  # which has its mates inside
+            continue
         for labelling in labellings_of(path):
             if labelling.is_possible:
                 runs[labelling.run].setdefault(labelling.role, (path, labelling))

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from functools import partial
 from typing import TYPE_CHECKING
 
-from dnazip.archive.format.sections import FrameEnd, walk, walk_strictly
+from dnazip.archive.format.sections import FrameEnd, stored_fault, walk
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.reference import Reference, References, originals_of
 from dnazip.archive.results import Repair, Summary
@@ -27,17 +27,13 @@ if TYPE_CHECKING:
     from dnazip.parity.mending import Mended
 
 
-def _check_stored(file: Positional) -> None:
-    """Check every stored byte, which needs no decoding and no reference."""
-    deque(walk_strictly(file.stream_from(0)), maxlen=0)
-
-
 def _fault_of(file: Positional) -> ArchiveError | FileError | None:
-    try:
-        _check_stored(file)
-    except (ArchiveError, FileError) as error:
-        return error
-    return None
+    return stored_fault(file.stream_from(0))
+
+
+def _check_stored(file: Positional) -> None:
+    if fault := _fault_of(file):
+        raise fault
 
 
 def without_parity(file: Positional) -> Generator[bytes, None, None]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance, OverLimitError
+from dnazip.archive.read.members import refuse_inexact
 from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import References
 from dnazip.archive.results import Summary
@@ -15,8 +16,11 @@ from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Progress, Readable, Source, Writable, read_chunks
 from dnazip.store.commit import make_folder
 from dnazip.store.extract import default_outputs, folder_among, restore
+from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
 from dnazip.threads.pool import thread_count
+
+_USUAL_FORM = Form()
 
 
 class Decoding(NamedTuple):
@@ -33,11 +37,11 @@ class Decoding(NamedTuple):
         reference = references_to_restore(self.reference)
         if self.salvage or (self.memory is not None and opened.status):
             from dnazip.seeking.directory import admit_all_blocks
-            from dnazip.seeking.salvage import Salvager
+            from dnazip.seeking.salvage import salvager_of
 
             file = Positional(opened.file)
             if self.salvage:
-                return Salvager(file, reference, allowance)
+                return salvager_of(file, threads, reference, allowance)
             admit_all_blocks(file, allowance)
             file.rewind()
         again = Positional(opened.file).stream_from if is_plain_file(opened.file) else None
@@ -60,28 +64,33 @@ def restore_archive(
     progress: Progress,
     *,
     directory: Path | None = None,
-    bgzf: bool | None = None,
+    form: Form = _USUAL_FORM,
     interleave: bool = False,
     mate: int | Sequence[int] | None = None,
 ) -> Summary:
     with open_input(source) as opened:
         if handling.remove and (decoding.salvage or mate is not None):
             raise OptionError(f"{opened.name}: cannot be removed when only part of it is restored")
+        if form.checked().exact and is_plain_file(opened.file) and not decoding.salvage:
+            from dnazip.seeking.archive import Archive
+
+            refuse_inexact(Archive(Positional(opened.file)).files, opened.name)
         reader = decoding.reader_of(opened, progress)
+        form = form.for_reader(reader)
         frame, are_default = reader.first_frame, destination is None
         if destination is None:
             if mate is not None:
                 raise OptionError("chosen mates have no default name, so name the output")
             name = path_of(source)
-            destination = default_outputs(name, frame, directory, bgzf=bgzf, joins=interleave)
+            destination = default_outputs(name, reader, directory, form, joins=interleave)
             make_folder(os.fspath(directory or ""))
         outputs = _listed(destination)
-        if frame.table and mate is None and (folder := folder_among(outputs, opened.name, bgzf)):
+        if frame.table and mate is None and (folder := folder_among(outputs, opened.name)):
             from dnazip.store.collection.unpacking import unpack_all
 
-            return unpack_all(reader, opened, folder, handling)
-        options: dict[str, Any] = {"bgzf": bgzf, "interleave": interleave, "mate": mate}
-        return restore(reader, opened, outputs, handling, are_default=are_default, **options)
+            return unpack_all(reader, opened, folder, handling, form)
+        options: dict[str, Any] = {"interleave": interleave, "mate": mate}
+        return restore(reader, opened, outputs, handling, form, are_default=are_default, **options)
 
 
 def check_archive(source: Path | Readable, decoding: Decoding, progress: Progress) -> Summary:

@@ -5,6 +5,7 @@ from collections.abc import Generator, Sequence
 
 from dnazip.archive.format.layout import Delivery
 from dnazip.archive.read.members import Member, are_shards, members_by_frame
+from dnazip.archive.write.recipes import Recipe
 from dnazip.archive.write.settings import Settings
 from dnazip.errors import InputError
 from dnazip.files.inputs import Path
@@ -31,7 +32,7 @@ def without_removed(
         if not earlier or len(earlier.files) != len(paths):
             return list(sources)
         for path, member in zip(paths, earlier.files, strict=True):
-            is_default = unwrapped_name(path) + SUFFIX == archive
+            is_default = archive in (unwrapped_name(path) + SUFFIX, path + SUFFIX)
             is_its_own = member.name == _name_in_archive(path) and member.is_named
             is_nameless_mate = member.streams > 1 and not member.is_named and gone != paths
             if not (is_default or is_its_own or is_nameless_mate):
@@ -67,10 +68,23 @@ def members_holding(earlier: Earlier, unit: Unit, contents: Sequence[Source]) ->
             return []
         digest = digest_of_content(content)
         if not (member := next((each for each in fitting if earlier.holds(each, digest)), None)):
-            return []
+            if not earlier.holds_as_it_is(fitting[0], opened.name):
+                return []
+            member = fitting[0]
         members.append(member)
         left = left[left.index(member) + 1 :]
     return members
+
+
+def lacks_recipe(member: Member, recipe: Recipe | None, delivery: Delivery | None) -> bool:
+    """Tell whether a member with the right content cannot be rebuilt as it should be."""
+    is_other = member.delivery and delivery and member.delivery.md5 != delivery.md5
+    if is_other and member.container:
+        raise InputError(
+            f"{member.name}: is in its archive already with the same content, but as another "
+            "delivered file; move that archive away"
+        )
+    return bool(recipe) and not (member.container and len(member.frames) == 1)
 
 
 def _copy_with(

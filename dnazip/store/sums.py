@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 from typing import TYPE_CHECKING
 
 from dnazip.errors import InputError
+from dnazip.files.names import has_sequence_suffix
 
 if TYPE_CHECKING:
     from dnazip.files.sum_lists import ListedSums
@@ -30,20 +31,23 @@ def refuse_never_arrived(
 def expected_sums(
     listed: "ListedSums | None", findings: "Findings", earlier: "Earlier | None"
 ) -> dict[str, bytes]:
-    """Look up the files that are to be packed. Only sequences have to be listed."""
+    """Look up the files that are to be packed. Only sequences, named so, have to be listed."""
     if not listed:
         return {}
+    from dnazip.containers.opening import is_unaligned_bam
     from dnazip.files.sniffing import holds_sequences
 
     archived = {each.delivery.md5 for each in earlier.files if each.delivery} if earlier else set()
     refuse_never_arrived(listed, findings.walked, archived)
     lists = set(map(os.path.realpath, listed.lists))  # one may name itself, and cannot be right
     paths = [each.path for each in findings.found if not each.is_folder]
+
+    def must_be_listed(path: str) -> bool:
+        is_text = has_sequence_suffix(path) and holds_sequences(path, if_damaged=False)
+        return is_text or is_unaligned_bam(path)
+
     sums = (
-        (
-            path,
-            listed.sum_of(path) if holds_sequences(path, if_damaged=False) else listed.find(path),
-        )
+        (path, listed.sum_of(path) if must_be_listed(path) else listed.find(path))
         for path in paths
         if os.path.realpath(path) not in lists
     )

@@ -105,14 +105,16 @@ def _mates_in(archive: str) -> list[bytes]:
     return []
 
 
-def archive_for(tree: Tree, unit: Sequence[Placed], *, pairs: bool) -> str:
+def archive_for(tree: Tree, unit: Sequence[Placed], *, pairs: bool, exact: bool) -> str:
     """Name a unit's archive. What an interrupted removal has left belongs to that of all mates."""
     first, paths = unit[0], [each.path for each in unit]
     if not pairs:
-        return tree.beside(first, archive_name(first.path))
+        return tree.beside(first, archive_name(first.path, exact=exact))
     from dnazip.store.mates import paired_archive_name, possible_archive_names
 
-    usual = tree.beside(first, paired_archive_name(paths) if unit[1:] else archive_name(first.path))
+    usual = tree.beside(
+        first, paired_archive_name(paths) if unit[1:] else archive_name(first.path, exact=exact)
+    )
     names = set(map(stored_name, paths))
     for name in () if os.path.lexists(usual) else possible_archive_names(first.path):
         mates = _mates_in(archive := tree.beside(first, name))

@@ -1,17 +1,25 @@
 """The inputs of one archive, and the content and sums that are taken from them."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from dnazip.archive.format.layout import Delivery
 from dnazip.archive.write.rereading import Rereading, rereading_of
 from dnazip.archive.write.settings import Settings
+from dnazip.coders.levels import Level
+from dnazip.errors import OptionError
 from dnazip.files.checksums import Checksummed, summed_content
 from dnazip.files.inputs import Input
 from dnazip.files.names import is_nameless
 from dnazip.files.streams import Progress, Source
+from dnazip.files.wrappers import ALONE, Content
+from dnazip.store.exactness import container_for, opened_content, refuse_lost_wrappers
 from dnazip.store.handling import Handling
+
+if TYPE_CHECKING:
+    from dnazip.archive.write.recipes import Recipe
 
 
 class Unit:
@@ -23,6 +31,9 @@ class Unit:
         self, inputs: list[Input], settings: Settings, handling: Handling, progress: Progress
     ) -> None:
         self.inputs, self._settings, self._progress = inputs, settings, progress
+        self._handling = handling
+        if settings.shard and handling.exact:
+            raise OptionError("a shard is only part of its file, which it cannot give back exactly")
         self._helpers, listed = settings.helpers._replace(files=len(inputs)), handling.listed
         self._expected = [listed.sum_of(opened.name) if listed else None for opened in inputs]
 
@@ -33,9 +44,29 @@ class Unit:
         assert shard
         return contents_of_shard(shard, self.inputs, progress, helpers=helpers)
 
+    def _opener(
+        self, name: str, level: Level | None, *, needs_end_block: bool
+    ) -> Callable[..., Source]:
+        options: dict[str, Any] = {
+            "takes_bam": not (self.inputs[1:] or self.is_converted),
+            "needs_end_block": needs_end_block,
+        }
+        return partial(
+            opened_content,
+            name=name,
+            handling=self._handling,
+            helpers=self._helpers,
+            level=level,
+            **options,
+        )
+
+    def _reopen(self, chunks: Iterator[bytes], name: str, has_threads: bool) -> Source:
+        opener = self._opener(name, None, needs_end_block=False)
+        return opener(chunks, helpers=self._helpers if has_threads else ALONE)
+
     def prepared(self, settings: Settings) -> tuple[Settings, Rereading | None]:
         """Return the settings to write it with, and any way to read it again."""
-        again = rereading_of(self.inputs, self._helpers)
+        again = rereading_of(self.inputs, self._reopen)
         if not (shard := settings.shard):
             return settings, again
         from dnazip.archive.write.shards import marked
@@ -43,15 +74,37 @@ class Unit:
         again = again and again.of_share(partial(self._share, None), shard.total)
         return settings._replace(shard=marked(shard, self.inputs)), again
 
-    def contents(self) -> list[Source]:
-        """Start to read it, which can be done once."""
-        settings, helpers = self._settings, self._helpers
+    def contents(self, *, makes_recipes: bool = True) -> list[Source]:
+        """Start to read it from where its inputs stand."""
+        settings = self._settings
         if settings.shard:
             return self._share(self._progress)
-        return [
-            summed_content(opened, self._progress, expected, helpers, sums_all=settings.with_md5)
-            for opened, expected in zip(self.inputs, self._expected, strict=True)
-        ]
+        level, files = settings.level if makes_recipes else None, []
+        for opened, expected in zip(self.inputs, self._expected, strict=True):
+            opener = self._opener(opened.name, level, needs_end_block=expected is None)
+            options: dict[str, Any] = {"sums_all": settings.with_md5, "open_content": opener}
+            files.append(summed_content(opened, self._progress, expected, self._helpers, **options))
+        return files
+
+    def _recipe(self, file: Source) -> "Recipe | None":
+        if not isinstance(file, Checksummed):
+            return None
+        content: Any = file.content
+        if isinstance(content, Content):
+            file.at_end()
+            refuse_lost_wrappers(file.name, content.wrappers, self._handling)
+            return None
+        from dnazip.archive.write.recipes import Recipe
+
+        by_name = bool(self.inputs[1:]) and self._settings.stores_names
+        return Recipe(
+            container_for(content.kind, file.name, self._handling, is_stored_by_name=by_name),
+            content.steps,
+        )
+
+    def recipes(self, files: Sequence[Source]) -> "list[Recipe | None]":
+        """Return those of the contents, whose steps come as they are read."""
+        return list(map(self._recipe, files))
 
     def close(self) -> None:
         """Stop whatever reads it."""

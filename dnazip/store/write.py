@@ -4,20 +4,21 @@ import os
 from collections.abc import Callable, Generator, Sequence
 from contextlib import ExitStack
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, cast
 
 from dnazip.archive.format.layout import MAGIC, PAIRED_FILES, Delivery
 from dnazip.archive.reference import is_reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.archive.write.settings import Settings
 from dnazip.archive.write.writer import write_frame
-from dnazip.errors import InputError, OptionError, warn
-from dnazip.files.inputs import Input, Path, open_input
+from dnazip.errors import InputError, OptionError, advice, warn
+from dnazip.files.inputs import Input, Original, Path, open_input
 from dnazip.files.names import refuse_repeats
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Progress, Readable, Source, Writable, name_of
 from dnazip.store.archiving import refuse_misleading_name, write_archive
 from dnazip.store.commit import Commit, IfPresent, already_exists, folder_of, is_stream
+from dnazip.store.exactness import content_only
 from dnazip.store.handling import Handling
 from dnazip.store.unit import Unit
 
@@ -81,7 +82,7 @@ class _Job:
             tell("remove", original.name)
         return self._summary(DoneEarlier if verb == "keep" else Summary, [], 0)
 
-    def write(self, if_present: IfPresent) -> Summary:
+    def write(self, if_present: IfPresent | Original, earlier_parity: float = 0) -> Summary:
         if planned := self._tell("replace" if os.path.isfile(self._name) else "store"):
             return planned
         settings, unit = self._settings, self._unit
@@ -97,8 +98,10 @@ class _Job:
             for file in files:
                 _refuse_archive(file)
             after_reading = partial(self._after_reading, files)
-            protection = self._handling.protection(self._folder)
-            yield from write_frame(files, settings, again, after_reading, protection)
+            protection = self._handling.protection(self._folder, earlier_parity)
+            yield from write_frame(
+                files, settings, again, after_reading, protection, unit.recipes(files)
+            )
 
         attributes = attributes_of_copy(Readers(self._folder), self._originals, self._references)
         size = write_archive(
@@ -115,7 +118,8 @@ class _Job:
 
     def resume(self, earlier: "Earlier") -> Summary | None:
         """Finish with an archive that is there already. None if it is to be made anew."""
-        from dnazip.store.resuming import lacked_mates, members_holding, with_sums
+        from dnazip.archive.read.members import are_shards
+        from dnazip.store.resuming import lacked_mates, lacks_recipe, members_holding, with_sums
 
         handling, unit, settings = self._handling, self._unit, self._settings
         lacked = lacked_mates(earlier, unit)
@@ -126,10 +130,22 @@ class _Job:
             raise loss
         if len(self._originals) < len(unit.inputs):
             raise already_exists(self._name)
-        files = unit.contents()
+        files = unit.contents(makes_recipes=False)
+        recipes = unit.recipes(files)
         if not (members := members_holding(earlier, unit, files)):
             raise loss or already_exists(self._name, " with other content")
         deliveries = self._after_reading(files)
+        if any(lacks_recipe(*each) for each in zip(members, recipes, deliveries, strict=True)):
+            if len(members) < len(earlier.files) or (
+                earlier.directory.frames[1:] and not are_shards(earlier.directory.frames)
+            ):
+                raise InputError(
+                    f"{self._name}: has only the content of {members[0].name}, and other files "
+                    f"besides, so it is not made anew{advice(content_only())}"
+                )
+            for opened in unit.inputs:
+                cast("IO[bytes]", opened.file).seek(0)
+            return self.write(earlier.original, earlier.parity)
         if planned := self._tell("keep"):
             return planned
         size = earlier.file.size

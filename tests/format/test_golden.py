@@ -11,10 +11,10 @@ from dnazip.algorithms.recipes import FINAL_CODERS, STAGE_NAMES
 from dnazip.archive.write.settings import METHODS
 from dnazip.coders.ids import CODER_NAMES
 from golden import FOLDER, REFERENCE, listed, path_of
-from plain_decoder import decode_archive, decode_files
-from support.folders import TIME_NS
+from plain_decoder import decode_archive, decode_delivered, decode_files
+from support.folders import TIME_NS, read_tree
 
-READABLE, REJECTED = listed("readable"), listed("rejected")
+READABLE, DELIVERED, REJECTED = map(listed, ["readable", "delivered", "rejected"])
 
 
 def slow_if_large(name):
@@ -60,6 +60,21 @@ def test_its_files_are_unpacked(tmp_path):
         assert restored.is_dir() or restored.read_bytes() == content
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("name", DELIVERED)
+def test_its_files_come_back_as_they_were_delivered(name, threads, tmp_path):
+    dnazip.unpack(path_of("delivered", name), tmp_path, threads=threads)
+    files = b"".join(content for _, content in sorted(read_tree(tmp_path).items()))
+    assert sha256(files).hexdigest() == DELIVERED[name]
+
+
+@pytest.mark.parametrize("name", DELIVERED)
+@pytest.mark.slow
+def test_the_specification_gives_the_same_deliveries(name, tmp_path):
+    dnazip.unpack(path := path_of("delivered", name), tmp_path)
+    assert sorted(decode_delivered(path.read_bytes())) == sorted(read_tree(tmp_path).values())
+
+
 @pytest.mark.parametrize("name", REJECTED)
 def test_it_is_rejected(name):
     with pytest.raises(dnazip.ArchiveError, match=re.escape(REJECTED[name])):
@@ -74,5 +89,5 @@ def test_together_they_use_every_coder_stage_and_method():
 
 
 def test_every_archive_is_listed():
-    for kind, names in (("readable", READABLE), ("rejected", REJECTED)):
+    for kind, names in (("readable", READABLE), ("delivered", DELIVERED), ("rejected", REJECTED)):
         assert {path.stem for path in (FOLDER / kind).iterdir()} == set(names)

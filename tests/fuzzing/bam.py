@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 
+from dnazip._core.bam.cutter import BamCutter
+from dnazip._core.bam.read_writer import fastq_of
 from dnazip._core.bam.record_joiner import join
+from dnazip._core.bam.record_splitter import split
 from dnazip.binary import Unpacker, varints
 from dnazip.coders.table import decode_general
 from dnazip.containers.bam_segments import Segment
-from dnazip.errors import InputError
 from support.bam import ODD_RECORDS, apart, header, rebuilt
 
 _LARGEST_BAM = 1 << 20  # so that no run is spent on filling memory
@@ -17,14 +19,20 @@ def _files():
 
 
 def take_bam_apart(data):
+    """The coders of columns have their own targets, and would take nearly all the time here."""
+    cutter = BamCutter(700, 3000)
+    cutter.feed(data)
     try:
-        fastq, segments = apart(data, segment_bytes=700)
-    except InputError:
+        spans = [*iter(cutter.next_span, None), cutter.last_span()]
+    except ValueError:
         return
-    assert rebuilt(fastq, segments) == data
-    lines = fastq.split(b"\n")
-    assert len(lines) % 4 == 1
-    assert list(map(len, lines[1::4])) == list(map(len, lines[3::4]))
+    assert b"".join(span.bam for span in spans) == data
+    for span in spans:
+        fastq = bytes(fastq_of(span))
+        assert bytes(join([fastq], *split(span), len(span.bam))) == bytes(span.bam)
+        lines = fastq.split(b"\n")
+        assert len(lines) % 4 == 1
+        assert list(map(len, lines[1::4])) == list(map(len, lines[3::4]))
 
 
 def _sized(parts):

@@ -12,7 +12,7 @@ if [ ! -d "$work/venv" ]; then
     # Atheris brings the sanitizers' run-time library, so the kernels are linked without it.
     CC=clang LDSHARED="clang -shared" \
         DNAZIP_CFLAGS="-O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" \
-        "$work/venv/bin/pip" install --quiet atheris "$work/source"
+        "$work/venv/bin/pip" install --quiet atheris deflate pysam zlib-ng "$work/source"
 fi
 export work PYTHONPATH=$PWD/tests found=$PWD/tests/fuzzing/found
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2:quarantine_size_mb=32

@@ -9,7 +9,7 @@ REFERENCE = FOLDER / "reference.fa"
 
 
 def listed(kind):
-    """By name: for `readable`, the SHA-256 of the content; for `rejected`, part of the message."""
+    """By name: the SHA-256 of the content or of the `delivered` files, or part of the refusal."""
     with open(FOLDER / f"{kind}.tsv", newline="") as table:
         return dict(csv.reader(table, delimiter="\t"))
 

@@ -3,7 +3,16 @@
 from hashlib import sha256
 from itertools import chain
 
-from golden import FOLDER, REFERENCE, listed, make_catalogued, make_readable, make_rejected, path_of
+from golden import (
+    FOLDER,
+    REFERENCE,
+    listed,
+    make_catalogued,
+    make_delivered,
+    make_readable,
+    make_rejected,
+    path_of,
+)
 
 
 def add(kind, name, archive, expected):
@@ -17,6 +26,11 @@ if not REFERENCE.exists():
 for name, (archive, content) in chain(make_readable.archives(), make_catalogued.readable()):
     if name not in listed("readable"):
         add("readable", name, archive, sha256(content).hexdigest())
-for name, archive, message in chain(make_rejected.archives(), make_catalogued.rejected()):
+for name, (archive, files) in make_delivered.delivered():
+    if name not in listed("delivered"):
+        add("delivered", name, archive, sha256(files).hexdigest())
+for name, archive, message in chain(
+    make_rejected.archives(), make_catalogued.rejected(), make_delivered.rejected()
+):
     if name not in listed("rejected"):
         add("rejected", name, archive, message)

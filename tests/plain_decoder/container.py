@@ -25,7 +25,7 @@ from . import (
     tags,
 )
 from .alignments import Alignments, Contigs, gap_after
-from .containers import parity
+from .containers import parity, recipes
 from .containers.catalogue import decode_catalogue
 from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
@@ -200,7 +200,9 @@ def decode_block(kind, head, stream, frame):
 def read_section(stream, number):
     start, kind = stream.position, stream.fixed(1)
     head = Stream(stream.take(stream.fixed(4)))
-    assert check(stream.data[start : stream.position], number) == stream.fixed(4)
+    assert check(stream.data[start : stream.position], 0 if kind == 10 else number) == stream.fixed(
+        4
+    )
     return kind, head
 
 
@@ -222,7 +224,7 @@ def decode_table(head):
 
 def open_frame(stream, letters):
     header = stream.take(7)
-    assert (header[:5], header[5] >> 6) == (b"\x89DNZ\x01", 0)
+    assert (header[:5], header[5] >> 7) == (b"\x89DNZ\x01", 0)
     assert stream.fixed(4) == check(header)
     file_names, reference = [], []
     if header[5] & 1:
@@ -250,7 +252,15 @@ def open_frame(stream, letters):
         kind, head = read_section(stream, 0)
         assert (kind, header[5] & 20, header[5] & 33 == 1) == (8, 0, False)
         table = decode_table(head)
+    containers = []
+    if header[5] & 64:
+        kind, head = read_section(stream, 0)
+        assert (kind, header[5] & 32) == (11, 32)
+        containers = recipes.read_containers(head, decode_array)
+        assert len(containers) == len(table or file_names or [b""])
     return SimpleNamespace(
+        containers=containers,
+        steps=[],
         table=table,
         with_md5=header[5] & 16,
         is_catalogued=header[5] & 32,
@@ -271,9 +281,14 @@ def decode_frame(stream, reference):
     opening_size, contents = stream.position - frame_start, [b""] * frame.files
     frame.opening = stream.data[frame_start : stream.position]
     while True:
-        start, (kind, head) = stream.position, read_section(stream, len(index))
+        blocks = sum(entry[1] != 2 for entry in index)
+        start, (kind, head) = stream.position, read_section(stream, blocks)
         if kind == 0:
             break
+        if kind == 10 and frame.containers:
+            frame.steps += recipes.read_steps(head)
+            index.append([stream.position - start, 2, 0, 0, 0, 0])
+            continue
         parts, counts = decode_block(kind, head, stream, frame)
         frame.latest_kind = kind
         frame.shares += map(len, parts[:-1])
@@ -337,6 +352,12 @@ def decode_files(archive, reference=b""):
         for frame in decode_frames(archive, reference)
         for (name, *_, mode, time), content in zip(frame.table, split_files(frame), strict=True)
     }
+
+
+def decode_delivered(archive, reference=b""):
+    """The files that came in gzip or as BAM, byte for byte."""
+    frames = decode_frames(archive, reference)
+    return [file for frame in frames for file in recipes.delivered(frame, split_files(frame))]
 
 
 def decode_archive(archive, reference=b""):

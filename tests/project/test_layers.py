@@ -24,6 +24,7 @@ LAYERS = [
     "archive.loading",
     "archive.read",
     "archive",
+    "containers",
     "parity.merging",
     "archive.format",
     "parity",
@@ -42,8 +43,10 @@ LAYERS = [
 # What each package of kernels may use besides `base`.
 KERNELS = {
     "assembly": {"mapping", "sequence"},
+    "bam": {"entropy"},
     "base": set(),
     "bwt": {"entropy", "suffix"},
+    "deflate": {"entropy"},
     "dna": set(),
     "dna.literals": {"entropy", "sequence"},
     "dna.match": {"dna.script", "sequence"},

@@ -116,6 +116,10 @@ ODD_RECORDS = {
     "texts that extend others": record(tags=b"CRZACGT\0XXHACGT\0CBZACGT-1\0CCZACGT-1\0CDZACG\0")
     * 2,
     "recurring texts": b"".join(record(tags=b"RGZ%d\0" % (at * at % 41)) for at in range(60)),
+    "barcodes": b"".join(
+        record(tags=b"RXZ%b\0" % text)
+        for text in (b"ACGTA", b"TTGCC", b"ACNTA", b"GGGGT", b"TTGCC", b"CAGTCAGT", b"TGACTGAC")
+    ),
     "malformed tags": b"".join(
         record(tags=b"XCC\1" + rest)
         for rest in (b"X", b"XYZ", b"XYZopen", b"XYq12", b"XYi12", b"XYBC", b"XYBZ\0\0\0\0")

@@ -53,7 +53,9 @@ def strains(count, size=20_000, species=0):
     return [assembly(sequence, number) for number, sequence in enumerate(sequences)]
 
 
-def pack_folder(root, archive, level=5, threads=1, append=False, reference=None, parity=0, **small):
+def pack_folder(
+    root, archive, level=5, threads=1, append=False, reference=None, parity=0, exact=None, **small
+):
     """Under names that start below the root, with settings that the public call does not have."""
     findings = find_files([root], archive)
     below = (each for each in findings.found if each.path != str(root))
@@ -62,7 +64,9 @@ def pack_folder(root, archive, level=5, threads=1, append=False, reference=None,
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dnazip.DnazipWarning)
         findings, adding = findings._replace(found=found), adding_for(append=append, update=False)
-        return pack_found(findings, archive, settings, Handling(parity=parity), None, adding)
+        return pack_found(
+            findings, archive, settings, Handling(parity=parity, exact=exact), None, adding
+        )
 
 
 def collection_of(*trees, **options):

@@ -30,6 +30,8 @@ REFERENCE = 5
 SHARD = 6
 FILE_TABLE = 8
 CATALOGUE = 9
+RECIPE = 10
+CONTAINERS = 11
 
 # Flags, each of which announces a section before the blocks.
 PAIRED = 1
@@ -38,6 +40,7 @@ SHARDED = 4
 COLLECTION = 8
 WITH_MD5 = 16  # which announces fields in the end marker
 CATALOGUED = 32  # which announces a catalogue, after this frame or a later one
+CONTAINED = 64
 PAIRED_FILES = range(2, 5)
 
 WINDOW_BITS = range(10, 33)
@@ -45,6 +48,7 @@ MAX_BLOCK_BYTES = 1 << 28
 MOST_REFERENCE_BASES = 4_000_000_000
 MOST_CONTIG_POSITIONS = 1 << 35
 CHUNK_BYTES = 1 << 16
+_IS_RECIPE = 2  # in place of a block's flags, in the index
 # tar and dd fill their last record with zeros.
 _TAPE_BLOCK_BYTES = 512
 MOST_PADDING = 1 << 22
@@ -101,11 +105,26 @@ class Delivery(NamedTuple):
     content_md5: bytes
 
 
+class RecipePlace(NamedTuple):
+    """Where a section of recipes lies in its frame."""
+
+    blocks_before: int
+    stored_size: int
+
+
 class EndHead(NamedTuple):
     digests: list[bytes]  # for each file
     opening_size: int
     entries: list[IndexEntry]
     deliveries: Sequence[Delivery] = ()  # for each file, or for none
+    recipes: Sequence[RecipePlace] = ()
+
+    @property
+    def stored_size(self) -> int:
+        """Of all that lies between the opening and the end marker."""
+        return sum(each.stored_size for each in self.entries) + sum(
+            size for _, size in self.recipes
+        )
 
 
 def index_entry(stored_size: int, head: BlockHead) -> IndexEntry:
@@ -153,10 +172,12 @@ def write_opening(
     table: bytes = b"",
     with_md5: bool = False,
     is_catalogued: bool = False,
+    containers: bytes = b"",
 ) -> bytes:
     """What comes before the blocks. `file_names` are those of paired files."""
     flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
     flags |= COLLECTION * bool(table) | WITH_MD5 * with_md5 | CATALOGUED * is_catalogued
+    flags |= CONTAINED * bool(containers)
     opening = MAGIC + bytes([VERSION, flags, window_bits])
     opening += check(opening)
     if file_names:
@@ -168,6 +189,8 @@ def write_opening(
         opening += write_section(SHARD, varints(shard), 0)
     if table:
         opening += write_section(FILE_TABLE, table, 0)
+    if containers:
+        opening += write_section(CONTAINERS, containers, 0)
     return opening
 
 
@@ -208,7 +231,7 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
     known = PAIRED | SHARDED | WITH_MD5
     if flags & COLLECTION:
         known = COLLECTION | PAIRED * bool(flags & CATALOGUED)
-    if flags & ~(known | REFERENCED | CATALOGUED):
+    if flags & ~(known | REFERENCED | CATALOGUED | CONTAINED * bool(flags & CATALOGUED)):
         raise TooNewError(f"flags {flags:#04x}")
     if window_bits not in WINDOW_BITS:
         raise ValueError("its window has an impossible size")
@@ -298,12 +321,19 @@ def read_end_head(head: bytes) -> EndHead:
     fields = Unpacker(head)
     digests = [bytes(fields.take(DIGEST_BYTES)) for _ in range(fields.number())]
     opening_size, _, blocks = fields.numbers(3)
-    index = [IndexEntry(*fields.numbers(len(IndexEntry._fields))) for _ in range(blocks)]
+    index: list[IndexEntry] = []
+    recipes = []
+    for _ in range(blocks):
+        entry = IndexEntry(*fields.numbers(len(IndexEntry._fields)))
+        if entry.opens_group == _IS_RECIPE:
+            recipes.append(RecipePlace(len(index), entry.stored_size))
+        else:
+            index.append(entry)
     if any(max(entry[1:]) > MAX_BLOCK_BYTES for entry in index):
         raise ValueError("its index is impossible")
     has_more = len(fields.rest) > TRAILER_BYTES - CHECK_BYTES
     deliveries = [_take_delivery(fields) for _ in digests] if has_more else []
-    return EndHead(digests, opening_size, index, deliveries)
+    return EndHead(digests, opening_size, index, deliveries, recipes)
 
 
 def read_end_section(section: bytes) -> EndHead:
@@ -319,9 +349,12 @@ def end_head(
     opening_size: int,
     index: list[IndexEntry],
     deliveries: Sequence[Delivery] = (),
+    recipes: Sequence[RecipePlace] = (),
 ) -> bytes:
     content_size = sum(entry.content_size for entry in index)
-    numbers = [opening_size, content_size, len(index), *chain.from_iterable(index)]
+    placed = [(before, IndexEntry(size, _IS_RECIPE, 0, 0, 0, 0)) for before, size in recipes]
+    listed = [entry for _, entry in sorted([*placed, *enumerate(index)], key=lambda each: each[0])]
+    numbers = [opening_size, content_size, len(listed), *chain.from_iterable(listed)]
     head = b"".join([varints([len(digests)]), *digests, varints(numbers)])
     for name, size, md5, content_md5 in deliveries:
         head += with_size(name) + varints([size]) + md5 + content_md5

@@ -1,5 +1,6 @@
 """Walk an archive's frames and blocks, checking everything that needs no decoding."""
 
+from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from dnazip.archive.format import layout
 from dnazip.archive.format.catalogue import Catalogue
 from dnazip.coders.ids import Coded
-from dnazip.errors import ArchiveError, TooNewError
+from dnazip.errors import ArchiveError, FileError, TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 
@@ -26,6 +27,7 @@ class FrameStart(NamedTuple):
     table: "FileTable | None" = None  # if it is a collection
     with_md5: bool = False
     is_catalogued: bool = False
+    containers: Coded | None = None  # if some of its files have recipes
 
     @property
     def files(self) -> int:
@@ -44,11 +46,17 @@ class StoredBlock(NamedTuple):
     arrays: dict[str, Coded]
 
 
+class StoredRecipe(NamedTuple):
+    place: str
+    head: bytes
+
+
 class FrameEnd(NamedTuple):
     place: str
     digests: list[bytes]  # for each file
     deliveries: Sequence[layout.Delivery] = ()
     entries: Sequence[layout.IndexEntry] = ()
+    recipes: Sequence[layout.RecipePlace] = ()
     catalogue: Catalogue | None = None  # of this frame, and of those since the last catalogue
     parity: "Parity | None" = None  # that follows it
     parity_fault: str | None = None
@@ -65,7 +73,7 @@ class Frame(NamedTuple):
         return sum(entry.content_size for entry in self.end.entries)
 
 
-Section: TypeAlias = FrameStart | StoredBlock | FrameEnd
+Section: TypeAlias = FrameStart | StoredBlock | StoredRecipe | FrameEnd
 
 
 @contextmanager
@@ -94,7 +102,9 @@ def read_section(source: Source, number: int) -> tuple[int, bytes]:
     if size > layout.MAX_BLOCK_BYTES:
         raise ValueError("its header has an impossible size")
     head = _read_exactly(source, size)
-    if layout.check(prefix + head, number) != _read_exactly(source, layout.CHECK_BYTES):
+    if layout.check(prefix + head, 0 if prefix[0] == layout.RECIPE else number) != _read_exactly(
+        source, layout.CHECK_BYTES
+    ):
         raise ValueError("the checksum of its header is wrong")
     return prefix[0], head
 
@@ -111,6 +121,12 @@ def _read_table(source: Source) -> "FileTable":
     from dnazip.archive.format.file_table import read_file_table
 
     return read_file_table(*read_section(source, 0))
+
+
+def _read_containers(source: Source) -> Coded:
+    from dnazip.archive.format.recipes import read_containers_head
+
+    return read_containers_head(*read_section(source, 0))
 
 
 def read_opening(source: Source, frame_number: int) -> FrameStart:
@@ -131,9 +147,10 @@ def read_opening(source: Source, frame_number: int) -> FrameStart:
         table = _read_table(source) if flags & layout.COLLECTION else None
         if table and table.length % (len(names) or 1):
             raise ValueError("its table has a file without its mates")
+        containers = _read_containers(source) if flags & layout.CONTAINED else None
     place = f"{source.name}: frame {frame_number}"
     announced = bool(flags & layout.WITH_MD5), bool(flags & layout.CATALOGUED)
-    return FrameStart(place, window_bits, names, mark, shard, table, *announced)
+    return FrameStart(place, window_bits, names, mark, shard, table, *announced, containers)
 
 
 def _walk_frame(
@@ -141,14 +158,20 @@ def _walk_frame(
 ) -> Generator[Section, None, FrameEnd]:
     yield frame
     index: list[layout.IndexEntry] = []
+    recipes: list[layout.RecipePlace] = []
     after_contigs = None  # the number of the block
     while True:
         start = source.position
         place = block_place(source.name, frame_number, len(index), start)
         with reading(place):
             kind, fields = read_section(source, len(index))
-            if kind == layout.END:
-                break
+        if kind == layout.END:
+            break
+        if kind == layout.RECIPE and frame.containers:
+            recipes.append(layout.RecipePlace(len(index), source.position - start))
+            yield StoredRecipe(f"{source.name}: the recipe (at byte {start})", fields)
+            continue
+        with reading(place):
             head = layout.read_block_head(kind, fields)
             if not (index or head.opens_group):
                 raise ValueError("it is the first, but opens no run of blocks (solid group)")
@@ -161,19 +184,21 @@ def _walk_frame(
         index.append(layout.index_entry(source.position - start, head))
     place = f"{source.name}: {_label(frame_number)}the end marker"
     with reading(place):
-        digests, _, _, deliveries = layout.read_end_head(fields)
+        digests, _, _, deliveries, _ = layout.read_end_head(fields)
         if bool(deliveries) != frame.with_md5:
             raise ValueError("its MD5 sums are not as its header says")
-        if fields != layout.end_head(digests, opening_size, index, deliveries):
+        if fields != layout.end_head(digests, opening_size, index, deliveries, recipes):
             raise ValueError("its index does not match the blocks")
-    return FrameEnd(place, digests, deliveries, index)
+    return FrameEnd(place, digests, deliveries, index, recipes)
 
 
 def blocks_from(source: Source, frame: FrameStart, count: int) -> Iterator[StoredBlock]:
     """Read the first blocks of a frame that has been walked before."""
     for number in range(count):
         with reading(place := f"{frame.place}, block {number + 1}"):
-            head = layout.read_block_head(*read_section(source, number))
+            while (section := read_section(source, number))[0] == layout.RECIPE:
+                pass
+            head = layout.read_block_head(*section)
             arrays = layout.split_body(head, _read_exactly(source, head.body_size))
         yield StoredBlock(place, frame, head, arrays)
 
@@ -181,13 +206,13 @@ def blocks_from(source: Source, frame: FrameStart, count: int) -> Iterator[Store
 def frame_from(name: str, number: int, opening: Source, marker: layout.EndHead) -> Frame:
     """Make a frame of the bytes of its opening, and its end marker."""
     place = f"{name}: {_label(number)}the end marker"
-    end = FrameEnd(place, marker.digests, marker.deliveries, marker.entries)
+    end = FrameEnd(place, marker.digests, marker.deliveries, marker.entries, marker.recipes)
     return Frame(read_opening(opening, number), end)
 
 
 def _facts(frame: Frame) -> tuple[object, ...]:
     start, end = frame
-    return start[1:], end.digests, list(end.deliveries), list(end.entries)
+    return start[1:], end.digests, list(end.deliveries), list(end.entries), list(end.recipes)
 
 
 def _read_catalogue(source: Source, frames: Sequence[Frame]) -> Catalogue:
@@ -258,6 +283,15 @@ def walk_strictly(source: Source) -> Iterator[Section]:
         if isinstance(section, FrameEnd) and section.parity_fault:
             raise ArchiveError(section.parity_fault)
         yield section
+
+
+def stored_fault(source: Source) -> ArchiveError | FileError | None:
+    """Check every stored byte, which needs no decoding and no reference."""
+    try:
+        deque(walk_strictly(source), maxlen=0)
+    except (ArchiveError, FileError) as error:
+        return error
+    return None
 
 
 def parity_percent(frames: Sequence[Frame]) -> float:

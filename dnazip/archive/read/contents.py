@@ -69,7 +69,7 @@ def file_info(member: Member) -> FileInfo:
     figures, writer = details.statistics, details.writer
     return FileInfo(
         name=member.name,
-        size=member.size,
+        size=delivery.size if delivery and member.is_bam else member.size,
         records=member.records,
         bases=member.letters,
         mode=member.mode,
@@ -85,6 +85,7 @@ def file_info(member: Member) -> FileInfo:
         flow_cell=os.fsdecode(details.flow_cell) or None,
         version=".".join(map(str, writer[:3])) if writer else None,
         level=writer.level if writer else None,
+        exact=bool(member.container),
         md5=delivery.md5.hex() if delivery else None,
     )
 

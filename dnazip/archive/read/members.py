@@ -10,11 +10,12 @@ from dnazip.archive.format.catalogue import Catalogue, Details, Statistics
 from dnazip.archive.format.layout import Delivery
 from dnazip.archive.format.sections import Frame, FrameStart, reading
 from dnazip.archive.memory import Allowance
-from dnazip.errors import ArchiveError
-from dnazip.files.names import SUFFIX, paired_names
+from dnazip.errors import ArchiveError, OptionError
+from dnazip.files.names import SUFFIX, paired_names, suffix_after, unwrapped_name, with_suffix
 
 if TYPE_CHECKING:
     from dnazip.archive.format.file_table import Entry
+    from dnazip.archive.format.recipes import Container
 
 _ENTRY_BYTES = 1200  # as objects, with their index
 _NAME_GROWTH = 14
@@ -43,10 +44,16 @@ class Member(NamedTuple):
     is_named: bool = True  # by the archive
     details: Details = Details()
     delivery: Delivery | None = None  # whose `content_md5` is empty unless it was asked for
+    container: "Container | None" = None  # if it has a recipe
 
     @property
     def is_folder(self) -> bool:
         return stat.S_ISDIR(self.mode or 0)
+
+    @property
+    def is_bam(self) -> bool:
+        """Whether it is BAM, whose content is the FASTQ of its reads."""
+        return bool(self.container and self.container.is_bam)
 
     @property
     def is_in_table(self) -> bool:
@@ -85,9 +92,7 @@ def _in_table(frame: FrameStart, frames: range, allowance: Allowance) -> Iterato
             yield Member(os.fsdecode(entry.name), *place, *entry[1:])
 
 
-def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance) -> list[Member]:
-    """List the members of the frame with this number, from 0, as far as its opening tells."""
-    frames = range(number, number + 1)
+def _named(frame: FrameStart, frames: range, archive: str, allowance: Allowance) -> list[Member]:
     if frame.table:
         return list(_in_table(frame, frames, allowance))
     if not frame.file_names:
@@ -96,6 +101,30 @@ def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance
     return [
         Member(name, frames, stream, frame.files, is_named=os.fsencode(name) == stored)
         for stream, (name, stored) in enumerate(zip(names, frame.file_names, strict=True))
+    ]
+
+
+def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance) -> list[Member]:
+    """List the members of the frame with this number, from 0, as far as its opening tells."""
+    members = _named(frame, range(number, number + 1), archive, allowance)
+    if not frame.containers:
+        return members
+    from dnazip.archive.format.recipes import Container, read_containers
+
+    allowance.admit_size(_NAME_GROWTH * frame.containers.size, frame.place)
+    with reading(f"{frame.place}: the containers"):
+        containers = read_containers(frame.containers, len(members))
+    # The archive of a.fq.gz may be a.fq.gz.dnz, and its content is a.fq all the same.
+    if not (frame.table or frame.file_names) and (container := containers[0]):
+        [first] = members
+        name = first.name if container.is_bam else unwrapped_name(first.name)
+        suffix = (
+            os.fsencode(suffix_after(name, first.name)) if name != first.name else container.suffix
+        )
+        return [first._replace(name=name, container=Container(*container[:2], suffix))]
+    return [
+        member._replace(container=container)
+        for member, container in zip(members, containers, strict=True)
     ]
 
 
@@ -122,7 +151,8 @@ class UniqueNames:
 
 def continues(earlier: FrameStart, later: FrameStart) -> bool:
     """Tell whether a frame holds more of the files of the one before, as a shard does."""
-    return not (earlier.table or later.table) and earlier.file_names == later.file_names
+    is_alike = earlier.file_names == later.file_names and earlier.containers == later.containers
+    return is_alike and not (earlier.table or later.table)
 
 
 def _by_catalogue(frames: Sequence[Frame]) -> Iterator[tuple[range, Catalogue | None]]:
@@ -156,7 +186,7 @@ def block_shares(frames: Sequence[Frame]) -> Iterator[list[list[int]] | None]:
 def _with_details(member: Member, details: Details) -> Member:
     delivery = None
     if wrapping := details.wrapping:
-        name = os.fsencode(os.path.basename(member.name)) + wrapping.suffix
+        name = os.fsencode(with_suffix(os.path.basename(member.name), os.fsdecode(wrapping.suffix)))
         delivery = Delivery(name if member.is_named else b"", wrapping.size, wrapping.md5, b"")
     return member._replace(details=details, delivery=delivery)
 
@@ -261,3 +291,20 @@ def members_of(frames: Sequence[Frame], archive: str, allowance: Allowance) -> l
         runs[-1].append(members)
     joined = (_joined(parts, frames) for run in runs for parts in zip(*run, strict=True))
     return UniqueNames().of(joined)
+
+
+def refuse_inexact(members: Iterable[Member], archive: str) -> None:
+    """Refuse files of which the archive cannot say that it gives the delivered bytes."""
+    for member in members:
+        delivery, wrapping = member.delivery, member.details.wrapping
+        if member.container or member.is_folder:
+            continue
+        if delivery and (delivery.content_md5 or member.details.writer):
+            is_plain = delivery.md5 == delivery.content_md5 or (
+                wrapping and wrapping.size == member.size and not wrapping.suffix
+            )
+            cause = None if is_plain else "only its content was stored"
+        else:
+            cause = None if member.details.writer else "an earlier dnazip stored only its content"
+        if cause:
+            raise OptionError(f"{archive}: cannot give {member.name} as it was delivered: {cause}")

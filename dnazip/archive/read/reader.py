@@ -12,7 +12,16 @@ from typing import TYPE_CHECKING, TypeAlias
 from xxhash import xxh3_128
 
 from dnazip.archive.format.layout import PAIRED_FILES
-from dnazip.archive.format.sections import Frame, FrameEnd, FrameStart, Section, StoredBlock, walk
+from dnazip.archive.format.sections import (
+    Frame,
+    FrameEnd,
+    FrameStart,
+    Section,
+    StoredBlock,
+    StoredRecipe,
+    reading,
+    walk,
+)
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
@@ -28,11 +37,11 @@ if TYPE_CHECKING:
     from dnazip.archive.read.later_streams import Revisits
     from dnazip.archive.read.mates import MateChoice
 
-_Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | FrameEnd
+_Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | Joined | FrameEnd
 
 
 def _restore(job: _Job, turn: Turn) -> FrameStart | Joined | FrameEnd:
-    if isinstance(job, FrameStart | FrameEnd):
+    if isinstance(job, FrameStart | Joined | FrameEnd):
         return job
     decoder, block = job
     return join(block, decoder.place(block, turn))
@@ -80,6 +89,7 @@ class Restorer(ABC):
     """Shares blocks out among outputs. Each has passed its checksum before it is given out."""
 
     allowance: Allowance
+    has_recipes = True
     checks_md5 = False  # which takes longer than all other checks together
 
     def __init__(
@@ -100,7 +110,9 @@ class Restorer(ABC):
         return self.content_size + self.skipped_size
 
     @abstractmethod
-    def results(self) -> Generator[FrameStart | Joined, None, None]: ...
+    def results(
+        self, *, with_recipes: bool = False
+    ) -> Generator[FrameStart | Joined, None, None]: ...
 
     def count(self, joined: Joined, digests: Digests) -> None:
         digests.add(joined)
@@ -233,20 +245,27 @@ class ArchiveReader(Restorer):
             if self._revisits:
                 self._revisits.forget()
 
-    def _jobs(self) -> Iterator[_Job]:
-        groups = SolidGroups(self.reference, self.allowance)
+    def _jobs(self, *, with_recipes: bool) -> Iterator[_Job]:
+        groups, frame = SolidGroups(self.reference, self.allowance), self.first_frame
         for section in self._sections:
             self.archive_size = self._source.position
             if self._joins_files:
                 self._note(section)
-            yield (
-                (groups.decoder_for(section), section)
-                if isinstance(section, StoredBlock)
-                else section
-            )
+            if isinstance(section, StoredBlock):
+                yield groups.decoder_for(section), section
+            elif not isinstance(section, StoredRecipe):
+                frame = section if isinstance(section, FrameStart) else frame
+                yield section
+            elif with_recipes:
+                from dnazip.archive.format.recipes import read_steps
 
-    def results(self) -> Generator[FrameStart | Joined, None, None]:
-        jobs = self._jobs()
+                with reading(section.place):
+                    steps = list(read_steps(section.head))
+                yield Joined([b""] * frame.files, steps=steps)
+            del section  # so that the next block can have its memory
+
+    def results(self, *, with_recipes: bool = False) -> Generator[FrameStart | Joined, None, None]:
+        jobs = self._jobs(with_recipes=with_recipes)
         # The first block is read before anything is given out.
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)

@@ -8,6 +8,7 @@ from dnazip.archive.format.sections import (
     Frame,
     FrameEnd,
     FrameStart,
+    StoredRecipe,
     parity_percent,
     reading,
     walk_strictly,
@@ -15,7 +16,7 @@ from dnazip.archive.format.sections import (
 from dnazip.archive.read.contents import MateCounter, file_info, files_in
 from dnazip.archive.read.members import Member
 from dnazip.archive.results import ArchiveInfo, ArrayInfo, Checksums
-from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, Coded
+from dnazip.coders.ids import BWT, CODER_NAMES, OFFLINE, PLAIN, Coded
 from dnazip.files.streams import Source
 
 
@@ -77,6 +78,8 @@ def describe(source: Source) -> ArchiveInfo:
             start = section
         elif isinstance(section, FrameEnd):
             frames.append(Frame(start, section))
+        elif isinstance(section, StoredRecipe):
+            sums.add({"recipe": Coded(PLAIN, len(section.head), section.head)})
         else:
             with reading(section.place):
                 sums.add(section.arrays)

@@ -1,9 +1,12 @@
 """Make a file's row of the catalogue."""
 
+import os
+
 from dnazip._version import __version__
 from dnazip.archive.format.catalogue import Details, Statistics, Wrapping, Writer
 from dnazip.archive.format.layout import Delivery
 from dnazip.archive.write.settings import Settings
+from dnazip.files.names import suffix_after
 from dnazip.records.figures import AND_MORE, Figures
 
 
@@ -52,6 +55,6 @@ def with_delivery(row: Details, stored_name: bytes, delivery: Delivery | None) -
     """Add the sum of a file as it was delivered. Of its name, only the suffix is new."""
     if not delivery:
         return row
-    has_suffix = stored_name and delivery.name.startswith(stored_name)
-    suffix = delivery.name[len(stored_name) :] if has_suffix else b""
+    names = map(os.fsdecode, (stored_name, delivery.name))
+    suffix = os.fsencode(suffix_after(*names)) if stored_name and delivery.name else b""
     return row._replace(wrapping=Wrapping(delivery.size, delivery.md5, suffix))

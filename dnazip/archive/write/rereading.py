@@ -1,16 +1,19 @@
 """Inputs that can be read from their start once more, while they are being read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from dnazip.files.inputs import Input
-from dnazip.files.members import HEAD_BYTES
+from dnazip.files.members import HEAD_BYTES, wrapper_name
 from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Source
-from dnazip.files.wrappers import ALONE, Content, Helpers
+from dnazip.files.wrappers import Content
+
+Opener: TypeAlias = Callable[[Iterator[bytes], str, bool], Source]
 
 _SAMPLE_BYTES = 32 * HEAD_BYTES
+_LONG_SAMPLE_BYTES = 128 << 20
 
 
 class Rereading(NamedTuple):
@@ -22,26 +25,27 @@ class Rereading(NamedTuple):
         return Rereading(contents, lambda: self.content_size() // shares)
 
 
-def _content_of(file: Positional, helpers: Helpers = ALONE) -> Content:
-    return Content(file.chunks_from(0), file.name, needs_end_block=False, helpers=helpers)
-
-
-def _content_size(file: Positional) -> int:
-    content = _content_of(file)
-    if content.at_end() or not content.wrappers:
+def _content_size(file: Positional, open_content: Opener) -> int:
+    if not wrapper_name(file.stream_from(0).read(HEAD_BYTES)):
         return file.size
+    content = open_content(file.chunks_from(0), file.name, False)
     while content.read(HEAD_BYTES):
-        if _SAMPLE_BYTES <= (taken := content.file_size or 0) < file.size:
+        # A container is opened many megabytes ahead, so its ratio shows only later.
+        is_telling = isinstance(content, Content) or content.position >= _LONG_SAMPLE_BYTES
+        if is_telling and _SAMPLE_BYTES <= (taken := content.file_size or 0) < file.size:
             return content.position * file.size // taken
     return content.position
 
 
-def rereading_of(inputs: Sequence[Input], helpers: Helpers = ALONE) -> Rereading | None:
-    """None if any is a pipe. It must be called before they are read."""
+def rereading_of(inputs: Sequence[Input], open_content: Opener) -> Rereading | None:
+    """None if any is a pipe. It must be called before they are read.
+
+    `open_content` takes a file's chunks, its name, and whether it may use threads.
+    """
     if not all(is_plain_file(opened.file) for opened in inputs):
         return None
     files = [Positional(opened.file) for opened in inputs]
     return Rereading(
-        lambda: [_content_of(file, helpers) for file in files],
-        cache(lambda: sum(map(_content_size, files))),
+        lambda: [open_content(file.chunks_from(0), file.name, True) for file in files],
+        cache(lambda: sum(_content_size(file, open_content) for file in files)),
     )

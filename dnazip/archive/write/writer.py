@@ -1,6 +1,6 @@
 """Put blocks together as a frame, and turn one file or paired ones into an archive."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
@@ -22,6 +22,7 @@ from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.figures import Tally
 
 if TYPE_CHECKING:
+    from dnazip.archive.write.recipes import Recipe, Schedule
     from dnazip.archive.write.rereading import Rereading
 
 AfterReading: TypeAlias = Callable[[], Sequence[layout.Delivery | None]]
@@ -44,8 +45,12 @@ class FrameWriter:
         shard: layout.Shard | None = None,
         table: bytes = b"",
         with_md5: bool = False,
+        containers: bytes = b"",
     ) -> None:
-        self._opening = layout.write_opening(window_bits, names, mark, shard, table, with_md5, True)
+        self._opening = layout.write_opening(
+            window_bits, names, mark, shard, table, with_md5, True, containers
+        )
+        self._recipes: list[layout.RecipePlace] = []
         self._waiting, self._end_marker = self._opening, b""
         self._index: list[layout.IndexEntry] = []
         self._shares: list[int] = []
@@ -56,21 +61,37 @@ class FrameWriter:
     def blocks(self) -> int:
         return len(self._index)
 
+    def _after_waiting(self, section: bytes) -> bytes:
+        waiting, self._waiting = self._waiting, b""
+        return waiting + section
+
+    def add_recipe(self, head: bytes) -> bytes:
+        section = layout.write_section(layout.RECIPE, head, 0)
+        self._recipes.append(layout.RecipePlace(len(self._index), len(section)))
+        return self._after_waiting(section)
+
+    def add_due(self, schedule: "Schedule | None", written: Written | None) -> Iterator[bytes]:
+        """Give the recipes that precede a block, or else the end marker."""
+        if schedule and (written is None or written.entry.content_size):
+            from dnazip.archive.format.recipes import write_steps
+
+            shares = written and (written.fingerprint.shares or [written.entry.content_size])
+            yield from map(self.add_recipe, map(write_steps, schedule.before(shares)))
+
     def add(self, written: Written, streams: int) -> bytes:
         self._index.append(written.entry)
         self._checks.update(written.fingerprint.check if written.entry.content_size else b"")
         self._shares += (written.fingerprint.shares or [0] * streams)[:-1]
         # A pair that is copied from an archive without a catalogue does not tell its shares.
         self._knows_shares &= bool(written.fingerprint.shares) or not written.entry.content_size
-        waiting, self._waiting = self._waiting, b""
-        return waiting + written.section
+        return self._after_waiting(written.section)
 
     def end(
         self, digests: Sequence[bytes] | None = None, deliveries: Sequence[layout.Delivery] = ()
     ) -> bytes:
         """Without `digests` it gets a collection's, which is that of its blocks' checks."""
         digests = digests or [self._checks.digest()]
-        head = layout.end_head(digests, len(self._opening), self._index, deliveries)
+        head = layout.end_head(digests, len(self._opening), self._index, deliveries, self._recipes)
         self._end_marker = layout.write_section(layout.END, head, len(self._index))
         return self._waiting + self._end_marker
 
@@ -104,12 +125,25 @@ def end_with_catalogue(
         rows = [shorter]
 
 
+def _contained(recipes: "Sequence[Recipe | None]", settings: Settings) -> tuple[bytes, "Schedule"]:
+    from dnazip.archive.format.recipes import containers_head
+    from dnazip.archive.write.recipes import Schedule
+
+    schedule = Schedule(len(recipes))
+    for stream, recipe in enumerate(recipes):
+        if recipe:
+            schedule.add(stream, 0, None, recipe.steps)
+    encode = partial(encode_array, level=settings.level)
+    return containers_head([each.container if each else None for each in recipes], encode), schedule
+
+
 def _pieces_of_frame(
     files: Sequence[Source],
     settings: Settings,
     again: "Rereading | None",
     after_reading: AfterReading | None,
     kinds: set[int],
+    recipes: "Sequence[Recipe | None]",
 ) -> Generator[bytes, None, None]:
     """Give the frame and its catalogue, and note the `kinds` of its blocks on the way."""
     settings, wanted_memory = within_available_memory(settings, again and again.content_size)
@@ -119,7 +153,10 @@ def _pieces_of_frame(
     names = [stored_name(file.name) * settings.stores_names for file in files] if files[1:] else []
     mark = dispatcher.mark
     mark = mark if settings.stores_names or not mark else mark._replace(name=b"")
-    frame = FrameWriter(settings.window_bits, names, mark, settings.shard, b"", settings.with_md5)
+    containers, schedule = _contained(recipes, settings) if any(recipes) else (b"", None)
+    frame = FrameWriter(
+        settings.window_bits, names, mark, settings.shard, b"", settings.with_md5, containers
+    )
     blocks, strangers = blocks_of(files, settings, digests), None
     with closing(blocks), closing(dispatcher.write(blocks, files[0].name, again)) as results:
         for written in results:
@@ -130,7 +167,9 @@ def _pieces_of_frame(
             if not strangers and (strangers := written.fingerprint.strangers):
                 warn_of_strangers(files, strangers)
             kinds.add(written.section[0])
+            yield from frame.add_due(schedule, written)
             yield frame.add(written, len(files))
+    yield from frame.add_due(schedule, None)
     if wanted_memory and frame.blocks > 1:
         warn_of_little_memory(files[0].name, settings, wanted_memory)
     if settings.reference:
@@ -147,13 +186,14 @@ def write_frame(
     again: "Rereading | None" = None,
     after_reading: AfterReading | None = None,
     protection: Protection = _BY_CONTENT,
+    recipes: "Sequence[Recipe | None]" = (),
 ) -> Generator[bytes, None, None]:
     """Make the archive of one file, or of paired ones, in pieces as they become ready.
 
     `after_reading` gives each file's sums. If it raises an error, the archive gets no end.
     """
     kinds: set[int] = set()
-    pieces = _pieces_of_frame(files, settings, again, after_reading, kinds)
+    pieces = _pieces_of_frame(files, settings, again, after_reading, kinds, recipes)
     if protection.percent is not None:
         yield from protection.around(pieces, settings.threads)
         return

@@ -4,17 +4,25 @@ import argparse
 import sys
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from itertools import groupby
+from typing import TYPE_CHECKING
 
 from dnazip.archive.format.layout import Shard
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, open_report, source_for, standard_output
+from dnazip.errors import OptionError
 from dnazip.files.inputs import Input, open_input
 from dnazip.files.positional import Positional
+from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
 from dnazip.store.restore import Decoding, restore_archive
 from dnazip.threads.pool import thread_count
+
+if TYPE_CHECKING:
+    from dnazip.archive.read.members import Member
+    from dnazip.seeking.archive import Archive
 
 SUMMARY = "write the content of archives to standard output"
 DESCRIPTION = (
@@ -73,6 +81,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", metavar="N", type=_seed, help="draw another --sample; the default is 0"
     )
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument(
+        "--fastq", action="store_true", help="of BAM, the reads, as any selection gives"
+    )
+    form.add_argument(
+        "--uncompressed-bam", action="store_true", help="of BAM, what `samtools view -u` would give"
+    )
     options.add_members(parser, "only")
     options.add_interleave(parser)
     options.add_mate(parser)
@@ -80,6 +95,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_threads(parser)
     options.add_memory(parser)
     options.add_quiet(parser)
+
+
+def _form(arguments: argparse.Namespace) -> Form:
+    exact = False if arguments.fastq else None
+    return Form(exact, is_for_reading=True, inflates_bam=arguments.uncompressed_bam)
+
+
+def _whole_files(
+    archive: "Archive", files: "list[Member]", form: Form, threads: int
+) -> Iterator[Generator[memoryview, None, None]]:
+    if form.inflates_bam and (other := next((file for file in files if not file.is_bam), None)):
+        raise OptionError(f"{archive.name}: {other.name} is not stored as BAM")
+    for is_rebuilt, alike in groupby(files, form.rebuilds):
+        if not is_rebuilt:
+            yield archive.contents_of(list(alike), threads, archive.allowance)
+            continue
+        yield from (
+            archive.delivered_from(f, 0, threads, inflated=form.inflates_bam) for f in alike
+        )
 
 
 def _parts(
@@ -111,16 +145,21 @@ def _parts(
     archive = Archive(Positional(opened.file), reference, allowance)
     chosen = choose(archive, arguments.members, arguments.mate, interleave=interleave)
     if wanted is None and not sample and all(each.is_whole_file for each in chosen):
-        yield archive.contents_of([each.member for each in chosen], threads, allowance)
+        yield from _whole_files(
+            archive, [each.member for each in chosen], _form(arguments), threads
+        )
         return
     for each in chosen:
         yield records_of_unit(archive, each, records, threads, allowance, sample)
 
 
 def _write_parts(arguments: argparse.Namespace, file: str) -> None:
+    from dnazip.files.wrapping import wrapped
+
     with (
         open_input(source_for(file)) as archive,
-        open_report(None, [file], None, force=False) as sink,
+        open_report(None, [file], None, force=False) as output,
+        wrapped(output, "BGZF" if arguments.uncompressed_bam else None, 1, 0) as sink,
     ):
         for part in _parts(arguments, archive):
             with closing(part):
@@ -132,14 +171,12 @@ def _write_parts(arguments: argparse.Namespace, file: str) -> None:
 def run(arguments: argparse.Namespace) -> bool:
     if arguments.seed is not None and not arguments.sample:
         raise options.UsageError("--seed needs --sample")
+    selects = arguments.records is not None or arguments.shard or arguments.sample
+    if arguments.uncompressed_bam and (selects or arguments.mate or arguments.interleave):
+        raise options.UsageError("--uncompressed-bam gives whole files, and no selection of reads")
 
     def cat(file: str) -> None:
-        if (
-            arguments.members
-            or arguments.records is not None
-            or arguments.shard
-            or arguments.sample
-        ):
+        if arguments.members or selects:
             _write_parts(arguments, file)
             return
         restore_archive(
@@ -148,6 +185,7 @@ def run(arguments: argparse.Namespace) -> bool:
             Decoding(arguments.threads, arguments.reference, arguments.memory),
             Handling(),
             None,
+            form=_form(arguments),
             interleave=arguments.interleave,
             mate=arguments.mate,
         )

@@ -38,9 +38,9 @@ if TYPE_CHECKING:
 SUMMARY = "make an archive of each file"
 DESCRIPTION = (
     "Compress each FILE to FILE.dnz and keep FILE. Any content is restored exactly. Input in gzip, "
-    "BGZF, bzip2, xz or zstd is unwrapped first: the archive keeps the content, not the wrapper's "
-    "bytes, so genome.fa.gz gives genome.fa.dnz, which restores to genome.fa. BAM and other "
-    "formats whose wrapper is part of them keep their exact bytes."
+    "BGZF, bzip2, xz or zstd is unwrapped, so genome.fa.gz gives genome.fa.dnz, which restores to "
+    "genome.fa. With --exact or --rm, the very gzip file can be had back too. BAM always comes "
+    "back byte for byte."
 )
 _WRAPPER_RATIO = 4
 _MOST_NAMED = 10
@@ -65,7 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together in the archive OUT, or "
         "the mates of one interleaved FILE as such files",
     )
-    options.add_recursive(parser, "the FASTA and FASTQ files")
+    options.add_recursive(parser, "the FASTA, FASTQ and unaligned BAM files")
     parser.add_argument(
         "--auto-pair",
         action="store_true",
@@ -108,6 +108,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
     )
     add_check_md5(parser, "; implies --md5")
+    options.add_keeping_exact(parser)
     add_parity(parser, "1 under --rm or with contigs, and else 0")
     add_dry_run(parser)
     parser.add_argument(
@@ -159,7 +160,7 @@ def _store(
 def _compress(
     arguments: argparse.Namespace, handling: Handling, named: str | None, files: list[str]
 ) -> None:
-    default_name = partial(archive_name, shard=arguments.shard)
+    default_name = partial(archive_name, shard=arguments.shard, exact=bool(arguments.exact))
     destination = destination_of(files[0], named, default_name, handling)
     quiet = arguments.quiet or (arguments.is_gzip_style and options.STANDARD_STREAM in files)
     with progress_bar(*files, quiet=quiet or arguments.dry_run) as progress:
@@ -196,10 +197,10 @@ def _check_arrivals(tree: "Tree", handling: Handling, root: str | None) -> None:
 
 def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
     from dnazip.cli.folders import Job, run_jobs, size_of, tree_for
-    from dnazip.files.sniffing import holds_sequences
+    from dnazip.store.exactness import is_archived_by_default
     from dnazip.store.trees import archive_for, refuse_linked, units_in
 
-    tree, pairs = tree_for(arguments, holds_sequences), arguments.auto_pair
+    tree, pairs = tree_for(arguments, is_archived_by_default), arguments.auto_pair
     handling.walked_folders += tree.folders
     if tree.skipped and not arguments.quiet:
         _say_skipped(tree.skipped, verbose=arguments.verbose)
@@ -214,7 +215,10 @@ def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
         )
 
     def work(unit: "list[Placed]", threads: int, progress: Progress) -> dnazip.Summary:
-        files, archive = [each.path for each in unit], archive_for(tree, unit, pairs=pairs)
+        files, archive = (
+            [each.path for each in unit],
+            archive_for(tree, unit, pairs=pairs, exact=bool(arguments.exact)),
+        )
         handling.ledger.claim(files[0], [archive])
         if arguments.rm:
             refuse_linked(unit)

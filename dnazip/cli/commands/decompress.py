@@ -11,8 +11,10 @@ from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
 from dnazip.cli.passing_through import archive_unless_passed
 from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Progress, Readable
+from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
 from dnazip.store.restore import Decoding, restore_archive
+from dnazip.store.sum_writing import listing_sums
 
 if TYPE_CHECKING:
     from dnazip.store.trees import Placed
@@ -34,12 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_removal(parser, "remove ARCHIVE once its files are restored and synced")
     options.add_interleave(parser)
     options.add_mate(parser)
-    parser.add_argument(
-        "--bgzf",
-        action="store_true",
-        default=None,
-        help="write gzip that samtools can index, as is done for an OUT that ends in .gz",
-    )
+    options.add_forms(parser)
     parser.add_argument(
         "--salvage",
         action="store_true",
@@ -70,6 +67,10 @@ def _loss(lost: tuple[int, int | None]) -> str:
     )
 
 
+def _form(arguments: argparse.Namespace) -> Form:
+    return Form(arguments.exact, arguments.bgzf, arguments.gzip_level).checked()
+
+
 def _restore(
     arguments: argparse.Namespace,
     handling: Handling,
@@ -86,7 +87,7 @@ def _restore(
         handling,
         progress,
         directory=folder,
-        bgzf=arguments.bgzf,
+        form=_form(arguments),
         interleave=arguments.interleave,
         mate=arguments.mate,
     )
@@ -127,10 +128,15 @@ def _decompress_tree(arguments: argparse.Namespace) -> bool:
         folder = tree.output_folder(archive)
         return _restore(arguments, handling, archive.path, folder, threads, progress)
 
-    return run_on_archives(tree, arguments, "restored", work)
+    with listing_sums(arguments.md5_list, handling):
+        return run_on_archives(tree, arguments, "restored", work)
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    with options.as_usage():
+        _form(arguments)
+    if arguments.md5_list and (arguments.stdout or not (arguments.files or arguments.output)):
+        raise options.UsageError("--md5-list needs outputs that are named files")
     if arguments.rm and (arguments.salvage or arguments.stdout):
         raise options.UsageError("--rm goes with neither --salvage nor -c")
     if arguments.recursive or arguments.output_dir is not None:
@@ -148,4 +154,5 @@ def run(arguments: argparse.Namespace) -> bool:
             if source:
                 _restore(arguments, handling, file, None, arguments.threads, progress, source)
 
-    return for_each_file(arguments, decompress)
+    with listing_sums(arguments.md5_list, handling):
+        return for_each_file(arguments, decompress)

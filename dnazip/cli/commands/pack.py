@@ -25,8 +25,8 @@ SUMMARY = "store a folder, such as a delivery or many genomes, in one archive"
 DESCRIPTION = (
     "Store each PATH, and all that is below it, in the collection OUT, with its name, time and "
     "mode. Mates are paired, and similar genomes share their bases. FASTA and FASTQ "
-    "in gzip or another wrapper lose it, so a.fa.gz is restored as a.fa; every other file is "
-    "restored byte for byte."
+    "in gzip or another wrapper lose it, so a.fa.gz is restored as a.fa, unless --exact is given; "
+    "every other file is restored byte for byte."
 )
 
 
@@ -56,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rm", action="store_true", help="remove the files once the archive is synced and verified"
     )
     add_check_md5(parser)
+    options.add_keeping_exact(parser)
     add_parity(parser, "1, or as much as OUT has")
     add_dry_run(parser)
     options.add_quiet(parser)

@@ -26,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write below DIR, which is made if need be; default: the current folder",
     )
     parser.add_argument("-f", "--force", action="store_true", help="replace existing files")
+    options.add_forms(parser)
     options.add_reference(parser)
     options.add_threads(parser)
     options.add_memory(parser)
@@ -48,6 +49,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 reference=arguments.reference,
                 memory=arguments.memory,
                 progress=progress,
+                **options.among(arguments, "exact bgzf gzip_level md5_list"),
             )
         if not arguments.quiet:
             outputs = outputs_text(summary.destinations)

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from dnazip.archive.format.catalogue import Details
 from dnazip.archive.format.file_table import Entry
+from dnazip.archive.format.recipes import Container, Step
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.dealing import Piece
 from dnazip.archive.read.members import Member
+from dnazip.archive.write.recipes import LazySteps, Steps
+from dnazip.coders.levels import Level
 from dnazip.errors import ArchiveError, Blaming
 from dnazip.files.inputs import Input, changed, open_input, version
 from dnazip.files.scan import Found
@@ -43,6 +46,7 @@ class Packed(NamedTuple):
     is_unwrapped: bool = False
     sketch: bytes = b""
     fault: str | None = None
+    container: Container | None = None
 
     @property
     def padded_size(self) -> int:
@@ -120,27 +124,47 @@ class Reading:
         earlier: "Archive | None",
         threads: int,
         progress: Progress,
+        level: Level | None = None,
     ) -> None:
-        self._progress = progress
+        """With a `level`, it makes the recipes of the files that are to have one."""
+        self._progress, self._level, self._earlier = progress, level, earlier
+        self._steps: dict[bytes, deque[Step]] = defaultdict(deque)
         members = [
             each.origin for unit in units for each in unit if isinstance(each.origin, Member)
         ]
         self._stored = StoredContents(earlier, members, threads) if earlier and members else None
 
     @contextmanager
-    def _on_disk(self, found: Found, *, unwrap: bool, helpers: Helpers) -> Iterator[Source]:
+    def _on_disk(self, file: Packed, found: Found, helpers: Helpers) -> Iterator[Source]:
         with open_found(found) as opened:
             chunks, name = read_chunks(opened.file, opened.name, self._progress), opened.name
-            if unwrap:  # whose end the first reading has seen
+            # The first reading has seen its end, and refused any that it should not have.
+            if container := file.container:
+                from dnazip.containers.opening import Opened
+
+                options = {"needs_end_block": False, "keeps_stray_bytes": True}
+                content = Opened(
+                    chunks, name, container.kind, helpers.threads, self._level, **options
+                )
+                content.steps = self._steps[file.entry.name]
+                yield content
+            elif file.is_unwrapped:
                 yield Content(chunks, name, needs_end_block=False, by_name=False, helpers=helpers)
             else:
                 yield Source(chunks, name)
 
     def open(self, file: Packed, helpers: Helpers = ALONE) -> AbstractContextManager[Source]:
         if isinstance(file.origin, Found):
-            return self._on_disk(file.origin, unwrap=file.is_unwrapped, helpers=helpers)
+            return self._on_disk(file, file.origin, helpers)
         assert self._stored
         return nullcontext(self._stored.of(file.origin))
+
+    def steps_of(self, file: Packed) -> Steps:
+        """Return the queue of a file's recipe. Call it before any thread reads the file."""
+        if isinstance(file.origin, Found):
+            return self._steps[file.entry.name]
+        assert self._earlier
+        return LazySteps(self._earlier.steps_of(file.origin))
 
     def read_whole(self, file: Packed, room: memoryview) -> None:
         """Fill the room with a file's content. A plain file goes straight there."""

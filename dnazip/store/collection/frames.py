@@ -3,14 +3,15 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING
 
 from dnazip.archive.format.catalogue import Listing
 from dnazip.archive.format.file_table import table_head
 from dnazip.archive.format.layout import ReferenceMark
+from dnazip.archive.format.recipes import containers_head
 from dnazip.archive.write.describing import writer_for
 from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
+from dnazip.archive.write.recipes import Schedule
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings, within_available_memory
 from dnazip.archive.write.writer import FrameWriter, catalogue_of
@@ -25,43 +26,66 @@ if TYPE_CHECKING:
     from dnazip.store.earlier import Earlier
 
 
+def _schedule_for(plan: FramePlan, reading: Reading) -> Schedule:
+    ends = [sum(unit[stream].padded_size for unit in plan.kept) for stream in range(plan.streams)]
+    schedule = Schedule(plan.streams, ends)
+    for unit in plan.units:
+        for stream, file in enumerate(unit):
+            if file.container and file.entry.size:
+                schedule.add(stream, ends[stream], file.entry.size, reading.steps_of(file))
+            ends[stream] += file.padded_size
+    return schedule
+
+
 class _CollectionWriter:
     def __init__(self, name: str, earlier: "Earlier | None", progress: Progress) -> None:
         self._name, self._earlier, self._progress = name, earlier, progress
         self._has_warned = False
         self.listings: list[Listing] = []
 
-    def _reading(self, plan: FramePlan, settings: Settings, progress: Progress) -> Reading:
-        return Reading(plan.units, self._earlier, settings.threads, progress)
-
     def _encoded(
-        self, plan: FramePlan, settings: Settings, dispatcher: Dispatcher
+        self, plan: FramePlan, settings: Settings, dispatcher: Dispatcher, reading: Reading
     ) -> Generator[Written, None, None]:
-        units, reading = plan.units, self._reading(plan, settings, self._progress)
+        units = plan.units
         if not plan.of_reads:
-            return dispatcher.write_items(blocks_of_files(units, reading, settings))
+            yield from dispatcher.write_items(blocks_of_files(units, reading, settings))
+            return
         again = Rereading(
-            lambda: streams_of(units, self._reading(plan, settings, None), settings),
+            lambda: streams_of(
+                units, Reading(units, self._earlier, settings.threads, None), settings
+            ),
             partial(size_of, units),
             is_run=True,
         )
-        return dispatcher.write(blocks_of_run(units, reading, settings), units[0][0].path, again)
+        yield from dispatcher.write(
+            blocks_of_run(units, reading, settings), units[0][0].path, again
+        )
 
     def _assembled(
         self,
         plan: FramePlan,
         settings: Settings,
         mark: ReferenceMark | None,
-        blocks: Iterator[Written],
+        dispatcher: Dispatcher | None = None,
     ) -> Generator[bytes, None, int]:
-        """Returns the number of blocks."""
+        """Give any blocks that are copied, and then those of a dispatcher. Return their number."""
         rows, streams, writer = plan.rows, plan.streams, writer_for(settings)
         encode = partial(encode_array, level=settings.level)
         roles = roles_of([*plan.kept, *plan.units][0]) if streams > 1 else ()
         table = table_head([row.entry for row in rows], encode)
-        frame = FrameWriter(settings.window_bits, roles, mark, table=table)
-        for written in blocks:
-            yield frame.add(written, streams)
+        containers = containers_head([row.container for row in rows], encode)
+        frame = FrameWriter(settings.window_bits, roles, mark, table=table, containers=containers)
+        if self._earlier and plan.copies_blocks and plan.earlier_frame is not None:
+            yield from self._earlier.copied_blocks(plan.earlier_frame, frame)
+        if dispatcher:
+            reading = Reading(
+                plan.units, self._earlier, settings.threads, self._progress, settings.level
+            )
+            schedule = _schedule_for(plan, reading) if containers else None
+            with closing(self._encoded(plan, settings, dispatcher, reading)) as blocks:
+                for written in blocks:
+                    yield from frame.add_due(schedule, written)
+                    yield frame.add(written, streams)
         yield frame.end()
         kept = {file.entry.name for unit in plan.kept for file in unit}
         details = [
@@ -74,13 +98,11 @@ class _CollectionWriter:
     def write(self, plan: FramePlan, settings: Settings) -> Iterator[bytes]:
         earlier, size = self._earlier, size_of(plan.units)
         start = None
-        kept: Iterator[Written] = iter(())
         if earlier and plan.copies_blocks and plan.earlier_frame is not None:
             start = earlier.directory.frames[plan.earlier_frame].start
-            kept = earlier.copied_blocks(plan.earlier_frame)
         if start and not size:
             settings = settings._replace(window_bits=start.window_bits)
-            yield from self._assembled(plan, settings, start.reference, kept)
+            yield from self._assembled(plan, settings, start.reference)
             return
         settings = settings_for_reads(settings) if plan.of_reads else settings
         settings, wanted_memory = within_available_memory(
@@ -97,8 +119,7 @@ class _CollectionWriter:
         else:
             dispatcher = Dispatcher(settings)
         mark = start.reference if start else dispatcher.mark
-        with closing(self._encoded(plan, settings, dispatcher)) as added:
-            blocks = yield from self._assembled(plan, settings, mark, chain(kept, added))
+        blocks = yield from self._assembled(plan, settings, mark, dispatcher)
         if wanted_memory and blocks > 1 and not self._has_warned:
             warn_of_little_memory(self._name, settings, wanted_memory)
             self._has_warned = True

@@ -2,36 +2,44 @@
 
 import os
 import stat
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
+from typing import Any
 
 from xxhash import xxh3_128
 
 from dnazip._core.likeness.sketches import Sketch
 from dnazip.archive.format.catalogue import Details, Wrapping
 from dnazip.archive.format.file_table import Entry
+from dnazip.archive.format.recipes import Container
 from dnazip.archive.read.members import Member
 from dnazip.archive.write.describing import details_of
 from dnazip.archive.write.settings import Settings
 from dnazip.binary import Bytes
+from dnazip.containers.opening import Opened, is_unaligned_bam
 from dnazip.errors import warn
 from dnazip.files.checksums import Checksummed, checked_against
-from dnazip.files.names import is_archive_name, unwrapped_name
+from dnazip.files.members import topped_up
+from dnazip.files.names import BAM_SUFFIXES, is_archive_name, suffix_after, unwrapped_name
 from dnazip.files.rights import rights_of
 from dnazip.files.scan import Found
 from dnazip.files.sniffing import holds_sequences
 from dnazip.files.streams import Progress, Source, read_chunks
-from dnazip.files.wrappers import Content
+from dnazip.files.wrappers import Content, Helpers
 from dnazip.records.arrays import FASTA, Part
 from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.figures import Tally, figures_of_reads, figures_of_split
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.records.split import split_block
 from dnazip.store.collection.contents import Kind, Packed, Padded, open_found
+from dnazip.store.exactness import container_for, kind_to_open, refuse_lost_wrappers
+from dnazip.store.handling import Handling
 from dnazip.threads.pool import Turn, map_in_order
 
 _LATEST_TIME = (1 << 63) - 1  # in the year 2262
 _JOB_FILES = 64
+_MOST_RECIPE_IN_OPENING = 1 << 14
 _JOB_BYTES = 4 << 20
 _CACHED_BYTES = 1 << 20  # a block that stays in the CPU's cache is split faster
 
@@ -115,9 +123,14 @@ def inspect(
 
 class _Inspector:
     def __init__(
-        self, settings: Settings, progress: Progress, expected: Mapping[str, bytes], group: int
+        self,
+        settings: Settings,
+        progress: Progress,
+        expected: Mapping[str, bytes],
+        group: int,
+        handling: Handling,
     ) -> None:
-        self._settings, self._progress = settings, progress
+        self._settings, self._progress, self._handling = settings, progress, handling
         self._expected, self._group = expected, group
 
     def _entry(self, found: Found, name: str) -> Entry:
@@ -126,22 +139,67 @@ class _Inspector:
         time = max(min(found.status.st_mtime_ns, _LATEST_TIME), -_LATEST_TIME)
         return Entry(os.fsencode(name), 0, 0, 0, 0, mode | stat.S_IFDIR * found.is_folder, time)
 
+    def _opener(
+        self, found: Found, helpers: Helpers, *, needs_end_block: bool
+    ) -> tuple[Container, Callable[..., Opened]] | None:
+        """Return the container whose recipe a file is to keep, and the means to open it."""
+        with open_found(found) as opened:
+            head = topped_up(b"", read_chunks(opened.file, found.path))
+        is_bam = found.name.lower().endswith(BAM_SUFFIXES)
+        if not (
+            kind := kind_to_open(head, found.path, self._handling, takes_bam=is_bam, by_name=False)
+        ):
+            return None
+        options: dict[str, Any] = {
+            "needs_end_block": needs_end_block,
+            "keeps_stray_bytes": bool(self._handling.exact),
+        }
+        container = container_for(kind, found.path, self._handling, is_stored_by_name=True)
+        return container, partial(
+            Opened, name=found.path, kind=kind, threads=helpers.threads, **options
+        )
+
+    def _with_whole_recipe(
+        self, file: Packed, found: Found, opener: Callable[..., Opened]
+    ) -> Packed | None:
+        """A file without content has no block for its recipe to precede. None if that is large."""
+        assert file.container
+        with open_found(found) as opened:
+            content = opener(read_chunks(opened.file, found.path), level=self._settings.level)
+            content.at_end()
+        if sum(len(step.segment) for step in content.steps) > _MOST_RECIPE_IN_OPENING:
+            return None
+        return file._replace(container=file.container._replace(steps=list(content.steps)))
+
     def _unwrapped(self, found: Found) -> Packed | None:
         """None if it turns out to keep its wrapper."""
         name, expected = unwrapped_name(found.name), self._expected.get(found.path)
         helpers = self._settings.helpers._replace(threads=1, files=self._settings.threads)
-        with open_found(found) as opened:
-            head = Content(
-                read_chunks(opened.file, name), found.path, by_name=False, helpers=helpers
-            )
-            head.at_end()
+        container, opener = self._opener(found, helpers, needs_end_block=not expected) or (
+            None,
+            None,
+        )
+        if not container:
+            with open_found(found) as opened:
+                chunks = read_chunks(opened.file, name)
+                head = Content(chunks, found.path, by_name=False, helpers=helpers)
+                head.at_end()
             if not head.wrappers or head.other_format:
                 return None
+            refuse_lost_wrappers(found.path, head.wrappers, self._handling)
         with open_found(found) as opened:
-            content = Checksummed(opened, self._progress, expected, helpers, by_name=False)
+            content = Checksummed(
+                opened, self._progress, expected, helpers, by_name=False, open_content=opener
+            )
             file = inspect(found, self._entry(found, name), content, self._settings, _CACHED_BYTES)
-        wrapping = Wrapping(found.status.st_size, content.md5, os.fsencode(found.name[len(name) :]))
-        return file._replace(details=file.details._replace(wrapping=wrapping), is_unwrapped=True)
+        wrapping = Wrapping(
+            found.status.st_size, content.md5, os.fsencode(suffix_after(name, found.name))
+        )
+        details = file.details._replace(wrapping=wrapping)
+        file = file._replace(details=details, is_unwrapped=True, container=container)
+        return (
+            self._with_whole_recipe(file, found, opener) if opener and not file.entry.size else file
+        )
 
     def _as_it_is(self, found: Found) -> Packed:
         size, entry = found.status.st_size, self._entry(found, found.name)
@@ -159,10 +217,12 @@ class _Inspector:
         return (unwrap and self._unwrapped(found)) or self._as_it_is(found)
 
 
-def _may_unwrap(files: Sequence[Found], stored: Container[str]) -> Container[str]:
+def _may_unwrap(files: Sequence[Found], stored: Collection[str]) -> Collection[str]:
     """List the names that can lose their wrapper's suffix without becoming another file's."""
     taken, names = {found.name for found in files}, set()
     for found in files:
+        if not found.is_folder and is_unaligned_bam(found.path):
+            names.add(found.name)
         if found.is_folder or (name := unwrapped_name(found.name)) == found.name:
             continue
         if found.name in stored or not holds_sequences(found.path, if_damaged=False):
@@ -214,13 +274,17 @@ def take_inventory(
     *,
     expected: Mapping[str, bytes],
     group: int,
-    stored: Container[str] = (),
+    stored: Collection[str] = (),
+    handling: Handling | None = None,
 ) -> list[Packed]:
     """Inspect all files. `expected` has MD5 sums by path, and `group` is that of the archive.
 
     A file whose whole name is among those `stored` keeps its wrapper, as it did then.
     """
-    wrapped, inspector = _may_unwrap(files, stored), _Inspector(settings, progress, expected, group)
+    wrapped, inspector = (
+        _may_unwrap(files, stored),
+        _Inspector(settings, progress, expected, group, handling or Handling()),
+    )
 
     def inspect_all(job: list[Found], _: Turn) -> list[Packed]:
         return [inspector.of(found, unwrap=found.name in wrapped) for found in job]

@@ -106,6 +106,7 @@ class _Packing:
                 self._first_progress,
                 expected=expected_sums(handling.listed, self._findings, earlier),
                 group=group,
+                handling=handling,
                 stored=earlier.by_name if earlier else (),
             )
         for file in self._inventory:
@@ -290,6 +291,7 @@ def pack(
     window: int | None = None,
     memory: int | None = None,
     parity: float | None = None,
+    exact: bool | None = None,
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
@@ -308,7 +310,12 @@ def pack(
     settings_for = partial(collection_settings, level, threads, reference, window, memory)
     settings_for(0)
     handling = Handling(
-        force=force, verify=verify, remove=remove, parity=parity, listed=listed_sums(check_md5)
+        force=force,
+        verify=verify,
+        remove=remove,
+        parity=parity,
+        exact=exact,
+        listed=listed_sums(check_md5),
     )
     findings = find_files(
         paths, destination, adds=append or update, removes=remove, check_count=settings_for

@@ -17,7 +17,7 @@ from dnazip.store.earlier import Earlier
 def _as_stored(member: Member) -> Packed:
     numbers = member.size, member.padding, member.records, member.letters, member.mode
     entry = Entry(os.fsencode(member.name), *(each or 0 for each in (*numbers, member.mtime_ns)))
-    return Packed(member, entry, member.details, Kind.EMPTY)
+    return Packed(member, entry, member.details, Kind.EMPTY, container=member.container)
 
 
 def _to_compress(earlier: Earlier, member: Member) -> Packed:

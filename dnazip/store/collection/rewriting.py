@@ -9,6 +9,7 @@ from dnazip.archive.read.members import Member, members_by_frame
 from dnazip.archive.reference import Reference, References, originals_of
 from dnazip.archive.results import Summary
 from dnazip.archive.write.protecting import USUAL_PERCENT, Protection, checked_percent
+from dnazip.archive.write.recipes import LazySteps, Recipe
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings, checked_settings
 from dnazip.archive.write.writer import write_frame
@@ -109,8 +110,14 @@ class Rewriter:
             ]
 
         again = Rereading(contents, lambda: earlier.directory.frames[frame].content_size)
+        recipes = [
+            Recipe(m.container, LazySteps(earlier.steps_of(m))) if m.container else None
+            for m in left
+        ]
         own = Protection(None if self.protection.percent is None else 0)
-        return write_frame(contents(), settings, again, lambda: [m.delivery for m in left], own)
+        return write_frame(
+            contents(), settings, again, lambda: [m.delivery for m in left], own, recipes
+        )
 
     def pieces(self) -> Generator[bytes, None, None]:
         earlier, frames = self._earlier, self._earlier.directory.frames

@@ -3,14 +3,15 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
+from itertools import filterfalse
 from typing import Any
 
 from dnazip.archive.loading import references_to_restore
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.dealing import Piece
-from dnazip.archive.read.members import Member
+from dnazip.archive.read.members import Member, members_of, refuse_inexact
 from dnazip.archive.read.pieces import pieces_of
 from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import Reference, References
@@ -26,8 +27,10 @@ from dnazip.files.writing_behind import written_behind
 from dnazip.seeking.archive import Archive
 from dnazip.store.collection.target import Target
 from dnazip.store.commit import IfPresent, already_exists
-from dnazip.store.extract import commit_for, if_present_for
+from dnazip.store.extract import commit_for, if_present_for, refuse_to_lose_containers
+from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
+from dnazip.store.sum_writing import listing_sums
 from dnazip.threads.pool import map_in_order, thread_count
 
 _FILES_PER_WRITE = 256
@@ -47,7 +50,9 @@ class _Unpacker:
         threads: int,
         allowance: Allowance,
         handling: Handling,
+        form: Form,
     ) -> None:
+        self._form = form
         self._name, self._handling = archive.name, handling
         self._threads, self._allowance = threads, allowance
         self._commit = commit_for(archive, reference, handling, os.fspath(folder))
@@ -56,6 +61,16 @@ class _Unpacker:
         self._checked: set[str] = set()
         self._paths: list[str] = []
         self._size = 0
+
+    def _restored(self, member: Member) -> Member:
+        """Give a member the name that it is written under, and no size that it will not have."""
+        form = self._form
+        if not (member.container or form.bgzf or form.gzip_level):
+            return member
+        is_as_stored = not (form.rebuilds(member) or form.wraps(member))
+        return member._replace(
+            name=form.name_of(member, member.name), size=member.size if is_as_stored else None
+        )
 
     def _check_name(self, member: Member) -> None:
         if not member.is_named and member.streams == 1 and is_nameless(self._name):
@@ -69,7 +84,9 @@ class _Unpacker:
 
     def check(self, members: Sequence[Member], *, are_all: bool) -> None:
         """Refuse what cannot be written, before any of these is."""
-        members = [each for each in members if each.name not in self._checked]
+        if self._handling.remove:
+            refuse_to_lose_containers(filterfalse(self._form.rebuilds, members), self._name)
+        members = [each for each in map(self._restored, members) if each.name not in self._checked]
         for member in members:
             self._check_name(member)
         files = {self.target.path_of(each.name): each for each in members if not each.is_folder}
@@ -86,10 +103,20 @@ class _Unpacker:
                 raise already_exists(path, " with other content")
         self._checked |= {member.name for member in members}
 
-    def _output(self, member: Member) -> AbstractContextManager[Sink]:
-        path = self.target.path_of(member.name)
+    def _path_of(self, member: Member) -> str:
+        return self.target.path_of(self._restored(member).name)
+
+    @contextmanager
+    def _output(self, member: Member, threads: int = 1) -> Iterator[Sink]:
         attributes = self.target.attributes_of(member)
-        return self._commit.named_output(path, attributes, self._if_present)
+        with self._commit.named_output(self._path_of(member), attributes, self._if_present) as sink:
+            if not self._form.wraps(member):
+                yield sink
+                return
+            from dnazip.files.wrapping import wrapped
+
+            with wrapped(sink, "BGZF", threads, self._form.gzip_level, once=False) as wrapping:
+                yield wrapping
 
     def _write_whole(self, files: list[Piece]) -> None:
         for member, data, _ in files:
@@ -98,7 +125,7 @@ class _Unpacker:
 
     def _begin(self, member: Member, stack: ExitStack) -> Callable[[Bytes], None]:
         has_room = partial(self._allowance.has_room_beside, self._threads)
-        sink = stack.enter_context(self._output(member))
+        sink = stack.enter_context(self._output(member, self._threads))
         return stack.enter_context(written_behind(sink, self._threads, has_room))
 
     def _writes(
@@ -142,7 +169,7 @@ class _Unpacker:
                 if is_last:
                     begun.pop(member.stream)[0].close()
             self._size += len(data)
-            self._paths += [self.target.path_of(member.name)] * is_last
+            self._paths += [self._path_of(member)] * is_last
             del piece, data  # so that the next block can have its memory
         yield partial(self._write_whole, whole)
         if failures:
@@ -195,12 +222,15 @@ def _members_if_known(archive: Input, allowance: Allowance) -> list[Member] | No
     return None
 
 
-def unpack_all(reader: Restorer, archive: Input, folder: Path, handling: Handling) -> Summary:
+def unpack_all(
+    reader: Restorer, archive: Input, folder: Path, handling: Handling, form: Form
+) -> Summary:
     """Go from the start of the archive to its end. What salvage cannot restore is left out."""
     unpacker = _Unpacker(
-        archive, folder, reader.reference, reader.threads, reader.allowance, handling
+        archive, folder, reader.reference, reader.threads, reader.allowance, handling, form
     )
     if members := _members_if_known(archive, reader.allowance):
+        refuse_inexact(members if form.exact else (), archive.name)
         unpacker.target.learn(members)
         unpacker.check(members, are_all=True)
     del members
@@ -209,8 +239,10 @@ def unpack_all(reader: Restorer, archive: Input, folder: Path, handling: Handlin
         unpacker.target.learn(members)
         unpacker.check(members, are_all=False)
 
-    with closing(pieces_of(reader, announce=announce)) as pieces:
+    with closing(pieces_of(reader, announce=announce, is_delivered=form.rebuilds)) as pieces:
         unpacker.write(pieces)
+    if form.exact:  # which only the end of a pipe can show
+        refuse_inexact(members_of(reader.frames, reader.name, reader.allowance), reader.name)
     return unpacker.finish(reader.archive_size, reader.lost)
 
 
@@ -223,6 +255,10 @@ def unpack(
     force: bool = False,
     reference: References | None = None,
     memory: int | None = None,
+    exact: bool | None = None,
+    bgzf: bool | None = None,
+    gzip_level: int | None = None,
+    md5_list: Path | None = None,
     progress: Callable[[int], object] | None = None,
 ) -> Summary:
     """Restore an archive's files below `directory`: all, or those that `names` choose.
@@ -232,18 +268,20 @@ def unpack(
     """
     threads, allowance, handling = thread_count(threads), Allowance(memory), Handling(force=force)
     references = references_to_restore(reference)
-    with open_input(source) as opened:
+    form = Form(exact, bgzf, gzip_level).checked()
+    with open_input(source) as opened, listing_sums(md5_list, handling):
         if names is None:
             stream = Source(read_chunks(opened.file, opened.name, progress), opened.name)
             reader = ArchiveReader(stream, threads, references, allowance)
-            return unpack_all(reader, opened, directory, handling)
+            return unpack_all(reader, opened, directory, handling, form)
         archive = Archive(Positional(opened.file), references, allowance)
         listed = [names] if isinstance(names, str | os.PathLike) else names
         chosen = archive.select(os.fspath(name) for name in listed)
         archive.directory.check_reference()
-        unpacker = _Unpacker(opened, directory, references, threads, allowance, handling)
+        unpacker = _Unpacker(opened, directory, references, threads, allowance, handling, form)
+        refuse_inexact(chosen if exact else (), archive.name)
         unpacker.target.learn(archive.members)
         unpacker.check(chosen, are_all=True)
-        with closing(archive.pieces_of(chosen, threads, allowance)) as pieces:
+        with closing(archive.pieces_of(chosen, threads, allowance, form.rebuilds)) as pieces:
             unpacker.write(pieces)
         return unpacker.finish(archive.file.size)

@@ -92,10 +92,14 @@ def change_for(
             added += [] if file.entry.is_folder and name in folders else [file]
             continue
         is_same = earlier.holds(member, file.details.digest or b"")
-        # A wrapped file's own sum cannot be had once it is gone.
+        if not is_same and file.container and earlier.holds_as_it_is(member, file.path):
+            continue
+        # A wrapped file's own sum and recipe cannot be had once it is gone.
         sums = {each.md5 for each in (wrapping, member.delivery) if each}
-        lacks_sum = removes and wrapping and not member.delivery
-        if is_same and not (lacks_sum or (removes and len(sums) > 1)):
+        lacks_sum = (removes and wrapping and not member.delivery) or (
+            file.container and not member.container and len(sums) < 2
+        )
+        if is_same and not (lacks_sum or ((removes or file.container) and len(sums) > 1)):
             continue
         if not (replaces or (is_same and lacks_sum)):
             what = "another MD5" if is_same else "other content"

@@ -4,7 +4,7 @@ import struct
 from collections import defaultdict
 from itertools import count
 
-from ..container import check, decode_array
+from .. import container
 from ..dna import log2
 from ..entropy import Rans, Stream, signed
 
@@ -100,8 +100,12 @@ class Records:
         return self.columns_of[entry]
 
     def text(self, entry):
-        ranks, texts = self.own_columns(entry, 2)
-        if rank := ranks.fixed(1):
+        ranks, texts, bases = self.own_columns(entry, 3)
+        if (rank := ranks.fixed(1)) == 16:
+            size = len(self.lists[entry][0])
+            packed = bases.fixed((size + 3) // 4)
+            text = bytes(b"ACGT"[packed >> 2 * place & 3] for place in range(size))
+        elif rank:
             text = self.lists[entry].pop(rank - 1)
         else:
             text = b"".join(iter(lambda: texts.take(1), b"\0"))
@@ -184,7 +188,7 @@ class Records:
 def take_column(stream):
     if not (size := stream.varint()):
         return b""
-    return decode_array(stream.varint(), stream.take(stream.varint()), size)
+    return container.decode_array(stream.varint(), stream.take(stream.varint()), size)
 
 
 def rebuild_bam(fastq, segments):
@@ -201,7 +205,7 @@ def rebuild_bam(fastq, segments):
         if records.kinetics:
             records.kinetics.rans.finish()
         assert not any([records.fastq, *records.columns.values()])
-        assert (len(bam), check(bam)) == (bam_size, expected)
+        assert (len(bam), container.check(bam)) == (bam_size, expected)
         whole += bam
     assert not content
     return whole

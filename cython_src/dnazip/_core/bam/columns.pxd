@@ -6,7 +6,7 @@ A record's shape is a byte of marks and an entry for each tag, which says where 
 
 Most records repeat an earlier shape, and so cost one number. The fixed fields have the first
 columns. Each distinct entry gets the next free ones when it is first met, one for each byte of its
-numbers. A text that its column had lately is told by its rank.
+numbers. A text that its column had lately is told by its rank, and barcodes are packed.
 """
 
 from dnazip._core.base.bits cimport i64, load32, u8, u32
@@ -57,6 +57,7 @@ cdef enum:
     MOST_TAGS = 255
     TEXTS_IN_REACH = 16
     RECENT_TEXTS = 15
+    PACKED_TEXT = RECENT_TEXTS + 1  # in place of a rank: bases, as many as the latest text has
     MOST_COLUMNS_OF_A_TAG = 5
     INDEX_BITS = 11  # so that the index is at most half full
 
@@ -85,9 +86,9 @@ cdef struct Track:
 
 
 cdef inline int column_count(Entry entry) noexcept nogil:
-    """For the forms that have columns. An array's counts come first, and a text's ranks."""
+    """For the forms that have columns. An array's counts come first."""
     if entry.form == EXTENSION or not width_of(entry.detail):
-        return 2
+        return 3  # ranks, spelled texts and packed ones
     return (entry.form == ARRAY) + width_of(entry.detail)
 
 

@@ -16,7 +16,7 @@ from .columns cimport (
     AFTER_NAME, ARRAY, BASES, EXTENSION, FLAGS, IS_MATE, IS_PLACED, KINETICS, LENGTHS,
     MAPPING_QUALITIES, MATE_POSITIONS, MATE_REFERENCES, MOST_COLUMNS, MOST_TAGS, NAMES,
     NO_QUALITIES, ODDITIES, OPERATION_LENGTHS, OPERATIONS, OWN_BIN, OWN_NAME, OWN_PADDING,
-    OWN_QUALITIES, PLAIN, POSITIONS, QUALITIES, READ_LENGTH, RECENT_TEXTS, REFERENCES,
+    OWN_QUALITIES, PACKED_TEXT, PLAIN, POSITIONS, QUALITIES, READ_LENGTH, REFERENCES,
     SHAPE_NUMBERS, SHAPES, TEMPLATE_LENGTHS, UNSPLIT_TAGS, VERBATIM, ColumnIndex, Entry,
     RecentTexts, Track, first_column, move_to_front,
 )
@@ -209,19 +209,32 @@ cdef class RecordJoiner:
         store32(self.extend(4), count)
         return 0
 
+    cdef int add_packed(self, int column, i64 count) except -1 nogil:
+        cdef const u8* packed = take_bytes(self.columns + column, (count + 3) // 4)
+        cdef u8* letters = self.extend(count)
+        cdef i64 index
+        for index in range(count):
+            letters[index] = (<const u8*>b"ACGT")[packed[index // 4] >> 2 * (index % 4) & 3]
+        return self.append_byte(0)
+
     cdef int add_recent_or_new(self, int column) except -1 nogil:
         cdef int rank = self.byte(column)
+        cdef const u8* start = self.next
         cdef Cursor text = self.columns[column + 1]
-        require(rank <= RECENT_TEXTS)
+        require(rank <= PACKED_TEXT)
         if rank:
-            text = self.recent[column].texts[rank - 1]
+            text = self.recent[column].texts[0 if rank == PACKED_TEXT else rank - 1]
             require(not exhausted(&text))
+        if rank == PACKED_TEXT:
+            self.add_packed(column + 2, text.end - text.next - 1)
+        elif rank:
+            self.append(text.next, text.end - text.next)
         else:
             text.end = <u8*>memchr(text.next, 0, text.end - text.next)
             require(text.end != NULL)
-            self.columns[column + 1].next = text.end = text.end + 1
-        move_to_front(self.recent + column, rank, text)
-        return self.append(text.next, text.end - text.next)
+            self.copy(column + 1, text.end + 1 - text.next)
+        move_to_front(self.recent + column, rank % PACKED_TEXT, Cursor(start, self.next))
+        return 0
 
     cdef int add_text(self, Entry entry) except -1 nogil:
         cdef u8 type = c'Z' if entry.form == EXTENSION else entry.detail

@@ -2,19 +2,20 @@
 
 cimport cython
 from cpython.ref cimport PyObject
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp, memcpy, memset
 
 from dnazip._core.base.bits cimport fold_sign, i32, i64, key_after, load16, load32, u8, u32
 from dnazip._core.base.buffer cimport Buffer, Cursor
+from dnazip._core.base.simd cimport base_code
 
 from .columns cimport (
     AFTER_NAME, ARRAY, BASES, EXTENSION, FIXED_COLUMNS, FLAGS, IS_MATE, IS_PLACED, KINETICS,
     LENGTHS, MAPPING_QUALITIES, MATE_POSITIONS, MATE_REFERENCES, MOST_COLUMNS,
     MOST_COLUMNS_OF_A_TAG, MOST_TAGS, NAMES, NO_QUALITIES, ODDITIES, OPERATION_LENGTHS, OPERATIONS,
-    OWN_BIN, OWN_NAME, OWN_PADDING, OWN_QUALITIES, PLAIN, POSITIONS, QUALITIES, READ_LENGTH,
-    RECENT_TEXTS, REFERENCES, SHAPE_NUMBERS, SHAPES, TEMPLATE_LENGTHS, TEXTS_IN_REACH, UNSPLIT_TAGS,
-    VERBATIM, ColumnIndex, Entry, RecentTexts, Track, code_of, first_column, frames_of,
-    move_to_front,
+    OWN_BIN, OWN_NAME, OWN_PADDING, OWN_QUALITIES, PACKED_TEXT, PLAIN, POSITIONS, QUALITIES,
+    READ_LENGTH, RECENT_TEXTS, REFERENCES, SHAPE_NUMBERS, SHAPES, TEMPLATE_LENGTHS, TEXTS_IN_REACH,
+    UNSPLIT_TAGS, VERBATIM, ColumnIndex, Entry, RecentTexts, Track, code_of, first_column,
+    frames_of, move_to_front,
 )
 from .cutter cimport Span
 from .kinetics cimport encode_tracks
@@ -29,6 +30,7 @@ from .records cimport (
 cdef enum:
     SHAPE_SLOT_BITS = 12
     SHORTEST_EXTENDED = 4  # shorter texts agree by chance
+    SHORTEST_BARCODE = 4
 
 
 cdef struct Shape:
@@ -89,6 +91,14 @@ cdef bint is_kinetics(const Tag* tag, i64 length) noexcept nogil:
     return True
 
 
+cdef bint is_barcode(const u8* text, i64 size) noexcept nogil:
+    cdef i64 index
+    for index in range(size):
+        if text[index] not in b"ACGT":
+            return False
+    return size >= SHORTEST_BARCODE
+
+
 cdef bint is_read_length(const Tag* tag, i64 length) noexcept nogil:
     cdef u32 value = 0
     memcpy(&value, tag.values, width_of(tag.type))
@@ -147,6 +157,14 @@ cdef class RecordSplitter:
                 target[index] = values[index * width + plane]
         return 0
 
+    cdef int put_packed(self, int column, const u8* letters, i64 count) except -1 nogil:
+        cdef u8* packed = (<Buffer>self.borrowed[column]).extend((count + 3) // 4)
+        cdef i64 index
+        memset(packed, 0, (count + 3) // 4)
+        for index in range(count):
+            packed[index // 4] |= base_code(letters[index]) << 2 * (index % 4)
+        return 0
+
     cdef int put_text(self, int column, const u8* text, i64 size) except -1 nogil:
         cdef const Cursor* recent = self.recent[column].texts
         cdef int place, rank = 0
@@ -155,8 +173,13 @@ cdef class RecordSplitter:
                 if not memcmp(recent[place].next, text, size):
                     rank = place + 1
                     break
+        cdef bint is_packed = (
+            not rank and size == recent[0].end - recent[0].next and is_barcode(text, size - 1)
+        )
         move_to_front(self.recent + column, rank, Cursor(text, text + size))
-        self.put_byte(column, rank)
+        self.put_byte(column, PACKED_TEXT if is_packed else rank)
+        if is_packed:
+            return self.put_packed(column + 2, text, size - 1)
         return 0 if rank else self.put(column + 1, text, size)
 
     cdef int put_placement(self, const Record* record) except -1 nogil:

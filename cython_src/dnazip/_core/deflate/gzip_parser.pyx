@@ -51,6 +51,7 @@ cdef class GzipParser:
     cdef size_t span_bytes
     cdef int state, flags
     cdef bint has_ended, is_full, keeps_stray_bytes, is_razip
+    cdef readonly bint has_stray_bytes
     cdef i64 checked  # the pending bytes that are in a span's check
     cdef i64 member_offset  # from the first pending byte; usually negative
     cdef i64 header_piece  # of this member, or -1 if it is in an earlier span
@@ -203,7 +204,7 @@ cdef class GzipParser:
         if self.available() < 12 and not self.has_ended:
             return 0
         if load16(header) != 0x8B1F and self.member_number and self.keeps_stray_bytes:
-            self.state = STRAY_BYTES
+            self.state, self.has_stray_bytes = STRAY_BYTES, True
             return 1
         cdef bint is_gzip = memcmp(header, b"\x1f\x8b\x08", min(self.available(), 3)) == 0
         size = 12 + load16(header + 10) if is_gzip and header[3] & HAS_EXTRA else 10
