@@ -72,6 +72,7 @@ def _load_reference(path: str, threads: int) -> Loaded:
 
     with ExitStack() as stack:
         opened = stack.enter_context(open_input(path))
+        name = opened.name
         # An archive that was made with a cut reference needs that very file to be restored.
         stored = content_of(opened, needs_end_block=False, unwraps_all=True)
         if stored.starts_with(prepared.MAGIC):
@@ -83,28 +84,28 @@ def _load_reference(path: str, threads: int) -> Loaded:
         try:
             content = stack.enter_context(_restored(stored, threads, None))
         except OptionError as error:
-            raise InputError(f"{path}: needs a reference itself, so it cannot be one") from error
+            raise InputError(f"{name}: needs a reference itself, so it cannot be one") from error
         # Room that is not used costs nothing, while growing would hold the bases twice.
         size = opened.status.st_size if opened.status else 0
         size *= _BASES_PER_CODED_BYTE if stored.wrappers or content is not stored else 1
         packer = ReferencePacker(min(size, MOST_REFERENCE_BASES) + _FIRST_PIECE_BYTES)
         piece = content.read(_FIRST_PIECE_BYTES)
         if piece.startswith(b"@") or b"\0" in piece or b">" not in piece:
-            raise InputError(f"{path}: is not FASTA, so it cannot be a reference")
+            raise InputError(f"{name}: is not FASTA, so it cannot be a reference")
         while piece:
             packer.add(piece)
             if packer.count > MOST_REFERENCE_BASES:
                 raise InputError(
-                    f"{path}: a reference can have {MOST_REFERENCE_BASES:,} bases at most"
+                    f"{name}: a reference can have {MOST_REFERENCE_BASES:,} bases at most"
                 )
             piece = content.read(_PIECE_BYTES)
     if stored.may_be_cut:
-        warn(f"{path}: the BGZF end block is missing, so the reference may have been cut short")
+        warn(f"{name}: the BGZF end block is missing, so the reference may have been cut short")
     packed, bases = packer.finish()
     if not bases.count:
-        raise InputError(f"{path}: has no bases, so it cannot be a reference")
+        raise InputError(f"{name}: has no bases, so it cannot be a reference")
     digest = xxh3_128_digest(memoryview(packed))
-    return Loaded(ReferenceMark(stored_name(path), bases.count, digest), bases)
+    return Loaded(ReferenceMark(stored_name(name), bases.count, digest), bases)
 
 
 def mark_if_reference(path: str) -> ReferenceMark | None:

@@ -9,7 +9,7 @@ from dnazip._core.sequence.window import Span
 from dnazip.archive.format.layout import ReferenceMark
 from dnazip.errors import DnazipError, OptionError, advice, remedy
 from dnazip.files.inputs import Original, Path, await_next_tick, check_unchanged, original_of
-from dnazip.files.streams import status_of
+from dnazip.files.streams import name_of, status_of
 
 if TYPE_CHECKING:
     from dnazip._core.mapping.kmer_index import KmerIndex
@@ -113,7 +113,7 @@ def bases_for(mark: ReferenceMark | None, reference: Reference | None, archive: 
         by_path = "put it in a folder of DNAZIP_REFERENCE_PATH"
         raise OptionError(needed + advice(remedy("name it with {}", reference=...), by_path))
     others = (
-        f"{path} has other bases ({each.mark.bases:,})"
+        f"{name_of(path)} has other bases ({each.mark.bases:,})"
         for path, each in zip(reference.paths, reference, strict=True)
     )
     raise OptionError(f"{needed}, but {' and '.join(others)}")

@@ -13,7 +13,7 @@ from dnazip.archive.results import FileInfo
 from dnazip.bio.fasta_file import FastaFile
 from dnazip.files.inputs import Path
 from dnazip.files.positional import Positional
-from dnazip.files.streams import Readable
+from dnazip.files.streams import Readable, name_of
 from dnazip.handles import BUFFER_BYTES, check_mode
 from dnazip.handles.members import MemberReader
 from dnazip.handles.reading import RewindingReader
@@ -120,7 +120,7 @@ class Collection(Mapping[str, Member]):
         return len(self._archive.by_name)
 
     def __repr__(self) -> str:
-        return f"dnazip.Collection({self._archive.file.path or self._archive.name!r})"
+        return f"dnazip.Collection({name_of(self._archive.file.path or self._archive)!r})"
 
     def close(self) -> None:
         """What was opened from its members stays usable."""

@@ -14,12 +14,13 @@ from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.errors import DnazipError, file_error
 from dnazip.files.inputs import original_of
 from dnazip.files.names import wrapper_by_suffix
+from dnazip.files.remote import local_name, public_name
 from dnazip.files.streams import Sink
 from dnazip.store.handling import Handling, listed_sums
 
 
 def shown(file: str) -> str:
-    return "<stdin>" if file == STANDARD_STREAM else file
+    return "<stdin>" if file == STANDARD_STREAM else public_name(file)
 
 
 def _unbuffered(stream: TextIO | None, name: str) -> BinaryIO:
@@ -82,7 +83,7 @@ def destination_of(
     """Say where a file's output goes, and claim that place."""
     if named == STANDARD_STREAM or (named is None and file == STANDARD_STREAM):
         return standard_output()
-    name = default_name(file) if named is None else named
+    name = default_name(local_name(file)) if named is None else named
     handling.ledger.claim(file, [name])
     return name
 

@@ -18,6 +18,7 @@ from dnazip.cli.progress import progress_bar_of
 from dnazip.coders.levels import MIB
 from dnazip.errors import InputError
 from dnazip.files.names import is_archive_name
+from dnazip.files.remote import is_url
 from dnazip.files.streams import status_of
 from dnazip.store.trees import Placed, Tree
 from dnazip.threads.pool import Turn, map_in_order, thread_count
@@ -43,6 +44,8 @@ def tree_for(arguments: argparse.Namespace, is_wanted: Callable[[str], bool]) ->
     """Walk the folders among the arguments, and report those that cannot be read."""
     if not arguments.files or STANDARD_STREAM in arguments.files:
         raise UsageError("name the files or the folders, since a pipe has no place in a tree")
+    if any(map(is_url, [*arguments.files, getattr(arguments, "output_dir", None)])):
+        raise UsageError("-r and --output-dir take local files and folders, and no URL")
     if getattr(arguments, "output", None) or getattr(arguments, "stdout", False):
         raise UsageError("-o and -c take no part in a tree; --output-dir names a folder")
     root = getattr(arguments, "output_dir", None)

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
+from dnazip.files.remote import without_secrets
+
 _MOST_NAMED_OUTPUTS = 4
 
 
@@ -34,7 +36,11 @@ def say(line: str) -> None:
     """One line, in place of a progress bar if there is one."""
     if sys.stderr is not None:
         with suppress(OSError):
-            print("\r\x1b[K" * on_terminal() + printable(line), file=sys.stderr, flush=True)
+            print(
+                "\r\x1b[K" * on_terminal() + printable(without_secrets(line)),
+                file=sys.stderr,
+                flush=True,
+            )
 
 
 def file_size_text(on_disk: int | None, content: int) -> str:

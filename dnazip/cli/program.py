@@ -18,6 +18,7 @@ from dnazip.cli.options import StoreOnce, UsageError
 from dnazip.cli.stopping import die_of, run_until_stopped
 from dnazip.cli.usage import check_usage
 from dnazip.errors import advising_command
+from dnazip.files.remote import without_secrets
 from dnazip.threads.address_space import address_room
 
 _COMMANDS = (
@@ -50,7 +51,7 @@ class _Parser(argparse.ArgumentParser):
     """A parser whose errors escape control characters, since they quote names of files."""
 
     def error(self, message: str) -> NoReturn:
-        super().error(printable(message))
+        super().error(printable(without_secrets(message)))
 
 
 def _formatter(prog: str) -> argparse.HelpFormatter:

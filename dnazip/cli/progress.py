@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
 from dnazip.cli.messages import on_terminal, printable
+from dnazip.files.remote import local_name
 
 
 def progress_bar(
     *files: str, quiet: bool
 ) -> AbstractContextManager[Callable[[int], object] | None]:
     total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
-    return progress_bar_of(os.path.basename(files[0]), total, quiet=quiet)
+    return progress_bar_of(os.path.basename(local_name(files[0])), total, quiet=quiet)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
 from dnazip.errors import Blaming, OptionError, file_error
+from dnazip.files.remote import is_url, local_name
 from dnazip.files.streams import Readable, is_text, name_of, status_of
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -54,7 +55,12 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
             raise OptionError(f"a source must be a path or a binary file, not {kind}")
         yield Input(source, name_of(source), status_of(source))
         return
-    name = os.fspath(source)
+    if is_url(name := os.fspath(source)):
+        from dnazip.files.remote.reading import open_url
+
+        with open_url(name) as remote:
+            yield Input(remote, remote.name, None)
+        return
     with Blaming(name):
         file = open(name, "rb", buffering=0)  # noqa: SIM115 - the caller's errors are not this file's
     with file:
@@ -64,7 +70,7 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
 def path_of(source: Path | Readable) -> str:
     if not isinstance(source, str | os.PathLike):
         raise OptionError("a file object has no name to derive the destination from")
-    return os.fspath(source)
+    return local_name(os.fspath(source))
 
 
 def original_of(source: Path | Readable) -> Original | None:

@@ -9,6 +9,7 @@ from typing import Any
 
 from dnazip.errors import Blaming, file_error
 from dnazip.files.inputs import Path
+from dnazip.files.remote import is_url
 from dnazip.files.streams import CHUNK_BYTES, FileChunks, Readable, Source, name_of, status_of
 
 _FIRST_CHUNK = 1 << 10
@@ -23,22 +24,32 @@ def is_plain_file(file: object) -> bool:
     return isinstance(file, io.FileIO | io.BufferedReader) and bool(status_of(file))
 
 
+def lasting_path(path: Path) -> str:
+    """Return a path or a URL that means the same from any folder."""
+    return os.fspath(path) if is_url(path) else os.path.abspath(path)
+
+
 class Positional:
     """A path, or a file object from its present position on. A path stays open while this lives."""
 
     def __init__(self, source: Path | Readable) -> None:
         self.name = name_of(source)
-        self.path = os.path.abspath(source) if isinstance(source, str | os.PathLike) else None
+        self.path = lasting_path(source) if isinstance(source, str | os.PathLike) else None
         self._lock = allocate_lock()
         file: Any = source
         with Blaming(self.name):
-            if isinstance(source, str | os.PathLike):
+            if is_url(source):
+                from dnazip.files.remote.reading import open_url
+
+                file = open_url(file)
+            elif isinstance(source, str | os.PathLike):
                 import weakref  # which compressing need not load
 
                 file = io.FileIO(source)
                 weakref.finalize(self, file.close)
             if not can_seek(file):
-                raise file_error(errno.ESPIPE, "is a stream, and this needs to seek", self.name)
+                fault = getattr(file, "why_no_seek", "is a stream, and this needs to seek")
+                raise file_error(errno.ESPIPE, fault, self.name)
             self._file, self._start = file, file.tell()
             self.size: int = file.seek(0, os.SEEK_END) - self._start
             file.seek(self._start)
@@ -70,6 +81,12 @@ class Positional:
                     raise EOFError
                 data += part
         return data
+
+    def expect(self, start: int, stop: int | None = None) -> None:
+        """Let a remote file fetch a range that is about to be read in few requests."""
+        if expect := getattr(self._file, "expect", None):
+            with self._lock:
+                expect(self._start + start, stop and self._start + stop)
 
     def rewind(self) -> None:
         """Reading may have moved a file object that is not plain."""

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 from dnazip._core.base.buffer import concatenated, copy_into, unfilled_bytearray
 from dnazip.binary import Bytes
 from dnazip.errors import Blaming
+from dnazip.files.remote import public_name
 
 # Larger writes were slower: the kernel then fills its cache with cold huge pages.
 CHUNK_BYTES = 1 << 18
@@ -36,7 +37,7 @@ class Writable(Protocol):
 
 def name_of(file: object) -> str:
     name = os.fspath(file) if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
-    return name if isinstance(name, str) else "<stream>"
+    return public_name(name) if isinstance(name, str) else "<stream>"
 
 
 def is_text(file: object) -> bool:
@@ -127,6 +128,8 @@ def read_chunks(
 ) -> Iterator[bytes]:
     if type(file) is io.FileIO and status_of(file) and file.seekable():
         return _ChunksOfFile(file, name, progress)
+    if expect := getattr(file, "expect", None):
+        expect(0)
     return _chunks_of(file, name, progress)
 
 

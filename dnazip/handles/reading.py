@@ -168,6 +168,7 @@ class ContentReader(BlockReader):
 
     def _stored(self) -> Source:
         if self._file:
+            self._file.expect(0)
             return self._file.stream_from(0)
         if self._process or not self._pipe:
             raise file_error(errno.ESPIPE, "is a stream, which cannot be read again", self.name)

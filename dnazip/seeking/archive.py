@@ -21,7 +21,7 @@ from dnazip.archive.read.members import Member, members_by_frame, members_of
 from dnazip.archive.reference import Reference, paths_of
 from dnazip.errors import ArchiveError, OptionError
 from dnazip.files.names import unwrapped_name
-from dnazip.files.positional import Positional
+from dnazip.files.positional import Positional, lasting_path
 from dnazip.files.trees import name_inside
 from dnazip.seeking.directory import Directory, block_holding, whole_directory
 from dnazip.seeking.scattered import KeptGroup, restore_scattered
@@ -36,7 +36,7 @@ def _place(member: Member) -> tuple[int, int, int]:
 def _reopen(path: str, references: list[str], digests: list[bytes]) -> "Archive":
     archive = Archive(Positional(path), references_to_restore(references))
     if archive.directory.digests != digests:
-        raise ArchiveError(f"{path}: has changed since it was pickled")
+        raise ArchiveError(f"{archive.name}: has changed since it was pickled")
     return archive
 
 
@@ -54,7 +54,7 @@ class Archive:
         """Unless it is to be `whole`, shards may be missing."""
         self.file, self.name = file, file.name
         self.directory = (whole_directory if whole else Directory)(file, reference)
-        self._reference_paths = list(map(os.path.abspath, paths_of(reference)))
+        self._reference_paths = list(map(lasting_path, paths_of(reference)))
         self.allowance = allowance or Allowance(None)
         self.members = members_of(self.directory.frames, self.name, self.allowance)
         self.files = [member for member in self.members if not member.is_folder]
@@ -178,8 +178,9 @@ class Archive:
         self, wanted: Sequence[Member], threads: int, allowance: Allowance, *, with_recipes: bool
     ) -> Generator[Event, None, None]:
         """Give the pieces of some members that lie in the same frames."""
-        numbers = sorted({number for each in wanted for number in self.blocks_of(each)})
         dealer, directory, frames = dealer_for(wanted), self.directory, wanted[0].frames
+        reached = {number for each in wanted for number in self.blocks_of(each)}
+        numbers = sorted(n for n in reached if directory.blocks[n].entry.content_size)  # no contigs
         with closing(restore_scattered(directory, numbers, threads, allowance)) as restored:
             for frame in frames:
                 blocks = directory.blocks_in(range(frame, frame + 1))

@@ -18,12 +18,13 @@ from dnazip.archive.read.decoding import (
 )
 from dnazip.coders.bases import DnaPages
 from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS, SORTED_PLACEMENTS
-from dnazip.records.arrays import CONTIGS
+from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
 from dnazip.threads.pool import ANY_TIME, Turn, map_in_order
 
+_EXPECTED_EARLY_BYTES = 24 << 20
 _WINDOW_ARRAYS = ("bases", "lengths")
 _REPLAYED_ARRAYS = (*_WINDOW_ARRAYS, "placements")
 
@@ -86,8 +87,17 @@ def steps_to(
     """All blocks from `first` to `stop` are wanted, or `only` some of them."""
     if first >= stop:
         return
+    is_dense = only is None or all(number in only for number in range(first, stop))
+    blocks = directory.blocks
+    # Looking through a longer range would fetch it twice.
+    if is_dense and blocks[stop - 1].offset - blocks[first].offset < _EXPECTED_EARLY_BYTES:
+        directory.expect(range(first, stop))
     needed = _first_needed(directory, first, stop)
-    for number in chain(directory.contigs_before(needed), range(needed, stop)):
+    contigs = directory.contigs_before(needed)
+    # Of reads, earlier blocks give only their bases, which are a small part of them.
+    has_reads = directory.head(first).fields.kind in (FASTQ, CONTIGS)
+    directory.expect(range(first, stop * is_dense) if has_reads else range(needed, stop))
+    for number in chain(contigs, range(needed, stop)):
         wanted = number >= first and directory.head(number).fields.kind != CONTIGS
         wanted &= only is None or number in only
         passed_on = _WINDOW_ARRAYS if _has_sorted_reads(directory, number) else PLACING_ARRAYS

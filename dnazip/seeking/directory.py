@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import deque
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from itertools import accumulate
 from operator import add
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from dnazip._core.sequence.window import Span, room_for
 from dnazip.archive.format import layout
+from dnazip.archive.format.outlines import Outline, read_outlines
 from dnazip.archive.format.sections import (
     Frame,
     FrameStart,
@@ -24,7 +25,8 @@ from dnazip.archive.read.members import block_shares
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.coders.ids import Coded
 from dnazip.files.positional import Positional
-from dnazip.records.arrays import ARRAY_NAMES, CONTIGS
+from dnazip.files.streams import Source
+from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, LINE_ARRAYS
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.frames import find_frames
 
@@ -110,6 +112,21 @@ class Directory:
             following = list(map(add, following, shares or following))
         return starts
 
+    @cached_property
+    def outlines(self) -> list[Outline]:
+        outlines: list[Outline] = []
+        for _, end in self.frames:
+            with reading(f"{self.name}: the catalogue"):
+                field, count = end.catalogue and end.catalogue.outlines(), len(end.entries)
+                outlines += read_outlines(field, count) if field else [Outline()] * count
+        return outlines
+
+    def expect(self, blocks: range) -> None:
+        """Say that these blocks are about to be read, which saves a remote file many requests."""
+        if blocks:
+            last = self.blocks[blocks[-1]]
+            self._file.expect(self.blocks[blocks[0]].offset, last.offset + last.entry.stored_size)
+
     def narrowed(self, scope: range) -> "Directory":
         """One in which only the records of these blocks count."""
         from copy import copy
@@ -159,6 +176,7 @@ class Directory:
                 self._file.read(block.offset, block.entry.stored_size),
                 self.head(number),
             )
+            read_section(Source(iter([section]), self.name), block.number)
             layout.split_body(head.fields, section[len(section) - head.fields.body_size :])
         return section
 
@@ -174,15 +192,20 @@ class Directory:
     def contigs_before(self, number: int) -> list[int]:
         """The blocks of contigs that precede this one in its frame."""
         earlier = range(number - self.blocks[number].number, number)
-        empty = (each for each in earlier if not self.blocks[each].entry.content_size)
+        empty = [each for each in earlier if not self.blocks[each].entry.content_size]
+        if empty and empty[-1] - empty[0] < len(empty):
+            self.expect(range(empty[0], empty[-1] + 1))
         return [each for each in empty if self.head(each).fields.kind == CONTIGS]
 
     def _read_head(self, number: int) -> Head:
         block = self.blocks[number]
-        source = self._file.stream_from(block.offset)
         with reading(block.place):
-            head = layout.read_block_head(*read_section(source, block.number))
-            stored_size = source.position - block.offset + head.body_size
+            if head := self.outlines[number].head:
+                stored_size = max(block.entry.stored_size, head.body_size)
+            else:
+                source = self._file.stream_from(block.offset)
+                head = layout.read_block_head(*read_section(source, block.number))
+                stored_size = source.position - block.offset + head.body_size
             if layout.index_entry(stored_size, head) != block.entry:
                 raise ValueError("it does not match the index")
         ends = accumulate(entry.stored_size for entry in head.arrays)
@@ -218,12 +241,15 @@ class Directory:
             chunks = self._read_chunks(number, first, last + 1)
         return memoryview(chunks)[start - first * layout.CHUNK_BYTES :][: end - start]
 
-    def block(self, number: int, wanted: Container[str] | None = None) -> StoredBlock:
+    def block(self, number: int, wanted: Collection[str] | None = None) -> StoredBlock:
         """With all of its arrays, or those wanted."""
         head, location = self.head(number), self.blocks[number]
         Allowance(None).admit(location.frame.window_bits, head.fields, location.place)
+        is_outlined = wanted is not None and set(wanted) <= set(LINE_ARRAYS)
+        copies = (is_outlined and self.outlines[number].lines) or {}
         arrays = {
-            name: Coded(payload.coder, payload.size, self.read(number, payload, 0, payload.end))
+            name: copies.get(name)
+            or Coded(payload.coder, payload.size, self.read(number, payload, 0, payload.end))
             for name, payload in head.payloads.items()
             if wanted is None or name in wanted
         }

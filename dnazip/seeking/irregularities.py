@@ -25,18 +25,23 @@ def _arrays(directory: Directory, number: int, *names: str) -> list[Bytes]:
         return [decode_array(block.arrays.get(name, ABSENT)) for name in names]
 
 
+def _has_in_reads(directory: Directory, number: int, array: str) -> bool:
+    if directory.outlines[number].is_bare:
+        return False
+    head = directory.head(number)
+    return head.fields.kind == FASTQ and array in head.payloads
+
+
 def has_damaged_reads(directory: Directory, number: int) -> bool:
     """Tell whether a block holds reads that are so damaged that they were stored as text."""
-    head = directory.head(number)
-    if head.fields.kind != FASTQ or "text" not in head.payloads:
+    if not _has_in_reads(directory, number, "text"):
         return False
     return bool(_LINE_OF_A_READ.search(bytes(_arrays(directory, number, "text")[0])))
 
 
 def may_hide_titles(directory: Directory, number: int) -> bool:
     """Tell whether a block of reads has a '>' among its letters, as glued records of FASTA do."""
-    head = directory.head(number)
-    if head.fields.kind != FASTQ or "other_letters" not in head.payloads:
+    if not _has_in_reads(directory, number, "other_letters"):
         return False
     return b">" in bytes(_arrays(directory, number, "other_letters")[0])
 
@@ -58,10 +63,13 @@ class Irregularities:
         self.invalid = self._checker.invalid
         self.letters: dict[int, int] = {}
         for number in directory.scope:
+            is_settled = self._checker.is_settled and directory.record_starts[number]
+            if is_settled and directory.outlines[number].is_bare:
+                continue
             head = directory.head(number)
             is_tidy = not head.payloads.keys() & {"text", "spacing"}
             if head.fields.kind == FASTA:
-                if not (is_tidy and self._checker.is_settled and directory.record_starts[number]):
+                if not (is_tidy and is_settled):
                     self._check_lines(number)
             elif head.fields.kind == BYTES:
                 self._check_bytes(number)

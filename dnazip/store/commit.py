@@ -23,6 +23,7 @@ from dnazip.files.inputs import (
     version,
 )
 from dnazip.files.names import READY_SUFFIX, temporary_name, temporary_prefix
+from dnazip.files.remote import is_url
 from dnazip.files.rights import Attributes, rights_of
 from dnazip.files.streams import Sink, Writable, is_text, name_of, status_of
 from dnazip.files.syncing import forget_cached, sync, sync_folder_and_above, sync_path
@@ -46,8 +47,8 @@ class OvertakenError(Exception):
 
 
 def is_stream(destination: Path | Writable) -> bool:
-    """Tell whether it is a file object, a pipe or a device."""
-    if not isinstance(destination, str | os.PathLike):
+    """Tell whether it is a file object, a pipe, a device or a URL."""
+    if not isinstance(destination, str | os.PathLike) or is_url(destination):
         return True
     name = os.fspath(destination)
     is_special = os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
@@ -151,7 +152,7 @@ class Commit:
         self._originals, self._handling, self._ledger = originals, handling, handling.ledger
         self._inputs = {identity(each.status) for each in originals}
         self._references = {identity(each.status) for each in references}
-        self._is_careful = is_archiving or handling.remove
+        self._is_archiving, self._is_careful = is_archiving, is_archiving or handling.remove
         self._folders: set[str] = set()  # of the outputs
         self._may_remove = False
         self._md5s: dict[str, bytes] | None = {}  # None once the sums have been checked
@@ -243,6 +244,18 @@ class Commit:
             sink.flush()
 
     @contextmanager
+    def _uploaded(self, url: str, if_present: IfPresent | Original) -> Iterator[Sink]:
+        from dnazip.files.remote.writing import uploading
+
+        if not self._is_archiving:
+            raise OptionError(f"{name_of(url)}: only an archive can be written to a URL")
+        self._may_remove = False
+        with uploading(url, replaces=if_present is IfPresent.REPLACE) as upload:
+            yield Sink(upload, name_of(url))
+            self.check_inputs()
+        self.wrote_any = True
+
+    @contextmanager
     def _compared(self, name: str) -> Iterator[Sink]:
         with Blaming(name), open(name, "rb") as file:
             yield (sink := Sink(_Comparer(file.read, name), name))
@@ -280,6 +293,8 @@ class Commit:
         verify: Callable[[str], object] | None = None,
     ) -> AbstractContextManager[Sink]:
         """Open a stream, which is written directly, or else a file as `named_output` does."""
+        if is_url(destination):
+            return self._uploaded(str(destination), if_present)
         if is_stream(destination):
             return self._stream(destination)
         return self.named_output(name_of(destination), attributes, if_present, verify)

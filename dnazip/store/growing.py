@@ -86,7 +86,7 @@ def appended_frame(destination: Path | Writable, reference: Reference | None) ->
 
     Writing in place would leave the archive torn after a crash, or when two processes append.
     """
-    if is_stream(destination):
+    if is_stream(destination):  # a URL that exists is refused, since it cannot grow
         with new_archive(destination, reference, IfPresent.REFUSE) as sink:
             yield sink
         return

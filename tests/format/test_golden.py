@@ -38,6 +38,14 @@ def test_the_specification_gives_the_same(name):
     assert sha256(content).hexdigest() == READABLE[name]
 
 
+@pytest.mark.parametrize("name", [name for name in READABLE if not name.startswith("large")])
+def test_each_file_alone_is_as_among_all(name, tmp_path):
+    dnazip.unpack(path := path_of("readable", name), tmp_path / "all", reference=REFERENCE)
+    for number, (file, content) in enumerate(read_tree(tmp_path / "all").items()):
+        dnazip.unpack(path, tmp_path / str(number), [file], reference=REFERENCE)
+        assert read_tree(tmp_path / str(number)) == {file: content}
+
+
 @pytest.mark.parametrize("name", [name for name in READABLE if re.search("genome|pages", name)])
 def test_its_regions_are_fetched(name):
     path = path_of("readable", name)

@@ -56,7 +56,7 @@ def with_end(**fields):
 
 def without_first_block():
     archive = archive_of(CONTENT, block_bytes=400)
-    _, (_, opening_size, entries, _) = end_of(archive)
+    _, (_, opening_size, entries, *_) = end_of(archive)
     return archive[:opening_size] + archive[opening_size + entries[0].stored_size :]
 
 

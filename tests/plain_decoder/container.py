@@ -166,6 +166,9 @@ def decode_block(kind, head, stream, frame):
     body = Stream(stream.take(sum(entry[3] for entry in entries)))
     for chunk in range(0, len(body.data), 65536):
         assert head.fixed(4) == check(body.data[chunk : chunk + 65536])
+    payloads = Stream(body.data)
+    stored = {entry[0]: payloads.take(entry[3]) for entry in entries}
+    frame.blocks.append((head.data, {id_: stored[id_] for id_ in stored if 1 <= id_ <= 7}))
     if kind == 7:
         assert not any((size, records, letters, bases, longest_filled))
         assert decode_contigs(entries, body, frame) == content_check
@@ -261,6 +264,7 @@ def open_frame(stream, letters):
     return SimpleNamespace(
         containers=containers,
         steps=[],
+        blocks=[],
         table=table,
         with_md5=header[5] & 16,
         is_catalogued=header[5] & 32,

@@ -15,6 +15,7 @@ from dnazip.errors import TooNewError
 
 # The tags of fields. A reader skips an even one that it does not know, and rejects an odd one.
 _COPIES, _SHARES, _WRITERS, _COUNTS, _DIGESTS, _STATISTICS, _ORIGINS, _WRAPPINGS = range(2, 18, 2)
+_OUTLINES = 18
 _TOO_FEW_TO_CODE = 64
 _NO_DIGEST = bytes(layout.DIGEST_BYTES)
 
@@ -66,6 +67,7 @@ class Listing(NamedTuple):
     end_marker: bytes
     rows: Sequence[Details]
     shares: Sequence[int] = ()  # for each block, the content of each paired file but the last
+    outlines: bytes = b""  # of a frame that has no table
 
 
 def _columns(rows: Iterable[Sequence[int | None]]) -> bytes:
@@ -92,6 +94,7 @@ def _fields_of(frames: Sequence[Listing], *, with_copies: bool) -> dict[int, byt
         _STATISTICS: _columns(row.statistics for row in rows),
         _ORIGINS: b"".join(layout.with_size(text) for row in rows for text in row[4:6]),
         _WRAPPINGS: b"".join(_wrapping_bytes(row.wrapping) for row in rows),
+        _OUTLINES: b"" if with_copies else frames[0].outlines,
     }
 
 
@@ -154,6 +157,10 @@ class Catalogue:
         """Return the `count` shares of all its paired frames, if it has them."""
         field = self._field(_SHARES)
         return field.numbers(count) if field else None
+
+    def outlines(self) -> Unpacker | None:
+        """Return what `outlines.read_outlines` takes, if it outlines its one frame."""
+        return self._field(_OUTLINES) if self.frames == 1 else None
 
     def _numbers(self, tag: int, columns: int, count: int) -> Iterable[tuple[int | None, ...]]:
         if not (field := self._field(tag)):

@@ -303,7 +303,7 @@ def split_body(head: BlockHead, body: bytes) -> dict[str, Coded]:
     return arrays_in(head, body)
 
 
-def arrays_in(head: BlockHead, body: bytes) -> dict[str, Coded]:
+def arrays_in(head: BlockHead, body: Bytes) -> dict[str, Coded]:
     payloads = Unpacker(body)
     names = ARRAY_NAMES[head.kind]
     return {

@@ -9,6 +9,7 @@ from xxhash import xxh3_128
 
 from dnazip.archive.format import layout
 from dnazip.archive.format.catalogue import Details, Listing, write_catalogue
+from dnazip.archive.format.outlines import Outliner
 from dnazip.archive.write.cutting import blocks_of
 from dnazip.archive.write.describing import details_of, with_delivery, with_fewer_origins
 from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
@@ -55,7 +56,7 @@ class FrameWriter:
         self._index: list[layout.IndexEntry] = []
         self._shares: list[int] = []
         self._knows_shares = True
-        self._checks = xxh3_128()
+        self._checks, self._outliner = xxh3_128(), None if table else Outliner()
 
     @property
     def blocks(self) -> int:
@@ -80,6 +81,8 @@ class FrameWriter:
 
     def add(self, written: Written, streams: int) -> bytes:
         self._index.append(written.entry)
+        if self._outliner:
+            self._outliner.add(written.section)
         self._checks.update(written.fingerprint.check if written.entry.content_size else b"")
         self._shares += (written.fingerprint.shares or [0] * streams)[:-1]
         # A pair that is copied from an archive without a catalogue does not tell its shares.
@@ -96,7 +99,11 @@ class FrameWriter:
         return self._waiting + self._end_marker
 
     def listing(self, rows: Sequence[Details]) -> Listing:
-        return Listing(self._opening, self._end_marker, rows, self._shares * self._knows_shares)
+        shares, outlines = (
+            self._shares * self._knows_shares,
+            self._outliner and self._outliner.field(),
+        )
+        return Listing(self._opening, self._end_marker, rows, shares, outlines or b"")
 
 
 def catalogue_of(frames: Sequence[Listing], settings: Settings, *, is_collection: bool) -> bytes:

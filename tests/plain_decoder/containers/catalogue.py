@@ -3,6 +3,7 @@
 from ..entropy import Stream
 
 COPIES, SHARES, WRITERS, COUNTS, DIGESTS, STATISTICS, ORIGINS, WRAPPINGS = range(2, 18, 2)
+OUTLINES = 18
 
 
 def _sized(stream):
@@ -33,6 +34,12 @@ def decode_catalogue(head, frames, decode_array):
             assert (_sized(fields[COPIES]), _sized(fields[COPIES])) == (frame.opening, frame.end)
         if SHARES in fields:
             assert [fields[SHARES].varint() for _ in frame.shares] == frame.shares
+    for head_, lines in frames[0].blocks if OUTLINES in fields else ():
+        if (mark := fields[OUTLINES].varint()) == 2:
+            copies = b"".join(lines.values())
+            assert (_sized(fields[OUTLINES]), fields[OUTLINES].take(len(copies))) == (head_, copies)
+        elif mark:
+            assert (mark, lines.keys() & {1, 2, 3}) == (1, set())
     count = sum(frame.files if frame.table is None else len(frame.table) for frame in frames)
     writers, counts, statistics = (
         _columns(fields.get(tag), columns, count)
@@ -50,5 +57,5 @@ def decode_catalogue(head, frames, decode_array):
         }
         for row in range(count)
     ]
-    assert not any(field for tag, field in fields.items() if tag <= WRAPPINGS)
+    assert not any(field for tag, field in fields.items() if tag <= OUTLINES)
     return rows

@@ -1,0 +1,56 @@
+"""Write an object, which appears only once it is complete."""
+
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from dnazip.errors import OptionError, file_error
+from dnazip.files.remote import public_name
+from dnazip.files.remote.systems import blaming_url, is_http, system_of
+
+# S3 takes 10,000 parts, so an archive can have 1.3 TB.
+_PART_BYTES = 128 << 20
+
+
+class _Upload:
+    def __init__(self, url: str, file: Any) -> None:
+        self._url, self._file = url, file
+
+    def write(self, data: memoryview, /) -> None:
+        with blaming_url(self._url):
+            self._file.write(data)
+
+    def flush(self) -> None:
+        """Parts go out as they fill."""
+
+
+@contextmanager
+def uploading(url: str, *, replaces: bool) -> Iterator[_Upload]:
+    """The object gets its name if the block ends without an error."""
+    if is_http(url):
+        raise OptionError(f"{public_name(url)}: HTTP cannot be written; give the store's own URL")
+
+    def refuse_existing() -> None:
+        system.invalidate_cache()
+        if not replaces and system.exists(path):
+            fault = "already exists; move it away, or choose another place for the output"
+            raise file_error(errno.EEXIST, fault, public_name(url))
+
+    with blaming_url(url):
+        system, path = system_of(url)
+        refuse_existing()
+        # S3 can refuse to replace an object in the very step that names it.
+        mode = "xb" if "s3" in system.protocol and not replaces else "wb"
+        file = system.open(path, mode, block_size=_PART_BYTES, autocommit=False)
+    try:
+        yield _Upload(url, file)
+        with blaming_url(url):
+            file.close()
+            refuse_existing()
+            file.commit()
+    except BaseException:
+        with suppress(Exception):  # what is left has no name
+            file.discard()
+            file.closed = True  # or else its finalizer would send the rest
+        raise
