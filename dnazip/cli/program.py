@@ -32,6 +32,8 @@ _COMMANDS = (
     "cat",
     "faidx",
     "fqidx",
+    "mount",
+    "exec",
     "test",
     "repair",
     "protect",
@@ -105,7 +107,8 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     unknown += [word for word in words[:end] if word[:1] == "-" and word[1:].isdigit() and word[2:]]
     if unknown:
         arguments.parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    arguments.files += left_over + words[end + 1 :]
+    arguments.after_dashes = words[end + 1 :]
+    arguments.files += left_over + arguments.after_dashes
     arguments.is_gzip_style = is_gzip_style
     return arguments
 

@@ -14,6 +14,7 @@ LAYERS = [
     "__main__",
     "cli",
     "__init__",  # the public names, which load on first use
+    "mounting",
     "measures",
     "bio",
     "handles",

@@ -1,6 +1,7 @@
 import gzip
 import os
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -25,6 +26,11 @@ SUBMIT = """#!/bin/sh
 echo "$1 $2" >> submitted
 nohup sh "$3" >> jobs.log 2>&1 &
 echo $!
+"""
+# Stands in for fastp where that is not installed, and takes its options in the example's order.
+COPYING_FASTP = """#!/bin/sh
+cat "$4" > "$8" & cat "$6" > "${10}"
+wait $! && touch "${12}"
 """
 
 
@@ -84,6 +90,22 @@ def test_the_wrappers(wrapper, output, expected):
     made = Path(output).read_bytes()
     assert (dnazip.decompress(made, interleave=True) if wrapper == "compress" else made) == expected
     assert Path(f"the logs/{wrapper}.log").exists()
+
+
+def test_one_rule_reads_a_paired_archive_and_another_writes_one(tmp_path, monkeypatch):
+    if not shutil.which("fastp"):
+        Path("fastp").write_text(COPYING_FASTP)
+        Path("fastp").chmod(0o700)
+        monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    os.mkdir("raw")
+    Path("R2.fq").write_bytes(gzip.decompress(Path("R2.fq.gz").read_bytes()))
+    dnazip.compress_paired(["R1.fq", "R2.fq"], "raw/a b.dnz")
+    snakemake(snakefile="paired/Snakefile")
+    dnazip.unpack("trimmed/a b.dnz", "got")
+    words = "fastp --thread 1 -i R1.fq -I R2.fq -o 1.fq -O 2.fq -j report.json -h /dev/null"
+    subprocess.run(words.split(), check=True, capture_output=True)
+    for mate in "12":
+        assert Path(f"got/a b_{mate}.fq").read_bytes() == Path(f"{mate}.fq").read_bytes() != b""
 
 
 def test_archives_outlive_their_originals():

@@ -1,0 +1,1 @@
+"""The members of archives as ordinary files, for programs that know nothing of dnazip."""
