@@ -2,6 +2,7 @@
 
 import io
 import re
+import shutil
 from hashlib import sha256
 
 import pytest
@@ -13,6 +14,7 @@ from dnazip.coders.ids import CODER_NAMES
 from golden import FOLDER, REFERENCE, listed, path_of
 from plain_decoder import decode_archive, decode_delivered, decode_files
 from support.folders import TIME_NS, read_tree
+from support.project import python
 
 READABLE, DELIVERED, REJECTED = map(listed, ["readable", "delivered", "rejected"])
 
@@ -81,6 +83,19 @@ def test_its_files_come_back_as_they_were_delivered(name, threads, tmp_path):
 def test_the_specification_gives_the_same_deliveries(name, tmp_path):
     dnazip.unpack(path := path_of("delivered", name), tmp_path)
     assert sorted(decode_delivered(path.read_bytes())) == sorted(read_tree(tmp_path).values())
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [("delivered", "collection"), ("readable", "catalogue-paired"), ("readable", "aligned-reads")],
+)
+@pytest.mark.slow
+def test_the_plain_decoder_runs_as_a_script_without_dnazip(kind, name, tmp_path):
+    dnazip.unpack(path := path_of(kind, name), tmp_path / "usual", reference=REFERENCE)
+    script = shutil.copytree(FOLDER.parent / "plain_decoder", tmp_path / "plain_decoder")
+    (tmp_path / "dnazip.py").write_text("raise ImportError")
+    python(script, path, "plain", "--reference", REFERENCE, cwd=tmp_path)
+    assert read_tree(tmp_path / "plain").items() >= read_tree(tmp_path / "usual").items()
 
 
 @pytest.mark.parametrize("name", REJECTED)

@@ -1,14 +1,13 @@
 """Frames, sections and the general coders."""
 
 import hashlib
+import sys
 import zlib
 from collections import defaultdict
 from functools import cache
 from types import SimpleNamespace
 
 import xxhash
-
-from dnazip.zstd import ZstdDecompressor
 
 from . import (
     bwt,
@@ -30,6 +29,11 @@ from .containers.catalogue import decode_catalogue
 from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
 from .placements import Placements
+
+if sys.version_info >= (3, 14):
+    from compression.zstd import ZstdDecompressor
+else:
+    from backports.zstd import ZstdDecompressor
 
 
 def check(data, seed=0):
@@ -262,6 +266,7 @@ def open_frame(stream, letters):
         containers = recipes.read_containers(head, decode_array)
         assert len(containers) == len(table or file_names or [b""])
     return SimpleNamespace(
+        names=file_names,
         containers=containers,
         steps=[],
         blocks=[],

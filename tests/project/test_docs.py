@@ -1,6 +1,7 @@
 """Each command of the docs runs on its own, in a folder with the files that it names."""
 
 import gzip
+import io
 import re
 import shlex
 import subprocess
@@ -11,12 +12,14 @@ from hashlib import md5
 import pytest
 
 import dnazip
-from support.folders import collection_of, write_tree
+from support import bam
+from support.folders import collection_of, read_tree, write_tree
 from support.project import ROOT
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import bases, fasta, genome, mutated, paired_archive_of
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDE = ROOT / "docs/guide.md"
 
 
 def blocks_in(page, language):
@@ -28,11 +31,11 @@ def commands_in(page):
         shlex.join(shlex.split(line.partition("|")[0], comments=True)[1:])
         for block in blocks_in(page, "sh")
         for line in block.splitlines()
-        if line.startswith("dnazip ")
+        if line.startswith("dnazip ") and "://" not in line  # which would open a connection
     ]
 
 
-COMMANDS = sorted({command for page in PAGES for command in commands_in(page)})
+COMMANDS = sorted({command for page in PAGES if page != GUIDE for command in commands_in(page)})
 
 
 @cache
@@ -53,6 +56,12 @@ def plain_files():
     }
 
 
+def archive_from(path, **options):
+    dnazip.compress_file(path, archive := io.BytesIO(), **options)
+    path.unlink()
+    return archive.getvalue()
+
+
 def make(name, folder):
     files, (stem, _, suffix) = plain_files(), name.rpartition(".")
     if name == "run.dnz":
@@ -67,6 +76,12 @@ def make(name, folder):
         return None
     if name == "md5sums.txt":
         return f"{md5(make('reads.fq.gz', folder)).hexdigest()}  reads.fq.gz\n".encode()
+    if name in ("reads.bam", "reads.bam.dnz"):
+        bam.by_pysam(folder / "reads.bam", bam.illumina, 20)
+        return None if name == "reads.bam" else archive_from(folder / "reads.bam")
+    if name == "reads.fq.gz.dnz":
+        (folder / stem).write_bytes(make(stem, folder))
+        return archive_from(folder / stem, exact=True)
     if name == "genes.bed":
         return b"chr1\t100\t200\tgeneA\t0\t-\n"
     if name == "names.txt":
@@ -110,6 +125,17 @@ def test_the_readme_s_commands_work_in_order(run, tmp_path):
         run(*shlex.split(command))
     assert (tmp_path / "restored.fa").read_bytes() == plain_files()["genome.fa"]
     assert (tmp_path / "archives/reads.dnz").exists()
+
+
+def test_the_walk_through_a_delivery_ends_where_it_began(run, tmp_path):
+    files = {f"a_{name}.gz": make(f"{name}.gz", tmp_path) for name in ("R1.fq", "R2.fq")}
+    sums = "".join(f"{md5(content).hexdigest()}  {name}\n" for name, content in files.items())
+    files |= {"md5.txt": sums.encode(), "SampleSheet.csv": b"Sample_ID\na\n"}
+    write_tree(tmp_path / "delivery", files)
+    for command in commands_in(GUIDE):
+        run(*shlex.split(command))
+    assert not (tmp_path / "delivery").exists()
+    assert read_tree(tmp_path / "back/delivery") == files
 
 
 def test_one_table_has_every_option():

@@ -15,14 +15,14 @@ def read_steps(stream):
 
 
 def read_containers(head, decode_array):
-    """For each row: None, or its kind and its own steps."""
+    """For each row: None, or its kind, its own steps and its suffix."""
     coder, size = head.varint(), head.varint()
     rows, containers = Stream(decode_array(coder, head.rest(), size)), []
     while rows:
         containers.append(None)
         if kind := rows.varint() // 2:
-            rows.take(rows.varint())
-            containers[-1] = kind, read_steps(Stream(rows.take(rows.varint())))
+            suffix = rows.take(rows.varint())
+            containers[-1] = kind, read_steps(Stream(rows.take(rows.varint()))), suffix
     return containers
 
 
@@ -42,7 +42,7 @@ def delivered(frame, contents):
     """Give each file that has a container, as it was delivered."""
     for container, place, content in zip(frame.containers, _places(frame), contents, strict=False):
         if container:
-            kind, steps = container
+            kind, steps, _ = container
             steps = steps + [step for step in frame.steps if step[:2] == place]
             layers = [[step[3] for step in steps if step[2] == layer] for layer in (0, 1)]
             yield rebuilt(rebuild_bam(content, layers[1]) if kind == 2 else content, layers[0])
