@@ -57,6 +57,10 @@ def default_outputs(
         stored = [b""] * len(stored)  # a part must not pass for the whole file
     names = paired_names(archive, stored) if stored else [restored_name(archive)]
     if members[0].container and not (stored or members[0].is_bam):
+        # The archive's name may say what it restores to, as `run.tgz.dnz` does.
+        is_rebuilt = form.rebuilds(members[0])
+        if wrapper_by_suffix(names[0]) == "BGZF" and (is_rebuilt or form.exact is None):
+            return names
         names = [unwrapped_name(names[0])]
     form = form._replace(exact=False) if joins else form
     return list(map(form.name_of, members, names))

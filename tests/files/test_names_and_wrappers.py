@@ -32,14 +32,12 @@ UNWRAPPERS = {
 def test_bam_keeps_its_bytes(run, tmp_path, name):
     write_reads(made := tmp_path / "made.bam", PAIRS[:4000])
     (tmp_path / name).write_bytes(original := made.read_bytes())
-    assert "is BAM" in run("compress", "--strict", name, status=1)[1]
-    said = run("compress", "--rm", name)[1]
-    assert (said.count("warning"), "`dnazip import`" in said) == (1, True)
+    assert "warning" not in run("compress", "--strict", "--rm", name)[1]
     run("decompress", f"{name.removesuffix('.gz')}.dnz")
     assert (tmp_path / name.removesuffix(".gz")).read_bytes() == original
 
 
-@pytest.mark.parametrize("magic", [b"BAM\1", b"BCF\2\2", b"TBI\1", b"CSI\1"])
+@pytest.mark.parametrize("magic", [b"BCF\2\2", b"TBI\1", b"CSI\1"])
 def test_such_formats_keep_their_bgzf_in_a_pipe_and_under_another_wrapper(magic):
     data = bgzf(magic + bases(300_000))
     for given in (data, lzma.compress(data)):
@@ -156,7 +154,7 @@ def test_nested_wrappers_come_off_to_a_stated_depth(tmp_path):
         stored(gzip.compress(data))
 
 
-@pytest.mark.parametrize("options", [{}, {"strict": True}, {"remove": True}])
+@pytest.mark.parametrize("options", [{}, {"strict": True}, {"remove": True, "exact": False}])
 @pytest.mark.parametrize(
     "outside", [bytes, gzip.compress, lambda cut: gzip.compress(b">a\n") + cut]
 )
@@ -167,6 +165,8 @@ def test_bgzf_that_may_be_cut_is_refused(tmp_path, options, outside):
         dnazip.compress_file(path, **options)
     with pytest.raises(dnazip.InputError, match="end block is missing"):
         dnazip.compress_paired([mate, path], tmp_path / "run.dnz", **options)
+    with pytest.raises(dnazip.InputError):
+        dnazip.compress_file(path, remove=True)
     assert sorted(tmp_path.iterdir()) == [path, mate]
 
 
