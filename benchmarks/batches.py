@@ -19,7 +19,7 @@ _GZIP_LEVEL = 6
 
 
 def with_dnaio(path: Path, threads: int) -> int:
-    """It inflates on the calling thread with `open_threads=0`, and otherwise beside it."""
+    """Count the bases with dnaio, which inflates on other threads if it is given any."""
     with import_module("dnaio").open(path, open_threads=threads - 1) as records:
         return sum(map(len, records))
 

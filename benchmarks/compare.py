@@ -93,7 +93,10 @@ def in_turn(usages: Sequence[Usage]) -> Usage:
 
 
 def measure(tool: Tool, sources: Sequence[Path], runs: int) -> tuple[str, bool]:
-    """A row of the table, and whether it was exact. Most tools take a pair's files in turn."""
+    """Return a row of the table, and whether the round trip was exact.
+
+    Most tools take a pair's files in turn.
+    """
     outcomes = []
     for together in [sources] if tool.for_pairs else [[source] for source in sources]:
         with tempfile.TemporaryDirectory() as work:

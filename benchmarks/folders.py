@@ -16,7 +16,7 @@ ROW = "{:14}{:>14}{:>9}{:>7}{:>10}{:>7}{:>12}{:>7}  {}"
 
 
 class Packer(NamedTuple):
-    """Commands as in `peers`. {list} names all files, and {others} all but the {first}."""
+    """A tool's commands for a folder, written as in `peers`."""
 
     name: str
     pack: str

@@ -28,7 +28,7 @@ def _mutate(generator: np.random.Generator, bases: Letters, rate: float) -> None
 
 
 def genome_pieces() -> Iterator[Letters]:
-    """Nearly half is copies from families of repeats, and a twentieth recent duplications."""
+    """Yield a made-up genome: nearly half is repeats, and a twentieth recent duplications."""
     generator = np.random.default_rng(0)
     families = _ACGT[_random_bytes(generator, 1 << 20) & 3]
     earlier = families
@@ -80,7 +80,7 @@ def _as_fastq(batches: Iterator[Letters], *, varied: bool = True) -> Iterator[by
 
 
 def _shotgun(size: int) -> Iterator[Letters]:
-    """Reads that are barely deep enough for contigs are the hard case: a pipe holds them all."""
+    """Yield reads barely deep enough for contigs: the hard case, as a pipe holds them all."""
     generator = np.random.default_rng(2)
     genome = np.concatenate(list(islice(genome_pieces(), size // (2 * _DEPTH * _PIECE_BASES) + 1)))
     windows = np.lib.stride_tricks.sliding_window_view(genome, _READ_LENGTH)

@@ -77,7 +77,7 @@ def _spring(name: str, options: str) -> Tool:
 
 
 def _colord(platform: str) -> Tool:
-    """By default it would discard or bin the qualities."""
+    """Describe CoLoRd, set to keep the qualities, which by default it would discard or bin."""
     return Tool(
         f"CoLoRd {platform}",
         f"colord compress-{platform} -t 1 -p balanced -q org {{input}} {{archive}}",

@@ -55,7 +55,7 @@ def draw(axes: Axes, rows: list[Row], direction: str) -> None:
 
 
 def label(axes: Axes, rows: list[Row], direction: str) -> None:
-    """Each label goes to the first corner of its point where it covers nothing."""
+    """Label the points, each at the first of its corners where the label covers nothing."""
     centres = axes.transData.transform([row.place(direction) for row in rows])
     taken = [Bbox([centre - 3, centre + 3]) for centre in centres]
     ours = [row for row in rows if row.is_ours]

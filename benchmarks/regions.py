@@ -33,7 +33,7 @@ def open_and_fetch(opener: Opener, region: Region) -> None:
 
 
 def first_fetch(opener: Opener, region: Region) -> float:
-    """With nothing kept from an earlier one."""
+    """Time a fetch from a newly opened file, which has nothing cached."""
     with opener() as fasta:
         return seconds_of(fasta.fetch, *region)
 

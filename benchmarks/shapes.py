@@ -14,7 +14,10 @@ def _letters(generator: random.Random, length: int, alphabet: bytes = _BASES) ->
 def _family(
     generator: random.Random, root: bytes, rows: int, changes: int, alphabet: bytes
 ) -> Iterator[bytes]:
-    """Each row descends from an earlier one. A gap stays one, unless the alphabet has it."""
+    """Yield rows that each descend from an earlier one.
+
+    A gap stays one, unless the alphabet has it.
+    """
     family = [root]
     for _ in range(rows):
         row = bytearray(generator.choice(family))

@@ -36,7 +36,7 @@ def sorter_in(module: str) -> Callable[[object], object]:
 
 
 def measure(module: str, name: str) -> tuple[float, float]:
-    """CPU seconds, and the bytes for each symbol at the peak, with the text's own."""
+    """Return a sort's CPU seconds, and its peak bytes for each symbol, the text included."""
     sort = sorter_in(module)
     text = import_module("numpy").frombuffer(bytearray(TEXTS[name]), "uint8")
     before, started = peak_bytes(), time.process_time()

@@ -152,7 +152,7 @@ def chromosome_3_table(path: Path) -> str:
 def coder_tables(
     first: int, folder: Path, figures: dict[str, list[str]]
 ) -> Iterator[tuple[int, str]]:
-    """Each with its number."""
+    """Yield the table of coders for each scheme, with its number in the thesis."""
     theirs = {name: iter(cells) for name, cells in figures.items()}
     for scheme, arrays in SCHEME_ARRAYS.items():
         rows = []

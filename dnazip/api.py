@@ -29,7 +29,7 @@ def _in_memory(data: Bytes) -> Source:
 
 
 def _settings_among(arguments: dict[str, Any]) -> "Settings":
-    """Those that every compress function takes, under the names that `checked_settings` has."""
+    """Check the arguments that every compress function takes, and make settings of them."""
     from dnazip.archive.write.settings import checked_settings
 
     keywords = {name: arguments[name] for name in checked_settings.__kwdefaults__ or ()}
@@ -70,7 +70,7 @@ def compress(
     memory: int | None = None,
     parity: float | None = None,
 ) -> bytes:
-    """The archive of `data`, which is taken as it is even if it is gzip.
+    """Return the archive of `data`, which is taken as it is even if it is gzip.
 
     Content that is not FASTA or FASTQ gives a DnazipWarning, or an InputError if `strict`.
     """
@@ -92,7 +92,7 @@ def decompress(
     reference: References | None = None,
     memory: int | None = None,
 ) -> bytes:
-    """The content of `archive`. Raises ArchiveError if it is damaged.
+    """Return the content of `archive`. Raises ArchiveError if it is damaged.
 
     Paired files need `interleave`, which gives their mates in turn, or else `mate`, which gives
     one of them, counted from 1, or several in turn.

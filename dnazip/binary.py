@@ -11,7 +11,7 @@ LONGEST_VARINT = 10
 
 
 def varints(numbers: Iterable[int]) -> bytes:
-    """Seven bits to a byte, lowest first; the top bit says that more follow."""
+    """Write numbers seven bits to a byte, lowest first. The top bit says that more follow."""
     coded = bytearray()
     for number in numbers:
         while number >= 128:

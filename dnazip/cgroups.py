@@ -22,7 +22,7 @@ def _unescaped(path: str) -> str:
 
 
 def _mounts(controller: str, process: str) -> Iterator[tuple[str, str, str]]:
-    """For each: the controller (none in version 2), the group at its top, and where it is."""
+    """Yield each mount's controller (empty in version 2), the group at its top, and its path."""
     for line in _text(process, "mountinfo").split("\n"):
         mount, _, system = line.partition(" - ")
         kind, _, options = system.partition(" ")
@@ -35,7 +35,7 @@ def _mounts(controller: str, process: str) -> Iterator[tuple[str, str, str]]:
 
 
 def group_folders(controller: str, process: str = _OWN_PROCESS) -> Iterator[str]:
-    """Those of the process's group and of all visible groups above it, whose limits hold too."""
+    """Yield the folders of the process's group and of the visible groups above it."""
     lines = (line.split(":", 2) for line in _text(process, "cgroup").split("\n"))
     groups = {name: line[2] for line in lines if line[2:] for name in line[1].split(",")}
     for name, top, place in _mounts(controller, process) if groups else ():
@@ -59,17 +59,17 @@ def _cpus_of(folder: str) -> int | None:
 
 
 def cpu_quota(process: str = _OWN_PROCESS) -> int | None:
-    """How many CPUs the process may keep busy, rounded up."""
+    """Return how many CPUs the process may keep busy, rounded up, or None for no limit."""
     return min(filter(None, map(_cpus_of, group_folders("cpu", process))), default=None)
 
 
 def _bytes_of(folder: str) -> int | None:
-    """Above `memory.high`, a process is slowed to a crawl."""
+    """Return a group's limit on memory. `memory.high` counts, since a process crawls above it."""
     names = ("memory.max", "memory.high", "memory.limit_in_bytes")
     limits = (_text(folder, name).strip() for name in names)
     return min((int(limit) for limit in limits if limit.isdecimal()), default=None)
 
 
 def memory_limit(process: str = _OWN_PROCESS) -> int | None:
-    """In bytes."""
+    """Return the bytes of memory that the process may use, or None for no limit."""
     return min(filter(None, map(_bytes_of, group_folders("memory", process))), default=None)

@@ -30,11 +30,11 @@ class MendableError(ArchiveError):
 
 
 class UnreadableError(ArchiveError, OSError):
-    """From the stand-ins for gzip and pysam, which raise OSError for a file of another kind."""
+    """An ArchiveError that is also an OSError, for the stand-ins for gzip and pysam."""
 
 
 class TooNewError(ValueError):
-    """From a parser to the reader, which makes an ArchiveError of it."""
+    """A parser met something of a later version. The reader makes an ArchiveError of it."""
 
     def __init__(self, what: str) -> None:
         super().__init__(f"it uses {what}, which this dnazip does not know; upgrade dnazip")
@@ -83,7 +83,7 @@ _BY_ERRNO: dict[int | None, type[FileError]] = {
 
 
 def file_error(code: int | None, cause: str, name: str) -> FileError:
-    """A FileError that `except FileNotFoundError` and its kin catch too."""
+    """Make a FileError that `except FileNotFoundError` and its kin catch too."""
     return _BY_ERRNO.get(code, FileError)(code, cause, name)
 
 

@@ -18,7 +18,7 @@ def bases(count: int) -> str:
 
 
 def diverged(repeat: str) -> str:
-    """One base in twenty is replaced by none, one or two."""
+    """Copy a repeat to either strand, with one base in twenty replaced by none, one or two."""
     lengths = (0, 1, 1, 1, 1, 1, 1, 2)
     copy = "".join(
         bases(lengths[int(8 * generator.random())]) if generator.random() < 0.05 else base

@@ -11,7 +11,7 @@ genome = Path(__file__).with_name("synthetic.fa").read_text()
 
 
 def write_strain(number: int) -> Path:
-    """One line in fifty has another first base."""
+    """Write a copy of the genome in which one line in fifty starts with an A."""
     generator = random.Random(number)
     lines = (
         "A" + line[1:] if line[0] != ">" and generator.random() < 0.02 else line

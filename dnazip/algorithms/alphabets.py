@@ -26,7 +26,7 @@ def proposed_order(text: Bytes) -> bytes:
 
 
 def write_alphabet(alphabet: bytes) -> bytes:
-    """A list, or where that is longer a zero and a bitmap."""
+    """Write an alphabet as a list, or where that is longer as a zero and a bitmap."""
     if 0 < len(alphabet) < _BITMAP_BYTES or alphabet != bytes(sorted(alphabet)):
         return varints([len(alphabet)]) + alphabet
     return b"\0" + sum(1 << value for value in alphabet).to_bytes(_BITMAP_BYTES, "little")

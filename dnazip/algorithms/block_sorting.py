@@ -74,7 +74,7 @@ def _finalists(sample: Bytes, recipes: Sequence[Recipe]) -> list[Recipe]:
 def encode(
     text: Bytes, recipes: Sequence[Recipe], trial_bytes: int, *, search_order: bool = False
 ) -> bytes:
-    """By the best of the recipes. Of a text above `trial_bytes`, a sample picks the finalists."""
+    """Encode a text by the best recipe. Above `trial_bytes`, a sample picks those to try."""
     transformed = Transformed(text)
     if recipes[1:] and len(text) > trial_bytes:
         finalists = _finalists(sample_of(text, trial_bytes // 4), recipes)

@@ -18,8 +18,9 @@ _TENTATIVE_DICTIONARY = 1 << 16  # two bytes for an index, as in the thesis
 
 
 class Caution(NamedTuple):
-    """G2 and G3 overrate short words: they charge each literal a flag that coding all but removes.
+    """The extra demands that a word must meet before it is substituted.
 
+    G2 and G3 overrate short words: they charge each literal a flag that coding all but removes.
     And in text with context, Deflate codes a rare word for less than a rule costs.
     """
 
@@ -69,7 +70,7 @@ class Descended(NamedTuple):
 
 
 def _price(scheme: int, literals: Bytes, size: int, heuristics: Heuristics) -> Pricing:
-    """`size` is that of the original, and `literals` is what is left of it."""
+    """Choose the costs for a text of `size` bytes, of which `literals` are left."""
     sample = sample_of(literals, _SAMPLE_BYTES)
     if heuristics.symbol_bits is None:
         coded_size = min(len(coder.encode(sample)) for coder in STATISTICAL_CODERS)
@@ -99,7 +100,7 @@ def _open_round(text: Contraction, pricing: Pricing, heuristics: Heuristics) -> 
 
 
 def _run_round(text: Contraction, pricing: Pricing, heuristics: Heuristics) -> bool:
-    """Whether it gained enough to go on."""
+    """Substitute the words of one tree, and tell whether that gained enough to go on."""
     text_cost = len(text) * pricing.symbol_cost
     current = _open_round(text, pricing, heuristics)
     if heuristics.queue:

@@ -6,7 +6,7 @@ from dnazip.binary import Bytes
 
 
 class Entropies:
-    """Of one text of bytes, in bits per symbol."""
+    """The entropies of one text of bytes, in bits per symbol."""
 
     def __init__(self, text: Bytes) -> None:
         self._size = len(text)

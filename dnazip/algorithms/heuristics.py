@@ -8,7 +8,7 @@ LARGEST = 2**31 - 1
 
 
 class Heuristics(NamedTuple):
-    """Section 4.7 of Lonardi's thesis. `None` leaves a value to suit the text."""
+    """The options in section 4.7 of Lonardi's thesis. `None` leaves a value to suit the text."""
 
     queue: int | None = None  # the most words that are taken from one tree
     max_length: int | None = None

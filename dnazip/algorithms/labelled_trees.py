@@ -26,7 +26,7 @@ def _check_preorder(parents: list[int]) -> None:
 
 
 def _path_ranks(parents: NDArray[np.int64], labels: NDArray[np.integer[Any]]) -> NDArray[np.int64]:
-    """Of the labels from each node up to the root, by doubling. Entry -1 is the empty path."""
+    """Rank the path of labels from each node to the root, by doubling. Entry -1 is no path."""
     ranks = np.append(np.unique(labels, return_inverse=True)[1] + 1, 0)
     above = np.append(parents, -1)
     while (above >= 0).any():
@@ -36,7 +36,7 @@ def _path_ranks(parents: NDArray[np.int64], labels: NDArray[np.integer[Any]]) ->
 
 
 def xbw(parents: Text, labels: Text) -> Xbw:
-    """Of a tree whose nodes are numbered in preorder. The root is its own parent."""
+    """Transform a tree whose nodes are numbered in preorder. The root is its own parent."""
     above, symbols = symbols_of(parents).astype(np.int64), symbols_of(labels)
     if not above.size == symbols.size > 0:
         raise OptionError("a tree needs a parent and a label for each node, and at least one node")
@@ -50,7 +50,10 @@ def xbw(parents: Text, labels: Text) -> Xbw:
 
 
 def inverse_xbw(transform: Xbw) -> tuple[Numbers, NDArray[np.integer[Any]]]:
-    """The parents and the labels. The k-th inner node, by label, has the k-th row of siblings."""
+    """Return the parents and the labels of the tree that has this transform.
+
+    The k-th inner node, by label, has the k-th row of siblings as its children.
+    """
     last, leaves = np.asarray(transform.last, bool), np.asarray(transform.leaves, bool)
     labels = symbols_of(transform.labels)
     ends, inner = np.flatnonzero(last) + 1, np.flatnonzero(~leaves)

@@ -13,7 +13,7 @@ from dnazip.errors import OptionError
 
 
 class OfflineEncoding(NamedTuple):
-    """Decoding needs neither `rules` nor `symbol_bits`."""
+    """A text as the arrays of a scheme. Decoding needs neither `rules` nor `symbol_bits`."""
 
     scheme: int
     size: int  # of the text
@@ -43,7 +43,7 @@ def offline_encode(
 
 
 def offline_decode(encoding: OfflineEncoding) -> NDArray[np.uint8]:
-    """The text."""
+    """Restore the text that `offline_encode` was given."""
     scheme, size, by_name, min_length, min_occ, *_ = encoding
     names = _array_names(scheme)
     if set(names) != set(by_name):

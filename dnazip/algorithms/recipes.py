@@ -51,7 +51,7 @@ def recipe_of(payload: Bytes) -> Recipe:
 
 
 def recipes_named(name: str | None) -> list[Recipe]:
-    """Those that a name allows, and without one all but boosting at a fixed order."""
+    """List the recipes that a name allows, or without one, all but boosting at a fixed order."""
     if name is None:
         return [recipe for stage in STAGE_NAMES for recipe in recipes_named(stage)]
     stage, plus, coder = str(name).partition("+")

@@ -16,7 +16,7 @@ SCHEME_ARRAYS = {
 
 
 def write_arrays(text: Contraction, min_length: int, min_occ: int) -> tuple[Buffer, ...]:
-    """Only scheme 1 counts from the two least values."""
+    """Return the arrays of a contracted text. Only scheme 1 uses `min_length` and `min_occ`."""
     if text.scheme == 1:
         return scheme_writer.write_deletions(text, min_length, min_occ)
     write = scheme_writer.write_copies if text.scheme == 2 else scheme_writer.write_indices

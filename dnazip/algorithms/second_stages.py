@@ -47,7 +47,7 @@ def stage_encode(text: Text, stage: str, coder: str = "arithmetic") -> StageEnco
 
 
 def stage_decode(encoding: StageEncoding) -> NDArray[np.uint8]:
-    """The text."""
+    """Restore the text that `stage_encode` was given."""
     chosen = STAGES[_one_of(encoding.stage, tuple(STAGES), "stage")]
     size, alphabet = whole_number(encoding.size, "the size"), bytes(bytes_of(encoding.alphabet))
     if not (size > 0) <= len(alphabet) <= min(size, 256):
@@ -59,7 +59,7 @@ def stage_decode(encoding: StageEncoding) -> NDArray[np.uint8]:
 
 
 def encode_integers(numbers: Text, coder: str) -> bytes:
-    """By `gamma` or `delta`, or by Order0* over `huffman` or `arithmetic`."""
+    """Code numbers by `gamma` or `delta`, or by Order0* over `huffman` or `arithmetic`."""
     return encode_numbers(_words_of(numbers), _one_of(coder, FINAL_CODERS, "coder"))
 
 
@@ -70,7 +70,7 @@ def decode_integers(coded: Text, coder: str) -> NDArray[np.uint32]:
 
 
 def bwt_compress(text: Text, stage: str | None = None, *, search_order: bool = False) -> bytes:
-    """By the transform and the named stage, or else the best one. There is no checksum."""
+    """Compress by the transform and the named stage, or else the best. There is no checksum."""
     data, recipes = bytes_of(text), recipes_named(stage)
     payload = block_sorting.encode(data, recipes, _TRIAL_BYTES, search_order=search_order)
     return varints([len(data)]) + payload

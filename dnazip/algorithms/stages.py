@@ -22,7 +22,7 @@ class Stage(NamedTuple):
 
 
 def _prices(coder: str, escapes: bool, slope: int, base: int) -> dict[str, int]:
-    """Order0* has no codewords, so the ideal code of the stage's theorem stands for it."""
+    """Return a stage's prices. Order0* has no codewords, so its theorem's ideal code stands in."""
     code = min(FINAL_CODERS.index(coder), _IDEAL_CODE)
     return {"code": code, "escapes": escapes, "slope": slope, "base": base}
 
@@ -75,5 +75,8 @@ STAGES = {
 
 
 def most_numbers(size: int) -> int:
-    """Six for a run that escapes and comes back, and a few for each symbol."""
+    """Return the most numbers that a stage can make of a column of `size` symbols.
+
+    That is six for a run that escapes and comes back, and a few for each symbol of the alphabet.
+    """
     return 6 * size + 1024

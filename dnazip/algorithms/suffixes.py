@@ -23,12 +23,15 @@ def index_of(text: Text, suffixes: Buffer | None = None) -> SuffixIndex:
 
 
 def suffix_array(text: Text) -> Numbers:
-    """The starts of the suffixes in ascending order. A suffix comes before those that extend it."""
+    """Return the starts of the suffixes in ascending order.
+
+    A suffix comes before those that extend it.
+    """
     return numbers_in(index_of(text).suffixes)
 
 
 def lcp_array(text: Text, suffixes: Numbers | None = None) -> Numbers:
-    """How many symbols each suffix shares with the one before it in the suffix array; first 0.
+    """Return how many symbols each suffix shares with the one before it; the first has 0.
 
     `suffixes` spares the sorting.
     """

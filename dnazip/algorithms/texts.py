@@ -50,7 +50,7 @@ def whole_number(value: object, name: str) -> int:
 
 @contextmanager
 def undoing(what: str) -> Iterator[None]:
-    """Turns a kernel's complaint into an OptionError."""
+    """Turn a kernel's ValueError into an OptionError that says that `what` is damaged."""
     try:
         yield
     except ValueError as error:

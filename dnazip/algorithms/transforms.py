@@ -40,7 +40,10 @@ def _checked_order(text: memoryview, order: Text | None) -> bytes:
 
 
 def _pure(text: bytes) -> tuple[NDArray[np.uint8], int]:
-    """The rotations of a Lyndon word sort as its suffixes do, and a power repeats each row."""
+    """Return the last column and the text's row, with no end marker.
+
+    The rotations of a Lyndon word sort as its suffixes do, and a power of one repeats each row.
+    """
     start, period = block_sorting.lyndon_root(text)
     root = bytes_in((text[start:] + text[:start])[:period])
     suffixes = numbers_in(SuffixIndex(root.data, 256).suffixes)
@@ -49,7 +52,7 @@ def _pure(text: bytes) -> tuple[NDArray[np.uint8], int]:
 
 
 def bwt(text: Text, *, pure: bool = False, order: Text | None = None) -> Transform:
-    """The last column of the sorted rotations of a text of bytes.
+    """Return the last column of the sorted rotations of a text of bytes, and the text's row.
 
     Unless `pure`, the text gets an end marker, which sorts first and is left out of the column.
     `order` lists the symbols from the least.
@@ -67,7 +70,7 @@ def bwt(text: Text, *, pure: bool = False, order: Text | None = None) -> Transfo
 def inverse_bwt(
     column: Text, row: int, *, pure: bool = False, order: Text | None = None
 ) -> NDArray[np.uint8]:
-    """The text, given what `bwt` returned and the options that it had."""
+    """Restore the text, given what `bwt` returned and the options that it had."""
     data = bytes_of(column)
     alphabet, row = _checked_order(data, order), whole_number(row, "the row")
     places = alphabets.to_places(data, alphabet)
@@ -79,12 +82,12 @@ def inverse_bwt(
 
 
 def alphabet_order(text: Text) -> NDArray[np.uint8]:
-    """An `order` for `bwt` in which symbols that follow like ones are neighbours."""
+    """Return an `order` for `bwt` in which symbols that follow like ones are neighbours."""
     return bytes_in(alphabets.proposed_order(bytes_of(text)))
 
 
 def context_partition(text: Text, order: int | None = None) -> Numbers:
-    """The sizes of the parts that boosting cuts `bwt(text).column` into.
+    """Return the sizes of the parts that boosting cuts `bwt(text).column` into.
 
     They are the contexts of this order, or else those nodes of the suffix tree that cost the least.
     """
@@ -95,5 +98,5 @@ def context_partition(text: Text, order: int | None = None) -> Numbers:
 
 
 def entropy(text: Text, order: int = 0, *, modified: bool = False) -> float:
-    """Hk of a text of bytes, or else Hk*, in bits per symbol."""
+    """Return the empirical entropy Hk of some bytes, or if `modified` Hk*, in bits per symbol."""
     return Entropies(bytes_of(text)).at(whole_number(order, "the order"), modified=modified)

@@ -14,7 +14,7 @@ from dnazip.algorithms.texts import Numbers, Text, numbers_in, symbols_of
 
 
 class AugmentedSuffixTree:
-    """For every substring of a text, the greatest number of occurrences that do not overlap.
+    """A suffix tree that gives each substring's greatest number of non-overlapping occurrences.
 
     The arrays describe the inner nodes in preorder, from the root. The leaves are the entries of
     `suffixes`. Node i's word is the first `depths[i]` symbols of the `sizes[i]` suffixes from rank
@@ -56,7 +56,7 @@ class AugmentedSuffixTree:
         return has_one_child
 
     def count(self, word: Text) -> int:
-        """The greatest number of its occurrences that do not overlap."""
+        """Return the greatest number of a word's occurrences that do not overlap."""
         wanted = symbols_of(word).tolist()
 
         def prefix(rank: int) -> list[int]:

@@ -48,7 +48,10 @@ def open_content(
 def sequence_files_in(
     source: Path | Readable, threads: int, reference: Reference | None
 ) -> Generator[tuple[str | None, Source], None, None]:
-    """Give each file of a collection that has records, by its name; or else the one content."""
+    """Yield the name and content of each file of a collection that has letters.
+
+    Any other input is yielded whole, with None for its name.
+    """
     with open_input(source) as opened:
         content = content_of(opened, unwraps_all=True)
         if not content.starts_with(MAGIC):
@@ -73,7 +76,7 @@ def _load_reference(path: str, threads: int) -> Loaded:
     with ExitStack() as stack:
         opened = stack.enter_context(open_input(path))
         name = opened.name
-        # An archive that was made with a cut reference needs that very file to be restored.
+        # A reference that is cut short is accepted: an archive made with it needs that very file.
         stored = content_of(opened, needs_end_block=False, unwraps_all=True)
         if stored.starts_with(prepared.MAGIC):
             from dnazip.archive.prepared_loading import load_prepared
@@ -127,7 +130,7 @@ def reference_at(given: References | None) -> Reference | None:
 
 
 def references_to_restore(given: References | None) -> Reference | None:
-    """Those given, and any that an archive needs from the folders of DNAZIP_REFERENCE_PATH."""
+    """Return the given references, set to search DNAZIP_REFERENCE_PATH for any others."""
     reference = reference_at(given)
     folders = list(filter(None, os.environ.get("DNAZIP_REFERENCE_PATH", "").split(os.pathsep)))
     if not folders:

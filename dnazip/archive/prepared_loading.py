@@ -24,7 +24,10 @@ def _mapped(file: Any, header: prepared.Header) -> tuple[Buffer, KmerIndex]:
 
 
 def load_prepared(content: Source, file: Any) -> Loaded:
-    """By mapping the plain `file`. Without one, the bases are read and the index is left."""
+    """Load a prepared reference by mapping `file`.
+
+    Without a plain file to map, the bases are read from `content` and the index is left out.
+    """
     try:
         header = prepared.read_header(content.read(prepared.PAGE_BYTES))
         with Blaming(content.name):

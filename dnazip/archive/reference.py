@@ -25,7 +25,7 @@ class Reference:
     """One file, or several for joined archives. Each is read once, and only if it is needed."""
 
     def __init__(self, paths: Sequence[Path], loader: Callable[[str, int], Loaded]) -> None:
-        """`loader` reads a path on so many threads."""
+        """Note the paths. `loader` is later called with a path and a number of threads."""
         self._loader = loader
         self.paths = [os.fspath(path) for path in paths]
         self._loaded: dict[str, Loaded] = {}
@@ -44,7 +44,7 @@ class Reference:
         return self._loaded[path]
 
     def with_search(self, search: Callable[[ReferenceMark], Iterable[str]]) -> "Reference":
-        """One that also tries the paths that `search` gives, and adds the right one to its own."""
+        """Return a copy that also tries the paths that `search` gives, and keeps what it finds."""
         searching = Reference(self.paths, self._loader)
         searching._loaded, searching._originals = self._loaded, self._originals
         searching._search = search
@@ -64,18 +64,18 @@ class Reference:
         return None
 
     def only(self, mark: ReferenceMark) -> "Reference":
-        """Return the one with these bases, which `find` has found, by itself."""
+        """Return a reference of just the file with these bases, which `find` must have found."""
         path = next(each for each in self.paths if self._load_once(each, 1).mark[1:] == mark[1:])
         one = Reference([path], self._loader)
         one._loaded, one._originals = self._loaded, self._originals
         return one
 
     def check_unchanged(self) -> None:
-        """Refuse to go on if a file is no longer what was loaded: an archive would need that."""
+        """Raise an error if a file has changed since it was loaded."""
         check_unchanged(list(self._originals.values()))
 
     def load(self, threads: int = 1) -> Loaded:
-        """The one to copy from."""
+        """Load the reference that is to be copied from. There must be only one."""
         if len(self.paths) > 1:
             raise OptionError("only one reference can be copied from")
         return self._load_once(self.paths[0], threads)
@@ -103,7 +103,10 @@ def describe_mark(mark: ReferenceMark) -> str:
 
 
 def bases_for(mark: ReferenceMark | None, reference: Reference | None, archive: str) -> Span | None:
-    """Those of the reference that a frame needs, if it needs one."""
+    """Return the bases of the reference that `mark` describes, or None if there is no mark.
+
+    Raises OptionError if that reference was neither given nor found.
+    """
     if not mark:
         return None
     if bases := reference and reference.find(mark):

@@ -38,7 +38,7 @@ def _rank(entry: os.DirEntry[str], mark: ReferenceMark) -> int | None:
 
 
 def candidates_for(mark: ReferenceMark, folders: list[str]) -> list[str]:
-    """The quickest to try first: prepared ones, then those of its name, then any other FASTA."""
+    """List the files to try: prepared references, then those of its name, then other FASTA."""
     ranked = ((_rank(entry, mark), entry.path) for entry in _files_in(folders))
     return [
         path

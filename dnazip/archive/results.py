@@ -22,7 +22,7 @@ class Summary(SimpleNamespace):
 
     @property
     def destination(self) -> str:
-        """The first, which is the only one unless paired files or a collection were restored."""
+        """The first of `destinations`. Only paired files and collections have several."""
         return self.destinations[0]
 
 
@@ -53,7 +53,7 @@ class ArrayInfo(SimpleNamespace):
 
 
 class Checksums(SimpleNamespace):
-    """Of a file as it was delivered, and of its content without any wrapper, in hexadecimal.
+    """The MD5 sums, in hexadecimal, of a file as it was delivered and of its unwrapped content.
 
     That of the content is None unless it was asked for.
     """
@@ -93,12 +93,15 @@ class FileInfo(SimpleNamespace):
 
 
 class ArchiveInfo(SimpleNamespace):
-    """`bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each
-    frame, in hexadecimal. `files` has the names that paired files were stored with.
-    `references` has the name, number of bases and digest of each reference that is needed.
-    `shards` has I and N for each frame that is the I-th of N parts of a file. `members` counts the
-    files of a collection, whose digest is that of the checks of its blocks. `checksums` has one
-    for each file that was wrapped, or was compressed with `md5`. `contents` describes each file."""
+    """A description of a whole archive.
+
+    `bases` counts the letters of sequences. `digests` has the XXH3-128 of each file in each frame,
+    in hexadecimal. `files` has the names that paired files were stored with. `references` has the
+    name, number of bases and digest of each reference that is needed. `shards` has I and N for each
+    frame that is the I-th of N parts of a file. `members` counts the files of a collection, whose
+    digest is that of the checks of its blocks. `checksums` has one for each file that was wrapped,
+    or was compressed with `md5`. `contents` describes each file.
+    """
 
     records: int
     bases: int
@@ -117,5 +120,5 @@ class ArchiveInfo(SimpleNamespace):
 
     @property
     def bits_per_base(self) -> float | None:
-        """Of the whole archive, names and checksums included."""
+        """The bits that the whole archive takes for each base, names and checksums included."""
         return 8 * self.archive_size / self.bases if self.bases else None

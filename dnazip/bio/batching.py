@@ -21,7 +21,7 @@ from dnazip.files.streams import Readable
 from dnazip.handles import open
 from dnazip.handles.parts import Part, parts_of
 
-# Of text. It and its arrays then stay in the processor's cache.
+# So much text and its arrays stay in the processor's cache.
 BATCH_BYTES = 1 << 20
 
 _TITLE_START = re.compile(rb"(?<=[\r\n])(?=>)")
@@ -126,7 +126,7 @@ def _first_invalid(text: bytes, archive: str) -> InvalidRecordError:
 
 
 def _last_title(text: bytearray, start: int, end: int) -> int:
-    """Find the last title that starts after `start` and before `end`, or else give 0."""
+    """Find the last title that starts after `start` and before `end`, or else return 0."""
     feed = text.rfind(b"\n>", start, end)
     return max(feed, text.rfind(b"\r>", max(feed, start), end)) + 1
 
@@ -189,7 +189,7 @@ def batches(
     member: str | None = None,
     shard: tuple[int, int] | None = None,
 ) -> Generator[Batch, None, None]:
-    """Give the records that `parse` gives, in batches of about a megabyte or of one record.
+    """Yield the records of `parse` in batches of about a megabyte, or of one longer record.
 
     An invalid record is an error, which ends them. Close the result to stop early.
     """

@@ -49,7 +49,7 @@ class Member(FileInfo):
         errors: str | None = None,
         newline: str | None = None,
     ) -> Any:
-        """As `dnazip.open` does, for reading."""
+        """Open this file for reading, as `dnazip.open` does."""
         check_mode(mode, ("r", "rb", "rt"), encoding, errors, newline)
         collection = self._collection
         raw = MemberReader(collection._open_archive(), self._chosen, collection._threads)
@@ -63,7 +63,7 @@ class Member(FileInfo):
             return cast(bytes, handle.read())
 
     def parse(self, format: str | None = None) -> "Records":
-        """As `dnazip.parse` does."""
+        """Iterate over this file's records, as `dnazip.parse` does."""
         from dnazip.bio.records import Records
 
         return Records(self.open(), format)
@@ -77,7 +77,7 @@ class Member(FileInfo):
     def index(
         self, format: str | None = None, *, key_function: Callable[[str], Hashable] | None = None
     ) -> "Index":
-        """As `dnazip.index` does."""
+        """Return a mapping from this file's ids to its records, as `dnazip.index` does."""
         from dnazip.bio.indexing import Index, check_format
 
         check_format(format)
@@ -123,7 +123,7 @@ class Collection(Mapping[str, Member]):
         return f"dnazip.Collection({name_of(self._archive.file.path or self._archive)!r})"
 
     def close(self) -> None:
-        """What was opened from its members stays usable."""
+        """Close the collection. What was opened from its members stays usable."""
         self._is_closed = True
 
     def __enter__(self) -> "Collection":

@@ -98,8 +98,11 @@ class FastaFile:
         end: int | None = None,
         region: str | None = None,
     ) -> str:
-        """The letters from `start` up to `end`, counted from 0; or those of a region as samtools
-        writes it, counted from 1. An unknown name is a KeyError, and a bad range a ValueError."""
+        """Return the letters from `start` up to `end`, counted from 0, or those of a `region`.
+
+        A region is written as samtools does, and counts from 1. An unknown name is a KeyError, and
+        a bad range a ValueError.
+        """
         keys = self._open_keys()
         start, end = _position(start, 0), _position(end, sys.maxsize)
         if region is not None:
@@ -145,7 +148,7 @@ class FastaFile:
         return not self.closed
 
     def close(self) -> None:
-        """A fetch that another thread has begun is finished first."""
+        """Close the file. A fetch that another thread has begun can still finish."""
         self._keys = None
 
     def __getitem__(self, reference: str) -> str:

@@ -84,13 +84,13 @@ class Index(Mapping[Any, SeqRecord]):
         return SeqRecord(Seq(_LazyLetters(listing, record)), name, name, title)
 
     def get_raw(self, key: Any) -> bytes:
-        """The record as it was written."""
+        """Return the record as it was written."""
         listing, record = self._open_listing(), self._keys[key]
         listing.check_record(record)
         return listing.content(record)
 
     def close(self) -> None:
-        """Records that were taken stay usable, and keep the file open until they are gone."""
+        """Close the index. Records that were taken stay usable, and keep the file open."""
         self._listing = None
 
     def __contains__(self, key: object) -> bool:
@@ -127,7 +127,7 @@ def index(
     member: str | None = None,
     mate: int | Sequence[int] | None = None,
 ) -> Index:
-    """A read-only mapping from ids to records, like `SeqIO.index`, with `get_raw` and `close`.
+    """Return a read-only mapping from ids to records, as `SeqIO.index` does.
 
     Slicing a FASTA sequence decodes only that slice. Two records with one key are a ValueError.
     `member` names one file of the archive, and `mate` chooses one mate or several.

@@ -64,7 +64,7 @@ def _record(title: str, pieces: list[bytes], archive: str) -> SeqRecord | Invali
 
 
 def _unless_glued(record: SeqRecord, archive: str) -> SeqRecord | InvalidRecordError:
-    """Biopython takes a title that does not start its line for letters."""
+    """Return the record, or an error if Biopython has taken a glued title for its letters."""
     return _invalid(archive, record.name, None) if ">" in (record.seq or "") else record
 
 
@@ -82,7 +82,7 @@ def _fasta(handle: TextIO, archive: str) -> Iterator[SeqRecord | InvalidRecordEr
 
 
 def _tidy_records(text: bytes) -> Iterator[SeqRecord] | None:
-    """Split whole records at once. None if any has more than a title and lines of letters."""
+    """Split whole records at once, or return None if any has more than a title and letters."""
     lines = Lines(text, b"", False)
     letters, titles = bytes(lines.letters), str(lines.names, "utf-8", STRAY_BYTES).split("\n")
     if lines.fault or lines.text or lines.spacing or any(mark in letters for mark in b">;#"):
@@ -95,7 +95,7 @@ def _tidy_records(text: bytes) -> Iterator[SeqRecord] | None:
 
 
 def _fasta_from(text: bytes, handle: BinaryIO) -> Iterator[SeqRecord | InvalidRecordError]:
-    """A record of more than some pieces is left to the slower way, which copies it less."""
+    """Yield the records of FASTA. Very long or untidy ones go a slower way that copies less."""
     while len(text) < _LONGEST_TIDY:
         more = handle.read(max(_PIECE, len(text)))
         end = text.rfind(b"\n>") + 1 if more else len(text)

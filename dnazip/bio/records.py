@@ -97,9 +97,10 @@ def parse(
     member: str | None = None,
     shard: tuple[int, int] | None = None,
 ) -> Records:
-    """Like `SeqIO.parse`, but it passes over comments. FASTA and FASTQ need no `format`.
+    """Iterate over records as `SeqIO.parse` does, but skip comments.
 
-    A record of a collection, or of a `member`, has its file's name in `annotations["file"]`.
+    FASTA and FASTQ need no `format`. A record of a collection, or of a `member`, has its file's
+    name in `annotations["file"]`.
     """
     choice: dict[str, Any] = {"interleave": interleave, "mate": mate, "member": member}
     handle = open(source, threads=threads, reference=reference, shard=shard, **choice)

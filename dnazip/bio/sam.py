@@ -39,7 +39,7 @@ class _LoneMates:
 def _converted(
     reads: Input, converter: SamConverter, remarks: list[str]
 ) -> Generator[list[bytes], None, None]:
-    """Give the converter's two texts, a piece at a time."""
+    """Yield the converter's two texts, a piece at a time."""
     lone_mates = _LoneMates(reads.name)
     with closing(sam_records(reads, remarks)) as pieces:
         for records in chain(pieces, [b""]):
@@ -58,7 +58,7 @@ def _converted(
 
 
 def _is_all_pairs(reads: Input) -> bool:
-    """Tell in a pass of its own, since one read without its mate would put files out of step."""
+    """Tell whether every read has its mate beside it, by reading the file once more."""
     file: Any = reads.file
     start, converter = file.tell(), SamConverter(False)
     with closing(_converted(reads, converter, [])) as pieces:
@@ -75,7 +75,7 @@ def _pieces(reads: Input, *, separate: bool) -> Generator[list[bytes], None, Non
 
 
 class Imported(Converted):
-    """Two files if it is a regular file in which each read is beside its mate, or else one."""
+    """SAM, BAM or CRAM as FASTQ: two files if a regular file has only pairs, or else one."""
 
     _pieces: Generator[list[bytes], None, None] | None = None
 

@@ -47,7 +47,7 @@ def _check_format(head: bytes, name: str) -> None:
 
 
 def _checked_chunks(reads: Input) -> Iterator[Bytes]:
-    """Give the input's bytes. Plain SAM has no last block, so it must end with a whole line."""
+    """Yield the input's bytes. Plain SAM has no last block, so it must end with a whole line."""
     stream = Source(read_chunks(reads.file, reads.name), reads.name)
     head = stream.read(_PIECE_BYTES)
     _check_format(head, reads.name)
@@ -60,7 +60,7 @@ def _checked_chunks(reads: Input) -> Iterator[Bytes]:
 
 
 def _output_of(process: subprocess.Popen[bytes], chunks: Iterator[Bytes]) -> Iterator[bytes]:
-    """Feed the chunks to a process, and give what it writes."""
+    """Feed the chunks to a process, and yield what it writes."""
     assert process.stdin
     assert process.stdout
     os.set_blocking(process.stdin.fileno(), False)
@@ -85,7 +85,7 @@ def _output_of(process: subprocess.Popen[bytes], chunks: Iterator[Bytes]) -> Ite
 
 
 def sam_records(reads: Input, remarks: list[str]) -> Generator[bytes, None, None]:
-    """Give whole lines, without the header. At the end, htslib's warnings join `remarks`."""
+    """Yield whole lines, without the header. At the end, htslib's warnings join `remarks`."""
     # A relative entry stands for the current folder, whose files are the user's data.
     command = [sys.executable, _SCRIPT, *filter(os.path.isabs, sys.path)]
     with tempfile.TemporaryFile() as log, ExitStack() as stack:

@@ -19,20 +19,20 @@ _PRIMER_QUALITY = {"fastq-illumina": "@", "fastq-solexa": ";"}
 
 
 def first_word(title: str) -> str:
-    """As in samtools, only ASCII spaces end it."""
+    """Return a title's first word. As in samtools, only ASCII spaces end it."""
     found = _FIRST_WORD.match(title)
     return found[1] if found else ""
 
 
 def _names_another_read(title: str, remark: str) -> bool:
-    """As the parser of reads judges it."""
+    """Tell whether a '+' line names another read than the title, as the parser of reads would."""
     name, other = (re.split("[ \t]", text, maxsplit=1)[0] for text in (title, remark))
     differs = not (name.startswith(other) or other.startswith(name))
     return differs and other.startswith(name[: (len(name) + 1) // 2])
 
 
 class _Tidier(io.TextIOBase):
-    """Biopython's readers of FASTQ only probe with `read`, and then take lines."""
+    """Tidied FASTQ as a text file, with only the methods that Biopython's readers call."""
 
     def __init__(self, lines: Iterable[str], lowest_quality: str, only_first: bool) -> None:
         self._untidy, self._lowest_quality, self._only_first = (
@@ -56,7 +56,7 @@ class _Tidier(io.TextIOBase):
         return line and line.rstrip(_BLANKS)
 
     def _take_read(self, title: str) -> tuple[str, str] | None:
-        """Its letters and qualities, if it is whole."""
+        """Take a read's letters and qualities, or return None if it is not whole."""
         letters = qualities = ""
         while (line := self._take()) is not None and not line.startswith(("+", "@", ">")):
             letters += line
@@ -71,7 +71,7 @@ class _Tidier(io.TextIOBase):
         return letters, qualities.rjust(len(letters), self._lowest_quality)[-len(letters) :]
 
     def _take_title(self) -> str | None:
-        """The next line that is neither blank nor a comment."""
+        """Take the next line that is neither blank nor a comment."""
         while (line := self._take()) is not None:
             if (line := line.removeprefix("\ufeff"))[:1] not in ";#":
                 break

@@ -53,7 +53,7 @@ def _spans(cutter: BamCutter, chunks: Iterable[Bytes], file: str) -> Iterator[Sp
 
 
 def _encode_column(column: Bytes, level: Level) -> Coded:
-    """Many columns repeat one value, and are not worth trying every coder on."""
+    """Encode a column. One that only repeats a value is not tried on every coder."""
     if not len(column):
         return ABSENT
     quick = encode_quickly(column, level)
@@ -82,7 +82,7 @@ def take_apart(
     *,
     segment_bytes: int = SEGMENT_BYTES,
 ) -> Generator[Part, None, None]:
-    """Give the parts of a BAM in order. Close the generator to stop its threads early.
+    """Yield the parts of a BAM in order. Close the generator to stop its threads early.
 
     A stream that is cut short or is not laid out as BAM raises InputError, which names `file`.
     """
@@ -93,7 +93,7 @@ def take_apart(
 def fastq_alone(
     chunks: Iterable[Bytes], file: str, threads: int = 1, *, segment_bytes: int = SEGMENT_BYTES
 ) -> Generator[memoryview, None, None]:
-    """Give the contents that `take_apart` would, without the work of making segments."""
+    """Yield the contents that `take_apart` would, without the work of making segments."""
     spans = _spans(BamCutter(segment_bytes), chunks, file)
     return map_in_order(lambda span, _: memoryview(fastq_of(span)), spans, threads)
 

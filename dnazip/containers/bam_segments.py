@@ -49,7 +49,7 @@ class Segment(NamedTuple):
 
     @classmethod
     def unpacked(cls, segment: bytes) -> "Segment":
-        """Raise ValueError for sizes that would take more memory than any true segment does."""
+        """Parse a segment. Raises ValueError for sizes that no true segment has."""
         fields = Unpacker(segment)
         check = bytes(fields.take(_CHECK_BYTES))
         size, is_last = divmod(fields.number(), 2)

@@ -37,7 +37,10 @@ class Hash(IntEnum):
 
 
 class Writer(NamedTuple):
-    """docs/format-gzip.md defines the settings. Those that a parse ignores are cheapest as 0."""
+    """The settings of a program that writes deflate, as docs/format-gzip.md defines them.
+
+    Those that a parse ignores are cheapest to store as 0.
+    """
 
     parse: Parse
     hash: Hash = Hash.SHIFTED_TRIPLE
@@ -91,7 +94,7 @@ _OLD_LIBDEFLATE = {
 
 
 def zlib(level: int, hash_bits: int = 15, window_bits: int = 15) -> Writer:
-    """Also gzip and pigz. The hash has seven bits more than zlib's `memLevel`."""
+    """Return the settings of zlib, gzip and pigz. `hash_bits` is zlib's `memLevel` plus 7."""
     good, lazy, nice, depth = _ZLIB[level]
     reach = (1 << window_bits) - _ZLIB_LOOKAHEAD
     greedy = Writer(Parse.SKIPPING, Hash.SHIFTED_TRIPLE, hash_bits, depth, nice, lazy)._replace(
@@ -103,7 +106,7 @@ def zlib(level: int, hash_bits: int = 15, window_bits: int = 15) -> Writer:
 
 
 def _by_quadruples(level: int, kind: Hash, hash_bits: int) -> Writer:
-    """Give zlib as its faster forks have it, which find no matches of three bytes."""
+    """Return the settings of zlib's faster forks, which find no matches of three bytes."""
     return zlib(level, hash_bits)._replace(hash=kind, least=4, tail=4, triple_reach=0)
 
 
@@ -139,7 +142,7 @@ def old_libdeflate(level: int) -> Writer:
 
 
 def _known() -> Iterator[Writer]:
-    """Quick and common ones come first, since a trial ends when one makes no miss."""
+    """Yield the known writers, quick and common first, since a perfect one ends the trial."""
     yield Writer(Parse.LITERALS)
     yield from (Writer(Parse.PAIRS, Hash.CASTAGNOLI, bits) for bits in (13, 15))
     yield from map(libdeflate, range(1, 8))

@@ -91,7 +91,7 @@ def take_apart(
     keep_stray_bytes: bool = False,
     segment_bytes: int = SEGMENT_BYTES,
 ) -> Generator[Part, None, None]:
-    """Give the parts of a gzip file in order. Close the generator to stop its threads early.
+    """Yield the parts of a gzip file in order. Close the generator to stop its threads early.
 
     Damage raises InputError, which names `file`. So do bytes after a member that are neither
     zeros, razip's index nor another member, unless `keep_stray_bytes` puts them and all that
@@ -102,6 +102,6 @@ def take_apart(
 
 
 def inflate(chunks: Iterable[bytes], file: str, *, keep_stray_bytes: bool) -> Iterator[memoryview]:
-    """Give the content that `take_apart` would, without the work of making segments."""
+    """Yield the content that `take_apart` would, without the work of making segments."""
     spans = _spans(GzipParser(_INFLATED_BYTES, keep_stray_bytes), chunks, file, warns=False)
     return (span.content() for span in spans)

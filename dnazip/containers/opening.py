@@ -34,7 +34,7 @@ def _start_inside(head: bytes, name: str) -> bytes:
 
 
 def kind_of(head: bytes, name: str, *, by_name: bool = True) -> Kind | None:
-    """Tell the container that a file with this start can be taken out of, and put back in."""
+    """Return the kind of container that a file with this head can be rebuilt from, or None."""
     if (wrapper := wrapper_name(head)) not in ("gzip", "BGZF"):
         return None
     inside, is_announced = _start_inside(head, name), by_name and wrappers_in_name(name)
@@ -45,7 +45,7 @@ def kind_of(head: bytes, name: str, *, by_name: bool = True) -> Kind | None:
 
 
 def is_unaligned_bam(path: str) -> bool:
-    """A damaged one counts, so that taking it reports the cause."""
+    """Tell whether a file is unaligned BAM. A damaged one counts, so that it gets reported."""
     if not path.lower().endswith(BAM_SUFFIXES):
         return False
     from dnazip.containers.bam_recipes import is_unaligned

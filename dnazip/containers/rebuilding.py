@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 class Rebuilder:
-    """Gives a file's delivered bytes for its content. A damaged recipe raises ValueError."""
+    """Rebuilds a delivered file from its content. A damaged recipe raises ValueError."""
 
     def __init__(self, kind: Kind, threads: int, *, inflated: bool = False) -> None:
-        """If it is to be `inflated`, BAM comes without its BGZF."""
+        """Set up the layers. With `inflated`, BAM is rebuilt without its BGZF."""
         self._stack, self._first_layer = ExitStack(), int(inflated)
         self._made: deque[memoryview] = deque()
         self.steps: deque[Step] = deque()  # the caller adds each before the content that needs it

@@ -59,14 +59,14 @@ def may_end_a_file(content: bytes) -> bool:
 
 
 def size_of_member(data: bytes | memoryview, start: int) -> int:
-    """0 if none starts there."""
+    """Return the size of the BGZF member at `start`, or 0 if none starts there."""
     header = data[start : start + _HEADER.size]
     is_member = len(header) == _HEADER.size and _ANY_HEADER.match(header)
     return _HEADER.unpack(header)[1] + 1 if is_member else 0
 
 
 def next_member(file: Positional, offset: int) -> int:
-    """Where the first member from there on starts, or else the end of the file.
+    """Return where the first member at or after `offset` starts, or else the end of the file.
 
     Stored data can hold what looks like a header, but hardly one that leads to another.
     """

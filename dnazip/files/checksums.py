@@ -72,7 +72,7 @@ class Checksummed(Source):
         by_name: bool = True,
         open_content: Callable[[Iterator[bytes]], Any] | None = None,
     ) -> None:
-        """`open_content` takes the place of `Content`, and gives a source with `wrappers`."""
+        """Open the content. `open_content` may replace `Content`; its result needs `wrappers`."""
         self._of_file, self._of_content = _new_md5(), _new_md5()
         self._helpers, self._sums_all, self._size = helpers, sums_all, 0
         self.name = opened.name  # opening the content may read all of it

@@ -18,7 +18,7 @@ _MEMBERS_PER_JOB = 32
 
 
 class _Batches:
-    """Whole members, for as long as they are BGZF. The last is left, since it must end the file."""
+    """Cuts BGZF into batches of whole members. The rest, with the last member, is left over."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks = Steadfast(chunks)
@@ -47,7 +47,7 @@ class _Batches:
 
 
 def _inflate(batch: list[memoryview], _: Turn) -> bytes | None:
-    """None unless each is sound, and just as long as its header says."""
+    """Inflate a batch, or return None if a member is damaged or not of its stated size."""
     pieces = []
     for member in batch:
         inflater = igzip_lib.IgzipDecompressor(flag=igzip_lib.DECOMP_GZIP)
@@ -61,7 +61,7 @@ def _inflate(batch: list[memoryview], _: Turn) -> bytes | None:
 
 
 def _bgzf_members(chunks: Iterator[bytes], file: str, threads: int) -> Iterator[bytes]:
-    """From the first oddity on, one thread takes the members and says what is wrong."""
+    """Inflate BGZF on all threads. From the first oddity on, one thread does, and reports it."""
     batches, done = _Batches(chunks), 0
     with closing(map_in_order(_inflate, batches, threads)) as results:
         for content in results:

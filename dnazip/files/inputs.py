@@ -85,7 +85,7 @@ def identity(status: os.stat_result) -> tuple[int, int]:
 
 
 def version(status: os.stat_result) -> tuple[int, ...]:
-    """Return what changes whenever a file does. No program can set the last of these back."""
+    """Return values that change whenever a file does. No program can set the ctime back."""
     return *identity(status), status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 

@@ -10,7 +10,10 @@ from dnazip.files.wrappers import content_of
 
 
 def lines_in(source: Path | Readable) -> list[str]:
-    """Those that are not blank, in UTF-8 or UTF-16, with any line ends or else ended by NUL."""
+    """Return a list's lines that are not blank.
+
+    It may be UTF-8 or UTF-16, and its lines may end in any line end or in NUL.
+    """
     with open_input(source) as listed:
         text = content_of(listed, unwraps_all=True).read(sys.maxsize)
     if text.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

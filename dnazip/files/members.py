@@ -59,7 +59,7 @@ class _Wrapper(NamedTuple):
 
 
 def _gzip_extra(header: bytes) -> bytes:
-    """The extra field, with its size."""
+    """Return a gzip header's extra field, including its size, or nothing if it has none."""
     if len(header) <= _GZIP_FIXED_BYTES or not header[3] & _GZIP_EXTRA:
         return b""
     size = int.from_bytes(header[_GZIP_FIXED_BYTES : _GZIP_FIXED_BYTES + 2], "little")
@@ -78,7 +78,7 @@ def wrapper_name(head: bytes) -> str | None:
 
 
 def _wrapper_named(name: str, window_bits: int | None = None) -> _Wrapper:
-    """Give the means to read a wrapper. With `window_bits`, they refuse any larger window."""
+    """Return the means to read a wrapper. With `window_bits`, they refuse any larger window."""
     if name == "bzip2":
         import bz2
 
@@ -105,7 +105,7 @@ def _wrapper_named(name: str, window_bits: int | None = None) -> _Wrapper:
 
 
 def topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
-    """At least HEAD_BYTES, unless the chunks end first."""
+    """Extend `start` with chunks until it has at least HEAD_BYTES, or the chunks end."""
     parts, size = [start] if start else [], len(start)
     while size < HEAD_BYTES and (chunk := next(chunks, None)) is not None:
         parts.append(chunk)
@@ -114,13 +114,13 @@ def topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
 
 
 class _Feeder:
-    """A decompressor copies what it is given beyond its member, so it gets little more."""
+    """Feeds a decompressor small slices, since it copies all that it gets beyond its member."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks, self._data, self._next = chunks, b"", 0
 
     def take(self, size: int) -> memoryview:
-        """Empty at the end."""
+        """Take up to `size` bytes. The result is empty only at the end."""
         if self._next == len(self._data):
             self._data, self._next = topped_up(b"", self._chunks), 0
         taken = memoryview(self._data)[self._next : self._next + size]
@@ -142,7 +142,7 @@ class _Feeder:
         return b"".join(parts)
 
     def start_of_member(self, size: int) -> bytes:
-        """So many bytes after any zero padding, or as many as the file has."""
+        """Skip any zero padding, and return the next `size` bytes without taking them."""
         while True:
             if len(self._data) - self._next < size:
                 self._data, self._next = topped_up(self._data[self._next :], self._chunks), 0
@@ -153,7 +153,7 @@ class _Feeder:
 
 
 def _holds_gzip_header(start: bytes) -> bool:
-    """isal misreads one with several optional fields if it arrives in pieces."""
+    """Tell whether a whole gzip header is in hand: isal misreads some that come in pieces."""
     flags = start[3] if len(start) > _GZIP_FIXED_BYTES else 0
     if not flags:
         return True
@@ -172,7 +172,7 @@ def _window_of(name: str, start: bytes) -> int:
 
 
 def _room_for_window(name: str, helpers: Helpers) -> int | None:
-    """Give the bytes that one file's window may take, if there is a limit and it could be met."""
+    """Return the bytes that one file's xz or zstd window may take, or None for no limit."""
     if helpers.memory is None or name not in ("xz", "zstd"):
         return None
     return max(helpers.memory // _WINDOW_SHARE // helpers.files, 1 << _USUAL_WINDOW_BITS)

@@ -69,7 +69,7 @@ def unwrapped_name(path: str) -> str:
 
 
 def suffix_after(stored: str, delivered: str) -> str:
-    """Say how a file's delivered name differs: by a suffix, or else by a slash and all of it."""
+    """Return what a delivered name adds to the stored one, or else a slash and the whole name."""
     stored, delivered = os.path.basename(stored), os.path.basename(delivered)
     return delivered[len(stored) :] if delivered.startswith(stored) else f"/{delivered}"
 
@@ -97,12 +97,12 @@ def has_sequence_suffix(path: str) -> bool:
 
 
 def names_sequences(path: str) -> bool:
-    """Whether it is named as one file of FASTA or FASTQ would be."""
+    """Tell whether a path has the suffix of FASTA, of FASTQ or of a wrapper."""
     return bool(wrapper_by_suffix(path)) or has_sequence_suffix(path)
 
 
 def misleading_archive_name(destination: object) -> str | None:
-    """What is wrong with it, if anything."""
+    """Return a complaint if an archive's name has a wrapper's suffix, or else None."""
     if not wrapper_by_suffix(destination):
         return None
     name = name_of(destination)
@@ -127,7 +127,7 @@ def archive_name(path: str, shard: tuple[int, int] | None = None, *, exact: bool
 
 
 def is_archive_name(path: str) -> bool:
-    """macOS keeps a file's attributes in another whose name starts with `._`."""
+    """Tell whether a path is named as an archive, and is not macOS's `._` file for one."""
     return path.endswith(SUFFIX) and not os.path.basename(path).startswith("._")
 
 
@@ -161,7 +161,7 @@ def restored_name(path: str) -> str:
 
 
 def stored_name(path: str) -> bytes:
-    """What an archive keeps of a paired file's name."""
+    """Return a file's name as an archive stores it: without its folder or a wrapper's suffix."""
     return b"" if is_nameless(path) else os.fsencode(os.path.basename(unwrapped_name(path)))
 
 
@@ -170,8 +170,11 @@ def is_file_name(name: bytes) -> bool:
 
 
 def paired_names(archive: str, stored: Sequence[bytes]) -> list[str]:
-    """Beside the archive. Unless the stored names are names of files, which cannot choose a
-    directory, and distinct even on a disk that ignores case, all are numbered after the archive."""
+    """Return the paths, beside the archive, that paired files are restored to.
+
+    The stored names are used if all are plain file names that differ by more than case. Otherwise
+    the files are numbered after the archive.
+    """
     if all(map(is_file_name, stored)) and len({name.lower() for name in stored}) == len(stored):
         return [os.path.join(os.path.dirname(archive), os.fsdecode(name)) for name in stored]
     stem, suffix = os.path.splitext(archive.removesuffix(SUFFIX))
@@ -187,7 +190,7 @@ def _identity(file: object) -> object:
 
 
 def refuse_repeats(files: Sequence[object], role: str) -> None:
-    """Paired files must be different ones, unless they are thrown away."""
+    """Refuse a file that is given twice, unless it is the null device."""
     identities = [_identity(file) for file in files]
     for file, identity in zip(files, identities, strict=True):
         if identities.count(identity) > 1 and identity != _identity(os.devnull):

@@ -20,7 +20,7 @@ def can_seek(file: Any) -> bool:
 
 
 def is_plain_file(file: object) -> bool:
-    """Other objects with a descriptor, such as gzip files, do not give its bytes."""
+    """Tell whether an object reads a regular file's own bytes, as a gzip file does not."""
     return isinstance(file, io.FileIO | io.BufferedReader) and bool(status_of(file))
 
 
@@ -30,7 +30,10 @@ def lasting_path(path: Path) -> str:
 
 
 class Positional:
-    """A path, or a file object from its present position on. A path stays open while this lives."""
+    """Reads a path, or a file object from its present position on, at any offset.
+
+    A path stays open for as long as this object lives.
+    """
 
     def __init__(self, source: Path | Readable) -> None:
         self.name = name_of(source)
@@ -70,7 +73,7 @@ class Positional:
         return len(part)
 
     def read(self, start: int, size: int) -> bytes:
-        """Raises EOFError if the file has no such part."""
+        """Read exactly `size` bytes, or raise EOFError if the file has no such part."""
         if not 0 <= start <= start + size <= self.size:
             raise EOFError
         data = b""
@@ -89,7 +92,7 @@ class Positional:
                 expect(self._start + start, stop and self._start + stop)
 
     def rewind(self) -> None:
-        """Reading may have moved a file object that is not plain."""
+        """Move the file object back to where it started, since reading may have moved it."""
         with Blaming(self.name):
             self._file.seek(self._start)
 
@@ -103,7 +106,7 @@ class Positional:
 
 
 class _ChunksFrom(FileChunks):
-    """They start small, since often only a header is wanted."""
+    """A file's chunks from a position on. They start small, since a header is often enough."""
 
     def __init__(self, file: Positional, position: int) -> None:
         self._file, self._position, self._size = file, position, _FIRST_CHUNK

@@ -39,7 +39,7 @@ class _Relay(Exchange):
         return queue
 
     def begin(self) -> None:
-        """Start the threads. That waits for the first use, so an early failure touches no pipe."""
+        """Start the threads. Called at the first use, so an early failure touches no pipe."""
         while self._unstarted:
             self._unstarted.pop()()
 
@@ -95,7 +95,7 @@ class _RelayedWriter:
 
 
 def _which_to_relay(files: Sequence[object]) -> list[bool]:
-    """One pipe alone cannot hold up another."""
+    """Tell for each file whether it needs a thread: only pipes do, and only if several."""
     statuses = map(any_status_of, files)
     pipes = [bool(status and stat.S_IFMT(status.st_mode) in _PIPES) for status in statuses]
     return [pipe and sum(pipes) > 1 for pipe in pipes]

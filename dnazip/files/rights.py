@@ -75,7 +75,7 @@ class Readers:
     """
 
     def __init__(self, output_folder: str | None) -> None:
-        """`output_folder` is None for a stream."""
+        """Note the folders above the output. `output_folder` is None for a stream."""
         self._above_output: set[str] = set()
         folder = None if output_folder is None else os.path.realpath(output_folder)
         while folder and folder not in self._above_output:
@@ -136,7 +136,7 @@ class Attributes(NamedTuple):
         return self._replace(rights=(self.rights or Rights(_usual_mode())) & limit)
 
     def apply(self, file: int | str) -> None:
-        """Set them, as far as the file system allows."""
+        """Set these attributes on a file, as far as its file system allows."""
         if self.rights:
             _apply_rights(self.rights, file)
         if self.times_ns:
@@ -164,7 +164,7 @@ def _apply_rights(rights: Rights, file: int | str) -> None:
 
 
 def attributes_of_folder(readers: Readers, original: Original) -> Attributes:
-    """Return those of a folder that mirrors another: it shuts out whoever that one does."""
+    """Return the attributes of a folder that mirrors another, and shuts out whoever that does."""
     limit = readers.of(original).as_limit(SEARCH)
     return Attributes(None if limit.mode == 0o777 else Rights(_usual_mode(0o777)) & limit)
 
@@ -172,7 +172,7 @@ def attributes_of_folder(readers: Readers, original: Original) -> Attributes:
 def attributes_of_copy(
     readers: Readers, originals: Sequence[Original], references: Sequence[Original] = ()
 ) -> Attributes:
-    """Return those of an archive or a restored file: only the rights that all its sources give.
+    """Return the attributes of an archive or a restored file: the rights that all sources give.
 
     Its time is the latest, or `make` would build it again and again.
     """

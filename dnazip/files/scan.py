@@ -33,7 +33,7 @@ def raise_error(error: FileError) -> NoReturn:
 
 
 class Walk:
-    """Gives the files and folders at or below one path, in no order, with a folder before its own.
+    """Yields the files and folders at or below one path, each folder before what it holds.
 
     A link stands for what it leads to. A linked folder is left out if the walk has it anyway, or if
     it holds the top. So are broken links, pipes and devices.

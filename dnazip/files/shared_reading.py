@@ -8,7 +8,10 @@ from dnazip.threads.behind import Behind
 
 
 def read_in_shares(read_at: Callable[[int, memoryview], int], room: memoryview, shares: int) -> int:
-    """As `read_at(0, room)`. What follows a share that came short does not count."""
+    """Fill `room` as `read_at(0, room)` would, but in several shares at once.
+
+    Return the bytes read, which are counted only up to the first share that came short.
+    """
     step = -(-len(room) // shares)
     sizes: dict[int, int] = {}
 

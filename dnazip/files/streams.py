@@ -41,12 +41,12 @@ def name_of(file: object) -> str:
 
 
 def is_text(file: object) -> bool:
-    """Temporary files in text mode are no TextIOBase, but have an encoding."""
+    """Tell whether a file is in text mode. A temporary file shows that only by its encoding."""
     return isinstance(file, io.TextIOBase) or isinstance(getattr(file, "encoding", None), str)
 
 
 def any_status_of(file: Any) -> os.stat_result | None:
-    """Of a path or a file object, if it has one."""
+    """Return the status of a path or a file object, or None if it has none."""
     try:
         return os.stat(file if isinstance(file, str | os.PathLike) else file.fileno())
     except (AttributeError, OSError):
@@ -54,20 +54,20 @@ def any_status_of(file: Any) -> os.stat_result | None:
 
 
 def status_of(file: object) -> os.stat_result | None:
-    """For a regular file only."""
+    """Return the status of a regular file, or None for anything else."""
     status = any_status_of(file)
     return status if status and stat.S_ISREG(status.st_mode) else None
 
 
 def _wait_for(file: Any, *, writing: bool) -> None:
-    """A pipe can be inherited in non-blocking mode, where "nothing yet" is not the end."""
+    """Wait until a non-blocking pipe is ready, since its "nothing yet" is not its end."""
     import select
 
     select.select([] if writing else [file], [file] if writing else [], [])
 
 
 class FileChunks(ABC):
-    """Those of a regular file, whose bytes can also go straight to where they are wanted."""
+    """The chunks of a regular file, whose bytes can also be read straight into a buffer."""
 
     _name: str
 
@@ -79,7 +79,7 @@ class FileChunks(ABC):
 
     @abstractmethod
     def _peek_into(self, ahead: int, room: memoryview) -> int:
-        """From so far past the position, which stays. Any thread may call it."""
+        """Fill `room` from `ahead` bytes past the position, without moving it, on any thread."""
 
     @abstractmethod
     def _pass(self, size: int) -> None: ...
@@ -88,7 +88,7 @@ class FileChunks(ABC):
     def _bytes_left(self) -> int: ...
 
     def read_into(self, room: memoryview, threads: int = 1) -> int:
-        """0 at the end."""
+        """Read into `room`, and return the number of bytes, which is 0 at the end."""
         with Blaming(self._name):
             shares = min(threads // _THREADS_PER_READER, len(room) // _LEAST_SHARE)
             if shares > 1 and self._bytes_left() >= len(room):
@@ -147,7 +147,10 @@ def _chunks_of(
 
 
 class Steadfast:
-    """Chunks that fail again once they have failed, since a reader ahead may have been dropped."""
+    """Chunks that raise their first error again on each later call.
+
+    The reader that met the error first may have been reading ahead, and have been dropped.
+    """
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
         self._chunks = chunks
@@ -184,7 +187,7 @@ class Source:
         return not self._rest
 
     def starts_with(self, magic: bytes) -> bool:
-        """Going by the chunk in hand, which is not used up."""
+        """Tell whether the current chunk starts with `magic`, without consuming anything."""
         return not self.at_end() and self._rest[: len(magic)] == magic
 
     def _take(self, most: int) -> memoryview:
@@ -195,13 +198,13 @@ class Source:
         return taken
 
     def chunks(self, most: int | None = None) -> Iterator[memoryview]:
-        """Give all that is left, or at most so many bytes, without copying them."""
+        """Yield all that is left, or up to `most` bytes, without copying them."""
         stop = sys.maxsize if most is None else self.position + most
         while self.position < stop and not self.at_end():
             yield self._take(stop - self.position)
 
     def read(self, size: int) -> bytes:
-        """Fewer bytes only at the end. Memory follows what arrives, not what is asked for."""
+        """Read `size` bytes, or fewer at the end. Only what arrives takes memory."""
         parts = []
         while size and (part := self._take(size)):
             parts.append(part)
@@ -246,7 +249,7 @@ class Sink:
         self._abandoned = False
 
     def abandon(self) -> None:
-        """Drop whatever is still written."""
+        """Discard all that is written from now on."""
         self._abandoned = True
 
     def write(self, data: Bytes) -> None:

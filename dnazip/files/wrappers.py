@@ -112,7 +112,7 @@ class Content(Source):
             self._cuts[depth] = error  # it does not matter if the wrapper stays on
 
     def _wrappers_to_take_off(self, innermost: bytes, found: list[str]) -> int:
-        """Count them, and note the format of content that holds no records."""
+        """Count the wrappers to take off, and note the format of content without records."""
         if holds_records(innermost):
             return len(found)
         if found and (format := bgzf_format(innermost)):
@@ -125,7 +125,7 @@ class Content(Source):
         return min(self._announced, len(found))
 
     def _opened(self, chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
-        """Look under all wrappers, and give the head and the rest of what is to be read."""
+        """Look under all wrappers, and return the head and the rest of what is to be read."""
         head = topped_up(b"", chunks)
         found: list[str] = []
         outsides: list[tuple[_Recorder, Iterator[bytes]]] = []

@@ -92,7 +92,7 @@ def wrapped(
     *,
     once: bool = True,
 ) -> Iterator[Sink]:
-    """With `once`, content that has this wrapper already is written as it is.
+    """Yield a sink that wraps its content; with `once`, only if it lacks that wrapper.
 
     After an error the wrapper's end is left out, which tells a reader that the file was cut short.
     """

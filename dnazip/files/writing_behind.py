@@ -12,7 +12,7 @@ from dnazip.threads.pool import calls_behind
 
 
 class _Descriptor:
-    """A copy that lasts as long as any write, since after an interrupt one may outlast the file."""
+    """A duplicate descriptor, since after an interrupt a write may outlast the file object."""
 
     number = -1
 
@@ -39,7 +39,10 @@ class _Descriptor:
 def written_behind(
     sink: Sink, threads: int, has_room: Callable[[], bool] = lambda: True
 ) -> Iterator[Callable[[Bytes], None]]:
-    """Gives what to call in place of `sink.write`. Without room, it waits until it has written."""
+    """Yield a function to call in place of `sink.write`, which writes on another thread.
+
+    It waits for the write to end unless `has_room()`.
+    """
     if threads == 1 or sink.own_descriptor is None:
         yield sink.write
         return

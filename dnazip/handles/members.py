@@ -16,7 +16,7 @@ from dnazip.threads.pool import thread_count
 
 
 class MemberReader(BlockReader):
-    """It can seek. A share, or mates that come in turn, are decoded from their start for that."""
+    """Reads one file, or some of its mates. To seek, a share or interleaved mates start over."""
 
     def __init__(
         self, archive: Archive, chosen: Chosen, threads: int, shard: Shard | None = None

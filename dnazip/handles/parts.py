@@ -30,7 +30,7 @@ class Part(NamedTuple):
 
 
 def _units(archive: Archive, choice: MateChoice) -> Iterator[tuple[Chosen, int]]:
-    """Give what is chosen of each unit of a collection, with its number of records."""
+    """Yield what is chosen of each unit of a collection, with its number of records."""
     for first in archive.files:
         if first.stream or (first.streams == 1 and choice.mates):
             continue
@@ -42,7 +42,7 @@ def _units(archive: Archive, choice: MateChoice) -> Iterator[tuple[Chosen, int]]
 def _shares(
     archive: Archive, choice: MateChoice, shard: Shard | None
 ) -> Iterator[tuple[Chosen, range]]:
-    """Give the units that have wanted records, and which of their own records those are."""
+    """Yield the units that have wanted records, and which of their own records those are."""
     if choice.mates and all(file.streams == 1 for file in archive.files):
         raise unpaired_refusal(archive.name, choice.mates)
     directory, before, wanted = archive.directory, 0, ALL_RECORDS
@@ -84,7 +84,7 @@ def parts_of(
     handle: io.BufferedReader,
     is_wanted: Callable[[Member], bool] = lambda member: member.records != 0,
 ) -> Generator[Part, None, None]:
-    """Give the files of a collection that have records, or else the handle as it is.
+    """Yield the files of a collection that have records, or else the handle as it is.
 
     `is_wanted` may add other files, unless a share or mates in turn are read.
     """

@@ -38,7 +38,7 @@ _Read = Callable[[int], bytes]
 
 
 def _holds_records(head: bytes, name: str, *, is_wrapped: bool) -> bool:
-    """Tell text with FASTA or FASTQ in it from all else, and so from any part of an archive."""
+    """Tell whether this is text with FASTA or FASTQ in it, and so no part of an archive."""
     if _CONTROL.search(head, 0, _TEXT_BYTES) or _SAM_HEADER.match(head):
         return False
     # A bare, empty stream may be all that arrived of an archive.
@@ -48,7 +48,7 @@ def _holds_records(head: bytes, name: str, *, is_wrapped: bool) -> bool:
 
 
 def _fasta_titles(read: _Read) -> Iterator[tuple[int, bytes]]:
-    """Give where each record starts, and its first line."""
+    """Yield where each record starts, and its first line."""
     position, rest = 0, b""
     while text := rest + (more := read(max(CHUNK_BYTES, len(rest)))):
         end = max(text.rfind(b"\n"), text.rfind(b"\r")) + 1 if more else len(text)
@@ -72,7 +72,7 @@ class _Cutter:
         return min(max(size * share // shares, self._first_record), size)
 
     def search(self, content: Source) -> tuple[int | None, Source]:
-        """Give how far on a fragment starts, if one does, and the content as it was."""
+        """Return the distance to the next fragment, or None, and the content with nothing used."""
         taken: list[bytes] = []
 
         def read(size: int) -> bytes:
@@ -100,7 +100,7 @@ def _drop(content: Source, size: int) -> None:
 
 
 def _blocks_of(content: Source) -> Iterator[FrameStart | Joined]:
-    """Give content as if it had been restored from an archive."""
+    """Yield content in blocks, as if it had been restored from an archive."""
     yield FrameStart(content.name, 0, [], None)
     for block in cut_blocks(content.read_after, _BLOCK_BYTES):
         if isinstance(block, Block):
@@ -112,7 +112,11 @@ def _blocks_of(content: Source) -> Iterator[FrameStart | Joined]:
 
 
 class PlainFile:
-    """It refuses whatever may be a damaged archive. `stored` is what a pipe has yet to give."""
+    """FASTA or FASTQ that is no archive.
+
+    Whatever may be a damaged archive is refused. `stored` is the file's bytes from the start, which
+    for a pipe can be read only once.
+    """
 
     def __init__(
         self, opened: Input, file: Positional | None, stored: Source, threads: int
@@ -160,7 +164,7 @@ class PlainFile:
         return file.between(start, end, counted=False, helpers=self._helpers)
 
     def _share_by_reading(self, shard: Shard) -> Iterator[Bytes]:
-        """Read all once to learn the content's size, and then up to the end of the share."""
+        """Yield a share of a file that cannot be divided. A first pass measures its content."""
         size, cutter = sum(map(len, self._whole().chunks())), _Cutter(self._head)
         content, place, passed = self._whole(), 0, 0
         if shard.number > 1:
@@ -186,7 +190,7 @@ class PlainFile:
     def blocks(
         self, shard: Shard | None, mates: tuple[int, ...]
     ) -> Generator[list[Bytes], None, None]:
-        """Give the content, or a share of it, or some of the mates that are interleaved there."""
+        """Yield the content, or a share of it, or some of the mates that are interleaved there."""
         if not mates:
             yield from ([chunk] for chunk in self._share(shard))
             return

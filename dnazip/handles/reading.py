@@ -36,7 +36,7 @@ _NEAR = 8 << 20  # reading on is quicker than a jump
 
 @contextmanager
 def as_unreadable() -> Iterator[None]:
-    """Make damage an OSError too, as it is in gzip."""
+    """Turn an ArchiveError into one that is also an OSError, as gzip's are."""
     try:
         yield
     except UnreadableError:
@@ -52,11 +52,11 @@ def as_blocks(pieces: Generator[memoryview, None, None]) -> Generator[list[Bytes
 
 
 class BlockReader(io.RawIOBase):
-    """A subclass says where the blocks come from."""
+    """A seekable raw stream over decoded blocks, which a subclass supplies."""
 
     mode = "rb"
     _can_jump = True
-    gives_reads = False  # of BAM, in place of its bytes; it must be set before any are read
+    gives_reads = False  # whether BAM is read as FASTQ; set it before the first read
 
     def __init__(self) -> None:
         self._stack = ExitStack()
@@ -74,7 +74,7 @@ class BlockReader(io.RawIOBase):
 
     @abstractmethod
     def _blocks_from(self, position: int) -> tuple[int, Generator[list[Bytes], None, None]]:
-        """Where they start, which is no later than there."""
+        """Return a position no later than this one, and the blocks from there on."""
 
     def _stop(self) -> None:
         blocks, self._blocks = self._blocks, None
@@ -101,7 +101,7 @@ class BlockReader(io.RawIOBase):
             raise
 
     def _move_to_position(self) -> None:
-        """Take the block that holds it, or else stop at the end."""
+        """Fetch the block that holds the position, or else move the position to the end."""
         if not 0 <= self._position - self._start < len(self._block):
             with as_unreadable():
                 self._take_block()
@@ -176,7 +176,7 @@ class ContentReader(BlockReader):
 
     @cached_property
     def _plain(self) -> "PlainFile | None":
-        """The file, unless it starts as an archive does."""
+        """The source as a plain file, or None if it starts as an archive does."""
         if self._refusal:
             raise self._refusal
         rest = self._stored()
@@ -255,7 +255,7 @@ class ContentReader(BlockReader):
         return len(self.choice.mates) or 1
 
     def collection(self) -> "Archive | None":
-        """Open it to be read by its members, if it is a collection and no pipe."""
+        """Return the source as an Archive if it is a collection and can seek, or else None."""
         frame = self._first_frame()
         if not (self._file and frame and frame.table):
             return None
@@ -265,8 +265,10 @@ class ContentReader(BlockReader):
         return archive if archive.is_collection else None
 
     def files(self) -> Generator[tuple["Member", Iterator[Bytes]], None, None] | None:
-        """Give a collection's files one by one, in place of being read. None if it is no
-        collection, or if mates are to come in turn."""
+        """Return a collection's files one by one, to be used in place of `read`.
+
+        The result is None if this is no collection, or if mates are to be interleaved.
+        """
         frame, (mates, interleave, _) = self._first_frame(), self.choice
         if not (frame and frame.table) or interleave or mates[1:]:
             return None
@@ -275,7 +277,7 @@ class ContentReader(BlockReader):
         return files_in_turn(self._reader(), *mates)
 
     def _find_file(self, directory: "Directory") -> tuple[int, list[int]] | None:
-        """Give the place of the file among those of a frame, and where each block starts in it.
+        """Return the chosen file's place among those of a frame, and where each block starts in it.
 
         No index says that of mates that are interleaved here, or picked from an interleaved file.
         """

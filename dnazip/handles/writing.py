@@ -25,7 +25,7 @@ _unclosed: weakref.WeakKeyDictionary[io.BufferedWriter, int] = weakref.WeakKeyDi
 
 @atexit.register
 def _close_all() -> None:
-    """Later, when the interpreter would close them, their threads no longer run."""
+    """Close open writers at exit, while their threads still run."""
     with ExitStack() as stack:
         for handle, process in list(_unclosed.items()):
             # What a fork has inherited in the buffer is for its parent to write.
@@ -35,7 +35,7 @@ def _close_all() -> None:
 def _output(
     destination: str | Writable, kind: str, settings: Settings
 ) -> AbstractContextManager[Sink]:
-    """As with gzip, a link goes on leading to the archive."""
+    """Open the archive to be written. As with gzip, a link is followed and not replaced."""
     if isinstance(destination, str) and os.path.islink(destination) and kind != "x":
         destination = destination if is_stream(destination) else os.path.realpath(destination)
     if kind == "a":
@@ -45,7 +45,7 @@ def _output(
 
 
 class _Compressor:
-    """Kept apart from the stream, so that the thread does not keep an unused stream alive."""
+    """The thread that compresses. It holds no reference to the stream, which can thus be freed."""
 
     def __init__(self, sink: Sink, settings: Settings) -> None:
         self.pieces: Queue[bytes] = Queue(_WAITING_PIECES)
@@ -108,7 +108,7 @@ class _ContentWriter(io.RawIOBase):
 def open_writer(
     destination: str | Writable, kind: str, settings: Settings, buffer_bytes: int
 ) -> io.BufferedWriter:
-    """`kind` is w, a or x."""
+    """Open an archive for writing. `kind` is the mode's letter: w, a or x."""
     if settings.reference:
         settings.reference.load(settings.threads)  # so that a missing one is an error here
     handle: io.BufferedWriter = io.BufferedWriter(

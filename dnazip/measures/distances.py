@@ -15,7 +15,7 @@ _UPPER = bytes.maketrans(bytes(range(97, 123)), bytes(range(65, 91)))
 
 
 def _size_of(sequences: Sequence[bytes], settings: Settings) -> int:
-    """Of the arrays alone, since checksums and headers would hide how alike short sequences are."""
+    """Return the sequences' coded size, without the headers that would swamp short ones."""
     content = (part for letters in sequences for part in (b">\n", letters, b"\n"))
     frame = write_frame([Source(content, "<sequences>")], settings._replace(threads=1))
     return sum(
@@ -28,7 +28,10 @@ def _size_of(sequences: Sequence[bytes], settings: Settings) -> int:
 
 
 def distance_matrix(sequences: Sequence[bytes], settings: Settings) -> list[list[float]]:
-    """(C(xy) - min(C(x), C(y))) / max(C(x), C(y)), where x is the longer. Case does not count."""
+    """Return the distance between each two sequences, ignoring case.
+
+    It is (C(xy) - min(C(x), C(y))) / max(C(x), C(y)), where x is the longer.
+    """
     texts = [letters.translate(_UPPER) for letters in sequences]
     order = sorted(range(len(texts)), key=lambda each: (-len(texts[each]), texts[each]))
     groups = [*combinations(order, 1), *combinations(order, 2)]

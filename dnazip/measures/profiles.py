@@ -24,7 +24,7 @@ _PRICES_PER_BIT = 16
 
 
 class Profile(NamedTuple):
-    """Of one record. Each array has an entry for each bin."""
+    """The cost along one record. Each array has an entry for each bin."""
 
     title: bytes
     length: int
@@ -51,7 +51,7 @@ class _Growing:
 
 
 class _Pricer:
-    """Like the writer, it starts afresh before a reference would be out of reach."""
+    """Prices bases as the writer would, starting afresh before a reference is out of reach."""
 
     def __init__(self, settings: Settings) -> None:
         loaded = settings.reference and settings.reference.load(settings.threads)

@@ -14,7 +14,7 @@ _BGZF_HEAD = struct.Struct("<4s6x6sH")  # its magic, its extra field, and its si
 
 
 class _Reader:
-    """Rebuilding starts at the first byte whatever is wanted, so this goes on where it can."""
+    """Reads a rebuilt file. Rebuilding starts at the first byte, so it goes on where it can."""
 
     def __init__(self, opened: OpenArchive, member: Member, size: int) -> None:
         self._opened, self._member, self._size, self._lock = opened, member, size, Lock()

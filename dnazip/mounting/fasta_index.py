@@ -51,7 +51,7 @@ class _Record:
 
 
 def _next_title(piece: bytes, start: int) -> int:
-    """Find a '>' that follows a line end, or else the end. One byte is much the quicker to find."""
+    """Find the next '>' that starts a line, or else the end. A lone '>' is quicker to seek."""
     found = piece.find(b">", start + 1)
     if found > 0 and piece[found - 1] != ord("\n"):
         found = piece.find(b"\n>", found) + 1

@@ -24,7 +24,7 @@ def _refusal(code: int) -> OSError:
 
 
 class Filesystem:
-    """Any failure to decode is EIO, and `report` gets its message once."""
+    """The operations of a read-only mount. A failure to decode is EIO, and is reported once."""
 
     use_ns = True
 

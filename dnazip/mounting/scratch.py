@@ -17,7 +17,7 @@ def _private(path: str, flags: int) -> int:
 
 
 def _write_together(files: dict[str, File]) -> None:
-    """Go through mates at the same rate, so that each block is decoded once."""
+    """Write mates side by side at the same rate, so that each block is decoded once."""
     sizes = [file.view.size() for file in files.values()]
     steps = sum(sizes) // PIECE_BYTES + 1
     reads = [file.view.open() for file in files.values()]

@@ -35,7 +35,7 @@ def _unmounter() -> str | None:
 
 
 def load_fuse() -> ModuleType:
-    """Return mfusepy, or say what is missing."""
+    """Return the module mfusepy, or raise NoFuseError that says what is missing."""
     try:
         import mfusepy
     except ImportError:
@@ -73,13 +73,13 @@ def _leave_caller(*, is_tied: bool) -> None:
 
 
 def _share_one_arena() -> None:
-    """Any of FUSE's threads may decode, and glibc would keep each one's freed blocks apart."""
+    """Make glibc use one heap, or it would keep the freed blocks of each FUSE thread apart."""
     with suppress(AttributeError):
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 class Server:
-    """Starts the process, and returns once the files are there.
+    """The process that serves a mount. Its constructor returns once the files are there.
 
     With `report`, which gets the failures to decode, the mount lasts only as long as this process,
     however that ends. Without it, the mount stays until it is unmounted.

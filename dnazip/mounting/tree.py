@@ -47,7 +47,7 @@ class Listed(NamedTuple):
 
 
 def _shortened(name: str, room: int) -> str:
-    """Keep the end of a name that is too long, since programs go by its suffix."""
+    """Cut a name that is too long down to its end, since programs go by the suffix."""
     encoded = os.fsencode(name)
     return name if len(encoded) <= room else os.fsdecode(encoded[-room:])
 
@@ -76,7 +76,7 @@ def _clashing(archives: Sequence[Listed]) -> set[int]:
 
 
 def _folders_for(archives: Sequence[Listed]) -> list[str]:
-    """Give archives that clash folders of their own: a number would not tell whose a file is."""
+    """Return each archive's folder. Those that clash get their own, named after them."""
     clashing = _clashing(archives) if archives[1:] else set()
     paths = [os.path.abspath(each.path) for each in archives]
     own = {n: os.path.join(archives[n].folder, os.path.basename(paths[n])) for n in clashing}

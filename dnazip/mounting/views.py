@@ -25,7 +25,7 @@ from dnazip.mounting.shelf import OpenArchive, Shelved
 from dnazip.records.arrays import FASTA
 from dnazip.seeking.archive import Archive
 
-# From an offset and a size to that many bytes, or fewer only at the end. Threads may share one.
+# Takes an offset and a size, and returns fewer bytes only at the end. Threads may share one.
 Read: TypeAlias = Callable[[int, int], bytes]
 
 PIECE_BYTES = 1 << 20
@@ -176,7 +176,7 @@ class Unreadable:
 
 
 def _wants_gzip(member: Member) -> bool:
-    """Tell sequences, and whatever came wrapped, from such files as a delivery's sample sheet."""
+    """Tell whether a file is shown as gzip: sequences are, and whatever came wrapped."""
     came_wrapped = member.delivery and wrapper_by_suffix(member.delivery.name.decode("latin-1"))
     has_sequences = member.records != 0 or has_sequence_suffix(member.name)
     return bool(came_wrapped or (has_sequences and not wrapper_by_suffix(member.name)))

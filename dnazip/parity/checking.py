@@ -7,7 +7,7 @@ from dnazip.parity.layout import MARKER_BYTES, Parity
 
 
 def damage_after_header(parity: Parity, read: Callable[[int], bytes]) -> Iterator[range]:
-    """Read all that follows the header, and give the offsets of each part that fails its check.
+    """Read all that follows the header, and yield the offsets of each part that fails its check.
 
     Raises EOFError if `read` gives too little.
     """

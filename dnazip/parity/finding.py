@@ -20,7 +20,7 @@ class Located(NamedTuple):
 
 
 def _magic_within(file: Lenient, first: int, stop: int) -> Iterator[tuple[int, bytes]]:
-    """Give whatever starts as a marker does, from the last, with its position."""
+    """Yield whatever starts as a marker does, from the last, with its position."""
     size = MARKER_BYTES  # since mostly the trailer is there
     while stop - first >= MARKER_BYTES:
         start = max(stop - size, first)
@@ -32,7 +32,7 @@ def _magic_within(file: Lenient, first: int, stop: int) -> Iterator[tuple[int, b
 
 
 def _claims(file: Lenient, first: int, stop: int) -> Iterator[Located]:
-    """Give the span that each sound marker describes, from the last."""
+    """Yield the span that each sound marker describes, from the last."""
     for position, marker in _magic_within(file, first, stop):
         try:
             parity, offset = read_marker(marker)
@@ -42,13 +42,13 @@ def _claims(file: Lenient, first: int, stop: int) -> Iterator[Located]:
             continue
         start = position - offset - parity.span_size
         end = min(position - offset + parity.size, stop)
-        # Less cannot be mended, and a marker is not to cause work for bytes that are not there.
+        # A span with under half of its bytes cannot be mended, and would only cause useless work.
         if 2 * (end - max(start, 0)) >= parity.span_size:
             yield Located(parity, start, end)
 
 
 def _sound_share(file: Lenient, span: Located) -> float:
-    """Estimate how many of the records hold, if the span lies there."""
+    """Estimate the share of the records that pass their checks, if the span lies there."""
     parity, start = span.parity, span.start + span.parity.span_size
     sample = range(0, parity.records, parity.records // _SAMPLED_RECORDS + 1)
     stored = (file.read(start + parity.record_offset(n), parity.record_bytes) for n in sample)

@@ -140,7 +140,7 @@ class Parity:
         return record[-CHECK_BYTES:] == self.record_check(number, record[:-CHECK_BYTES])
 
     def units(self) -> Iterator["Unit"]:
-        """Give the markers and records in their order."""
+        """Yield the markers and records in their order."""
         for number in range(self.markers):
             yield Unit(True, number, MARKER_BYTES)
             first = number * self._between_markers

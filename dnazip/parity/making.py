@@ -68,7 +68,7 @@ class _Maker:
 def with_parity(
     pieces: Iterable[Piece], percent: float, threads: int = 1, folder: str | None = None
 ) -> Generator[Piece | bytes, None, None]:
-    """Give the pieces as they come, and then their parity. No bytes at all get no parity.
+    """Yield the pieces as they come, and then their parity. Empty input gets no parity.
 
     Parity of more than 8 MiB waits in a temporary file in `folder`.
     """

@@ -31,7 +31,7 @@ class Span(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Tell whether the mended file has the very bytes that were written, by their digest."""
+        """Whether the mended span has the very bytes that were written, going by their digest."""
         return not self.beyond_mending
 
 
@@ -46,7 +46,7 @@ class Mended(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Tell whether every span is. This says nothing of the bytes that have no parity."""
+        """Whether every span is whole. This says nothing of the bytes that have no parity."""
         return all(span.is_whole for span in self.spans)
 
 
@@ -63,7 +63,7 @@ def _points_of(stretch: Stretch, group: int) -> NDArray[np.uint16]:
 
 
 class _SpanMender:
-    """Its positions count from the span's start."""
+    """Mends one span. Its positions count from the span's start."""
 
     def __init__(self, file: Positional, at: Located, threads: int, folder: str | None) -> None:
         self._file, self._parity = Lenient(file, -at.start, at.stop), at.parity

@@ -42,7 +42,7 @@ def _agree(first: Lenient, second: Lenient) -> bool:
 
 
 def _shifts_by_search(file: Lenient, part: Lenient) -> Iterator[int]:
-    """Give the places in `file` at which `part` may start, going by a few samples of it."""
+    """Yield the places in `file` at which `part` may start, going by a few samples of it."""
     places = [0, SECTOR_BYTES, *(part.stop * eighth // 8 for eighth in range(1, 8))]
     sought = {place: part.read(place, _SOUGHT_BYTES) for place in places}
     sought = {place: sample for place, sample in sought.items() if not _HOLE.search(sample)}
@@ -109,7 +109,7 @@ class _Merger:
         return [copy.read(self.merged.size, size) for copy in self._copies]
 
     def _candidates(self, size: int) -> Iterator[bytes]:
-        """Give the next bytes as each copy has them, and then mixed sector by sector."""
+        """Yield the next bytes as each copy has them, and then mixed sector by sector."""
         yield from (copy.read(self.merged.size, size) for copy in self._copies)
         if size > _MOST_MIXED_BYTES:
             return
@@ -166,7 +166,10 @@ class _Merger:
         return bool(header)
 
     def _is_section(self, section: bytes) -> bool:
-        """Blocks and end markers seed their check with their number, and other sections with 0."""
+        """Tell whether a section passes its check.
+
+        Blocks and end markers seed that with their number, and other sections with 0.
+        """
         fields, check = section[: -layout.CHECK_BYTES], section[-layout.CHECK_BYTES :]
         is_numbered = section[0] == layout.END or section[0] in ARRAY_NAMES
         return layout.check(fields, self._blocks if is_numbered else 0) == check

@@ -10,7 +10,7 @@ _MOST_HELD_BYTES = 1 << 23
 
 
 class Spool:
-    """The file goes when this does. It lies in `folder`, or else in the system's usual place."""
+    """Bytes that are kept for as long as this lives, beyond 8 MiB in a file in `folder`."""
 
     def __init__(self, folder: str | None = None) -> None:
         self._folder, self._name = folder, f"a temporary file in {folder or 'TMPDIR'}"
@@ -27,7 +27,7 @@ class Spool:
         return file
 
     def append(self, data: Bytes) -> int:
-        """Returns where the data starts."""
+        """Add data at the end, and return where it starts."""
         start = self.size
         self.size += len(data)
         if self.size <= _MOST_HELD_BYTES:

@@ -79,7 +79,7 @@ class Patchwork:
             self._starts.append(end)
 
     def read(self, start: int, size: int) -> bytes:
-        """Fewer bytes only at the end."""
+        """Read `size` bytes, or fewer at the end."""
         parts, stop = [], min(start + size, self.size)
         while start < stop:
             number = bisect_right(self._starts, start) - 1

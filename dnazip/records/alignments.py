@@ -15,7 +15,7 @@ _LETTERS_PER_GAP = 8  # where gaps are rarer, copies are better off running thro
 
 
 class Makeup(NamedTuple):
-    """Of a sample of some letters."""
+    """The counts of all letters, of gaps and of bases in a sample."""
 
     letters: int
     gaps: int
@@ -41,7 +41,7 @@ def makeup_of(letters: Bytes) -> Makeup:
 
 
 def matrix_of(lengths: Bytes, records: int, letters: int) -> Matrix | None:
-    """If all records are equally long, but for those that the block cuts."""
+    """Return a block's shape if all its records are equally long, but for those that it cuts."""
     if records < _FEWEST_ROWS:
         return None
     head, width = Unpacker(lengths).numbers(2)
@@ -63,7 +63,7 @@ def has_gaps_to_part(letters: Bytes, lengths: Bytes, records: int) -> bool:
 def kind_of_rows(
     letters: Bytes, counts: BlockCounts, *, has_parted_gaps: bool, takes_bases: bool
 ) -> str | None:
-    """What the records would be, if it is worth a look whether each is like an earlier one."""
+    """Name the kind of records if it is worth coding each by an earlier one, or return None."""
     may_be_bases = takes_bases and counts.letters <= _LONGEST_ROW * counts.records
     if has_parted_gaps:
         return "gapped bases" if may_be_bases and 4 * counts.bases > counts.letters else None

@@ -27,7 +27,7 @@ class Block(NamedTuple):
 
 
 def _cut(content: bytearray) -> int:
-    """After the last line end, if that wastes little; never between CR and LF."""
+    """Return where to cut: after the last line end if that wastes little, never within CRLF."""
     half = len(content) // 2
     line_end = content.rfind(b"\n", half)
     if line_end < 0:
@@ -56,7 +56,7 @@ def _has_title(content: bytearray, opening: bytes) -> bool:
 
 
 def opens_like_fastq(content: bytearray, in_record: bool) -> bool:
-    """Whether a read comes before any '>' line. Inside FASTA, only its '+' line is proof."""
+    """Tell whether a read comes before any '>' line. Inside FASTA, only a '+' line is proof."""
     if content.find(b"@", 0, _SNIFFED_BYTES) < 0:
         return False
     sniffed = b"\n" + content[:_SNIFFED_BYTES].removeprefix(_BYTE_ORDER_MARK)
@@ -68,7 +68,7 @@ def opens_like_fastq(content: bytearray, in_record: bool) -> bool:
 
 
 def _start_of_reads(content: bytearray) -> int:
-    """Where FASTQ begins in a block of something else, or 0."""
+    """Return where FASTQ begins in a block of something else, or 0."""
     plus = content.find(b"\n+") if has_byte(content, ord("+")) else -1
     start = max(plus - _SNIFFED_BYTES // 2, 0)
     read = plus > 0 and re.search(_WHOLE_READ, content[start : plus + 2])
@@ -76,12 +76,12 @@ def _start_of_reads(content: bytearray) -> int:
 
 
 def _ends_fasta(content: bytearray) -> bool:
-    """Whether the last lines of a record come before the first read."""
+    """Tell whether the last lines of a FASTA record come before the first read."""
     return content[:1].isalpha() and _start_of_reads(content) > 0
 
 
 def _has_few_bases(content: bytearray) -> bool:
-    """It is mostly gaps, or else protein, a third of whose letters are no codes of bases."""
+    """Tell whether content is mostly gaps, or is protein, which is rich in E, F, I, L, P and Q."""
     whole = content[:: len(content) // _SAMPLED_LETTERS | 1]
     if 4 * len(sample := whole.translate(None, b"-.")) < len(whole):
         return True
@@ -93,7 +93,7 @@ def _turns_to_fasta(content: bytearray) -> bool:
 
 
 def _cut_reads(cutter: ReadCutter) -> Iterator[ReadBlock]:
-    """Go on as long as there are reads."""
+    """Yield blocks for as long as there are reads."""
     while cutter.fill() and (cutter.inside_record or not _turns_to_fasta(cutter.waiting[0])):
         before = cutter.records, cutter.inside_record
         yield cutter.cut()

@@ -51,7 +51,7 @@ class _Ahead:
         return len(self._held.popleft())
 
     def end_of_read(self, start: int) -> int | None:
-        """The line after a whole read that starts there, if one does."""
+        """Return the number of the line after a whole read that starts at line `start`, or None."""
         if not self[start].startswith(b"@"):
             return None
         line, missing = start + 1, 0
@@ -72,7 +72,7 @@ def _are_mates(one: bytes, other: bytes) -> bool:
 
 
 def name_stem(title: bytes) -> bytes:
-    """What the titles of mates have in common."""
+    """Return a title's first word without a mate's suffix, which is the same for all mates."""
     return _MATE_SUFFIX.sub(b"", title.split()[0])
 
 
@@ -81,7 +81,7 @@ def titles_with(stem: bytes) -> re.Pattern[bytes]:
 
 
 def read_titles(read: _Read) -> Iterator[tuple[int, bytes]]:
-    """Where each whole read starts, and its first line."""
+    """Yield where each whole read starts, and its first line."""
     lines, position = _Ahead(_lines(read)), 0
     while lines[0]:
         if end := lines.end_of_read(0):
@@ -117,13 +117,13 @@ def _read_start(read: _Read, interleaved: bool) -> int | None:
 
 
 def holds_reads(start: bytes) -> bool:
-    """Going by the first line that opens a record."""
+    """Tell whether text is FASTQ, going by the first line that opens a record."""
     found = re.search(rb"(?:\A|[\r\n])(?:\xef\xbb\xbf)?([>@])", start)
     return bool(found and found[1] == b"@")
 
 
 def record_start(read: _Read, *, of_reads: bool, interleaved: bool) -> int | None:
-    """How far into what is read a shard may start, if anywhere.
+    """Return how far into the input a shard may start, or None if nowhere.
 
     `interleaved` says that mates may follow each other, and must then stay together.
     """

@@ -44,7 +44,7 @@ def _speller(letters: int, counts: BlockCounts, bases: int, arrays: dict[str, By
 
 
 class GappedSpeller:
-    """As a Speller, for a block whose other arrays know only its residues."""
+    """A Speller for a block whose gaps were taken out, and are put back in."""
 
     def __init__(self, counts: BlockCounts, bases: int, arrays: dict[str, Bytes]) -> None:
         from dnazip._core.letters.gaps import Gaps
@@ -76,7 +76,7 @@ def speller_for(
 def join_block(
     kind: int, size: int, counts: BlockCounts, bases: Span, arrays: dict[str, Bytes]
 ) -> Joined:
-    """One of FASTA or of bytes."""
+    """Restore a block of FASTA or of bytes from its arrays."""
     if kind == BYTES:
         return Joined([arrays.get("bytes", b"")])
     lead = size + SPARE_BYTES - counts.letters
@@ -86,7 +86,7 @@ def join_block(
 
 
 def as_joined(block: "ReadBlock") -> Joined:
-    """Give a block of reads that was just cut as if it had been restored."""
+    """Return a block of reads that was just cut as if it had been restored."""
     from dnazip._core.fastx.read_joiner import join_reads
 
     reads, sizes = block.reads, list(map(len, block.contents))
@@ -96,7 +96,7 @@ def as_joined(block: "ReadBlock") -> Joined:
 
 
 def as_one_file(joined: Joined, interleaver: "Interleaver") -> tuple[memoryview, memoryview]:
-    """The content, with the mates of paired files in turn, and where its records start."""
+    """Return the content, with the mates of paired files in turn, and where its records start."""
     content, starts = joined.contents[0], joined.title_starts
     if joined.reads and joined.contents[1:]:
         table, entry_sizes, _ = joined.reads

@@ -18,7 +18,7 @@ ReadAfter: TypeAlias = Callable[[bytearray, int], bytearray]
 
 
 class ReadBlock(NamedTuple):
-    """Regular reads are parsed by the thread that needs them, and others as they are cut."""
+    """A block of reads. Regular ones are parsed when first needed, and others as they are cut."""
 
     contents: list[bytearray]
     letter_count: int
@@ -34,7 +34,7 @@ class ReadBlock(NamedTuple):
 
 
 def are_long(table: ReadTable) -> bool:
-    """Whether most of the letters are in long reads."""
+    """Tell whether most of the letters are in long reads."""
     return 2 * table.letters_in_reads_over(LONGEST_SHORT_READ) > table.letters
 
 
@@ -83,7 +83,7 @@ class ReadCutter:
         return self._splitter.records
 
     def fill(self) -> bool:
-        """Whether there is more to cut."""
+        """Read up to a block's worth from each file, and tell whether there is more to cut."""
         for file, read_after in enumerate(self._files):
             if not self._ended[file]:
                 self.waiting[file] = read_after(self.waiting[file], self._share)

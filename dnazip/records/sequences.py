@@ -15,7 +15,7 @@ _BLOCK_BYTES = 8 << 20
 
 
 def streams_of(read_after: ReadAfter, block_bytes: int) -> Iterator[dict[str, Bytes]]:
-    """For each block. The first stream is the one in which repeats are sought."""
+    """Yield each block's streams by name. The first is the one in which repeats are sought."""
     for block in cut_blocks(read_after, block_bytes):
         if isinstance(block, ReadBlock):
             reads = block.reads
@@ -27,12 +27,12 @@ def streams_of(read_after: ReadAfter, block_bytes: int) -> Iterator[dict[str, By
 
 
 def letters_of(read_after: ReadAfter) -> bytes:
-    """Those of all records, joined."""
+    """Return the letters of all records, joined."""
     return b"".join(each.get("sequence", b"") for each in streams_of(read_after, _BLOCK_BYTES))
 
 
 def records_of(read_after: ReadAfter) -> list[tuple[bytes, bytes]]:
-    """The title and the letters of each record of FASTA."""
+    """Return the title and the letters of each record of FASTA."""
     titles, pieces = [b""], [bytearray()]
     for block in cut_blocks(read_after, _BLOCK_BYTES):
         if isinstance(block, ReadBlock):

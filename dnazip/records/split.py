@@ -30,7 +30,7 @@ class Split(NamedTuple):
 
 
 def pack_letters(splitter: LetterSplitter, letters: int) -> tuple[Buffer, int, int]:
-    """The bases, their number and the longest N run that is filled among them."""
+    """Pack the bases, and return them, their number and the longest N run that is filled in."""
     if len(splitter.other_lengths) * _LETTERS_PER_N_RUN > letters:
         packed, count = splitter.pack(_LONGEST_FILLED)
         if fill_n_runs(
@@ -65,14 +65,17 @@ def _fault_in(block: Block, lines: Lines) -> Fault | None:
 
 
 def holds_fasta(block: Block, lines: Lines, *, in_doubt: bool) -> bool:
-    """`in_doubt` is the answer for invalid content that has some records, but more other text."""
+    """Tell whether a block is to be stored as FASTA.
+
+    `in_doubt` is the answer for invalid content that has some records, but more other text.
+    """
     allowed = _TEXT_PER_LETTER * len(lines.letters) + _FREE_TEXT if in_doubt else len(lines.letters)
     mostly_text = len(lines.text) > allowed
     return bool(lines.letters or lines.names) and not (mostly_text and _fault_in(block, lines))
 
 
 def split_block(block: Block, *, fasta_in_doubt: bool, parts_gaps: bool = False) -> Split:
-    """As FASTA, or else as bytes."""
+    """Split a block into the arrays of FASTA, or else keep it as bytes."""
     lines = Lines(*block)
     part = Part(block.content, lines.line_ends, _fault_in(block, lines))
     if not holds_fasta(block, lines, in_doubt=fasta_in_doubt):
@@ -81,7 +84,7 @@ def split_block(block: Block, *, fasta_in_doubt: bool, parts_gaps: bool = False)
 
 
 def without_letters(split: Split) -> Split:
-    """They become one run of other letters, whose array is left to the caller."""
+    """Turn all of a block's letters into one run of other letters, which the caller codes."""
     arrays = {name: split.arrays[name] for name in LINE_ARRAYS}
     arrays |= {"other_gaps": varints([0]), "other_lengths": varints([split.counts.letters])}
     counts = split.counts._replace(bases=0, longest_filled=0)

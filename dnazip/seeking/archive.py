@@ -51,7 +51,7 @@ class Archive:
         *,
         whole: bool = True,
     ) -> None:
-        """Unless it is to be `whole`, shards may be missing."""
+        """Read the archive's directory. Unless it must be `whole`, shards may be missing."""
         self.file, self.name = file, file.name
         self.directory = (whole_directory if whole else Directory)(file, reference)
         self._reference_paths = list(map(lasting_path, paths_of(reference)))
@@ -82,12 +82,12 @@ class Archive:
         return self._by_frame.get(frame, [])
 
     def mates_of(self, member: Member) -> list[Member]:
-        """Return the files of its unit, itself among them, in their order."""
+        """Return a member and its mates, in their order."""
         members = self._by_frame[member.frames.start]
         return members[member.unit :: len(members) // member.streams]
 
     def frame_of(self, member: Member) -> FrameStart:
-        """Return the start of its frame, with the names of its own mates."""
+        """Return the start of a member's frame, with the names of the member and its mates."""
         start = self.directory.frames[member.frames.start].start
         names = [os.fsencode(each.name) for each in self.mates_of(member)]
         return start._replace(file_names=names) if start.file_names else start
@@ -108,7 +108,10 @@ class Archive:
         return self._sorted[own:after] + self._sorted[first:end]
 
     def _matching(self, pattern: str) -> list[Member]:
-        """As in tar, `*` matches a slash too, and a folder that matches stands for its files."""
+        """Find the members that match a shell pattern.
+
+        As in tar, `*` matches a slash too, and a folder that matches stands for its files.
+        """
         from fnmatch import translate
 
         forms = {pattern, unwrapped_name(pattern)}
@@ -168,7 +171,7 @@ class Archive:
                 yield from list(read_steps(head))
 
     def steps_of(self, member: Member) -> Iterator[Step]:
-        """Give the recipe of a member of one frame."""
+        """Yield the recipe of a member that lies in one frame."""
         blocks, key = self.blocks_of(member), (member.stream, member.start)
         for block in range(blocks.start, blocks.stop + (not member.is_in_table)):
             placed = self._steps_before(member.frames.start, block)
@@ -177,7 +180,7 @@ class Archive:
     def _events_of(
         self, wanted: Sequence[Member], threads: int, allowance: Allowance, *, with_recipes: bool
     ) -> Generator[Event, None, None]:
-        """Give the pieces of some members that lie in the same frames."""
+        """Yield the pieces of some members that lie in the same frames."""
         dealer, directory, frames = dealer_for(wanted), self.directory, wanted[0].frames
         reached = {number for each in wanted for number in self.blocks_of(each)}
         numbers = sorted(n for n in reached if directory.blocks[n].entry.content_size)  # no contigs
@@ -205,7 +208,7 @@ class Archive:
         *,
         inflated: bool = False,
     ) -> Generator[Piece, None, None]:
-        """Give the content or the containers of some members, in the order of their blocks."""
+        """Yield the content or the containers of some members, in the order of their blocks."""
         by_frame: dict[int, dict[str, Member]] = {}
         for member in members:
             by_frame.setdefault(member.frames.start, {})[member.name] = member
@@ -233,7 +236,7 @@ class Archive:
     def delivered_from(
         self, member: Member, offset: int, threads: int, *, inflated: bool = False
     ) -> Generator[memoryview, None, None]:
-        """Give a file as it was delivered, from an offset on. All before that is rebuilt too."""
+        """Yield a file as it was delivered, from an offset on. All before it is rebuilt too."""
         pieces = self.pieces_of(
             [member], threads, self.allowance, lambda _: True, inflated=inflated
         )
@@ -245,7 +248,7 @@ class Archive:
     def content_from(
         self, member: Member, offset: int, threads: int, allowance: Allowance | None = None
     ) -> Generator[memoryview, None, None]:
-        """Give one file's content from an offset on. Without an `allowance`, bases may be kept."""
+        """Yield one file's content from an offset on. Without `allowance`, bases may be kept."""
         directory, stream, blocks = self.directory, member.stream, self.blocks_of(member)
         starts = directory.stream_starts[blocks.start] if blocks and member.is_in_table else None
         position, numbers = starts[stream] - member.start if starts else 0, list(blocks)
@@ -266,7 +269,7 @@ class Archive:
     def contents_of(
         self, members: Sequence[Member], threads: int, allowance: Allowance
     ) -> Generator[memoryview, None, None]:
-        """Give the content of these files, one after another, decoding their blocks few times."""
+        """Yield the content of these files, one after another, decoding few blocks twice."""
         places = list(map(_place, members))
         if places == sorted(set(places)):  # as they are stored, so that none has to wait
             for _, alike in groupby(members, lambda member: _place(member)[:2]):
@@ -284,7 +287,7 @@ class Archive:
 
 
 def _batches(members: Sequence[Member]) -> Iterator[list[Member]]:
-    """Gather small files, which are held until their turn."""
+    """Group small files into batches that can be held in memory until their turn."""
     batch: list[Member] = []
     filled = 0
     for member in members:

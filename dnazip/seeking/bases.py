@@ -15,7 +15,7 @@ from dnazip.seeking.blocks import Blocks, dna_pages
 from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory, block_holding
 
-# From the number of a literal to some packed literals with it, and the first one's number.
+# Given a literal's number, returns packed literals that include it, and the first one's number.
 _Literals: TypeAlias = Callable[[int], tuple[Buffer, int]]
 
 LONGEST_RANGE = 1 << 28
@@ -25,7 +25,7 @@ _MANY_BASES = 1 << 18  # so many need most pages, which are then decoded side by
 def _plain_page(
     packed: Buffer, count: int, start: int, end: int, position: int
 ) -> tuple[Script, int, int, _Literals]:
-    """Of positions that hold so many packed bases, and then A up to their end."""
+    """Return the page at `position` in a range of `count` packed bases that is padded with A."""
     if position >= start + count:
         gap = end - start - count
         return Script.of_literals(0, gap), start + count, 0, lambda _: (Buffer(bytes(gap)), 0)
@@ -35,7 +35,7 @@ def _plain_page(
 
 
 class Bases:
-    """Positions are those of the directory's `window_starts`."""
+    """Decodes ranges of the window, at the positions of the directory's `window_starts`."""
 
     def __init__(self, directory: Directory, blocks: Blocks, cache: Cache) -> None:
         self._directory, self._blocks, self._cache = directory, blocks, cache
@@ -86,7 +86,7 @@ class Bases:
         return script, origin, reach, partial(self._literals, number, literal_pages)
 
     def gather(self, start: int, end: int, budget: int) -> Span | None:
-        """None if their sources take more than `budget` bytes."""
+        """Decode a range of bases, or return None if their sources take over `budget` bytes."""
         page_at = partial(self._page_at, SIDE_BY_SIDE if end - start > _MANY_BASES else 1)
         with reading(self._directory.name):
             return gather(page_at, start, end, budget)

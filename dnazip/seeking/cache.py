@@ -14,7 +14,7 @@ def _size_of(value: object) -> int:
 
 
 class Cache:
-    """When the young entries fill half of it they become old, and the old ones are dropped.
+    """A cache of two generations. When the young one fills half of it, the old one is dropped.
 
     Threads that race only make a value twice or count its size a little wrong.
     """

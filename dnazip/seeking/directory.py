@@ -63,12 +63,18 @@ class Head(NamedTuple):
 
 
 def block_holding(starts: list[int], position: int) -> int:
-    """`starts` is one of a directory's lists. Beyond its end this is the number of blocks."""
+    """Return the block that holds a position, by one of a directory's lists of starts.
+
+    Past the end, that is the number of blocks.
+    """
     return bisect_right(starts, position) - 1
 
 
 class Directory:
-    """Blocks are numbered through all frames. Each list of starts has one more, for the end."""
+    """The places of an archive's blocks, which are numbered through all its frames.
+
+    Each list of starts has one more entry, for the end.
+    """
 
     def __init__(self, file: Positional, reference: Reference | None = None) -> None:
         self.name, self._file, self.reference = file.name, file, reference
@@ -94,7 +100,7 @@ class Directory:
 
     @cached_property
     def shares(self) -> list[list[int] | None]:
-        """The size of each block's part of each stream. Old pairs do not tell."""
+        """The size of each block's part of each stream. None for a pair without a catalogue."""
         return [
             shares[number] if shares else None
             for frame, shares in zip(self.frames, block_shares(self.frames), strict=True)
@@ -128,7 +134,7 @@ class Directory:
             self._file.expect(self.blocks[blocks[0]].offset, last.offset + last.entry.stored_size)
 
     def narrowed(self, scope: range) -> "Directory":
-        """One in which only the records of these blocks count."""
+        """Return a copy in which only the records of these blocks count."""
         from copy import copy
 
         narrow, first, stop = (
@@ -181,7 +187,7 @@ class Directory:
         return section
 
     def recipes_before(self, frame: int, number: int) -> Iterator[bytes]:
-        """Give the heads of a frame's recipes that precede this block, or else its end."""
+        """Yield the heads of a frame's recipes that precede this block, or else its end."""
         for offset in self._recipes.get((frame, number), ()):
             with reading(f"{self.name}: the recipe (at byte {offset})"):
                 kind, head = read_section(self._file.stream_from(offset), 0)
@@ -230,7 +236,7 @@ class Directory:
         return chunks
 
     def read(self, number: int, payload: Payload, start: int, end: int) -> memoryview:
-        """Part of a payload, or as much of it as there is, from chunks that passed their checks."""
+        """Read part of a payload, clipped to its end, and check the chunks that hold it."""
         start, end = payload.start + start, min(payload.start + end, payload.end)
         if start >= end:
             return memoryview(b"")
@@ -242,7 +248,7 @@ class Directory:
         return memoryview(chunks)[start - first * layout.CHUNK_BYTES :][: end - start]
 
     def block(self, number: int, wanted: Collection[str] | None = None) -> StoredBlock:
-        """With all of its arrays, or those wanted."""
+        """Read a block with all of its arrays, or with only those `wanted`."""
         head, location = self.head(number), self.blocks[number]
         Allowance(None).admit(location.frame.window_bits, head.fields, location.place)
         is_outlined = wanted is not None and set(wanted) <= set(LINE_ARRAYS)
@@ -257,7 +263,7 @@ class Directory:
 
 
 def whole_directory(file: Positional, reference: Reference | None = None) -> Directory:
-    """Of an archive that lacks no shard."""
+    """Return an archive's directory, and refuse the archive if it lacks a shard."""
     directory, order = Directory(file, reference), ShardOrder(file.name)
     for frame in directory.frames:
         order.note(frame.start.shard)

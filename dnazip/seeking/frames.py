@@ -31,7 +31,7 @@ def _section_before(file: Positional, end: int) -> bytes:
 
 
 def _traced(end: int, section: bytes) -> _Traced:
-    """Work out where a frame starts from its end marker, which ends there."""
+    """Work out where a frame starts from its end marker, which ends at `end`."""
     marker = layout.read_end_section(section)
     if (start := end - len(section) - marker.stored_size - marker.opening_size) < 0:
         raise ValueError("it starts before the file does")
@@ -39,7 +39,7 @@ def _traced(end: int, section: bytes) -> _Traced:
 
 
 def _frames_before(file: Positional, end: int) -> list[_Traced]:
-    """Trace the frame that ends there, or all frames of the catalogue that does, from the last."""
+    """Trace the frame that ends at `end`, or all frames of the catalogue that does, last first."""
     section = _section_before(file, end)
     if section[0] != layout.CATALOGUE:
         return [_traced(end, section)]
@@ -56,7 +56,10 @@ def _frames_before(file: Positional, end: int) -> list[_Traced]:
 
 
 def _possible_ends(file: Positional) -> Iterator[int]:
-    """Give the end of the file, and then those before its padding: a check may end in zeros."""
+    """Yield where the archive may end: at the file's end, or before any padding.
+
+    There are several such places, since a check may itself end in zeros.
+    """
     yield file.size
     if layout.is_padding(0, file.size):
         size = min(file.size, layout.MOST_PADDING + 1)

@@ -1,4 +1,4 @@
-"""What in an archive's records is not as the indexes say."""
+"""Find the records that are damaged, or whose letters the indexes count wrongly."""
 
 import re
 
@@ -47,16 +47,19 @@ def may_hide_titles(directory: Directory, number: int) -> bool:
 
 
 def split_again(directory: Directory, blocks: Blocks, number: int) -> Lines:
-    """A block of FASTA, as this version reads its lines."""
+    """Decode a block of FASTA, and split its lines again by today's rules."""
     [kinds] = _arrays(directory, number, "line_kinds")
     opening = b">" if int.from_bytes(memoryview(kinds)[:1], "little") & 3 == _REST_OF_TITLE else b""
     return Lines(blocks.joined(number).contents[0], opening, directory.record_starts[number] > 0)
 
 
 class Irregularities:
-    """`invalid` has the records that hold something other than sequence, and -1 if such a thing
-    precedes the first. `letters` has the true number for each block in which the writer took
-    lines of protein for comments; such a block has to be split again."""
+    """The irregular records and blocks in a directory's scope.
+
+    `invalid` has the records that hold something other than sequence, and -1 if such a thing
+    precedes the first. `letters` has the true number for each block in which the writer took lines
+    of protein for comments; such a block has to be split again.
+    """
 
     def __init__(self, directory: Directory, blocks: Blocks) -> None:
         self._directory, self._blocks, self._checker = directory, blocks, RecordChecker()
@@ -77,7 +80,7 @@ class Irregularities:
                 self.invalid.add(directory.record_starts[number] - 1)
 
     def _check_bytes(self, number: int) -> None:
-        """A few blank lines or comments can be left over for a block of their own."""
+        """Mark the record before a block of bytes as invalid, unless it is blanks or comments."""
         records = self._directory.record_starts[number]
         if self._directory.blocks[number].entry.content_size <= _MOST_LEFT_OVER:
             [content] = _arrays(self._directory, number, "bytes")
@@ -88,7 +91,7 @@ class Irregularities:
         self.invalid.add(records - 1)
 
     def _ends_damaged_read(self, number: int) -> bool:
-        """One that was too long for the block before, which took its start for sound."""
+        """Tell whether a block opens with the damaged end of a read from the block before."""
         forms, text = map(bytes, _arrays(self._directory, number, "forms", "text"))
         return (
             number > self._directory.scope.start

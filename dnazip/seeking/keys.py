@@ -24,7 +24,7 @@ def stripped(title: str) -> str:
 
 
 def as_title(key: object) -> str | None:
-    """Give the whole title that a key stands for, if it cannot be a name since it has a blank."""
+    """Return the title that a key stands for, or None if it has no blank and so is a name."""
     is_title = isinstance(key, str) and any(blank in key for blank in _BLANKS)
     return stripped(str(key)) if is_title else None
 
@@ -138,7 +138,7 @@ class Keys:
         return why_ambiguous(key, namesakes, *place, takes_titles=takes_titles)
 
     def record_of(self, key: object) -> int:
-        """Give the one record. Raises KeyError if there is none, and OptionError for several."""
+        """Return a key's record. Raises KeyError if it has none, and OptionError for several."""
         if not (records := self.find(key)):
             raise KeyError(key)
         if len(records) > 1:
@@ -146,7 +146,7 @@ class Keys:
         return records[0]
 
     def unique(self) -> dict[Any, int]:
-        """Give the record of each key. Raises OptionError if several records have one key."""
+        """Return the record of each key. Raises OptionError if several records have one key."""
         if len(self._last) < len(self.records):
             key = next(key for key, count in Counter(self._keys).items() if count > 1)
             records = [self.records[n] for n, each in enumerate(self._keys) if each == key]

@@ -20,7 +20,7 @@ _SOURCE_BYTES = 256 << 20  # a range whose sources take more is made in halves
 
 
 class Letters:
-    """Letters are counted through all of the archive's records.
+    """Decodes ranges of letters, which are counted through all of the archive's records.
 
     `recounted` has their number for each block that has to be split again.
     """
@@ -40,7 +40,7 @@ class Letters:
             return speller_for(counts, counts.bases, decode_line_arrays(block.arrays))
 
     def _spell(self, parts: list[tuple[int, int, int]]) -> list[Bytes] | None:
-        """Parts of consecutive blocks of FASTA, in one sweep; or None if that takes too much."""
+        """Decode parts of consecutive FASTA blocks in one sweep, or return None if too large."""
         spellers = [self._cache.get(self._make_speller, block) for block, _, _ in parts]
         origins = [self._directory.origins[block] for block, _, _ in parts]
         first = origins[0] + spellers[0].bases_before(parts[0][1])
@@ -55,7 +55,7 @@ class Letters:
         ]
 
     def _parts(self, start: int, end: int) -> Iterator[tuple[int, int, int]]:
-        """Each block that has some of these letters, and which of its own they are."""
+        """Yield each block that has some of these letters, with their range within it."""
         starts = self.starts
         while start < end:
             block = block_holding(starts, start)
@@ -64,7 +64,11 @@ class Letters:
             start = stop
 
     def _group_of(self, part: tuple[int, int, int]) -> tuple[bool, int]:
-        """Whether it is decoded whole, and its solid group: a reference may lie between two."""
+        """Return a key for the parts that can be decoded together.
+
+        It says whether the block is decoded whole, and gives its solid group, since a reference may
+        lie between two groups.
+        """
         directory, block = self._directory, part[0]
         is_whole = block in self._recounted or directory.head(block).fields.kind == FASTQ
         return is_whole, directory.blocks[block].group_start

@@ -41,17 +41,17 @@ _TITLE = re.compile(rb"[@>]([^\r\n]*)")
 
 
 def text_of(data: Bytes) -> str:
-    """Stray bytes survive, as they do in file names."""
+    """Decode UTF-8 so that invalid bytes survive, as they do in file names."""
     return str(data, "utf-8", "surrogateescape")
 
 
 def first_words(titles: str) -> list[str]:
-    """Of titles with a line end between each two."""
+    """Return the first word of each title, given one title on each line."""
     return _FIRST_WORDS.findall(titles)
 
 
 def title_in(record: Bytes) -> bytes:
-    """Give the first line of a record as it was written, without its '@' or '>'."""
+    """Return the first line of a record as it was written, without its '@' or '>'."""
     found = _TITLE.search(memoryview(record))
     return bytes(found[1]) if found else b""
 
@@ -82,12 +82,15 @@ def open_listing(
 
 
 class RecordListing:
-    """Records are numbered from 0. Threads and forks may share it, and a path can be pickled."""
+    """The records of an archive or of one of its files, numbered from 0.
+
+    Threads and forks may share it, and it can be pickled if it was opened by its path.
+    """
 
     def __init__(
         self, archive: Archive, member: Member | None = None, mates: tuple[int, ...] = ()
     ) -> None:
-        """With `member`, it has the records of that file and of its mates.
+        """List the records: all, or with `member`, those of that file and of its mates.
 
         Those of all mates are numbered, and `records_of` tells apart the chosen `mates`.
         """
@@ -95,7 +98,7 @@ class RecordListing:
         self.directory, own = (
             archive.records_of(member) if member else (archive.directory, slice(None))
         )
-        # It follows the last record, and is no part of its file.
+        # The line end that a collection adds after the last record is no part of the file.
         self._padding = member.padding if member and member.streams == 1 else 0
         self._shares_block = own.stop is not None
         self._skipped = own.start or 0  # records of other files in the first block
@@ -156,7 +159,7 @@ class RecordListing:
         return self._cache.get(self._read_record_index, block)
 
     def _rest_of_title(self, block: int) -> bytes:
-        """What later blocks hold of this one's last title."""
+        """Return what later blocks hold of this block's last title."""
         rest = b""
         while not self._record_index(block).lengths[-1] and block + 1 in self.directory.scope:
             block += 1
@@ -175,7 +178,7 @@ class RecordListing:
         self._starts.extend(islice(ends, 1, None))
 
     def _find(self, record: int) -> tuple[int, int]:
-        """Its block, and its place among the records that start there."""
+        """Return a record's block, and its place among the records that start there."""
         record += self._skipped
         block = block_holding(self.directory.record_starts, record)
         return block, record - self.directory.record_starts[block]
@@ -192,7 +195,7 @@ class RecordListing:
         return text_of(titles[place + 1] + rest)
 
     def width(self, record: int) -> int:
-        """Of its first line; 0 may stand for a line that holds all."""
+        """Return the width of a record's first line of letters. It may be 0 if that holds all."""
         block, place = self._find(record)
         index = self._record_index(block)
         if index.lengths[place + 1] or not self.length(record):
@@ -213,7 +216,7 @@ class RecordListing:
             raise self._fault_of(record)
 
     def check_records(self, records: Iterable[int]) -> None:
-        """Refuse to take these for a whole list, if one is invalid or damage may hide others."""
+        """Refuse to list these records if one is invalid, or if damage may hide others."""
         if self.invalid and (invalid := self.invalid.intersection(chain([-1], records))):
             raise self._fault_of(min(invalid))
         directory = self.directory
@@ -221,7 +224,7 @@ class RecordListing:
             raise invalid_record(directory.name, "a read", "it cannot be listed")
 
     def letters(self, record: int, start: int, end: int) -> Iterator[Bytes]:
-        """In pieces. The range is clipped to the record."""
+        """Yield a range of a record's letters in pieces. The range is clipped to the record."""
         first = self._starts[record]
         return self._letters.pieces(first + start, min(first + end, self._starts[record + 1]))
 
@@ -230,7 +233,7 @@ class RecordListing:
         return bytes(content), array("I", starts)
 
     def content(self, record: int) -> bytes:
-        """The record as it was written, up to the next one."""
+        """Return a record as it was written, up to the next one."""
         first, place = self._find(record)
         pieces = []
         for block in range(first, self.directory.scope.stop):

@@ -24,7 +24,7 @@ _ALL = slice(None)
 
 
 def _file_sizes(directory: Directory, block: int) -> list[int]:
-    """Give the bytes that a block of a paired frame holds of each file."""
+    """Return how many bytes of each file a block of a paired frame holds."""
     location = directory.blocks[block]
     if not location.entry.content_size:
         return [0] * location.frame.files
@@ -100,7 +100,7 @@ class MateIndex:
         self._interleaved |= dict.fromkeys(blocks, _Interleaved(records, count, titles))
 
     def mates_in(self, block: int, index: RecordIndex) -> bytes:
-        """Give the mate of each record that starts in a block, from 0. Names must bear it out."""
+        """Return the mate, from 0, of each record that starts in a block, and check the names."""
         if self._choice.skips(self._directory.blocks[block].frame):
             return bytes([MOST_MATES]) * (len(index.titles) - 1)
         if not (file := self._interleaved.get(block)):
@@ -177,7 +177,7 @@ class MateIndex:
         return before + sum(earlier.count(mate - 1) for mate in mates)
 
     def resumption_at(self, block: int) -> Resumption | None:
-        """Give what a reader that starts at this block has missed, if that matters."""
+        """Return what a reader that starts at this block has missed, if that matters."""
         directory, location = self._directory, self._directory.blocks[block]
         if file := self._interleaved.get(block):
             is_later = directory.record_starts[block] > file.records.start
@@ -195,7 +195,7 @@ class MateIndex:
         return Resumption(self._first_titles(opening))
 
     def _first_titles(self, start: int) -> list[bytes]:
-        """Give the first title of each paired file from this block on, or an empty one."""
+        """Return the first title of each paired file from this block on, or an empty one."""
         directory, frame = self._directory, self._directory.blocks[start].frame
         firsts: dict[int, bytes] = {}
         for block in range(start, directory.scope.stop):

@@ -90,7 +90,7 @@ class _Search:
         return [title_in(content[start:]) for start in starts]
 
     def _in_block(self, block: int, _: Turn) -> tuple[list[tuple[int, str, _Match]], list[int]]:
-        """Give the matches, numbered within the block, and its number of records of each mate."""
+        """Return a block's matches, numbered within it, and its count of each mate's records."""
         index, first = (
             read_record_index(self._directory, block),
             self._directory.record_starts[block],
@@ -116,7 +116,7 @@ class _Search:
         return matches, counts
 
     def matches(self, threads: int) -> list[dict[str, list[_Match]]]:
-        """Give the first few matches of each key, for each chosen mate or else for all records."""
+        """Return the first few matches of each key, for each chosen mate or for all records."""
         directory = self._directory
         found: list[dict[str, list[_Match]]] = [defaultdict(list) for _ in self._mates or [0]]
         before = [0] * len(found)
@@ -134,7 +134,7 @@ class _Search:
 
 
 def _blocks_of(directory: Directory, record: int) -> range:
-    """Up to where the next record starts, since a read may be longer than a block."""
+    """Return a record's blocks, up to where the next record starts, since it may span several."""
     first, last = (block_holding(directory.record_starts, record + step) for step in (0, 1))
     return range(first, min(last + 1, directory.scope.stop))
 

@@ -19,7 +19,7 @@ _READ_ARRAYS = ("names", "lengths", "layouts", "forms")
 
 
 class RecordIndex(NamedTuple):
-    """Each list starts with the rest of the record that began before the block."""
+    """The records of a block. Each list starts with the rest of the record before the block."""
 
     titles: list[bytes]
     lengths: Sequence[int]
@@ -41,7 +41,7 @@ def record_index_of(lines: Lines) -> RecordIndex:
 
 
 def mates_of_reads(block: StoredBlock) -> bytes:
-    """Give the mate of each read that starts in a block of FASTQ, without decoding any name."""
+    """Return the mate of each read that starts in a block of FASTQ, without decoding any name."""
     from dnazip.archive.read.fastq_decoding import read_table_of
 
     with reading(block.place):

@@ -32,7 +32,7 @@ class Interval(NamedTuple):
 
 
 def _number(text: str) -> tuple[int, str]:
-    """The number that the text starts with, or 0, and the rest."""
+    """Return the number that the text starts with, or 0, and the rest of the text."""
     found = _NUMBER.match(text[:_MOST_DIGITS])
     assert found
     sign, whole, fraction, exponent, unit = found.groups("")
@@ -60,14 +60,14 @@ def _with_range(name: str, text: str) -> Region:
 
 
 def names_meant_by(text: str) -> list[str]:
-    """Those that `parse_region` would look for."""
+    """List the names of the records that `parse_region` would look for."""
     if text.startswith("{"):
         return [text[1:].rpartition("}")[0]]
     return [text, text.rpartition(":")[0]] if ":" in text else [text]
 
 
 def parse_region(text: str, names: Container[str]) -> Region:
-    """Raises OptionError with the reason if it is no region of these records."""
+    """Parse a region of one of the named records, or raise OptionError with the reason."""
     name, colon, positions = text.rpartition(":")
     if text.startswith("{"):
         name, brace, rest = text[1:].rpartition("}")
@@ -94,7 +94,7 @@ def _interval(fields: list[str]) -> Interval | None:
 
 
 def _interval_in(line: str) -> Interval | None:
-    """Blanks of any kind may part the columns, but between single tabs a name may hold spaces."""
+    """Parse a line of BED. Any blanks may part the columns, but tabs allow spaces in a name."""
     words = _BLANKS.split(line)
     by_tabs, by_blanks = _interval(line.split("\t")), _interval(words)
     has_strand = by_blanks and by_blanks.strand and _SCORE.fullmatch(words[4])

@@ -42,10 +42,13 @@ def _mended_if_damaged(file: Positional) -> tuple[str | None, Positional]:
 
 
 class Salvager(Restorer):
-    """`lost` has ranges of the content. An end of None is unknown, and later offsets then leave
-    that part out. An empty range stands for damage that cost nothing."""
+    """Restores the blocks of a damaged archive that are still sound.
 
-    has_recipes = False  # which are of no use once anything is lost
+    `lost` has ranges of the content. An end of None is unknown, and later offsets then leave that
+    part out. An empty range stands for damage that cost nothing.
+    """
+
+    has_recipes = False  # recipes are of no use once anything is lost
 
     def __init__(
         self,
@@ -54,7 +57,7 @@ class Salvager(Restorer):
         allowance: Allowance,
         fault: str | None = None,
     ) -> None:
-        """`fault` is what was wrong with the file before it was mended."""
+        """Survey the file. `fault` is what was wrong with it before it was mended."""
         self._fault = fault
         self._file, self.reference = file, reference
         self.allowance = allowance
@@ -90,7 +93,7 @@ class Salvager(Restorer):
         return True
 
     def _frame_start(self, number: int, remains: Remains) -> FrameStart:
-        """What is lost of its opening is guessed, and the checksum of a block tells how well."""
+        """Return a frame's start. What is lost of it is guessed, and tested on a block's check."""
         place = f"{self._file.name}: frame {number}"
         guesses = [
             FrameStart(
@@ -126,7 +129,7 @@ class Salvager(Restorer):
         self.lost.append((start, None if size is None else self.position))
 
     def _body(self, found: Found) -> bytes:
-        """Without the checks of its chunks: a sound array may lie in one that is not."""
+        """Read a block's body without checking it, since a damaged chunk may hold a sound array."""
         size = found.head.body_size
         body = self._file.read(found.body_offset, min(size, self._file.size - found.body_offset))
         return body.ljust(size, b"\0")
@@ -139,7 +142,10 @@ class Salvager(Restorer):
         return StoredBlock(place, frame, found.head, layout.arrays_in(found.head, body))
 
     def _mended_contigs(self, remains: Remains) -> dict[int, bytearray]:
-        """The bodies of their blocks by number, if any was damaged and the last is their parity."""
+        """Return the bodies of the blocks of contigs by number, mended by the parity in the last.
+
+        The result is empty if none was damaged.
+        """
         blocks = {n: found for n, found in remains.blocks.items() if found.head.kind == CONTIGS}
         if all(
             layout.chunk_checks(self._body(each)) == each.head.chunk_checks
@@ -185,7 +191,7 @@ class Salvager(Restorer):
                 yield joined
 
     def _lose_between(self, earlier: Remains | None, later: Remains | None) -> None:
-        """Whole frames may be missing."""
+        """Record what is lost between two frames: stray bytes, a catalogue, or a shard."""
         stop, start = earlier.stop if earlier else 0, later.start if later else self._file.size
         if start > stop and (not earlier or earlier.end):
             self._lose(None, f"{self.name}: bytes {stop} to {start - 1} are part of no frame")
@@ -203,7 +209,7 @@ class Salvager(Restorer):
 
     def _frame(self, number: int, remains: Remains) -> Iterator[FrameStart | Joined]:
         frame = self._frame_start(number, remains) if number > 1 else self.first_frame
-        # Its header may be lost, which alone says what its digest is of.
+        # Only its header, which may be lost, says which kind of digest it has, so take both.
         digests, other = (Digests(frame.files, of_checks=each) for each in (False, True))
         losses = self._losses
         yield frame
@@ -233,7 +239,10 @@ class Salvager(Restorer):
 def salvager_of(
     file: Positional, threads: int, reference: Reference | None, allowance: Allowance
 ) -> Restorer:
-    """Mend what parity can. If that is all, the files can still be had as they were delivered."""
+    """Return a reader of a damaged archive, after mending what its parity can.
+
+    If that mends everything, the files can still be restored as they were delivered.
+    """
     fault, mended = _mended_if_damaged(file)
     salvager = Salvager(mended, reference, allowance, fault)
     if not salvager.has_containers or _fault_of(mended):

@@ -45,7 +45,7 @@ def check_in_step(joined: Joined, archive: str) -> Joined:
 
 
 def _grouping(pieces: Iterator[Numbered], taken: list[Numbered]) -> _Grouping:
-    """Judge by the first titles, however the blocks were cut. `taken` gets the pieces read."""
+    """Tell from the first titles how records form fragments. `taken` gets the pieces read."""
     text, starts = b"", []
     for piece in pieces:
         taken.append(piece)
@@ -71,7 +71,7 @@ def sampled(
     *,
     can_seek: bool,
 ) -> Iterator[memoryview]:
-    """Give those of the wanted records that a sample of all records has.
+    """Yield those of the wanted records that a sample of all records has.
 
     `pieces_for` gives pieces that hold a range of records, and the start of the one after it.
     """

@@ -21,7 +21,7 @@ from dnazip.seeking.cache import Cache
 from dnazip.seeking.directory import Directory
 from dnazip.threads.pool import map_in_order
 
-_GATHERING_COST = 16  # in blocks that could be placed in the time
+_GATHERING_COST = 16  # gathering a block takes as long as placing this many
 _CACHE_BYTES = 4 << 20  # a sweep comes to each page once
 _MOST_SOURCE_BYTES = 1 << 30
 
@@ -38,7 +38,7 @@ def _can_gather(directory: Directory, number: int) -> bool:
 def _gathered(
     directory: Directory, bases: Bases, number: int, allowance: Allowance
 ) -> Joined | None:
-    """None if its sources take too much memory."""
+    """Restore a block by following its copies back, or return None if memory is too short."""
     block, origin = directory.block(number), directory.origins[number]
     allowance.admit(block.frame.window_bits, block.head, block.place)
     budget = min(allowance.spare // 2, _MOST_SOURCE_BYTES)
@@ -84,7 +84,7 @@ class KeptGroup:
     def restore(
         self, numbers: Sequence[int], threads: int, allowance: Allowance
     ) -> Generator[Joined, None, None]:
-        """As `restore_scattered` does."""
+        """Restore blocks as `restore_scattered` does, but from the kept bases if there are any."""
         directory, placed = self._directory, self._placed
         if numbers and numbers[0] not in placed:
             self._visits[start := directory.blocks[numbers[0]].group_start] += 1
@@ -99,7 +99,7 @@ class KeptGroup:
 def restore_scattered(
     directory: Directory, numbers: Sequence[int], threads: int, allowance: Allowance
 ) -> Generator[Joined, None, None]:
-    """`numbers` ascend."""
+    """Restore the blocks with these `numbers`, which must ascend."""
     cache = Cache(_CACHE_BYTES)
     bases = Bases(directory, Blocks(directory, cache), cache)
     for start, group in groupby(numbers, lambda number: directory.blocks[number].group_start):

@@ -236,7 +236,7 @@ def records_of_unit(
     allowance: Allowance,
     sample: Sample | None = None,
 ) -> Generator[memoryview, None, None]:
-    """Give records of one file, or of some mates, counted as `select_records` does."""
+    """Yield records of one file, or of some mates, counted as `select_records` does."""
     choice = MateChoice(chosen.mates, is_of_one_unit=True)
     directory, own = archive.records_of(chosen.member)
     shares_block = own.stop is not None
@@ -272,7 +272,7 @@ def select_records(
     memory: int | None = None,
     sample: Sample | None = None,
 ) -> Generator[memoryview, None, None]:
-    """Give records of the whole archive.
+    """Yield records of the whole archive.
 
     Records count from 0, and the text after one is part of it. So is that before the first.
     """

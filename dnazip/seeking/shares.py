@@ -10,7 +10,10 @@ _UNEVENNESS = 16  # a share may start off its place by one part in so many
 
 
 def _first_mate_from(directory: Directory, record: int) -> int:
-    """A block starts with a first mate, and within it they are where the mates stop counting up."""
+    """Return the first record, from this one on, that starts a fragment.
+
+    A block starts with one, and within it they are wherever the mates' numbers stop rising.
+    """
     block = block_holding(directory.record_starts, record)
     if block == len(directory.blocks) or not (place := record - directory.record_starts[block]):
         return directory.record_starts[block]
@@ -22,7 +25,10 @@ def _first_mate_from(directory: Directory, record: int) -> int:
 
 
 def _start_of_share(directory: Directory, share: int, shares: int) -> int:
-    """It is an even number if it can be, in case the names do not show the mates."""
+    """Return the first record of a share.
+
+    It is even if it can be, in case the file has mates that its names do not show.
+    """
     total = directory.record_starts[-1]
     step = 2 if total > 4 * shares else 1
     record = -(-total * share // (step * shares)) * step
@@ -35,7 +41,7 @@ def _start_of_share(directory: Directory, share: int, shares: int) -> int:
 
 
 def records_of_shard(directory: Directory, shard: Shard, index: MateIndex | None = None) -> range:
-    """Give a share's records. With an `index`, they are counted among its chosen mates.
+    """Return a share's records. With an `index`, they are counted among its chosen mates.
 
     The shares are those of all records, so that those of each mate hold the same fragments.
     """

@@ -35,7 +35,7 @@ class Found(NamedTuple):
 
 @dataclass
 class Remains:
-    """Of one frame."""
+    """What has been found of one frame."""
 
     window_bits: int = USUAL_WINDOW_BITS
     flags: int | None = None  # unless the header is lost
@@ -81,7 +81,7 @@ class _Survey:
         return self._file.read(self._position, size)
 
     def _numbers(self) -> Iterator[int]:
-        """Those that a section here could have: after some lost ones, or in a new frame."""
+        """Yield the numbers that a section here could have, after a loss or in a new frame."""
         blocks = self.frames[-1].blocks if self.frames and not self.frames[-1].end else {}
         following = next(reversed(blocks), -1) + 1
         lost = min(
@@ -115,7 +115,7 @@ class _Survey:
         return len(section)
 
     def _frame_ended_by(self, index: list[layout.IndexEntry]) -> Remains:
-        """Damage to the seam of two frames has made them look like one, until now."""
+        """Return the frame that this index ends. If damage has merged two frames, part them."""
         frame = self._frame(fresh=False)
         strangers = [n for n, found in frame.blocks.items() if index[n : n + 1] != [found.entry]]
         if strangers:
@@ -151,7 +151,11 @@ class _Survey:
         return size
 
     def _take_recipe(self, kind: int, size: int) -> int:
-        """It is of no use without all else. After damage it is not sought, but scanned over."""
+        """Check a section of recipes or of containers, and return its size.
+
+        The scan after damage does not look for these, since they are of no use once anything is
+        lost.
+        """
         head = self._peek(min(size, layout.MAX_BLOCK_BYTES))[layout.SECTION_PREFIX_BYTES :]
         head = head[: -layout.CHECK_BYTES]
         if self._peek(size) != layout.write_section(kind, head, 0):
@@ -186,7 +190,7 @@ class _Survey:
         return self._take_header() if is_header else self._take_section()
 
     def _awaits_table(self, kind: int) -> bool:
-        """Only near the start of a frame is a large head worth reading."""
+        """Tell whether this may be a table of files, which lies only near a frame's start."""
         start = self.frames[-1].stop or self.frames[-1].start if self.frames else 0
         return kind == layout.FILE_TABLE and self._position - start < _MOST_BLOCK_HEAD
 
@@ -232,7 +236,7 @@ class _Survey:
 
 
 def survey(file: Positional) -> list[Remains]:
-    """Raises TooNewError for what a newer dnazip could restore."""
+    """Return what is left of each frame. Raises TooNewError if it needs a newer dnazip."""
     found = _Survey(file)
     found.run()
     return found.frames

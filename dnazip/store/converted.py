@@ -25,7 +25,7 @@ _PIECE_BYTES = 1 << 20
 
 
 def apart(pieces: Iterator[Sequence[Bytes]], names: Sequence[str]) -> list[Source]:
-    """Make a file of each column of the pieces. What is not yet read waits in memory."""
+    """Return a source for each column of the pieces. What is not yet read waits in memory."""
     waiting: list[deque[Bytes]] = [deque() for _ in names]
 
     def chunks(own: deque[Bytes]) -> Iterator[Bytes]:

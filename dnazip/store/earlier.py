@@ -60,7 +60,7 @@ class Earlier(Archive):
         return verify(reader, digests_all=any(not each.details.digest for each in self.files))
 
     def verify(self) -> None:
-        """Decode all of it, once, and see that it is still the file under its name."""
+        """Decode the whole archive, once, and check that the file has not changed meanwhile."""
         self._decoded_digests  # noqa: B018
         check_unchanged([self.original])
 
@@ -69,7 +69,7 @@ class Earlier(Archive):
         return parity_percent(self.directory.frames)
 
     def lacks(self, protection: Protection) -> bool:
-        """Tell whether some of it has less parity than that."""
+        """Tell whether any part of the archive has less parity than `protection` asks for."""
         spans = [end.parity for _, end in self.directory.frames if end.parity]
         covered = sum(each.span_size for each in spans if each.percent >= (protection.percent or 0))
         stored = sum(block.entry.stored_size for block in self.directory.blocks)
@@ -89,7 +89,7 @@ class Earlier(Archive):
             )
 
     def copied_blocks(self, frame: int, copy: FrameWriter) -> Iterator[bytes]:
-        """Give a frame's blocks and recipes as they are, as the start of a new frame."""
+        """Yield a frame's blocks and recipes unchanged, adding them to the new frame `copy`."""
         directory, streams = self.directory, self.directory.frames[frame].start.files
         blocks = directory.blocks_in(range(frame, frame + 1))
         for number in blocks:
@@ -110,7 +110,7 @@ class Earlier(Archive):
         members: Sequence[Member],
         deliveries: Sequence[Delivery | None],
     ) -> Iterator[bytes]:
-        """Give a frame that has no table, and its catalogue, with these sums for its members."""
+        """Yield a copy of a frame that has no table, and a catalogue with these members' sums."""
         start, end = self.directory.frames[frame]
         with_md5 = not start.shard and all(each and each.content_md5 for each in deliveries)
         names, settings = start.file_names, checked_settings(DEFAULT_LEVEL, threads=1)
@@ -149,7 +149,7 @@ def lies_at(path: str) -> bool:
 
 @contextmanager
 def open_earlier(path: str, reference: Reference | None, threads: int) -> Iterator[Earlier | None]:
-    """Open the file at this path. It gives None if that is no archive, or a damaged one."""
+    """Open the archive at this path, or yield None if the file is no archive or is damaged."""
     with open_input(path) as opened:
         try:
             earlier = Earlier(opened, reference, threads)
@@ -160,7 +160,7 @@ def open_earlier(path: str, reference: Reference | None, threads: int) -> Iterat
 
 @contextmanager
 def _locked(path: str) -> Iterator[None]:
-    """Wait for any other update, where the file system has locks. That only spares work."""
+    """Hold a lock on the file, if its file system has locks. This only avoids wasted work."""
     import fcntl
 
     # NFS locks a file only if it is open for writing.
@@ -193,7 +193,7 @@ def until_not_overtaken(path: str, attempt: Callable[[], Result]) -> Result:
 def update(
     path: str, reference: Reference | None, threads: int, work: Callable[[Earlier], Result]
 ) -> Result:
-    """Call `work` with the archive as it is now, until what that makes of it has its name."""
+    """Call `work` with the archive, and again whenever another process changes it first."""
 
     def attempt() -> Result:
         with open_input(path) as opened:

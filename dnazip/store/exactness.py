@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def kind_to_open(
     head: bytes, name: str, handling: Handling, *, takes_bam: bool, by_name: bool = True
 ) -> Kind | None:
-    """Tell the container whose recipe a file with this start is to keep, if any."""
+    """Return the kind of container whose recipe is kept for a file with this head, or None."""
     wrapper = wrapper_name(head)
     if not ((wrapper and handling.keeps_recipes) or (wrapper == "BGZF" and takes_bam)):
         return None

@@ -90,7 +90,7 @@ def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
 
 
 def refuse_to_replace_archive(destination: Path | Writable) -> None:
-    """What is made from an archive does not take the place of one, which may be an only copy."""
+    """Refuse to overwrite an archive with restored content, since it may be an only copy."""
     if not is_stream(destination) and os.path.isfile(name := name_of(destination)):
         with Blaming(name), open(name, "rb") as file:
             if file.read(len(MAGIC)) == MAGIC and not os.path.islink(name):
@@ -113,7 +113,10 @@ def check_suffix(destination: Path | Writable, start: bytes) -> None:
 
 
 def _is_plainly_other(start: bytes, suffix: str) -> bool:
-    """SAM is text, which only a title of FASTA or FASTQ rules out."""
+    """Tell whether content clearly is not of the suffix's format.
+
+    SAM has no magic bytes, so only a title of FASTA or FASTQ rules it out.
+    """
     return suffix != ".sam" or start[:1] == b">" or (start[:1] == b"@" and start[3:4] != b"\t")
 
 
@@ -131,7 +134,7 @@ def _wrapper_for(destination: Path | Writable, bgzf: bool | None, start: bytes) 
 def commit_for(
     archive: Input, reference: Reference | None, handling: Handling, folder: str | None
 ) -> Commit:
-    """Begin to restore an archive, once it is known that it may go if that was asked for."""
+    """Return the commit for restoring an archive, after checking any request to remove it."""
     originals = list(filter(None, [archive.original]))
     commit = Commit(originals, handling, references=originals_of(reference))
     if handling.remove:
@@ -157,14 +160,17 @@ def limited_by(attributes: Attributes, readers: Readers, sources: Sequence[Origi
 def attributes_of_restored(
     archive: Input, reference: Reference | None, folder: str | None
 ) -> Attributes:
-    """A restored file has the bases of its reference too."""
+    """Return a restored file's attributes, limited also by the reference, whose bases it has."""
     readers, references = Readers(folder), originals_of(reference)
     attributes = attributes_of_copy(readers, list(filter(None, [archive.original])), references)
     return limited_by(attributes, readers, references)
 
 
 def if_present_for(handling: Handling, *, has_more_to_do: bool) -> IfPresent:
-    """A file with the right content counts as restored, unless the whole command is done."""
+    """Decide what happens to an output that exists.
+
+    One with the right content counts as restored, unless all exist and the command does not resume.
+    """
     if handling.force:
         return IfPresent.REPLACE
     return IfPresent.COMPARE if handling.resumes or has_more_to_do else IfPresent.REFUSE
@@ -185,7 +191,10 @@ def restore(
     mate: "int | Sequence[int] | None",
     are_default: bool = False,
 ) -> Summary:
-    """Write each stream to its destination, or several to one. Default names may be any."""
+    """Write each stream to its destination, or several to one.
+
+    The suffixes of the destinations are checked, unless they `are_default`.
+    """
     members = first_members(reader)
     is_file_by_file = mate is None and not interleave and len(members) == len(destinations)
     if form.exact and not is_file_by_file:
@@ -261,7 +270,7 @@ def restore(
             for number, write in enumerate(writes):
                 write(contents[number])
             del contents  # so that the next block can have its memory
-        if form.exact:  # which only the end of a pipe can show
+        if form.exact:  # from a pipe, this is known only at the end
             refuse_inexact(members_of(reader.frames, reader.name, reader.allowance), reader.name)
     commit.finish()
     return (Summary if commit.wrote_any else DoneEarlier)(

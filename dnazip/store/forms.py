@@ -21,8 +21,8 @@ class Form(NamedTuple):
     exact: bool | None = None
     bgzf: bool | None = None
     gzip_level: int | None = None
-    is_for_reading: bool = False  # so that no gzip is rebuilt, though BAM is
-    inflates_bam: bool = False  # which then gets BGZF that is not compressed
+    is_for_reading: bool = False  # if so, gzip is not rebuilt, though BAM is
+    inflates_bam: bool = False  # if so, BAM gets BGZF that is not compressed
 
     def checked(self) -> "Form":
         if self.gzip_level not in (None, *GZIP_LEVELS):
@@ -32,7 +32,7 @@ class Form(NamedTuple):
         return self
 
     def rebuilds(self, member: Member) -> bool:
-        """Tell whether a file under its own name comes in its container."""
+        """Tell whether a file that is restored under its default name gets its container back."""
         if not member.container or self.exact is not None:
             return bool(member.container and self.exact)
         if self.is_for_reading and not member.is_bam:
@@ -40,7 +40,7 @@ class Form(NamedTuple):
         return member.container.is_default and not (self.bgzf or self.gzip_level)
 
     def rebuilds_for(self, member: Member, destination: Path | Writable) -> bool:
-        """Tell the same of a file whose name is chosen, and says what it is to be."""
+        """Tell whether a file gets its container back, going by the destination's suffix."""
         if not self.rebuilds(member) or is_stream(destination):
             return self.rebuilds(member)
         name, wrapper = name_of(destination), wrapper_by_suffix(destination)
@@ -71,7 +71,7 @@ class Form(NamedTuple):
         )
 
     def for_reader(self, reader: Restorer) -> "Form":
-        """What is left of a damaged archive can be had only as content."""
+        """Return the form that this reader can give. Salvage can give only the content."""
         if reader.has_recipes:
             return self
         if self.exact:
@@ -94,7 +94,7 @@ def blocks_to_restore(
     interleave: bool,
     mate: int | Sequence[int] | None,
 ) -> Generator[list[Bytes], None, None]:
-    """Give what each output is to get. `rebuilt` says which streams come in their containers."""
+    """Yield what each output is to get. `rebuilt` says which streams come in their containers."""
     if not any(rebuilt):
         return reader.blocks_for(outputs, interleave=interleave, mate=mate)
     from dnazip.archive.read.delivering import delivered_streams

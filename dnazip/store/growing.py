@@ -35,7 +35,7 @@ def new_archive(
 
 
 def _check_appendable(name: str, path: str) -> None:
-    """Nothing that follows a damaged frame, or a file of another kind, could be read."""
+    """Refuse to append to anything but an empty file or a sound archive of one unpaired file."""
     from dnazip.seeking.frames import find_frames
 
     if not os.path.getsize(path):
@@ -53,7 +53,7 @@ def _copy(chunks: Iterator[bytes], sink: Sink) -> None:
 
 
 def _as_protected_as(archive: Positional, frame: IO[bytes]) -> Iterator[bytes]:
-    """Give a frame with as much parity as the archive has that it is to follow."""
+    """Yield the bytes of a new frame, with as much parity as the archive that it will follow."""
     from dnazip.archive.format.sections import parity_percent
     from dnazip.seeking.frames import find_frames
     from dnazip.store.mending import without_parity
@@ -82,7 +82,7 @@ def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
 
 @contextmanager
 def appended_frame(destination: Path | Writable, reference: Reference | None) -> Iterator[Sink]:
-    """Take a frame, and then replace the archive by a copy that ends with it.
+    """Yield a sink for a new frame, and then replace the archive by a copy that ends with it.
 
     Writing in place would leave the archive torn after a crash, or when two processes append.
     """

@@ -79,8 +79,11 @@ class Handling:
         listed: "ListedSums | None" = None,
         tell_plan: Callable[..., object] | None = None,
     ) -> None:
-        """With `resumes`, an output that is there and has the right content counts as done. With
-        `tell_plan`, nothing is changed, and that is called with a verb and names for each step."""
+        """Gather the options.
+
+        With `resumes`, an output that has the right content counts as done. With `tell_plan`,
+        nothing is changed, and it is called with a verb and names for each step.
+        """
         self.force, self.remove, self.listed, self.tell_plan = force, remove, listed, tell_plan
         self.verify = verify or remove
         self.resumes = resumes or self.verify

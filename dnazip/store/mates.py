@@ -111,12 +111,12 @@ class _Matchmaker:
         self.doubts: dict[str, str] = {}  # of each that is named as if it had
 
     def _agreement(self, one: str, other: str) -> int:
-        """Give 1 if the first reads say that they are different mates, -1 if the same, else 0."""
+        """Return 1 if the first reads say that they are different mates, -1 if the same, else 0."""
         stated = [_stated_mate(self._title(path)) for path in (one, other)]
         return 0 if None in stated else 1 if stated[0] != stated[1] else -1
 
     def precedence(self, candidate: _Candidate) -> tuple[bool, int]:
-        """Order the candidates, so that a_R1_1 goes with a_R1_2 if its reads say so."""
+        """Return a sort key for candidates, so that a_R1_1 goes with a_R1_2 if its reads say so."""
         (first, labelling), (second, _) = candidate.files[:2]
         return self._agreement(first, second) < 1, labelling.rank
 

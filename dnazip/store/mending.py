@@ -37,7 +37,7 @@ def _check_stored(file: Positional) -> None:
 
 
 def without_parity(file: Positional) -> Generator[bytes, None, None]:
-    """Give an archive's frames and catalogues, once all of them have passed their checks."""
+    """Yield an archive's frames and catalogues, once all of them have passed their checks."""
     from dnazip.parity.views import chunks_in
 
     source, start, parts = file.stream_from(0), 0, []
@@ -168,7 +168,7 @@ def _repair(
                     f"{left}; {cause}, so nothing is changed{advice(*_last_resorts())}"
                 )
             is_vouched = not mended.unprotected
-        if not is_vouched:  # by the digest that the parity has of all its bytes
+        if not is_vouched:  # no digest in the parity covers all of the bytes
             _decode(view, reference, threads)
         found = {
             "mended": tuple((part.start, part.stop) for part in damaged),

@@ -15,7 +15,7 @@ from dnazip.store.handling import Handling
 def write_prepared(
     reference: Reference, destination: Path | Writable, threads: int, handling: Handling
 ) -> str:
-    """Return the name of the output."""
+    """Write the reference's bases and k-mer index, and return the name of the output."""
     originals = originals_of(reference)
     commit = Commit(originals, handling, is_archiving=True)
     attributes = limited_by(Attributes(), Readers(folder_of(destination)), originals)

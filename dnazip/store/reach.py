@@ -36,7 +36,10 @@ def _place(path: str) -> tuple[str, str]:
 
 
 def _sums_by_place(path: str) -> Iterator[tuple[tuple[str, str], _Sum]]:
-    """A list may have the paths of the machine that wrote it, which then count by their ends."""
+    """Yield each sum in a list, with the place of its file.
+
+    If a listed folder does not exist here, a unique file name is looked for beside the list.
+    """
     folder, sums = os.path.dirname(path), []
     with suppress(InputError):  # it is no list after all
         sums = list(sums_in(path))
@@ -57,7 +60,7 @@ def _digest_of(path: str, algorithm: str) -> bytes:
 
 
 def _may_have_bases(path: str, fewest: int) -> bool:
-    """Rule out reads, and a plain file that is too small, without reading them."""
+    """Tell cheaply whether a file could be a reference with at least `fewest` bases."""
     with suppress(InputError), open_input(path) as opened:
         content = content_of(opened)
         is_text = not (content.starts_with(MAGIC[:1]) or content.wrappers)
@@ -132,7 +135,7 @@ class Reach:
                 )
 
     def _refuse_references(self, originals: Sequence[Original], given: Reference | None) -> None:
-        """A file is a reference if it has a needed one's bases, whatever it is called."""
+        """Refuse to remove a file that has the bases of a needed reference, whatever its name."""
         if not any(_may_have_bases(each.name, 0) for each in originals):
             return
         needed = self._references_needed()
@@ -152,7 +155,11 @@ class Reach:
         *,
         is_restoring: bool = False,
     ) -> None:
-        """Raise an error unless all of them may go. What is restored serves as the archive did."""
+        """Raise an error unless all of these files may be removed.
+
+        An archive that is being restored may go even if it is a reference, since its output can
+        serve instead.
+        """
         self.extend([*(os.path.dirname(each.name) for each in originals), output_folder])
         paths = reference.paths if reference else []
         in_use = {identity(status) for path in paths if (status := status_of(path))}

@@ -58,7 +58,10 @@ def lacked_mates(earlier: Earlier, unit: Unit) -> list[Member]:
 
 
 def members_holding(earlier: Earlier, unit: Unit, contents: Sequence[Source]) -> list[Member]:
-    """Find the member with each file's content, and its name if it has one. Empty if one lacks."""
+    """Find the member that holds each input, or return an empty list if any input has none.
+
+    A member that has a name must have the input's.
+    """
     left, members = list(earlier.files), []
     if len(left) < len(contents) or any(member.is_in_table for member in left):
         return []
@@ -105,8 +108,10 @@ def with_sums(
     settings: Settings,
     handling: Handling,
 ) -> Generator[bytes, None, None] | None:
-    """Make a copy of the archive with the sums that it lacks, if any are due. They are if they
-    were asked for, and before a file goes, since they could not be had later."""
+    """Return a copy of the archive with the MD5 sums that it lacks, or None if none are due.
+
+    Sums are due if they were asked for, and before a file is removed.
+    """
     if not (settings.with_md5 or handling.remove):
         return None
     sums = {member.name: member.delivery for member in earlier.files}

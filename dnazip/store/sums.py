@@ -31,7 +31,7 @@ def refuse_never_arrived(
 def expected_sums(
     listed: "ListedSums | None", findings: "Findings", earlier: "Earlier | None"
 ) -> dict[str, bytes]:
-    """Look up the files that are to be packed. Only sequences, named so, have to be listed."""
+    """Return the listed MD5 of each file to be packed. Only sequence files have to be listed."""
     if not listed:
         return {}
     from dnazip.containers.opening import is_unaligned_bam

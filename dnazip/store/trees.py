@@ -32,7 +32,7 @@ class Tree:
         *,
         recursive: bool,
     ) -> None:
-        """Outputs go below `root`, or without one beside their inputs."""
+        """Find the files. Outputs go below `root`, or without one beside their inputs."""
         self._root = root
         self.errors: list[FileError] = []  # of the folders that could not be read
         self.folders: list[str] = []
@@ -55,7 +55,7 @@ class Tree:
         files = []
 
         def left_out(path: str) -> None:
-            """A broken link with a wanted name is taken, so that it is reported."""
+            """Skip what the walk left out, but keep a broken link so that it can be reported."""
             inner = os.path.dirname(os.path.relpath(path, top))
             if os.path.exists(path):
                 self.skipped.append(path)
@@ -78,7 +78,7 @@ class Tree:
         return name if folder is None else os.path.join(folder, os.path.basename(name))
 
     def make_output_folder(self, file: Placed) -> None:
-        """A new folder is no more open than the one that it mirrors, since names tell much."""
+        """Make a file's output folders, each no more open than the input folder that it mirrors."""
         if self._root is None or os.path.isdir(os.path.join(self._root, file.inner)):
             return
         source, output = file.top, self._root
@@ -106,7 +106,7 @@ def _mates_in(archive: str) -> list[bytes]:
 
 
 def archive_for(tree: Tree, unit: Sequence[Placed], *, pairs: bool, exact: bool) -> str:
-    """Name a unit's archive. What an interrupted removal has left belongs to that of all mates."""
+    """Name a unit's archive. Mates left by an interrupted removal get their run's archive."""
     first, paths = unit[0], [each.path for each in unit]
     if not pairs:
         return tree.beside(first, archive_name(first.path, exact=exact))
@@ -134,7 +134,7 @@ def units_in(tree: Tree, *, pairs: bool) -> list[list[Placed]]:
 
 
 def refuse_linked(files: Iterable[Placed]) -> None:
-    """What lies behind a link to a folder may belong to others, and so is not removed."""
+    """Refuse to remove a file that is reached through a link, since it may belong to others."""
     if linked := next((each for each in files if each.is_linked), None):
         raise OptionError(f"{linked.path}: is reached through a link, so it cannot be removed")
 

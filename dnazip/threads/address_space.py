@@ -25,7 +25,7 @@ def _bytes_in_use(column: int) -> int:
 
 @cache
 def _room_under(limit: int, column: int) -> int:
-    """Measure once for each limit, so that dnazip's own tables are not counted twice."""
+    """Return the room under a limit, measured once so that dnazip's tables do not count twice."""
     return max(limit - _bytes_in_use(column), 0) // _MIB * _MIB
 
 

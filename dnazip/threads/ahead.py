@@ -30,7 +30,7 @@ def on_own_thread(
     name: str,
     lead: int,
 ) -> Iterator[Chunk]:
-    """Give `step(chunks)`, of which up to `lead` bytes are made before they are asked for."""
+    """Yield from `step(chunks)`, making up to `lead` bytes before they are asked for."""
     exchange = Exchange()
     inputs: Queue[Chunk] = Queue(exchange, lead // 2, len)
     outputs: Queue[Chunk] = Queue(exchange, lead, len)

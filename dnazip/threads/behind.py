@@ -7,7 +7,7 @@ from dnazip.threads.starting import is_interrupt
 
 
 class Behind:
-    """A thread for calls. Each waits for the one before and raises its error, as does the end."""
+    """A thread for calls. Each `do`, and the exit, awaits the last call and raises its error."""
 
     def __init__(self, name: str) -> None:
         self._name, self._exchange = name, Exchange()

@@ -18,7 +18,7 @@ _MOST_DEFAULT_THREADS = 32
 
 
 class Turn(Protocol):
-    """Jobs are inside `with turn:` one at a time, in the order of their items.
+    """A job's place in line: jobs enter `with turn:` one at a time, in the order of their items.
 
     A job's second turn follows the second turns of earlier jobs, and may overlap the first of a
     later one.
@@ -29,7 +29,7 @@ class Turn(Protocol):
     def __exit__(self, *error: object) -> None: ...
 
     def end(self) -> None:
-        """The job takes no more, so later ones need not wait until it is done."""
+        """Declare that the job takes no more turns, so that later ones need not wait for it."""
 
 
 class _AnyTime:
@@ -71,7 +71,7 @@ def thread_count(wanted: int | None) -> int:
 def _map_here(
     job: Callable[[Item, Turn], Result], items: Iterable[Item]
 ) -> Generator[Result, None, None]:
-    """Unlike a loop, this does not hold on to one result during the next job."""
+    """Run the jobs on this thread, without holding one result during the next job."""
     yield from map(job, items, repeat(ANY_TIME))
 
 
@@ -81,8 +81,9 @@ def map_in_order(
     threads: int,
     room: Callable[[], int] | None = None,
 ) -> Generator[Result, None, None]:
-    """Holds at most two items more than there are threads. Close it to stop them early.
+    """Run `job` on each item on some threads, and yield the results in order.
 
+    It holds at most two items more than there are threads. Close it to stop them early.
     `room` is asked after each item is taken, and may lower how many are held, that one included.
     """
     if threads > 1:
@@ -98,7 +99,7 @@ class Calls(Protocol):
     def do(self, call: Callable[[], object]) -> None: ...
 
     def wait(self) -> None:
-        """Until all have been made."""
+        """Wait until all calls have been made."""
 
 
 class _AtOnce:
@@ -113,7 +114,7 @@ AT_ONCE: Calls = _AtOnce()
 
 
 def calls_behind(name: str, threads: int) -> AbstractContextManager[Calls]:
-    """On a thread of their own, unless there is to be only one."""
+    """Return a `Calls` that runs on its own thread, or on this one if `threads` is 1."""
     if threads == 1:
         return nullcontext(AT_ONCE)
     from dnazip.threads.behind import Behind
@@ -122,7 +123,7 @@ def calls_behind(name: str, threads: int) -> AbstractContextManager[Calls]:
 
 
 def interruptibly(work: Callable[[], Result]) -> Result:
-    """For slow kernels, in which the main thread would not notice a KeyboardInterrupt."""
+    """Run a slow kernel on another thread, so that the main one notices a KeyboardInterrupt."""
     from dnazip.threads.workers import off_the_main_thread
 
     return off_the_main_thread(work)

@@ -16,7 +16,7 @@ WORKER_NAME = "dnazip"
 
 
 class _Turn:
-    """One that has ended still points to the earlier one that it would await."""
+    """One job's turns. Once ended, it still points to the earlier turn that it would await."""
 
     def __init__(self, awaited: "_Turn | None") -> None:
         self._awaited = awaited
@@ -24,7 +24,7 @@ class _Turn:
         self._changed = threading.Condition()
 
     def _has_taken_more_than(self, count: int) -> bool:
-        """Waits until it has, or else until it ends."""
+        """Wait until the job has taken more than `count` turns or has ended, and tell which."""
         with self._changed:
             self._changed.wait_for(lambda: self._taken > count or self._has_ended)
             return self._taken > count
@@ -77,7 +77,7 @@ class _Task(Generic[Item, Result]):
 
 
 def _until_failure(items: Iterable[Item], failures: list[Exception]) -> Iterator[Item]:
-    """An error from reading ahead has to wait for the results of the items before it."""
+    """Yield items up to an error and record it, so that earlier results still come first."""
     try:
         yield from items
     except Exception as error:
@@ -135,7 +135,7 @@ def map_on_threads(
 
 
 def off_the_main_thread(work: Callable[[], Result]) -> Result:
-    """If the wait for it is interrupted, the work goes on to its end unheeded."""
+    """Run `work` off the main thread. If the wait is interrupted, the work still runs on."""
     if threading.get_ident() != threading.main_thread().ident:
         return work()
     (result,) = map_on_threads(lambda item, _: item(), [work], 1)

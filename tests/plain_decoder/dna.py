@@ -30,7 +30,7 @@ def read_pointer(rans, tables, recent, position, literals):
 
 
 def read_gap(rans, tables, level):
-    """The gap, and the level after it."""
+    """Return the next gap, and the level after it."""
     thirds, remainder = divmod(rans.symbol(tables[level >> 8]), 3)
     least, width = bucket(thirds, 8)
     own = min((log2(3 * least + remainder + 2) - 65536) * 9 >> 10, 4095)
@@ -76,7 +76,7 @@ def read_script(stream):
 
 
 def read_probabilities(header, models, order):
-    """For each context, the probabilities of A, C, G and T."""
+    """Read the probabilities of A, C, G and T for each context."""
     step, angles = header.gamma(models, "sizes"), []
     for depth in range(order + 1):
         for _ in range(4**depth):

@@ -33,7 +33,7 @@ class Copies:
         return self.window[self.start - source] ^ 3 if reverse else self.window[self.start + source]
 
     def changes(self, copy, bases):
-        """The latest first."""
+        """Return how a copy differs from each of the last bases, the latest first."""
         return [self.window[-back] ^ self.base(copy, -back) for back in range(1, bases + 1)]
 
     def allows(self, copy):
@@ -139,7 +139,7 @@ class Tables:
         self.beliefs = [32000 // tables] * tables
 
     def predict(self, history, position):
-        """The sums, and the likeliest table."""
+        """Return the weighted sum for each base, and the likeliest table."""
         tables = [
             t - t % 3 + (t + position) % 3 if t < 3 * self.frames else t
             for t in range(len(self.beliefs))
@@ -171,7 +171,10 @@ def read_hint(bits, models, latest, position):
 
 
 def by_copies(copies, table, last_two):
-    """The guess, the votes' logits, three contexts, the features from 4 on, and three keys."""
+    """Return what the copies predict.
+
+    That is the guess, the votes' logits, three contexts, the features from 4 on, and three keys.
+    """
     lanes = copies.in_use()
     best = max(lanes, key=lambda lane: lane.score)
     guess, votes = copies.base(best.copy), [0] * 4

@@ -160,7 +160,7 @@ class Placements:
         return site.latest
 
     def eventful_bin(self, contig, oriented, size):
-        """Whether the copy goes on after it."""
+        """Decode a bin that has an event, and tell whether the copy goes on after it."""
         latest = None
         for index in range(size):
             site, base = (

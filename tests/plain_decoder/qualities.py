@@ -51,7 +51,7 @@ def read_choices(bits, levels):
 
 
 def advance(old, rank, usual, side, after, second_after):
-    """The 21 features, after a quality of this rank."""
+    """Return the 21 features after a quality of this rank."""
     last, second, _, _, quick, mean, slow, jitter, peak, streak, shortfall, cycle, base = old[:13]
     peak, jump = max(peak, rank), abs(rank - last) if last else 0
     history = [rank, last, second, max(last, second)]

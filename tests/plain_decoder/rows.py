@@ -33,7 +33,7 @@ class Rows:
         return [(SimpleNamespace(number=each, heat=0, known=[0] * 8), None) for each in numbers]
 
     def shape(self):
-        """For each letter of the next row, its column and its source."""
+        """Decode the column and the source of each letter of the next row."""
         kind = self.gamma("kind")
         if kind == 1:
             return self.inserted(self.gamma("length") + 1)

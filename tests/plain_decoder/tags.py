@@ -151,7 +151,10 @@ def moves(kind, read, _):
 
 
 def put_back(names, arrays, reads, letters, qualities):
-    """`arrays` has a payload and a size for each kind. The last two arguments are streams."""
+    """Put the tags' values back into the names.
+
+    `arrays` has a payload and a size for each kind. The last two arguments are streams.
+    """
     kinds, restored = [Kind(payload) for payload, _ in arrays], b""
     for letter_count, quality_count, _ in reads:
         name, groups = names.line(), []

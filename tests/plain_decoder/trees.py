@@ -20,7 +20,7 @@ class ContextTable:
         self.slots = defaultdict(lambda: (0, fresh_models()))
 
     def _from_slot(self, bits, apm, row, key, count):
-        """The next `count` bits, and whether the hash slot was new."""
+        """Decode the next `count` bits, and tell whether the hash slot was new."""
         slot = key >> 32 - self.size_bits
         fresh = self.slots[slot][0] != key
         if fresh:

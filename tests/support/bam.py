@@ -149,7 +149,7 @@ def illumina(generator, count):
 
 
 def pacbio(generator, count, length=400):
-    """A base's pulse is twice as wide for each step from A to T."""
+    """Yield PacBio reads in which a base's pulse is twice as wide for each step from A to T."""
     for number in range(count):
         read = _read(generator, f"m84081_231207_200206_s1/{number}/ccs", 4, length + number)
         forward = read.query_sequence

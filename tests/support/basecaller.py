@@ -12,7 +12,7 @@ def listed(numbers):
 
 
 def group(head, letters, motif):
-    """It lists the letters at which the motif starts. Also gives how many those are."""
+    """Return a group of an MM tag that lists where the motif starts, and how many it lists."""
     first = b"." if head[:1] == b"N" else head[:1]
     chosen = {found.start() for found in re.finditer(b"(?=%b)" % motif, letters)}
     flags = "".join("01"[found.start() in chosen] for found in re.finditer(first, letters))
@@ -20,13 +20,16 @@ def group(head, letters, motif):
 
 
 def moves_of(letters, generator):
-    """Each base draws one bit, and stays longer before a G."""
+    """Return a table of moves in which each base draws one bit, and stays longer before a G."""
     dwells = (generator.randrange(2) + 2 * (after == ord("G")) for after in letters[1:] + b"A")
     return b",5" + b"".join(b",1" + b",0" * dwell for dwell in dwells)
 
 
 def tagged_read(number, length=600, separator=b"\t"):
-    """Each CG has two calls. The first draws three bits, and the second one bit."""
+    """Make a read with tags, in which each CG has two calls.
+
+    The first draws three bits, and the second one bit.
+    """
     generator, letters = random.Random(number), bases(length, number)
     hydroxy, count = group(b"C+h?", letters, b"CG")
     firsts = [generator.randrange(8) for _ in range(count)]
@@ -42,7 +45,7 @@ def tagged_read(number, length=600, separator=b"\t"):
 
 
 def with_odd_tags():
-    """Reads whose tags take every path of their coder, or must stay text."""
+    """Make reads whose tags take every path of their coder, or must stay text."""
     letters = bases(300, 1) + b"acgunNRY"
     many = [group(b"%c+%c" % (b"ACGT"[n % 4], 97 + n), letters, b".G")[0] for n in range(17)]
     two_codes, count = group(b"C+hm.", letters, b"C[AG]")

@@ -25,7 +25,7 @@ def alleles(count, alphabet=b"ACGT", length=400, seed=0):
 
 
 def alignment(count, residues=150, seed=0):
-    """Mostly gaps, with dots at the ends, as SILVA has them."""
+    """Make an alignment that is mostly gaps, with dots at the ends, as SILVA has them."""
     generator = random.Random(seed)
     gaps = [b"-" * generator.choice([0, 0, 1, 3, 20]) for _ in range(residues)]
     rows = []

@@ -38,7 +38,7 @@ def read_tree(root):
 
 
 def assembly(sequence, seed):
-    """As contigs in another order, some on the other strand."""
+    """Return a sequence as FASTA of contigs in another order, some on the other strand."""
     step = len(sequence) // 3 - 7 * seed % 500
     contigs = [sequence[start : start + step] for start in range(0, len(sequence), step)]
     contigs = contigs[seed % 3 :] + contigs[: seed % 3]
@@ -46,7 +46,7 @@ def assembly(sequence, seed):
 
 
 def strains(count, size=20_000, species=0):
-    """Each descends from an earlier one."""
+    """Make assemblies that each descend from an earlier one."""
     sequences = [bases(size, 100 + species)]
     for number in range(1, count):
         sequences.append(mutated(sequences[number // 2], 0.002, number, 0.0002))
@@ -56,7 +56,7 @@ def strains(count, size=20_000, species=0):
 def pack_folder(
     root, archive, level=5, threads=1, append=False, reference=None, parity=0, exact=None, **small
 ):
-    """Under names that start below the root, with settings that the public call does not have."""
+    """Pack a folder under names from below it, with settings that the public call lacks."""
     findings = find_files([root], archive)
     below = (each for each in findings.found if each.path != str(root))
     found = [each._replace(name=os.path.relpath(each.path, root)) for each in below]
@@ -70,7 +70,7 @@ def pack_folder(
 
 
 def collection_of(*trees, **options):
-    """Each tree after the first is appended. Times and modes are the same every time."""
+    """Return a collection of trees, appended in turn, with fixed times and modes."""
     with tempfile.TemporaryDirectory() as scratch:
         archive = Path(scratch, "all.dnz")
         for number, files in enumerate(trees):
@@ -91,7 +91,7 @@ def entries_in(archive):
 
 
 def with_table(archive, entries):
-    """With valid checksums over these entries, which are left plain."""
+    """Replace an archive's table of files by these entries, uncoded and with valid checksums."""
     directory = directory_of(archive)
     table = table_head(entries, lambda array: Coded(PLAIN, len(array), array))
     opening = layout.write_opening(directory.frames[0].start.window_bits, [], None, table=table)

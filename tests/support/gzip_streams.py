@@ -21,7 +21,7 @@ _BGZF_HEADER = b"\x1f\x8b\x08\4\0\0\0\0\0\xff\6\0BC\2\0"
 
 @cache
 def reads():
-    """About 330 kB."""
+    """Return about 330 kB of made-up FASTQ."""
     return fastq(shotgun(genome(20_000), 1300, errors=0.01))
 
 
@@ -30,7 +30,7 @@ def member(content, stream, header=BARE_HEADER):
 
 
 def by_stream(library, content, level, *, window=15, memory=8, strategy=0, flush=None, step=None):
-    """One member by zlib or a library with its interface, flushed after each `step` bytes."""
+    """Make one member by a library with zlib's interface, flushed after each `step` bytes."""
     coder, step = library.compressobj(level, 8, -window, memory, strategy), step or len(content) + 1
     parts = [
         coder.compress(content[start : start + step]) + (coder.flush(flush) if flush else b"")
@@ -46,7 +46,7 @@ def by_writer(name, level, content):
 
 
 def bgzf(content, level=6, size=0xFF00):
-    """With its end block."""
+    """Compress content as BGZF, with its end block."""
     members = []
     for part in [*(content[start : start + size] for start in range(0, len(content), size)), b""]:
         stream = bytes(deflate.deflate_compress(part, level)) if part else b"\3\0"
@@ -55,7 +55,7 @@ def bgzf(content, level=6, size=0xFF00):
 
 
 def _odd_code(rng, used, size, longest):
-    """Lengths that are complete but far from the best, or else zlib's one incomplete code."""
+    """Make code lengths that are complete but poor, or else zlib's one incomplete code."""
     symbols = sorted(used | set(rng.sample(range(size), rng.choice([0, 0, 1, size // 3]))))
     depths = [1, 1][: len(symbols)]
     while len(depths) < len(symbols):
@@ -104,7 +104,7 @@ def _odd_table(rng, tokens):
 
 
 def _odd_tokens(rng, content):
-    """Any valid ones at all. The content grows by them."""
+    """Make random valid tokens, and add what they stand for to `content`."""
     tokens, letters = [], rng.choice([b"A", b"ACGT\n", bytes(range(256))])
     for _ in range(rng.choice([0, 1, 5, 120])):
         if not content or rng.random() < 0.5:
@@ -120,7 +120,7 @@ def _odd_tokens(rng, content):
 
 
 def odd_member(seed, blocks=12):
-    """Blocks of all types, with tables, spellings and padding that no writer would choose."""
+    """Make a gzip member with all types of block, and choices that no writer would make."""
     rng, content, output, table = random.Random(seed), bytearray(), tables.Output(), None
     for left in reversed(range(blocks)):
         kind = rng.choice([0, 1, 2, 2])
@@ -143,7 +143,7 @@ def odd_member(seed, blocks=12):
 
 
 def apart(file, threads=1, chunk=1 << 20, **options):
-    """The content and the segments."""
+    """Take a gzip file apart, and return its content and its segments."""
     chunks = (file[start : start + chunk] for start in range(0, len(file), chunk))
     parts = list(take_apart(chunks, "reads.gz", threads, **options))
     return b"".join(part.content for part in parts), [part.segment for part in parts]
@@ -160,7 +160,7 @@ def rebuilt(content, segments, threads=1):
 
 
 def recipe_size(file, **options):
-    """Once the file has come back."""
+    """Return the size of a file's recipe, after checking that it rebuilds the file."""
     content, segments = apart(file, **options)
     assert rebuilt(content, segments) == file
     return sum(map(len, segments))

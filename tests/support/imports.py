@@ -40,7 +40,7 @@ def sources_in(root, *folders):
 
 
 def _trees(path, text):
-    """Each with the suffixes of the files that its imports mean."""
+    """Yield a source's syntax trees, each with the suffixes of the files that it imports."""
     if path.suffix in (".py", ".pyi"):
         yield ast.parse(text), STAND_INS[path.suffix]
         return
@@ -50,7 +50,7 @@ def _trees(path, text):
 
 
 def _dynamic_name(call, path):
-    """What `import_module` is given, at once or through `partial`, and whether that is all."""
+    """Return the known start of a name given to `import_module`, and whether that is all."""
     words = [call.func, *call.args, *(keyword.value for keyword in call.keywords)]
     names = [getattr(word, "id", getattr(word, "attr", "")) for word in words[:-1]]
     if "import_module" not in names:
@@ -77,7 +77,7 @@ def _fitting(prefix, tree, modules):
 
 
 def _named(path, tree, modules):
-    """Each module that is imported, and whether it is unlikely."""
+    """Yield each module that is imported, and whether it is unlikely."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from ((alias.name, False) for alias in node.names)
@@ -93,7 +93,10 @@ def _named(path, tree, modules):
 
 
 def modules_named(root, path):
-    """Whatever they belong to. What `from a import b` takes counts as a module too."""
+    """Yield all modules that a file imports, of any package.
+
+    What `from a import b` takes counts as a module too.
+    """
     for node in ast.walk(ast.parse((root / path).read_text())):
         if isinstance(node, ast.Import | ast.ImportFrom):
             base = getattr(node, "module", None)
@@ -101,7 +104,7 @@ def modules_named(root, path):
 
 
 def imports_in(root):
-    """Those within dnazip. One of a module that does not exist is a LookupError."""
+    """Find the imports within dnazip. One of a module that does not exist is a LookupError."""
     paths, modules, found = sources_in(root, "dnazip", "cython_src"), defaultdict(dict), set()
     for path in paths:
         modules[module_of(path)][path.suffix] = path
@@ -120,7 +123,7 @@ def imports_in(root):
 
 
 def reached(edges):
-    """By the start of an edge, all that it leads to, however indirectly."""
+    """Map the start of each edge to all that it leads to, however indirectly."""
     following, found = defaultdict(set), {}
     for start, end in edges:
         following[start].add(end)
@@ -134,7 +137,7 @@ def reached(edges):
 
 
 def cycles(edges):
-    """Each largest group whose members all lead to one another."""
+    """List each largest group whose members all lead to one another."""
     ends = reached((start, end) for start, end in edges if start != end)
     groups = {
         tuple(sorted(end for end in ends[start] if start in ends.get(end, ()))) for start in ends

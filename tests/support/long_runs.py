@@ -9,7 +9,7 @@ from support.synthetic import archive_of, bases, mutated, reverse_complement
 
 
 def rated(sequences, rate):
-    """With qualities that promise about that rate of errors."""
+    """Make reads of sequences, with qualities that promise about this rate of errors."""
     quality = 33 + round(-10 * log10(rate))
     pair = bytes([quality, quality + 1])
     return [
@@ -26,7 +26,7 @@ def noisy_reads(source, depth, rate, lengths=range(2000, 4000)):
 
 
 def with_every_edit(source):
-    """Also every operation, both ends of both strands, other letters and an empty read."""
+    """Make reads with every edit and operation, both strands, other letters and no letters."""
     edited = mutated(source[100:1500], 0.03, 1, 0.03)
     sequences = [
         source[:900],
@@ -42,6 +42,6 @@ def with_every_edit(source):
 
 
 def with_small_rounds(content, **options):
-    """For a genome that is smaller than the least round."""
+    """Make an archive with rounds that are small enough for a tiny genome."""
     with patch.object(long_assembly, "_LEAST_ROUND", 500):
         return archive_of(content, **options)

@@ -47,7 +47,7 @@ def mounts_below(folder):
 
 @cache
 def run_archive():
-    """Of some ten blocks."""
+    """Return a paired archive of about ten blocks."""
     return paired_archive_of(MATES, block_bytes=1 << 14)
 
 

@@ -30,7 +30,7 @@ def content_of(file):
 
 
 def overwritten(content, *patches):
-    """Each patch is a position and some bytes. The size stays."""
+    """Return content with patches, each a position and some bytes. The size stays."""
     changed = bytearray(content)
     for start, data in patches:
         changed[start : start + len(data)] = data

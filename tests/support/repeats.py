@@ -24,7 +24,7 @@ def homologue(protein, seed, rate=0.3):
 
 
 def knotted_reads(seed):
-    """From tandem repeats and hairpins, in which a walk comes by a position more than once."""
+    """Make reads of tandem repeats and hairpins, in which a walk meets a position again."""
     generator, source = random.Random(seed), genome(1500, seed)
     for number in range(8):
         unit = bases(generator.randrange(1, 40), seed + number)

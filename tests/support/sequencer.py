@@ -21,7 +21,7 @@ def wandering_qualities(count, seed=0, lowest=35, highest=73):
 
 
 def named(sequences, mate=1):
-    """With Illumina's names."""
+    """Make reads of sequences, with Illumina's names."""
     generator, reads = random.Random(0), []
     for number, letters in enumerate(sequences):
         name = b"M07:12:FLOW3:1:1101:%d:%d %d:N:0:ACGTAC" % (

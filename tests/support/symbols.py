@@ -2,7 +2,7 @@
 
 
 def watch_symbols(monkeypatch, decoder):
-    """The set that gathers each context and symbol from now on."""
+    """Return a set that gathers each context and symbol that is decoded from now on."""
     pairs, read_symbol = set(), decoder.symbol
 
     def noting(self, context):

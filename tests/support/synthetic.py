@@ -41,7 +41,7 @@ def mutated(sequence, rate, seed=0, indels=0.0):
 
 
 def genes(codons, seed=0):
-    """Stretches with a bias at each codon position, in any frame and on both strands."""
+    """Make stretches with a bias at each codon position, in any frame and on both strands."""
     generator, sequence = random.Random(seed), bytearray()
     while len(sequence) < 3 * codons:
         gene = bytearray(900)
@@ -53,7 +53,7 @@ def genes(codons, seed=0):
 
 
 def genome(size, seed=0):
-    """Genes, random bases, tandem repeats, and diverged copies of all of them on both strands."""
+    """Make a genome of genes, random bases, tandem repeats, and diverged copies of them."""
     generator = random.Random(seed)
     sequence = bytearray(genes(size // 15, seed))
     while len(sequence) < size:
@@ -80,7 +80,7 @@ def fasta(*sequences, width=60):
 
 
 def archive_of(content, level=5, threads=1, strict=False, method="auto", **small):
-    """With a `block_bytes` or `window_bits` far below what the public calls use."""
+    """Make an archive. `small` may set `block_bytes` or `window_bits` far below the usual."""
     return paired_archive_of({"input": content}, level, threads, strict, method, **small)
 
 
@@ -104,7 +104,7 @@ def archive_of_anything(content, **options):
 
 
 def coders_in(archive):
-    """By the name of an array, those of all blocks."""
+    """Map each array's name to the coders that it has in any block."""
     rows = dnazip.info(archive).arrays
     return {
         row.name: " ".join(each.coder for each in rows if each.name == row.name) for row in rows
@@ -133,7 +133,7 @@ def catalogue_in(archive):
 
 
 def rebuilt(archive, change, content_size=None):
-    """With valid checksums over whatever `change` does to each block's kind, counts and arrays."""
+    """Apply `change` to each block's kind, counts and arrays, and make the checksums valid."""
     (start, *blocks, end), restored = _taken_apart(archive)
     pieces, index = (
         [layout.write_opening(start.window_bits, start.file_names, None, is_catalogued=True)],
@@ -165,7 +165,7 @@ def fibonacci(size):
 
 
 def small_strings(count, longest, seed=0):
-    """Random ones over few letters, and periodic ones with and without flaws."""
+    """Yield random strings over few letters, and periodic ones with and without flaws."""
     generator = random.Random(seed)
     for number in range(count):
         size, letters = generator.randrange(longest + 1), b"abcd"[: generator.randint(1, 4)]
@@ -177,7 +177,7 @@ def small_strings(count, longest, seed=0):
 
 
 def prose(size, seed=0):
-    """Made-up words and phrases, some far more common than others."""
+    """Make text of made-up words and phrases, some far more common than others."""
     generator = random.Random(seed)
     words = [bases(2 + number % 7, number, b"aeioustnrlhdmk") for number in range(300)]
     words += [b" ".join(generator.choices(words, k=6)) + b".\n" for _ in range(40)]
@@ -186,7 +186,7 @@ def prose(size, seed=0):
 
 
 def alternating_classes(size):
-    """Symbols that are equal modulo 8 follow the same ones."""
+    """Make text in which symbols that are equal modulo 8 follow the same ones."""
     generator, kind, text = random.Random(1), 0, bytearray()
     for _ in range(size):
         kind = (kind + generator.choice([1, 1, 1, 1, 3])) % 8

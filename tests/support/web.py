@@ -41,11 +41,11 @@ class _Server(ThreadingHTTPServer):
     gives_ranges, status, sent = True, None, 0
 
     def drops(self, request):
-        """Whether the connection breaks in the middle of this answer, counted from 1."""
+        """Tell whether the connection breaks in the middle of this answer, counted from 1."""
         return False
 
     def handle_error(self, *_):
-        """A client may hang up."""
+        """Ignore errors, since a client may hang up."""
 
     def url(self, name, user=""):
         return f"http://{user}127.0.0.1:{self.server_port}/{name}"

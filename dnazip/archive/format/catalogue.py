@@ -101,8 +101,11 @@ def _fields_of(frames: Sequence[Listing], *, with_copies: bool) -> dict[int, byt
 def write_catalogue(
     frames: Sequence[Listing], encode: Callable[[Bytes], Coded], *, with_copies: bool
 ) -> bytes:
-    """Make the section. With copies of the frames' openings and ends, it is all that a reader
-    needs to list the files and to find their blocks."""
+    """Return the catalogue's section.
+
+    With copies of the frames' openings and end markers, it is all that a reader needs to list the
+    files and to find their blocks.
+    """
     head = varints([len(frames)])
     for tag, data in _fields_of(frames, with_copies=with_copies).items():
         # A field of zeros says only that nothing is known, but a share of 0 is a number.
@@ -159,7 +162,7 @@ class Catalogue:
         return field.numbers(count) if field else None
 
     def outlines(self) -> Unpacker | None:
-        """Return what `outlines.read_outlines` takes, if it outlines its one frame."""
+        """Return the field for `outlines.read_outlines`, or None if there is none."""
         return self._field(_OUTLINES) if self.frames == 1 else None
 
     def _numbers(self, tag: int, columns: int, count: int) -> Iterable[tuple[int | None, ...]]:

@@ -37,7 +37,7 @@ _COLUMNS = len(_NUMBERS)
 
 
 class FileTable(NamedTuple):
-    """As it is stored. Only `entries` decodes it."""
+    """A table of files as it is stored. Only `entries` decodes it."""
 
     names: Coded
     numbers: Coded
@@ -67,7 +67,7 @@ class FileTable(NamedTuple):
 
 
 def table_head(entries: Sequence[Entry], encode: Callable[[Bytes], Coded]) -> bytes:
-    """The bytes of the numbers are dealt out by their weight, so that most are runs of zero."""
+    """Encode a table of files. Numbers are split into byte planes, most of which are zeros."""
     names = b"".join(entry.name + b"\0" for entry in entries)
     values = array("q", (getattr(each, field) for field in _NUMBERS for each in entries)).tobytes()
     planes = b"".join(values[byte::_NUMBER_BYTES] for byte in range(_NUMBER_BYTES))

@@ -121,7 +121,7 @@ class EndHead(NamedTuple):
 
     @property
     def stored_size(self) -> int:
-        """Of all that lies between the opening and the end marker."""
+        """The size of all that lies between the opening and the end marker."""
         return sum(each.stored_size for each in self.entries) + sum(
             size for _, size in self.recipes
         )
@@ -174,7 +174,7 @@ def write_opening(
     is_catalogued: bool = False,
     containers: bytes = b"",
 ) -> bytes:
-    """What comes before the blocks. `file_names` are those of paired files."""
+    """Return all that comes before a frame's blocks. `file_names` are those of paired files."""
     flags = PAIRED * bool(file_names) | REFERENCED * bool(mark) | SHARDED * bool(shard)
     flags |= COLLECTION * bool(table) | WITH_MD5 * with_md5 | CATALOGUED * is_catalogued
     flags |= CONTAINED * bool(containers)
@@ -221,7 +221,7 @@ def read_file_names(kind: int, head: bytes) -> list[bytes]:
 
 
 def read_frame_header(header: bytes) -> tuple[int, int]:
-    """The window's size as a power of two, and the flags."""
+    """Return the window's size as a power of two, and the flags."""
     fields = header[:-CHECK_BYTES]
     if check(fields) != header[-CHECK_BYTES:]:
         raise ValueError("its checksum is wrong")
@@ -239,7 +239,7 @@ def read_frame_header(header: bytes) -> tuple[int, int]:
 
 
 def write_section(kind: int, head: bytes, number: int) -> bytes:
-    """The check is seeded with the section's number, so a block is valid only in its place."""
+    """Return a section's bytes. Its check is seeded with `number`, so it is valid only there."""
     fields = bytes([kind]) + len(head).to_bytes(4, "little") + head
     return fields + check(fields, number)
 
@@ -252,7 +252,7 @@ def write_block(
     counts: BlockCounts,
     arrays: dict[int, Coded],
 ) -> tuple[bytes, IndexEntry]:
-    """`checked` is the check of the content, and its size."""
+    """Return a block's section and index entry. `checked` is the content's check and size."""
     body = concatenated(coded.payload for coded in arrays.values())
     entries = [
         ArrayEntry(array, coded.coder, coded.size, len(coded.payload))
@@ -337,7 +337,7 @@ def read_end_head(head: bytes) -> EndHead:
 
 
 def read_end_section(section: bytes) -> EndHead:
-    """For a reader that comes from behind, and so does not know the section's number."""
+    """Check and parse an end marker found from behind, where its section number is not known."""
     found = read_end_head(section[SECTION_PREFIX_BYTES:-CHECK_BYTES])
     if section != write_section(END, end_head(*found), len(found.entries)):
         raise ValueError("its checksum is wrong")
@@ -362,5 +362,5 @@ def end_head(
 
 
 def consensus_bits(window_bits: int) -> int:
-    """The consensus of a solid group holds a quarter as many bases as its window."""
+    """Return the consensus's size as a power of two: a quarter of the window, at most 2^29."""
     return min(window_bits, 31) - 2

@@ -24,7 +24,7 @@ class Outline(NamedTuple):
 
 
 class Outliner:
-    """Gathers the field from a frame's blocks."""
+    """Gathers the catalogue's field of outlines from a frame's blocks."""
 
     def __init__(self) -> None:
         self._outlines: list[tuple[int, bytes]] = []

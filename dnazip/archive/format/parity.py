@@ -30,7 +30,7 @@ class Parity:
         self._stripes = [0] * stripes
 
     def add(self, block: int, body: Bytes) -> None:
-        """`block` counts the blocks of contigs from 0."""
+        """XOR a body's chunks into the stripes. `block` counts the blocks of contigs from 0."""
         for number, chunk in _chunks(body):
             self._stripes[(block + number) % len(self._stripes)] ^= int.from_bytes(chunk, "little")
 

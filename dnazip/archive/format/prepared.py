@@ -41,7 +41,7 @@ def write_header(header: Header) -> bytes:
 
 
 def read_header(page: bytes) -> Header:
-    """Raises ValueError if it is damaged."""
+    """Parse a prepared reference's first page. Raises ValueError if it is damaged."""
     if (
         layout.check(page[: PAGE_BYTES - layout.CHECK_BYTES])
         != page[PAGE_BYTES - layout.CHECK_BYTES :]

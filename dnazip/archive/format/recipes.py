@@ -19,7 +19,10 @@ _TOO_FEW_TO_CODE = 64
 
 
 class Kind(IntEnum):
-    """What a file's content lay in. Its number is also that of its layers, of which 0 is gzip."""
+    """The kind of container that held a file.
+
+    Its value is its number of layers; layer 0 is gzip.
+    """
 
     GZIP = 1
     BAM = 2

@@ -35,7 +35,10 @@ class FrameStart(NamedTuple):
 
     @property
     def outputs(self) -> int:
-        """How many its content goes to. The files of a collection are joined, mates too."""
+        """The number of outputs that its content goes to.
+
+        A collection's files are joined in one.
+        """
         return 1 if self.table else self.files
 
 
@@ -78,7 +81,7 @@ Section: TypeAlias = FrameStart | StoredBlock | StoredRecipe | FrameEnd
 
 @contextmanager
 def reading(place: str) -> Iterator[None]:
-    """Turns a parser's or a kernel's complaint into an ArchiveError."""
+    """Turn a parser's or a kernel's error into an ArchiveError that names `place`."""
     try:
         yield
     except TooNewError as error:
@@ -247,7 +250,7 @@ def _with_parity(source: Source, end: FrameEnd) -> FrameEnd:
 
 
 def _has_ended(source: Source) -> bool:
-    """Tell whether no frame follows. Any padding is read."""
+    """Tell whether the archive ends here, reading past any padding."""
     if not source.starts_with(b"\0"):
         return source.at_end()
     end, rest = source.position, source.read(layout.MOST_PADDING + 1)
@@ -257,7 +260,7 @@ def _has_ended(source: Source) -> bool:
 
 
 def walk(source: Source) -> Iterator[Section]:
-    """Give the sections of all frames. A catalogue comes with the end of its last frame."""
+    """Yield the sections of all frames. A catalogue comes with the end of its last frame."""
     unlisted: list[Frame] = []  # frames whose catalogue is yet to come
     for number in count(1):
         position = source.position
@@ -278,7 +281,7 @@ def walk(source: Source) -> Iterator[Section]:
 
 
 def walk_strictly(source: Source) -> Iterator[Section]:
-    """As `walk`, but damage to parity is an error too."""
+    """Yield the sections as `walk` does, but treat damaged parity as an error too."""
     for section in walk(source):
         if isinstance(section, FrameEnd) and section.parity_fault:
             raise ArchiveError(section.parity_fault)
@@ -286,7 +289,7 @@ def walk_strictly(source: Source) -> Iterator[Section]:
 
 
 def stored_fault(source: Source) -> ArchiveError | FileError | None:
-    """Check every stored byte, which needs no decoding and no reference."""
+    """Check every stored byte, without decoding, and return the first error or None."""
     try:
         deque(walk_strictly(source), maxlen=0)
     except (ArchiveError, FileError) as error:
@@ -295,7 +298,7 @@ def stored_fault(source: Source) -> ArchiveError | FileError | None:
 
 
 def parity_percent(frames: Sequence[Frame]) -> float:
-    """Return the most parity that any part has, or 0."""
+    """Return the highest percentage of parity that any frame has, or 0."""
     return max((end.parity.percent for _, end in frames if end.parity), default=0)
 
 

@@ -9,7 +9,10 @@ from dnazip.errors import ArchiveError, advice, remedy
 
 
 def fault_between(earlier: Shard | None, later: Shard | None) -> str | None:
-    """Of two frames in a row. None stands for one that is no shard, and for either end."""
+    """Say what is wrong with the order of two frames in a row, or return None.
+
+    An argument is None for a frame that is no shard, and at either end of the archive.
+    """
     if earlier and earlier.number < earlier.total:
         expected = earlier._replace(number=earlier.number + 1)
     elif later:

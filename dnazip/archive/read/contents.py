@@ -15,12 +15,12 @@ from dnazip.records.arrays import FASTQ
 
 
 def is_uncounted(frame: FrameStart) -> bool:
-    """Tell a frame of paired files that has no catalogue to say how much each has."""
+    """Tell whether a frame has paired files, but no catalogue to say how much each holds."""
     return frame.files > 1 and not frame.is_catalogued
 
 
 class MateCounter:
-    """Counts the size, records and letters of each such file, from the small arrays of blocks."""
+    """Counts each mate's size, records and letters in paired frames that have no catalogue."""
 
     def __init__(self) -> None:
         self._counts: dict[tuple[str, int], list[int]] = defaultdict(lambda: [0, 0, 0])
@@ -91,7 +91,7 @@ def file_info(member: Member) -> FileInfo:
 
 
 def files_in(frames: Sequence[Frame], archive: str, counter: MateCounter) -> list[Member]:
-    """List the files by name, but for the mates of a run, which keep their order."""
+    """List an archive's files. A collection's are sorted by name; others keep their order."""
     members = members_of(frames, archive, Allowance(None))
     files = [counter.with_counts(each, frames) for each in members if not each.is_folder]
     return sorted(files, key=lambda file: file.name if file.is_in_table else "")

@@ -24,7 +24,7 @@ class _Stream:
 
     def __init__(self) -> None:
         self.waiting: deque[Member] = deque()
-        self._given = 0  # of the first
+        self._given = 0  # bytes of the first waiting member that have been dealt
 
     def _close(self, data: memoryview | None) -> Piece:
         self._given = 0
@@ -61,7 +61,7 @@ class TableDealer:
             self._streams[member.stream].waiting.append(member)
 
     def deal(self, starts: Sequence[int] | None, contents: Sequence[Bytes]) -> Iterator[Piece]:
-        """Take a block, with where it starts in each of the frame's streams, if that is known."""
+        """Yield a block's pieces. `starts` is where it starts in each stream, if that is known."""
         if starts:
             for number, stream in self._streams.items():
                 yield from stream.deal(starts[number], memoryview(contents[number]))
@@ -102,7 +102,7 @@ class StreamStarts:
                 self._of_units[member.span.start].append(member.start)
 
     def of(self, position: int, contents: Sequence[Bytes]) -> list[int] | None:
-        """Place the block that starts at this position in the frame's content."""
+        """Return where a block starts in each stream, given its position in the frame's content."""
         starts: list[int] | None = self._next
         if position != sum(self._next):
             starts = self._of_units.get(position) if contents[1:] else [position]

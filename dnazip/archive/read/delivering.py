@@ -23,7 +23,7 @@ _NOTHING = memoryview(b"")
 
 
 class FrameBorder:
-    """Stands between two frames of the same members, each of which has a whole container."""
+    """An event between two frames. Where members go on, each frame has a whole container."""
 
 
 Event: TypeAlias = Piece | PlacedStep | FrameBorder
@@ -53,7 +53,7 @@ class _Deliverer:
         return f"{self._archive}: the recipe of {member.name}"
 
     def _steps_of(self, member: Member) -> Iterable[Step]:
-        """Take those of a member that have come. Those of members before it were not wanted."""
+        """Take the steps that have arrived for a member, and drop those of earlier members."""
         assert member.container
         for key in [
             key for key in self._steps if key[0] == member.stream and key[1] < member.start
@@ -131,7 +131,7 @@ def delivered(
 def delivered_streams(
     reader: Restorer, wanted: Sequence[bool], *, inflated: bool = False
 ) -> Generator[list[Bytes], None, None]:
-    """Give each output's bytes, for an archive whose frames have no table.
+    """Yield each output's bytes, for an archive whose frames have no table.
 
     The wanted streams come in their containers, which each of their frames must have.
     """

@@ -49,7 +49,7 @@ def _shown(name: bytes) -> str:
 
 
 def _read_files(frame: FrameStart) -> tuple[int, ...]:
-    """List the first two of a frame's files that are not named as index reads, from 1."""
+    """Return the numbers, from 1, of a frame's first two files that are not index reads."""
     names = enumerate(frame.file_names, 1)
     return tuple(mate for mate, name in names if not is_index_read(name))[:2] or (1, 2)
 
@@ -147,7 +147,7 @@ class MateChoice(NamedTuple):
         return bool(self.mates and frame.table and frame.files == 1 and not self.is_of_one_unit)
 
     def among(self, frame: FrameStart, place: str, *remedies: str) -> tuple[int, ...]:
-        """Give the mates to take from a frame, or none if its one file is taken as it is."""
+        """Return the mates to take from a frame, or none if its one file is taken as it is."""
         if frame.files == 1:
             return self.mates
         if self.mates:
@@ -165,13 +165,13 @@ class Resumption(NamedTuple):
 
 
 def record_starts_of(joined: Joined) -> memoryview:
-    """Give the starts of the records in a block of one file."""
+    """Return the starts of the records in a block of one file."""
     starts = record_starts(joined.reads.entry_sizes) if joined.reads else joined.title_starts
     return memoryview(starts).cast("I")
 
 
 def first_titles_of(joined: Joined) -> list[bytes]:
-    """Give as many titles of a block of one file as show how it is interleaved."""
+    """Return enough of a block's first titles to show how its file is interleaved."""
     content, starts = memoryview(joined.contents[0]), record_starts_of(joined)[:TELLING_TITLES]
     return [bytes(title[1]) for start in starts if (title := _TITLE.search(content, start))]
 
@@ -311,7 +311,7 @@ def pick_mates(
     takes_all: bool = False,
     resumption: Resumption | None = None,
 ) -> Generator[Picked, None, None]:
-    """Give the chosen mates of frames and their blocks, in turn or else each `apart`.
+    """Yield the chosen mates from frames and their blocks, interleaved or else each `apart`.
 
     With `takes_all`, it is an error if a fragment has other mates too.
     """

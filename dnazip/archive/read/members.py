@@ -61,7 +61,7 @@ class Member(NamedTuple):
 
     @property
     def unit_key(self) -> tuple[int, int]:
-        """What it has in common with its mates, and with no other member."""
+        """A key that it shares with its mates, and with no other member."""
         return self.frames.start, self.unit
 
 
@@ -156,7 +156,7 @@ def continues(earlier: FrameStart, later: FrameStart) -> bool:
 
 
 def _by_catalogue(frames: Sequence[Frame]) -> Iterator[tuple[range, Catalogue | None]]:
-    """Give the numbers of the frames that each catalogue lists, and of those that none does."""
+    """Yield each catalogue with its frames' numbers, and None with a frame that has none."""
     for number, (start, end) in enumerate(frames):
         if end.catalogue or not start.is_catalogued:
             count = end.catalogue.frames if end.catalogue else 1
@@ -164,7 +164,7 @@ def _by_catalogue(frames: Sequence[Frame]) -> Iterator[tuple[range, Catalogue | 
 
 
 def block_shares(frames: Sequence[Frame]) -> Iterator[list[list[int]] | None]:
-    """Give for each frame the size of each block's part of each stream, or None if unknown."""
+    """Yield for each frame the size of each block's part of each stream, or None if unknown."""
     for numbers, catalogue in _by_catalogue(frames):
         listed = frames[numbers.start : numbers.stop]
         count = sum((start.files - 1) * len(end.entries) for start, end in listed)
@@ -212,7 +212,7 @@ def _with_totals(member: Member, frame: Frame, shares: list[list[int]] | None) -
 def members_by_frame(
     frames: Sequence[Frame], archive: str, allowance: Allowance
 ) -> Iterator[list[Member]]:
-    """Give the members of each frame, without joining those that go on in the next."""
+    """Yield the members of each frame, without joining those that go on in the next."""
     all_shares = block_shares(frames)
     for numbers, catalogue in _by_catalogue(frames):
         listed = [announced(frames[n].start, n, archive, allowance) for n in numbers]
@@ -236,7 +236,7 @@ def _total(values: Sequence[int | None]) -> int | None:
 
 
 def _joined_statistics(parts: Sequence[Member]) -> Statistics:
-    """Weigh each part by its letters. An N50 cannot be had from those of the parts."""
+    """Combine the figures of a file's parts, weighted by their letters. The N50 is lost."""
     filled = [part for part in parts if part.records != 0]
     if len(filled) == 1:
         return filled[0].details.statistics
@@ -294,7 +294,7 @@ def members_of(frames: Sequence[Frame], archive: str, allowance: Allowance) -> l
 
 
 def refuse_inexact(members: Iterable[Member], archive: str) -> None:
-    """Refuse files of which the archive cannot say that it gives the delivered bytes."""
+    """Refuse any file that the archive cannot be sure to give back as it was delivered."""
     for member in members:
         delivery, wrapping = member.delivery, member.details.wrapping
         if member.container or member.is_folder:

@@ -21,7 +21,7 @@ def _table_of(block: StoredBlock) -> ReadTable:
 
 
 def _make_plain(block: StoredBlock, table: ReadTable, token_room: int) -> bool:
-    """Put the names in place of their tokens. False if some need more room."""
+    """Decode a block's tokenised names in place. Return False if they need more room."""
     from dnazip.coders.names import decode_tokens_within
 
     for name in _in_tokens(block):
@@ -33,7 +33,7 @@ def _make_plain(block: StoredBlock, table: ReadTable, token_room: int) -> bool:
 
 
 def foresee_names(block: StoredBlock, allowance: Allowance) -> None:
-    """Before the block is given to a thread, while others can still be held back for it.
+    """Reserve memory for a block's long names, before the block is given to a thread.
 
     Where keeping room for the longest names would cost threads, they are decoded now to see.
     """

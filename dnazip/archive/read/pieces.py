@@ -57,7 +57,7 @@ def pieces_of(
     announce: Callable[[list[Member]], object] = lambda _: None,
     is_delivered: Callable[[Member], bool] | None = None,
 ) -> Generator[Piece, None, None]:
-    """Give the content of the wanted members, or their containers where `is_delivered` says so.
+    """Yield the content of the wanted members, or their containers where `is_delivered`.
 
     `announce` gets each frame's members before its pieces.
     """
@@ -97,7 +97,7 @@ def _joined_files(reader: Restorer) -> Generator[tuple[Member, Iterator[Bytes]],
 def files_in_turn(
     reader: Restorer, mate: int | None = None
 ) -> Generator[tuple[Member, Iterator[Bytes]], None, None]:
-    """Give the files of a collection with their content, or only those that are one mate."""
+    """Yield the files of a collection with their content, or only those that are one mate."""
     if mate is None:
         yield from _joined_files(reader)
         return
@@ -113,8 +113,11 @@ def files_in_turn(
 
 
 def verify(reader: Restorer, *, digests_all: bool = False) -> dict[str, bytes]:
-    """Decode all, rebuild every container, and check every digest and sum. Return, by name, the
-    digests of the content of the files in collections; or with `digests_all`, of all files."""
+    """Decode everything, rebuild every container, and check every digest and sum.
+
+    Return the digests of the content by name: of the files in collections, or with `digests_all`,
+    of all.
+    """
     reader.checks_md5 = True
     digests: dict[str, bytes] = {}
     hashers: dict[str, xxh3_128] = {}

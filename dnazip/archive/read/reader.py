@@ -48,7 +48,7 @@ def _restore(job: _Job, turn: Turn) -> FrameStart | Joined | FrameEnd:
 
 
 class Digests:
-    """Of each of a frame's files. A collection has one, of the checks of its blocks."""
+    """The running digests of a frame's files. A collection has one, of its blocks' checks."""
 
     def __init__(
         self, files: int, *, of_checks: bool, with_md5: bool = False, calls: Calls = AT_ONCE
@@ -106,7 +106,7 @@ class Restorer(ABC):
 
     @property
     def position(self) -> int:
-        """In the content, after the latest block."""
+        """The position in the content after the latest block, counting what was lost."""
         return self.content_size + self.skipped_size
 
     @abstractmethod
@@ -121,7 +121,7 @@ class Restorer(ABC):
     def blocks_for(
         self, outputs: int, *, interleave: bool, mate: int | Sequence[int] | None = None
     ) -> Generator[list[Bytes], None, None]:
-        """Give what each output is to get, block by block.
+        """Yield what each output is to get, block by block.
 
         Several mates go in turn to one output, or else each to its own.
         """
@@ -155,7 +155,7 @@ class Restorer(ABC):
         raise OptionError(f"{frame.place} has paired files, so name a folder to restore them in")
 
     def by_frame(self) -> Generator[FrameStart | list[Bytes], None, None]:
-        """Give each frame, and then its content for each output, block by block."""
+        """Yield each frame, and then its content for each output, block by block."""
         frame = None
         with closing(self.results()) as results:
             for result in chain(results, [None]):
@@ -169,7 +169,7 @@ class Restorer(ABC):
                 del result
 
     def separately(self) -> Generator[list[Bytes], None, None]:
-        """Give the content of each file, block by block."""
+        """Yield the content of each file, block by block."""
         with closing(self.by_frame()) as results:
             for result in results:
                 if not isinstance(result, FrameStart):
@@ -181,7 +181,7 @@ class Restorer(ABC):
                 del result
 
     def in_stored_order(self) -> Generator[Bytes, None, None]:
-        """Give all records as one file, whether or not neighbours are mates. It is for measures."""
+        """Yield all records as one file, without checking that neighbours are mates."""
         from dnazip._core.fastx.interleaver import Interleaver
 
         interleaver = Interleaver()
@@ -194,7 +194,7 @@ class Restorer(ABC):
 
 
 class ArchiveReader(Restorer):
-    """From the start of an archive to its end, or to the first damage."""
+    """Reads an archive from its start to its end, or to the first damage."""
 
     def __init__(
         self,
@@ -206,7 +206,7 @@ class ArchiveReader(Restorer):
         expects_one_shard: bool = False,
         again: Callable[[int], Source] | None = None,
     ) -> None:
-        """`again` reads the same archive from a position on, unless it is a pipe."""
+        """Read the first frame's opening. `again` rereads from a position; a pipe has none."""
         self._again = again
         self._revisits: Revisits | None = None
         self._joins_files = False

@@ -29,7 +29,7 @@ def _coder_name(coded: Coded) -> str:
 
 
 class _Sums:
-    """Of some arrays, by name and coder."""
+    """The total sizes of some arrays, by name and coder."""
 
     def __init__(self) -> None:
         self._sums: dict[tuple[str, int, str], tuple[int, int, int]] = {}
@@ -61,7 +61,7 @@ class _Sums:
 
 
 def _checksums(frames: Sequence[Frame], files: Sequence[Member]) -> Iterator[Checksums]:
-    """The parts of a joined file have their sums in their own end markers."""
+    """Yield the recorded MD5 sums. Each part of a joined file has its own, in its end marker."""
     recorded = [each for frame in frames for each in frame.end.deliveries]
     recorded += (f.delivery for f in files if f.delivery and not f.delivery.content_md5)
     for name, size, md5, of_content in recorded:

@@ -18,7 +18,7 @@ class RangesIgnoredError(DnazipError):
 
 
 class StoredObject:
-    """One in S3 or any other file system of fsspec, which pins its version if it can."""
+    """An object in S3 or another file system of fsspec, which pins its version if it can."""
 
     def __init__(self, url: str) -> None:
         self._url = url
@@ -43,7 +43,7 @@ class StoredObject:
 
 
 class WebObject:
-    """One on an HTTP server. Its size comes with its tail, since a signed URL allows no HEAD.
+    """An object on an HTTP server. Its size comes with its tail, as signed URLs allow no HEAD.
 
     Servers may ignore conditions as well as ranges, so the headers of each answer are checked.
     """
@@ -98,7 +98,7 @@ class WebObject:
             raise file_error(errno.EIO, "its server sent another range", self._name) from None
 
     def stream(self) -> Any:
-        """Open all of it as one answer. Stating a size spares the request for it."""
+        """Open the whole object as one answer. The made-up size only spares a request for it."""
         system, path = system_of(self._url)
         options = self._options() | {"raise_for_status": self._refuse_failure}
         return system.open(path, "rb", block_size=0, size=1, **options)

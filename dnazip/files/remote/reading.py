@@ -22,7 +22,7 @@ _TRIES = 3
 
 
 class RemoteFile(io.RawIOBase):
-    """Keeps what it has fetched lately. It reads ahead only within what it was told to expect."""
+    """A URL as a seekable file, with a cache. It reads ahead only in ranges that it `expect`s."""
 
     def __init__(self, url: str, remote: StoredObject | WebObject) -> None:
         self.name, self._url, self._remote = public_name(url), url, remote

@@ -49,7 +49,10 @@ def changed(name: str) -> OSError:
 
 @contextmanager
 def blaming_url(url: str) -> Iterator[None]:
-    """Each file system has errors of its own. They may quote the URL, so none is chained."""
+    """Turn any error of a URL's file system into a FileError.
+
+    The original is not chained, since it may quote the URL's credentials.
+    """
     try:
         yield
     except (DnazipError, MemoryError):

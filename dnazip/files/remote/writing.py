@@ -22,12 +22,12 @@ class _Upload:
             self._file.write(data)
 
     def flush(self) -> None:
-        """Parts go out as they fill."""
+        """Do nothing: parts are uploaded as they fill."""
 
 
 @contextmanager
 def uploading(url: str, *, replaces: bool) -> Iterator[_Upload]:
-    """The object gets its name if the block ends without an error."""
+    """Yield a new object to write. It appears only if the `with` block ends without an error."""
     if is_http(url):
         raise OptionError(f"{public_name(url)}: HTTP cannot be written; give the store's own URL")
 

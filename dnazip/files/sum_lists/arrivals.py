@@ -23,7 +23,7 @@ def _without_last_parts(path: str, parts: int) -> str:
 
 
 def _names_in_neighbours(parent: str) -> set[str]:
-    """Give the names in the folders that lie directly in one."""
+    """Return the names in the folders that lie directly in `parent`."""
     names: set[str] = set()
     with suppress(OSError):
         for neighbour in os.listdir(parent):
@@ -97,7 +97,7 @@ class _Delivery:
         return place if os.path.isdir(folder) else None
 
     def expected_path(self, entry: Entry) -> str | None:
-        """Give the path, from a folder as it was given, at which an entry's file should lie."""
+        """Return the path, from a folder as it was given, at which an entry's file should lie."""
         place: str | None = entry.place
         is_literal = entry.is_relative and entry.list_path in self._lists_in_place
         if not is_literal and (roots := self._roots.get(entry.list_path)):
@@ -110,7 +110,7 @@ class _Delivery:
 def missing_below(
     folders: Sequence[str], entries: Sequence[Entry], closest: Callable[[str], Match | None]
 ) -> dict[str, bytes]:
-    """Give the paths and sums of the entries that should lie below these folders, and do not."""
+    """Return the paths and sums of the entries that should lie below these folders, and do not."""
     delivery = _Delivery(folders, entries, closest)
     absent = (entry for entry in entries if not delivery.has_arrived(entry))
     placed = ((delivery.expected_path(entry), entry.digest) for entry in absent)

@@ -78,7 +78,10 @@ class ListedSums:
         return _Index(each for each in self._spellings if not each[0].is_in_place)
 
     def _closest(self, place: str) -> Match | None:
-        """Where a list's paths lead to files, its line for s1/a.fq says nothing of s2/a.fq."""
+        """Find the entry whose path ends most like this one.
+
+        Where a list's paths lead to files, its line for s1/a.fq is not taken for s2/a.fq.
+        """
         is_described = not self._described_folders.isdisjoint(ancestors_of(place))
         return (self._out_of_place if is_described else self._all).closest(place)
 
@@ -93,7 +96,7 @@ class ListedSums:
         return match.entry.digest if match else None
 
     def find(self, path: str) -> bytes | None:
-        """Give a file's sum, or None if it is not listed. Several different ones are an error."""
+        """Return a file's sum, or None if it is not listed. Different sums are an error."""
         place = os.path.abspath(path)
         if not (sums := self._by_place.get(place)):
             return self._sum_in(self._closest(place), path)
@@ -102,7 +105,7 @@ class ListedSums:
         return next(iter(sums))
 
     def sum_of(self, path: str) -> bytes:
-        """Give the sum of a file that must be listed, if only as a copy of another of its name."""
+        """Return the sum of a file that must be listed, if only as a namesake elsewhere."""
         if digest := self.find(path) or self._sum_in(
             self._all.closest(os.path.abspath(path)), path
         ):
@@ -110,6 +113,6 @@ class ListedSums:
         raise self._refusal(path, "has no MD5 sum")
 
     def never_arrived(self, folders: Iterable[Path]) -> dict[str, bytes]:
-        """Give the paths below these folders that listed files are missing from, and the sums."""
+        """Return the paths and sums of the listed files that are missing below these folders."""
         entries = [spellings[-1] for spellings in self._spellings]
         return missing_below([os.fspath(each) for each in folders], entries, self._closest)

@@ -27,7 +27,7 @@ def _tidied(name: str) -> str:
 
 
 def entries_for(name: str, digest: bytes, list_path: str) -> list[Entry]:
-    """Give the entry for a name as it is written, and then any other for its tidy form."""
+    """Return the entry for a name as it is written, and then any other for its tidy form."""
     folder, entries = os.path.dirname(list_path), []
     for spelling in dict.fromkeys([name, _tidied(name)]):
         place = os.path.normpath(os.path.join(folder, spelling))
@@ -39,7 +39,7 @@ def entries_for(name: str, digest: bytes, list_path: str) -> list[Entry]:
 
 
 def ancestors_of(path: str) -> Iterator[str]:
-    """Give the folders that an absolute path lies in, from the innermost."""
+    """Yield the folders that an absolute path lies in, from the innermost."""
     while (folder := os.path.dirname(path)) != path:
         yield (path := folder)
 

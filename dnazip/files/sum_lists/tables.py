@@ -178,7 +178,7 @@ class Table:
         ]
 
     def names_and_sums(self, line: str) -> list[tuple[str, str]]:
-        """Give each file of a row with the digits of its sum."""
+        """Return each file of a row with the digits of its sum."""
         if not _ANY_SUM.search(line):
             words = re.split(r"[\s,;|\"]", line)
             if _SUM_HEADING.search(line) and not any(map(_is_file_name, words)):

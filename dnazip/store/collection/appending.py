@@ -15,7 +15,7 @@ _MEMORY_PER_ENTRY = 2000
 
 
 def fitted_to_frame(directory: Directory, settings: Settings, added_size: int) -> Settings:
-    """Keep the frame's window, since its blocks were written for that."""
+    """Return settings with the frame's own window, for which its blocks were written."""
     start = directory.frames[0].start
     filled = directory.window_starts[directory.frame_starts[1]] + added_size
     if settings.given_memory and start.table:

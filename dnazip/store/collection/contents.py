@@ -41,7 +41,7 @@ class Packed(NamedTuple):
     entry: Entry
     details: Details
     kind: Kind
-    # Neighbours with the same may share a block, since they cannot change how the other is split.
+    # Neighbours with equal `company` may share a block: neither changes how the other is split.
     company: int | None = None
     is_unwrapped: bool = False
     sketch: bytes = b""
@@ -126,7 +126,7 @@ class Reading:
         progress: Progress,
         level: Level | None = None,
     ) -> None:
-        """With a `level`, it makes the recipes of the files that are to have one."""
+        """Prepare the pass. With a `level`, it also makes the recipes of files that need one."""
         self._progress, self._level, self._earlier = progress, level, earlier
         self._steps: dict[bytes, deque[Step]] = defaultdict(deque)
         members = [
@@ -138,7 +138,7 @@ class Reading:
     def _on_disk(self, file: Packed, found: Found, helpers: Helpers) -> Iterator[Source]:
         with open_found(found) as opened:
             chunks, name = read_chunks(opened.file, opened.name, self._progress), opened.name
-            # The first reading has seen its end, and refused any that it should not have.
+            # The first pass has already checked how the file ends, so this one need not.
             if container := file.container:
                 from dnazip.containers.opening import Opened
 

@@ -32,7 +32,7 @@ class _Batch(NamedTuple):
 
 
 def _company(unit: PackedUnit) -> object:
-    """Return what it has in common with the units that it may share a block with, or None."""
+    """Return a key that is equal for units that may share a block, or None if this one may not."""
     first = unit[0]
     in_step = all(
         (each.company, each.entry.records) == (first.company, first.entry.records) for each in unit

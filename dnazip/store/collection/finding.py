@@ -51,7 +51,10 @@ def _below(top: str) -> Iterator[Found]:
 
 
 def _status_if_archive(destination: object) -> os.stat_result | None:
-    """Any other file there must not be taken for it. A shell's redirection has left it empty."""
+    """Return the destination's status, or None if it names a file that is not an archive.
+
+    Standard output counts although it is empty, since the shell has just truncated it.
+    """
     if isinstance(destination, str | os.PathLike) and os.path.isfile(destination):
         return any_status_of(destination) if _is_archive(os.fspath(destination)) else None
     return any_status_of(destination)
@@ -75,7 +78,7 @@ def find_files(
     removes: bool = False,
     check_count: Callable[[int], object] = lambda _: None,
 ) -> Findings:
-    """Walk the paths. The archive is left out of a folder, and of what `adds` to it.
+    """Walk the paths. The archive itself is left out, unless it is named and `adds` is false.
 
     `check_count` is called as the list grows, and raises OptionError if it takes too much memory.
     """

@@ -68,7 +68,7 @@ class _CollectionWriter:
         mark: ReferenceMark | None,
         dispatcher: Dispatcher | None = None,
     ) -> Generator[bytes, None, int]:
-        """Give any blocks that are copied, and then those of a dispatcher. Return their number."""
+        """Yield a frame: any copied blocks, then the dispatcher's. Return the number of blocks."""
         rows, streams, writer = plan.rows, plan.streams, writer_for(settings)
         encode = partial(encode_array, level=settings.level)
         roles = roles_of([*plan.kept, *plan.units][0]) if streams > 1 else ()

@@ -101,7 +101,7 @@ def _digested(content: Source, digest: xxh3_128) -> Iterator[Bytes]:
 def inspect(
     origin: Found | Member, entry: Entry, content: Source, settings: Settings, most_bytes: int
 ) -> Packed:
-    """Read content of at most so many bytes, and fill in the entry's sizes."""
+    """Survey a file's content, and fill in its entry. `most_bytes` only sizes the buffer."""
     survey, digest = _Survey(), xxh3_128()
     padded = Padded(Source(_digested(content, digest), content.name))
     # Room for a whole block would take longer to clear than a small file to read.
@@ -134,7 +134,7 @@ class _Inspector:
         self._expected, self._group = expected, group
 
     def _entry(self, found: Found, name: str) -> Entry:
-        """Its group is not stored, so its rights must hold for the archive's."""
+        """Make a file's entry. No group is stored, so the mode is made safe for the archive's."""
         mode = rights_of(found.path, found.status).for_group(self._group).mode
         time = max(min(found.status.st_mtime_ns, _LATEST_TIME), -_LATEST_TIME)
         return Entry(os.fsencode(name), 0, 0, 0, 0, mode | stat.S_IFDIR * found.is_folder, time)
@@ -162,7 +162,10 @@ class _Inspector:
     def _with_whole_recipe(
         self, file: Packed, found: Found, opener: Callable[..., Opened]
     ) -> Packed | None:
-        """A file without content has no block for its recipe to precede. None if that is large."""
+        """Put an empty file's recipe into the frame's opening, or return None if it is too large.
+
+        Such a file has no block for its recipe to precede.
+        """
         assert file.container
         with open_found(found) as opened:
             content = opener(read_chunks(opened.file, found.path), level=self._settings.level)
@@ -172,7 +175,7 @@ class _Inspector:
         return file._replace(container=file.container._replace(steps=list(content.steps)))
 
     def _unwrapped(self, found: Found) -> Packed | None:
-        """None if it turns out to keep its wrapper."""
+        """Inspect a file without its wrapper, or return None if it has to keep that."""
         name, expected = unwrapped_name(found.name), self._expected.get(found.path)
         helpers = self._settings.helpers._replace(threads=1, files=self._settings.threads)
         container, opener = self._opener(found, helpers, needs_end_block=not expected) or (
@@ -252,7 +255,7 @@ def _and_others(files: Sequence[Packed], verb: str) -> str:
 
 
 def _warn_of_oddities(files: Sequence[Packed]) -> None:
-    """A sample sheet or a report is no fault, so only what is named as sequences counts."""
+    """Warn of nested archives, and of invalid files that are named as FASTA or FASTQ."""
     if faulty := [
         file for file in files if file.fault and holds_sequences(file.path, if_damaged=False)
     ]:

@@ -98,7 +98,7 @@ def _pools(units: Iterable[PackedUnit]) -> Iterator[list[PackedUnit]]:
 
 
 def frames_of_reads(units: Iterable[PackedUnit], least_deep_bytes: int) -> list[FramePlan]:
-    """Plan the frames for units of reads. A sample with so much content may be deep."""
+    """Plan the frames for units of reads. A sample of `least_deep_bytes` gets its own."""
     samples: dict[object, list[PackedUnit]] = defaultdict(list)
     for unit in units:
         samples[_sample_of(unit)].append(unit)

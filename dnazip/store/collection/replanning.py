@@ -21,7 +21,10 @@ def _as_stored(member: Member) -> Packed:
 
 
 def _to_compress(earlier: Earlier, member: Member) -> Packed:
-    """Files that shared a block may do so again, and its head tells what they hold."""
+    """Describe a member that is to be compressed again, going by the head of its first block.
+
+    Files that shared a block may do so again.
+    """
     file, directory = _as_stored(member), earlier.directory
     if not (blocks := earlier.blocks_of(member)):
         return file
@@ -54,7 +57,7 @@ def _units_in(earlier: Earlier, frame: int) -> Iterator[list[Member]]:
 
 
 def _opens_collection(earlier: Earlier, frame: int) -> bool:
-    """Tell the frame for all that is not reads, which a collection has even if it is empty."""
+    """Tell whether this is a collection's first frame, which holds all that is not reads."""
     before = earlier.directory.frames[frame - 1]
     return not frame or bool(before.end.catalogue) or not before.start.is_catalogued
 
@@ -90,7 +93,7 @@ def replanned(
 
 
 def settings_for(plan: FramePlan, earlier: Earlier, settings: Settings) -> Settings:
-    """Keep the reference that a frame has, or for a new frame, that of the first."""
+    """Return settings with the reference that a frame had. A new frame gets that of the first."""
     if plan.copies_blocks and not size_of(plan.units):
         return settings._replace(reference=None)
     return settings._replace(reference=earlier.reference_of(plan.earlier_frame or 0))

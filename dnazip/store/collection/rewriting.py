@@ -48,7 +48,7 @@ class Rewriter:
         compresses_all: bool = False,
         parity: float | None = None,
     ) -> None:
-        """Without a `level` it keeps that of the files. Empty `references` keep theirs too."""
+        """Set up the rewrite. Without `level` or `references`, the files keep those they have."""
         self._earlier, self._threads, self._memory = earlier, threads, memory
         usual = USUAL_PERCENT * any(frame.start.table for frame in earlier.directory.frames)
         self.protection = Protection(checked_percent(parity)).at_least(earlier.parity or usual)
@@ -171,7 +171,7 @@ def _commit(
 
 
 def _refuse_own_bases(earlier: Earlier, reference: Reference) -> None:
-    """A genome that is stored as a copy of itself is lost with its reference."""
+    """Refuse a new reference with the archive's own bases, which would then be stored nowhere."""
     if earlier.is_collection or any(
         each.details.statistics.q30 is not None for each in earlier.files
     ):

@@ -15,7 +15,7 @@ _MEMORY_PER_FILE = 5000  # for its entry, its sketch and its links to its neighb
 
 
 def _for_collection(level: Level) -> Level:
-    """The titles of one assembly are so alike that a few show how to code them."""
+    """Shorten the trial of name coders: an assembly's titles are so alike that a few suffice."""
     return level._replace(naming=level.naming._replace(trial_bytes=level.naming.trial_bytes // 8))
 
 
@@ -27,7 +27,10 @@ def collection_settings(
     memory: int | None,
     files: int = 0,
 ) -> Settings:
-    """The widest window for which there is memory. A small collection uses only what it fills."""
+    """Return a collection's settings, with the widest window for which there is memory.
+
+    A small collection uses only as much of the window as it fills.
+    """
     given = checked_size(memory, "memory")
     widths = [window] if window is not None else range(max(WINDOW_BITS), USUAL_WINDOW_BITS - 1, -1)
     usual = checked_settings(level, threads=threads, reference=reference)
@@ -52,7 +55,7 @@ def group_bytes_for(largest_file: int) -> int:
 
 
 def settings_for_reads(settings: Settings) -> Settings:
-    """Return those that `compress` would use for a run, within the collection's limits."""
+    """Return the settings that `compress` would use for a run, within the collection's limits."""
     usual = checked_settings(
         settings.level_number,
         threads=settings.threads,

@@ -25,7 +25,7 @@ def _limit_of(member: Member, group: int) -> Rights:
 
 
 class Target:
-    """Makes the folders below one, and follows no link there.
+    """Makes the folders below a target folder, and follows no link there.
 
     A member gets its stored mode, whose group is taken to be the archive's. It gets less if that
     would let in someone whom the archive, or a stored folder above the member, keeps out.
@@ -74,7 +74,7 @@ class Target:
                 self._checked.add(folder)
 
     def attributes_of(self, member: Member) -> Attributes:
-        """Its folder must have been made."""
+        """Return the rights and times for a member, whose folder must already have been made."""
         if member.mode is None:
             return self._of_whole_streams
         rights = Rights(member.mode & 0o777, self._group) & self._of_references
@@ -97,7 +97,7 @@ class Target:
         self._limits[name] = limit
 
     def make_folder(self, name: str) -> None:
-        """Make it, with those above it and the target itself."""
+        """Make a folder, along with those above it and the target itself."""
         if not self._limits:
             make_folder(self.folder)
             self._limits[""] = Rights()
@@ -109,6 +109,6 @@ class Target:
         return [self.path_of(name) for name in self._limits]
 
     def finish(self) -> None:
-        """A folder gets its time and its mode once nothing more is written in it."""
+        """Give the new folders their times and modes, now that nothing more is written in them."""
         for folder in reversed(self._made):
             self.attributes_of(folder).apply(self.path_of(folder.name))

@@ -83,7 +83,7 @@ class _Unpacker:
         self.target.check_way_to(member)
 
     def check(self, members: Sequence[Member], *, are_all: bool) -> None:
-        """Refuse what cannot be written, before any of these is."""
+        """Refuse any of these members that cannot be written, before the first one is."""
         if self._handling.remove:
             refuse_to_lose_containers(filterfalse(self._form.rebuilds, members), self._name)
         members = [each for each in map(self._restored, members) if each.name not in self._checked]
@@ -131,7 +131,7 @@ class _Unpacker:
     def _writes(
         self, pieces: Iterable[Piece], unfinished: ExitStack
     ) -> Iterator[Callable[[], None]]:
-        """Gather the files that lie whole in a block. One that goes on is written on the way."""
+        """Yield jobs that write the files lying within one block. Longer files are written here."""
         whole: list[Piece] = []
         begun: dict[int, tuple[ExitStack, Callable[[Bytes], None]]] = {}  # by stream
 
@@ -176,7 +176,10 @@ class _Unpacker:
             raise failures.pop()
 
     def write(self, pieces: Iterable[Piece]) -> None:
-        """A write holds its block, so the writers get the room that decoding leaves."""
+        """Write the pieces on several threads.
+
+        Each pending write holds a block, so writers get only the memory that decoding leaves.
+        """
 
         def room() -> int:
             return max(self._allowance.blocks_at_once() - self._threads - 2, 1)
@@ -202,7 +205,7 @@ class _Unpacker:
 
 
 def _until_damage(pieces: Iterable[Piece], failures: list[ArchiveError]) -> Iterator[Piece]:
-    """Put off an error, so that the files before it are still written."""
+    """Yield pieces up to an ArchiveError and record it, so that earlier files are still written."""
     try:
         yield from pieces
     except ArchiveError as error:
@@ -210,12 +213,12 @@ def _until_damage(pieces: Iterable[Piece], failures: list[ArchiveError]) -> Iter
 
 
 def _in_one_block(earlier: Piece, later: Piece) -> bool:
-    """Tell whether holding the earlier piece back holds no other block than the later does."""
+    """Tell whether two pieces lie in the same block, or one of them is empty."""
     return not (earlier.data and later.data) or earlier.data.obj is later.data.obj
 
 
 def _members_if_known(archive: Input, allowance: Allowance) -> list[Member] | None:
-    """Read the catalogue of a file. Without it, what comes before any damage is still restored."""
+    """List the members in advance, or return None for a pipe or a damaged archive."""
     with suppress(ArchiveError):
         if archive.is_path and is_plain_file(archive.file):
             return Archive(Positional(archive.name), allowance=allowance).members
@@ -225,7 +228,7 @@ def _members_if_known(archive: Input, allowance: Allowance) -> list[Member] | No
 def unpack_all(
     reader: Restorer, archive: Input, folder: Path, handling: Handling, form: Form
 ) -> Summary:
-    """Go from the start of the archive to its end. What salvage cannot restore is left out."""
+    """Restore every member in one pass over the archive. What salvage loses is left out."""
     unpacker = _Unpacker(
         archive, folder, reader.reference, reader.threads, reader.allowance, handling, form
     )
@@ -241,7 +244,7 @@ def unpack_all(
 
     with closing(pieces_of(reader, announce=announce, is_delivered=form.rebuilds)) as pieces:
         unpacker.write(pieces)
-    if form.exact:  # which only the end of a pipe can show
+    if form.exact:  # from a pipe, this is known only at the end
         refuse_inexact(members_of(reader.frames, reader.name, reader.allowance), reader.name)
     return unpacker.finish(reader.archive_size, reader.lost)
 

@@ -46,7 +46,7 @@ def _names_of(findings: Findings) -> set[str]:
 
 
 def unknown_among(earlier: Earlier, paths: Sequence[str]) -> list[str]:
-    """List those of some missing paths that the collection does not hold either."""
+    """List the missing paths that the collection does not hold either."""
 
     def is_held(path: str) -> bool:
         with suppress(OptionError):
@@ -83,7 +83,7 @@ def names_all(earlier: Earlier, findings: Findings) -> bool:
 def change_for(
     earlier: Earlier, files: Sequence[Packed], *, replaces: bool, removes: bool
 ) -> Change:
-    """Sort out the files that the collection has already, going by their content."""
+    """Decide, by their content, which files are to be added and which members they replace."""
     folders = {member.name for member in earlier.members if member.is_folder}
     added, dropped = [], set()
     for file in files:

@@ -18,7 +18,7 @@ class Table(NamedTuple):
 
 
 def length_symbol(length, is_spelled_long=False):
-    """The symbol, its extra bits and their count."""
+    """Return a length's symbol, its extra bits and their count."""
     if length == 258 and not is_spelled_long:
         return 285, 0, 0
     count = max((length - 3).bit_length() - 3, 0)
@@ -58,7 +58,7 @@ class Output:
             self.put(extra, ITEM_BITS.get(symbol, 0))
 
     def put_tokens(self, lengths, distances, tokens, closes=True):
-        """A token is a byte, or a length, a distance and whether 258 is spelled long."""
+        """Write tokens. Each is a byte, or a length, a distance and whether 258 is spelled long."""
         codes, distance_codes = canonical_codes(lengths), canonical_codes(distances)
         for token in tokens:
             if isinstance(token, int):
@@ -85,7 +85,10 @@ def canonical_codes(lengths):
 
 
 def _sink(heap, place):
-    """Entries are a weight, a tie-break and a node. The heap starts at index 1."""
+    """Sift an entry down a heap that starts at index 1.
+
+    Entries are a weight, a tie-break and a node.
+    """
     while (child := 2 * place) < len(heap):
         if child + 1 < len(heap) and heap[child + 1][:2] <= heap[child][:2]:
             child += 1
@@ -95,7 +98,10 @@ def _sink(heap, place):
 
 
 def _tree(builder, counts):
-    """The nodes in the order taken, and their depths. Joined nodes count from 288."""
+    """Return a Huffman tree's nodes in the order taken, and their depths.
+
+    Joined nodes count from 288.
+    """
     leaves = [(count, symbol) for symbol, count in enumerate(counts) if count]
     while len(leaves) < 2:
         last = leaves[-1][1] if leaves else -1

@@ -29,7 +29,7 @@ def times(a, b):
 
 @cache
 def inverse(a):
-    """a^65534, since a^65535 is 1."""
+    """Return the inverse of a, which is a^65534, since a^65535 is 1."""
     result = 1
     for _ in range(15):
         a = times(a, a)
@@ -94,7 +94,7 @@ def piece_in(span, stretch, i):
 
 
 def sums(pieces, rows):
-    """The first three fields of a record for each row, from pieces by their points."""
+    """Yield the first three fields of a record for each row, from pieces by their points."""
     terms = [(x, symbols_of(piece), divmod(crc(piece), 65536)[::-1]) for x, piece in pieces.items()]
     for t in rows:
         total = reduce(added, (scaled(symbols, inverse(x ^ t)) for x, symbols, _ in terms))
@@ -111,7 +111,7 @@ def group_of(span, stretch, group):
 
 
 def places(size, rate):
-    """The offsets of the markers, and those of the records."""
+    """Return the offsets of the markers, and those of the records."""
     shapes = stretches(size, rate)
     piece, markers, records, offset = shapes[0].piece, [], [], 0
     for record in range(sum(each.groups * each.rows for each in shapes)):
@@ -154,7 +154,10 @@ def read_marker(marker):
 
 
 def solved(equations, unknowns):
-    """The one solution, or None. Each equation has its factors, and then its values."""
+    """Return the one solution of linear equations, or None.
+
+    Each equation has its factors, and then its values.
+    """
     rows = list(equations)
     for column in range(unknowns):
         pivot = next((n for n in range(column, len(rows)) if rows[n][column]), None)
@@ -177,7 +180,10 @@ def powers(y, n):
 
 
 def poles(values, points):
-    """Those of the simplest quotient that has these values: numerator(y) = f(y) denominator(y)."""
+    """Return the poles of the simplest quotient with these values.
+
+    That solves numerator(y) = f(y) denominator(y).
+    """
     for degree in range(len(values) // 2 + 1):
         equations = [
             powers(y, degree)[:-1] + scaled(powers(y, degree), value) for y, value in values.items()
@@ -210,7 +216,7 @@ def mend_group(span, stretch, group, stored):
 
 
 def mend(file):
-    """The file's one span with its parity, as they were written, or None."""
+    """Return the file's one span with its parity, as they were written, or None."""
     found = ((at, read_marker(file[at : at + MARKER])) for at in range(len(file)))
     at, marker = next((each for each in found if each[1]), (0, None))
     if not marker:

@@ -6,7 +6,7 @@ from .gzip_recipe import rebuilt
 
 
 def read_steps(stream):
-    """For each step: its stream, the start of its file, its layer and its segment."""
+    """Return each step's stream, the start of its file, its layer and its segment."""
     steps = []
     while stream:
         (layer, file), start, _ = divmod(stream.varint(), 4), stream.varint(), stream.varint()
@@ -27,7 +27,7 @@ def read_containers(head, decode_array):
 
 
 def _places(frame):
-    """For each row: its stream, and its start there."""
+    """Return each row's stream and its start there, or None for an empty file in a table."""
     if frame.table is None:
         return [(file, 0) for file in range(frame.files)]
     places, per_stream, start = [], len(frame.table) // frame.files, 0
