@@ -56,11 +56,12 @@ class Reference:
                 return loaded.bases
         for path in self._search(mark) if self._search else ():
             with suppress(DnazipError):
-                loaded = self._loaded.get(path) or self._loader(path, 1)
-                if loaded.mark[1:] == mark[1:]:
-                    self._loaded[path] = loaded
+                if (loaded := self._load_once(path, 1)).mark[1:] == mark[1:]:
                     self.paths.append(path)
                     return loaded.bases
+            if path not in self.paths:
+                self._loaded.pop(path, None)
+                self._originals.pop(path, None)
         return None
 
     def only(self, mark: ReferenceMark) -> "Reference":

@@ -3,14 +3,12 @@
 from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import Any
 
 from dnazip.archive.format.recipes import Kind, Step
 from dnazip.binary import Bytes
 from dnazip.containers.gzip_rebuilding import GzipRebuilder
-
-if TYPE_CHECKING:
-    from dnazip.containers.bam_rebuilding import BamRebuilder
+from dnazip.containers.layers import LayerRebuilder
 
 
 class Rebuilder:
@@ -21,7 +19,7 @@ class Rebuilder:
         self._stack, self._first_layer = ExitStack(), int(inflated)
         self._made: deque[memoryview] = deque()
         self.steps: deque[Step] = deque()  # the caller adds each before the content that needs it
-        self._layers: dict[int, GzipRebuilder | BamRebuilder] = {}
+        self._layers: dict[int, LayerRebuilder[Any]] = {}
         write = self._made.append
         if not inflated:
             self._layers[0] = self._stack.enter_context(GzipRebuilder(write, threads))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 
 from dnazip.errors import Blaming, file_error
+from dnazip.files.streams import Sink
 from dnazip.mounting.filesystem import FILE_MODE, FOLDER_MODE
 from dnazip.mounting.tree import File, Tree
 from dnazip.mounting.views import PIECE_BYTES, AbsentError
@@ -24,15 +25,16 @@ def _write_together(files: dict[str, File]) -> None:
     with ExitStack() as stack:
         outputs = []
         for path in files:
-            stack.enter_context(Blaming(path))
-            os.makedirs(os.path.dirname(path), exist_ok=True)
-            outputs.append(stack.enter_context(open(path, "xb", opener=_private)))
+            with Blaming(path):
+                os.makedirs(os.path.dirname(path), exist_ok=True)
+                file = stack.enter_context(open(path, "xb", buffering=0, opener=_private))
+            outputs.append(Sink(file, path))
         for step in range(steps):
             for read, size, output in zip(reads, sizes, outputs, strict=True):
                 start, stop = size * step // steps, size * (step + 1) // steps
                 output.write(read(start, stop - start))
-    for path, file in files.items():
-        os.utime(path, ns=(file.mtime_ns, file.mtime_ns))
+    for path, shown in files.items():
+        os.utime(path, ns=(shown.mtime_ns, shown.mtime_ns))
 
 
 def _files_at(tree: Tree, folder: str, names: Iterable[str]) -> dict[str, File]:

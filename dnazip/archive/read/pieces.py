@@ -118,7 +118,7 @@ def verify(reader: Restorer, *, digests_all: bool = False) -> dict[str, bytes]:
     Return the digests of the content by name: of the files in collections, or with `digests_all`,
     of all.
     """
-    reader.checks_md5 = True
+    reader.checks_md5 = reader.needs_sound_parity = True
     digests: dict[str, bytes] = {}
     hashers: dict[str, xxh3_128] = {}
     md5s: dict[str, Any] = {}

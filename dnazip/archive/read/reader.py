@@ -91,6 +91,7 @@ class Restorer(ABC):
     allowance: Allowance
     has_recipes = True
     checks_md5 = False  # which takes longer than all other checks together
+    needs_sound_parity = False
 
     def __init__(
         self, name: str, first_frame: FrameStart, threads: int, reference: Reference | None
@@ -285,7 +286,7 @@ class ArchiveReader(Restorer):
                     frame, start = result, self.position
                 elif isinstance(result, FrameEnd):
                     digests.check(result)
-                    if result.parity_fault and self.checks_md5:
+                    if result.parity_fault and self.needs_sound_parity:
                         raise ArchiveError(result.parity_fault)
                     if result.parity_fault:
                         warn(
