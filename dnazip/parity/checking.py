@@ -18,9 +18,3 @@ def damage_after_header(parity: Parity, read: Callable[[int], bytes]) -> Iterato
         if not parity.is_sound(unit, data):
             yield range(offset, offset + unit.size)
         offset += unit.size
-
-
-def check_after_header(parity: Parity, read: Callable[[int], bytes]) -> None:
-    """Read all that follows the header. Raises ValueError or EOFError if it is not sound."""
-    for damaged in damage_after_header(parity, read):
-        raise ValueError(f"the checksum of the part at its byte {damaged.start} is wrong")

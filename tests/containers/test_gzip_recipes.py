@@ -10,7 +10,7 @@ import pytest
 
 from dnazip.containers.gzip_rebuilding import GzipRebuilder
 from dnazip.containers.gzip_recipes import Segment, take_apart
-from dnazip.errors import InputError
+from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.members import MissingEndBlockError
 from fuzzing.gzip_targets import GZIP_TARGETS
 from plain_decoder.containers import deflate_tables as tables
@@ -90,7 +90,8 @@ def test_razips_index_is_kept_and_checked():
 def test_stray_bytes_are_refused_unless_they_are_to_be_kept(stray):
     with pytest.raises(InputError, match=r"reads\.gz: .* member 2 .*stray bytes"):
         apart(PLAIN + stray)
-    content, segments = apart(PLAIN + stray, keep_stray_bytes=True)
+    with pytest.warns(DnazipWarning, match="no part of the content"):
+        content, segments = apart(PLAIN + stray, keep_stray_bytes=True)
     assert content == TEXT
     assert rebuilt(content, segments) == PLAIN + stray
 
@@ -179,6 +180,7 @@ def test_a_recipe_that_does_not_fit_gives_no_wrong_byte(threads):
 
 
 @pytest.mark.parametrize("name", GZIP_TARGETS)
+@pytest.mark.filterwarnings("ignore::dnazip.DnazipWarning")
 def test_fuzz_targets_survive_changed_bytes(name):
     (target, seeds), rng = GZIP_TARGETS[name], random.Random(0)
     for seed in seeds():

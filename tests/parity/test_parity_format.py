@@ -12,7 +12,7 @@ from dnazip._core.parity.errors import find_errors, solve_errors
 from dnazip._core.parity.sums import Sums
 from dnazip.errors import TooNewError
 from dnazip.parity import layout, spool
-from dnazip.parity.checking import check_after_header
+from dnazip.parity.checking import damage_after_header
 from dnazip.parity.layout import MARKER_BYTES, Parity, read_header, read_trailer
 from dnazip.parity.making import with_parity
 from plain_decoder.containers import parity as plain
@@ -116,7 +116,8 @@ def test_a_later_version_is_too_new():
 def test_a_reader_in_passing_notices_every_changed_byte_and_a_cut():
     def pass_over(section):
         read = io.BytesIO(section + b"next").read
-        check_after_header(read_header(read(MARKER_BYTES)), read)
+        if any(damage_after_header(read_header(read(MARKER_BYTES)), read)):
+            raise ValueError("a checksum is wrong")
         return read()
 
     section = protected(noise(50_000), 10)[50_000:]
