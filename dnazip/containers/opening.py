@@ -60,6 +60,17 @@ def is_unaligned_bam(path: str) -> bool:
         return True
 
 
+def _warn_if_aligned(start: Bytes, name: str) -> None:
+    from dnazip.containers.bam_recipes import is_unaligned
+
+    with suppress(InputError):  # this much of it may not tell
+        if not is_unaligned([start], name):
+            warn(
+                f"{name}: is aligned BAM, and is stored exactly; CRAM with its reference may be "
+                "smaller, and `dnazip import` would keep only the reads"
+            )
+
+
 class Opened(Source):
     """The content of a container. With a `level`, the steps of its recipe gather in `steps`.
 
@@ -127,7 +138,9 @@ class Opened(Source):
         waiting: deque[Step] = deque()
 
         def uncompressed() -> Iterable[Bytes]:
-            for content, steps in outer:
+            for number, (content, steps) in enumerate(outer):
+                if self._level and not number:
+                    _warn_if_aligned(content, self.name)
                 waiting.extend(steps)
                 yield content
 

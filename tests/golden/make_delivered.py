@@ -4,6 +4,7 @@ import gzip
 import io
 import os
 import tempfile
+import warnings
 import zlib
 from pathlib import Path
 
@@ -39,7 +40,8 @@ def _members():
 
 def _stored(files, store, **options):
     """Give the archive, and its files one after another in the order of their names."""
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore", dnazip.DnazipWarning)
         before = os.getcwd()
         os.chdir(write_tree(scratch, files))
         try:

@@ -130,3 +130,8 @@ def test_a_cut_file_is_an_error(run, bam, command, cut):
     Path("cut.bam").write_bytes(bam[:-cut])
     assert "cut.bam: the BGZF" in run(command, "cut.bam", "-o", "a.dnz", status=1)[1]
     assert not os.path.exists("a.dnz")
+
+
+def test_only_aligned_bam_gets_a_warning(run):
+    assert "aligned BAM" in run("compress", "run/aligned.bam")[1]
+    assert "warning" not in run("compress", "run/u.bam")[1]
