@@ -13,13 +13,13 @@ from dnazip.archive.results import DoneEarlier
 from dnazip.archive.write.protecting import checked_percent
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, standard_output
-from dnazip.cli.messages import file_size_text, say, size_text
+from dnazip.cli.messages import file_size_text, size_text, summarize
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
 from dnazip.errors import Blaming, file_error
 from dnazip.files.names import misleading_archive_name
 
 
-def add_levels(parser: argparse.ArgumentParser) -> None:
+def add_levels(parser: options.Group) -> None:
     first, last = min(LEVELS), max(LEVELS)
     named = {
         first: ("--fast", f"the fastest level; -{DEFAULT_LEVEL} is the default"),
@@ -36,7 +36,7 @@ def add_levels(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(level=DEFAULT_LEVEL)
 
 
-def add_check_md5(parser: argparse.ArgumentParser, effect: str = "") -> None:
+def add_check_md5(parser: options.Group, effect: str = "") -> None:
     parser.add_argument(
         "--check-md5",
         metavar="SUMS",
@@ -67,7 +67,7 @@ def _percent(text: str) -> float | None:
         raise argparse.ArgumentTypeError(f"expected 0, or 0.01 to 100, not {text!r}") from None
 
 
-def add_parity(parser: argparse.ArgumentParser, default: str) -> None:
+def add_parity(parser: options.Group, default: str) -> None:
     parser.add_argument(
         "--parity",
         metavar="PERCENT",
@@ -93,7 +93,7 @@ def for_each_rewritten(
     return for_each_file(arguments, rewrite)
 
 
-def add_dry_run(parser: argparse.ArgumentParser) -> None:
+def add_dry_run(parser: options.Group) -> None:
     parser.add_argument(
         "--dry-run",
         action="store_true",
@@ -121,17 +121,20 @@ def check_archive_destination(destination: str | BinaryIO, label: str) -> None:
 def _saving(before: int | None, after: int) -> str:
     if not before:
         return ""
-    return f" ({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
+    return f"({abs(before - after) / before:.1%} {'larger' if after > before else 'saved'})"
 
 
 def report(label: str, summary: dnazip.Summary, started: float, earlier_size: int = 0) -> None:
-    """`earlier_size` is that of an archive before it was appended to."""
+    """Summarize a new archive. After appending, what it had before is not counted."""
     if isinstance(summary, DoneEarlier):
-        say(f"{label}: done earlier, {summary.destination}")
+        summarize(f"{label}:", "done earlier,", summary.destination)
         return
     before, after = summary.file_size, max(summary.archive_size - earlier_size, 0)
-    say(
-        f"{label}: {file_size_text(before, summary.content_size)} -> "
-        f"{size_text(after)}{' more' * bool(earlier_size)}{_saving(before, after)} "
-        f"in {time.monotonic() - started:.1f} s, {summary.destination}"
+    summarize(
+        f"{label}:",
+        file_size_text(before, summary.content_size),
+        f"-> {size_text(after)}{' more' * bool(earlier_size)}",
+        _saving(before, after),
+        f"in {time.monotonic() - started:.1f} s,",
+        summary.destination,
     )

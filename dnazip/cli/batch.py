@@ -24,7 +24,7 @@ def shown(file: str) -> str:
 
 
 def _unbuffered(stream: TextIO | None, name: str) -> BinaryIO:
-    """With no buffer, nothing is left to fail again when the interpreter exits."""
+    """Return a standard stream without its buffer, whose flush could fail again at exit."""
     if stream is None:
         raise file_error(errno.EBADF, "is closed", name)
     return getattr(stream.buffer, "raw", stream.buffer)
@@ -42,7 +42,7 @@ def standard_output() -> BinaryIO:
 def open_report(
     name: str | None, inputs: Iterable[str], reference: Reference | None, *, force: bool
 ) -> Iterator[Sink]:
-    """A new file, wrapped as its name says, or else standard output. It replaces no input."""
+    """Open a new file, wrapped as its name says, or else standard output. No input is replaced."""
     from dnazip.files.rights import Attributes, Readers
     from dnazip.files.wrapping import wrapped
     from dnazip.store.commit import Commit, IfPresent, folder_of
@@ -66,7 +66,7 @@ def open_report(
 def named_or_standard_output(
     arguments: argparse.Namespace, inputs: Iterable[str], name: str | None = None
 ) -> AbstractContextManager[Sink]:
-    """For a report on the inputs. `name` overrules the options."""
+    """Open the output of a report: `name`, or else what -o names, or else standard output."""
     if len(arguments.output or []) > 1:
         raise UsageError("-o names one output")
     name = name or next(iter(arguments.output or []), None)
@@ -89,7 +89,7 @@ def destination_of(
 
 
 def handling_for(arguments: argparse.Namespace, *, is_batch: bool | None = None) -> Handling:
-    """Make the one for all of a command's files. Of several, those that are done are skipped."""
+    """Gather the options for handling a command's files. A batch skips those that are done."""
     given = vars(arguments)
     return Handling(
         force=arguments.force,
@@ -108,6 +108,7 @@ def _tell_plan(verb: str, *names: str) -> None:
 
 
 def attempt(work: Callable[[str], None], file: str) -> bool:
+    """Call `work` with a file, print any error, and return whether it succeeded."""
     reuse_freed_memory()
     try:
         work(file)
@@ -125,7 +126,7 @@ def attempt(work: Callable[[str], None], file: str) -> bool:
 
 
 def for_each_file(arguments: argparse.Namespace, work: Callable[[str], None]) -> bool:
-    """Whether all succeeded."""
+    """Call `work` with each file, or with standard input. Return whether all succeeded."""
     if not arguments.files and sys.stdin is not None and sys.stdin.isatty():
         raise UsageError("name a file, or pipe one in")
     succeeded = [attempt(work, file) for file in arguments.files or [STANDARD_STREAM]]

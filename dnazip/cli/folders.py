@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from dnazip.archive.memory import available_memory, to_compress_little
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.cli.batch import attempt
-from dnazip.cli.messages import counted, say, size_text
+from dnazip.cli.messages import counted, say, size_text, summarize
 from dnazip.cli.options import STANDARD_STREAM, UsageError
 from dnazip.cli.progress import progress_bar_of
 from dnazip.coders.levels import MIB
@@ -25,6 +25,7 @@ from dnazip.threads.pool import Turn, map_in_order, thread_count
 
 Advance: TypeAlias = Callable[[int], object]
 
+_PHASES = {"compressed": "compressing", "restored": "restoring", "tested": "verifying"}
 _CONTENT_PER_THREAD = 32 * MIB
 _MEMORY_PER_THREAD = 500 * MIB  # at any level and under any method
 
@@ -32,7 +33,7 @@ _MEMORY_PER_THREAD = 500 * MIB  # at any level and under any method
 class Job(NamedTuple):
     files: Sequence[str]
     content_size: int  # a guess
-    work: Callable[[int, Advance], Summary]  # which gets its threads
+    work: Callable[[int, Advance], Summary]  # takes its number of threads, and its progress
 
 
 def size_of(path: str) -> int:
@@ -122,11 +123,11 @@ class _Total:
 
 
 def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str, failed: int) -> bool:
-    """Return whether all succeeded, and nothing `failed` before. One does not stop the others."""
+    """Run all jobs and print their total. Return whether none failed, here or in the walk."""
     started, files = time.monotonic(), [file for job in jobs for file in job.files]
     label, size = counted(len(files), "file"), sum(map(size_of, files))
     quiet = arguments.quiet or getattr(arguments, "dry_run", False)
-    with progress_bar_of(label, size, quiet=quiet) as progress:
+    with progress_bar_of(label, size, phase=_PHASES[verb], quiet=quiet) as progress:
         total = _Total(progress, failed)
         for alike, threads, at_once in _batches(jobs, arguments):
 
@@ -137,7 +138,7 @@ def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str, fail
                 list(results)
     if not quiet:
         text = total.text(verb, of_archives=arguments.command != "compress")
-        say(f"total: {text}, in {time.monotonic() - started:.1f} s")
+        summarize(f"total: {text}, in {time.monotonic() - started:.1f} s")
     return not total.failed
 
 

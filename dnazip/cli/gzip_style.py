@@ -54,13 +54,12 @@ _OTHER_NAMES = {
     **dict.fromkeys(["check", "verify"], "test"),
     **dict.fromkeys(["stat", "stats"], "info"),
     "ls": "list",
-    "help": "--help",
     "version": "--version",
 }
 
 
 def _refuse_mistyped(word: str, commands: Sequence[str]) -> None:
-    """A word that is no file was meant as a command, unless it looks like a path."""
+    """Refuse a first word that is no file and looks like no path, and suggest a command."""
     if word.startswith("-") or os.path.lexists(word) or set(word) & {".", "/"}:
         return
     from difflib import get_close_matches

@@ -17,7 +17,9 @@ _NUMBERS = {
 
 
 def add_heuristics(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("OFF-LINE", "By default these suit the text and its size.")
+    group = parser.add_argument_group(
+        "the search of OFF-LINE, from the thesis", "By default these suit the text and its size."
+    )
     for flag, (kind, help_text) in _NUMBERS.items():
         group.add_argument(flag, metavar="N", type=kind, help=help_text)
     group.add_argument(

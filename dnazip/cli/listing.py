@@ -1,13 +1,21 @@
 """Lay out what is known of an archive's files, for people and for programs."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from dnazip.archive.results import FileInfo
 from dnazip.cli.messages import as_cell, as_text, printable
 
 FIELDS = tuple(FileInfo.__annotations__)
-_NUMBERS = ("size", "records", "bases", "shortest", "longest", "n50", "gc", "mean_quality", "q30")
-_TEXTS = ("instrument", "flow_cell", "version")
+_COLUMNS = (
+    *("size", "records", "bases", "shortest", "longest", "n50", "gc", "mean_quality", "q30"),
+    *("instrument", "flow_cell", "version"),
+)
+# The order in which columns get their place in a narrow table.
+_BY_WORTH = (
+    *("size", "records", "bases", "gc", "q30", "n50", "mean_quality", "shortest", "longest"),
+    *("flow_cell", "instrument", "version"),
+)
+_LEAST_ROOM = 35  # for the first three, however long the names are
 _HEADINGS = {"n50": "N50", "gc": "GC%", "mean_quality": "quality", "q30": "Q30%"}
 
 
@@ -32,15 +40,35 @@ def _shown(value: object) -> str:
     return f"{value:.1f}" if isinstance(value, float) else printable(str(value))
 
 
-def table(files: Sequence[FileInfo]) -> Iterator[str]:
-    """Give a row for each file. The columns are always the same, and the name is the last."""
-    fields = (*_NUMBERS, *_TEXTS)
-    rows = [[_HEADINGS.get(field, field) for field in fields]]
-    rows += ([_shown(getattr(file, field)) for field in fields] for file in files)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    names: Iterable[str] = ["name", *(printable(file.name) for file in files)]
-    for row, name in zip(rows, names, strict=True):
-        yield " ".join(map(str.rjust, row, widths)) + f"  {name}"
+def _column(files: Sequence[FileInfo], field: str) -> list[str]:
+    cells = [_HEADINGS.get(field, field), *(_shown(getattr(file, field)) for file in files)]
+    width = max(map(len, cells))
+    return [cell.rjust(width) for cell in cells]
+
+
+def table(files: Sequence[FileInfo], fields: Sequence[str] = _COLUMNS) -> Iterator[str]:
+    """Give a row of headings, and then one for each file. The name is the last column."""
+    names = ["name", *(printable(file.name) for file in files)]
+    for *row, name in zip(*(_column(files, field) for field in fields), names, strict=True):
+        yield f"{' '.join(row)}  {name}"
+
+
+def fields_within(files: Sequence[FileInfo], width: int) -> list[list[str]]:
+    """Share the known figures among tables of this width. The first has the most useful."""
+    longest = max((len(printable(file.name)) for file in files), default=0)
+    room = max(width - max(longest, len("name")) - 1, _LEAST_ROOM)
+    tables: list[list[str]] = [[]]
+    left = room
+    for field in _BY_WORTH:
+        if files and all(getattr(file, field) is None for file in files):
+            continue
+        needed = len(_column(files, field)[0]) + 1
+        if tables[-1] and needed > left:
+            tables.append([])
+            left = room
+        tables[-1].append(field)
+        left -= needed
+    return [sorted(fields, key=_COLUMNS.index) for fields in tables]
 
 
 def facts_of(file: FileInfo) -> Iterator[tuple[str, str]]:

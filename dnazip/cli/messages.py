@@ -2,16 +2,17 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from dnazip.files.remote import without_secrets
 
+WIDTH = 80
 _MOST_NAMED_OUTPUTS = 4
 
 
 def printable(text: str) -> str:
-    """File names may hold control characters or stray bytes; a terminal must only show them."""
+    """Escape control characters and stray bytes, which a terminal might otherwise obey."""
     return "".join(
         character if character.isprintable() else ascii(character)[1:-1].replace("udc", "x")
         for character in text
@@ -19,7 +20,7 @@ def printable(text: str) -> str:
 
 
 def as_text(name: str) -> str:
-    """A file name for JSON, with stray bytes escaped."""
+    """Escape the stray bytes of a file's name, so that JSON can hold it."""
     return os.fsencode(name).decode(errors="backslashreplace")
 
 
@@ -32,15 +33,29 @@ def on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()
 
 
-def say(line: str) -> None:
-    """One line, in place of a progress bar if there is one."""
+def say(*lines: str) -> None:
+    """Print lines on stderr, over any progress bar. No other thread's come between them."""
     if sys.stderr is not None:
+        text = "".join(f"{printable(without_secrets(line))}\n" for line in lines)
         with suppress(OSError):
-            print(
-                "\r\x1b[K" * on_terminal() + printable(without_secrets(line)),
-                file=sys.stderr,
-                flush=True,
-            )
+            print("\r\x1b[K" * on_terminal() + text, end="", file=sys.stderr, flush=True)
+
+
+def folded(phrases: Iterable[str], indent: int) -> Iterator[str]:
+    """Join phrases into lines of 80 columns. A line breaks only between them, or after a comma."""
+    line, *parts = (part for each in phrases for part in each.replace(", ", ",\n").split("\n"))
+    for part in parts:
+        if len(line) + 1 + len(part) > WIDTH:
+            yield line
+            line = " " * indent + part
+        else:
+            line += f" {part}"
+    yield line
+
+
+def summarize(*phrases: str) -> None:
+    """Print a summary, which goes on in indented lines if it is long."""
+    say(*folded((printable(without_secrets(phrase)) for phrase in phrases if phrase), 2))
 
 
 def file_size_text(on_disk: int | None, content: int) -> str:

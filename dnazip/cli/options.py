@@ -3,12 +3,14 @@
 import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 from dnazip.archive.loading import reference_at
 from dnazip.errors import OptionError
 
 STANDARD_STREAM = "-"
+
+Group: TypeAlias = argparse._ActionsContainer  # a parser, or one group of its options
 
 
 class UsageError(Exception):
@@ -32,7 +34,7 @@ class StoreOnce(argparse.Action):
 
 @contextmanager
 def as_usage() -> Iterator[None]:
-    """For options that are wrong whatever the input."""
+    """Turn an OptionError into a usage error, around checks that need no input."""
     try:
         yield
     except OptionError as error:
@@ -46,7 +48,7 @@ def whole_number(text: str) -> int:
 
 
 def byte_size(text: str) -> int:
-    """Such as 500, 64K, 2M or 1.5G."""
+    """Parse a size such as 500, 64K, 2M or 1.5G."""
     number = text.upper().removesuffix("B").removesuffix("I")
     power = 1 + "KMGT".find(number[-1:] or "?")
     digits = number[:-1] if power else number
@@ -56,18 +58,21 @@ def byte_size(text: str) -> int:
     return int(size)
 
 
-def add_files(parser: argparse.ArgumentParser, metavar: str) -> None:
-    parser.add_argument("files", nargs="*", metavar=metavar, help="'-' or none is standard input")
+def add_files(
+    parser: argparse.ArgumentParser, metavar: str, help_text: str = "'-' or none is standard input"
+) -> None:
+    parser.usage = f"%(prog)s [options] {metavar}..."
+    parser.add_argument("files", nargs="*", metavar=metavar, help=help_text)
 
 
-def add_output(parser: argparse.ArgumentParser) -> None:
+def add_output(parser: Group) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("-o", "--output", metavar="OUT", action="append", help="write to OUT")
     where.add_argument("-c", "--stdout", action="store_true", help="write to standard output")
     parser.add_argument("-f", "--force", action="store_true", help="replace an existing output")
 
 
-def add_interleave(parser: argparse.ArgumentParser) -> None:
+def add_interleave(parser: Group) -> None:
     parser.add_argument(
         "--interleave", action="store_true", help="write two paired files as one, the mates in turn"
     )
@@ -82,7 +87,7 @@ def _mates(text: str) -> tuple[int, ...]:
     return tuple(map(int, mates))
 
 
-def add_mate(parser: argparse.ArgumentParser) -> None:
+def add_mate(parser: Group) -> None:
     parser.add_argument(
         "--mate",
         metavar="N[,N]",
@@ -91,13 +96,13 @@ def add_mate(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_removal(parser: argparse.ArgumentParser, help_text: str) -> None:
+def add_removal(parser: Group, help_text: str) -> None:
     fate = parser.add_mutually_exclusive_group()
     fate.add_argument("--rm", action="store_true", help=help_text)
     fate.add_argument("-k", "--keep", action="store_true", help="keep the input, as is the default")
 
 
-def add_recursive(parser: argparse.ArgumentParser, what: str, *, writes: bool = True) -> None:
+def add_recursive(parser: Group, what: str, *, writes: bool = True) -> None:
     parser.add_argument(
         "-r", "--recursive", action="store_true", help=f"take {what} below each folder"
     )
@@ -115,9 +120,7 @@ class _AddReference(argparse.Action):
         arguments.reference = reference_at([*earlier, str(path)])
 
 
-def add_reference(
-    parser: argparse.ArgumentParser, purpose: str = "the archive needs; once for each"
-) -> None:
+def add_reference(parser: Group, purpose: str = "the archive needs; once for each") -> None:
     parser.add_argument(
         "--reference",
         metavar="REF",
@@ -134,12 +137,12 @@ def shard(text: str) -> tuple[int, int]:
 
 
 def add_memory(
-    parser: argparse.ArgumentParser, effect: str = "refuse an archive that needs more; default: 4G"
+    parser: Group, effect: str = "refuse an archive that needs more; default: 4G"
 ) -> None:
     parser.add_argument("--memory", metavar="SIZE", type=byte_size, help=effect)
 
 
-def add_window(parser: argparse.ArgumentParser, default: str) -> None:
+def add_window(parser: Group, default: str) -> None:
     parser.add_argument(
         "--window",
         metavar="SIZE",
@@ -148,7 +151,7 @@ def add_window(parser: argparse.ArgumentParser, default: str) -> None:
     )
 
 
-def add_threads(parser: argparse.ArgumentParser) -> None:
+def add_threads(parser: Group) -> None:
     parser.add_argument(
         "-t",
         "-T",
@@ -161,7 +164,7 @@ def add_threads(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_exact(parser: argparse.ArgumentParser, exact: str, content_only: str) -> None:
+def add_exact(parser: Group, exact: str, content_only: str) -> None:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--exact", action="store_const", const=True, help=exact)
     which.add_argument(
@@ -169,7 +172,7 @@ def add_exact(parser: argparse.ArgumentParser, exact: str, content_only: str) ->
     )
 
 
-def add_keeping_exact(parser: argparse.ArgumentParser) -> None:
+def add_keeping_exact(parser: Group) -> None:
     add_exact(
         parser,
         "restore gzip files byte for byte, under their own names",
@@ -177,7 +180,7 @@ def add_keeping_exact(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_forms(parser: argparse.ArgumentParser) -> None:
+def add_forms(parser: Group) -> None:
     """Add the options for the form of restored files."""
     add_exact(
         parser,
@@ -199,11 +202,11 @@ def add_forms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--md5-list", metavar="SUMS", help="list the MD5 sums of the written files")
 
 
-def add_json(parser: argparse._ActionsContainer) -> None:
+def add_json(parser: Group) -> None:
     parser.add_argument("--json", action="store_true", help="one line of JSON for each archive")
 
 
-def add_members(parser: argparse.ArgumentParser, verb: str) -> None:
+def add_members(parser: Group, verb: str) -> None:
     parser.add_argument(
         "--file",
         dest="members",
@@ -213,7 +216,7 @@ def add_members(parser: argparse.ArgumentParser, verb: str) -> None:
     )
 
 
-def add_quiet(parser: argparse._ActionsContainer) -> None:
+def add_quiet(parser: Group) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only errors")
 
 
@@ -223,7 +226,7 @@ def among(arguments: argparse.Namespace, names: str) -> dict[str, Any]:
 
 
 def named_output(arguments: argparse.Namespace) -> str | None:
-    """The one output that the options name for all inputs, if they do."""
+    """Return the output that -o or -c names, or None if each input gets its default name."""
     if not arguments.output:
         return STANDARD_STREAM if arguments.stdout else None
     if len(arguments.output) > 1 or len(arguments.files) > 1:

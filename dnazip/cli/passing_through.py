@@ -24,7 +24,7 @@ def _may_pass(arguments: argparse.Namespace, file: str) -> bool:
 def archive_unless_passed(
     arguments: argparse.Namespace, file: str
 ) -> Iterator[str | Readable | None]:
-    """Give the archive to restore, or None once `-cdf` has copied a file that is none."""
+    """Give the archive to restore. Under -cdf, copy any other file to stdout and give None."""
     if not _may_pass(arguments, file):
         yield source_for(file)
         return

@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from keyword import iskeyword
+from types import ModuleType
 from typing import NoReturn
 
 import dnazip
@@ -21,30 +21,22 @@ from dnazip.errors import advising_command
 from dnazip.files.remote import without_secrets
 from dnazip.threads.address_space import address_room
 
-_COMMANDS = (
-    "compress",
-    "decompress",
-    "pack",
-    "unpack",
-    "remove",
-    "recompress",
-    "list",
-    "cat",
-    "faidx",
-    "fqidx",
-    "mount",
-    "exec",
-    "test",
-    "repair",
-    "protect",
-    "info",
-    "import",
-    "prepare",
-    "distance",
-    "profile",
-    "analyze",
-    "grammar",
-)
+_GROUPS = {
+    "every day": ("compress", "decompress", "pack", "unpack", "list", "test", "cat", "help"),
+    "to use an archive without restoring it": ("faidx", "fqidx", "mount", "exec"),
+    "to look after archives": ("info", "repair", "protect", "remove", "recompress"),
+    "to get inputs ready": ("import", "prepare"),
+    "to study sequences and methods": ("distance", "profile", "analyze", "grammar"),
+}
+_COMMANDS = tuple(name for names in _GROUPS.values() for name in names)
+# The modules in `commands` that are not simply named as their command.
+_MODULES = {
+    "import": "import_",
+    "distance": "study.distance",
+    "profile": "study.profile",
+    "analyze": "study.analyze",
+    "grammar": "study.grammar",
+}
 _OWN_OPTIONS = ("-h", "--help", "-V", "--version")
 _HELP_WIDTH = 79
 
@@ -56,32 +48,60 @@ class _Parser(argparse.ArgumentParser):
         super().error(printable(without_secrets(message)))
 
 
-def _formatter(prog: str) -> argparse.HelpFormatter:
-    """Left to find the width itself, argparse imports shutil and all of its compressors."""
-    return argparse.HelpFormatter(prog, width=_HELP_WIDTH)
+class _Formatter(argparse.HelpFormatter):
+    """Keeps the lines of examples as they are, and lists the commands in groups."""
+
+    def __init__(self, prog: str) -> None:
+        # Left to find the width itself, argparse imports shutil and all of its compressors.
+        super().__init__(prog, width=_HELP_WIDTH)
+
+    def _fill_text(self, text: str, width: int, indent: str) -> str:
+        fill = super()._fill_text
+        paragraphs = text.split("\n\n")
+        return "\n\n".join(
+            each if "\n" in each else fill(each, width, indent) for each in paragraphs
+        )
+
+    def _format_action(self, action: argparse.Action) -> str:
+        if not isinstance(action, argparse._SubParsersAction):
+            return super()._format_action(action)
+        summaries = {each.dest: each.help for each in action._get_subactions()}
+        return "\n".join(
+            f"  {title}:\n" + "".join(f"    {name:12}{summaries.get(name)}\n" for name in names)
+            for title, names in _GROUPS.items()
+        )
+
+
+def _description_of(command: ModuleType) -> str:
+    examples = (f"  # {purpose}\n  dnazip {words}\n" for purpose, words in command.EXAMPLES.items())
+    return f"examples:\n{''.join(examples)}\n{command.DESCRIPTION}"
 
 
 def parser_for(first_word: str) -> argparse.ArgumentParser:
-    """Options cannot be abbreviated, since a new one would then break a script."""
+    """Build the parser of the command that this word names, or else that of all commands.
+
+    Options cannot be abbreviated, since a new one would then break a script.
+    """
     parser = _Parser(
         prog="dnazip",
-        formatter_class=_formatter,
+        formatter_class=_Formatter,
         allow_abbrev=False,
         description="Compress FASTA and FASTQ, and restore them byte for byte. Without a command "
         "it works like gzip, but keeps its input: `dnazip FILE` compresses, -d restores, -c writes "
-        "to standard output, -l lists and -t tests.",
+        "to standard output, -l lists and -t tests. `dnazip help COMMAND` shows examples.",
         epilog="Exit status: 0 on success, 1 for bad data or failed I/O, 2 for bad usage.",
     )
     parser.add_argument("-V", "--version", action="version", version=f"dnazip {dnazip.__version__}")
+    parser.set_defaults(parser_for=parser_for)  # for `help`, which cannot import this module
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     # Describing the commands that were not asked for would only slow the start.
     for name in [first_word] if first_word in _COMMANDS else _COMMANDS:
-        command = import_module(f"dnazip.cli.commands.{name}{'_' * iskeyword(name)}")
+        command = import_module(f"dnazip.cli.commands.{_MODULES.get(name, name)}")
         subparser = commands.add_parser(
             name,
             help=command.SUMMARY,
-            description=command.DESCRIPTION,
-            formatter_class=_formatter,
+            description=_description_of(command),
+            formatter_class=_Formatter,
             allow_abbrev=False,
         )
         subparser.set_defaults(command=name, run=command.run, parser=subparser, quiet=False)
@@ -91,7 +111,7 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
 
 
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
-    """Options may stand between files, which argparse does not allow under a subcommand."""
+    """Parse a command line. Unlike argparse alone, this lets options stand between the files."""
     words = list(sys.argv[1:] if argv is None else argv)
     is_gzip_style = not words or words[0] not in (*_COMMANDS, *_OWN_OPTIONS)
     if not words and any(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):

@@ -1,39 +1,24 @@
 """A progress bar, on a terminal only."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, nullcontext
 
-from dnazip.cli.messages import on_terminal, printable
+from dnazip.cli.messages import on_terminal
 from dnazip.files.remote import local_name
+from dnazip.files.streams import Progress
 
 
-def progress_bar(
-    *files: str, quiet: bool
-) -> AbstractContextManager[Callable[[int], object] | None]:
+def progress_bar(*files: str, phase: str, quiet: bool) -> AbstractContextManager[Progress]:
+    """Show how much of the files has been read, under the name of the first."""
     total = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
-    return progress_bar_of(os.path.basename(local_name(files[0])), total, quiet=quiet)
+    return progress_bar_of(os.path.basename(local_name(files[0])), total, phase=phase, quiet=quiet)
 
 
-@contextmanager
 def progress_bar_of(
-    label: str, total: int | None, *, quiet: bool
-) -> Iterator[Callable[[int], object] | None]:
+    label: str, total: int | None, *, phase: str, quiet: bool
+) -> AbstractContextManager[Progress]:
     if quiet or not on_terminal():
-        yield None
-        return
-    from tqdm import tqdm
+        return nullcontext()
+    from dnazip.cli.bar import drawn_bar
 
-    # Some terminals report no size, and on those tqdm would draw nothing.
-    columns, rows = os.get_terminal_size(sys.stderr.fileno())
-    with tqdm(
-        desc=printable(label),
-        total=total,
-        unit="B",
-        unit_scale=True,
-        leave=False,
-        ncols=(columns or 80) - 1,
-        nrows=rows or 24,
-    ) as bar:
-        yield bar.update
+    return drawn_bar(label, phase, total)

@@ -40,7 +40,9 @@ def _marks(text: str) -> tuple[str, str]:
 
 def add_region_options(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] ARCHIVE [REGION ...]"
-    parser.add_argument("files", nargs="*", help=argparse.SUPPRESS)
+    parser.add_argument(
+        "files", nargs="*", metavar="ARCHIVE", help="the archive, and then the regions"
+    )
     parser.add_argument("-o", "--output", metavar="OUT", help="write to OUT, and replace it")
     parser.add_argument(
         "-r",
@@ -108,10 +110,10 @@ def names_in(region: str | Interval) -> list[str]:
 
 
 class Scope(NamedTuple):
-    """What is looked in: a unit, or else the whole archive."""
+    """Where regions are looked up: a chosen file with its mates, or the whole archive."""
 
     chosen: "Chosen | None"
-    label: str = ""  # which precedes a record's name, so that those of several files differ
+    label: str = ""  # put before each name, to tell the records of several files apart
 
     @property
     def member(self) -> str | None:
@@ -181,7 +183,7 @@ class Request:
         return os.fsencode(self._label + title[:end] + positions + self._mark + title[end:])
 
     def mates_among(self, mates: Sequence[Names]) -> Sequence[Names]:
-        """Pick the mates that have the name, as only one has r/1, or else one that will refuse."""
+        """Pick the mates that have the name. If none has, pick the first, to report the error."""
         return [mate for mate in mates if any(name in mate for name in self._names)] or mates[:1]
 
     def fail(self, cause: object) -> None:

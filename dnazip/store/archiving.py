@@ -9,6 +9,7 @@ from dnazip.archive.write.settings import Settings
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Original, Path, open_input
 from dnazip.files.names import misleading_archive_name
+from dnazip.files.phases import phase_progress
 from dnazip.files.rights import Attributes
 from dnazip.files.streams import Sink, Source, Writable, name_of, read_chunks
 from dnazip.files.writing_behind import written_behind
@@ -39,7 +40,8 @@ def _verify(archive: Source, settings: Settings) -> None:
 
 def _verify_file(name: str, settings: Settings, path: str) -> None:
     with open_input(path) as stored:
-        _verify(Source(read_chunks(stored.file, name), name), settings)
+        progress = phase_progress("verifying", stored.status.st_size if stored.status else None)
+        _verify(Source(read_chunks(stored.file, name, progress), name), settings)
 
 
 def write_archive(

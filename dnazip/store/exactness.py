@@ -75,7 +75,9 @@ def opened_content(
     needs_end_block: bool,
 ) -> "Content | Opened":
     """Open a file's content. With a `level`, a container's recipe is made on the way."""
-    chunks = chain([head := topped_up(b"", chunks)], chunks)
+    head = b""
+    if takes_bam or handling.keeps_recipes:  # or else one mate's pipe need not wait for another's
+        chunks = chain([head := topped_up(b"", chunks)], chunks)
     if not (kind := kind_to_open(head, name, handling, takes_bam=takes_bam)):
         return Content(chunks, name, needs_end_block=needs_end_block, helpers=helpers)
     from dnazip.containers.opening import Opened

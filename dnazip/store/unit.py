@@ -91,8 +91,9 @@ class Unit:
             return None
         content: Any = file.content
         if isinstance(content, Content):
-            file.at_end()
-            refuse_lost_wrappers(file.name, content.wrappers, self._handling)
+            if self._handling.keeps_recipes:
+                file.at_end()
+                refuse_lost_wrappers(file.name, content.wrappers, self._handling)
             return None
         from dnazip.archive.write.recipes import Recipe
 

@@ -52,7 +52,8 @@ def test_files_come_back_under_their_own_names(run, count):
     names = list(RUN)[:count]
     os.mkdir("store")
     run("compress", "--paired", *names, "-o", "store/run.dnz")
-    assert ", ".join(f"store/{name}" for name in names) in run("decompress", "store/run.dnz")[1]
+    said = run("decompress", "store/run.dnz")[1]
+    assert all(f"store/{name}" in said for name in names)
     assert all(Path("store", name).read_bytes() == RUN[name] for name in names)
     assert "OK" in run("test", "store/run.dnz")[1]
     found = json.loads(run("info", "--json", "store/run.dnz")[0])

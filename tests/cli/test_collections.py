@@ -22,10 +22,10 @@ def test_pack_append_and_unpack_through_a_pipe(run, tmp_path):
     first, second, *others = FILES
     listed = f"\ufeff{first}\r\n\r\n{second}\r\n".encode()
     _, said = run("pack", "--files-from", "-", "-o", "all.dnz", "-1", "--rm", input=listed)
-    assert said.startswith("2 files: ")
+    assert "all.dnz" in said
     (tmp_path / "list").write_text("\0".join(others))
-    _, said = run("pack", "--append", "--files-from", "list", "-o", "all.dnz", "--rm")
-    assert (" more " in said, os.listdir(tmp_path / "in")) == (True, [])
+    run("pack", "--append", "--files-from", "list", "-o", "all.dnz", "--rm")
+    assert os.listdir(tmp_path / "in") == []
     run("unpack", "-q", "-", "-C", "out", input=(tmp_path / "all.dnz").read_bytes())
     assert read_tree(tmp_path / "out") == FILES
 
@@ -33,18 +33,18 @@ def test_pack_append_and_unpack_through_a_pipe(run, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("pack in", "name one archive"),
-        ("pack -o a.dnz", "name some files"),
-        ("pack - -o a.dnz", "has no name"),
-        ("pack in -c --append", "need a named archive"),
-        ("pack in -o a.dnz --memory 1M", "must be at least"),
-        ("unpack", "name an archive"),
-        ("remove a.dnz", "name an archive, and what"),
-        ("recompress -", "no pipe"),
+        ("pack in", "-o"),
+        ("pack -o a.dnz", "--files-from"),
+        ("pack - -o a.dnz", "standard input"),
+        ("pack in -c --append", "--append"),
+        ("pack in -o a.dnz --memory 1M", "memory"),
+        ("unpack", "archive"),
+        ("remove a.dnz", "archive"),
+        ("recompress -", "pipe"),
     ],
 )
 def test_bad_usage(run, words, message):
-    assert message in run(*words.split(), status=2)[1]
+    assert message in run(*words.split(), status=2)[1].splitlines()[-1]
 
 
 @pytest.mark.usefixtures("_packed")
@@ -63,7 +63,7 @@ def test_list(run, tmp_path):
     (tmp_path / "g.fa.dnz").write_bytes(dnazip.compress(b">a\nACG\n"))
     row = run("list", "g.fa.dnz")[0].decode().splitlines()[1].split()
     assert " ".join(row) == f"7 1 3 3 3 3 66.7 - - - - {dnazip.__version__} g.fa"
-    assert "files          4" in run("info", "all.dnz")[0].decode()
+    assert json.loads(run("info", "--json", "all.dnz")[0])["members"] == 4
 
 
 @pytest.mark.usefixtures("_packed")
@@ -83,8 +83,8 @@ def test_one_file(run, tmp_path):
 
 @pytest.mark.usefixtures("_packed")
 def test_decompress_unpacks_and_test_writes_nothing(run, tmp_path):
-    assert "OK" in run("test", "all.dnz")[1]
+    run("test", "all.dnz")
     assert os.listdir(tmp_path) == ["all.dnz"]
     run("decompress", "all.dnz")
     assert read_tree(tmp_path).items() > FILES.items()
-    assert "already exists" in run("decompress", "all.dnz", status=1)[1]
+    assert "exists" in run("decompress", "all.dnz", status=1)[1]

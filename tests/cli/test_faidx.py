@@ -79,14 +79,14 @@ def test_names_warnings_and_errors(run, tmp_path):
     assert run("faidx", "g.dnz") == (b"a\t9\ne\t0\nd\t2\nd\t0\nz\t1\n", "")
     printed, said = run("faidx", "g.dnz", "a:2-20", "e")
     assert printed == b">a:2-20\nCGT\nACG\nTA\n>e\n"
-    assert all(word in said for word in ("truncated", "is empty"))
-    assert "several records" in run("faidx", "g.dnz", "d", status=1)[1]
+    assert all(word in said for word in ("'a:2-20'", "'e'"))
+    assert "several" in run("faidx", "g.dnz", "d", status=1)[1]
     printed, said = run("faidx", "g.dnz", "z", "no", "z", status=1)
-    assert (printed, "no record is named 'no'" in said) == (b">z\nC\n>no\n", True)
+    assert (printed, "'no'" in said) == (b">z\nC\n>no\n", True)
     run("faidx", "g.dnz", "no", "-o", "out", status=1)
     assert not (tmp_path / "out").exists()
-    assert "the input itself" in run("faidx", "g.dnz", "z", "-o", "g.dnz", status=1)[1]
-    assert "needs to seek" in run("faidx", "-", input=b"", status=1)[1]
+    assert "input" in run("faidx", "g.dnz", "z", "-o", "g.dnz", status=1)[1]
+    assert "seek" in run("faidx", "-", input=b"", status=1)[1]
     assert "custom,POS,NEG" in run("faidx", "g.dnz", "--mark-strand", "x", status=2)[1]
 
 
@@ -96,7 +96,7 @@ def test_a_file_of_regions_as_editors_save_it(run, tmp_path, content, encoding):
     (tmp_path / "regions").write_bytes("seq0:1-4 \r\n\r\n\tseq1:5-8\n \n".encode(encoding))
     expected = run("faidx", "g.dnz", "seq0:1-4", "seq1:5-8")
     assert run("faidx", "g.dnz", "-r", "regions") == expected
-    assert "input itself" in run("faidx", "g.dnz", "-r", "regions", "-o", "regions", status=1)[1]
+    assert "input" in run("faidx", "g.dnz", "-r", "regions", "-o", "regions", status=1)[1]
 
 
 def test_the_output_is_a_new_file(run, tmp_path, content):

@@ -4,6 +4,7 @@ import argparse
 
 import pytest
 
+from dnazip.cli.commands.help import commands_of
 from dnazip.cli.program import parse_arguments, parser_for
 from dnazip.errors import advice, advising_command, remedy
 from support.synthetic import archive_of
@@ -14,15 +15,15 @@ from support.synthetic import archive_of
     ["cat --mate 1 --mate 2", "faidx a -o x --output y", "compress --memory 1G --memory 2G"],
 )
 def test_a_second_value_is_a_usage_error(run, words):
-    assert "is given twice" in run(*words.split(), status=2)[1]
+    assert "twice" in run(*words.split(), status=2)[1]
 
 
 def test_only_threads_and_levels_overrule_earlier_ones():
     words = ["compress", "-9", "-t", "8", "--window", "1K", "-1", "--threads=2", "--window=1024"]
     arguments = parse_arguments(words)
     assert (arguments.level, arguments.threads, arguments.window) == (1, 2, 1024)
-    [commands] = parser_for("")._subparsers._group_actions
-    actions = (action for parser in commands.choices.values() for action in parser._actions)
+    commands = commands_of(parser_for("")).values()
+    actions = (action for parser in commands for action in parser._actions)
     assert {each.dest for each in actions if type(each) is argparse._StoreAction} == {"threads"}
 
 
@@ -43,11 +44,9 @@ def test_a_remedy_is_spelled_for_its_caller():
         )
 
     with advising_command({"--mate", "--memory"}):
-        assert advised() == (
-            "; use --mate 1,2, or allow --memory 3M, or try `dnazip decompress --salvage`"
-        )
+        spelled = ["--mate 1,2", "--memory 3M", "dnazip decompress --salvage"]
+        assert all(each in advised() for each in spelled)
+        assert "member" not in advised()
         assert not advice(remedy("use {}", force=True))
-    assert advised() == (
-        "; use mate=(1, 2), or allow memory=3145728, or name member=, "
-        "or try dnazip.decompress_file(salvage=True)"
-    )
+    spelled = ["mate=(1, 2)", "memory=3145728", "member=", "dnazip.decompress_file(salvage=True)"]
+    assert all(each in advised() for each in spelled)

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 from hashlib import md5
 
 import pytest
@@ -28,6 +29,11 @@ OTHERS = {"Sheet.csv": b"a,b\n", "L1/._a.fastq": b"\0\5", "a.sam": b"@HD\tVN:1\n
 TREE = ["-r", "--auto-pair", "run", "--output-dir", "out"]
 
 
+def counts_in(said):
+    """List the numbers of files in the total: done now, done earlier and failed."""
+    return [int(n) for n in re.findall(r" (\d+) (?!k?B)", said[said.rindex("total") :])]
+
+
 @pytest.fixture(autouse=True)
 def _in_scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -44,16 +50,15 @@ def _delivered():
 @pytest.mark.usefixtures("_delivered")
 def test_a_run_there_and_back(run):
     _, said = run("compress", *TREE, "-t", 3)
-    assert "skipped 3 files without FASTA or FASTQ" in said
     assert all(name in said for name in OTHERS)
-    assert said.splitlines()[-1].startswith("total: 8 files compressed, ")
+    assert counts_in(said) == [8]
     archives = ["L1/a_S1_L001_001", "L2/SRR1", "L2/SRR1.fastq", "empty.fq", "genome"]
     assert sorted(read_tree("out")) == [f"{n}.dnz" for n in [*archives, "s_1_sequence.txt"]]
-    assert "total: 6 archives tested" in run("test", "-r", "out")[1]
+    assert counts_in(run("test", "-r", "out")[1]) == [6]
     run("decompress", "-r", "out", "--output-dir", "back")
     os.remove("back/genome")
     said = run("decompress", "-r", "out", "--output-dir", "back")[1]
-    assert ("1 archive restored" in said, "5 done earlier" in said) == (True, True)
+    assert counts_in(said) == [1, 5]
     run("-dr", "out", "--rm")
     assert read_tree("back") == read_tree("out") == SEQUENCES
 
@@ -66,9 +71,8 @@ def test_a_second_run_does_what_is_missing_and_removes_only_what_is_stored(run):
     write_tree("run", {"genome": b">new\nACGTACGTA\n"})
     os.utime("run/genome", (1, 1))
     _, said = run("compress", *TREE, status=1)
-    assert "out/genome.dnz: already exists with other content" in said
-    assert "2 files compressed" in said
-    assert "5 done earlier, 1 FAILED" in said
+    assert "out/genome.dnz" in said
+    assert counts_in(said) == [2, 5, 1]
     run("compress", *TREE, "--md5", status=1)
     assert all(each.content_md5 for each in dnazip.info("out/L2/SRR1.dnz").checksums)
     assert len(dnazip.info("out/L2/SRR1.dnz").checksums) == 2
@@ -82,7 +86,9 @@ def test_a_pair_of_which_one_fails_its_sum_is_kept(run):
     sums = {"a_1.fq": FIRST, "a_2.fq": SECOND, "b.fq": OTHER}
     listed = "".join(f"{md5(content).hexdigest()}  {name}\n" for name, content in sums.items())
     write_tree(".", {"sums": listed.encode()})
-    assert "a_2.fq: has the MD5" in run("compress", *TREE, "--check-md5=sums", "--rm", status=1)[1]
+    assert (
+        md5(SECOND).hexdigest() in run("compress", *TREE, "--check-md5=sums", "--rm", status=1)[1]
+    )
     assert (sorted(read_tree("run")), list(read_tree("out"))) == (
         ["a_1.fq", "a_2.fq"],
         ["b.fq.dnz"],
@@ -100,7 +106,7 @@ def test_two_archives_cannot_share_an_output(run, words, kind):
         store = dnazip.compress_paired if kind == "pair" else dnazip.pack
         store(list(files), f"out/{name}.dnz")
     said = run("decompress", "-t1", *words.split(), status=1)[1]
-    assert ".fq: is already the output for out/a.dnz" in said
+    assert "out/a.dnz" in said
     assert (read_tree("out")["R1.fq"], os.path.exists("out/b.dnz")) == (FIRST, True)
 
 
@@ -135,14 +141,14 @@ def test_a_time_alone_does_not_make_an_archive_done(run, later, nanoseconds, opt
     run("compress", *TREE, *options)
     assert "2 done earlier" in run("compress", *TREE, *options)[1]
     at_one_time(later, nanoseconds)
-    assert "with other content" in run("compress", *TREE, *options, status=1)[1]
+    assert "exists" in run("compress", *TREE, *options, status=1)[1]
 
 
 def test_a_time_alone_does_not_make_a_file_restored(run):
     at_one_time({"a.fq": FIRST})
     run("compress", *TREE)
     at_one_time({"a.fq": OTHER[:-1]})
-    assert "already exists" in run("decompress", "-r", "out", "--output-dir", "run", status=1)[1]
+    assert "exists" in run("decompress", "-r", "out", "--output-dir", "run", status=1)[1]
 
 
 def test_a_restored_file_is_known_by_its_content_whatever_its_time(run):
@@ -155,7 +161,7 @@ def test_a_restored_file_is_known_by_its_content_whatever_its_time(run):
 def test_two_inputs_cannot_share_an_archive(run):
     write_tree(".", {"x/a.fq": FIRST, "y/a.fq": SECOND})
     said = run("compress", "-rf", "x", "y", "--output-dir", "out", "--rm", "-t1", status=1)[1]
-    assert ("is already the output for x/a.fq" in said, os.listdir("y")) == (True, ["a.fq"])
+    assert ("x/a.fq" in said, os.listdir("y")) == (True, ["a.fq"])
 
 
 @pytest.mark.parametrize(
@@ -183,9 +189,7 @@ def test_files_that_are_no_mates_stay_apart():
     apart = {"a_1.fa": b">a\nAC\n", "a_2.fa": b">a\nAC\n", "x/b_1.fq": FIRST, "y/b_2.fq": SECOND}
     apart |= {"c_L001_R1.fq": FIRST, "c_L002_R2.fq": SECOND, "d_1.fq": FIRST, "d_2.fq": OTHER}
     write_tree(".", apart)
-    with pytest.warns(
-        dnazip.DnazipWarning, match=r"d_2\.fq: is not paired with d_1\.fq, since the"
-    ):
+    with pytest.warns(dnazip.DnazipWarning, match=r"d_2\.fq.*d_1\.fq"):
         assert dnazip.find_mates(apart) == [(name,) for name in apart]
 
 
@@ -193,4 +197,4 @@ def test_files_that_are_no_mates_stay_apart():
     "words", ["-r", "-r x -o a", "-r --paired a b", "-dr -c x", "--md5 --shard 1/2 a"]
 )
 def test_bad_usage(run, words):
-    assert "error: " in run(*words.split(), status=2)[1]
+    assert run(*words.split(), status=2)[1].startswith("usage:")

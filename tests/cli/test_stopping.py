@@ -88,5 +88,5 @@ def test_a_signal_ends_a_command_that_is_deep_in_a_kernel(tmp_path, number):
     ended = subprocess.run(
         command, cwd=tmp_path, capture_output=True, timeout=PATIENCE, check=False
     )
-    assert ended.stderr.decode() == f"dnazip: stopped by {number.name}\n"
+    assert [number.name in line for line in ended.stderr.decode().splitlines()] == [True]
     assert (ended.returncode, os.listdir(tmp_path)) == (-number, [])

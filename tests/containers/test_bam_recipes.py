@@ -21,8 +21,8 @@ from dnazip.errors import InputError
 from dnazip.records.origins import origin_of
 from dnazip.records.read_blocks import whole_reads
 from plain_decoder.containers.bam import rebuild_bam
-from support import bam as made
-from support.bam import ODD_RECORDS, apart, by_pysam, header, rebuilt, record
+from support.formats import bam as made
+from support.formats.bam import ODD_RECORDS, apart, by_pysam, header, rebuilt, record
 
 MAKERS = [made.illumina, made.pacbio, made.nanopore, made.aligned]
 

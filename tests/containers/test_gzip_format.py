@@ -9,7 +9,15 @@ from dnazip.containers.deflate_writers import Parse
 from fuzzing.gzip_targets import segment_under
 from plain_decoder.containers import deflate_tables as tables
 from plain_decoder.containers.gzip_recipe import rebuilt
-from support.gzip_streams import apart, bgzf, by_stream, by_writer, member, odd_member, reads
+from support.formats.gzip_streams import (
+    apart,
+    bgzf,
+    by_stream,
+    by_writer,
+    member,
+    odd_member,
+    reads,
+)
 
 pytestmark = pytest.mark.slow
 TEXT = reads()[:11_000] + b"G" * 1500 + reads()[:999]

@@ -14,7 +14,7 @@ from dnazip.errors import DnazipWarning, InputError
 from dnazip.files.members import MissingEndBlockError
 from fuzzing.gzip_targets import GZIP_TARGETS
 from plain_decoder.containers import deflate_tables as tables
-from support.gzip_streams import (
+from support.formats.gzip_streams import (
     BARE_HEADER,
     apart,
     bgzf,

@@ -8,7 +8,15 @@ import pytest
 from isal import isal_zlib
 from zlib_ng import zlib_ng
 
-from support.gzip_streams import apart, bgzf, by_stream, by_writer, reads, rebuilt, recipe_size
+from support.formats.gzip_streams import (
+    apart,
+    bgzf,
+    by_stream,
+    by_writer,
+    reads,
+    rebuilt,
+    recipe_size,
+)
 from support.synthetic import fasta, genome, prose
 
 PREDICTED = [

@@ -10,8 +10,8 @@ import pytest
 
 import dnazip
 from dnazip.files.wrappers import Content, Helpers
+from support.formats.wrappers import WRAPPERS, bgzf_block
 from support.synthetic import bases, fasta
-from support.wrappers import WRAPPERS, bgzf_block
 
 TEXT = fasta(bases(2_000_000))
 MEMBERS = [bgzf_block(TEXT[start : start + 5000]) for start in range(0, len(TEXT), 5000)]

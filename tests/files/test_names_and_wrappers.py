@@ -15,9 +15,9 @@ from dnazip import zstd
 from dnazip.files.names import unwrapped_name
 from dnazip.files.sniffing import other_format_of
 from dnazip.files.wrappers import MOST_WRAPPERS
-from support.sam import PAIRS, write_reads
+from support.formats.sam import PAIRS, write_reads
+from support.formats.wrappers import CONTENT, WRAPPERS, bgzf, bgzf_block, stored
 from support.synthetic import archive_of_anything, bases, fasta
-from support.wrappers import CONTENT, WRAPPERS, bgzf, bgzf_block, stored
 
 UNWRAPPERS = {
     ".gz": gzip.decompress,

@@ -8,7 +8,7 @@ import pytest
 
 import dnazip
 from dnazip import zstd
-from support.wrappers import CONTENT, WRAPPERS, bgzf_block, checked_zstd, stored
+from support.formats.wrappers import CONTENT, WRAPPERS, bgzf_block, checked_zstd, stored
 
 
 @pytest.mark.parametrize("step", [1, 7, 1 << 18])

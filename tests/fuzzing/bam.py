@@ -9,7 +9,7 @@ from dnazip._core.bam.record_splitter import split
 from dnazip.binary import Unpacker, varints
 from dnazip.coders.table import decode_general
 from dnazip.containers.bam_segments import Segment
-from support.bam import ODD_RECORDS, apart, header, rebuilt
+from support.formats.bam import ODD_RECORDS, apart, header, rebuilt
 
 _LARGEST_BAM = 1 << 20  # so that no run is spent on filling memory
 

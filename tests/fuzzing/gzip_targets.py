@@ -10,7 +10,7 @@ from dnazip._core.deflate.segment_coder import encode
 from dnazip.containers.deflate_writers import Hash, Parse, Writer
 from dnazip.containers.gzip_recipes import Segment
 from dnazip.errors import InputError
-from support.gzip_streams import apart, bgzf, by_writer, member, odd_member, reads, rebuilt
+from support.formats.gzip_streams import apart, bgzf, by_writer, member, odd_member, reads, rebuilt
 
 
 @cache

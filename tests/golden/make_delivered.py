@@ -15,9 +15,9 @@ from zlib_ng import gzip_ng
 import dnazip
 from dnazip.archive.format import layout
 from dnazip.binary import varints
-from support import bam
 from support.deliveries import CONTENTS, SAMPLES
 from support.folders import write_tree
+from support.formats import bam
 from support.sequencer import fastq
 
 READS = b"".join(fastq(mate) for sample in SAMPLES.values() for mate in sample)[:60_000]

@@ -8,8 +8,8 @@ import pytest
 import dnazip
 from dnazip.mounting import scratch
 from dnazip.mounting.command import filled_in
-from support import bam
 from support.folders import collection_of
+from support.formats import bam
 from support.mounts import (
     GENOME,
     MATES,

@@ -12,8 +12,8 @@ from hashlib import md5
 import pytest
 
 import dnazip
-from support import bam
 from support.folders import collection_of, read_tree, write_tree
+from support.formats import bam
 from support.project import ROOT
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import bases, fasta, genome, mutated, paired_archive_of

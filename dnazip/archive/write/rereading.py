@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from dnazip.files.inputs import Input
 from dnazip.files.members import HEAD_BYTES, wrapper_name
+from dnazip.files.phases import current_watcher
 from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Source
 from dnazip.files.wrappers import Content
@@ -16,10 +17,37 @@ _SAMPLE_BYTES = 32 * HEAD_BYTES
 _LONG_SAMPLE_BYTES = 128 << 20
 
 
-class Rereading(NamedTuple):
-    contents: Callable[[], list[Source]]
-    content_size: Callable[[], int]  # of all files; an estimate, if they are wrapped
-    is_run: bool = False  # of several files in a row, all of which hold reads
+class _Counted:
+    """Reads a content as a block cutter does, and counts the bytes."""
+
+    def __init__(self, content: Source, progress: Callable[[int], object]) -> None:
+        self._content, self._progress = content, progress
+
+    def read_after(self, start: bytearray, size: int) -> bytearray:
+        held, filled = len(start), self._content.read_after(start, size)
+        self._progress(len(filled) - held)
+        return filled
+
+
+class Rereading:
+    """Opens the inputs once more, for the pass that finds their contigs."""
+
+    def __init__(
+        self,
+        contents: Callable[[], list[Source]],
+        content_size: Callable[[], int],
+        *,
+        is_run: bool = False,
+    ) -> None:
+        self._contents = contents
+        self.content_size = content_size  # of all files; an estimate, if they are wrapped
+        self.is_run = is_run  # of several files in a row, all of which hold reads
+        self._watcher = current_watcher()  # taken now, since another thread may make the pass
+
+    def contents(self) -> Sequence[Source | _Counted]:
+        files, watcher = self._contents(), self._watcher
+        progress = watcher("finding contigs", self.content_size()) if watcher else None
+        return [_Counted(file, progress) for file in files] if progress else files
 
     def of_share(self, contents: Callable[[], list[Source]], shares: int) -> "Rereading":
         return Rereading(contents, lambda: self.content_size() // shares)
@@ -38,7 +66,7 @@ def _content_size(file: Positional, open_content: Opener) -> int:
 
 
 def rereading_of(inputs: Sequence[Input], open_content: Opener) -> Rereading | None:
-    """None if any is a pipe. It must be called before they are read.
+    """Return a way to read the inputs again, or None if any is a pipe. Call it before reading.
 
     `open_content` takes a file's chunks, its name, and whether it may use threads.
     """

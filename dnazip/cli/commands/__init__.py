@@ -1,1 +1,1 @@
-"""A module for each command, with its SUMMARY, DESCRIPTION, `add_arguments` and `run`."""
+"""A module for each command, with its SUMMARY, EXAMPLES, DESCRIPTION, `add_arguments` and `run`."""

@@ -25,6 +25,13 @@ if TYPE_CHECKING:
     from dnazip.seeking.archive import Archive
 
 SUMMARY = "write the content of archives to standard output"
+EXAMPLES = {
+    "Look at the first ten reads": "cat --head 10 reads.fq.dnz",
+    "Write a pair with its mates in turn, as an aligner takes it": (
+        "cat --interleave pair.dnz > mates.fq"
+    ),
+    "Draw a tenth of the reads": "cat --sample 0.1 reads.fq.dnz > tenth.fq",
+}
 DESCRIPTION = (
     "Write the content of each ARCHIVE in turn to standard output, or some of its records."
 )
@@ -58,7 +65,8 @@ def _seed(text: str) -> int:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "ARCHIVE")
-    part = parser.add_mutually_exclusive_group()
+    records = parser.add_argument_group("some of the records")
+    part = records.add_mutually_exclusive_group()
     part.add_argument("--head", dest="records", metavar="N", type=_head, help="the first N records")
     part.add_argument(
         "--records",
@@ -72,16 +80,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.shard,
         help="the I-th of N equal shares of the records, with mates together and interleaved",
     )
-    parser.add_argument(
+    records.add_argument(
         "--sample",
         metavar="FRACTION",
         type=_fraction,
         help="a random fraction of the records, such as 0.1, with mates together",
     )
-    parser.add_argument(
+    records.add_argument(
         "--seed", metavar="N", type=_seed, help="draw another --sample; the default is 0"
     )
-    form = parser.add_mutually_exclusive_group()
+    form = parser.add_argument_group("archives of BAM").add_mutually_exclusive_group()
     form.add_argument(
         "--fastq", action="store_true", help="of BAM, the reads, as any selection gives"
     )

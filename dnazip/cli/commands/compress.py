@@ -36,6 +36,16 @@ if TYPE_CHECKING:
     from dnazip.store.trees import Placed, Tree
 
 SUMMARY = "make an archive of each file"
+EXAMPLES = {
+    "Write genome.fa.dnz, and keep genome.fa": "compress genome.fa",
+    "Store the two files of a pair in one archive": (
+        "compress --paired R1.fastq.gz R2.fastq.gz -o pair.dnz"
+    ),
+    "Make an archive of each sample in a run folder": (
+        "compress -r --auto-pair run --output-dir archives"
+    ),
+    "Replace a file by an archive that can give the very gzip back": "compress --rm reads.fq.gz",
+}
 DESCRIPTION = (
     "Compress each FILE to FILE.dnz and keep FILE. Any content is restored exactly. Input in gzip, "
     "BGZF, bzip2, xz or zstd is unwrapped, so genome.fa.gz gives genome.fa.dnz, which restores to "
@@ -59,68 +69,82 @@ def _bwt_stage(name: str) -> str:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser, "FILE")
     options.add_output(parser)
-    parser.add_argument(
+    options.add_removal(parser, "remove FILE once its archive is synced and verified")
+    add_levels(parser)
+    options.add_threads(parser)
+    talk = parser.add_mutually_exclusive_group()
+    options.add_quiet(talk)
+    talk.add_argument("-v", "--verbose", action="store_true", help="also describe the archive")
+    _add_run_options(parser.add_argument_group("pairs and folders"))
+    _add_keeping_options(parser.add_argument_group("what is checked and kept"))
+    _add_resource_options(parser.add_argument_group("references, memory and shards"))
+    _add_thesis_options(parser.add_argument_group("the methods of the thesis, for study"))
+    add_heuristics(parser)
+
+
+def _add_run_options(group: options.Group) -> None:
+    group.add_argument(
         "--paired",
         action="store_true",
         help="store the 2 to 4 files of one run (R1 R2 [I1 I2]) together in the archive OUT, or "
         "the mates of one interleaved FILE as such files",
     )
-    options.add_recursive(parser, "the FASTA, FASTQ and unaligned BAM files")
-    parser.add_argument(
+    options.add_recursive(group, "the FASTA, FASTQ and unaligned BAM files")
+    group.add_argument(
         "--auto-pair",
         action="store_true",
         help="store the R1, R2, I1 and I2 of each run together, by the files' and reads' names",
     )
-    add_levels(parser)
-    options.add_threads(parser)
-    options.add_reference(parser, "may be copied from; it is then needed to restore")
-    options.add_window(parser, "1G")
-    options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
-    parser.add_argument(
+    add_dry_run(group)
+
+
+def _add_keeping_options(group: options.Group) -> None:
+    group.add_argument("--verify", action="store_true", help="decode the archive to check it")
+    group.add_argument(
+        "--md5",
+        action="store_true",
+        help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
+    )
+    add_check_md5(group, "; implies --md5")
+    options.add_keeping_exact(group)
+    add_parity(group, "1 under --rm or with contigs, and else 0")
+    group.add_argument(
+        "--strict", action="store_true", help="refuse what is not valid FASTA or FASTQ"
+    )
+    group.add_argument("-n", "--no-name", action="store_true", help="store no file's name")
+
+
+def _add_resource_options(group: options.Group) -> None:
+    options.add_reference(group, "may be copied from; it is then needed to restore")
+    options.add_window(group, "1G")
+    options.add_memory(group, "lower the window, tables, blocks and threads to fit in SIZE")
+    group.add_argument(
         "--shard",
         metavar="I/N",
         type=options.shard,
         help="take the I-th of N shares of plain or BGZF input; `cat` joins their archives",
     )
-    parser.add_argument(
+
+
+def _add_thesis_options(group: options.Group) -> None:
+    group.add_argument(
         "--method",
         choices=METHODS,
         help="the coder for bases: the smallest (default), the DNA coder, an OFF-LINE scheme or "
         "the BWT; the last two also take proteins and any other file",
     )
-    parser.add_argument(
+    group.add_argument(
         "--bwt-stage",
         metavar="NAME",
         type=_bwt_stage,
         help="what follows the BWT, in place of the best for each array: adaptive, boost, boostK, "
         "mtf, mtf_rle, dc, dc_esc, dc_esc_symbol, if, if_rle or if_rle_esc; implies --method bwt",
     )
-    parser.add_argument(
+    group.add_argument(
         "--thesis-coders",
         action="store_true",
         help="give arrays only plain, Huffman, arithmetic or Deflate coding, with or without RLE",
     )
-    parser.add_argument("--verify", action="store_true", help="decode the archive to check it")
-    options.add_removal(parser, "remove FILE once its archive is synced and verified")
-    parser.add_argument(
-        "--md5",
-        action="store_true",
-        help="record the name, size and MD5 of FILE as it is, and the MD5 of its content",
-    )
-    add_check_md5(parser, "; implies --md5")
-    options.add_keeping_exact(parser)
-    add_parity(parser, "1 under --rm or with contigs, and else 0")
-    add_dry_run(parser)
-    parser.add_argument(
-        "--strict",
-        action="store_true",
-        help="refuse what is not valid FASTA or FASTQ",
-    )
-    parser.add_argument("-n", "--no-name", action="store_true", help="store no file's name")
-    talk = parser.add_mutually_exclusive_group()
-    options.add_quiet(talk)
-    talk.add_argument("-v", "--verbose", action="store_true", help="also describe the archive")
-    add_heuristics(parser)
 
 
 def _store(
@@ -163,7 +187,7 @@ def _compress(
     default_name = partial(archive_name, shard=arguments.shard, exact=bool(arguments.exact))
     destination = destination_of(files[0], named, default_name, handling)
     quiet = arguments.quiet or (arguments.is_gzip_style and options.STANDARD_STREAM in files)
-    with progress_bar(*files, quiet=quiet or arguments.dry_run) as progress:
+    with progress_bar(*files, phase="compressing", quiet=quiet or arguments.dry_run) as progress:
         _store(arguments, handling, files, destination, arguments.threads, progress)
     if arguments.verbose and isinstance(destination, str) and os.path.isfile(destination):
         from dnazip.cli.commands.info import describe

@@ -7,7 +7,7 @@ import dnazip
 from dnazip.archive.results import DoneEarlier
 from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, handling_for, shown, source_for, standard_output
-from dnazip.cli.messages import file_size_text, outputs_text, say, size_text
+from dnazip.cli.messages import file_size_text, outputs_text, size_text, summarize
 from dnazip.cli.passing_through import archive_unless_passed
 from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Progress, Readable
@@ -20,6 +20,12 @@ if TYPE_CHECKING:
     from dnazip.store.trees import Placed
 
 SUMMARY = "restore the content of each archive"
+EXAMPLES = {
+    "Restore genome.fa, and keep the archive": "decompress genome.fa.dnz",
+    "Get back the very gzip file that `compress --rm` removed": "decompress --exact reads.fq.dnz",
+    "Restore a pair under new names, as gzip": "decompress pair.dnz -o new_1.fq.gz -o new_2.fq.gz",
+    "Restore every archive below a folder": "decompress -r archives --output-dir restored",
+}
 DESCRIPTION = (
     "Restore each ARCHIVE to its name without .dnz, and keep ARCHIVE. Paired files are restored "
     "beside it under their own names; to name them, give -o once for each, which also parts "
@@ -34,22 +40,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser)
     options.add_recursive(parser, "the archives")
     options.add_removal(parser, "remove ARCHIVE once its files are restored and synced")
-    options.add_interleave(parser)
-    options.add_mate(parser)
-    options.add_forms(parser)
-    parser.add_argument(
+    options.add_threads(parser)
+    options.add_quiet(parser)
+    form = parser.add_argument_group("the form of the files")
+    options.add_interleave(form)
+    options.add_mate(form)
+    options.add_forms(form)
+    rare = parser.add_argument_group("references, memory and damage")
+    options.add_reference(rare)
+    options.add_memory(rare)
+    rare.add_argument(
         "--salvage",
         action="store_true",
         help="of a damaged archive, write every block that is still right, and say what was lost",
     )
-    options.add_reference(parser)
-    options.add_threads(parser)
-    options.add_memory(parser)
-    options.add_quiet(parser)
 
 
 def _destinations(arguments: argparse.Namespace, file: str) -> list[str | BinaryIO]:
-    """None at all stands for the default names."""
+    """List the outputs that the options name. An empty list stands for the default names."""
     if arguments.stdout or (file == options.STANDARD_STREAM and not arguments.output):
         return [standard_output()]
     names = arguments.output or []
@@ -97,15 +105,15 @@ def _restore(
         raise dnazip.ArchiveError(f"{shown(file)}: is damaged, and salvaged to {outputs}; {losses}")
     if isinstance(summary, DoneEarlier):
         if not (arguments.quiet or arguments.recursive):
-            say(f"{shown(file)}: done earlier, {outputs}")
+            summarize(f"{shown(file)}:", "done earlier,", outputs)
     elif not _is_quiet(arguments, file):
         restored = file_size_text(summary.file_size, summary.content_size)
-        say(f"{shown(file)}: {size_text(summary.archive_size)} -> {restored}, {outputs}")
+        summarize(f"{shown(file)}:", size_text(summary.archive_size), f"-> {restored},", outputs)
     return summary
 
 
 def _is_quiet(arguments: argparse.Namespace, file: str) -> bool:
-    """Standard output may be a pager or the terminal itself, where a bar would be in the way."""
+    """Tell whether to print no bar and no summary, as when the content may go to a pager."""
     return arguments.quiet or not all(
         isinstance(each, str) for each in _destinations(arguments, file)
     )
@@ -144,12 +152,12 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.output and len(arguments.files) > 1:
         raise options.UsageError("-o takes one archive; use -c to join several")
 
-    handling = handling_for(arguments)
+    handling, phase = handling_for(arguments), "rebuilding" if arguments.exact else "restoring"
 
     def decompress(file: str) -> None:
         with (
             archive_unless_passed(arguments, file) as source,
-            progress_bar(file, quiet=_is_quiet(arguments, file)) as progress,
+            progress_bar(file, phase=phase, quiet=_is_quiet(arguments, file)) as progress,
         ):
             if source:
                 _restore(arguments, handling, file, None, arguments.threads, progress, source)

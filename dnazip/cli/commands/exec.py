@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from dnazip.seeking.archive import Archive
 
 SUMMARY = "run a command on the files in archives"
+EXAMPLES = {
+    "Give a program the two files of a pair": "exec pair.dnz -- wc -l {1} {2}",
+    "Give it all files, as .gz": "exec --gz pair.dnz -- gzip -t {}",
+}
 DESCRIPTION = (
     "Run COMMAND with the path of the first file for {1}, of the second for {2}, of all for {}, "
     "and of their folder for {dir}. The files are mounted, or else restored below TMPDIR, and are "
@@ -30,7 +34,7 @@ _CANNOT_RUN, _NOT_FOUND = 126, 127  # as in a shell
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] ARCHIVE... -- COMMAND [WORD...]"
     parser.add_argument(
-        "files", nargs="*", metavar="ARCHIVE", help="its files are numbered in turn"
+        "files", nargs="*", metavar="ARCHIVE", help="the archives, whose files are numbered in turn"
     )
     options.add_members(parser, "only")
     parser.add_argument(
@@ -52,7 +56,7 @@ def _chosen(archive: "Archive", names: Sequence[str] | None) -> list[Member]:
 def _tree_for(
     paths: Sequence[str], arguments: argparse.Namespace
 ) -> "tuple[Tree, list[list[int]]]":
-    """Return the chosen files, and the places among them of each unit's, in stored order."""
+    """Return a tree of the chosen files, and their indexes, grouped by mates in stored order."""
     from dnazip.mounting.shelf import Shelved
     from dnazip.mounting.tree import Tree, listed
 

@@ -32,6 +32,13 @@ if TYPE_CHECKING:
     from dnazip.seeking.listing import RecordListing
 
 SUMMARY = "print regions of an archive's sequences"
+EXAMPLES = {
+    "List the names and lengths": "faidx genome.fa.dnz",
+    "Print a region": "faidx genome.fa.dnz chr1:1001-2000",
+    "Print the intervals of a BED file, each on its own strand": (
+        "faidx genome.fa.dnz --bed genes.bed -o genes.fa"
+    ),
+}
 DESCRIPTION = (
     "Print each REGION as FASTA, as samtools faidx does for the original. A region is NAME, "
     "NAME:START or NAME:START-END, counted from 1 with both ends included. With no region, list "
@@ -108,7 +115,7 @@ class _Printer:
         self._sink.write(b"\n" if column else b"")
 
     def read_ahead(self, regions: Sequence[str | Interval]) -> None:
-        """Fetch the reads among them in the archive's order, so that no block is decoded twice."""
+        """Fetch the regions' reads in the archive's order, so that no block is decoded twice."""
         names = (name for region in regions for name in names_in(region))
         records = {
             record for name in names for keys in self._mates for record in keys.find(name)[:1]

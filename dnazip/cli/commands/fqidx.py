@@ -27,6 +27,10 @@ if TYPE_CHECKING:
     from dnazip.seeking.named_reads import Reads
 
 SUMMARY = "print reads by name, with their qualities"
+EXAMPLES = {
+    "Print one read": "fqidx reads.fq.dnz read7",
+    "Print both mates of each read that a file names": "fqidx pair.dnz --mate 1,2 -r names.txt",
+}
 DESCRIPTION = (
     "Print each REGION as FASTQ, as samtools fqidx does for the original. A region is the NAME of "
     "a read, or NAME:START-END for part of it. Any number of names, in any order, cost one pass."

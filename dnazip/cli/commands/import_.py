@@ -7,10 +7,14 @@ from dnazip.archive.write.settings import checked_settings
 from dnazip.cli import options
 from dnazip.cli.archiving import add_levels, check_archive_destination, report
 from dnazip.cli.batch import destination_of, for_each_file, handling_for, shown, source_for
-from dnazip.cli.messages import say
+from dnazip.cli.messages import summarize
 from dnazip.files.names import SUFFIX
 
 SUMMARY = "convert unaligned SAM, BAM or CRAM to an archive of FASTQ"
+EXAMPLES = {
+    "Convert reads to unaligned.fq.dnz": "import unaligned.bam",
+    "Convert them from a pipe": "import -o piped.fq.dnz < unaligned.bam",
+}
 DESCRIPTION = (
     "Store the reads of each FILE as FASTQ, with their tags, by default in its name with "
     ".fq.dnz for its suffix. If all reads are in pairs, they become paired files. This is a "
@@ -41,9 +45,10 @@ def run(arguments: argparse.Namespace) -> bool:
         summary = store_files([source_for(file)], destination, settings, handling, None, Imported)
         if not arguments.quiet:
             report(shown(file), summary, started)
-            say(
-                f"{shown(file)}: this is a conversion to FASTQ, without the header, flags and "
-                "alignments; the input is kept"
+            summarize(
+                f"{shown(file)}:",
+                "this is a conversion to FASTQ, without the header, flags and alignments;",
+                "the input is kept",
             )
 
     return for_each_file(arguments, convert)

@@ -1,14 +1,18 @@
 """dnazip info"""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import dnazip
 from dnazip.cli import listing, options
 from dnazip.cli.batch import for_each_file, print_lines, shown, source_for
-from dnazip.cli.messages import as_text, printable
+from dnazip.cli.messages import WIDTH, as_text, folded, printable
 
 SUMMARY = "describe archives"
+EXAMPLES = {
+    "Show the figures and sums of an archive, and where its bytes go": "info reads.fq.dnz",
+    "Give the same to a program, for all archives below a folder": "info -r --json archives",
+}
 DESCRIPTION = (
     "Show what each ARCHIVE holds, the figures of its files, and the coders of its arrays."
 )
@@ -20,8 +24,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_json(parser)
 
 
-def _table_row(label: str, row: dnazip.ArrayInfo) -> str:
-    return f"  {label:19}{row.coder:29}{row.blocks:7,}{row.size:16,}{row.stored_size:16,}"
+def _cells(label: str, row: dnazip.ArrayInfo) -> tuple[str, ...]:
+    return label, row.coder, f"{row.blocks:,}", f"{row.size:,}", f"{row.stored_size:,}"
+
+
+def _array_table(arrays: Sequence[dnazip.ArrayInfo]) -> Iterator[str]:
+    rows: list[tuple[str, ...]] = [("array", "coder", "blocks", "bytes", "stored")]
+    for array in arrays:
+        rows += [_cells(array.name, array), *(_cells(f"  {p.name}", p) for p in array.parts)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    gap = "  " if sum(widths) + 2 * len(widths) <= WIDTH else " "
+    for row in rows:
+        yield "  " + gap.join(map("{:{}{}}".format, row, "<<>>>", widths))
 
 
 def _checksum_facts(sums: dnazip.Checksums) -> Iterator[tuple[str, str]]:
@@ -52,15 +66,12 @@ def describe(found: dnazip.ArchiveInfo) -> Iterator[str]:
         *(fact for each in found.checksums for fact in _checksum_facts(each)),
     ]
     for label, value in facts:
-        yield f"  {label:15}{value}"
-    if found.contents[1:]:
+        yield from folded([f"  {label:15}{value}"], indent=17)
+    for fields in listing.fields_within(found.contents, WIDTH - 2) if found.contents[1:] else ():
         yield ""
-        yield from (f"  {row}" for row in listing.table(found.contents))
+        yield from (f"  {row}" for row in listing.table(found.contents, fields))
     yield ""
-    yield f"  {'array':19}{'coder':29}{'blocks':>7}{'bytes':>16}{'stored':>16}"
-    for row in found.arrays:
-        yield _table_row(row.name, row)
-        yield from (_table_row(f"  {part.name}", part) for part in row.parts)
+    yield from _array_table(found.arrays)
 
 
 def _array_fields(row: dnazip.ArrayInfo) -> dict[str, object]:

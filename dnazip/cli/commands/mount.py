@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from dnazip.mounting.shelf import Shelf
 
 SUMMARY = "show the files in archives as ordinary files, under FUSE"
+EXAMPLES = {
+    "Show the files of an archive in the folder view": "mount run.dnz view",
+    "Show all archives below a folder, with their sequences as .gz": "mount --gz archives gzipped",
+}
 DESCRIPTION = (
     "Show the files of each ARCHIVE, or of all archives below a folder, as read-only files in the "
     "empty folder DIR. It returns once they are there, and `fusermount3 -u DIR` ends it."
@@ -46,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _hold_closed_streams() -> None:
-    """Keep archives and pipes out of the places of the standard streams, which a server resets."""
+    """Open /dev/null as any closed standard stream. The server resets those descriptors."""
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= _STDERR:
         pass
     os.close(descriptor)

@@ -21,7 +21,15 @@ from dnazip.cli.messages import counted
 from dnazip.cli.progress import progress_bar_of
 from dnazip.files.lists import lines_in
 
-SUMMARY = "store a folder, such as a delivery or many genomes, in one archive"
+SUMMARY = "store a delivery, or many genomes, in one archive"
+EXAMPLES = {
+    "Store a whole delivery": "pack run -o run.dnz",
+    "Check its sums, and keep what rebuilds its gzip files": (
+        "pack --exact --check-md5 run/md5sums.txt run -o exact.dnz"
+    ),
+    "Add what is new, and replace what has changed": "pack --update run -o run.dnz",
+    "See what would be stored and removed": "pack --dry-run --rm run -o plan.dnz",
+}
 DESCRIPTION = (
     "Store each PATH, and all that is below it, in the collection OUT, with its name, time and "
     "mode. Mates are paired, and similar genomes share their bases. FASTA and FASTQ "
@@ -31,7 +39,7 @@ DESCRIPTION = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="PATH", help="a file or a folder")
+    options.add_files(parser, "PATH", "a file or a folder")
     options.add_output(parser)
     parser.add_argument(
         "--files-from",
@@ -48,18 +56,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_levels(parser)
     options.add_threads(parser)
-    options.add_reference(parser, "may be copied from; it is then needed to restore")
-    options.add_window(parser, "4G, or as much as there is memory for")
-    options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
-    parser.add_argument("--verify", action="store_true", help="decode the archive to check it")
     parser.add_argument(
         "--rm", action="store_true", help="remove the files once the archive is synced and verified"
     )
-    add_check_md5(parser)
-    options.add_keeping_exact(parser)
-    add_parity(parser, "1, or as much as OUT has")
     add_dry_run(parser)
     options.add_quiet(parser)
+    keeping = parser.add_argument_group("what is checked and kept")
+    keeping.add_argument("--verify", action="store_true", help="decode the archive to check it")
+    add_check_md5(keeping)
+    options.add_keeping_exact(keeping)
+    add_parity(keeping, "1, or as much as OUT has")
+    resources = parser.add_argument_group("references and memory")
+    options.add_reference(resources, "may be copied from; it is then needed to restore")
+    options.add_window(resources, "4G, or as much as there is memory for")
+    options.add_memory(resources, "lower the window, tables, blocks and threads to fit in SIZE")
 
 
 def _named_archive(arguments: argparse.Namespace) -> str:
@@ -109,8 +119,8 @@ def run(arguments: argparse.Namespace) -> bool:
         label, quiet = counted(len(sizes), "file"), arguments.quiet or arguments.dry_run
         settings = settings_for(len(findings.found))
         adding = adding_for(append=arguments.append, update=arguments.update)
-        with progress_bar_of(label, sum(sizes), quiet=quiet) as progress:
-            summary = pack_found(findings, destination, settings, handling, progress, adding)
+        with progress_bar_of(label, sum(sizes), phase="reading", quiet=quiet):
+            summary = pack_found(findings, destination, settings, handling, None, adding)
         if not quiet:
             report(label, summary, started, earlier_size)
 

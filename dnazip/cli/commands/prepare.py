@@ -8,11 +8,15 @@ from dnazip.archive.loading import reference_at
 from dnazip.cli import options
 from dnazip.cli.archiving import check_archive_destination
 from dnazip.cli.batch import destination_of, for_each_file, handling_for
-from dnazip.cli.messages import say, size_text
+from dnazip.cli.messages import size_text, summarize
 from dnazip.files.names import prepared_name
 from dnazip.threads.pool import thread_count
 
 SUMMARY = "index a reference once, so that it opens at once"
+EXAMPLES = {
+    "Write genome.fa.dnzref": "prepare genome.fa",
+    "Compress with it": "compress --reference genome.fa.dnzref strain.fa",
+}
 DESCRIPTION = (
     "Write REF.dnzref, which has the bases of REF and their index. --reference takes it like any "
     "other copy of REF. It is mapped into memory, so the jobs on one node share it."
@@ -20,9 +24,7 @@ DESCRIPTION = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files", nargs="*", metavar="REF", help="FASTA, plain, wrapped or an archive"
-    )
+    options.add_files(parser, "REF", "FASTA, plain, wrapped or an archive")
     options.add_output(parser)
     options.add_threads(parser)
     options.add_quiet(parser)
@@ -46,6 +48,6 @@ def run(arguments: argparse.Namespace) -> bool:
         name = write_prepared(reference, destination, thread_count(arguments.threads), handling)
         if not arguments.quiet:
             size = f"{size_text(os.path.getsize(name))} " if os.path.isfile(name) else ""
-            say(f"{file}: prepared, {size}in {time.monotonic() - started:.1f} s, {name}")
+            summarize(f"{file}:", f"prepared, {size}in {time.monotonic() - started:.1f} s,", name)
 
     return for_each_file(arguments, prepare)

@@ -9,6 +9,12 @@ from dnazip.cli.archiving import add_levels, add_parity, for_each_rewritten, rep
 from dnazip.files.streams import Writable
 
 SUMMARY = "change the level or the reference of archives"
+EXAMPLES = {
+    "Make an archive as small as it can be": "recompress --best genome.fa.dnz",
+    "Make an archive do without its reference": (
+        "recompress strain.fa.dnz --reference genome.fa --drop-reference"
+    ),
+}
 DESCRIPTION = (
     "Compress the files of each ARCHIVE again, and keep their names, mates and sums. ARCHIVE is "
     "replaced once the new one is verified, unless -o names another. It keeps its level and its "
@@ -17,7 +23,7 @@ DESCRIPTION = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="ARCHIVE", help="an archive, but not a pipe")
+    options.add_files(parser, "ARCHIVE", "an archive, but not a pipe")
     options.add_output(parser)
     add_levels(parser)
     parser.set_defaults(level=None)

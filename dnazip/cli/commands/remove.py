@@ -5,9 +5,13 @@ import argparse
 import dnazip
 from dnazip.cli import options
 from dnazip.cli.batch import attempt
-from dnazip.cli.messages import say, size_text
+from dnazip.cli.messages import size_text, summarize
 
 SUMMARY = "take files out of an archive, and leave nothing of them"
+EXAMPLES = {
+    "Take out one file": "remove run.dnz run/SampleSheet.csv",
+    "Take out all files of one sample": "remove run.dnz 'run/sample2_*'",
+}
 DESCRIPTION = (
     "Remove each NAME, which is a file, a folder or a pattern, from ARCHIVE. The files that shared "
     "with it are compressed again, and ARCHIVE is replaced once the new one is verified."
@@ -16,7 +20,9 @@ DESCRIPTION = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options] ARCHIVE NAME ..."
-    parser.add_argument("files", nargs="*", help=argparse.SUPPRESS)
+    parser.add_argument(
+        "files", nargs="*", metavar="ARCHIVE", help="the archive, and then the names"
+    )
     options.add_reference(parser)
     options.add_threads(parser)
     options.add_memory(parser, "lower the window, tables, blocks and threads to fit in SIZE")
@@ -37,6 +43,6 @@ def run(arguments: argparse.Namespace) -> bool:
         )
         if not arguments.quiet:
             sizes = map(size_text, (summary.file_size or 0, summary.archive_size))
-            say(f"{archive}: {' -> '.join(sizes)}")
+            summarize(f"{archive}:", " -> ".join(sizes))
 
     return attempt(remove, arguments.files[0])

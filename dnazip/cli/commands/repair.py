@@ -6,10 +6,16 @@ from collections.abc import Sequence
 import dnazip
 from dnazip.cli import options
 from dnazip.cli.archiving import for_each_rewritten
-from dnazip.cli.messages import counted, say, size_text
+from dnazip.cli.messages import counted, size_text, summarize
 from dnazip.files.streams import Writable
 
 SUMMARY = "mend damaged archives by their parity, or by another copy"
+EXAMPLES = {
+    "Mend an archive by its parity": "repair run.dnz",
+    "Make a sound archive of two damaged copies": (
+        "repair run.dnz --copy backup/run.dnz -o mended.dnz"
+    ),
+}
 DESCRIPTION = (
     "Give back the very bytes of each ARCHIVE as it was written. It is replaced only if the result "
     "verifies, unless -o names another."
@@ -17,7 +23,7 @@ DESCRIPTION = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", metavar="ARCHIVE", help="an archive, but not a pipe")
+    options.add_files(parser, "ARCHIVE", "an archive, but not a pipe")
     options.add_output(parser)
     parser.add_argument(
         "--copy",
@@ -52,6 +58,6 @@ def run(arguments: argparse.Namespace) -> bool:
             found.mended, "mended by parity"
         )
         if not arguments.quiet:
-            say(f"{archive}: {'; '.join(steps) or 'is sound'}, {found.destination}")
+            summarize(f"{archive}:", f"{', '.join(steps) or 'is sound'},", found.destination)
 
     return for_each_rewritten(arguments, repair)

@@ -12,6 +12,12 @@ from dnazip.files.streams import Progress
 from dnazip.store.restore import Decoding, check_archive
 
 SUMMARY = "check that archives are whole"
+EXAMPLES = {
+    "Check an archive": "test run.dnz",
+    "Check all archives below a folder, and keep a record": (
+        "test -r --json archives > audit.jsonl"
+    ),
+}
 DESCRIPTION = (
     "Decode each ARCHIVE and check all of its checksums and any MD5, without writing anything. "
     "Of a damaged one, say whether its parity can mend it."
@@ -64,7 +70,7 @@ def run(arguments: argparse.Namespace) -> bool:
         )
 
     def test(file: str) -> None:
-        with progress_bar(file, quiet=arguments.quiet) as progress:
+        with progress_bar(file, phase="verifying", quiet=arguments.quiet) as progress:
             _test(arguments, file, arguments.threads, progress)
 
     return for_each_file(arguments, test)

@@ -15,6 +15,7 @@ from dnazip.archive.write.settings import Settings
 from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import InputError, OptionError, file_error, warn
 from dnazip.files.inputs import Original, Path
+from dnazip.files.phases import phase_progress
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Progress, Writable, name_of
 from dnazip.files.trees import first_clash
@@ -41,10 +42,11 @@ class Adding(Enum):
     NEW_AND_CHANGED_FILES = auto()
 
 
-def _shares_of(progress: Progress) -> tuple[Progress, Progress]:
-    """Split the progress between the two readings, on any thread."""
+def _shares_of(progress: Progress, findings: Findings) -> tuple[Progress, Progress]:
+    """Split a caller's progress between the two readings. Without one, each is a phase."""
     if not progress:
-        return None, None
+        total = sum(each.status.st_size for each in findings.found if not each.is_folder)
+        return phase_progress("reading", total), phase_progress("compressing", total)
     lock = allocate_lock()
 
     def report(size: int) -> None:
@@ -75,7 +77,7 @@ class _Packing:
         refuse_misleading_name(destination)
         self._findings, self._destination, self._name = findings, destination, name_of(destination)
         self._settings, self._handling = settings, handling
-        self._first_progress, self._second_progress = _shares_of(progress)
+        self._first_progress, self._second_progress = _shares_of(progress, findings)
         self._originals = [each.original for each in findings.found if not each.is_folder]
         self._references = originals_of(settings.reference)
         self._commit = Commit(

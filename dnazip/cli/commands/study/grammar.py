@@ -18,6 +18,12 @@ from dnazip.cli.messages import as_text, printable
 from dnazip.records.sequences import streams_of
 
 SUMMARY = "print the repeats that OFF-LINE finds"
+EXAMPLES = {
+    "Print the repeats of a genome": "grammar genome.fa",
+    "Print only long ones, by another scheme": (
+        "grammar --method offline3 --min-length 50 genome.fa"
+    ),
+}
 DESCRIPTION = (
     "Print the rules that OFF-LINE infers for each FILE, in the order of their substitution, with "
     "their counts and the bits that they gain. Of FASTA and FASTQ the text is the sequence, "
@@ -26,7 +32,7 @@ DESCRIPTION = (
 
 
 class _Grammar(NamedTuple):
-    """Of one block."""
+    """The rules that were inferred for one block."""
 
     start: int
     size: int

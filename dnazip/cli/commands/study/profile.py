@@ -19,6 +19,12 @@ if TYPE_CHECKING:
     from dnazip.measures.profiles import Profile
 
 SUMMARY = "show where a genome repeats itself"
+EXAMPLES = {
+    "Write the bits for each base as bedGraph": "profile genome.fa -o genome.bedgraph",
+    "Show what a strain has that its reference lacks": (
+        "profile --reference genome.fa --bin 500 strain.fa"
+    ),
+}
 DESCRIPTION = (
     "Write as bedGraph the bits that each base of FILE takes, along each of its sequences. New "
     "sequence takes about 2, and a copy of an earlier one nearly 0."

@@ -14,6 +14,12 @@ from dnazip.cli.messages import as_cell, printable
 from dnazip.errors import InputError
 
 SUMMARY = "measure how alike sequences are, by how they compress together"
+EXAMPLES = {
+    "Compare two genomes": "distance genome.fa strain.fa",
+    "Write a matrix for a program that builds trees": (
+        "distance --format phylip genome.fa strain.fa -o genomes.phy"
+    ),
+}
 DESCRIPTION = (
     "Write the normalised compression distances between the FILEs, or between the records of a "
     "single FILE: near 0 for the same sequence, and near 1 for unrelated ones. FASTA and FASTQ may "

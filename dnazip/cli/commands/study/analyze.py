@@ -22,6 +22,12 @@ from dnazip.files.streams import Source
 from dnazip.records.sequences import streams_of
 
 SUMMARY = "show what each method would make of files"
+EXAMPLES = {
+    "Try every method on the start of a file": "analyze genome.fa",
+    "Try a smaller sample, and give the results to a program": (
+        "analyze --sample 100K --json reads.fq.dnz"
+    ),
+}
 DESCRIPTION = (
     "Show the entropies of each FILE's streams, and its size and CPU time under every method and "
     "BWT stage. Of a large file only the start is taken. Of an archive, the content is."

@@ -1,0 +1,1 @@
+"""The commands that measure sequences and methods, and write no archive."""
