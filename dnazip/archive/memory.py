@@ -8,6 +8,7 @@ from typing import NoReturn, SupportsIndex
 from dnazip.archive.format.layout import BlockHead, consensus_bits
 from dnazip.cgroups import memory_limit
 from dnazip.coders.ids import (
+    BARCODES,
     BWT,
     MIXED_BASES,
     MIXED_QUALITIES,
@@ -15,9 +16,10 @@ from dnazip.coders.ids import (
     OFFLINE,
     PLACEMENTS,
     ROWS,
-    SORTED_PLACEMENTS,
     TAGS,
     TOKENS,
+    TREE_QUALITIES,
+    UNSHARED_PLACEMENTS,
 )
 from dnazip.coders.levels import MIB, Level
 from dnazip.errors import ArchiveError, OptionError, advice, remedy
@@ -30,13 +32,14 @@ USUAL_LIMIT = 4096 * MIB
 _INTERPRETER = 40 * MIB
 # The rest goes to the stacks of threads, and to the room that buffers reserve and never touch.
 _USABLE_ADDRESSES = 0.6
-_READ_MODELS = 36 * MIB  # whatever the size of a block
+_READ_MODELS = 36 * MIB  # or the tables, lists and words of templates, whatever the block's size
 _MIXING = 150 * MIB
-_MIXING_CODERS = (MIXED_BASES, MIXED_QUALITIES, MIXED_TEXT)
+_MIXING_CODERS = (MIXED_BASES, MIXED_QUALITIES, MIXED_TEXT, TREE_QUALITIES)
 _MIXING_GROWTH = 400  # until the tables have their full size
 _SORTED_GROWTH = 12
 _RECORD_BYTES = 20
 _READ_BYTES = 40
+_HEAD_BYTES = 16  # a read's entry in the table of tails, and where its head starts
 _RUN_ARRAYS = ("case_runs", "uracil_runs", "other_gaps", "other_lengths", "dot_runs")
 _RUN_GROWTH = 10
 _WORD_GROWTH = 4
@@ -86,7 +89,7 @@ def checked_size(size: object, what: str) -> int | None:
 
 
 def _for_consensus(bases: int) -> int:
-    return bases * 3 // 4
+    return bases * 7 // 8
 
 
 def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
@@ -146,8 +149,10 @@ def _for_small_things(head: BlockHead) -> int:
             need += head.counts.letters + array.size * _MASK_GROWTH
         elif array.coder == ROWS:
             need += array.size * _ROW_GROWTH + _ROW_MODELS
-        elif array.coder == SORTED_PLACEMENTS:
+        elif array.coder in UNSHARED_PLACEMENTS:
             need += _for_consensus(head.counts.bases)
+        elif array.coder == BARCODES:
+            need += head.counts.records * _HEAD_BYTES + head.counts.letters // 2
         elif array.coder == TOKENS:
             need += array.stored_size * _WORD_GROWTH
     # Tags are decoded one read at a time, but one read may be the whole block.

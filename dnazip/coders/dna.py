@@ -17,7 +17,7 @@ from dnazip._core.dna.script.script_writer import write_script
 from dnazip._core.sequence.window import Span, Window
 from dnazip.binary import varints
 from dnazip.coders.ids import DNA, MIXED_BASES, Coded
-from dnazip.coders.levels import MIB, Level, Seeding
+from dnazip.coders.levels import MIB, Level, Seeding, Training
 from dnazip.coders.literals import encode_literals, price_as_literals, price_as_packed
 from dnazip.threads.pool import Turn
 
@@ -47,6 +47,9 @@ class Entered(NamedTuple):
     span: Span
     hits: list[Buffer]
     covered: Covered | None = None
+    # In place of the level's own: for the prices that copies have to beat, and for the literals.
+    pricing: Training | None = None
+    training: Training | None = None
 
     def is_new_beyond(self, parts: int) -> bool:
         """Whether long copies leave more than one base in so many."""
@@ -113,8 +116,8 @@ class DnaEncoder:
             span = self.append(sampled)
         return self.enter(sampled, span, turn)
 
-    def _segments(self, entered: Entered) -> Buffer:
-        found = self._align(entered)
+    def _segments(self, entered: Entered, pricing: Training) -> Buffer:
+        found = self._align(entered, pricing)
         segments = choose_segments(found)
         if entered.covered:
             from dnazip._core.dna.match.uncovered import merge_segments
@@ -124,9 +127,9 @@ class DnaEncoder:
         return segments
 
     def encode(self, entered: Entered) -> Coded:
-        segments = self._segments(entered)
+        segments = self._segments(entered, entered.pricing or self._level.training)
         script, literals = write_script(entered.span, segments)
-        coded_literals, model = encode_literals(literals, self._level.training)
+        coded_literals, model = encode_literals(literals, entered.training or self._level.training)
         payload = concatenated([varints([len(script)]), script, coded_literals])
         if self._level.mixes and model and entered.is_new_beyond(_WORTH_MIXING):
             from dnazip._core.dna.mixing import base_mixer
@@ -137,13 +140,13 @@ class DnaEncoder:
 
     def prices(self, entered: Entered) -> Buffer:
         """In place of coding it: what each bin of 16 bases would cost, in 1/16 bit, as u16."""
-        return chosen_prices(self._align(entered))
+        return chosen_prices(self._align(entered, self._level.training))
 
-    def _align(self, entered: Entered) -> Alignments:
-        packed, span, hits, covered = entered
+    def _align(self, entered: Entered, pricing: Training) -> Alignments:
+        packed, span, hits, covered, *_ = entered
         extents = covered.uncovered if covered else None
         if entered.is_new_beyond(_WORTH_PRICING):
-            found = Alignments(span, price_as_literals(packed, self._level.training))
+            found = Alignments(span, price_as_literals(packed, pricing))
         else:
             found = Alignments(span, price_as_packed(packed))
         search = Search(found, *self._level.searching)

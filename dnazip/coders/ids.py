@@ -38,6 +38,13 @@ EDITS = 26
 ROWS = 27
 COLUMNS = 28
 SORTED_PLACEMENTS = 29
+TEMPLATES = 30
+OWN_PLACEMENTS = 31
+BARCODES = 32
+RANKED_ALIGNMENTS = 33
+TREE_QUALITIES = 34
+# Under these, a block's reads are placed in a consensus that no other block shares.
+UNSHARED_PLACEMENTS = (SORTED_PLACEMENTS, OWN_PLACEMENTS)
 UNALIGNED_WINDOW_BITS = 28  # it holds all the letters of any block
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
@@ -47,6 +54,7 @@ SLOW_ABOVE = {
     BWT: 1 << 20,
     MIXED_BASES: 1 << 14,
     MIXED_QUALITIES: 1 << 16,
+    TREE_QUALITIES: 1 << 16,
     MIXED_TEXT: 1 << 16,
     ROWS: 1 << 22,
 }
@@ -75,6 +83,11 @@ CODER_NAMES = {
     ROWS: "rows",
     COLUMNS: "columns",
     SORTED_PLACEMENTS: "sorted_placements",
+    TEMPLATES: "templates",
+    OWN_PLACEMENTS: "own_placements",
+    BARCODES: "barcodes",
+    RANKED_ALIGNMENTS: "ranked_alignments",
+    TREE_QUALITIES: "tree_qualities",
 }
 
 

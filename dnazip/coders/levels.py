@@ -82,6 +82,7 @@ class Level(NamedTuple):
     tries_bwt: bool  # among the general coders
     searches_order: bool  # of the alphabet, for the BWT
     most_coded_contigs: int  # more bases than this are left packed, and so are quick to reach
+    most_novelty: float  # of reads whose blocks each get a consensus of their own
     mixes: bool = False  # whether context mixing is tried too
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7
 
@@ -156,6 +157,7 @@ _TABLE: dict[str, tuple[Any, ...]] = {
     "repeat_depth":            (     1,      1,      2,      3,      4,      5,     7,      9),
     "row_candidates":          (     0,      2,      3,      4,      6,      8,    16,     32),
     "most_coded_contigs":      (     0,  _SOME,  _SOME,  _SOME,  _SOME,   _ALL,  _ALL,   _ALL),
+    "most_novelty":            (     0,  1 / 8,  1 / 8,  1 / 8,  1 / 8, 1 / 64, 1 / 64, 1 / 64),
     "tries_bwt":               ( False,   True,   True,   True,   True,   True,  True,   True),
     "searches_order":          ( False,  False,  False,  False,  False,  False,  True,   True),
 }
@@ -182,8 +184,30 @@ def _level_in(column: int) -> Level:
 
 
 LEVELS = {number: _level_in(column) for column, number in enumerate(_TABLE["level"])}
-LEVELS[9] = LEVELS[8]._replace(mixes=True)
 DEFAULT_LEVEL = 5
+# Mixing nearly always wins on qualities, so their static tables need no long search.
+LEVELS[9] = LEVELS[8]._replace(mixes=True, modelling=LEVELS[DEFAULT_LEVEL].modelling)
+_BRIEF = LEVELS[DEFAULT_LEVEL].modelling._replace(sample=256 * KIB)
+
+
+def for_little_content(level: Level) -> Level:
+    """Shorten the default search for a context of qualities, which would be much of the time."""
+    is_default = level.modelling == LEVELS[DEFAULT_LEVEL].modelling
+    return level._replace(modelling=_BRIEF) if is_default else level
+
+
+def searches_up_to(modelling: Modelling) -> list[Modelling]:
+    """Return the searches from the default level's to this one. A longer one may end worse."""
+    ladder = [LEVELS[number].modelling for number in range(DEFAULT_LEVEL, 9)]
+    lower = [_BRIEF, *ladder[: ladder.index(modelling)]] if modelling in ladder[1:] else []
+    return list({(each.sample, each.rounds): each for each in [*lower, modelling]}.values())
+
+
+def for_few_bases(level: Level) -> Training:
+    """Return the training for bases that are a small part of their block's reads."""
+    return (
+        level.training if level.training == _FULL else _QUICK._replace(max_order=4, least_saving=0)
+    )
 
 
 def level_numbered(number: int) -> Level:

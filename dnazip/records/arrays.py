@@ -31,6 +31,7 @@ ARRAY_NAMES = {
         "mm_tags",
         "ml_tags",
         "mv_tags",
+        "barcodes",
     ),
     CONTIGS: ("contigs", "extent", "parity"),
 }

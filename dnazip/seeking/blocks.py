@@ -17,7 +17,7 @@ from dnazip.archive.read.decoding import (
     join,
 )
 from dnazip.coders.bases import DnaPages
-from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS, SORTED_PLACEMENTS
+from dnazip.coders.ids import DNA, MIXED_BASES, PLACEMENTS, UNSHARED_PLACEMENTS
 from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined
 from dnazip.seeking.cache import Cache
@@ -26,7 +26,7 @@ from dnazip.threads.pool import ANY_TIME, Turn, map_in_order
 
 _EXPECTED_EARLY_BYTES = 24 << 20
 _WINDOW_ARRAYS = ("bases", "lengths")
-_REPLAYED_ARRAYS = (*_WINDOW_ARRAYS, "placements")
+_REPLAYED_ARRAYS = (*_WINDOW_ARRAYS, "placements", "barcodes")
 
 
 class Step(NamedTuple):
@@ -45,10 +45,10 @@ def dna_pages(directory: Directory, number: int) -> DnaPages | None:
         return DnaPages(read, payload.end - payload.start, head.fields.counts.bases)
 
 
-def _has_sorted_reads(directory: Directory, number: int) -> bool:
-    """Then later blocks need only what it adds to the window."""
+def _has_own_consensus(directory: Directory, number: int) -> bool:
+    """Tell whether later blocks need nothing of its placements, but only its new bases."""
     payload = directory.head(number).payloads.get("placements")
-    return bool(payload and payload.coder == SORTED_PLACEMENTS)
+    return bool(payload and payload.coder in UNSHARED_PLACEMENTS)
 
 
 def _earliest_used_by(directory: Directory, number: int) -> int:
@@ -100,7 +100,7 @@ def steps_to(
     for number in chain(contigs, range(needed, stop)):
         wanted = number >= first and directory.head(number).fields.kind != CONTIGS
         wanted &= only is None or number in only
-        passed_on = _WINDOW_ARRAYS if _has_sorted_reads(directory, number) else PLACING_ARRAYS
+        passed_on = _WINDOW_ARRAYS if _has_own_consensus(directory, number) else PLACING_ARRAYS
         yield Step(directory.block(number, None if wanted else passed_on), wanted)
 
 
@@ -166,12 +166,17 @@ class Blocks:
         needed = _first_needed(self._directory, number, number + 1)
         # Only a replay from the start of its solid group has all that any later block may need.
         lasting = needed == self._directory.blocks[number].group_start
-        groups, first = (lasting and self._resumed(number)) or _Replay(
-            SolidGroups(self._directory.reference), needed
+        heads = map(self._directory.head, range(needed, number + 1))
+        frame = (
+            self._frame_of(number) if any("barcodes" in each.payloads for each in heads) else None
+        )
+        resumed = self._resumed(number) if lasting else None
+        groups, first = resumed or _Replay(
+            SolidGroups(self._directory.reference, frame=frame), needed
         )
         for each in range(first, number + 1):
             is_apart = "alignments" in self._directory.head(each).payloads
-            is_skimmed = each < number and _has_sorted_reads(self._directory, each)
+            is_skimmed = each < number and _has_own_consensus(self._directory, each)
             arrays = _WINDOW_ARRAYS if is_skimmed else _REPLAYED_ARRAYS
             block = self._directory.block(each, () if is_apart else arrays)
             decoder = groups.decoder_for(block)

@@ -73,7 +73,7 @@ def test_errors_are_voted_out_of_the_contigs():
         if block.head.kind == CONTIGS:
             frozen.add_contigs(block, ANY_TIME)
     mismatches = sum(
-        len(frozen.bases_of(block, read_table_of(block), ANY_TIME)[1]) // 4
+        len(frozen.bases_of(block, read_table_of(block), frozen.finished())[1]) // 4
         for block in blocks
         if block.head.kind != CONTIGS
     )
@@ -138,7 +138,9 @@ UNSUITED = {
 def test_other_reads_get_no_contigs(kind, piped):
     make, are_placed = UNSUITED[kind]
     content = with_high_qualities(make())
-    archive = archive_of(content, piped=piped, block_bytes=50_000, least_for_contigs=150_000)
+    # From four times as much on, uneven reads would be tried on contigs.
+    least = 200_000 if kind in ("uneven", "amplicon") else 150_000
+    archive = archive_of(content, piped=piped, block_bytes=50_000, least_for_contigs=least)
     assert dnazip.decompress(archive) == content
     assert len(archive) <= 1.02 * len(archive_of(content, block_bytes=50_000))
     assert "contigs" not in coders_in(archive)

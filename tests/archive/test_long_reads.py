@@ -46,7 +46,7 @@ def edits_in(archive):
         if isinstance(block, StoredBlock) and block.head.kind == CONTIGS:
             frozen.add_contigs(block, ANY_TIME)
         elif isinstance(block, StoredBlock):
-            count += len(frozen.bases_of(block, read_table_of(block), ANY_TIME)[1]) // 4
+            count += len(frozen.bases_of(block, read_table_of(block), frozen.finished())[1]) // 4
     return count
 
 

@@ -27,7 +27,7 @@ from golden.make_readable import (
 )
 from plain_decoder import decode_archive
 from plain_decoder.alignments import PIECE, Alignments, parity_of
-from plain_decoder.container import check
+from plain_decoder.container import check, decode_frames
 from plain_decoder.dna import unpack
 from plain_decoder.entropy import Stream
 from support import synthetic
@@ -36,7 +36,12 @@ from support.sequencer import fastq, named
 from support.symbols import watch_symbols
 from support.synthetic import bases, coders_in, fasta, reverse_complement
 
-decode_afresh = decode_archive.__wrapped__
+
+def decode_afresh(*arguments):
+    decode_frames.cache_clear()
+    return decode_archive(*arguments)
+
+
 OPERATIONS, FRAGMENTS, ESCAPED, EVENTS, GAPS = range(19), [20], [39], range(40, 48), range(48, 96)
 
 
@@ -177,8 +182,8 @@ def test_nonsense_among_contigs_and_their_reads_is_refused(is_target, least):
 def test_nonsense_in_alignments_to_a_reference_is_refused(monkeypatch):
     archive, content = aligned(with_every_operation(SOURCE))
     start, reference = next(walk(Source(iter([archive]), "archive"))), reference_at(REFERENCE)
-    opening = layout.write_opening(start.window_bits, [], start.reference)
-    monkeypatch.setattr(layout, "write_opening", lambda *_: opening)
+    opening = layout.write_opening(start.window_bits, [], start.reference, is_catalogued=True)
+    monkeypatch.setattr(layout, "write_opening", lambda *_, **_options: opening)
     for module, name in ((synthetic, "ArchiveReader"), (dnazip, "decompress")):
         monkeypatch.setattr(module, name, partial(getattr(module, name), reference=reference))
     assert_decoders_refuse_nonsense(archive, content, spoiling(is_alignments), 300, 0.7)

@@ -59,6 +59,11 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (27, "rows"),
         (28, "columns"),
         (29, "sorted_placements"),
+        (30, "templates"),
+        (31, "own_placements"),
+        (32, "barcodes"),
+        (33, "ranked_alignments"),
+        (34, "tree_qualities"),
     ]
 
 

@@ -8,6 +8,7 @@ import dnazip
 from golden import path_of
 from golden.make_readable import SOURCE
 from plain_decoder import decode_archive
+from plain_decoder.container import decode_frames
 from plain_decoder.edits import Edits
 from support.damage import assert_decoders_refuse_nonsense
 from support.long_runs import noisy_reads, rated, with_every_edit, with_small_rounds
@@ -34,7 +35,8 @@ def on(reference, reads, level=5):
 
 def test_the_golden_reads_use_every_operation_and_event(monkeypatch):
     met = watch_symbols(monkeypatch, Edits)
-    content = decode_archive.__wrapped__(path_of("readable", "edits").read_bytes(), SOURCE)
+    decode_frames.cache_clear()
+    content = decode_archive(path_of("readable", "edits").read_bytes(), SOURCE)
     assert content == fastq(with_every_edit(SOURCE))
     assert {symbol for context, symbol in met if context < 4} == set(range(4))
     assert {symbol for context, symbol in met if context >= 80} == set(range(8))

@@ -40,7 +40,7 @@ def test_mixed_qualities_follow_the_format(highest):
         for number, read in enumerate(shotgun(genome(600), 40, 50, errors=0.02))
     ]
     archive = archive_of(content := fastq(reads), 9)
-    assert "mixed_qualities" in coders_in(archive)["qualities"]
+    assert "tree_qualities" in coders_in(archive)["qualities"]
     assert dnazip.decompress(archive) == decode_archive(archive) == content
 
 

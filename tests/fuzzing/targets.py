@@ -32,6 +32,7 @@ from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from dnazip.threads.pool import ANY_TIME
+from golden import path_of
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
 from support import families
 from support.basecaller import tagged_read, with_odd_tags
@@ -121,6 +122,16 @@ def edited_templates():
     return [[*contigs, block] for block in blocks if "alignments" in block.arrays][-3:]
 
 
+def barcoded_templates():
+    """The lists and any contigs, and then the first block of reads."""
+    found = []
+    for name in ("barcodes", "barcodes-on-contigs"):
+        blocks = blocks_in(path_of("readable", name).read_bytes())
+        first = next(block for block in blocks if "barcodes" in block.arrays)
+        found.append([*(block for block in blocks if "contigs" in block.arrays), first])
+    return found
+
+
 @cache
 def templates():
     """The last block of each archive, with the blocks before it."""
@@ -136,9 +147,13 @@ def templates():
     archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]]), 1))
     related = families.alleles(34, length=90), families.a3m(34), families.alignment(40, 60)
     archives += (archive_of(fasta(*rows)) for rows in related)
+    archives.append(path_of("readable", "templates").read_bytes())
+    archives.append(archive_of(READS, shares_consensus=False))
     runs = map(blocks_in, archives)
     firsts = [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
-    return firsts + aligned_templates() + edited_templates()
+    # Coder 22 is no longer written.
+    firsts += ([block] for block in blocks_in(path_of("readable", "best-reads").read_bytes()))
+    return firsts + aligned_templates() + edited_templates() + barcoded_templates()
 
 
 def without_bwt(block):
@@ -323,6 +338,11 @@ TARGETS = {
             "mixed_qualities",
             "rows",
             "columns",
+            "templates",
+            "own_placements",
+            "barcodes",
+            "ranked_alignments",
+            "tree_qualities",
         )
     },
     "join_fasta": _of_blocks(PLAIN, 2),

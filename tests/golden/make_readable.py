@@ -20,7 +20,15 @@ from dnazip.coders.reads import alignments, qualities
 from dnazip.coders.reads.quality_search import QuantisedFeature
 from dnazip.coders.table import GENERAL_CODERS, encode_with
 from golden import REFERENCE
-from support import basecaller, families, long_runs, read_names, runs, untidy_fasta, untidy_fastq
+from support import (
+    basecaller,
+    families,
+    long_runs,
+    read_names,
+    runs,
+    untidy_fasta,
+    untidy_fastq,
+)
 from support.folders import collection_of
 from support.repeats import REPETITIVE, RESIDUES, homologue, knotted_reads
 from support.sequencer import Read, fastq, interleaved, mate_pairs, named, shotgun
@@ -276,6 +284,25 @@ def _of_large_content():
     )
 
 
+def of_cells(kit, **options):
+    files = runs.cell_files(kit, 900)
+    return paired_archive_of(files, block_bytes=90_000, **options), b"".join(files.values())
+
+
+def _of_real_runs():
+    yield "templates", made(fastq(read_names.of_every_mode(150)))
+    yield "own-placements", made(runs.amplicons(200), block_bytes=16_000, shares_consensus=False)
+    yield "barcodes", of_cells("three parts")
+    with patch.object(contig_blocks, "stripes_for", lambda _: 1):
+        yield "barcodes-on-contigs", of_cells("one part", least_for_contigs=4000)
+    reads = shotgun(SOURCE[:600], 30, 50, errors=0.02)
+    binned = bytes(b"#,:F"[value % 4] for value in range(256))
+    few = [read._replace(qualities=read.qualities.translate(binned)) for read in reads]
+    yield "tree-qualities", joined(made(fastq(each), level=9) for each in (reads, few))
+    yield "large-tree-qualities", made(fastq(shotgun(SOURCE[:600], 1400, 100)), level=9)
+
+
 def archives():
-    for group in (_of_fasta, _of_fastq, _of_methods, _of_frames, _of_alignments, _of_large_content):
+    groups = _of_fasta, _of_fastq, _of_methods, _of_frames, _of_alignments, _of_large_content
+    for group in (*groups, _of_real_runs):
         yield from group()

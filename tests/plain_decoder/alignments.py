@@ -1,4 +1,4 @@
-"""Blocks of contigs, and coder 24."""
+"""Blocks of contigs, and coders 24 and 33."""
 
 import xxhash
 
@@ -52,8 +52,8 @@ class Contigs:
 
 
 class Alignments:
-    def __init__(self, payload, sequence):
-        stream = Stream(payload)
+    def __init__(self, payload, sequence, is_ranked=False):
+        stream, self.is_ranked = Stream(payload), is_ranked
         self.literal_count, self.tables = stream.varint(), stream.header().tables(96, 1)
         self.rans, self.sequence = Rans(stream.rest(), 1), sequence
         self.latest = self.distance = self.opener = 0
@@ -73,6 +73,11 @@ class Alignments:
 
     def diagonal(self, operation, context, done):
         both, before = 2 * len(self.sequence), self.diagonals[-1] if self.diagonals else 0
+        if operation == DISTANT and self.is_ranked:
+            grade, strand = divmod(self.symbol(19), 2)
+            width = max(grade // 4 - 1, 0)
+            place = (grade - 4 * width << width) + self.rans.raw(width)
+            return (both - 1 - place if strand else place) - done
         if operation == DISTANT:
             width = max((both + 1).bit_length() - 1 - 5, 0)
             return (self.symbol(19) << width) + self.rans.raw(width) - done

@@ -4,7 +4,7 @@ import hashlib
 import sys
 import zlib
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
 from types import SimpleNamespace
 
 import xxhash
@@ -22,6 +22,7 @@ from . import (
     repeats,
     rows,
     tags,
+    templates,
 )
 from .alignments import Alignments, Contigs, gap_after
 from .containers import parity, recipes
@@ -93,7 +94,7 @@ def join_fasta(arrays, special, bases, letters, longest_filled):
         lengths, titles = Stream(arrays[4].data), []
         while lengths:
             titles.append((lengths.varint(), 0, 0))
-        arrays[1] = Stream(names.decode(*special[1], titles))
+        arrays[1] = Stream(names.decode(*special[1][:2], titles))
     masks_and_exceptions = [arrays[id_] for id_ in range(8, 13)]
     mask = arrays[13].data
     residues = sum(map(int.bit_count, mask)) if mask else letters
@@ -117,31 +118,42 @@ def add_bases(window, window_size, coder, payload, size, count):
     assert len(window) == start + count
 
 
-def aligned_bases(special, reads, frame):
+def frozen_sequence(frame):
     sequence = frame.contigs.sequence() if frame.contigs.total else frame.reference
     assert sequence
+    return sequence
+
+
+def aligned_bases(special, reads, frame):
+    sequence = frozen_sequence(frame)
     coder, payload, _ = special[15]
-    alignments, unaligned = {24: Alignments, 26: Edits}[coder](payload, sequence), []
+    decoder = {24: Alignments, 26: Edits, 33: partial(Alignments, is_ranked=True)}[coder]
+    alignments, unaligned = decoder(payload, sequence), []
     add_bases(unaligned, 1 << 28, *special.get(16, (0, b"", 0)), alignments.literal_count)
     return alignments.decode(reads, unaligned)
 
 
 def join_fastq(arrays, special, bases, letters, longest_filled, frame):
     reads = fastq.decode_lengths(special[2][0]) if 2 in special else fastq.read_lengths(arrays[2])
-    mismatches = set()
+    heads = fastq.Heads(special[20][1], reads, frozen_sequence(frame)) if 20 in special else None
+    mismatches, tails = set(), heads.tails if heads else reads
     if 15 in special:
         assert (bases, 1 in special) == ([], False)
-        bases, mismatches = aligned_bases(special, reads, frame)
+        bases, mismatches = aligned_bases(special, tails, frame)
     elif 1 in special:
         coder, payload, _ = special[1]
-        placements = {11: frame.placements, 29: Placements(frame.capacity, [], True)}[coder]
-        bases, mismatches = placements.decode(payload, reads, bases)
+        assert coder in (11, 29, 31)
+        own = Placements(frame.capacity, [], coder == 29)
+        bases, mismatches = (frame.placements if coder == 11 else own).decode(payload, tails, bases)
+    if heads:
+        bases, mismatches = heads.before(bases, mismatches)
     spelled = fasta.spell([arrays[id_] for id_ in range(9, 14)], bases, letters, longest_filled)
     if 3 in special:
         side_info = qualities.side_info_of(reads, spelled.data, mismatches)
         arrays[3] = Stream(frame.decode_qualities(special[3][0], side_info))
     for id_ in special.keys() & {4, 5}:
-        arrays[id_] = Stream(names.decode(*special[id_], reads))
+        *coded, coder = special[id_]
+        arrays[id_] = Stream({13: names, 30: templates}[coder].decode(*coded, reads))
     if special.keys() & {17, 18, 19}:
         lifted = [special.get(id_, (b"", 0)) for id_ in (17, 18, 19)]
         beside = Stream(spelled.data), Stream(arrays[3].data)
@@ -181,14 +193,15 @@ def decode_block(kind, head, stream, frame):
     for array, coder, array_size, payload_size in entries:
         if kind != 1 and array == 0:
             add_bases(window, frame.window_size, coder, body.take(payload_size), array_size, bases)
-        elif kind == 3 and array in (1, 15, 16):
+        elif kind == 3 and array in (1, 15, 16, 20):
             special[array] = coder, body.take(payload_size), array_size
-        elif coder in (14, 22):
+        elif coder in (14, 22, 34):
             special[array] = body.take(payload_size), array_size
-            frame.decode_qualities = {14: qualities.decode, 22: mixed_symbols.decode_qualities}[
-                coder
-            ]
-        elif coder in (12, 13, 25):
+            mixed = partial(mixed_symbols.decode_qualities, has_tree=coder == 34)
+            frame.decode_qualities = qualities.decode if coder == 14 else mixed
+        elif coder in (13, 30):
+            special[array] = body.take(payload_size), array_size, coder
+        elif coder in (12, 25):
             special[array] = body.take(payload_size), array_size
         else:
             arrays[array] = Stream(decode_array(coder, body.take(payload_size), array_size))

@@ -179,3 +179,33 @@ def bucket(symbol, direct):
         return symbol, 0
     width = (symbol - direct) // 2 + direct.bit_length() - 2
     return 2 + symbol % 2 << width, width
+
+
+class Graded:
+    """Graded numbers, as coders 30 and 32 have them."""
+
+    def __init__(self, stream, contexts):
+        self.tables = stream.header().tables(contexts, 1)
+        self.rans = Rans(stream.rest(), 1)
+
+    def symbol(self, context):
+        return self.rans.symbol(self.tables[context])
+
+    def raw(self, width):
+        self.symbol(0)
+        return self.rans.raw(width)
+
+    def _after(self, grade, precision, escape):
+        if grade < escape:
+            width = max((grade >> precision) - 1, 0)
+            return (grade - (width << precision) << width) + self.rans.raw(width)
+        width = self.symbol(1)
+        low = self.rans.raw(min(width, 32))
+        return (1 << width) + low + (self.raw(width - 32) << 32 if width > 32 else 0)
+
+    def number(self, context, precision):
+        return self._after(self.symbol(context), precision, 255)
+
+    def change(self, context, precision):
+        grade, sign = divmod(self.symbol(context), 2)
+        return self._after(grade, precision, 127) * (-1) ** sign

@@ -1,9 +1,12 @@
-"""FASTQ arrays."""
+"""FASTQ arrays, and coders 12 and 32."""
 
 import re
+from itertools import groupby
 
-from .entropy import Bits, Stream, fresh_models, signed
+from .entropy import Bits, Graded, Stream, fresh_models, signed
 from .trees import ContextTable, mix
+
+LISTED, RANDOM = 4, 5
 
 
 def read_lengths(stream):
@@ -73,3 +76,71 @@ def join(arrays, reads, letters, files):
         contents[mate * (files > 1)] += follow(template, *parts, plus_lines, text)
     assert [arrays[14].varint() for _ in contents[1:]] == list(map(len, contents[1:]))
     return contents
+
+
+def groups_of(kinds):
+    """The random cycles, up to four neighbours together."""
+    groups = []
+    for kind, run in groupby(range(len(kinds)), kinds.__getitem__):
+        cycles = list(run) * (kind == RANDOM)
+        groups += [cycles[at : at + 4] for at in range(0, len(cycles), 4)]
+    return groups
+
+
+def put(head, cycles, bits):
+    for place, cycle in enumerate(cycles):
+        head[cycle] = bits >> 2 * place & 3
+
+
+def read_head(coded, layout, sequence, earlier):
+    """Its bases, and which of them are mismatches."""
+    kinds, start, context = layout
+    if (form := coded.symbol(context)) <= 1:
+        return earlier[-coded.number(context + 1, 1) - 1] if form else [], []
+    head, listed = list(kinds), [cycle for cycle, kind in enumerate(kinds) if kind == LISTED]
+    if form in (2, 3):
+        start += coded.number(context + 2, 3) * len(listed)
+        for at, cycle in enumerate(listed, start):
+            head[cycle] = sequence[at]
+    else:
+        for at in range(0, len(listed), 16):
+            put(head, listed[at : at + 16], coded.raw(2 * len(listed[at : at + 16])))
+    for number, group in enumerate(groups_of(kinds)):
+        put(head, group, coded.symbol(context + 6 + number))
+    changed = []
+    while form % 2 and (cycle := coded.symbol(context + 3 + bool(changed))):
+        head[cycle - 1] ^= coded.symbol(context + 5)
+        changed.append(cycle - 1)
+    return head, changed
+
+
+class Heads:
+    def __init__(self, payload, reads, sequence):
+        stream, layouts, context = Stream(payload), [], 2
+        for _ in range(4):
+            kinds = stream.take(stream.varint())
+            layouts.append((kinds, stream.varint() if kinds else 0, context))
+            context += 6 + len(groups_of(kinds)) if kinds else 0
+        coded, self.heads, self.changed, self.tails = Graded(stream, context), [], [], []
+        for letters, _, mate in reads:
+            has_form = 0 < len(layouts[mate][0]) <= letters
+            head, changed = (
+                read_head(coded, layouts[mate], sequence, self.heads) if has_form else ([], [])
+            )
+            self.heads.append(head)
+            self.changed.append(changed)
+            self.tails.append((letters - len(head), 0, mate))
+        coded.rans.finish()
+
+    def before(self, tail_bases, tail_mismatches):
+        """The bases of the whole reads, and the positions of their mismatches."""
+        bases, mismatches, passed = [], set(), 0
+        for head, changed, (length, _, _) in zip(self.heads, self.changed, self.tails, strict=True):
+            changed = changed + [
+                len(head) + at for at in range(length) if passed + at in tail_mismatches
+            ]
+            mismatches.update(len(bases) + at for at in changed)
+            bases += [*head, *tail_bases[passed : passed + length]]
+            passed += length
+        assert passed == len(tail_bases)
+        return bases, mismatches

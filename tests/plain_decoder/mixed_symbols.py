@@ -1,9 +1,10 @@
-"""Coders 22 and 23."""
+"""Coders 22, 23 and 34."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 from .entropy import Bits, fresh_models
-from .network import Symbols, top
+from .network import Symbols, TreeSymbols, top
 from .trees import mix
 
 
@@ -15,13 +16,31 @@ def joined(a, b=0, c=0, d=0):
     return (((a * 0x2F0B4A27 + b) * 0x2F0B4A27 + c) * 0x2F0B4A27 + d) % 2**32
 
 
-def decode_qualities(payload, side_info):
+def read_tree(bits, size):
+    """For each node, in their order, the bounds of its four branches."""
+    ranges, tree = [(0, size)], {}
+    for low, high in ranges:
+        bounds = [high]
+        for branch in (3, 2, 1):
+            cut = low + branch
+            bounds.insert(
+                0, min(cut, high) if high - low <= 4 else cut + bits.below(bounds[0] - cut)
+            )
+        tree[low, high] = list(pairwise([low, *bounds]))
+        ranges += [(start, end) for start, end in tree[low, high] if end - start > 1]
+    return tree
+
+
+def decode_qualities(payload, side_info, has_tree):
     bits, models, used = Bits(payload), fresh_models(), [0]
     for _ in range(128):
         used.append(bits.bit(models[used[-1]]))
     alphabet = [value for value in range(128) if used[value + 1]]
     size, qualities, slow = len(alphabet), bytearray(), 0
-    symbols = Symbols(bits, len(side_info), top(size - 1 | 1) // 2 + 1, is_text=False)
+    if has_tree:
+        symbols = TreeSymbols(bits, len(side_info), read_tree(bits, size))
+    else:
+        symbols = Symbols(bits, len(side_info), top(size - 1 | 1) // 2 + 1, is_text=False)
     all_bases = [side[0] for side in side_info] + [0, 0]
 
     def height(rank):

@@ -41,7 +41,7 @@ def size_of(counts):
 
 class Network:
     def __init__(self, bits, first_weights):
-        self.bits, self.digits, self.probability = bits, 0, 0
+        self.bits, self.digits, self.probability, self.sure = bits, 0, 0, 65536
         self.rows = defaultdict(lambda: np.zeros(24, np.int32))
         self.rows[0][:8] = np.array(first_weights) << 24
         states = accumulate(
@@ -89,7 +89,9 @@ class Network:
         self.v += np.outer(error, hidden) >> 4
         for row in rows:
             row += np.concatenate([error @ x >> 4, gradient >> 10])
-        self.w += np.outer(inputs, in_16_bits(gradient + 2048 >> 12))
+        boost = 8 if self.probability > self.sure else 1
+        if self.digits % boost == 0:
+            self.w += np.outer(inputs, in_16_bits(boost * gradient + 2048 >> 12))
         return digit
 
 
@@ -105,26 +107,45 @@ class Symbols:
             slot[0], slot[1][:] = key % 65536, [0] * 4
         return slot[1]
 
+    def digit(self, keys, choices, features, flip=0):
+        first, *others = all_counts = list(map(self._counts, keys))
+        scale = ((1 if self.is_text else 6) << 20) // (sum(first) + 16)
+        prior = [((each + 4) * scale >> 16) + 1 for each in first]
+        digit = flip ^ self.network.digit(
+            [logits_of(first, [4] * 4, flip), *(logits_of(each, prior, flip) for each in others)],
+            [size_of(counts) >> 1 for counts in all_counts] + features,
+            choices,
+        )
+        for model, counts in enumerate(all_counts):
+            count(counts, digit)
+            for other in range(4 * (self.is_text and model > 0)):
+                if other != digit and counts[other] > 32:
+                    counts[other] = (counts[other] >> 1) + 16
+        return digit
+
     def symbol(self, contexts, choices, features, guess=None):
         node = 1
         for shift in range(2 * self.digits - 2, -1, -2):
             flip = 0 if guess is None else guess >> shift & 3
             keys = [mix(each * 0x2545F491, 8 * node + m) for m, each in enumerate(contexts)]
-            first, *others = all_counts = list(map(self._counts, keys))
-            scale = ((1 if self.is_text else 6) << 20) // (sum(first) + 16)
-            prior = [((each + 4) * scale >> 16) + 1 for each in first]
-            digit = flip ^ self.network.digit(
-                [
-                    logits_of(first, [4] * 4, flip),
-                    *(logits_of(each, prior, flip) for each in others),
-                ],
-                [size_of(counts) >> 1 for counts in all_counts] + features,
-                [mix(choice, node if guess is None else 256 + shift) for choice in choices],
-            )
-            for model, counts in enumerate(all_counts):
-                count(counts, digit)
-                for other in range(4 * (self.is_text and model > 0)):
-                    if other != digit and counts[other] > 32:
-                        counts[other] = (counts[other] >> 1) + 16
+            rows = [mix(choice, node if guess is None else 256 + shift) for choice in choices]
+            digit = self.digit(keys, rows, features, flip)
             guess, node = guess if digit == flip else None, 4 * node + digit
         return node - 4**self.digits
+
+
+class TreeSymbols(Symbols):
+    def __init__(self, bits, symbols, tree):
+        super().__init__(bits, min(symbols, 1 << 17), 2, is_text=False)
+        self.tree, self.network.sure = tree, 49152
+
+    def symbol(self, contexts, choices, features):
+        ranks = next(iter(self.tree))
+        while True:
+            node = 1 + list(self.tree).index(ranks)
+            offset = node + (node << 32 - self.slot_bits)
+            keys = [(mix(each * 0x2545F491, m) + offset) % 2**32 for m, each in enumerate(contexts)]
+            digit = self.digit(keys, [mix(choice, node) for choice in choices], features)
+            ranks = self.tree[ranks][digit]
+            if ranks[1] - ranks[0] <= 1:
+                return ranks[0]

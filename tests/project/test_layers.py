@@ -45,6 +45,7 @@ LAYERS = [
 KERNELS = {
     "assembly": {"mapping", "sequence"},
     "bam": {"entropy"},
+    "barcodes": {"entropy", "mapping", "sequence"},
     "base": set(),
     "bwt": {"entropy", "suffix"},
     "deflate": {"entropy"},

@@ -75,3 +75,21 @@ def reads_named(style):
         Read(STYLES[style][0](number, length), b"A" * length, b"I" * length)
         for number, length in enumerate(LENGTHS)
     ]
+
+
+def of_every_mode(count=400):
+    """Pairs whose names need every kind and mode of hole, and the escape for large numbers."""
+    generator, reads, height = random.Random(1), [], 5000
+    for number, length in enumerate(LENGTHS[:count]):
+        version = generator.choice([4, 4, 1])
+        name = str(uuid.UUID(int=generator.getrandbits(128), version=version)).encode()
+        height += generator.randrange(-3, 4)
+        fields = (
+            *(name, generator.randrange(40) * 19, number * 7 % 60, height, length, height),
+            *(generator.choice([number % 3] * 20 + [10**15 - 1]), bases(4, number % 90), name),
+        )
+        for mate in (1, 2):
+            text = b"%s %d:%02d:%d length=%d:%d:%d %s parent=%s" % fields
+            text += b" %d/%d" % (1000 * (number * number % 997) + mate * number % 3, mate)
+            reads.append(Read(text + b"!" * mate, b"A" * length, b"I" * length))
+    return reads

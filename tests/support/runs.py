@@ -5,12 +5,20 @@ import random
 from functools import cache
 
 import dnazip
-from support.sequencer import fastq, mate_pairs
+from support.sequencer import Read, fastq, mate_pairs
 from support.synthetic import archive_of, bases, mutated, paired_archive_of, reverse_complement
 
 GENOME = bases(20_000, 7)
 # Three blocks of contigs, and some twenty of reads.
 SMALL = {"block_bytes": 8000, "least_for_contigs": 300_000}
+# b is a cycle of the barcode, u one of the UMI, and the others are fixed.
+KITS = {
+    "one part": "b" * 16 + "u" * 12,
+    "three parts": "bbbbbbbbbACTGGCCTGCGAbbbbbbbbbGGTAGCGGTGACAbbbbbbbbbuuuuuuuuTTTTTTTT",
+    "UMI first": "uuuuuubbbbbbbbbb",
+    "a short barcode": "bbbbbbbbuuuuuuuuuu",
+}
+CELLS = 32
 
 
 def sorted_reads(genome, depth, length=100, seed=0):
@@ -70,3 +78,59 @@ def restored_files(archive, count=2, **options):
 
 def array_size(archive, name):
     return sum(row.size for row in dnazip.info(archive).arrays if row.name == name)
+
+
+def as_reads(sequences, mate=1):
+    return [
+        Read(b"M07:1:%d:%d %d:N" % (number % 50 * 9, number // 50, mate), each, b"F" * len(each))
+        for number, each in enumerate(sequences)
+    ]
+
+
+def heads(kit, count, seed=0):
+    generator = random.Random(seed)
+    for _ in range(count):
+        barcode = iter(bases(kit.count("b"), generator.randrange(CELLS)))
+        yield bytes(
+            next(barcode)
+            if kind == "b"
+            else generator.choice(b"ACGT")
+            if kind == "u"
+            else ord(kind)
+            for kind in kit
+        )
+
+
+def transcripts(count, length=60, genes=30):
+    """From genes of 100 bases, of which a few have most of the reads."""
+    generator, source = random.Random(1), bases(100 * genes, 5)
+    weights = [1 / (1 + gene) ** 1.2 for gene in range(genes)]
+    for gene in generator.choices(range(genes), weights, k=count):
+        start = 100 * gene + generator.randrange(100 - length)
+        yield source[start : start + length]
+
+
+def spoiled(sequences):
+    """Some get a substitution or an N, are cut short, repeat an earlier one, or are foreign."""
+    sequences = list(sequences)
+    for at in range(50, len(sequences) - 6, 50):
+        one = sequences[at]
+        sequences[at : at + 6] = [
+            mutated(one, 0.04, at),
+            one[:3] + b"N" + one[4:],
+            one[:9],
+            sequences[at - 20],
+            bases(len(one), at),
+            one.lower() + b"ACGTTGCA",
+        ]
+    return sequences
+
+
+@cache
+def cell_files(kit="one part", count=1200):
+    first, second = spoiled(heads(KITS[kit], count)), transcripts(count)
+    return {"R1.fq": fastq(as_reads(first)), "R2.fq": fastq(as_reads(second, 2))}
+
+
+def amplicons(count, length=100):
+    return fastq(as_reads(mutated(GENOME[:length], 0.01, n) for n in range(count)))

@@ -8,7 +8,9 @@ from dnazip._core.sequence.window import Span
 
 @final
 class Alignments:
-    def __new__(cls, coded: ReadableBuffer, table: ReadTable, sequence: Span) -> Alignments: ...
+    def __new__(
+        cls, coded: ReadableBuffer, table: ReadTable, sequence: Span, is_ranked: bool = False
+    ) -> Alignments: ...
     @property
     def mismatches(self) -> Buffer: ...
     @property

@@ -2,6 +2,7 @@ from typing import final
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.sequence.read_table import ReadTable
+from dnazip._core.sequence.window import Span
 
 @final
 class PackedReads:
@@ -10,3 +11,4 @@ class PackedReads:
     ) -> PackedReads: ...
     @property
     def table(self) -> ReadTable: ...
+    def span(self) -> Span: ...

@@ -1,1 +1,1 @@
-"""Names as columns of tokens."""
+"""Names as templates, or as columns of tokens."""

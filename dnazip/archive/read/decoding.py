@@ -14,16 +14,29 @@ from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, PLACEMENTS, SLOW_ABOVE, SORTED_PLACEMENTS, TOKENS, Coded
+from dnazip.coders.ids import (
+    ABSENT,
+    BARCODES,
+    PLACEMENTS,
+    SLOW_ABOVE,
+    SORTED_PLACEMENTS,
+    TOKENS,
+    UNSHARED_PLACEMENTS,
+    Coded,
+)
 from dnazip.records.arrays import CONTIGS, FASTQ
 from dnazip.records.join import Joined, join_block
 from dnazip.threads.pool import Turn, interruptibly
 
 if TYPE_CHECKING:
+    from dnazip._core.barcodes.head_decoder import Heads
     from dnazip._core.reads.placements import Placements
     from dnazip.archive.read.frozen_decoding import FrozenSequence
 
-PLACING_ARRAYS = ("bases", "lengths", "placements", "alignments", "unaligned", "contigs", "extent")
+PLACING_ARRAYS = (
+    *("bases", "lengths", "placements", "alignments", "unaligned", "barcodes"),
+    *("contigs", "extent"),
+)
 
 
 class Placed(NamedTuple):
@@ -38,6 +51,18 @@ def _is_slow(block: StoredBlock) -> bool:
     return any(
         array.size > SLOW_ABOVE.get(array.coder, array.size) for array in block.arrays.values()
     )
+
+
+def _no_bases() -> Span:
+    return Span.over(Buffer(), 0)
+
+
+def _heads_of(coded: Coded, table: ReadTable | None, sequence: Span | None) -> "Heads":
+    from dnazip._core.barcodes.head_decoder import Heads
+
+    if coded.coder != BARCODES or table is None or sequence is None:
+        raise ValueError("its barcodes have another coder")
+    return Heads(coded.payload, table, sequence)
 
 
 class FrameDecoder:
@@ -94,18 +119,18 @@ class GroupDecoder:
         if missing := window_end - self.window_end:
             self._window.reserve(missing - GAP)
 
-    def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> Placed:
+    def _place_reads(self, coded: Coded, table: ReadTable, added: Span) -> tuple[Span, Buffer]:
         from dnazip._core.reads.placements import Placements
 
         bits = layout.consensus_bits(self.frame.start.window_bits)
-        if coded.coder == SORTED_PLACEMENTS:
-            placements = Placements(bits, is_sorted=True)
+        if coded.coder in UNSHARED_PLACEMENTS:
+            placements = Placements(bits, is_sorted=coded.coder == SORTED_PLACEMENTS)
         elif coded.coder == PLACEMENTS:
             placements = self._placements = self._placements or Placements(bits, self._reference)
         else:
             raise ValueError("its placements have another coder")
         packed, mismatches = placements.decode(coded.payload, table, added)
-        return Placed(added, Span.over(packed, table.letters), mismatches, table, self._allowance)
+        return Span.over(packed, table.letters), mismatches
 
     def place(self, block: StoredBlock, turn: Turn) -> Placed:
         place = partial(self._place, block, turn)
@@ -115,41 +140,60 @@ class GroupDecoder:
 
     def _place(self, block: StoredBlock, turn: Turn) -> Placed:
         with reading(block.place):
-            table, nothing = None, Span.over(Buffer(), 0)
             if block.head.kind == CONTIGS:
                 self.frame.frozen.add_contigs(block, turn)
-                return Placed(nothing, nothing, Buffer(), None)
+                return Placed(_no_bases(), _no_bases(), Buffer(), None)
             if block.head.kind == FASTQ:
                 # Its kernels are loaded only for reads.
                 from dnazip.archive.read.fastq_decoding import read_table_of
 
-                table = read_table_of(block)
-                if "alignments" in block.arrays:
-                    bases, mismatches = self.frame.frozen.bases_of(block, table, turn)
-                    return Placed(nothing, bases, mismatches, table, self._allowance)
-            elif block.frame.files > 1:
+                return self._place_bases(block, read_table_of(block), turn)
+            if block.frame.files > 1:
                 raise ValueError("it is paired, but holds no reads")
-            placing = prepare_bases(block.arrays.get("bases", ABSENT), block.head.counts.bases)
-            with turn:
-                added = self._window.claim(placing.base_count)
+            return self._place_bases(block, None, turn)
+
+    def _place_bases(self, block: StoredBlock, table: ReadTable | None, turn: Turn) -> Placed:
+        arrays, placements = block.arrays, block.arrays.get("placements")
+        is_aligned, needs_frozen = (
+            "alignments" in arrays,
+            arrays.keys() & {"alignments", "barcodes"},
+        )
+        if not is_aligned:
+            placing = prepare_bases(arrays.get("bases", ABSENT), block.head.counts.bases)
+        with turn:
+            added = _no_bases() if is_aligned else self._window.claim(placing.base_count)
+            sequence = self.frame.frozen.finished() if needs_frozen else None
+        heads = _heads_of(arrays["barcodes"], table, sequence) if "barcodes" in arrays else None
+        tails, bases, mismatches = heads.tails if heads else table, added, Buffer()
+        if tails and sequence and is_aligned:
+            bases, mismatches = self.frame.frozen.bases_of(block, tails, sequence)
+        else:
             placing.fill(added)
             with turn:
                 placing.complete(added)
-                placements = block.arrays.get("placements")
-                if table and placements and placements.coder != SORTED_PLACEMENTS:
-                    return self._place_reads(placements, table, added)
-            if table and placements:
-                turn.end()
-                return self._place_reads(placements, table, added)
-        return Placed(added, added, Buffer(), table, self._allowance)
+                if tails and placements and placements.coder not in UNSHARED_PLACEMENTS:
+                    bases, mismatches = self._place_reads(placements, tails, added)
+            turn.end()
+            if tails and placements and placements.coder in UNSHARED_PLACEMENTS:
+                bases, mismatches = self._place_reads(placements, tails, added)
+        if heads:
+            bases = Span.over(heads.bases_with(bases), block.head.counts.letters)
+            mismatches = heads.mismatches_with(mismatches)
+        return Placed(added, bases, mismatches, table, self._allowance)
 
 
 class SolidGroups:
     """Gives each of some consecutive blocks the decoder of its solid group."""
 
-    def __init__(self, reference: Reference | None, allowance: Allowance | None = None) -> None:
+    def __init__(
+        self,
+        reference: Reference | None,
+        allowance: Allowance | None = None,
+        frame: FrameDecoder | None = None,
+    ) -> None:
+        """`frame` is that of the first block, if its contigs have been decoded already."""
         self._reference, self._allowance = reference, allowance or Allowance(None)
-        self._frame: FrameDecoder | None = None
+        self._frame = frame
         self._decoder: GroupDecoder | None = None
         # Readers that may be shared across forks give none, and so take no lock.
         self._given_allowance = allowance

@@ -12,7 +12,7 @@ from dnazip._core.sequence.window import Span
 from dnazip.archive.format.sections import StoredBlock
 from dnazip.binary import Bytes, Unpacker
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, MIXED_QUALITIES, QUALITIES, Coded, checked
+from dnazip.coders.ids import ABSENT, MIXED_QUALITIES, QUALITIES, TREE_QUALITIES, Coded, checked
 from dnazip.coders.names import decode_names
 from dnazip.coders.reads.lengths import decode_lengths
 from dnazip.coders.reads.tags import TAG_ARRAYS, with_tags
@@ -25,6 +25,7 @@ _SPECIAL_ARRAYS = (
     "placements",
     "alignments",
     "unaligned",
+    "barcodes",
     "qualities",
     "file_sizes",
     *NAME_ARRAYS,
@@ -44,10 +45,11 @@ def file_sizes_of(block: StoredBlock) -> list[int]:
 def decode_qualities(coded: Coded, side_info: Callable[[], SideInformation]) -> Bytes:
     if coded.coder == QUALITIES:
         return checked(coded, quality_reader.decode(coded.payload, side_info()))
-    if coded.coder == MIXED_QUALITIES:
+    if coded.coder in (MIXED_QUALITIES, TREE_QUALITIES):
         from dnazip._core.qualities import quality_mixer
 
-        return checked(coded, quality_mixer.decode(coded.payload, side_info()))
+        has_tree = coded.coder == TREE_QUALITIES
+        return checked(coded, quality_mixer.decode(coded.payload, side_info(), has_tree))
     return decode_array(coded)
 
 

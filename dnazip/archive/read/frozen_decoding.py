@@ -10,7 +10,7 @@ from dnazip.archive.memory import Allowance
 from dnazip.binary import Unpacker
 from dnazip.coders.bases import prepare_bases
 from dnazip.coders.decoding import decode_array
-from dnazip.coders.ids import ABSENT, ALIGNMENTS, EDITS, UNALIGNED_WINDOW_BITS
+from dnazip.coders.ids import ABSENT, ALIGNMENTS, EDITS, RANKED_ALIGNMENTS, UNALIGNED_WINDOW_BITS
 from dnazip.threads.pool import Turn
 
 
@@ -57,24 +57,23 @@ class FrozenSequence:
         if layout.content_check([added.packed()]) != block.head.content_check:
             raise ValueError("the checksum of its contigs is wrong")
 
-    def _finished(self, turn: Turn) -> Span:
-        """The turn comes only after those of all the contigs."""
-        with turn:
-            if window := self._window:
-                self._skip_to(window, self._total)
-                self._sequence, self._window = window.whole(), None
-            if self._sequence is None:
-                raise ValueError("its reads are aligned, but there is nothing to align them to")
-            return self._sequence
+    def finished(self) -> Span:
+        """Return the sequence. Call it in a first turn, which comes after those of the contigs."""
+        if window := self._window:
+            self._skip_to(window, self._total)
+            self._sequence, self._window = window.whole(), None
+        if self._sequence is None:
+            raise ValueError("its reads are aligned, but there is nothing to align them to")
+        return self._sequence
 
-    def bases_of(self, block: StoredBlock, table: ReadTable, turn: Turn) -> tuple[Span, Buffer]:
+    @staticmethod
+    def bases_of(block: StoredBlock, table: ReadTable, sequence: Span) -> tuple[Span, Buffer]:
         """Those of all its reads, and the positions of their mismatches."""
         coded = block.arrays["alignments"]
         has_others = block.head.counts.bases or block.arrays.keys() & {"bases", "placements"}
-        if coded.coder not in (ALIGNMENTS, EDITS) or has_others:
+        if coded.coder not in (ALIGNMENTS, RANKED_ALIGNMENTS, EDITS) or has_others:
             raise ValueError("its alignments have another coder, or other arrays of bases")
-        sequence, count = self._finished(turn), Unpacker(coded.payload).number()
-        if count > table.letters:
+        if (count := Unpacker(coded.payload).number()) > table.letters:
             raise ValueError("it has more unaligned bases than letters")
         place_bases = prepare_bases(block.arrays.get("unaligned", ABSENT), count)
         unaligned = place_bases(Window(UNALIGNED_WINDOW_BITS))
@@ -83,6 +82,6 @@ class FrozenSequence:
 
             packed, mismatches = edit_reader.decode(coded.payload, table, sequence, unaligned)
         else:
-            alignments = Alignments(coded.payload, table, sequence)
+            alignments = Alignments(coded.payload, table, sequence, coded.coder != ALIGNMENTS)
             packed, mismatches = alignments.bases(unaligned), alignments.mismatches
         return Span.over(packed, table.letters), mismatches

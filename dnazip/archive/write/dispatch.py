@@ -10,7 +10,7 @@ from dnazip.archive.format import layout
 from dnazip.archive.write.cutting import contents_of
 from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.levels import MIB
+from dnazip.coders.levels import MIB, for_little_content
 from dnazip.errors import warn
 from dnazip.records.arrays import ARRAY_NAMES, FASTQ
 from dnazip.records.blocks import Block
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from dnazip.archive.write.indexed_reference import IndexedReference
     from dnazip.archive.write.rereading import Rereading
     from dnazip.coders.reads.alignments import Frozen
+
+_LITTLE_CONTENT = 200 * MIB
 
 
 class _Numbered(NamedTuple):
@@ -122,6 +124,9 @@ class Dispatcher:
         if isinstance(item, ReadBlock):
             group = self._group_for(sum(map(len, contents_of(item))), of_reads=True)
             return partial(group.reads.encode, item, self._contigs)
+        if isinstance(item, Settings):
+            self._settings, self._group = item, None
+            return None
         from dnazip.archive.write.contigs.holding import HeldBlock
         from dnazip.coders.reads.alignments import Frozen
 
@@ -132,9 +137,6 @@ class Dispatcher:
         self._group = None
         if isinstance(item, Frozen):
             self._contigs = item
-            return None
-        if isinstance(item, Settings):
-            self._settings = item
             return None
         return item
 
@@ -179,17 +181,20 @@ def _items(
         return blocks
     # The first of a run's files may be small, and have a block to itself.
     size = again.content_size() if again and again.is_run else sum(map(len, contents_of(first[0])))
-    if size < settings.block_bytes:
-        return blocks
+    is_small = size < settings.block_bytes
+    if is_small or (again and again.content_size() < _LITTLE_CONTENT):
+        settings = settings._replace(level=for_little_content(settings.level))
+    if is_small or (reference and not are_long(first[0].reads.table)):
+        return chain([settings], blocks)
     if are_long(first[0].reads.table):
         from dnazip.archive.write.contigs import long_freezing
 
-        return long_freezing.with_contigs(blocks, settings, name, again, reference)
-    if reference or (again and again.content_size() < settings.least_for_contigs):
-        return blocks
-    from dnazip.archive.write.contigs import freezing
+        items = long_freezing.with_contigs(blocks, settings, name, again, reference)
+    else:
+        from dnazip.archive.write.contigs import freezing
 
-    return freezing.with_contigs(blocks, settings, name, again)
+        items = freezing.with_contigs(blocks, settings, name, again)
+    return chain([settings], items)
 
 
 def warn_of_little_memory(name: str, settings: Settings, wanted: int) -> None:

@@ -12,7 +12,7 @@ from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, encode_letters, encode_part, or_mixed, smallest
 from dnazip.coders.dna import DnaEncoder, Entered, Sampled
 from dnazip.coders.ids import LETTERS, PLAIN, Coded
-from dnazip.coders.names import encode_names
+from dnazip.coders.names import encode_names, encode_read_names
 from dnazip.coders.table import encode_with
 from dnazip.records.alignments import kind_of_rows, matrix_of
 from dnazip.records.arrays import GAP_ARRAYS, LETTER_ARRAYS, NAME_ARRAYS, BlockCounts, Fault, Part
@@ -121,6 +121,8 @@ class BlockEncoder:
             return self._encode_by_method(array)
         if settings.method == "bwt" and name in ("names", "qualities"):
             return self._encode_by_method(array)
+        if name in NAME_ARRAYS and table.qualities:
+            return encode_read_names(array, table, level)
         if name in NAME_ARRAYS:
             best = encode_names(array, table, level)
         else:

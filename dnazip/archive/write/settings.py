@@ -1,7 +1,7 @@
 """How a frame is to be written."""
 
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
 from dnazip.archive.format.layout import WINDOW_BITS, Shard
@@ -12,6 +12,9 @@ from dnazip.coders.levels import MIB, Following, Level, Mapping, Seeding, level_
 from dnazip.errors import OptionError
 from dnazip.files.wrappers import Helpers
 from dnazip.threads.pool import thread_count
+
+if TYPE_CHECKING:
+    from dnazip.coders.reads.barcodes import BarcodeLists
 
 SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
 METHODS = ("auto", "dna", *SCHEMES, "bwt")
@@ -44,6 +47,8 @@ class Settings(NamedTuple):
     least_for_contigs: int = 64 * MIB
     places_reads: bool = True  # in a consensus, unless they have a frozen sequence
     reads_are_sorted: bool = False  # so each block has a consensus of its own
+    shares_consensus: bool = True  # or else each block has its own, although reads are unsorted
+    barcodes: "BarcodeLists | None" = None
     with_md5: bool = False
     stores_names: bool = True
     reserved_memory: int = 0  # for what is not the encoder's

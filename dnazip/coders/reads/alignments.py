@@ -12,7 +12,7 @@ from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
 from dnazip.coders.choice import smallest
 from dnazip.coders.dna import DnaEncoder
-from dnazip.coders.ids import ALIGNMENTS, PLAIN, UNALIGNED_WINDOW_BITS, Coded
+from dnazip.coders.ids import ALIGNMENTS, PLAIN, RANKED_ALIGNMENTS, UNALIGNED_WINDOW_BITS, Coded
 from dnazip.coders.levels import Level
 from dnazip.threads.pool import ANY_TIME
 
@@ -23,6 +23,7 @@ class Frozen(NamedTuple):
     bases: Span
     kmers: KmerIndex
     most_unaligned: float = 0.5  # of a block's bases; with more, it is coded as if there were none
+    is_ranked: bool = False  # whether the contigs that reads use most come first
 
     def allowing(self, unaligned: float) -> "Frozen":
         return self._replace(most_unaligned=max(unaligned, self.most_unaligned))
@@ -55,8 +56,11 @@ def align_reads(frozen: Frozen, table: ReadTable, letters: Buffer, effort: int) 
     """The result is decoded at once, which also lists the mismatches as a reader will."""
     reads = PackedReads(table, letters)
     copies = align(frozen.bases, frozen.kmers, reads, effort, True)
-    payload, unaligned, count = alignment_writer.encode(frozen.bases, reads, copies)
-    decoded = Alignments(payload, table, frozen.bases)
+    payload, unaligned, count = alignment_writer.encode(
+        frozen.bases, reads, copies, frozen.is_ranked
+    )
+    decoded = Alignments(payload, table, frozen.bases, frozen.is_ranked)
     if not alignment_writer.agrees(reads, decoded.bases(Span.over(unaligned, count))):
         raise AssertionError("a read would not come back as it is")
-    return Aligned(ALIGNMENTS, payload, unaligned, count, decoded.mismatches)
+    coder = RANKED_ALIGNMENTS if frozen.is_ranked else ALIGNMENTS
+    return Aligned(coder, payload, unaligned, count, decoded.mismatches)

@@ -10,8 +10,8 @@ from dnazip._core.qualities.quality_walk import Walk
 from dnazip._core.qualities.side_information import SideInformation
 from dnazip.algorithms.statistical import sample_of
 from dnazip.coders.choice import encode_array, encode_quickly, smallest
-from dnazip.coders.ids import BWT, MIXED_QUALITIES, QUALITIES, ZSTANDARD, Coded
-from dnazip.coders.levels import KIB, Level
+from dnazip.coders.ids import BWT, QUALITIES, TREE_QUALITIES, ZSTANDARD, Coded
+from dnazip.coders.levels import KIB, Level, searches_up_to
 from dnazip.coders.reads.quality_search import QuantisedFeature, search_layout
 from dnazip.coders.table import encode_with
 
@@ -39,6 +39,11 @@ def _promises_less(sample: Coded, qualities: Buffer, size: int) -> bool:
     return len(sample.payload) * len(qualities) < size * sample.size
 
 
+def _samplings(qualities: Buffer, reads: int) -> tuple[int, ...]:
+    """Return the numbers of pieces in the samples that repeats have to win on."""
+    return (_FEW_PIECES,) if len(qualities) < _LONG_READ * reads else (_FEW_PIECES, _MANY_PIECES)
+
+
 class QualityEncoder:
     """Codes the qualities of a solid group. Only `plan` has to wait its turn."""
 
@@ -50,6 +55,20 @@ class QualityEncoder:
         self._searched_size = 0
         self._idle_workspaces: list[Buffer] = []
 
+    def _search(self, qualities: Buffer, alphabet: bytes, side_info: SideInformation) -> Plan:
+        walk, layouts = Walk(qualities, alphabet, side_info), []
+        for modelling in searches_up_to(self._level.modelling):
+            sample = Sample(walk, modelling.sample)
+            layouts.append(search_layout(sample, modelling.contexts, modelling.rounds))
+        if layouts[1:]:
+            layouts.sort(key=lambda layout: len(self._by_tables(walk, layout)))
+        size = int(_NEAR_ENOUGH * sample.price(layouts[0]) / 8)
+        tries_bwt = self._level.tries_bwt and all(
+            self._sorting_wins(qualities, pieces, size)
+            for pieces in _samplings(qualities, side_info.read_count)
+        )
+        return Plan(alphabet, layouts[0], tries_bwt)
+
     def plan(
         self, qualities: Buffer, alphabet: bytes, side_info: Callable[[], SideInformation]
     ) -> Plan:
@@ -60,28 +79,23 @@ class QualityEncoder:
             self._review *= _REVIEW_GROWTH
             stale = True
         if stale or len(qualities) > 4 * self._searched_size:
-            modelling = self._level.modelling
             alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
-            sample = Sample(Walk(qualities, alphabet, side_info()), modelling.sample)
-            layout = search_layout(sample, modelling.contexts, modelling.rounds)
-            tries_bwt = self._level.tries_bwt and self._sorting_wins(
-                qualities, _FEW_PIECES, int(_NEAR_ENOUGH * sample.price(layout) / 8)
-            )
-            self._plan = Plan(alphabet, layout, tries_bwt)
+            self._plan = self._search(qualities, alphabet, side_info())
             self._searched_size = len(qualities)
         return self._plan
 
-    def encode(self, qualities: Buffer, side_info: SideInformation, plan: Plan) -> Coded:
+    def _by_tables(self, walk: Walk, layout: list[QuantisedFeature]) -> Buffer:
         modelling = self._level.modelling
-        walk = Walk(qualities, plan.alphabet, side_info)
         try:
             workspace = self._idle_workspaces.pop()
         except IndexError:
             workspace = Buffer()
-        payload = quality_writer.encode(
-            walk, plan.layout, modelling.tables, modelling.passes, workspace
-        )
+        payload = quality_writer.encode(walk, layout, modelling.tables, modelling.passes, workspace)
         self._idle_workspaces.append(workspace)
+        return payload
+
+    def encode(self, qualities: Buffer, side_info: SideInformation, plan: Plan) -> Coded:
+        payload = self._by_tables(Walk(qualities, plan.alphabet, side_info), plan.layout)
         coded = Coded(QUALITIES, len(qualities), payload)
         is_few = len(qualities) <= _FEW_QUALITIES
         if is_few or self._repeats_win(qualities, side_info.read_count, len(payload), plan):
@@ -92,7 +106,7 @@ class QualityEncoder:
             if mixed := quality_mixer.encode(
                 qualities, plan.alphabet, side_info, len(coded.payload) - 1
             ):
-                return Coded(MIXED_QUALITIES, len(qualities), mixed)
+                return Coded(TREE_QUALITIES, len(qualities), mixed)
         return coded
 
     def _encode_repeats(self, qualities: Buffer) -> Coded:
@@ -113,8 +127,7 @@ class QualityEncoder:
                 plan.tries_bwt and self._sorting_wins(qualities, pieces, modelled_size)
             )
 
-        are_short = len(qualities) < _LONG_READ * reads
-        return win_on(_FEW_PIECES) and (are_short or win_on(_MANY_PIECES))
+        return all(map(win_on, _samplings(qualities, reads)))
 
     def _sorting_wins(self, qualities: Buffer, pieces: int, modelled_size: int) -> bool:
         coded = encode_with(BWT, sample_of(qualities, _SORTED_SAMPLE, pieces), self._level)

@@ -144,19 +144,26 @@ cdef class Draft:
             self.seal()
 
     def confirmed(self):
-        """The packed bases of the contigs that more than one read has, filled up to a byte."""
-        cdef Buffer packed = Buffer()
+        """Return a draft of the contigs that more than one read has. It takes no more votes."""
+        cdef Draft kept = Draft()
         cdef const i64* starts = <i64*>self.starts.data
-        cdef i64 contig, length, filled = 0
+        cdef i64 contig, length
         with nogil:
-            packed.room(packed_size(self.base_count))
+            kept.bases.room(packed_size(self.base_count))
             for contig in range(self.contig_count):
                 length = starts[contig + 1] - starts[contig]
                 if count_confirmed(self.counters.data, starts[contig], starts[contig + 1]) >= (
                     FEWEST_CONFIRMED + length // BASES_PER_CONFIRMED
                 ):
-                    copy_bases(packed.data, filled, self.bases.data, starts[contig], length)
-                    filled += length
-            clear_after(packed.data, filled)
-            packed.resize(packed_size(filled))
-        return packed
+                    copy_bases(
+                        kept.bases.data, kept.base_count, self.bases.data, starts[contig], length
+                    )
+                    kept.base_count += length
+                    kept.end_contig(True, True)
+            kept.counters.resize(packed_size(kept.base_count))
+            kept.seal()
+        return kept
+
+    def packed(self):
+        """Return its bases, filled up to a byte. They are not copied."""
+        return self.bases

@@ -106,6 +106,10 @@ AVX2_STEP void avx2_spell_bases(uint8_t *text, uint64_t bases, uint32_t alphabet
     STORE(text, _mm256_shuffle_epi8(_mm256_set1_epi32(alphabet), codes));
 }
 
+AVX2_STEP void avx2_spread(u32x8 *to, const uint32_t *value) {
+    STORE(to, _mm256_set1_epi32(*value));
+}
+
 AVX2_STEP void avx2_pair_products(u32x8 *to, const u32x8 *a, const u32x8 *b) {
     STORE(to, _mm256_madd_epi16(LOAD(a), LOAD(b)));
 }
@@ -202,6 +206,7 @@ AVX2_STEP void avx2_search_rows(uint8_t *places, u32x8 *neighbours, const u32x8 
 #define avx2_first_outside(...) (abort(), 0)
 #define avx2_pack_letters(...) (abort(), 0)
 #define avx2_spell_bases(...) abort()
+#define avx2_spread(...) abort()
 #define avx2_pair_products(...) abort()
 #define avx2_sum_lanes(...) abort()
 #define avx2_widen(...) abort()

@@ -36,6 +36,7 @@ cdef extern from "intrinsics.h" nogil:
     u32 avx2_first_outside(const u8* text, u32 alphabet)
     u64 avx2_pack_letters(const u8* text)
     void avx2_spell_bases(u8* text, u64 bases, u32 alphabet)
+    void avx2_spread(u32x8* to, const u32* value)
     void avx2_pair_products(u32x8* to, const u32x8* a, const u32x8* b)
     void avx2_sum_lanes(i32* sums, const u32x8* four)
     void avx2_widen(i16x16* to, const u8* bytes)
@@ -128,6 +129,14 @@ cdef inline void lower_and_cap_lanes(i16* lanes, int drop, int cap, bint use_avx
     else:
         for lane in range(LANES):
             lanes[lane] = min(lanes[lane] - drop, cap)
+
+
+cdef inline u32x8 spread(u32x8 zero, u32 value, bint use_avx2) noexcept nogil:
+    """The value in all lanes. Left to itself, a compiler may fill them one by one."""
+    if not use_avx2:
+        return zero + value
+    avx2_spread(&zero, &value)
+    return zero
 
 
 cdef inline u32x8 high_products(u32x8 a, u32x8 b, bint use_avx2) noexcept nogil:

@@ -11,7 +11,9 @@ from libc.string cimport memset
 
 from dnazip._core.base.bits cimport fixed_log2, i16, i32, i64, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
-from dnazip._core.base.simd cimport high_products, signed_shift, sum_lanes, through_memory, u32x8
+from dnazip._core.base.simd cimport (
+    high_products, signed_shift, spread, sum_lanes, through_memory, u32x8,
+)
 
 from .bit_coder cimport BitCoder, pass_settled_bytes, widen_range
 
@@ -27,6 +29,7 @@ cdef enum:
     LOG_LIMIT = 1 << 14
     YOUTH = 1 << 17  # digits, over which the rate of learning settles
     RATE_STEP = 256
+    SURE_STEP_BITS = 3
     NARROWEST = 256  # of the coder's range
 
 
@@ -49,10 +52,14 @@ cdef struct Network:
     Inputs inputs
     u32x8 into_hidden[INPUTS][HIDDEN_VECTORS]
     u32x8 out_of_hidden[4][HIDDEN_VECTORS]
+    u32x8 hidden[HIDDEN_VECTORS]  # for the latest digit
+    u32 ends[4]
+    int digit
     Row* rows
     Row* chosen[CHOICES]
     i64 steps
     int learning_rate
+    u32 sure  # a probability above which the first layer learns only now and then
     u32 probability  # that the latest digit was given, in 1/65536
     i16 logs[LOG_LIMIT]
     u16 powers[256]
@@ -72,6 +79,7 @@ cdef inline Network* open_network(Buffer storage, const int* first_weights) exce
     cdef u32 state = 0, power = 1 << 30
     cdef int index
     network.rows = network.chosen[0] = <Row*>storage.data
+    network.sure = 1 << 16
     scatter(&network.into_hidden[0][0], INPUTS * HIDDEN_VECTORS, 7, &state)
     scatter(&network.out_of_hidden[0][0], 4 * HIDDEN_VECTORS, 8, &state)
     for index in range(MODELS):
@@ -153,10 +161,11 @@ cdef inline int code_among_four(BitCoder* coder, const u32* ends, int digit) noe
     return digit
 
 
-cdef inline void learn(
-    Network* network, const u32x8* hidden, const u32* ends, int digit, bint use_avx2
-) noexcept nogil:
-    """One step of gradient descent on the digit's code length, by backpropagation."""
+cdef inline void learn(Network* network, bint use_avx2) noexcept nogil:
+    """One step of gradient descent on the latest digit's code length, by backpropagation."""
+    cdef const u32x8* hidden = network.hidden
+    cdef const u32* ends = network.ends
+    cdef int digit = network.digit
     cdef u32x8 zero = hidden[0] ^ hidden[0], error, change = zero
     cdef u32x8 gradient[HIDDEN_VECTORS]
     cdef int index, part, frequency
@@ -166,9 +175,8 @@ cdef inline void learn(
     memset(gradient, 0, sizeof(gradient))
     for index in range(4):
         frequency = ends[index] - (ends[index - 1] if index else 0)
-        error = zero + (
-            <u32>((((index == digit) << 16) - frequency) * network.learning_rate + 2048 >> 12) << 16
-        )
+        frequency = (((index == digit) << 16) - frequency) * network.learning_rate + 2048 >> 12
+        error = spread(zero, <u32>frequency << 16, use_avx2)
         change += high_products(network.inputs.part[index], error, use_avx2)
         for part in range(HIDDEN_VECTORS):
             gradient[part] += high_products(network.out_of_hidden[index][part], error, use_avx2)
@@ -181,25 +189,29 @@ cdef inline void learn(
         network.chosen[index].weights += signed_shift(change, 4)
         for part in range(HIDDEN_VECTORS):
             network.chosen[index].biases[part] += signed_shift(gradient[part], 10)
+    # Small errors are left out in most steps, and count so much more in the others.
+    cdef int boost = SURE_STEP_BITS * (network.probability > network.sure)
+    if network.steps & ((1 << boost) - 1):
+        return
     for part in range(HIDDEN_VECTORS):
-        gradient[part] = (gradient[part] + 2048) >> 12 << 16
+        gradient[part] = ((gradient[part] << boost) + 2048) >> 12 << 16
     for index in range(INPUTS):
         for part in range(HIDDEN_VECTORS):
             network.into_hidden[index][part] += high_products(
-                gradient[part], zero + network.inputs.lane[index], use_avx2
+                gradient[part], spread(zero, network.inputs.lane[index], use_avx2), use_avx2
             )
 
 
-cdef inline int code_digit(
+cdef inline int code_unlearnt(
     BitCoder* coder, Network* network, int digit, bint use_avx2
 ) noexcept nogil:
-    """Code it by the inputs, whose logits this uses up, and learn from it."""
+    """Code a digit by the inputs, whose logits this uses up. `learn` comes before they change."""
     cdef u32x8* logits = network.inputs.part
     cdef u32x8 zero = logits[0] ^ logits[0], weights = zero, mean = zero
     cdef u32x8 hidden[HIDDEN_VECTORS]
     cdef u32x8 outputs[4]
     cdef i32 sums[4]
-    cdef u32 ends[4]
+    cdef u32* ends = network.ends
     cdef int index, part
     for index in range(4):
         mean += signed_shift(logits[index], 16)
@@ -214,10 +226,12 @@ cdef inline int code_digit(
     for index in range(INPUTS):
         for part in range(HIDDEN_VECTORS):
             hidden[part] += high_products(
-                network.into_hidden[index][part], zero + network.inputs.lane[index], use_avx2
+                network.into_hidden[index][part],
+                spread(zero, network.inputs.lane[index], use_avx2), use_avx2,
             )
     for part in range(HIDDEN_VECTORS):
         hidden[part] = (hidden[part] & ~signed_shift(hidden[part], 31)) >> 12 << 16
+        network.hidden[part] = hidden[part]
     for index in range(4):
         outputs[index] = high_products(weights, logits[index], use_avx2)
         for part in range(HIDDEN_VECTORS):
@@ -228,5 +242,13 @@ cdef inline int code_digit(
     softmax(network, sums, ends)
     digit = code_among_four(coder, ends, digit)
     network.probability = ends[digit] - (ends[digit - 1] if digit else 0)
-    learn(network, hidden, ends, digit, use_avx2)
+    network.digit = digit
+    return digit
+
+
+cdef inline int code_digit(
+    BitCoder* coder, Network* network, int digit, bint use_avx2
+) noexcept nogil:
+    digit = code_unlearnt(coder, network, digit, use_avx2)
+    learn(network, use_avx2)
     return digit

@@ -10,8 +10,8 @@ from dnazip._core.base.buffer cimport Buffer
 
 from .bit_coder cimport BitCoder
 from .network cimport (
-    COUNT_UNIT, MODELS, Network, DigitCounts, choose_row, code_digit, count_digit, open_network,
-    put_feature, put_counts, total_of,
+    COUNT_UNIT, FEATURES, MODELS, Network, DigitCounts, choose_row, code_digit, code_unlearnt,
+    count_digit, learn, open_network, put_feature, put_counts, total_of,
 )
 
 cdef enum:
@@ -33,6 +33,7 @@ cdef struct SymbolMixer:
     int slot_bits
     int digits  # of a symbol
     bint forgetful  # whether a digit halves the counts of the others
+    bint gathers_nodes  # whether those of a context lie side by side, in few cache lines
     u32 contexts[MODELS]
     u32 choices[4]
 
@@ -45,23 +46,36 @@ cdef inline int open_mixer(
     mixer.network = open_network(network, weights)
     mixer.slot_bits = min(top_bit(symbols * digits + 256) + 3, <int>MOST_SLOT_BITS)
     slots.append_zeros(sizeof(Slot) << mixer.slot_bits)
+    mixer.gathers_nodes = False
     mixer.slots, mixer.digits, mixer.forgetful = <Slot*>slots.data, digits, forgetful
     return 0
 
 
-cdef inline void find_counts(SymbolMixer* mixer, u32 node, DigitCounts** counts) noexcept nogil:
-    cdef Slot* slots[MODELS]
-    cdef u32 keys[MODELS]
+cdef inline Slot* slot_for(const SymbolMixer* mixer, u32 key) noexcept nogil:
+    return mixer.slots + (key >> 32 - mixer.slot_bits)
+
+
+cdef inline void fetch_counts(const SymbolMixer* mixer, u32 node, u32* keys) noexcept nogil:
     cdef int model
     for model in range(MODELS):
         keys[model] = key_after(mixer.contexts[model] * 0x2545F491U, MODELS * node + model)
-        slots[model] = mixer.slots + (keys[model] >> 32 - mixer.slot_bits)
-        prefetch(slots[model])
+        if mixer.gathers_nodes:
+            keys[model] = key_after(mixer.contexts[model] * 0x2545F491U, model)
+            keys[model] += node + (node << 32 - mixer.slot_bits)
+        prefetch(slot_for(mixer, keys[model]))
+
+
+cdef inline void find_counts(
+    SymbolMixer* mixer, const u32* keys, DigitCounts** counts
+) noexcept nogil:
+    cdef Slot* slot
+    cdef int model
     for model in range(MODELS):
-        if slots[model].check != <u16>keys[model]:
-            memset(slots[model], 0, sizeof(Slot))
-            slots[model].check = <u16>keys[model]
-        counts[model] = &slots[model].counts
+        slot = slot_for(mixer, keys[model])
+        if slot.check != <u16>keys[model]:
+            memset(slot, 0, sizeof(Slot))
+            slot.check = <u16>keys[model]
+        counts[model] = &slot.counts
 
 
 cdef inline void offer_counts(
@@ -86,17 +100,44 @@ cdef inline void forget_others(DigitCounts* counts, int digit) noexcept nogil:
             counts.of[other] = (counts.of[other] >> 1) + COUNT_UNIT
 
 
+cdef inline int code_at_node(
+    SymbolMixer* mixer, u32 node, const int* features, int digit, bint use_avx2
+) noexcept nogil:
+    """One digit of a symbol that has no guess, at a node of any tree, given the caller's features.
+
+    The network learns from the digit before while this one's counts are on their way from memory.
+    """
+    cdef DigitCounts* counts[MODELS]
+    cdef u32 keys[MODELS]
+    cdef int index
+    fetch_counts(mixer, node, keys)
+    if mixer.network.probability:
+        learn(mixer.network, use_avx2)
+    for index in range(4):
+        choose_row(mixer.network, index + 1, key_after(mixer.choices[index], node))
+    for index in range(FEATURES - OWN_FEATURES):
+        put_feature(mixer.network, OWN_FEATURES + index, features[index])
+    find_counts(mixer, keys, counts)
+    offer_counts(mixer.network, counts, 0, False)
+    digit = code_unlearnt(&mixer.coder, mixer.network, digit, use_avx2)
+    for index in range(MODELS):
+        count_digit(counts[index], digit)
+    return digit
+
+
 cdef inline int code_symbol(
     SymbolMixer* mixer, int symbol, int guess, bint use_avx2
 ) noexcept nogil:
     """While the digits are those of the guess, the network sees them XOR the guess's."""
     cdef DigitCounts* counts[MODELS]
+    cdef u32 keys[MODELS]
     cdef u32 node = 1
     cdef int shift = 2 * mixer.digits, flip, digit, index
     cdef bint on_track = guess != NO_GUESS
     while shift:
         shift -= 2
-        find_counts(mixer, node, counts)
+        fetch_counts(mixer, node, keys)
+        find_counts(mixer, keys, counts)
         flip = guess >> shift & 3 if on_track else 0
         offer_counts(mixer.network, counts, flip, mixer.forgetful)
         for index in range(4):

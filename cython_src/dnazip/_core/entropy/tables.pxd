@@ -2,7 +2,7 @@
 
 cimport cython
 
-from dnazip._core.base.bits cimport square_root, top_bit, u8, u32, u64
+from dnazip._core.base.bits cimport square_root, top_bit, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 
 from .bit_coder cimport BitCoder, BitModel, NumberModel
@@ -12,7 +12,7 @@ from .rans_state cimport (
 
 cdef enum:
     SYMBOLS = 256
-    MAX_CONTEXTS = 256
+    MAX_CONTEXTS = 1024
     DIRECT_NUMBERS = 32
     WIDEST_EXTRA = 32
     ROOT_CLASSES = 6
@@ -31,7 +31,7 @@ cdef struct Table:
 
 cdef struct Token:
     # A symbol, then `width` raw bits.
-    u8 context
+    u16 context
     u8 symbol
     u8 width
     u32 extra

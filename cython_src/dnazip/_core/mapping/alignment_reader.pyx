@@ -19,10 +19,11 @@ from dnazip._core.sequence.window cimport Span
 from .alignment_tokens cimport (
     ALIGNMENT_CONTEXTS, BEHIND, DISTANT, DUPLICATE, EARLIER, FACING, FINE_BITS, FINE_ESCAPE,
     FINE_STEP, FRAGMENT, LETTERS_PER_SEGMENT, LITERALS, LONG_FINE, NEXT_DUPLICATE, POSITION,
-    REST_LITERALS, SHIFTED, STOP, TO_THE_END, History, event_context, gap_context, mate_diagonal,
-    note_diagonal, note_operation, number_context, operation_context, position_width, start_read,
+    RANKED_PRECISION, REST_LITERALS, SHIFTED, STOP, TO_THE_END, History, event_context, gap_context,
+    mate_diagonal, note_diagonal, note_operation, number_context, operation_context, position_width,
+    start_read,
 )
-from .strands cimport Strands, fragment_length, prefetch_range, word_on
+from .strands cimport Strands, fragment_length, mirrored, prefetch_range, word_on
 
 cdef enum:
     LOOK_AHEAD = 16
@@ -47,6 +48,7 @@ cdef struct Parser:
     History history
     i64* origins  # of each read among the bases
     i64 literals
+    bint is_ranked
 
 
 cdef inline u64 take_number(Parser* parser, int operation) noexcept nogil:
@@ -67,10 +69,23 @@ cdef inline i64 read_before(const Parser* parser, i64 distance) except -1 nogil:
     return parser.history.read - distance
 
 
+cdef inline i64 take_ranked(Parser* parser, Strands sequence) except -1 nogil:
+    """A position by its place on the forward strand. The symbol's lowest bit is the strand."""
+    cdef u32 symbol = read_symbol(&parser.rans, parser.tables[POSITION])
+    cdef int width = max(<int>(symbol >> 1 >> RANKED_PRECISION) - 1, 0)
+    cdef i64 position = <i64>((symbol >> 1) - (width << RANKED_PRECISION)) << width
+    position |= read_extra(&parser.rans, width)
+    if position >= sequence.count:
+        raise ValueError("a read points outside its sequence")
+    return mirrored(sequence, position) if symbol & 1 else position
+
+
 cdef inline i64 take_diagonal(Parser* parser, Strands sequence, int operation) except? -1 nogil:
     cdef History* history = &parser.history
     cdef int width = position_width(sequence.count)
     cdef i64 number
+    if operation == DISTANT and parser.is_ranked:
+        return take_ranked(parser, sequence) - history.done
     if operation == DISTANT:
         number = <i64>read_symbol(&parser.rans, parser.tables[POSITION]) << width
         return (number | <i64>read_extra(&parser.rans, width)) - history.done
@@ -165,7 +180,7 @@ cdef class Alignments:
     cdef Span sequence
     cdef i64 letters
 
-    def __cinit__(self, coded, ReadTable table, Span sequence):
+    def __cinit__(self, coded, ReadTable table, Span sequence, bint is_ranked=False):
         cdef Buffer payload = as_buffer(coded), storage = Buffer()
         cdef Cursor cursor = cursor_over(payload)
         cdef Tables tables = Tables(ALIGNMENT_CONTEXTS)
@@ -178,6 +193,7 @@ cdef class Alignments:
             storage.resize(2 * table.count * sizeof(i64))
             parser.end, parser.tables, parser.literals = cursor.end, tables.of, 0
             parser.history = History(<i64*>storage.data, 0, 0, 0, 0, 0, 0, 0, 0, 0, False)
+            parser.is_ranked = is_ranked
             parser.origins = parser.history.diagonals + table.count
             self.take_reads(&parser, table)
 

@@ -35,6 +35,9 @@ cdef enum:
     EVENT_CLASSES = 4
     CYCLE_CLASSES = 6
     LETTERS_PER_SEGMENT = 8  # at least, besides one segment for each read
+    # Where contigs are in order of their use, a position is graded by its size instead.
+    RANKED_PRECISION = 2
+    MOST_RANKED_BITS = 31
 
 cdef enum:
     # Contexts.

@@ -6,6 +6,7 @@ from dnazip._core.base.bits cimport (
     count_ones, fold_sign, i64, low_bits, magnitude, top_bit, trailing_zeros, u8, u32, u64,
 )
 from dnazip._core.base.buffer cimport Buffer
+from dnazip._core.entropy.graded_numbers cimport raw_width
 from dnazip._core.entropy.tables cimport Tables, Token, number_token, symbol_token
 from dnazip._core.entropy.token_stream cimport write_tokens
 from dnazip._core.sequence.packed cimport (
@@ -17,12 +18,15 @@ from dnazip._core.sequence.window cimport Span
 
 from .alignment_tokens cimport (
     ALIGNMENT_CONTEXTS, BEHIND, DISTANT, DUPLICATE, EARLIER, FACING, FINE_BITS, FINE_ESCAPE,
-    FINE_STEP, FRAGMENT, LITERALS, LONG_FINE, NEXT_DUPLICATE, POSITION, REST_LITERALS, SHIFTED,
-    STOP, TO_THE_END, History, event_context, gap_context, mate_diagonal, note_diagonal,
-    note_operation, number_context, operation_context, position_width, start_read,
+    FINE_STEP, FRAGMENT, LITERALS, LONG_FINE, MOST_RANKED_BITS, NEXT_DUPLICATE, POSITION,
+    RANKED_PRECISION, REST_LITERALS, SHIFTED, STOP, TO_THE_END, History, event_context, gap_context,
+    mate_diagonal, note_diagonal, note_operation, number_context, operation_context, position_width,
+    start_read,
 )
 from .packed_reads cimport PackedReads
-from .strands cimport Copy, Strands, among_first, fragment_length, prefetch_range, word_on
+from .strands cimport (
+    Copy, Strands, among_first, fragment_length, mirrored, prefetch_range, word_on,
+)
 
 cdef enum:
     RECALL_BITS = 16  # of the tables of earlier reads
@@ -36,6 +40,7 @@ cdef enum:
 @cython.internal
 cdef class Writer:
     cdef Strands sequence
+    cdef bint is_ranked
     cdef PackedReads reads
     cdef History history
     cdef Buffer tokens, literals, storage
@@ -111,13 +116,31 @@ cdef class Writer:
             return 0
         return history.read - earlier
 
+    cdef inline int width_at(self, i64 position) noexcept nogil:
+        """The bits of a position that follow its symbol."""
+        if self.is_ranked:
+            return raw_width(min(position, mirrored(self.sequence, position)), RANKED_PRECISION)
+        return position_width(self.sequence.count)
+
+    cdef inline int put_position(self, i64 position) except -1 nogil:
+        cdef int width = self.width_at(position)
+        cdef bint reverse = position >= self.sequence.count
+        if not self.is_ranked:
+            return self.put(Token(POSITION, position >> width, width, position & low_bits(width)))
+        position = min(position, mirrored(self.sequence, position))
+        cdef int grade = (width << RANKED_PRECISION) + (position >> width)
+        return self.put(Token(POSITION, 2 * grade + reverse, width, position & low_bits(width)))
+
     cdef int put_pointer(self, i64 diagonal) except -1 nogil:
         cdef History* history = &self.history
-        cdef int width = position_width(self.sequence.count)
+        cdef int width = self.width_at(diagonal + history.done)
         cdef i64 reach = <i64>1 << max(width - SAVED_BITS, 0)
         cdef i64 fragment = fragment_length(self.sequence, diagonal, mate_diagonal(history))
         cdef i64 shift = diagonal - history.diagonal, position = diagonal + history.done
         cdef i64 distance = self.distance_to_duplicate(diagonal)
+        # The first of ranked contigs are so cheap to name that a chance duplicate would cost more.
+        if self.is_ranked and distance != history.duplicate_distance and distance >> width > 0:
+            distance = 0
         cdef bint faces = not history.is_placed and magnitude(fragment) < max(reach, 1024)
         if distance and distance == history.duplicate_distance:
             self.put_operation(NEXT_DUPLICATE)
@@ -129,11 +152,11 @@ cdef class Writer:
             history.duplicate_distance = distance
         elif faces and -fragment > 0 and -fragment < magnitude(shift):
             self.put_numbered(BEHIND, -fragment - 1)
-        elif magnitude(shift) < max(reach, 64):
+        elif magnitude(shift) < max(reach, 64 * (history.is_placed or not self.is_ranked)):
             self.put_numbered(SHIFTED, fold_sign(shift))
         else:
             self.put_operation(DISTANT)
-            self.put(Token(POSITION, position >> width, width, position & low_bits(width)))
+            self.put_position(position)
         note_diagonal(history, diagonal)
         return 0
 
@@ -234,9 +257,12 @@ cdef class Writer:
         return 0
 
 
-def encode(Span sequence, PackedReads reads, Buffer copies):
+def encode(Span sequence, PackedReads reads, Buffer copies, bint is_ranked=False):
     """The payload, and the literals with their number. `copies` are `aligner.align`'s."""
+    if is_ranked and sequence.count >> MOST_RANKED_BITS:
+        raise ValueError("the sequence is too long for ranked positions")
     cdef Writer writer = Writer(sequence, reads)
+    writer.is_ranked = is_ranked
     cdef Tables tables = Tables(ALIGNMENT_CONTEXTS)
     cdef Buffer payload = Buffer()
     with nogil:

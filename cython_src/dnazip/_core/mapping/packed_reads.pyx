@@ -8,8 +8,9 @@ from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport (
     UPPER_DNA, VECTOR_BYTES, avx2_kernel, first_outside, is_base, pack_letters, portable_kernel,
 )
-from dnazip._core.sequence.packed cimport WORD_BASES, clear_after, low_of_each_base
+from dnazip._core.sequence.packed cimport WORD_BASES, clear_after, low_of_each_base, packed_size
 from dnazip._core.sequence.read_table cimport ReadTable
+from dnazip._core.sequence.window cimport Span
 
 cdef enum:
     GOOD_QUALITY = 33 + 20
@@ -91,3 +92,8 @@ cdef class PackedReads:
             clear_after(self.bases.data, count)
         if 2 * packing.doubtful > count:
             self.confident = self.known
+
+    def span(self):
+        """Return the bases, with any at all for other letters."""
+        packed = Buffer(memoryview(self.bases)[:packed_size(self.table.letters)])
+        return Span.over(packed, self.table.letters)

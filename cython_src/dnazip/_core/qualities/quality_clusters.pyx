@@ -2,28 +2,33 @@
 
 Contexts are taken fullest first, and one that no table suits well enough founds another. Lloyd's
 algorithm then moves contexts to the table that codes them in fewest bits, and refits the tables.
+Those are then in order of their means, so in two passes of three a context looks only near its own.
 """
 
 cimport cython
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport ONE_BIT, fixed_log2, i64, top_bit, u8, u32, u64
+from dnazip._core.base.bits cimport ONE_BIT, fixed_log2, i64, top_bit, u8, u16, u32, u64
 from dnazip._core.base.buffer cimport Buffer
 from dnazip._core.base.cpu cimport uses_avx2
-from dnazip._core.base.simd cimport avx2_kernel, portable_kernel, u32x8
+from dnazip._core.base.simd cimport avx2_kernel, pair_products, portable_kernel, spread, u32x8
 from dnazip._core.entropy.tables cimport SYMBOLS, root_of
 
 from .quality_features cimport MOST_QUALITIES
 from .quality_tables cimport MOST_TABLES, Neighbours, QualityTables, neighbours_of
 
 cdef enum:
-    PRICE_BITS = 11  # of the fraction
-    COUNT_BITS = 15  # to which counts are scaled down, so that costs fit 32 bits
+    PRICE_BITS = 10  # of the fraction
+    HIGHEST_PRICE = (1 << 15) - 1
+    COUNT_BITS = 14  # to which counts are scaled down, so that they fit 16 bits with a sign
     U32X8_PARTS = MOST_TABLES // 8
+    TABULATED = 256
+    GROUP_PARTS = 8
+    GROUP_TABLES = 8 * GROUP_PARTS
     # What the header spends.
     TABLE_BITS = 16
-    SYMBOL_BITS = 2
+    PAIR_BITS = 3
     FAR_CHOICE_BITS = 7
 
 
@@ -32,41 +37,75 @@ cdef union ByTable:
     u32x8 part[U32X8_PARTS]
 
 
+cdef struct Term:
+    # Two neighbouring symbols, of which a context has at least one. Each takes half of a word.
+    u32 pair
+    u32 counts  # scaled down
+
+
 cdef struct Costing:
-    ByTable prices[MOST_QUALITIES]
-    ByTable costs
+    ByTable prices[MOST_QUALITIES >> 1]  # of each pair
+    ByTable costs  # of one context, under the tables from `first` to `end`
+    const Term* terms
+    const Term* terms_end
+    int first
+    int end
     int tables
     int symbols
     int shift  # by which the costs are scaled down
     int cheapest
 
 
-cdef inline void cost_context(Costing* costing, const u32* counts, u64 total) noexcept nogil:
-    cdef int parts = (costing.tables + 7) // 8, symbol, part, table
-    cdef int shift = max(top_bit(total) - COUNT_BITS, 0)
-    cdef u32 count, lowest = 0xFFFFFFFFU
-    memset(&costing.costs, 0, parts * sizeof(u32x8))
-    for symbol in range(costing.symbols):
-        count = (counts[symbol] + (1 << shift >> 1)) >> shift
-        if count:
-            for part in range(parts):
-                costing.costs.part[part] += costing.prices[symbol].part[part] * count
-    for table in range(costing.tables):
+cdef inline u32 cost_group(Costing* costing, int first, bint use_avx2) noexcept nogil:
+    """Find the costs under a group of tables, whose sums stay in registers. Return the lowest."""
+    cdef u32x8 sums[GROUP_PARTS]
+    cdef u32x8 zero = costing.costs.part[0] & 0, counts
+    cdef const Term* term = costing.terms
+    cdef u32 lowest = 0xFFFFFFFFU
+    cdef int part, table
+    for part in range(GROUP_PARTS):
+        sums[part] = zero
+    while term < costing.terms_end:
+        counts = spread(zero, term.counts, use_avx2)
+        for part in range(GROUP_PARTS):
+            sums[part] += pair_products(
+                costing.prices[term.pair].part[(first >> 3) + part], counts, use_avx2
+            )
+        term += 1
+    for part in range(GROUP_PARTS):
+        costing.costs.part[(first >> 3) + part] = sums[part]
+    for table in range(first, min(first + GROUP_TABLES, costing.tables)):
         lowest = min(lowest, costing.costs.of[table])
-    table = 0
+    return lowest
+
+
+cdef inline void cost_context(Costing* costing, bint use_avx2) noexcept nogil:
+    cdef u32 lowest = 0xFFFFFFFFU, cost
+    cdef int first = costing.first, table = first
+    while first < costing.end:
+        cost = cost_group(costing, first, use_avx2)
+        if cost < lowest:
+            lowest, table = cost, first
+        first += GROUP_TABLES
     while costing.costs.of[table] != lowest:
         table += 1
-    costing.shift, costing.cheapest = shift, table
+    costing.cheapest = table
 
 
-cdef avx2_kernel cost_context_avx2(Costing* costing, const u32* counts, u64 total) noexcept nogil:
-    cost_context(costing, counts, total)
+cdef avx2_kernel cost_context_avx2(Costing* costing) noexcept nogil:
+    cost_context(costing, True)
 
 
-cdef portable_kernel cost_context_portable(
-    Costing* costing, const u32* counts, u64 total
-) noexcept nogil:
-    cost_context(costing, counts, total)
+cdef portable_kernel cost_context_portable(Costing* costing) noexcept nogil:
+    cost_context(costing, False)
+
+
+cdef inline int scale_of(u32 total) noexcept nogil:
+    return max(top_bit(total | 1) + 1 - COUNT_BITS, 0)
+
+
+cdef inline u32 scaled(u32 count, int shift) noexcept nogil:
+    return (count + (1 << shift >> 1)) >> shift
 
 
 cdef int ascending(const void* first, const void* second) noexcept nogil:
@@ -80,7 +119,9 @@ cdef class Clusters:
     cdef QualityTables model
     cdef const u32* counts
     cdef Buffer totals  # for each context
+    cdef Buffer terms, term_starts
     cdef Costing costing
+    cdef i64 logs[TABULATED]
     cdef u32 sums[MOST_TABLES][MOST_QUALITIES]
 
     cdef inline u32 total(self, int context) noexcept nogil:
@@ -90,13 +131,57 @@ cdef class Clusters:
         return self.counts + context * self.costing.symbols
 
     cdef inline i64 cost_under(self, int table) noexcept nogil:
-        return <i64>self.costing.costs.of[table] << self.costing.shift
+        cdef const Term* term = self.costing.terms
+        cdef i64 cost = 0
+        cdef u32 prices
+        if self.costing.first <= table < self.costing.end:
+            return <i64>self.costing.costs.of[table] << self.costing.shift
+        while term < self.costing.terms_end:
+            prices = self.costing.prices[term.pair].of[table]
+            cost += (prices >> 16) * (term.counts >> 16) + <u16>prices * <u16>term.counts
+            term += 1
+        return cost << self.costing.shift
 
-    cdef void find_costs(self, int context) noexcept nogil:
+    cdef int list_terms(self) except -1 nogil:
+        cdef int context, symbol, shift, symbols = self.costing.symbols
+        cdef size_t size = self.model.layout.contexts * sizeof(u32)
+        cdef u32* totals = <u32*>self.totals.extend(size)
+        cdef u32* starts = <u32*>self.term_starts.extend(size + sizeof(u32))
+        cdef const u32* counts
+        cdef Term* term
+        cdef u32 total, high
+        starts[0] = 0
+        for context in range(self.model.layout.contexts):
+            counts, total = self.counts_of(context), 0
+            for symbol in range(symbols):
+                total += counts[symbol]
+            shift, term = scale_of(total), <Term*>self.terms.room(symbols * sizeof(Term))
+            for symbol in range(0, symbols if total else 0, 2):
+                high = scaled(counts[symbol + 1], shift) if symbol + 1 < symbols else 0
+                term[0] = Term(symbol >> 1, scaled(counts[symbol], shift) | high << 16)
+                term += term.counts != 0
+            self.terms.size = <u8*>term - self.terms.data
+            totals[context], starts[context + 1] = total, self.terms.size // sizeof(Term)
+        return 0
+
+    cdef void find_costs(self, int context, bint nearby) noexcept nogil:
+        cdef Costing* costing = &self.costing
+        cdef const u32* starts = <u32*>self.term_starts.data + context
+        costing.terms = <Term*>self.terms.data + starts[0]
+        costing.terms_end = <Term*>self.terms.data + starts[1]
+        costing.shift, costing.first, costing.end = scale_of(self.total(context)), 0, costing.tables
+        if nearby:
+            costing.first = self.model.choices.data[context] - GROUP_TABLES // 2
+            costing.first = max(min(costing.first + 4, costing.tables + 7 - GROUP_TABLES) & -8, 0)
+            costing.end = min(costing.first + GROUP_TABLES, costing.tables)
         if uses_avx2():
-            cost_context_avx2(&self.costing, self.counts_of(context), self.total(context))
+            cost_context_avx2(costing)
         else:
-            cost_context_portable(&self.costing, self.counts_of(context), self.total(context))
+            cost_context_portable(costing)
+
+    cdef inline i64 log_of(self, i64 count) noexcept nogil:
+        """A symbol that was not seen counts an eighth."""
+        return self.logs[count] if count < TABULATED else fixed_log2(8 * count + 1)
 
     cdef i64 set_prices(self, int table, const u32* counts) noexcept nogil:
         """Return what the counts cost at those prices."""
@@ -106,26 +191,28 @@ cdef class Clusters:
             total += 8 * <i64>counts[symbol] + 1
         whole = fixed_log2(total)
         for symbol in range(self.costing.symbols):
-            price = (whole - fixed_log2(8 * <i64>counts[symbol] + 1) << PRICE_BITS) // ONE_BIT
-            self.costing.prices[symbol].of[table] = price
+            price = (whole - self.log_of(counts[symbol]) << PRICE_BITS) // ONE_BIT
+            price = min(price, <i64>HIGHEST_PRICE)
+            (<u16*>&self.costing.prices[symbol >> 1].of[table])[symbol & 1] = price
             cost += price * counts[symbol]
         return cost
 
     cdef void found_tables(self, u64* order, int most) noexcept nogil:
-        cdef int contexts = self.model.layout.contexts, context, symbol, index, table
+        cdef int contexts = self.model.layout.contexts, context, index, table, used = 0
         cdef i64 table_price = 0, saving = 0
         for context in range(contexts):
-            order[context] = <u64>self.total(context) << 32 | context
-        qsort(order, contexts, sizeof(u64), ascending)
-        for index in reversed(range(contexts)):
+            order[used] = <u64>self.total(context) << 32 | context
+            used += self.total(context) > 0
+        qsort(order, used, sizeof(u64), ascending)
+        for index in reversed(range(used)):
             context, table = <u32>order[index], self.costing.tables
-            if table == most or not self.total(context):
+            if table == most:
                 break
             if table:
-                self.find_costs(context)
-                table_price = TABLE_BITS
-                for symbol in range(self.costing.symbols):
-                    table_price += SYMBOL_BITS * (self.counts_of(context)[symbol] > 0)
+                self.find_costs(context, False)
+                table_price = TABLE_BITS + PAIR_BITS * (
+                    self.costing.terms_end - self.costing.terms
+                )
                 saving = self.cost_under(self.costing.cheapest)
                 if saving <= table_price << PRICE_BITS:
                     continue
@@ -148,13 +235,13 @@ cdef class Clusters:
                 lowest = self.cost_under(best) + (index << PRICE_BITS)
         return best
 
-    cdef void assign(self, bint last_pass) noexcept nogil:
+    cdef void assign(self, bint nearby, bint last_pass) noexcept nogil:
         cdef u8* choices = self.model.choices.data
         cdef int context, symbol, table = 0
         memset(self.sums, 0, self.costing.tables * sizeof(self.sums[0]))
         for context in range(self.model.layout.contexts):
             if self.total(context):
-                self.find_costs(context)
+                self.find_costs(context, nearby)
                 table = self.cheapest_to_name(context) if last_pass else self.costing.cheapest
                 for symbol in range(self.costing.symbols):
                     self.sums[table][symbol] += self.counts_of(context)[symbol]
@@ -193,18 +280,18 @@ cdef int fit_tables(QualityTables model, const u32* counts, int most, int passes
         raise ValueError("tables cannot be fitted within those limits")
     cdef Clusters clusters = Clusters()
     cdef Buffer order = Buffer()
-    cdef int context, symbol, done
+    cdef int done, count
     clusters.model, clusters.counts, clusters.totals = model, counts, Buffer()
+    clusters.terms, clusters.term_starts = Buffer(), Buffer()
     clusters.costing.symbols = model.symbols
     with nogil:
         model.allocate()
-        clusters.totals.append_zeros(model.layout.contexts * sizeof(u32))
-        for context in range(model.layout.contexts):
-            for symbol in range(model.symbols):
-                (<u32*>clusters.totals.data)[context] += clusters.counts_of(context)[symbol]
+        for count in range(TABULATED):
+            clusters.logs[count] = fixed_log2(8 * count + 1)
+        clusters.list_terms()
         order.resize(model.layout.contexts * sizeof(u64))
         clusters.found_tables(<u64*>order.data, most)
         for done in range(passes):
-            clusters.assign(done >= passes - 2)
+            clusters.assign(done % 3 > 0, done >= passes - 2)
             clusters.refit()
     return 0

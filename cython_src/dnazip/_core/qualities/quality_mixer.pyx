@@ -1,26 +1,29 @@
-"""Code qualities by mixing eight contexts of earlier qualities, cycle and bases."""
+"""Code qualities by mixing eight contexts of earlier qualities, cycle and bases.
+
+A quality is a few digits: its path in a tree, or in the older form all the digits of its rank.
+"""
 
 from libc.string cimport memset
 
-from dnazip._core.base.bits cimport i64, top_bit, u8, u32
+from dnazip._core.base.bits cimport i64, top_bit, u8, u16, u32
 from dnazip._core.base.buffer cimport Buffer, as_buffer
 from dnazip._core.base.cpu cimport uses_avx2
 from dnazip._core.base.simd cimport avx2_kernel, portable_kernel
 from dnazip._core.entropy.bit_coder cimport (
     BitModel, code_bit, finish_encoding, has_run_out, start_decoding, start_encoding,
 )
-from dnazip._core.entropy.network cimport put_feature
-from dnazip._core.entropy.symbol_mixer cimport (
-    NO_GUESS, OWN_FEATURES, SymbolMixer, code_symbol, open_mixer,
-)
+from dnazip._core.entropy.symbol_mixer cimport SymbolMixer, code_at_node, open_mixer
 
 from .quality_features cimport MATE_SHIFT, MISMATCH_FLAG, START_FLAG
+from .rank_tree cimport BRANCHES, MOST_RANKS, Node, RankTree, Shaping, code_tree, shape_tree
 from .side_information cimport SideInformation
 
 cdef enum:
     SCALE = 1024  # a height is a rank on this scale, whatever the alphabet
     FEW_VALUES = 8
     EXACT_CYCLES = 320
+    SURE = 49152  # of 65536
+    MOST_SIZING_SYMBOLS = 1 << 17  # more would only spread the counts over more memory
 
 
 cdef struct History:
@@ -44,11 +47,15 @@ cdef struct Mixer:
     u8* qualities
     const u8* side_info
     i64 count
+    int features[8]
     bint failed
+    bint has_tree
+    RankTree tree
+    u16 heights[MOST_RANKS + 1]
 
 
 cdef inline int height_of(const Mixer* mixer, int rank) noexcept nogil:
-    return rank * SCALE // mixer.size
+    return mixer.heights[rank]
 
 
 cdef inline int coarse(int value) noexcept nogil:
@@ -96,14 +103,13 @@ cdef inline void set_contexts(
     choices[1] = last
     choices[2] = joined(coarse(past.cycle), mate, 0, 0)
     choices[3] = joined(around & 511, past.run, 0, 0)
-    cdef int features[8]
-    features[:] = [
+    mixer.features[:] = [
         SCALE, height_of(mixer, last), height_of(mixer, second), height_of(mixer, past.peak),
         past.quick >> 4, past.mean >> 4, whole, past.jitter >> 3,
     ]
     cdef int index
     for index in range(8):
-        put_feature(mixer.symbols.network, OWN_FEATURES + index, features[index] - SCALE // 2)
+        mixer.features[index] -= SCALE // 2
 
 
 cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side_byte) noexcept nogil:
@@ -121,6 +127,23 @@ cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side_b
     past.cycle += 1
 
 
+cdef inline int code_rank(Mixer* mixer, int rank, bint use_avx2) noexcept nogil:
+    """Return one outside the alphabet if the digits lead to none."""
+    cdef const Node* node = &mixer.tree.nodes[0]
+    cdef int number = 1, digit
+    while True:
+        digit = <int>(rank >= node.bounds[1]) + (rank >= node.bounds[2]) + (rank >= node.bounds[3])
+        digit = code_at_node(&mixer.symbols, number, mixer.features, digit, use_avx2)
+        if not mixer.has_tree:
+            number = BRANCHES * number + digit
+            if number >> 2 * mixer.symbols.digits:
+                return number - (1 << 2 * mixer.symbols.digits)
+        elif node.bounds[digit + 1] - node.bounds[digit] > 1:
+            number, node = node.children[digit] + 1, &mixer.tree.nodes[node.children[digit]]
+        else:
+            return node.bounds[digit]
+
+
 cdef inline void code_all(Mixer* mixer, bint use_avx2) noexcept nogil:
     cdef History past
     cdef i64 index
@@ -133,7 +156,7 @@ cdef inline void code_all(Mixer* mixer, bint use_avx2) noexcept nogil:
         set_contexts(mixer, &past, mixer.side_info + index)
         if not mixer.symbols.coder.decoding:
             rank = mixer.ranks[mixer.qualities[index]]
-        rank = code_symbol(&mixer.symbols, rank, NO_GUESS, use_avx2)
+        rank = code_rank(mixer, rank, use_avx2)
         if rank >= mixer.size or has_run_out(&mixer.symbols.coder):
             mixer.failed = True
             return
@@ -150,11 +173,23 @@ cdef portable_kernel code_all_portable(Mixer* mixer) noexcept nogil:
     code_all(mixer, False)
 
 
+cdef int start_tree(Mixer* mixer, Buffer shaping) except -1 nogil:
+    cdef i64 counts[MOST_RANKS]
+    cdef i64 index
+    if not mixer.symbols.coder.decoding:
+        memset(counts, 0, sizeof(counts))
+        for index in range(mixer.count):
+            counts[mixer.ranks[mixer.qualities[index]]] += 1
+        shape_tree(<Shaping*>shaping.room(sizeof(Shaping)), counts, mixer.size)
+    code_tree(&mixer.symbols.coder, &mixer.tree, <Shaping*>shaping.data, mixer.size)
+    return 0
+
+
 cdef int code_qualities(
     Mixer* mixer, Buffer qualities, SideInformation side_info, bytes alphabet
 ) except -1:
     """Once the coder has been started."""
-    cdef Buffer network = Buffer(), slots = Buffer()
+    cdef Buffer network = Buffer(), slots = Buffer(), shaping = Buffer()
     cdef BitModel used[2]
     cdef int value, present = False
     used[:] = [0, 0]
@@ -166,11 +201,20 @@ cdef int code_qualities(
         raise ValueError("qualities have no alphabet, or are not as many as their reads say")
     mixer.qualities, mixer.side_info = qualities.data, side_info.bytes.data
     mixer.count = side_info.count
+    for value in range(mixer.size + 1):
+        mixer.heights[value] = value * SCALE // mixer.size
     with nogil:
-        open_mixer(
-            &mixer.symbols, network, slots, side_info.count,
-            top_bit(mixer.size - 1 | 1) // 2 + 1, False
-        )
+        if mixer.has_tree:
+            start_tree(mixer, shaping)
+            open_mixer(
+                &mixer.symbols, network, slots, min(mixer.count, <i64>MOST_SIZING_SYMBOLS), 2, False
+            )
+            mixer.symbols.network.sure, mixer.symbols.gathers_nodes = SURE, True
+        else:
+            open_mixer(
+                &mixer.symbols, network, slots, mixer.count, top_bit(mixer.size - 1 | 1) // 2 + 1,
+                False,
+            )
         if uses_avx2():
             code_all_avx2(mixer)
         else:
@@ -183,19 +227,22 @@ def encode(Buffer qualities, bytes alphabet, SideInformation side_info, size_t l
     cdef Buffer payload = Buffer()
     cdef Mixer mixer
     memset(&mixer, 0, sizeof(mixer))
+    mixer.has_tree = True
     start_encoding(&mixer.symbols.coder, payload.room(limit), limit)
     code_qualities(&mixer, qualities, side_info, alphabet)
     payload.size = finish_encoding(&mixer.symbols.coder)
     return None if mixer.failed or payload.size > limit else payload
 
 
-def decode(coded, SideInformation side_info):
+def decode(coded, SideInformation side_info, bint has_tree):
     cdef Buffer payload = as_buffer(coded), qualities = Buffer()
     cdef Mixer mixer
     memset(&mixer, 0, sizeof(mixer))
+    mixer.has_tree = has_tree
     qualities.resize(side_info.count)
     start_decoding(&mixer.symbols.coder, payload.data, payload.size)
     code_qualities(&mixer, qualities, side_info, b"")
-    if mixer.failed:
-        raise ValueError("mixed qualities end too soon, or leave their alphabet")
+    # A decoder has read three bytes more than an encoder wrote.
+    if mixer.failed or (has_tree and mixer.symbols.coder.size != payload.size + 3):
+        raise ValueError("mixed qualities do not end with their stream, or leave their alphabet")
     return qualities

@@ -17,6 +17,9 @@ cdef enum:
     VALUES = 1 << 15
     TABULATED = 1 << 12
     BATCH = 16
+    # Few counts are kept several times over, so that a common one is not waited for.
+    COPIES = 4
+    FEW_COUNTS = 1 << 12
     FREE_COUNT_PRICE = ONE_BIT * 4 // 5
     SINGLE_PRICE = 2 * ONE_BIT
     CHOICE_BITS = 6  # with which a context names its table
@@ -28,13 +31,14 @@ cdef struct SymbolCounts:
     i64 rows
     size_t symbols
     u32* counts
+    size_t pitch  # from one copy of them to the next, or 0
 
 
 cdef inline void count_sample(const SymbolCounts* symbol_counts, bint use_avx2) noexcept nogil:
     cdef Row contexts[BATCH]
     cdef const u16* symbols = <u16*>(symbol_counts.columns + FEATURES * symbol_counts.rows)
     cdef u32* counts = symbol_counts.counts
-    cdef size_t width = symbol_counts.symbols, lane
+    cdef size_t width = symbol_counts.symbols, pitch = symbol_counts.pitch, lane
     cdef size_t cells[8]
     cdef i64 start = 0, index, size
     while start < symbol_counts.rows:
@@ -48,7 +52,7 @@ cdef inline void count_sample(const SymbolCounts* symbol_counts, bint use_avx2) 
             for lane in range(8):
                 cells[lane] = (<u16*>contexts)[8 * index + lane] * width + symbols[8 * index + lane]
             for lane in range(8):
-                counts[cells[lane]] += 1
+                (counts + lane % COPIES * pitch)[cells[lane]] += 1
         start, symbols = start + size, symbols + size * QUALITY_LANES
 
 
@@ -58,6 +62,14 @@ cdef avx2_kernel count_sample_avx2(const SymbolCounts* symbol_counts) noexcept n
 
 cdef portable_kernel count_sample_portable(const SymbolCounts* symbol_counts) noexcept nogil:
     count_sample(symbol_counts, False)
+
+
+cdef void add_up_copies(const SymbolCounts* symbol_counts) noexcept nogil:
+    cdef u32* counts = symbol_counts.counts
+    cdef size_t copy, cell, pitch = symbol_counts.pitch
+    for copy in range(1, COPIES):
+        for cell in range(pitch):
+            counts[cell] += counts[copy * pitch + cell]
 
 
 cdef inline int middle_of(const u32* up_to, int low, int high) noexcept nogil:
@@ -138,14 +150,17 @@ cdef class Sample:
         cdef i64 entropy = 0, cells = 0, used = 0, total, singles = 0
         cdef int context, symbol
         cdef const u32* counts
+        cdef size_t size = layout.contexts * self.symbols
         with nogil:
-            self.counts.resize(layout.contexts * self.symbols * sizeof(u32))
+            symbol_counts.pitch = size if size <= FEW_COUNTS else 0
+            self.counts.resize((size + (COPIES - 1) * symbol_counts.pitch) * sizeof(u32))
             memset(self.counts.data, 0, self.counts.size)
             symbol_counts.counts = <u32*>self.counts.data
             if uses_avx2():
                 count_sample_avx2(&symbol_counts)
             else:
                 count_sample_portable(&symbol_counts)
+            add_up_copies(&symbol_counts)
             for context in range(layout.contexts):
                 counts, total = symbol_counts.counts + context * self.symbols, 0
                 for symbol in range(self.symbols):

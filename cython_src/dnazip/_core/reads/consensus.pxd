@@ -16,7 +16,7 @@ from dnazip._core.sequence.packed cimport WORD_BASES, reverse_complement, word_a
 
 cdef enum:
     NOWHERE = 0x7FFFFFFF
-    SIGNPOST_SHIFT = 8
+    SIGNPOST_SHIFT = 5
 
 
 cdef struct Contig:
@@ -28,7 +28,7 @@ cdef struct Contig:
 cdef struct Contigs:
     u8* bases
     Contig* contigs  # and one more, which starts at `size`
-    const u32* signposts  # the contig at every 256th position
+    const u32* signposts  # the contig at every 32nd position
     u32 size
     u32 count
     u64 coverage  # of all contigs

@@ -30,7 +30,7 @@ cdef struct Seed:
     int end
     int anchor  # the base whose oriented position the table holds
     u32 flipped  # 1 if the table holds that of the other strand
-    bint explained  # by a candidate that was already tried
+    bint is_hashed  # or else only its start and its end are known
 
 
 cdef struct Chunk:
@@ -41,6 +41,9 @@ cdef struct Chunk:
     bint fetched
     int seed_count
     Seed seeds[CHUNK_BASES]
+    # A bit for each start of a k-mer that a candidate has matched, and then one for the barcode.
+    u64 explained[CHUNK_BASES >> 6]
+    bint barcode_is_explained
 
 
 cdef inline const u8* bases_of(const Chunk* chunk, int strand) noexcept nogil:
@@ -69,45 +72,50 @@ cdef inline void pack_strands(Chunk* chunk, const u8* letters, bint use_avx2) no
         store64(<u8*>known_of(chunk, 1) + 8 * word, reverse_bases(word_at(known, start)))
 
 
-cdef inline void add_seed(Chunk* chunk, Table table, Seed seed) noexcept nogil:
-    chunk.seeds[chunk.seed_count] = seed
-    chunk.seed_count += 1
-    if chunk.seed_count <= EAGER_SEEDS:
-        prefetch(bucket_of(table, seed.key))
+cdef inline void hash_seed(const Chunk* chunk, Seed* seed) noexcept nogil:
+    """Most seeds of a read that the consensus has are never looked up, so this waits for that."""
+    if seed.is_hashed:
+        return
+    cdef u64 mask = low_bits(2 * SEED_BASES)
+    cdef u64 forward = word_at(bases_of(chunk, 0), seed.start) & mask
+    cdef u64 reverse = word_at(bases_of(chunk, 1), chunk.length - seed.end) & mask
+    seed.key, seed.flipped, seed.is_hashed = key_of(min(forward, reverse)), reverse < forward, True
+    seed.anchor = seed.start + SEED_BASES // 2 - seed.flipped
+
+
+cdef inline void fetch_seeds(Chunk* chunk, Table table, int first, int end) noexcept nogil:
+    cdef int index
+    for index in range(first, min(end, chunk.seed_count)):
+        hash_seed(chunk, &chunk.seeds[index])
+        prefetch(bucket_of(table, chunk.seeds[index].key))
 
 
 cdef inline void fetch_other_seeds(Chunk* chunk, Table table) noexcept nogil:
-    cdef int index
     if not chunk.fetched:
-        for index in range(EAGER_SEEDS, chunk.seed_count):
-            prefetch(bucket_of(table, chunk.seeds[index].key))
+        fetch_seeds(chunk, table, EAGER_SEEDS, chunk.seed_count)
     chunk.fetched = True
 
 
 cdef inline void list_seeds(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
     """Sampled canonical k-mers, and then the read's first bases, which may be a barcode."""
     cdef const u8* bases = bases_of(chunk, 0)
-    cdef u64 mask = low_bits(2 * SEED_BASES), flags, forward, reverse
+    cdef Seed* seed = chunk.seeds
+    cdef u64 flags, barcode
     cdef int last = chunk.length - SEED_BASES, start, word = -2 * 4
-    cdef bint flipped
-    chunk.seed_count, chunk.fetched = 0, False
     while word + SEED_LEAD <= last:
         flags = sampled_kmers(bases - 2, word + 2 * 4, sampling_bits)
         while flags:
             start = word + SEED_LEAD + (trailing_zeros(flags) >> 1)
             flags &= flags - 1
-            if 0 <= start <= last:
-                forward = word_at(bases, start) & mask
-                reverse = word_at(bases_of(chunk, 1), last - start) & mask
-                flipped = reverse < forward
-                add_seed(chunk, table, Seed(
-                    key_of(min(forward, reverse)), start, start + SEED_BASES,
-                    start + SEED_BASES // 2 - flipped, flipped, False,
-                ))
+            seed.start, seed.end, seed.is_hashed = start, start + SEED_BASES, False
+            seed += 0 <= start <= last
         word += WORD_BASES
     if chunk.length >= BARCODE_BASES and not chunk.continued:
-        forward = word_at(bases, 0) & low_bits(2 * BARCODE_BASES) | ~mask
-        add_seed(chunk, table, Seed(key_of(forward), 0, BARCODE_BASES, 0, 0, False))
+        barcode = word_at(bases, 0) & low_bits(2 * BARCODE_BASES) | ~low_bits(2 * SEED_BASES)
+        seed[0] = Seed(key_of(barcode), 0, BARCODE_BASES, 0, 0, True)
+        seed += 1
+    chunk.seed_count, chunk.fetched = seed - chunk.seeds, False
+    fetch_seeds(chunk, table, 0, EAGER_SEEDS)
 
 
 cdef inline void turn_around(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:

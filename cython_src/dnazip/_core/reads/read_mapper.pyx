@@ -17,8 +17,8 @@ from dnazip._core.sequence.window cimport Span
 from .paths cimport CHUNK_BASES, oriented_along
 from .placements cimport ANYWHERE, POPULAR, Placements
 from .read_chunks cimport (
-    SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, known_of, list_seeds, pack_strands,
-    turn_around,
+    SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, hash_seed, known_of, list_seeds,
+    pack_strands, turn_around,
 )
 from .read_search cimport Searcher, faces_back, find_segments, grows_at_the_front
 
@@ -96,14 +96,15 @@ cdef class ReadMapper:
             start += CHUNK_BASES - SEED_BASES + 1
         chunk.length = 0
 
-    cdef void index_fresh_seeds(self, const Chunk* chunk) noexcept nogil:
-        cdef const Seed* seed = &chunk.seeds[0]
+    cdef void index_fresh_seeds(self, Chunk* chunk) noexcept nogil:
+        cdef Seed* seed = &chunk.seeds[0]
         cdef u32 oriented
         self.finding_new = memchr(self.placements.fresh, True, chunk.length) != NULL
         if not self.finding_new:
             return
         while seed < chunk.seeds + chunk.seed_count:
             if memchr(self.placements.fresh + seed.start, True, seed.end - seed.start):
+                hash_seed(chunk, seed)
                 oriented = oriented_along(self.searcher.all, self.placements.path, seed.anchor)
                 store_entry(
                     bucket_of(self.seeds.table, seed.key), 1, seed.key >> TAG_SHIFT,

@@ -1,14 +1,19 @@
 """Follow a read's seeds into the consensus, take the best copy, and do the same on either side."""
 
+from libc.string cimport memset
+
 from dnazip._core.base.bits cimport low_bits, magnitude, top_bit, trailing_zeros, u16, u32, u64
+from dnazip._core.base.cpu cimport uses_avx2
+from dnazip._core.base.simd cimport avx2_kernel, lanes_equal, portable_kernel
 from dnazip._core.sequence.packed cimport STRIDE_BASES, mismatch_flags, word_at
-from dnazip._core.sequence.seed_table cimport LINE_ENTRIES, TAG_SHIFT, Line, bucket_of
+from dnazip._core.sequence.seed_table cimport LINE_ENTRIES, LINE_LANES, TAG_SHIFT, Line, bucket_of
 
 from .consensus cimport NOWHERE, Tail, ahead, distance_between, oriented_after, tail_from, word_from
 from .paths cimport distance_along
 from .placements cimport FURTHEST_RESUME, Placements, Segment
 from .read_chunks cimport (
-    BARCODE_BASES, EAGER_SEEDS, Chunk, Seed, bases_of, fetch_other_seeds, known_of,
+    BARCODE_BASES, EAGER_SEEDS, SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, hash_seed,
+    known_of,
 )
 
 cdef enum:
@@ -56,11 +61,28 @@ cdef inline int mismatch_price(int matches) noexcept nogil:
 
 
 cdef inline void explain(Chunk* chunk, int start, int end) noexcept nogil:
-    cdef int index
-    for index in range(chunk.seed_count):
-        chunk.seeds[index].explained |= (chunk.seeds[index].start >= start) & (
-            chunk.seeds[index].end <= end
-        )
+    """Mark the seeds within a stretch of at least BARCODE_BASES that has matched."""
+    cdef int count
+    chunk.barcode_is_explained |= start == 0
+    end -= SEED_BASES - 1
+    while start < end:
+        count = min(end - start, 64 - (start & 63))
+        chunk.explained[start >> 6] |= ~<u64>0 >> (64 - count) << (start & 63)
+        start += count
+
+
+cdef inline bint is_explained(const Chunk* chunk, const Seed* seed) noexcept nogil:
+    if seed.end == BARCODE_BASES:
+        return chunk.barcode_is_explained
+    return chunk.explained[seed.start >> 6] >> (seed.start & 63) & 1
+
+
+cdef inline bint is_in_gap(const Chunk* chunk, Seed* seed, Gap gap) noexcept nogil:
+    """Whether its anchor is. It is hashed if so."""
+    if seed.end <= gap.start or seed.start >= gap.end:
+        return False
+    hash_seed(chunk, seed)
+    return gap.start <= seed.anchor < gap.end
 
 
 cdef Reach walk(Searcher* searcher, int strand, int start, int end, u32 oriented) noexcept nogil:
@@ -169,37 +191,52 @@ cdef inline void try_guess(
         consider(best, copy_from(searcher, gap, gap.start, oriented), price)
 
 
-cdef Copy best_copy(Searcher* searcher, Placements placements, Gap gap) noexcept nogil:
+cdef inline Copy best_copy(
+    Searcher* searcher, Placements placements, Gap gap, bint use_avx2
+) noexcept nogil:
     cdef Copy best = Copy(NOWHERE, NOWHERE, 0, 0, 0, 0), copy
     cdef Seed* seed = searcher.chunk.seeds
     cdef Seed* end = seed + searcher.chunk.seed_count
     cdef const Line* line
-    cdef int entry, tries, index
-    cdef u32 oriented
-    for index in range(searcher.chunk.seed_count):
-        seed[index].explained = not gap.start <= seed[index].anchor < gap.end
+    cdef int entry, tries
+    cdef u32 oriented, entries
+    memset(searcher.chunk.explained, 0, sizeof(searcher.chunk.explained))
+    searcher.chunk.barcode_is_explained = False
     if gap.reached != NOWHERE:
         try_guess(searcher, gap, placements.jump_from(gap.reached), JUMP_PRICE, &best)
         if gap.start == 0:
             try_guess(searcher, gap, oriented_after(searcher.all, gap.reached), JUMP_PRICE, &best)
     while seed < end and searcher.spent < searcher.effort and not is_perfect(best, gap):
-        if not seed.explained:
+        if not is_explained(searcher.chunk, seed) and is_in_gap(searcher.chunk, seed, gap):
             if seed >= searcher.chunk.seeds + EAGER_SEEDS and best.gain < GOOD_GAIN:
                 fetch_other_seeds(searcher.chunk, searcher.table)
             line, tries = bucket_of(searcher.table, seed.key), searcher.tries
-            for entry in range(LINE_ENTRIES):
-                if line.tags[entry] == <u16>(seed.key >> TAG_SHIFT) and tries:
-                    oriented = line.positions[entry] ^ seed.flipped
-                    if oriented >> 1 < searcher.all.size:
-                        copy = copy_through(searcher, gap, seed.anchor, oriented)
-                        if copy.gain > best.gain:
-                            consider(&best, copy, pointer_price(searcher, placements, gap, copy))
-                        tries -= 1
+            entries = lanes_equal(line.tags, seed.key >> TAG_SHIFT, use_avx2) & LINE_LANES
+            while entries and tries:
+                entry, entries = trailing_zeros(entries) >> 1, entries & entries - 1
+                oriented = line.positions[entry] ^ seed.flipped
+                if oriented >> 1 < searcher.all.size:
+                    copy = copy_through(searcher, gap, seed.anchor, oriented)
+                    if copy.gain > best.gain:
+                        consider(&best, copy, pointer_price(searcher, placements, gap, copy))
+                    tries -= 1
         seed += 1
     if best.start > gap.start or best.oriented == NOWHERE:
         if gap.start == 0 or gap.reached != NOWHERE:
             try_guess(searcher, gap, searcher.favourites[gap.start > 0], FAVOURITE_PRICE, &best)
     return best
+
+
+cdef avx2_kernel best_copy_avx2(
+    Copy* copy, Searcher* searcher, Placements placements, Gap gap
+) noexcept nogil:
+    copy[0] = best_copy(searcher, placements, gap, True)
+
+
+cdef portable_kernel best_copy_portable(
+    Copy* copy, Searcher* searcher, Placements placements, Gap gap
+) noexcept nogil:
+    copy[0] = best_copy(searcher, placements, gap, False)
 
 
 cdef inline void add_segment(Searcher* searcher, u32 oriented, int length) noexcept nogil:
@@ -210,7 +247,10 @@ cdef inline void add_segment(Searcher* searcher, u32 oriented, int length) noexc
 cdef void fill_gap(Searcher* searcher, Placements placements, Gap gap) noexcept nogil:
     cdef Copy copy
     while gap.end - gap.start >= SHORTEST_COPY and searcher.spent < searcher.effort:
-        copy = best_copy(searcher, placements, gap)
+        if uses_avx2():
+            best_copy_avx2(&copy, searcher, placements, gap)
+        else:
+            best_copy_portable(&copy, searcher, placements, gap)
         if copy.oriented == NOWHERE:
             break
         fill_gap(searcher, placements, Gap(gap.start, copy.start, gap.reached))
@@ -230,9 +270,10 @@ cdef bint faces_back(const Searcher* searcher) noexcept nogil:
     cdef const Line* line
     cdef u32 latest = 0
     cdef int index, entry
-    cdef const Seed* seed
+    cdef Seed* seed
     for index in range(searcher.chunk.seed_count):
         seed = searcher.chunk.seeds + index
+        hash_seed(searcher.chunk, seed)
         line = bucket_of(searcher.table, seed.key)
         for entry in range(LINE_ENTRIES):
             if line.tags[entry] == <u16>(seed.key >> TAG_SHIFT):

@@ -54,6 +54,15 @@ cdef class ReadTable:
             self.qualities -= self.reads()[self.count].qualities
         self.storage.size = count * sizeof(Read)
 
+    def first(self, i64 letters):
+        """Return a table of the first reads, until they have so many letters."""
+        cdef ReadTable table = ReadTable()
+        cdef Read read
+        while table.count < self.count and table.letters < letters:
+            read = self.reads()[table.count]
+            table.add(read.letters, read.qualities, read.mate)
+        return table
+
     def letters_in_reads_over(self, u32 length):
         cdef i64 index, letters = 0
         for index in range(self.count):

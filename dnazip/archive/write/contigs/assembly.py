@@ -10,6 +10,7 @@ from contextlib import closing
 from typing import NamedTuple
 
 from dnazip._core.assembly.chains import Chains
+from dnazip._core.assembly.contig_order import ordered_by_use
 from dnazip._core.assembly.draft import Draft
 from dnazip._core.assembly.overlaps import find_overlaps
 from dnazip._core.assembly.recruitment import Recruits
@@ -141,8 +142,19 @@ class Assembler:
         depth, new_share, most_depth = self._goal
         return self.is_full or self._depth >= (depth if self._new_share < new_share else most_depth)
 
-    def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Buffer:
-        """The contigs, packed one after another. It takes only the batches that it needs."""
+    def ranked(self, contigs: Draft, sample: Iterator[Batch[PackedReads]]) -> Buffer:
+        """Return the contigs' packed bases, in order of how densely these reads lie on them."""
+        span = contigs.span()
+        index = index_kmers(span, self._sampling_bits, self._threads)
+
+        def find(batch: Batch[PackedReads], _: Turn) -> Buffer:
+            return align(span, index, batch[1](), _EFFORT, False)
+
+        with closing(map_in_order(find, sample, self._threads)) as results:
+            return ordered_by_use(contigs, list(results))
+
+    def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Draft:
+        """Return the contigs. It takes only the batches that it needs."""
         while self._round(batches) and not self._has_enough():
             pass
         for _ in range(_LAST_MERGES):

@@ -41,11 +41,15 @@ def is_tight(bases: int, settings: Settings) -> bool:
 
 
 def lay_out(
-    packed: Buffer, settings: Settings, reference: Span | None = None
+    packed: Buffer, settings: Settings, reference: Span | None = None, lists: Span | None = None
 ) -> tuple[Span, list[Span]]:
-    """The frozen sequence as a reader will have it, and the part of it that each block holds."""
+    """The frozen sequence as a reader will have it, and the part of it that each block holds.
+
+    Any lists of barcodes get the last block.
+    """
     size = settings.block_bytes // 4
     parts = [memoryview(packed)[start : start + size] for start in range(0, len(packed), size)]
+    parts += [memoryview(lists.packed())] if lists else []
     window = Window.holding(
         position_after(reference) + sum(room_for(4 * len(part)) for part in parts)
     )

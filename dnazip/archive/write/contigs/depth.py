@@ -74,7 +74,8 @@ def cover_of(blocks: Iterator[Reads]) -> Cover | None:
     sketch = DepthSketch((length // 2 - _SEED_BASES) // 2)
     for reads in chain([first], blocks):
         sketch.add(PackedReads(reads.table, reads.letters, reads.qualities))
-        if sketch.recurrences >= _AMPLE_RECURRENCES:
+        # Reads that are mostly duplicates, as amplicons are, would only bring more of the same.
+        if sketch.recurrences >= _AMPLE_RECURRENCES or 2 * sketch.duplicates > sketch.reads:
             break
     are_unlike = _READS_PER_DUPLICATE * sketch.duplicates < sketch.reads
     if sketch.recurrences < _FEWEST_RECURRENCES:

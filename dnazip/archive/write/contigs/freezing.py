@@ -1,21 +1,25 @@
 """Decide whether short reads get contigs, a consensus or neither, and build any contigs first."""
 
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from typing import Any
 
+from dnazip._core.assembly.draft import Draft
 from dnazip._core.base.buffer import Buffer
-from dnazip._core.fastx.read_parser import Reads
-from dnazip._core.mapping.packed_reads import PackedReads
-from dnazip._core.sequence.window import Span
+from dnazip._core.sequence.window import Span, room_for
 from dnazip.archive import memory
 from dnazip.archive.kmers import index_kmers
 from dnazip.archive.write.contigs.assembly import Assembler, Goal, sampling_bits_for
+from dnazip.archive.write.contigs.barcode_lists import barcodes_of, packed_tails
 from dnazip.archive.write.contigs.blocks import contig_jobs, is_tight, lay_out, warn_of_memory
 from dnazip.archive.write.contigs.depth import Cover, cover_of
 from dnazip.archive.write.contigs.lookahead import AnyBlock, Item, Lookahead, read_again
-from dnazip.archive.write.contigs.trial import Trial
+from dnazip.archive.write.contigs.trial import Trial, novelty_of
 from dnazip.archive.write.rereading import Rereading
 from dnazip.archive.write.settings import Settings
+from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
 from dnazip.coders.reads.alignments import Frozen
+from dnazip.coders.reads.barcodes import BarcodeLists
 
 # Below this depth, the DNA coder alone comes within 1% of contigs and of the consensus.
 _LEAST_DEPTH = 0.75
@@ -29,16 +33,18 @@ _DEPTH_BEFORE_HOLDING = 0.125
 _SMALL_GENOME = 1 / 64  # such as a virus's, on which the consensus learns where reads differ
 _LARGE_GENOME = 4
 _WORTH_A_SORTED_TRIAL = 4
-_WORTH_A_TRIAL = 16
+_WORTH_A_TRIAL = 4
+_WORTH_A_DOUBTFUL_TRIAL = 16  # where little is new, or reads overlap their neighbours
 _FIRST_GUESS = 1 / 8  # of the size of what is unevenly covered
 _MOST_HELD_IF_UNEVEN = 32  # letters
+_RANKING_BLOCKS = 32  # of a file, whose reads tell which contigs are used most
+_MOST_RANKED = 1 << 30  # bases
+# Reads that bring so little, such as amplicons, are smaller in a consensus than on contigs.
+_NEGLIGIBLE_NOVELTY = 1 / 64
 _EVEN = Goal(depth=6, new_share=0.05, most_depth=20)
 # A few abundant sequences make most of the depth.
 _UNEVEN = Goal(depth=25, new_share=0.03, most_depth=50)
-
-
-def _packed(reads: Reads) -> PackedReads:
-    return PackedReads(reads.table, reads.letters, reads.qualities)
+_UNKNOWN_COVER = Cover(None, 0, is_sparse=False)  # of reads too short to assemble
 
 
 def _sample_bytes(settings: Settings) -> int:
@@ -49,8 +55,16 @@ def _sample_bytes(settings: Settings) -> int:
 
 class _Freezer:
     def __init__(
-        self, ahead: Lookahead, settings: Settings, name: str, again: Rereading | None, cover: Cover
+        self,
+        ahead: Lookahead,
+        settings: Settings,
+        name: str,
+        again: Rereading | None,
+        cover: Cover,
+        lists: BarcodeLists | None,
     ) -> None:
+        self._lists, self._pack = lists, partial(packed_tails, lists)
+        self._has_frozen = False
         self._ahead, self._settings, self._name, self._again = ahead, settings, name, again
         self._cover, self._least = cover, settings.least_for_contigs
         self._sample = _sample_bytes(settings)
@@ -69,24 +83,36 @@ class _Freezer:
         frozen = Frozen(sequence, index_kmers(sequence, sampling_bits, settings.threads))
         return frozen.allowing(1) if is_tight(sequence.count, settings) else frozen
 
-    def _contig_jobs(self, sequence: Span, spans: list[Span]) -> Iterator[Item]:
-        settings = self._settings
-        coded = sequence.count < settings.level.most_coded_contigs
-        return contig_jobs(spans, settings, coded=coded and not is_tight(sequence.count, settings))
+    def _lay_out(self, packed: Buffer) -> tuple[Span, list[Span]]:
+        return lay_out(packed, self._settings, None, self._lists.sequence if self._lists else None)
 
-    def _frozen(self, packed: Buffer, depth: float) -> Iterator[Item]:
-        sequence, spans = lay_out(packed, self._settings)
-        del packed
-        if spans:
+    def _with(self, **changes: Any) -> Settings:
+        """Return the settings for later blocks, which begin a new solid group."""
+        self._settings = self._settings._replace(**changes)
+        return self._settings
+
+    def _contig_jobs(self, sequence: Span, spans: list[Span]) -> Iterator[Item]:
+        settings, lists, self._has_frozen = self._settings, self._lists, True
+        coded = sequence.count < settings.level.most_coded_contigs and bool(spans[bool(lists) :])
+        yield from contig_jobs(
+            spans, settings, coded=coded and not is_tight(sequence.count, settings)
+        )
+        if lists:
+            start = sum(room_for(span.count) for span in spans[:-1])
+            yield self._with(barcodes=lists._replace(sequence=sequence, start=start))
+
+    def _frozen(self, contigs: Draft, depth: float) -> Iterator[Item]:
+        if contigs.base_count:
+            sequence, spans = self._lay_out(contigs.packed())
+            del contigs
             yield from self._contig_jobs(sequence, spans)
             frozen = self._indexed(sequence)
             yield frozen if depth >= _FAIR_DEPTH else frozen.allowing(_UNALIGNED_IF_SHALLOW)
 
     def _unplaced(self) -> Iterator[Item]:
         """Only once, since new settings begin a new solid group."""
-        if self._cover.is_sparse and self._settings.places_reads:
-            self._settings = self._settings._replace(places_reads=False)
-            yield self._settings
+        if self._cover.is_sparse and self._settings.places_reads and not self._lists:
+            yield self._with(places_reads=False)
 
     def _of_even_file(self, genome: int, again: Rereading) -> Iterator[Item]:
         settings = self._settings
@@ -96,7 +122,7 @@ class _Freezer:
             return
         assembler = self._assembler(genome, settings.memory_limit, _EVEN)
         depth = self._ahead.letters_in(again) / genome
-        yield from self._frozen(assembler.assemble(read_again(again, settings, _packed)), depth)
+        yield from self._frozen(assembler.assemble(read_again(again, settings, self._pack)), depth)
         if assembler.is_full:
             self._warn_of_memory(genome, memory.to_assemble(2 * genome, settings.block_bytes))
 
@@ -124,18 +150,30 @@ class _Freezer:
             return
         assembler = self._assembler(genome, limit - held, _EVEN)
         most_letters = (limit - for_draft) / per_letter
-        packed = [assembler.assemble(ahead.held_batches(most_letters, _packed))]
+        contigs = [assembler.assemble(ahead.held_batches(most_letters, self._pack))]
         if assembler.is_full or ahead.held_letters >= most_letters:
             self._warn_of_memory(genome, for_draft + int(per_letter * _AMPLE_DEPTH * genome))
         if ahead.held_letters >= _LEAST_DEPTH * genome:
-            yield from self._frozen(packed.pop(), ahead.held_letters / genome)
+            yield from self._frozen(contigs.pop(), ahead.held_letters / genome)
         else:
             yield from self._unplaced()
 
     def _of_uneven_run(self) -> Iterator[Item]:
-        """Its draft is kept to half a window, and so to about the memory of a consensus."""
-        ahead, settings, again = self._ahead, self._settings, self._again
-        large = _WORTH_A_TRIAL * self._least
+        """Blocks whose reads bring little that is new need not wait for each other's consensus."""
+        settings = self._settings
+        novelty = novelty_of(self._ahead.waiting_blocks()[0].reads, self._lists, settings)
+        if novelty <= settings.level.most_novelty and not settings.level.mixes:
+            yield self._with(shares_consensus=False)
+        if novelty > _NEGLIGIBLE_NOVELTY and self._cover.read_length:
+            # The same at every level, so that a higher one is not larger.
+            is_little = novelty <= LEVELS[DEFAULT_LEVEL].most_novelty
+            is_doubtful = is_little or self._cover.is_clustered
+            worth = _WORTH_A_DOUBTFUL_TRIAL if is_doubtful else _WORTH_A_TRIAL
+            yield from self._with_ranked_contigs(settings, worth * self._least)
+
+    def _with_ranked_contigs(self, settings: Settings, large: int) -> Iterator[Item]:
+        """If the run is `large`. The draft is kept to half a window, as large as a consensus."""
+        ahead, again = self._ahead, self._again
         if again and not (again.content_size() >= large and ahead.take_up_to(self._sample)):
             return
         if not again:
@@ -147,16 +185,25 @@ class _Freezer:
         limit = memory.to_assemble(1 << settings.window_bits - 1, settings.block_bytes)
         if limit + held > settings.memory_limit:
             return
-        trial = Trial(ahead.waiting_blocks(), settings)
-        batches = (
-            read_again(again, settings, _packed)
+        trial = Trial(ahead.waiting_blocks(), settings, self._lists)
+        sample = (
+            read_again(again, settings, self._pack, _RANKING_BLOCKS)
             if again
-            else ahead.held_batches(most_letters, _packed)
+            else iter([(0, partial(self._pack, each.reads)) for each in ahead.waiting_blocks()])
+        )
+        batches = (
+            read_again(again, settings, self._pack)
+            if again
+            else ahead.held_batches(most_letters, self._pack)
         )
         assembler = self._assembler(guess, limit, _UNEVEN)
-        sequence, spans = lay_out(assembler.assemble(batches), settings)
+        if not (contigs := assembler.assemble(batches)).base_count:
+            return
+        sequence, spans = self._lay_out(assembler.ranked(contigs, sample))
+        del contigs, sample
+        ranked = self._indexed(sequence)._replace(is_ranked=sequence.count <= _MOST_RANKED)
         letters = ahead.letters_in(again) if again else ahead.held_letters
-        if spans and (frozen := trial.judged(self._indexed(sequence), letters)):
+        if frozen := trial.judged(ranked, letters):
             del trial
             yield from self._contig_jobs(sequence, spans)
             yield frozen
@@ -168,10 +215,10 @@ class _Freezer:
         has_enough = ahead.take_up_to(self._sample)
         return has_enough and Trial(ahead.waiting_blocks(), self._settings).admits_sorted()
 
-    def items(self) -> Iterator[Item]:
+    def _by_cover(self) -> Iterator[Item]:
         genome, again = self._cover.genome, self._again
-        if self._cover.is_clustered and self._counts_as_sorted():
-            return iter([self._settings._replace(reads_are_sorted=True)])
+        if self._cover.is_clustered and not self._lists and self._counts_as_sorted():
+            return iter([self._with(reads_are_sorted=True)])
         if genome and genome < _SMALL_GENOME * self._least:
             return self._of_uneven_run()
         if genome and not again:
@@ -180,13 +227,23 @@ class _Freezer:
             return self._of_even_file(genome, again)
         return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
 
+    def items(self, *, is_large: bool) -> Iterator[Item]:
+        if is_large:
+            yield from self._by_cover()
+        if self._lists and not self._has_frozen and self._ahead.has_reads_left():
+            yield from self._contig_jobs(*self._lay_out(Buffer()))
+
 
 def with_contigs(
     blocks: Iterator[AnyBlock], settings: Settings, name: str, again: Rereading | None
 ) -> Iterator[Item]:
-    """The same blocks, with any contigs among them."""
+    """The same blocks, with any contigs and lists of barcodes among them."""
     ahead, sample = Lookahead(blocks, settings), _sample_bytes(settings)
-    cover = cover_of(ahead.reads_up_to(sample))
-    if cover and (again or ahead.take_up_to(sample)):
-        yield from _Freezer(ahead, settings, name, again, cover).items()
+    ahead.take()
+    lists = barcodes_of(ahead, settings, again, sample)
+    is_large = not again or again.content_size() >= settings.least_for_contigs
+    cover = cover_of(ahead.reads_up_to(sample)) if is_large else None
+    is_large = is_large and bool(again or ahead.take_up_to(sample))
+    freezer = _Freezer(ahead, settings, name, again, cover or _UNKNOWN_COVER, lists)
+    yield from freezer.items(is_large=is_large)
     yield from ahead.rest()

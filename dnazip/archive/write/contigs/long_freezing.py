@@ -1,14 +1,17 @@
 """Build contigs from long reads before their blocks, if enough of them overlap."""
 
 from collections.abc import Iterator
+from functools import partial
 from math import exp, inf
 
+from dnazip._core.base.buffer import Buffer
 from dnazip._core.fastx.read_parser import Reads
 from dnazip._core.letters.letter_splitter import LetterSplitter
 from dnazip._core.long_reads.rated_reads import RatedReads
+from dnazip._core.sequence.read_table import ReadTable
 from dnazip._core.sequence.window import Span
 from dnazip.archive import memory
-from dnazip.archive.kmers import add_kmers, empty_index
+from dnazip.archive.kmers import add_kmers, empty_index, index_kmers
 from dnazip.archive.write.contigs.blocks import (
     contig_jobs,
     is_tight,
@@ -39,10 +42,18 @@ _AMPLE = 1.5  # times the genome, for a draft
 # Reads this deep in one block, such as amplicons, may be more like each other than like contigs.
 _DEPTH_FOR_TRIAL = 8
 _TRIAL_EFFORT = 48
+_EARLY_PARTS = 12  # of the first block
+_FEWEST_EARLY_LETTERS = 1 << 17
 
 
 def _rated(reads: Reads) -> RatedReads:
     return RatedReads(reads.table, reads.letters, reads.qualities)
+
+
+def _start_of(reads: Reads, table: ReadTable) -> tuple[Buffer, Buffer]:
+    """Return the letters and the qualities of the first reads, which are in this table."""
+    letters, qualities = memoryview(reads.letters), memoryview(reads.qualities)
+    return Buffer(letters[: table.letters]), Buffer(qualities[: table.qualities])
 
 
 class _Freezer:
@@ -100,20 +111,40 @@ class _Freezer:
         self._is_cut_short = True
         return contigs if covered > min(in_window + _LEAST_COVERED, _MOSTLY_COVERED) else None
 
-    def _loses_trial(self, frozen: Frozen) -> bool:
-        reads, level, letters = self._first, self._settings.level, self._first.table.letters
-        if self._start or letters < _DEPTH_FOR_TRIAL * frozen.bases.count:
+    def _loses_trial(self, frozen: Frozen, letters: int) -> bool:
+        """On so many of the first block's letters."""
+        table, level = self._first.table.first(letters), self._settings.level
+        if self._start or table.letters < _DEPTH_FOR_TRIAL * frozen.bases.count:
             return False
-        aligned = align_long_reads(
-            frozen, reads.table, reads.letters, reads.qualities, _TRIAL_EFFORT
-        )
+        bases, qualities = _start_of(self._first, table)
+        aligned = align_long_reads(frozen, table, bases, qualities, _TRIAL_EFFORT)
         size = sum(len(coded.payload) for coded in aligned.arrays(level).values())
-        packed, count, _ = pack_letters(LetterSplitter(reads.letters), letters)
+        packed, count, _ = pack_letters(LetterSplitter(bases), table.letters)
         return len(encode_alone(packed, count, level).payload) < size + frozen.bases.count // 4
+
+    def _loses_early(self) -> bool:
+        """Tell whether a few reads are already more like each other than like their contigs.
+
+        More reads would only add to that, so the whole assembly and its trial are spared.
+        """
+        first, threads = self._first, self._settings.threads
+        table = first.table.first(first.table.letters // _EARLY_PARTS)
+        if self._start or table.letters < _FEWEST_EARLY_LETTERS:
+            return False
+        most_bases = table.letters // 2
+        assembler = LongAssembler(self._expected._replace(letters=inf), None, most_bases, threads)
+        batch = table.letters, partial(RatedReads, table, *_start_of(first, table))
+        if not (contigs := assembler.assemble(iter([batch]))) or assembler.is_full:
+            return False
+        seeds = seeds_for(self._expected.rate, contigs.count)
+        index = index_kmers(contigs, seeds.sampling_bits, threads, 0, seeds.trim)
+        return self._loses_trial(Frozen(contigs, index), table.letters)
 
     def items(self, name: str) -> Iterator[Item]:
         settings = self._settings
-        if not (self._suits_reference(self._expected.letters) and (made := self._assemble(name))):
+        if not self._suits_reference(self._expected.letters) or self._loses_early():
+            return
+        if not (made := self._assemble(name)):
             return
         sequence, spans = lay_out(made.packed(), settings, self._start)
         del made
@@ -129,7 +160,7 @@ class _Freezer:
         frozen = Frozen(sequence, index)
         if tight or self._is_cut_short:  # there is no memory for a window as well
             frozen = frozen.allowing(1)
-        if not self._loses_trial(frozen):
+        if not self._loses_trial(frozen, self._first.table.letters):
             yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)
             yield frozen
 

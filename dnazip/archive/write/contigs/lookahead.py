@@ -6,7 +6,8 @@ A file is read twice. A pipe cannot be, so its blocks are held, coded, until the
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, count
+from math import inf
 from typing import TypeAlias, TypeVar
 
 from dnazip._core.fastx.read_parser import Reads
@@ -35,11 +36,11 @@ def _packed(block: ReadBlock, pack: Callable[[Reads], Packed]) -> Packed:
 
 
 def read_again(
-    again: Rereading, settings: Settings, pack: Callable[[Reads], Packed]
+    again: Rereading, settings: Settings, pack: Callable[[Reads], Packed], most_blocks: float = inf
 ) -> Iterator[Batch[Packed]]:
-    size = settings.block_bytes // _BATCHES_PER_BLOCK
+    size, batches = settings.block_bytes // _BATCHES_PER_BLOCK, count()
     cutter = ReadCutter([file.read_after for file in again.contents()], size)
-    while cutter.fill():
+    while next(batches) < most_blocks * _BATCHES_PER_BLOCK and cutter.fill():
         block = cutter.cut()
         yield block.letter_count, partial(_packed, block, pack)
 
@@ -72,13 +73,17 @@ class Lookahead:
         return [each for each in self._waiting if isinstance(each, ReadBlock)]
 
     def reads_up_to(self, size: int) -> Iterator[Reads]:
-        """Those of each block as it is taken."""
+        """Those of the waiting blocks, and then of each block as it is taken."""
+        yield from (block.reads for block in self.waiting_blocks())
         while self.bytes < size and self.take():
             yield self.waiting_blocks()[-1].reads
 
     def letters_in(self, again: Rereading) -> int:
         """An estimate for the whole input."""
         return again.content_size() * self.letters // self.bytes
+
+    def has_reads_left(self) -> bool:
+        return bool(self._held or self._next_reads())
 
     def drained(self) -> Iterator[AnyBlock]:
         while self._waiting:

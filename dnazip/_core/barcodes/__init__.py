@@ -1,0 +1,1 @@
+"""The heads of reads that hold a barcode."""
