@@ -1,9 +1,13 @@
 """Builds the extensions; everything else is in pyproject.toml."""
 
+import gc
 import os
 import re
+import subprocess
 import sys
+import sysconfig
 import zlib
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -14,14 +18,26 @@ from setuptools.command.build_ext import build_ext
 
 ROOT = Path("cython_src")
 HEADERS = ROOT / "dnazip/_core/base"
+PRELUDE = ROOT / "prelude.h"
+# Cython's support code is compiled once, into this module, rather than into each.
+SHARED_UTILITIES = "dnazip._core._shared_utilities"
 CIMPORT = re.compile(r"^from (\.\w+|dnazip[\w.]+) cimport", re.MULTILINE)
 INCLUDE = re.compile(r'^(?:cdef extern from|#include) "(\w+\.h)"', re.MULTILINE)
+# Where a function begins that Cython adds to ours. Ours are __pyx_f_ (cdef), __pyx_pf_ (the body
+# of a def) and __pyx_gb_ (of a generator). An inline function that handles no Python object may be
+# part of a kernel's loop, so it is left alone too.
+GLUE = re.compile(
+    r"^static (?!CYTHON_INLINE(?!.*Py\w*Object))"
+    r"(?=[\w *]+[ *](?!\w*__pyx_(?:f|pf|gb)_6dnazip)__[Pp]yx\w+\()",
+    re.MULTILINE,
+)
 GENERATED_CODE_WARNINGS = ["-Wno-sign-compare", "-Wno-unused-function", "-Wno-psabi"]
 # These come last, so unlike CFLAGS they can lower the optimisation.
 OWN_FLAGS = os.environ.get("DNAZIP_CFLAGS", "").split()
 DIRECTIVES = {
     "language_level": 3,
     "auto_pickle": False,
+    "emit_code_comments": False,
     # Plain built-in functions are less code to compile and to load. Their signatures are kept.
     "binding": False,
     "embedsignature": True,
@@ -56,17 +72,35 @@ def sources_of(source: Path) -> list[Path]:
     return found
 
 
-extensions = [
-    Extension(
-        ".".join(source.relative_to(ROOT).with_suffix("").parts),
-        [str(source)],
-        depends=list(map(str, sources_of(source))),
-        include_dirs=[str(HEADERS)],
-        extra_compile_args=FLAGS,
+def extension_of(name: str, sources: list[Path], used: list[Path]) -> Extension:
+    intrinsics = ["-DUSES_INTRINSICS"] if HEADERS / "intrinsics.h" in used else []
+    return Extension(
+        name,
+        list(map(str, sources)),
+        depends=list(map(str, [*used, PRELUDE])),
+        include_dirs=[str(HEADERS), str(ROOT)],
+        extra_compile_args=[*intrinsics, *FLAGS, "-include", PRELUDE.name],
         extra_link_args=OWN_FLAGS,
     )
-    for source in sorted(ROOT.rglob("*.pyx"))
+
+
+extensions = [
+    extension_of(".".join(pyx.relative_to(ROOT).with_suffix("").parts), [pyx], sources_of(pyx))
+    for pyx in sorted(ROOT.rglob("*.pyx"))
 ]
+
+
+def mark_glue(code: str) -> str:
+    """Put GLUE (see prelude.h) before the functions of translated C that need no optimising."""
+    return GLUE.sub("static GLUE ", code)
+
+
+def refuse_free_threading() -> None:
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):
+        sys.exit(
+            "dnazip does not support free-threaded Python. Install it with an ordinary Python "
+            "(python3.14, not python3.14t), where it already uses every core."
+        )
 
 
 class TranslateAndBuild(build_ext):
@@ -77,6 +111,27 @@ class TranslateAndBuild(build_ext):
         changed = max(map(os.path.getmtime, extension.depends))
         return self.force or not built.exists() or built.stat().st_mtime < changed
 
+    def _precompile_prelude(self, users: list[Extension]) -> None:
+        """Parse the headers once for extensions that have the same flags."""
+        flags = users[0].extra_compile_args[:-2]  # all but the prelude's own -include
+        folder = Path(self.build_temp, f"prelude-of-{users[0].name}")
+        folder.mkdir(parents=True, exist_ok=True)
+        includes = [f"-I{path}" for path in self.compiler.include_dirs]
+        header = ["-x", "c-header", str(PRELUDE), "-o", str(folder / f"{PRELUDE.name}.gch")]
+        # A compiler that cannot make or use the result reads the prelude itself.
+        if subprocess.run([*self.compiler.compiler_so, *includes, *flags, *header]).returncode == 0:
+            for extension in users:
+                extension.include_dirs = [str(folder), *extension.include_dirs]
+
+    def build_extensions(self) -> None:
+        by_flags = defaultdict(list)
+        for extension in self._stale:
+            by_flags[tuple(extension.extra_compile_args)].append(extension)
+        for users in by_flags.values():
+            if len(users) > 4:  # fewer would not repay it
+                self._precompile_prelude(users)
+        super().build_extensions()
+
     def build_extension(self, extension: Extension) -> None:
         if extension in self._stale:
             super().build_extension(extension)
@@ -85,23 +140,30 @@ class TranslateAndBuild(build_ext):
         if self.inplace:
             # pip would give an editable build a new folder each time.
             tools = [os.environ.get(name) for name in ("CC", "CFLAGS", "LDFLAGS")]
-            options = repr([Cython.__version__, DIRECTIVES, FLAGS, tools]).encode()
+            options = repr([Cython.__version__, DIRECTIVES, FLAGS, GLUE.pattern, tools]).encode()
             self.build_lib = f"build/in-place-{zlib.crc32(options):08x}"
         self._stale = list(filter(self._is_stale, self.extensions))
+        # At the usual threshold, a third of Cython's time goes to looking for garbage.
+        gc.set_threshold(400_000, 2, 2)
         translated = cythonize(
             self._stale,
             include_path=[str(ROOT)],
             build_dir="build/cython",
             nthreads=os.cpu_count() if sys.platform == "linux" and self._stale[1:] else 0,
             compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED_UTILITIES,
             force=True,
         )
         for extension, translation in zip(self._stale, translated, strict=True):
             extension.sources = translation.sources
+            code = Path(extension.sources[0])
+            code.write_text(mark_glue(code.read_text("utf-8")), "utf-8")
         self.parallel = self.parallel or os.cpu_count()
         super().run()
 
 
 # Workers that are not forked import this file again.
 if __name__ == "__main__":
-    setup(ext_modules=extensions, cmdclass={"build_ext": TranslateAndBuild})
+    refuse_free_threading()
+    shared = extension_of(SHARED_UTILITIES, sources=[], used=[])
+    setup(ext_modules=[shared, *extensions], cmdclass={"build_ext": TranslateAndBuild})
