@@ -78,9 +78,9 @@ def compress(
     from dnazip.archive.write.writer import write_frame
 
     settings = _settings_among(locals())
-    again = Rereading(lambda: [_in_memory(data)], lambda: memoryview(data).nbytes)
+    rereading = Rereading(lambda: [_in_memory(data)], lambda: memoryview(data).nbytes)
     protection = Handling(parity=parity).protection(None)
-    return b"".join(write_frame([_in_memory(data)], settings, again, None, protection))
+    return b"".join(write_frame([_in_memory(data)], settings, rereading, None, protection))
 
 
 def decompress(
@@ -105,7 +105,7 @@ def decompress(
         thread_count(threads),
         references_to_restore(reference),
         Allowance(memory),
-        again=lambda position: _in_memory(memoryview(archive).cast("B")[position:]),
+        reopen_at=lambda position: _in_memory(memoryview(archive).cast("B")[position:]),
     )
     rebuilt = [each.is_bam and not (interleave or mate) for each in first_members(reader)]
     blocks = blocks_to_restore(reader, rebuilt, 1, Form(), interleave=interleave, mate=mate)

@@ -94,7 +94,7 @@ def invalid_record(archive: str, what: str, detail: str) -> InvalidRecordError:
     )
 
 
-class Blaming:
+class NamedErrors:
     """Turns an OSError in its block into a FileError that names this file."""
 
     def __init__(self, name: str) -> None:

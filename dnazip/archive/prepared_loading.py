@@ -10,7 +10,7 @@ from dnazip._core.mapping.kmer_index import KmerIndex
 from dnazip._core.sequence.window import Span
 from dnazip.archive.format import prepared
 from dnazip.archive.reference import Loaded
-from dnazip.errors import Blaming, InputError, TooNewError
+from dnazip.errors import InputError, NamedErrors, TooNewError
 from dnazip.files.streams import Source
 
 
@@ -30,7 +30,7 @@ def load_prepared(content: Source, file: Any) -> Loaded:
     """
     try:
         header = prepared.read_header(content.read(prepared.PAGE_BYTES))
-        with Blaming(content.name):
+        with NamedErrors(content.name):
             packed, kmers = (
                 _mapped(file, header) if file else (Buffer(content.read(header.bases_size)), None)
             )

@@ -15,7 +15,7 @@ from dnazip.cli import options
 from dnazip.cli.batch import for_each_file, standard_output
 from dnazip.cli.messages import file_size_text, size_text, summarize
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
-from dnazip.errors import Blaming, file_error
+from dnazip.errors import NamedErrors, file_error
 from dnazip.files.names import misleading_archive_name
 
 
@@ -106,7 +106,7 @@ def _is_terminal(destination: str | BinaryIO) -> bool:
         return destination.isatty()
     if not (os.path.exists(destination) and stat.S_ISCHR(os.stat(destination).st_mode)):
         return False
-    with Blaming(destination), open(destination, "ab", buffering=0) as device:
+    with NamedErrors(destination), open(destination, "ab", buffering=0) as device:
         return device.isatty()
 
 

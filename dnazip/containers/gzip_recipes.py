@@ -10,7 +10,7 @@ from dnazip._core.deflate.span import Span
 from dnazip.containers.deflate_writers import packed_writers
 from dnazip.errors import InputError, warn
 from dnazip.files.bgzf import LARGEST_MEMBER
-from dnazip.files.members import check_last_bgzf_member
+from dnazip.files.decompressing import check_last_bgzf_member
 from dnazip.threads.pool import Turn, map_in_order
 
 SEGMENT_BYTES = 1 << 23

@@ -9,8 +9,8 @@ from dnazip.archive.format.recipes import Kind, Step
 from dnazip.binary import Bytes
 from dnazip.coders.levels import Level
 from dnazip.errors import InputError, warn
+from dnazip.files.decompressing import MissingEndBlockError, decompress, read_head, wrapper_name
 from dnazip.files.inputs import open_input
-from dnazip.files.members import MissingEndBlockError, members, topped_up, wrapper_name
 from dnazip.files.names import BAM_SUFFIXES, wrappers_in_name
 from dnazip.files.other_formats import bgzf_format, container_format
 from dnazip.files.streams import Source, read_chunks
@@ -27,7 +27,7 @@ def _start_inside(head: bytes, name: str) -> bytes:
     """Inflate what the start of a gzip file has. Damage is left to the reading that follows."""
     start = b""
     with suppress(InputError):
-        for piece in members("gzip", iter([head]), name):
+        for piece in decompress("gzip", iter([head]), name):
             if len(start := start + piece) >= _SNIFFED_BYTES:
                 break
     return start
@@ -53,9 +53,9 @@ def is_unaligned_bam(path: str) -> bool:
     try:
         with open_input(path) as opened:
             chunks = read_chunks(opened.file, path)
-            if kind_of(head := topped_up(b"", chunks), path) is not Kind.BAM:
+            if kind_of(head := read_head(b"", chunks), path) is not Kind.BAM:
                 return False
-            return is_unaligned(members("BGZF", chain([head], chunks), path), path)
+            return is_unaligned(decompress("BGZF", chain([head], chunks), path), path)
     except (InputError, OSError):
         return True
 

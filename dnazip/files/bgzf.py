@@ -10,7 +10,7 @@ from dnazip.binary import Bytes
 from dnazip.errors import InputError
 from dnazip.files.positional import Positional
 
-MEMBER_BYTES = 0xFF00  # of content, so that even one that does not shrink fits in 64 KiB
+BGZF_BLOCK_BYTES = 0xFF00  # of content, so that even one that does not shrink fits in 64 KiB
 LARGEST_MEMBER = 1 << 16
 
 _HEADER = struct.Struct("<16sH")
@@ -25,7 +25,7 @@ def _member(deflated: bytes, content: Bytes) -> bytes:
     return header + deflated + _TRAILER.pack(isal_zlib.crc32(content), len(content))
 
 
-END_MEMBER = _member(b"\x03\0", b"")
+EOF_BLOCK = _member(b"\x03\0", b"")
 
 
 def _deflated(piece: memoryview, level: int | None) -> bytes:
@@ -35,10 +35,10 @@ def _deflated(piece: memoryview, level: int | None) -> bytes:
     return compressor.compress(piece) + compressor.flush()
 
 
-def members_of(content: memoryview, level: int | None = None) -> bytes:
+def compress_blocks(content: memoryview, level: int | None = None) -> bytes:
     """Compress at one of zlib's levels, or without one by ISA-L, which is much quicker."""
-    starts = range(0, len(content), MEMBER_BYTES)
-    pieces = (content[start : start + MEMBER_BYTES] for start in starts)
+    starts = range(0, len(content), BGZF_BLOCK_BYTES)
+    pieces = (content[start : start + BGZF_BLOCK_BYTES] for start in starts)
     return b"".join(_member(_deflated(piece, level), piece) for piece in pieces)
 
 
@@ -49,7 +49,7 @@ def may_end_a_file(content: bytes) -> bool:
     fill their members, so a full member proves nothing even if the reads happen to fit it.
     """
     *lines, rest = content.split(b"\n")
-    if rest or not lines or len(lines) % 4 or len(content) in (MEMBER_BYTES, LARGEST_MEMBER):
+    if rest or not lines or len(lines) % 4 or len(content) in (BGZF_BLOCK_BYTES, LARGEST_MEMBER):
         return False
     return (
         {line[:1] for line in lines[::4]} == {b"@"}
@@ -58,22 +58,22 @@ def may_end_a_file(content: bytes) -> bool:
     )
 
 
-def size_of_member(data: bytes | memoryview, start: int) -> int:
+def size_of_block(data: bytes | memoryview, start: int) -> int:
     """Return the size of the BGZF member at `start`, or 0 if none starts there."""
     header = data[start : start + _HEADER.size]
     is_member = len(header) == _HEADER.size and _ANY_HEADER.match(header)
     return _HEADER.unpack(header)[1] + 1 if is_member else 0
 
 
-def next_member(file: Positional, offset: int) -> int:
+def next_block_start(file: Positional, offset: int) -> int:
     """Return where the first member at or after `offset` starts, or else the end of the file.
 
     Stored data can hold what looks like a header, but hardly one that leads to another.
     """
     data = file.read(offset, min(3 * LARGEST_MEMBER, file.size - offset))
     for found in _ANY_HEADER.finditer(data, 0, LARGEST_MEMBER + _HEADER.size):
-        end = found.start() + size_of_member(data, found.start())
-        if offset + end >= file.size or size_of_member(data, end):
+        end = found.start() + size_of_block(data, found.start())
+        if offset + end >= file.size or size_of_block(data, end):
             return offset + found.start()
     if file.size - offset > LARGEST_MEMBER:
         raise InputError(f"{file.name}: is not BGZF after byte {offset}, so it cannot be sharded")

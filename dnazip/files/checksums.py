@@ -7,9 +7,9 @@ from itertools import chain
 from typing import Any
 
 from dnazip.binary import Bytes
-from dnazip.errors import Blaming, InputError
+from dnazip.errors import InputError, NamedErrors
+from dnazip.files.decompressing import read_head, wrapper_name
 from dnazip.files.inputs import Input
-from dnazip.files.members import topped_up, wrapper_name
 from dnazip.files.positional import is_plain_file
 from dnazip.files.streams import Progress, Sink, Source, read_chunks
 from dnazip.files.wrappers import Content, Helpers, content_of
@@ -93,7 +93,7 @@ class Checksummed(Source):
         return on_own_thread(lambda each: _hashing(update, each), chunks, "MD5", self._helpers.lead)
 
     def _delivered(self, chunks: Iterator[bytes], expected: bytes | None) -> Iterator[bytes]:
-        chunks = chain([head := topped_up(b"", chunks)], chunks)
+        chunks = chain([head := read_head(b"", chunks)], chunks)
         is_summed = self._sums_all or expected or wrapper_name(head)
         for chunk in self._hashed(chunks, self._of_file.update) if is_summed else chunks:
             self._size += len(chunk)
@@ -135,7 +135,7 @@ def summed_content(
     """Open a file's content. A plain file that needs no sum is read the quicker way."""
     file: Any = opened.file
     if is_plain_file(file) and not (sums_all or expected):
-        with Blaming(opened.name):
+        with NamedErrors(opened.name):
             head = os.pread(file.fileno(), _MAGIC_BYTES, file.tell())
         if not wrapper_name(head):
             return content_of(opened, progress, helpers=helpers)

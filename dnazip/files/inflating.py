@@ -8,9 +8,9 @@ from itertools import chain
 
 from isal import igzip_lib
 
-from dnazip.files.bgzf import LARGEST_MEMBER, size_of_member
-from dnazip.files.members import Helpers, members
-from dnazip.files.streams import Steadfast
+from dnazip.files.bgzf import LARGEST_MEMBER, size_of_block
+from dnazip.files.decompressing import Helpers, decompress
+from dnazip.files.streams import StickyErrorChunks
 from dnazip.threads.ahead import on_own_thread
 from dnazip.threads.pool import Turn, map_in_order
 
@@ -21,7 +21,7 @@ class _Batches:
     """Cuts BGZF into batches of whole members. The rest, with the last member, is left over."""
 
     def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = Steadfast(chunks)
+        self._chunks = StickyErrorChunks(chunks)
         self.unconfirmed: deque[list[memoryview]] = deque()
         self._batch: list[memoryview] = []
         self._rest = memoryview(b"")
@@ -31,8 +31,8 @@ class _Batches:
         for chunk in self._chunks:
             self._rest = memoryview(b"".join([self._rest, chunk]))
             while len(self._rest) > 2 * LARGEST_MEMBER:
-                size = size or size_of_member(self._rest, 0)
-                if not (following := size and size_of_member(self._rest, size)):
+                size = size or size_of_block(self._rest, 0)
+                if not (following := size and size_of_block(self._rest, size)):
                     return
                 self._batch.append(self._rest[:size])
                 self._rest, size = self._rest[size:], following
@@ -69,13 +69,13 @@ def _bgzf_members(chunks: Iterator[bytes], file: str, threads: int) -> Iterator[
                 break
             done += len(batches.unconfirmed.popleft())
             yield content
-    yield from members("BGZF", batches.rest(), file, earlier=done)
+    yield from decompress("BGZF", batches.rest(), file, earlier=done)
 
 
-def members_on_threads(
+def decompress_on_threads(
     name: str, chunks: Iterator[bytes], file: str, helpers: Helpers
 ) -> Iterator[bytes]:
     if name == "BGZF":
         return _bgzf_members(chunks, file, helpers.threads)
-    step = partial(members, name, file=file, helpers=helpers)
+    step = partial(decompress, name, file=file, helpers=helpers)
     return on_own_thread(step, chunks, f"{name} of {file}", helpers.lead)

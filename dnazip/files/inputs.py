@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
-from dnazip.errors import Blaming, OptionError, file_error
+from dnazip.errors import NamedErrors, OptionError, file_error
 from dnazip.files.remote import is_url, local_name
 from dnazip.files.streams import Readable, is_text, name_of, status_of
 
@@ -61,7 +61,7 @@ def open_input(source: Path | Readable) -> Iterator[Input]:
         with open_url(name) as remote:
             yield Input(remote, remote.name, None)
         return
-    with Blaming(name):
+    with NamedErrors(name):
         file = open(name, "rb", buffering=0)  # noqa: SIM115 - the caller's errors are not this file's
     with file:
         yield Input(file, name, status_of(file), is_path=True)
@@ -95,7 +95,7 @@ def changed(name: str) -> OSError:
 
 def present_status(original: Original) -> os.stat_result:
     """Ask for a file's status afresh: NFS answers from its cache unless the file is opened."""
-    with Blaming(original.name):
+    with NamedErrors(original.name):
         if original.descriptor is not None:
             return os.fstat(original.descriptor)
         descriptor = os.open(original.name, os.O_RDONLY | os.O_NONBLOCK)

@@ -7,7 +7,7 @@ from _thread import allocate_lock
 from collections.abc import Iterator
 from typing import Any
 
-from dnazip.errors import Blaming, file_error
+from dnazip.errors import NamedErrors, file_error
 from dnazip.files.inputs import Path
 from dnazip.files.remote import is_url
 from dnazip.files.streams import CHUNK_BYTES, FileChunks, Readable, Source, name_of, status_of
@@ -40,7 +40,7 @@ class Positional:
         self.path = lasting_path(source) if isinstance(source, str | os.PathLike) else None
         self._lock = allocate_lock()
         file: Any = source
-        with Blaming(self.name):
+        with NamedErrors(self.name):
             if is_url(source):
                 from dnazip.files.remote.reading import open_url
 
@@ -77,7 +77,7 @@ class Positional:
         if not 0 <= start <= start + size <= self.size:
             raise EOFError
         data = b""
-        with Blaming(self.name):
+        with NamedErrors(self.name):
             while len(data) < size:
                 part = self.read_some(self._start + start + len(data), size - len(data))
                 if not part:
@@ -93,7 +93,7 @@ class Positional:
 
     def rewind(self) -> None:
         """Move the file object back to where it started, since reading may have moved it."""
-        with Blaming(self.name):
+        with NamedErrors(self.name):
             self._file.seek(self._start)
 
     def chunks_from(self, position: int) -> Iterator[bytes]:
@@ -113,7 +113,7 @@ class _ChunksFrom(FileChunks):
         self._name = file.name
 
     def __next__(self) -> bytes:
-        with Blaming(self._name):
+        with NamedErrors(self._name):
             if not (chunk := self._file.read_some(self._position, self._size)):
                 raise StopIteration
         self._position, self._size = self._position + len(chunk), min(2 * self._size, CHUNK_BYTES)

@@ -5,7 +5,7 @@ import stat
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, NoReturn
 
-from dnazip.errors import Blaming, FileError
+from dnazip.errors import FileError, NamedErrors
 from dnazip.files.inputs import Original, identity
 from dnazip.files.names import is_temporary
 from dnazip.files.streams import any_status_of
@@ -50,7 +50,7 @@ class Walk:
         self._linked_folders: list[Found] = []
 
     def _inside(self, folder: Found) -> Iterator[Found]:
-        with Blaming(folder.path), os.scandir(folder.path) as entries:
+        with NamedErrors(folder.path), os.scandir(folder.path) as entries:
             for entry in entries:
                 if is_temporary(entry.name):
                     continue
@@ -88,7 +88,7 @@ class Walk:
                 self._on_error(error)
 
     def __iter__(self) -> Iterator[Found]:
-        with Blaming(self._top):
+        with NamedErrors(self._top):
             top = Found(self._top, "", os.stat(self._top))
         if not top.is_folder:
             yield top._replace(is_linked=os.path.islink(top.path))

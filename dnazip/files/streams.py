@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeAlias
 
 from dnazip._core.base.buffer import concatenated, copy_into, unfilled_bytearray
 from dnazip.binary import Bytes
-from dnazip.errors import Blaming
+from dnazip.errors import NamedErrors
 from dnazip.files.remote import public_name
 
 # Larger writes were slower: the kernel then fills its cache with cold huge pages.
@@ -89,7 +89,7 @@ class FileChunks(ABC):
 
     def read_into(self, room: memoryview, threads: int = 1) -> int:
         """Read into `room`, and return the number of bytes, which is 0 at the end."""
-        with Blaming(self._name):
+        with NamedErrors(self._name):
             shares = min(threads // _THREADS_PER_READER, len(room) // _LEAST_SHARE)
             if shares > 1 and self._bytes_left() >= len(room):
                 from dnazip.files.shared_reading import read_in_shares
@@ -136,7 +136,7 @@ def read_chunks(
 def _chunks_of(
     file: Readable, name: str, progress: Callable[[int], object] | None
 ) -> Iterator[bytes]:
-    with Blaming(name):
+    with NamedErrors(name):
         while (chunk := file.read(CHUNK_BYTES)) != b"":
             if chunk is None:
                 _wait_for(file, writing=False)
@@ -146,7 +146,7 @@ def _chunks_of(
             yield chunk
 
 
-class Steadfast:
+class StickyErrorChunks:
     """Chunks that raise their first error again on each later call.
 
     The reader that met the error first may have been reading ahead, and have been dropped.
@@ -259,7 +259,7 @@ class Sink:
             from dnazip._core.base.disk import allocate_ahead
 
             allocate_ahead(self.own_descriptor, len(rest))
-        with Blaming(self.name):
+        with NamedErrors(self.name):
             while rest and not self._abandoned:
                 chunk = rest[:CHUNK_BYTES]
                 written = self._file.write(chunk)
@@ -270,5 +270,5 @@ class Sink:
                 rest = rest[len(chunk) if written is None else written :]
 
     def flush(self) -> None:
-        with Blaming(self.name):
+        with NamedErrors(self.name):
             self._file.flush()

@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 
-from dnazip.errors import Blaming
+from dnazip.errors import NamedErrors
 
 
 def sync(descriptor: int) -> None:
@@ -29,7 +29,7 @@ def forget_cached(descriptor: int) -> None:
 
 def sync_path(path: str) -> None:
     """Sync a file or a folder."""
-    with Blaming(path):
+    with NamedErrors(path):
         try:
             descriptor = os.open(path, os.O_RDONLY)
         except PermissionError:  # a folder that may be written to, but not listed

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 
 from dnazip.errors import InputError
+from dnazip.files.decompressing import ALONE as ALONE
+from dnazip.files.decompressing import Helpers as Helpers
+from dnazip.files.decompressing import MissingEndBlockError, decompress, read_head, wrapper_name
 from dnazip.files.inputs import Input
-from dnazip.files.members import ALONE as ALONE
-from dnazip.files.members import Helpers as Helpers
-from dnazip.files.members import MissingEndBlockError, members, topped_up, wrapper_name
 from dnazip.files.names import is_nameless, wrappers_in_name
 from dnazip.files.other_formats import TAR, bgzf_format, container_format
-from dnazip.files.streams import FileChunks, Source, Steadfast, read_chunks
+from dnazip.files.streams import FileChunks, Source, StickyErrorChunks, read_chunks
 
 MOST_WRAPPERS = 4
 
@@ -34,10 +34,10 @@ def holds_records(head: bytes) -> bool:
 
 def unwrap(wrapper: str, chunks: Iterator[bytes], file: str, helpers: Helpers) -> Iterator[bytes]:
     if helpers.threads == 1:
-        return members(wrapper, chunks, file, helpers)
-    from dnazip.files.inflating import members_on_threads
+        return decompress(wrapper, chunks, file, helpers)
+    from dnazip.files.inflating import decompress_on_threads
 
-    return members_on_threads(wrapper, chunks, file, helpers)
+    return decompress_on_threads(wrapper, chunks, file, helpers)
 
 
 class _Recorder:
@@ -126,18 +126,18 @@ class Content(Source):
 
     def _opened(self, chunks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
         """Look under all wrappers, and return the head and the rest of what is to be read."""
-        head = topped_up(b"", chunks)
+        head = read_head(b"", chunks)
         found: list[str] = []
         outsides: list[tuple[_Recorder, Iterator[bytes]]] = []
         while wrapper := wrapper_name(head):
             if len(found) == MOST_WRAPPERS:
                 raise InputError(f"{self.name}: has more than {MOST_WRAPPERS} wrappers")
-            chunks = Steadfast(chunks)
+            chunks = StickyErrorChunks(chunks)
             recorder = _Recorder(chain([head], chunks))
             outsides.append((recorder, chunks))
             chunks = self._inside(wrapper, recorder, len(found))
             found.append(wrapper)
-            head = topped_up(b"", chunks)
+            head = read_head(b"", chunks)
         self.wrappers = found[: self._wrappers_to_take_off(head, found)]
         if self.wrappers != found:
             recorder, chunks = outsides[len(self.wrappers)]

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from typing import Protocol
 
 from dnazip.binary import Bytes
-from dnazip.files.members import wrapper_name
+from dnazip.files.decompressing import wrapper_name
 from dnazip.files.streams import Sink
 from dnazip.threads.pool import map_in_order
 
@@ -27,23 +27,25 @@ class _BgzfCompressor:
         self._waiting = bytearray()  # so that small writes do not make small members
 
     def _members(self, view: memoryview) -> bytes:
-        size = _MEMBERS_PER_JOB * self._bgzf.MEMBER_BYTES
+        size = _MEMBERS_PER_JOB * self._bgzf.BGZF_BLOCK_BYTES
         jobs = (view[start : start + size] for start in range(0, len(view), size))
         threads = self._threads if len(view) > size else 1
-        made = map_in_order(lambda job, _: self._bgzf.members_of(job, self._level), jobs, threads)
+        made = map_in_order(
+            lambda job, _: self._bgzf.compress_blocks(job, self._level), jobs, threads
+        )
         with closing(made):
             return b"".join(made)
 
     def compress(self, data: memoryview, /) -> bytes:
         self._waiting += data
-        whole = len(self._waiting) - len(self._waiting) % self._bgzf.MEMBER_BYTES
+        whole = len(self._waiting) - len(self._waiting) % self._bgzf.BGZF_BLOCK_BYTES
         if not whole:
             return b""
         content, self._waiting = self._waiting, self._waiting[whole:]
         return self._members(memoryview(content)[:whole])
 
     def flush(self) -> bytes:
-        return self._members(memoryview(self._waiting)) + self._bgzf.END_MEMBER
+        return self._members(memoryview(self._waiting)) + self._bgzf.EOF_BLOCK
 
 
 def _compressor_for(wrapper: str, threads: int, gzip_level: int | None) -> _Compressor:

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from dnazip.binary import Bytes
-from dnazip.errors import Blaming
+from dnazip.errors import NamedErrors
 from dnazip.files.streams import Sink
 from dnazip.threads.pool import calls_behind
 
@@ -46,7 +46,7 @@ def written_behind(
     if threads == 1 or sink.own_descriptor is None:
         yield sink.write
         return
-    with Blaming(sink.name):
+    with NamedErrors(sink.name):
         descriptor = _Descriptor(sink.own_descriptor)
     copy = Sink(descriptor, sink.name, descriptor.number)
 
@@ -58,5 +58,5 @@ def written_behind(
 
     with calls_behind(f"writing {os.path.basename(sink.name)}", threads) as behind:
         yield write
-    with Blaming(sink.name):
+    with NamedErrors(sink.name):
         descriptor.close()  # NFS reports a failed write here, and only once

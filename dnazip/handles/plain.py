@@ -99,7 +99,7 @@ def _drop(content: Source, size: int) -> None:
     deque(content.chunks(size), maxlen=0)
 
 
-def _blocks_of(content: Source) -> Iterator[FrameStart | Joined]:
+def _as_restored_blocks(content: Source) -> Iterator[FrameStart | Joined]:
     """Yield content in blocks, as if it had been restored from an archive."""
     yield FrameStart(content.name, 0, [], None)
     for block in cut_blocks(content.read_after, _BLOCK_BYTES):
@@ -194,5 +194,5 @@ class PlainFile:
         if not mates:
             yield from ([chunk] for chunk in self._share(shard))
             return
-        blocks = _blocks_of(Source(self._share(shard), self._name))
+        blocks = _as_restored_blocks(Source(self._share(shard), self._name))
         yield from (each.contents for each in pick_mates(blocks, self._name, MateChoice(mates)))

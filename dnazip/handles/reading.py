@@ -196,8 +196,8 @@ class ContentReader(BlockReader):
         if unused := self._unused:
             self._unused = None
             return unused
-        again = self._file.stream_from if self._file else None
-        return ArchiveReader(self._stored(), self.threads, self._reference, again=again)
+        reopen_at = self._file.stream_from if self._file else None
+        return ArchiveReader(self._stored(), self.threads, self._reference, reopen_at=reopen_at)
 
     def _first_frame(self) -> FrameStart | None:
         if self._plain:
@@ -295,9 +295,9 @@ class ContentReader(BlockReader):
 
     def _from_index(self, file: Positional) -> tuple[int, Generator[list[Bytes], None, None]]:
         from dnazip.seeking.blocks import restore_steps, steps_to
-        from dnazip.seeking.directory import block_holding, whole_directory
+        from dnazip.seeking.directory import block_holding, complete_directory
 
-        directory = whole_directory(file, self._reference)
+        directory = complete_directory(file, self._reference)
         if self._rebuilds(directory.frames[0].start) or not (found := self._find_file(directory)):
             self._can_jump = False  # since reading on is never slower than starting again
             return 0, self._from_start()

@@ -6,8 +6,8 @@ from threading import Lock
 
 from dnazip.archive.read.members import Member
 from dnazip.errors import ArchiveError
-from dnazip.files.bgzf import END_MEMBER
-from dnazip.mounting.shelf import OpenArchive, Shelved
+from dnazip.files.bgzf import EOF_BLOCK
+from dnazip.mounting.pool import OpenArchive, PooledArchive
 
 _SLACK_BYTES = 4 << 20  # the kernel's reads may come a little out of order
 _BGZF_HEAD = struct.Struct("<4s6x6sH")  # its magic, its extra field, and its size less one
@@ -43,7 +43,7 @@ class _Reader:
 
 
 class Delivered:
-    def __init__(self, archive: Shelved, member: Member, size: int) -> None:
+    def __init__(self, archive: PooledArchive, member: Member, size: int) -> None:
         self._archive, self._member, self._size = archive, member, size
 
     def size(self) -> int:
@@ -59,7 +59,7 @@ class Delivered:
             magic, extra, size = _BGZF_HEAD.unpack(
                 read(start, _BGZF_HEAD.size).ljust(_BGZF_HEAD.size)
             )
-            if (magic, extra) != _BGZF_HEAD.unpack_from(END_MEMBER)[:2]:
+            if (magic, extra) != _BGZF_HEAD.unpack_from(EOF_BLOCK)[:2]:
                 return None
             added = int.from_bytes(read(start + size - 3, 4), "little")
             starts += [struct.pack("<QQ", start, content)] * bool(start and added)

@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 
-from dnazip.errors import Blaming, file_error
+from dnazip.errors import NamedErrors, file_error
 from dnazip.files.streams import Sink
 from dnazip.mounting.filesystem import FILE_MODE, FOLDER_MODE
 from dnazip.mounting.tree import File, Tree
@@ -25,7 +25,7 @@ def _write_together(files: dict[str, File]) -> None:
     with ExitStack() as stack:
         outputs = []
         for path in files:
-            with Blaming(path):
+            with NamedErrors(path):
                 os.makedirs(os.path.dirname(path), exist_ok=True)
                 file = stack.enter_context(open(path, "xb", buffering=0, opener=_private))
             outputs.append(Sink(file, path))

@@ -11,7 +11,7 @@ from dnazip.errors import DnazipError, InputError, warn
 from dnazip.files.names import SUFFIX, is_archive_name
 from dnazip.files.scan import Walk
 from dnazip.files.trees import folders_above, name_inside
-from dnazip.mounting.shelf import Shelf, Shelved
+from dnazip.mounting.pool import ArchivePool, PooledArchive
 from dnazip.mounting.views import Unreadable, View, views_of
 
 _MOST_NAME_BYTES = 255
@@ -136,7 +136,9 @@ class Tree:
         return found
 
 
-def listed(archive: Shelved, members: Iterable[Member], folder: str = "", *, gz: bool) -> Listed:
+def listed(
+    archive: PooledArchive, members: Iterable[Member], folder: str = "", *, gz: bool
+) -> Listed:
     """Make the views of some members, once it is known that their reference is there."""
     archive.open().archive.directory.check_reference()
     shown = [
@@ -150,7 +152,7 @@ def listed(archive: Shelved, members: Iterable[Member], folder: str = "", *, gz:
     return Listed(archive.name, folder, shown)
 
 
-def _archives_below(top: str, folder: str, shelf: Shelf, *, gz: bool) -> Iterable[Listed]:
+def _archives_below(top: str, folder: str, pool: ArchivePool, *, gz: bool) -> Iterable[Listed]:
     walk = Walk(top, lambda error: warn(f"{error}; its archives are left out"), lambda _: None)
     found = sorted(each for each in walk if is_archive_name(each.path) and not each.is_folder)
     if not found:
@@ -158,7 +160,7 @@ def _archives_below(top: str, folder: str, shelf: Shelf, *, gz: bool) -> Iterabl
     for each in found:
         inner, name = os.path.split(os.path.join(folder, each.name))
         try:
-            archive = Shelved(each.path, shelf)
+            archive = PooledArchive(each.path, pool)
             yield listed(archive, archive.members, inner, gz=gz)
         except DnazipError as error:
             warn(f"{error}; it is shown as a file that cannot be read")
@@ -167,15 +169,15 @@ def _archives_below(top: str, folder: str, shelf: Shelf, *, gz: bool) -> Iterabl
             yield Listed(each.path, inner, [shown])
 
 
-def tree_of(paths: Sequence[str], shelf: Shelf, *, gz: bool) -> Tree:
+def tree_of(paths: Sequence[str], pool: ArchivePool, *, gz: bool) -> Tree:
     """Show archives, and those below folders. Of several paths, a folder keeps its own name."""
     archives: list[Listed] = []
     paths = list({os.path.abspath(path): path for path in paths}.values())
     for path in paths:
         if os.path.isdir(path):
             folder = os.path.basename(os.path.abspath(path)) if paths[1:] else ""
-            archives += _archives_below(path, folder, shelf, gz=gz)
+            archives += _archives_below(path, folder, pool, gz=gz)
         else:
-            archive = Shelved(path, shelf)
+            archive = PooledArchive(path, pool)
             archives.append(listed(archive, archive.members, gz=gz))
     return Tree(archives)

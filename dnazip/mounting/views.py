@@ -16,12 +16,12 @@ from isal.isal_zlib import crc32
 from dnazip.archive.read.members import Member
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, DnazipError
-from dnazip.files.bgzf import END_MEMBER, MEMBER_BYTES
+from dnazip.files.bgzf import BGZF_BLOCK_BYTES, EOF_BLOCK
 from dnazip.files.names import has_sequence_suffix, wrapper_by_suffix
 from dnazip.mounting.decoders import Block, Follower
 from dnazip.mounting.delivered import Delivered
 from dnazip.mounting.fasta_index import fasta_index
-from dnazip.mounting.shelf import OpenArchive, Shelved
+from dnazip.mounting.pool import OpenArchive, PooledArchive
 from dnazip.records.arrays import FASTA
 from dnazip.seeking.archive import Archive
 
@@ -33,7 +33,7 @@ PIECE_BYTES = 1 << 20
 _STORED_HEAD = struct.Struct("<16sHBHH")
 _TRAILER = struct.Struct("<II")
 _OVERHEAD = _STORED_HEAD.size + _TRAILER.size
-_STORED_BYTES = MEMBER_BYTES + _OVERHEAD
+_STORED_BYTES = BGZF_BLOCK_BYTES + _OVERHEAD
 
 
 class AbsentError(DnazipError):
@@ -57,7 +57,7 @@ class _ContentReader:
         self._starts = opened.starts_of(member)
         archive = opened.archive
         self._follower = Follower(
-            archive.blocks_of(member), archive.directory.blocks_in(member.frames)
+            archive.block_range_of(member), archive.directory.blocks_in(member.frames)
         )
         self._latest: tuple[int, Block] | None = None
 
@@ -92,7 +92,7 @@ class _ContentReader:
 class Content:
     """A member's own bytes."""
 
-    def __init__(self, archive: Shelved, member: Member) -> None:
+    def __init__(self, archive: PooledArchive, member: Member) -> None:
         self._archive, self._member, self._size = archive, member, member.size
 
     def size(self) -> int:
@@ -111,22 +111,24 @@ class Bgzf:
         self._content = content
 
     def _members(self) -> int:
-        return -(-self._content.size() // MEMBER_BYTES)
+        return -(-self._content.size() // BGZF_BLOCK_BYTES)
 
     def size(self) -> int:
-        return self._content.size() + _OVERHEAD * self._members() + len(END_MEMBER)
+        return self._content.size() + _OVERHEAD * self._members() + len(EOF_BLOCK)
 
     def _read(self, read_content: Read, offset: int, size: int) -> bytes:
         members = self._members()
         first = min(offset // _STORED_BYTES, max(members - 1, 0))
         stop = min(-(-(offset + size) // _STORED_BYTES), members)
-        content = memoryview(read_content(first * MEMBER_BYTES, (stop - first) * MEMBER_BYTES))
+        content = memoryview(
+            read_content(first * BGZF_BLOCK_BYTES, (stop - first) * BGZF_BLOCK_BYTES)
+        )
         parts: list[Bytes] = []
-        for start in range(0, len(content), MEMBER_BYTES):
-            count = len(piece := content[start : start + MEMBER_BYTES])
-            head = _STORED_HEAD.pack(END_MEMBER, count + _OVERHEAD - 1, 1, count, count ^ 0xFFFF)
+        for start in range(0, len(content), BGZF_BLOCK_BYTES):
+            count = len(piece := content[start : start + BGZF_BLOCK_BYTES])
+            head = _STORED_HEAD.pack(EOF_BLOCK, count + _OVERHEAD - 1, 1, count, count ^ 0xFFFF)
             parts += head, piece, _TRAILER.pack(crc32(piece), count)
-        parts += [END_MEMBER] * (stop == members)
+        parts += [EOF_BLOCK] * (stop == members)
         skipped = offset - first * _STORED_BYTES
         return b"".join(parts)[skipped : skipped + size]
 
@@ -136,7 +138,7 @@ class Bgzf:
     def gzi(self) -> bytes:
         """Return its index: a count, and where each member but the first starts, here and plain."""
         later = range(1, self._members())
-        starts = (struct.pack("<QQ", n * _STORED_BYTES, n * MEMBER_BYTES) for n in later)
+        starts = (struct.pack("<QQ", n * _STORED_BYTES, n * BGZF_BLOCK_BYTES) for n in later)
         return struct.pack("<Q", len(later)) + b"".join(starts)
 
 
@@ -185,10 +187,10 @@ def _wants_gzip(member: Member) -> bool:
 def _is_fasta(archive: Archive, member: Member) -> bool:
     if member.streams > 1 or not member.records:
         return False
-    return archive.directory.head(archive.blocks_of(member).start).fields.kind == FASTA
+    return archive.directory.head(archive.block_range_of(member).start).fields.kind == FASTA
 
 
-def views_of(archive: Shelved, member: Member, *, gz: bool) -> dict[str, View]:
+def views_of(archive: PooledArchive, member: Member, *, gz: bool) -> dict[str, View]:
     """Return a file's views by what their names add to its own. The first has its content."""
     content, opened = Content(archive, member), archive.open().archive
     delivered_size = opened.delivered_size(member)

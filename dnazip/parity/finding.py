@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dnazip.errors import TooNewError
 from dnazip.files.positional import Positional
 from dnazip.parity.layout import MAGIC, MARKER_BYTES, Parity, read_marker
-from dnazip.parity.views import Lenient
+from dnazip.parity.views import ZeroFilledFile
 
 _MOST_SCANNED_BYTES = 1 << 20
 _SAMPLED_RECORDS = 64
@@ -19,7 +19,7 @@ class Located(NamedTuple):
     stop: int  # of what is left of the parity
 
 
-def _magic_within(file: Lenient, first: int, stop: int) -> Iterator[tuple[int, bytes]]:
+def _magic_within(file: ZeroFilledFile, first: int, stop: int) -> Iterator[tuple[int, bytes]]:
     """Yield whatever starts as a marker does, from the last, with its position."""
     size = MARKER_BYTES  # since mostly the trailer is there
     while stop - first >= MARKER_BYTES:
@@ -31,7 +31,7 @@ def _magic_within(file: Lenient, first: int, stop: int) -> Iterator[tuple[int, b
         stop, size = start + MARKER_BYTES - 1, min(4 * size, _MOST_SCANNED_BYTES)
 
 
-def _claims(file: Lenient, first: int, stop: int) -> Iterator[Located]:
+def _claims(file: ZeroFilledFile, first: int, stop: int) -> Iterator[Located]:
     """Yield the span that each sound marker describes, from the last."""
     for position, marker in _magic_within(file, first, stop):
         try:
@@ -47,7 +47,7 @@ def _claims(file: Lenient, first: int, stop: int) -> Iterator[Located]:
             yield Located(parity, start, end)
 
 
-def _sound_share(file: Lenient, span: Located) -> float:
+def _sound_share(file: ZeroFilledFile, span: Located) -> float:
     """Estimate the share of the records that pass their checks, if the span lies there."""
     parity, start = span.parity, span.start + span.parity.span_size
     sample = range(0, parity.records, parity.records // _SAMPLED_RECORDS + 1)
@@ -55,7 +55,7 @@ def _sound_share(file: Lenient, span: Located) -> float:
     return sum(map(parity.is_record, sample, stored)) / len(sample)
 
 
-def _last_span(file: Lenient, stop: int) -> Located | None:
+def _last_span(file: ZeroFilledFile, stop: int) -> Located | None:
     last = next(_claims(file, 0, stop), None)
     if not last or _sound_share(file, last) > 0.5:
         return last
@@ -73,7 +73,7 @@ def find_spans(file: Positional) -> list[Located]:
     Bytes that have no parity are searched through. Raises TooNewError for parity of a later kind.
     """
     spans, stop = [], file.size
-    while span := _last_span(Lenient(file), stop):
+    while span := _last_span(ZeroFilledFile(file), stop):
         spans.append(span)
         stop = span.start
     return spans[::-1]

@@ -17,7 +17,7 @@ from dnazip.parity.layout import CHECK_BYTES, MARKER_BYTES, RUN_PIECES, Parity, 
 from dnazip.parity.making import with_parity
 from dnazip.parity.spool import Spool
 from dnazip.parity.summing import Summer
-from dnazip.parity.views import Lenient, Patchwork, Ranged, add_range, chunks_in
+from dnazip.parity.views import Patchwork, Ranged, ZeroFilledFile, add_range, chunks_in
 from dnazip.threads.pool import calls_behind
 
 
@@ -66,7 +66,7 @@ class _SpanMender:
     """Mends one span. Its positions count from the span's start."""
 
     def __init__(self, file: Positional, at: Located, threads: int, folder: str | None) -> None:
-        self._file, self._parity = Lenient(file, -at.start, at.stop), at.parity
+        self._file, self._parity = ZeroFilledFile(file, -at.start, at.stop), at.parity
         self._threads, self._folder = threads, folder
         self._damaged: list[range] = []
         self._beyond_mending: list[range] = []
@@ -174,7 +174,7 @@ def mend(file: Positional, threads: int = 1, folder: str | None = None) -> Mende
     The file is only read, and must stay as it is while the view is used. Mended bytes beyond 8 MiB
     wait in a temporary file in `folder`. Raises TooNewError for parity of a later kind.
     """
-    mended, spool, as_it_is = Patchwork(), Spool(folder), Lenient(file)
+    mended, spool, as_it_is = Patchwork(), Spool(folder), ZeroFilledFile(file)
     spans, position, unprotected = [], 0, list[range]()
 
     def keep_until(stop: int) -> None:

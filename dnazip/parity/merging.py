@@ -12,7 +12,7 @@ from dnazip.errors import ArchiveError
 from dnazip.files.positional import Positional
 from dnazip.parity.layout import MARKER_BYTES, SECTOR_BYTES, read_header
 from dnazip.parity.spool import Spool
-from dnazip.parity.views import Lenient, Patchwork, add_range, chunks_in
+from dnazip.parity.views import Patchwork, ZeroFilledFile, add_range, chunks_in
 from dnazip.records.arrays import ARRAY_NAMES
 
 _PROBES = 256
@@ -30,7 +30,7 @@ class Merged(NamedTuple):
     unsound: list[range]  # those that no copy has sound, which hold a guess
 
 
-def _agree(first: Lenient, second: Lenient) -> bool:
+def _agree(first: ZeroFilledFile, second: ZeroFilledFile) -> bool:
     """Tell whether two files are the same at most places where neither is blank."""
     start, stop = max(first.start, second.start), min(first.stop, second.stop) - _PROBE_BYTES
     places = range(start, stop + 1, max((stop - start) // _PROBES, 1))
@@ -41,7 +41,7 @@ def _agree(first: Lenient, second: Lenient) -> bool:
     return 2 * sum(votes) >= len(votes)
 
 
-def _shifts_by_search(file: Lenient, part: Lenient) -> Iterator[int]:
+def _shifts_by_search(file: ZeroFilledFile, part: ZeroFilledFile) -> Iterator[int]:
     """Yield the places in `file` at which `part` may start, going by a few samples of it."""
     places = [0, SECTOR_BYTES, *(part.stop * eighth // 8 for eighth in range(1, 8))]
     sought = {place: part.read(place, _SOUGHT_BYTES) for place in places}
@@ -59,11 +59,13 @@ def _shift_of(copy: Positional, file: Positional) -> int:
 
     def shifts() -> Iterator[int]:
         yield from (0, file.size - copy.size)
-        yield from _shifts_by_search(Lenient(file), Lenient(copy))
-        yield from (-shift for shift in _shifts_by_search(Lenient(copy), Lenient(file)))
+        yield from _shifts_by_search(ZeroFilledFile(file), ZeroFilledFile(copy))
+        yield from (
+            -shift for shift in _shifts_by_search(ZeroFilledFile(copy), ZeroFilledFile(file))
+        )
 
     for shift in shifts():
-        if _agree(Lenient(file), Lenient(copy, shift)):
+        if _agree(ZeroFilledFile(file), ZeroFilledFile(copy, shift)):
             return shift
     raise ArchiveError(f"{copy.name}: it has too little in common with {file.name} to be its copy")
 
@@ -97,7 +99,7 @@ def _is_frame_header(header: bytes) -> bool:
 
 
 class _Merger:
-    def __init__(self, copies: list[Lenient], spool: Spool) -> None:
+    def __init__(self, copies: list[ZeroFilledFile], spool: Spool) -> None:
         self._copies, self._spool = copies, spool
         self._stop = max(copy.stop for copy in copies)
         self._blocks = 0  # of the present frame
@@ -201,7 +203,7 @@ class _Merger:
             self._take_body(head)
         return True
 
-    def _is_blank_from_here(self, copy: Lenient) -> bool:
+    def _is_blank_from_here(self, copy: ZeroFilledFile) -> bool:
         return not any(chunk.strip(b"\0") for chunk in chunks_in(copy, self.merged.size, copy.stop))
 
     def run(self) -> None:
@@ -223,6 +225,8 @@ def merge(file: Positional, copies: Sequence[Positional], folder: str | None = N
     """
     shifts = [0, *(_shift_of(copy, file) for copy in copies)]
     placed = zip([file, *copies], shifts, strict=True)
-    merger = _Merger([Lenient(each, shift - min(shifts)) for each, shift in placed], Spool(folder))
+    merger = _Merger(
+        [ZeroFilledFile(each, shift - min(shifts)) for each, shift in placed], Spool(folder)
+    )
     merger.run()
     return Merged(merger.merged.as_file(file.name), merger.taken, merger.unsound)

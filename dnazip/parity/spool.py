@@ -4,7 +4,7 @@ import os
 from typing import IO
 
 from dnazip.binary import Bytes
-from dnazip.errors import Blaming
+from dnazip.errors import NamedErrors
 
 _MOST_HELD_BYTES = 1 << 23
 
@@ -33,7 +33,7 @@ class Spool:
         if self.size <= _MOST_HELD_BYTES:
             self._held += data
             return start
-        with Blaming(self._name):
+        with NamedErrors(self._name):
             self._file = self._file or self._open()
             rest = memoryview(data)
             while rest:
@@ -42,7 +42,7 @@ class Spool:
 
     def read(self, start: int, size: int) -> bytes:
         data = bytes(self._held[start : start + size])
-        with Blaming(self._name):
+        with NamedErrors(self._name):
             while len(data) < size:
                 offset = start + len(data) - len(self._held)
                 part = self._file and os.pread(self._file.fileno(), size - len(data), offset)

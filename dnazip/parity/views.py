@@ -31,7 +31,7 @@ def add_range(ranges: list[range], start: int, stop: int) -> None:
         ranges.append(range(start, stop))
 
 
-class Lenient:
+class ZeroFilledFile:
     """A file's first `size` bytes, placed at `start`. What is missing or unreadable reads as 0."""
 
     def __init__(self, file: Positional, start: int = 0, size: int | None = None) -> None:

@@ -23,7 +23,7 @@ from dnazip.errors import ArchiveError, OptionError
 from dnazip.files.names import unwrapped_name
 from dnazip.files.positional import Positional, lasting_path
 from dnazip.files.trees import name_inside
-from dnazip.seeking.directory import Directory, block_holding, whole_directory
+from dnazip.seeking.directory import Directory, block_holding, complete_directory
 from dnazip.seeking.scattered import KeptGroup, restore_scattered
 
 _MOST_HELD_BYTES = 32 << 20
@@ -49,11 +49,11 @@ class Archive:
         reference: Reference | None = None,
         allowance: Allowance | None = None,
         *,
-        whole: bool = True,
+        needs_all_shards: bool = True,
     ) -> None:
-        """Read the archive's directory. Unless it must be `whole`, shards may be missing."""
+        """Read the archive's directory. Unless it `needs_all_shards`, some may be missing."""
         self.file, self.name = file, file.name
-        self.directory = (whole_directory if whole else Directory)(file, reference)
+        self.directory = (complete_directory if needs_all_shards else Directory)(file, reference)
         self._reference_paths = list(map(lasting_path, paths_of(reference)))
         self.allowance = allowance or Allowance(None)
         self.members = members_of(self.directory.frames, self.name, self.allowance)
@@ -142,7 +142,7 @@ class Archive:
     def _frame_start(self, member: Member) -> int:
         return self.directory.content_starts[self.directory.frame_starts[member.frames.start]]
 
-    def blocks_of(self, member: Member) -> range:
+    def block_range_of(self, member: Member) -> range:
         if member.span is None:
             return self.directory.blocks_in(member.frames)
         start, starts = self._frame_start(member), self.directory.content_starts
@@ -153,7 +153,7 @@ class Archive:
     def records_of(self, member: Member) -> tuple[Directory, slice]:
         """Return the directory of a file's blocks, and which of their records are its own or its
         mates'. A block holds part of one unit, or else whole units."""
-        blocks, starts = self.blocks_of(member), self.directory.content_starts
+        blocks, starts = self.block_range_of(member), self.directory.content_starts
         narrow = self.directory.narrowed(blocks)
         if member.span is None or starts[blocks.stop] - starts[blocks.start] == len(member.span):
             return narrow, slice(None)
@@ -172,7 +172,7 @@ class Archive:
 
     def steps_of(self, member: Member) -> Iterator[Step]:
         """Yield the recipe of a member that lies in one frame."""
-        blocks, key = self.blocks_of(member), (member.stream, member.start)
+        blocks, key = self.block_range_of(member), (member.stream, member.start)
         for block in range(blocks.start, blocks.stop + (not member.is_in_table)):
             placed = self._steps_before(member.frames.start, block)
             yield from (each.step for each in placed if each[:2] == key)
@@ -182,7 +182,7 @@ class Archive:
     ) -> Generator[Event, None, None]:
         """Yield the pieces of some members that lie in the same frames."""
         dealer, directory, frames = dealer_for(wanted), self.directory, wanted[0].frames
-        reached = {number for each in wanted for number in self.blocks_of(each)}
+        reached = {number for each in wanted for number in self.block_range_of(each)}
         numbers = sorted(n for n in reached if directory.blocks[n].entry.content_size)  # no contigs
         with closing(restore_scattered(directory, numbers, threads, allowance)) as restored:
             for frame in frames:
@@ -249,7 +249,7 @@ class Archive:
         self, member: Member, offset: int, threads: int, allowance: Allowance | None = None
     ) -> Generator[memoryview, None, None]:
         """Yield one file's content from an offset on. Without `allowance`, bases may be kept."""
-        directory, stream, blocks = self.directory, member.stream, self.blocks_of(member)
+        directory, stream, blocks = self.directory, member.stream, self.block_range_of(member)
         starts = directory.stream_starts[blocks.start] if blocks and member.is_in_table else None
         position, numbers = starts[stream] - member.start if starts else 0, list(blocks)
         passed = 0

@@ -262,7 +262,7 @@ class Directory:
         return StoredBlock(location.place, location.frame, head.fields, arrays)
 
 
-def whole_directory(file: Positional, reference: Reference | None = None) -> Directory:
+def complete_directory(file: Positional, reference: Reference | None = None) -> Directory:
     """Return an archive's directory, and refuse the archive if it lacks a shard."""
     directory, order = Directory(file, reference), ShardOrder(file.name)
     for frame in directory.frames:

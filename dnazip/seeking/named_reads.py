@@ -133,14 +133,14 @@ class _Search:
         return found
 
 
-def _blocks_of(directory: Directory, record: int) -> range:
+def _blocks_holding(directory: Directory, record: int) -> range:
     """Return a record's blocks, up to where the next record starts, since it may span several."""
     first, last = (block_holding(directory.record_starts, record + step) for step in (0, 1))
     return range(first, min(last + 1, directory.scope.stop))
 
 
 def _texts(directory: Directory, records: set[int], threads: int) -> dict[int, bytes]:
-    numbers = {number for record in records for number in _blocks_of(directory, record)}
+    numbers = {number for record in records for number in _blocks_holding(directory, record)}
     blocks = sorted(each for each in numbers if directory.head(each).fields.kind != CONTIGS)
     waiting, texts = sorted(records, reverse=True), dict.fromkeys(records, b"")
     with closing(replayed(directory, blocks, threads, Allowance(None))) as restored:

@@ -23,7 +23,7 @@ from dnazip.errors import ArchiveError, warn
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
-from dnazip.seeking.survey import Found, Remains, survey
+from dnazip.seeking.survey import FoundBlock, Remains, survey
 from dnazip.threads.pool import ANY_TIME
 
 
@@ -81,7 +81,7 @@ class Salvager(Restorer):
             return [remains.reference]
         return [*(loaded.mark for loaded in self.reference), None]
 
-    def _restores(self, frame: FrameStart, found: Found) -> bool:
+    def _restores(self, frame: FrameStart, found: FoundBlock) -> bool:
         decoder = GroupDecoder(FrameDecoder(frame, self.reference, self.allowance), self.allowance)
         block = self._stored(frame.place, frame, found)
         try:
@@ -128,14 +128,14 @@ class Salvager(Restorer):
             start = self.lost.pop()[0]
         self.lost.append((start, None if size is None else self.position))
 
-    def _body(self, found: Found) -> bytes:
+    def _body(self, found: FoundBlock) -> bytes:
         """Read a block's body without checking it, since a damaged chunk may hold a sound array."""
         size = found.head.body_size
         body = self._file.read(found.body_offset, min(size, self._file.size - found.body_offset))
         return body.ljust(size, b"\0")
 
     def _stored(
-        self, place: str, frame: FrameStart, found: Found, mended: bytearray | None = None
+        self, place: str, frame: FrameStart, found: FoundBlock, mended: bytearray | None = None
     ) -> StoredBlock:
         self.allowance.admit(frame.window_bits, found.head, place)
         body = bytes(mended) if mended else self._body(found)
@@ -248,7 +248,7 @@ def salvager_of(
     if not salvager.has_containers or _fault_of(mended):
         return salvager
     reader = ArchiveReader(
-        mended.stream_from(0), threads, reference, allowance, again=mended.stream_from
+        mended.stream_from(0), threads, reference, allowance, reopen_at=mended.stream_from
     )
     if fault:
         warn(f"{fault}; with its parity, nothing is lost")

@@ -31,7 +31,7 @@ from dnazip.records.read_blocks import whole_reads
 from dnazip.seeking.archive import Archive
 from dnazip.seeking.blocks import Step, restore_steps, steps_to
 from dnazip.seeking.choosing import Chosen
-from dnazip.seeking.directory import Directory, block_holding, whole_directory
+from dnazip.seeking.directory import Directory, block_holding, complete_directory
 from dnazip.seeking.mate_index import MateIndex
 from dnazip.seeking.record_index import mates_of_reads
 from dnazip.seeking.sampling import Numbered, Sample, check_in_step, sampled
@@ -112,7 +112,7 @@ def _own_part(archive: Archive, chosen: Chosen, own: slice, block: int, joined: 
             begin = member.start - starts[0]
             titles = array("I", map(sub, record_starts_of(joined)[own], repeat(begin)))
             joined = Joined(contents, memoryview(titles).cast("B"))
-    if member.padding and block + 1 == archive.blocks_of(member).stop:
+    if member.padding and block + 1 == archive.block_range_of(member).stop:
         if member.streams == 1:  # whose records may be dealt out, which needs their starts alone
             return Joined([memoryview(contents[0])[:-1]], record_starts_of(joined).cast("B"))
         if chosen.is_whole_file:
@@ -278,7 +278,7 @@ def select_records(
     """
     directory, index, choice = None, None, MateChoice(mates, interleave)
     if isinstance(wanted, Shard) or (wanted.start and can_seek(archive.file)):
-        directory = whole_directory(Positional(archive.file))
+        directory = complete_directory(Positional(archive.file))
         index = _index_for(directory, choice)
         if isinstance(wanted, Shard):
             wanted = records_of_shard(directory, wanted, index)

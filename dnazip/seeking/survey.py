@@ -23,7 +23,7 @@ _SMALLEST_BLOCK = 24
 _MOST_SKIPPED_BLOCKS = 1 << 10
 
 
-class Found(NamedTuple):
+class FoundBlock(NamedTuple):
     offset: int
     head: layout.BlockHead
     body_offset: int
@@ -47,7 +47,7 @@ class Remains:
     shard: layout.Shard | None = None
     table: FileTable | None = None
     containers: Coded | None = None
-    blocks: dict[int, Found] = field(default_factory=dict)  # by number
+    blocks: dict[int, FoundBlock] = field(default_factory=dict)  # by number
     end: layout.EndHead | None = None
     sound_bytes: int = 0  # of all that passed a check
 
@@ -107,7 +107,7 @@ class _Survey:
         head = layout.read_block_head(kind, fields[layout.SECTION_PREFIX_BYTES :])
         starts_again = bool(self.frames) and number <= next(reversed(self.frames[-1].blocks), -1)
         body = self._position + len(section)
-        self._frame(fresh=starts_again).blocks[number] = Found(self._position, head, body)
+        self._frame(fresh=starts_again).blocks[number] = FoundBlock(self._position, head, body)
         # A body that lost or gained bytes does not say where the next section is.
         with suppress(EOFError):
             if layout.chunk_checks(self._file.read(body, head.body_size)) == head.chunk_checks:

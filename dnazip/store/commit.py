@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from enum import Enum, auto
 
-from dnazip.errors import Blaming, OptionError, file_error, warn
+from dnazip.errors import NamedErrors, OptionError, file_error, warn
 from dnazip.files.inputs import (
     Original,
     Path,
@@ -198,7 +198,7 @@ class Commit:
     def check_output(self, name: str, if_present: IfPresent) -> os.stat_result | None:
         """Refuse a name that an output could not have. Return the status of any file there."""
         existing = None
-        with Blaming(name):
+        with NamedErrors(name):
             with suppress(FileNotFoundError):
                 existing = os.stat(name)
             self._refuse_protected(existing, name)
@@ -220,7 +220,7 @@ class Commit:
 
     def keep(self, name: str) -> None:
         """Count a file that was there already as an output. The caller has checked its content."""
-        with Blaming(name), self._ledger.lock:
+        with NamedErrors(name), self._ledger.lock:
             self._refuse_other_output(name)
             self._note_output(name)
         if self._handling.remove:
@@ -237,7 +237,7 @@ class Commit:
         self._refuse_protected(status_of(destination), name)
         self._may_remove, self.wrote_any = False, True
         if isinstance(destination, str | os.PathLike):
-            with Blaming(name), open(name, "ab", buffering=0) as file:
+            with NamedErrors(name), open(name, "ab", buffering=0) as file:
                 yield Sink(file, name)
         else:
             yield (sink := Sink(destination, name))
@@ -257,7 +257,7 @@ class Commit:
 
     @contextmanager
     def _compared(self, name: str) -> Iterator[Sink]:
-        with Blaming(name), open(name, "rb") as file:
+        with NamedErrors(name), open(name, "rb") as file:
             yield (sink := Sink(_Comparer(file.read, name), name))
             sink.flush()
         self.keep(name)
@@ -320,7 +320,7 @@ class Commit:
                     yield summed
                 return
             attributes = attributes.limited_to(rights_of(name, existing))
-        with Blaming(name), _temporary(temporary_name(name)) as temporary:
+        with NamedErrors(name), _temporary(temporary_name(name)) as temporary:
             with self._written(temporary, name, attributes) as sink, self._summed(sink) as summed:
                 yield summed
             if verify:
@@ -347,7 +347,7 @@ class Commit:
                 check_unchanged([original])
             elif not os.path.lexists(original.name):  # it was given by two paths
                 continue
-            with Blaming(original.name):
+            with NamedErrors(original.name):
                 os.unlink(original.name)
             unlinked.add(identity(original.status))
         _warn_of_hard_links(self._originals)
@@ -385,7 +385,7 @@ def make_folder(path: str, attributes: Attributes | None = None) -> bool:
         path = os.path.dirname(path.rstrip("/"))
     for folder in reversed(missing):
         is_private = folder is missing[0] and attributes and attributes.rights
-        with Blaming(folder):
+        with NamedErrors(folder):
             try:
                 os.mkdir(folder, 0o700 if is_private else 0o777)
             except FileExistsError:

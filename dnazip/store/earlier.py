@@ -24,7 +24,7 @@ from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import FrameWriter, end_with_catalogue
 from dnazip.binary import varints
 from dnazip.coders.levels import DEFAULT_LEVEL
-from dnazip.errors import ArchiveError, Blaming, InputError, file_error
+from dnazip.errors import ArchiveError, InputError, NamedErrors, file_error
 from dnazip.files.inputs import Input, Original, check_unchanged, open_input, version
 from dnazip.files.names import WRAPPER_SUFFIXES
 from dnazip.files.positional import Positional
@@ -50,7 +50,9 @@ class Earlier(Archive):
         assert original
         self.original: Original = original
         self.threads = threads
-        super().__init__(Positional(opened.file), references_to_restore(reference), whole=False)
+        super().__init__(
+            Positional(opened.file), references_to_restore(reference), needs_all_shards=False
+        )
 
     @cached_property
     def _decoded_digests(self) -> dict[str, bytes]:
@@ -166,14 +168,14 @@ def _locked(path: str) -> Iterator[None]:
     # NFS locks a file only if it is open for writing.
     mode = os.O_RDWR if os.access(path, os.W_OK) else os.O_RDONLY
     while True:
-        with Blaming(path):
+        with NamedErrors(path):
             if not os.path.isfile(path) and os.stat(path):
                 raise file_error(errno.ESPIPE, "is no file, so it cannot be changed", path)
             descriptor = os.open(path, mode)
         try:
             with suppress(OSError):
                 fcntl.flock(descriptor, fcntl.LOCK_EX)
-            with Blaming(path):
+            with NamedErrors(path):
                 is_current = version(os.stat(path)) == version(os.fstat(descriptor))
             if is_current:
                 yield

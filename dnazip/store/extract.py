@@ -15,7 +15,7 @@ from dnazip.archive.read.reader import Restorer
 from dnazip.archive.reference import Reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.binary import Bytes
-from dnazip.errors import Blaming, OptionError, file_error
+from dnazip.errors import NamedErrors, OptionError, file_error
 from dnazip.files.inputs import Input, Original, Path
 from dnazip.files.names import (
     SUFFIX,
@@ -92,7 +92,7 @@ def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
 def refuse_to_replace_archive(destination: Path | Writable) -> None:
     """Refuse to overwrite an archive with restored content, since it may be an only copy."""
     if not is_stream(destination) and os.path.isfile(name := name_of(destination)):
-        with Blaming(name), open(name, "rb") as file:
+        with NamedErrors(name), open(name, "rb") as file:
             if file.read(len(MAGIC)) == MAGIC and not os.path.islink(name):
                 raise file_error(errno.EEXIST, "is an archive, and is not replaced", name)
 

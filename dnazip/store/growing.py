@@ -9,7 +9,7 @@ from typing import IO
 
 from dnazip.archive.reference import Reference, originals_of
 from dnazip.archive.write.protecting import Protection
-from dnazip.errors import Blaming, OptionError
+from dnazip.errors import NamedErrors, OptionError
 from dnazip.files.inputs import Path, open_input
 from dnazip.files.positional import Positional
 from dnazip.files.rights import Attributes, Readers, attributes_of_copy
@@ -94,7 +94,7 @@ def appended_frame(destination: Path | Writable, reference: Reference | None) ->
 
     refuse_misleading_name(path := name_of(destination))
     _commit(reference).check_output(path, IfPresent.REPLACE)
-    with Blaming(path):
+    with NamedErrors(path):
         if os.path.lexists(path):
             _check_appendable(path, path)
         with TemporaryFile(dir=os.path.dirname(path) or ".") as frame:

@@ -44,9 +44,9 @@ class Decoding(NamedTuple):
                 return salvager_of(file, threads, reference, allowance)
             admit_all_blocks(file, allowance)
             file.rewind()
-        again = Positional(opened.file).stream_from if is_plain_file(opened.file) else None
+        reopen_at = Positional(opened.file).stream_from if is_plain_file(opened.file) else None
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = ArchiveReader(archive, threads, reference, allowance, again=again)
+        reader = ArchiveReader(archive, threads, reference, allowance, reopen_at=reopen_at)
         reader.checks_md5 = self.check_md5
         return reader
 

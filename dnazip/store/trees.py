@@ -146,6 +146,6 @@ def sums_recorded_in(archives: Iterable[str]) -> set[bytes]:
     sums = set()
     for path in filter(os.path.isfile, archives):
         with suppress(DnazipError):
-            files = Archive(Positional(path), whole=False).files
+            files = Archive(Positional(path), needs_all_shards=False).files
             sums |= {each.delivery.md5 for each in files if each.delivery}
     return sums

@@ -66,13 +66,13 @@ class Unit:
 
     def prepared(self, settings: Settings) -> tuple[Settings, Rereading | None]:
         """Return the settings to write it with, and any way to read it again."""
-        again = rereading_of(self.inputs, self._reopen)
+        rereading = rereading_of(self.inputs, self._reopen)
         if not (shard := settings.shard):
-            return settings, again
+            return settings, rereading
         from dnazip.archive.write.shards import marked
 
-        again = again and again.of_share(partial(self._share, None), shard.total)
-        return settings._replace(shard=marked(shard, self.inputs)), again
+        rereading = rereading and rereading.of_share(partial(self._share, None), shard.total)
+        return settings._replace(shard=marked(shard, self.inputs)), rereading
 
     def contents(self, *, makes_recipes: bool = True) -> list[Source]:
         """Start to read it from where its inputs stand."""

@@ -44,9 +44,9 @@ class _Job:
         if self._folder is not None:
             self._commit.check_output(self._name, IfPresent.REPLACE)
         if handling.remove:
-            self._check_removable()
+            self._allow_removal()
 
-    def _check_removable(self) -> None:
+    def _allow_removal(self) -> None:
         if self._folder is None or len(self._originals) < len(self._unit.inputs):
             raise OptionError(
                 f"{self._unit.inputs[0].name}: can be removed only if it and its archive are "
@@ -90,7 +90,7 @@ class _Job:
             if is_reference(settings.reference, opened.file):
                 warn(f"{opened.name}: is the reference itself, so it is stored without one")
                 settings = settings._replace(reference=None)
-        settings, again = unit.prepared(settings)
+        settings, rereading = unit.prepared(settings)
         files: list[Source] = []
 
         def pieces() -> Generator[bytes, None, None]:
@@ -100,7 +100,7 @@ class _Job:
             after_reading = partial(self._after_reading, files)
             protection = self._handling.protection(self._folder, earlier_parity)
             yield from write_frame(
-                files, settings, again, after_reading, protection, unit.recipes(files)
+                files, settings, rereading, after_reading, protection, unit.recipes(files)
             )
 
         attributes = attributes_of_copy(Readers(self._folder), self._originals, self._references)

@@ -20,6 +20,7 @@ from dnazip.coders.ids import PLAIN, Coded
 from dnazip.coders.levels import MIB
 from dnazip.files.inputs import open_input
 from dnazip.files.streams import Source
+from dnazip.files.wrappers import Content
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.read_blocks import ReadCutter
 from dnazip.seeking.selection import select_records
@@ -154,8 +155,7 @@ def test_a_large_run_gets_contigs_however_uneven(piped):
     assert dnazip.decompress(archive) == content
     assert "alignments" in coders_in(archive)
     assert archive_of(content, threads=3, least_for_contigs=120_000, **options) == archive
-    size = len(archive) - stored_size(archive, "parity")
-    assert size < (1.3 if piped else 1.05) * len(archive_of(content, **options))
+    assert len(archive) < (1.3 if piped else 1.05) * len(archive_of(content, **options))
 
 
 def test_contigs_that_lose_their_trial_are_dropped():
@@ -226,7 +226,8 @@ def test_damage_to_alignments_costs_their_block_alone():
 
 @pytest.mark.parametrize("number", range(4))
 def test_parity_mends_a_chunk_of_the_contigs(number):
-    archive = bytearray(deep_archive())
+    dnazip.protect(io.BytesIO(deep_archive()), protected := io.BytesIO(), parity=5)
+    archive = bytearray(protected.getvalue())
     block, end = blocks_of(bytes(archive))[number]
     archive[end - 300 : end - 100] = bytes(range(200))
     assert block.head.kind == CONTIGS
@@ -301,14 +302,17 @@ def test_only_salvage_skips_contigs_and_none_exceed_the_limit(salvages):
 
 
 def test_a_wrapped_file_is_read_again_and_its_size_estimated(tmp_path):
+    def open_content(chunks, name, _):
+        return Content(chunks, name)
+
     (tmp_path / "a.gz").write_bytes(gzip.compress(FILES[0]))
     with open_input(tmp_path / "a.gz") as opened:
-        again = rereading_of([opened])
-        assert again.content_size() == len(FILES[0])
-        assert [again.contents()[0].read(1 << 30) for _ in range(2)] == [FILES[0]] * 2
+        rereading = rereading_of([opened], open_content)
+        assert rereading.content_size() == len(FILES[0])
+        assert [rereading.contents()[0].read(1 << 30) for _ in range(2)] == [FILES[0]] * 2
         assert opened.file.tell() == 0
     with gzip.open(tmp_path / "a.gz") as file, open_input(file) as opened:
-        assert rereading_of([opened]) is None
+        assert rereading_of([opened], open_content) is None
 
 
 @pytest.mark.parametrize("size", [100_000, 1_000_000])

@@ -48,13 +48,13 @@ IN_STEP = {
 
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
-    monkeypatch.setattr(bgzf, "MEMBER_BYTES", 700)
+    monkeypatch.setattr(bgzf, "BGZF_BLOCK_BYTES", 700)
     monkeypatch.setattr(mate_cuts, "_TILE_BYTES", 500)
     monkeypatch.setattr(mate_cuts, "_COUNTED_BYTES", 2000)
 
 
 def as_bgzf(content):
-    return bgzf.members_of(memoryview(content)) + bgzf.END_MEMBER
+    return bgzf.compress_blocks(memoryview(content)) + bgzf.EOF_BLOCK
 
 
 def inputs_of(stored):

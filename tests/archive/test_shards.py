@@ -62,10 +62,12 @@ def shards_of(stored, total):
 @pytest.mark.parametrize("wrapper", ["plain", "bgzf"])
 @pytest.mark.parametrize("name", CONTENTS)
 def test_shards_are_cut_at_records_and_join_up(name, wrapper, monkeypatch):
-    monkeypatch.setattr(bgzf, "MEMBER_BYTES", 700)
+    monkeypatch.setattr(bgzf, "BGZF_BLOCK_BYTES", 700)
     content = CONTENTS[name]
     stored = (
-        content if wrapper == "plain" else bgzf.members_of(memoryview(content)) + bgzf.END_MEMBER
+        content
+        if wrapper == "plain"
+        else bgzf.compress_blocks(memoryview(content)) + bgzf.EOF_BLOCK
     )
     for total in (1, 5, 90):
         parts = list(shards_of(stored, total))
@@ -105,10 +107,10 @@ def deceptive_reads(chance, count):
 @pytest.mark.parametrize("seed", range(30))
 def test_shards_tile_deceptive_reads(seed, files, monkeypatch):
     chance = random.Random(seed)
-    monkeypatch.setattr(bgzf, "MEMBER_BYTES", chance.choice([7, 50]))
+    monkeypatch.setattr(bgzf, "BGZF_BLOCK_BYTES", chance.choice([7, 50]))
     contents = [deceptive_reads(chance, 14) for _ in range(files)]
     stored = [
-        chance.choice([each, bgzf.members_of(memoryview(each)) + bgzf.END_MEMBER])
+        chance.choice([each, bgzf.compress_blocks(memoryview(each)) + bgzf.EOF_BLOCK])
         for each in contents
     ]
     inputs = [Input(io.BytesIO(each), "reads.fq", None) for each in stored]

@@ -126,14 +126,16 @@ def test_fastq_is_refused(run, tmp_path, wrap):
 
 
 @pytest.mark.parametrize(
-    ("suffix", "lost"), [("bam", len(bgzf.END_MEMBER)), ("cram", 38), ("sam", 8)]
+    ("suffix", "lost"), [("bam", len(bgzf.EOF_BLOCK)), ("cram", 38), ("sam", 8)]
 )
 def test_a_file_cut_between_blocks_or_tags_is_refused(run, tmp_path, suffix, lost):
     write_reads(path := tmp_path / f"whole.{suffix}", [line(7, 4)])
     assert "cut" in refusal(run, tmp_path, path.read_bytes()[:-lost])
 
 
-@pytest.mark.parametrize("wrap", [gzip.compress, lambda text: bgzf.members_of(memoryview(text))])
+@pytest.mark.parametrize(
+    "wrap", [gzip.compress, lambda text: bgzf.compress_blocks(memoryview(text))]
+)
 def test_compressed_sam_without_its_end_is_refused(run, tmp_path, wrap):
     stored = wrap(sam(PAIRS[:400]))
     assert refusal(run, tmp_path, stored[:-8] if wrap is gzip.compress else stored, "in.sam.gz")

@@ -91,7 +91,6 @@ def test_reads_on_contigs(met, coder):
         archive = with_contigs({"reads": content})
     coders = coders_in(archive)
     assert "dna" in coders["contigs"] if coder == "dna" else coders["contigs"] == "plain"
-    assert "parity" in coders  # which the plain decoder compares with its own
     assert decode_afresh(archive) == content
     assert met(OPERATIONS) >= {0, 1, 3, 4, 8}
     assert met(range(4, 8))  # of second mates

@@ -11,7 +11,7 @@ import pytest
 from dnazip.containers.gzip_rebuilding import GzipRebuilder
 from dnazip.containers.gzip_recipes import Segment, take_apart
 from dnazip.errors import DnazipWarning, InputError
-from dnazip.files.members import MissingEndBlockError
+from dnazip.files.decompressing import MissingEndBlockError
 from fuzzing.gzip_targets import GZIP_TARGETS
 from plain_decoder.containers import deflate_tables as tables
 from support.formats.gzip_streams import (

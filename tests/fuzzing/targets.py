@@ -1,5 +1,6 @@
 """Each target is a function of any bytes that must not fail, and some inputs to start from."""
 
+import gzip
 import io
 import tempfile
 import warnings
@@ -32,6 +33,8 @@ from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from dnazip.threads.pool import ANY_TIME
+from fuzzing import bam, parity
+from fuzzing.gzip_targets import GZIP_TARGETS
 from golden import path_of
 from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
 from support import families
@@ -222,8 +225,24 @@ def archive_seeds():
     with without_checksums():
         made = [archive_of(each, block_bytes=2000) for each in (GENOME, READS, fasta(ARRAYS[-1]))]
         made.append(with_contigs({"reads": fastq(deep_reads(SKEWED[:1000]))}))
+        made.append(archive_of(GENOME, block_bytes=len(GENOME) // 20))  # with outlines
         made.append(with_md5(READS, READS)[0])
         return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
+
+
+def read_delivered(data):
+    with without_checksums(), tempfile.TemporaryDirectory() as scratch:
+        with suppress(dnazip.DnazipError):
+            dnazip.decompress_file(io.BytesIO(data), io.BytesIO(), threads=1, memory=200 << 20)
+        with suppress(dnazip.DnazipError):
+            dnazip.unpack(io.BytesIO(data), scratch, threads=1, memory=200 << 20)
+
+
+def delivered_seeds():
+    files = {"a.fq.gz": gzip.compress(READS[:600], mtime=0), "b.fa.gz": gzip.compress(b"", mtime=0)}
+    with without_checksums():
+        dnazip.compress_file(io.BytesIO(files["a.fq.gz"]), single := io.BytesIO(), exact=True)
+        return [single.getvalue(), collection_of(files, exact=True)]
 
 
 def read_collection(data):
@@ -349,6 +368,10 @@ TARGETS = {
     "join_fastq": _of_blocks(PLAIN, 3),
     "contigs": _of_blocks(PLAIN, CONTIGS),  # those under the DNA coder are among its own seeds
     "prepared": (read_prepared_header, prepared_seeds),
+    "delivered": (read_delivered, delivered_seeds),
+    **bam.TARGETS,
+    **GZIP_TARGETS,
+    **parity.TARGETS,
 }
 
 

@@ -11,7 +11,6 @@ from dnazip._core.base.buffer import Buffer
 from dnazip._core.mapping.aligner import align
 from dnazip.algorithms.recipes import FINAL_CODERS, NUMBER_STAGES
 from dnazip.archive.format.layout import Shard
-from dnazip.archive.write.contigs import blocks as contig_blocks
 from dnazip.archive.write.contigs import freezing
 from dnazip.archive.write.contigs.depth import Cover
 from dnazip.coders.ids import BWT, MIXED_TEXT, REPEATS
@@ -158,9 +157,7 @@ def with_contigs(contents, block_bytes=3200, **options):
 def _of_alignments():
     reads = deep_reads(SKEWED)
     contents = {"run_1.fq": fastq(reads[::2]), "run_2.fq": fastq(reads[1::2])}
-    with patch.object(contig_blocks, "stripes_for", lambda _: 1):  # each takes 64 KiB
-        archive = with_contigs(contents)
-    yield "contigs", (archive, b"".join(contents.values()))
+    yield "contigs", (with_contigs(contents), b"".join(contents.values()))
     yield "aligned-reads", aligned(with_every_operation(SOURCE))
     yield "edits", made(fastq(long_runs.with_every_edit(SOURCE)), **ON_REFERENCE)
     content = fastq(long_runs.noisy_reads(mutated(SOURCE, 0.02), 10, 0.03, range(700, 1200)))
@@ -293,8 +290,7 @@ def _of_real_runs():
     yield "templates", made(fastq(read_names.of_every_mode(150)))
     yield "own-placements", made(runs.amplicons(200), block_bytes=16_000, shares_consensus=False)
     yield "barcodes", of_cells("three parts")
-    with patch.object(contig_blocks, "stripes_for", lambda _: 1):
-        yield "barcodes-on-contigs", of_cells("one part", least_for_contigs=4000)
+    yield "barcodes-on-contigs", of_cells("one part", least_for_contigs=4000)
     reads = shotgun(SOURCE[:600], 30, 50, errors=0.02)
     binned = bytes(b"#,:F"[value % 4] for value in range(256))
     few = [read._replace(qualities=read.qualities.translate(binned)) for read in reads]

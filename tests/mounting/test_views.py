@@ -14,7 +14,7 @@ import dnazip
 from dnazip.archive.loading import reference_at
 from dnazip.archive.read.pieces import pieces_of
 from dnazip.archive.read.reader import ArchiveReader
-from dnazip.files.bgzf import MEMBER_BYTES
+from dnazip.files.bgzf import BGZF_BLOCK_BYTES
 from dnazip.files.streams import Source
 from dnazip.mounting import decoders
 from dnazip.mounting.fasta_index import fasta_index
@@ -122,7 +122,7 @@ def test_a_reader_waits_for_its_mate_who_is_about_to_be_left_behind(run_path, de
     assert len(decoded) == len(dict(decoded))
 
 
-@pytest.mark.parametrize("size", [0, 1, MEMBER_BYTES, 2 * MEMBER_BYTES + 1])
+@pytest.mark.parametrize("size", [0, 1, BGZF_BLOCK_BYTES, 2 * BGZF_BLOCK_BYTES + 1])
 def test_gzip_has_the_size_that_it_announces(size):
     view = Bgzf(Index(lambda: GENOME[:size]))
     content = whole(view)

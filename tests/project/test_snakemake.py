@@ -41,7 +41,7 @@ def _in_a_folder_with_samples(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / ".snakemake/cache"))
     first, second = map(fastq, mate_pairs(genome(3000), 100))
     Path("R1.fq").write_bytes(first)
-    Path("R2.fq.gz").write_bytes(bgzf.members_of(memoryview(second)) + bgzf.END_MEMBER)
+    Path("R2.fq.gz").write_bytes(bgzf.compress_blocks(memoryview(second)) + bgzf.EOF_BLOCK)
     Path("-a genome.fa.gz").write_bytes(gzip.compress(fasta(genome(9000))))
 
 

@@ -10,7 +10,7 @@ import pytest
 
 import dnazip
 from dnazip.files.positional import Positional
-from dnazip.mounting.shelf import Shelf
+from dnazip.mounting.pool import ArchivePool
 from dnazip.mounting.tree import Folder, tree_of
 from dnazip.mounting.views import pieces_of
 from dnazip.seeking.directory import Directory
@@ -65,7 +65,7 @@ def write_archives(folder):
 
 
 def tree_at(*paths, gz=False, threads=1, reference=None):
-    return tree_of(list(map(str, paths)), Shelf(threads, reference, None), gz=gz)
+    return tree_of(list(map(str, paths)), ArchivePool(threads, reference, None), gz=gz)
 
 
 def views_in(folder, above=""):

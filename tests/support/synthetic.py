@@ -93,8 +93,8 @@ def paired_archive_of(contents, level=5, threads=1, strict=False, method="auto",
     def files():
         return [Source(iter([content]), name) for name, content in contents.items()]
 
-    again = None if piped else Rereading(files, lambda: sum(map(len, contents.values())))
-    return b"".join(write_frame(files(), settings, again, None, Protection(parity)))
+    rereading = None if piped else Rereading(files, lambda: sum(map(len, contents.values())))
+    return b"".join(write_frame(files(), settings, rereading, None, Protection(parity)))
 
 
 def archive_of_anything(content, **options):

@@ -1,4 +1,4 @@
-"""Parity for a frame's contigs, without which none of its aligned reads could be restored.
+"""Mend a frame's contigs by the stripes that archives without Reed-Solomon parity may have.
 
 The chunks of their blocks' bodies are dealt out to a few stripes, and each stripe stores the XOR of
 its chunks. One damaged chunk in each stripe can then be made again.
@@ -10,19 +10,12 @@ from collections.abc import Iterator, Sequence
 from dnazip.archive.format.layout import CHECK_BYTES, CHUNK_BYTES, check
 from dnazip.binary import Bytes
 
-_CHUNKS_PER_STRIPE = 256
-_FEWEST_STRIPES = 2  # since damage may lie across two chunks
-
 
 def _chunks(body: Bytes) -> Iterator[tuple[int, memoryview]]:
     view = memoryview(body)
     return enumerate(
         view[start : start + CHUNK_BYTES] for start in range(0, len(view), CHUNK_BYTES)
     )
-
-
-def stripes_for(size: int) -> int:
-    return _FEWEST_STRIPES + size // (_CHUNKS_PER_STRIPE * CHUNK_BYTES)
 
 
 class Parity:

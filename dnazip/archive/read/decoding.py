@@ -9,7 +9,7 @@ from dnazip._core.sequence.window import GAP, Span, Window, room_for
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import FrameStart, StoredBlock, reading
 from dnazip.archive.memory import Allowance
-from dnazip.archive.read.name_decoding import foresee_names, with_plain_names
+from dnazip.archive.read.name_decoding import reserve_room_for_names, with_plain_names
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.coders.bases import prepare_bases
@@ -205,7 +205,7 @@ class SolidGroups:
     def decoder_for(self, block: StoredBlock) -> GroupDecoder:
         self._allowance.admit(block.frame.window_bits, block.head, block.place)
         if self._given_allowance:
-            foresee_names(block, self._given_allowance)
+            reserve_room_for_names(block, self._given_allowance)
         if not self._frame or self._frame.start is not block.frame:
             self._decoder = self._frame = None  # so that the new ones can have their memory
             self._frame = FrameDecoder(block.frame, self._reference, self._allowance)

@@ -5,17 +5,17 @@ from typing import IO
 
 from dnazip.archive.format import layout
 from dnazip.archive.format.sections import FrameStart, StoredBlock, blocks_from
-from dnazip.errors import Blaming
+from dnazip.errors import NamedErrors
 from dnazip.files.streams import Source, read_chunks
 from dnazip.records.arrays import ARRAY_NAMES
 
 
-class Revisits:
+class BlockRereader:
     """Remembers where the blocks of paired frames lie. Those from a pipe go to a nameless file."""
 
-    def __init__(self, name: str, again: Callable[[int], Source] | None) -> None:
-        """`again` reads the archive from a position on."""
-        self._name, self._again = name, again
+    def __init__(self, name: str, reopen_at: Callable[[int], Source] | None) -> None:
+        """`reopen_at` reads the archive from a position on."""
+        self._name, self._reopen_at = name, reopen_at
         self._starts: dict[str, int] = {}  # by the frame's place
         self._copies: dict[str, IO[bytes]] = {}
         self._counts: dict[str, int] = {}
@@ -28,23 +28,23 @@ class Revisits:
         if (number := self._counts.get(place)) is None:
             return
         self._counts[place] += 1
-        if self._again:
+        if self._reopen_at:
             return
         from tempfile import TemporaryFile, gettempdir
 
         arrays = {ARRAY_NAMES[head.kind].index(name): each for name, each in block.arrays.items()}
         checked = head.content_check, head.content_size
         fields = number, head.kind, head.opens_group, checked, head.counts, arrays
-        with Blaming(gettempdir()):
+        with NamedErrors(gettempdir()):
             if not number:
                 self._copies[place] = TemporaryFile()  # noqa: SIM115 - see `forget`
             self._copies[place].write(layout.write_block(*fields)[0])
 
-    def blocks_of(self, frame: FrameStart) -> Iterator[StoredBlock]:
+    def reread_blocks(self, frame: FrameStart) -> Iterator[StoredBlock]:
         if not (count := self._counts[frame.place]):
             return iter(())
-        if self._again:
-            return blocks_from(self._again(self._starts[frame.place]), frame, count)
+        if self._reopen_at:
+            return blocks_from(self._reopen_at(self._starts[frame.place]), frame, count)
         (copy := self._copies[frame.place]).seek(0)
         return blocks_from(Source(read_chunks(copy, self._name), self._name), frame, count)
 

@@ -32,7 +32,7 @@ def _make_plain(block: StoredBlock, table: ReadTable, token_room: int) -> bool:
     return True
 
 
-def foresee_names(block: StoredBlock, allowance: Allowance) -> None:
+def reserve_room_for_names(block: StoredBlock, allowance: Allowance) -> None:
     """Reserve memory for a block's long names, before the block is given to a thread.
 
     Where keeping room for the longest names would cost threads, they are decoded now to see.

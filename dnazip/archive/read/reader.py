@@ -34,7 +34,7 @@ from dnazip.records.join import Joined, as_one_file
 from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
 
 if TYPE_CHECKING:
-    from dnazip.archive.read.later_streams import Revisits
+    from dnazip.archive.read.later_streams import BlockRereader
     from dnazip.archive.read.mates import MateChoice
 
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | Joined | FrameEnd
@@ -205,11 +205,11 @@ class ArchiveReader(Restorer):
         allowance: Allowance | None = None,
         *,
         expects_one_shard: bool = False,
-        again: Callable[[int], Source] | None = None,
+        reopen_at: Callable[[int], Source] | None = None,
     ) -> None:
-        """Read the first frame's opening. `again` rereads from a position; a pipe has none."""
-        self._again = again
-        self._revisits: Revisits | None = None
+        """Read the first frame's opening. `reopen_at` rereads from a position; a pipe has none."""
+        self._reopen_at = reopen_at
+        self._revisits: BlockRereader | None = None
         self._joins_files = False
         self.allowance = allowance or Allowance(None)
         self._source, self._sections = source, walk(source)
@@ -221,9 +221,9 @@ class ArchiveReader(Restorer):
 
     def _note(self, section: Section) -> None:
         if isinstance(section, FrameStart) and section.outputs < section.files:
-            from dnazip.archive.read.later_streams import Revisits
+            from dnazip.archive.read.later_streams import BlockRereader
 
-            self._revisits = self._revisits or Revisits(self.name, self._again)
+            self._revisits = self._revisits or BlockRereader(self.name, self._reopen_at)
             self._revisits.note_start(section, self._source.position)
         elif isinstance(section, StoredBlock) and self._revisits:
             self._revisits.note_block(section)
@@ -232,7 +232,9 @@ class ArchiveReader(Restorer):
         assert self._revisits
         for stream in range(1, frame.files):
             groups = SolidGroups(self.reference, self.allowance)
-            jobs = ((groups.decoder_for(each), each) for each in self._revisits.blocks_of(frame))
+            jobs = (
+                (groups.decoder_for(each), each) for each in self._revisits.reread_blocks(frame)
+            )
             room = self.allowance.blocks_at_once
             with closing(map_in_order(_restore, jobs, self.threads, room)) as results:
                 yield from ([each.contents[stream]] for each in results if isinstance(each, Joined))

@@ -54,12 +54,12 @@ class SolidGroup:
         self.blocks = BlockEncoder(settings, reference)
         self._read_blocks = settings.group_blocks
         self._bytes = min(reference.most_bases_after if reference else inf, settings.group_bytes)
-        self._hurries_reads, self._has_window = settings.hurries_reads, True
+        self._reads_skip_window, self._has_window = settings.reads_skip_window, True
 
     def takes(self, size: int, *, of_reads: bool) -> bool:
         if not (of_reads or self._has_window):
             return False
-        self._has_window &= not (of_reads and self._hurries_reads)
+        self._has_window &= not (of_reads and self._reads_skip_window)
         self._read_blocks -= of_reads
         self._bytes -= size
         return min(self._read_blocks, self._bytes) >= 0
@@ -106,7 +106,7 @@ class Dispatcher:
             self._group, self._opens_group = SolidGroup(self._settings, self.reference), True
             self._group.takes(size, of_reads=of_reads)
         # Such blocks share only the encoder's choices, so a reader needs no window for them.
-        self._opens_group |= of_reads and self._settings.hurries_reads
+        self._opens_group |= of_reads and self._settings.reads_skip_window
         return self._group
 
     def resume(self, blocks: int) -> SolidGroup:
@@ -147,10 +147,10 @@ class Dispatcher:
         return _Numbered(next(self._numbers), opens_group, job)
 
     def write(
-        self, blocks: Iterator[Block | ReadBlock], name: str, again: "Rereading | None"
+        self, blocks: Iterator[Block | ReadBlock], name: str, rereading: "Rereading | None"
     ) -> Generator[Written, None, None]:
         """Encode the blocks of one run or file, after any contigs that they call for."""
-        return self.write_items(_items(blocks, self._settings, name, again, self.reference))
+        return self.write_items(_items(blocks, self._settings, name, rereading, self.reference))
 
     def write_items(self, items: "Iterable[Item | Unread]") -> Generator[Written, None, None]:
         write = partial(_write_block, is_slow=self._settings.is_slow)
@@ -171,7 +171,7 @@ def _items(
     blocks: Iterator[Block | ReadBlock],
     settings: Settings,
     name: str,
-    again: "Rereading | None",
+    rereading: "Rereading | None",
     reference: "IndexedReference | None",
 ) -> "Iterator[Item]":
     """What builds contigs is loaded only once a whole block of reads has arrived."""
@@ -180,20 +180,24 @@ def _items(
     if not (first and isinstance(first[0], ReadBlock)):
         return blocks
     # The first of a run's files may be small, and have a block to itself.
-    size = again.content_size() if again and again.is_run else sum(map(len, contents_of(first[0])))
+    size = (
+        rereading.content_size()
+        if rereading and rereading.is_run
+        else sum(map(len, contents_of(first[0])))
+    )
     is_small = size < settings.block_bytes
-    if is_small or (again and again.content_size() < _LITTLE_CONTENT):
+    if is_small or (rereading and rereading.content_size() < _LITTLE_CONTENT):
         settings = settings._replace(level=for_little_content(settings.level))
     if is_small or (reference and not are_long(first[0].reads.table)):
         return chain([settings], blocks)
     if are_long(first[0].reads.table):
         from dnazip.archive.write.contigs import long_freezing
 
-        items = long_freezing.with_contigs(blocks, settings, name, again, reference)
+        items = long_freezing.with_contigs(blocks, settings, name, rereading, reference)
     else:
         from dnazip.archive.write.contigs import freezing
 
-        items = freezing.with_contigs(blocks, settings, name, again)
+        items = freezing.with_contigs(blocks, settings, name, rereading)
     return chain([settings], items)
 
 

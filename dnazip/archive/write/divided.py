@@ -53,7 +53,7 @@ class Divided:
         chunks = self._stored(start, end, counted=counted)
         if self._is_bgzf and start < end:
             # Only the true end of the file can show that it was cut short.
-            closing = [bgzf.END_MEMBER] if end < self._file.size else []
+            closing = [bgzf.EOF_BLOCK] if end < self._file.size else []
             chunks = unwrap("BGZF", chain(chunks, closing), self._file.name, helpers)
         return Source(chunks, self._file.name)
 
@@ -61,7 +61,7 @@ class Divided:
         """The first offset from there on at which content can start to be read."""
         offset = min(offset, self._file.size)
         if self._is_bgzf and offset:
-            offset = bgzf.next_member(self._file, offset)
+            offset = bgzf.next_block_start(self._file, offset)
             self._file.rewind()
         return offset
 

@@ -114,7 +114,7 @@ class ReadEncoder:
         self._qualities = QualityEncoder(self._level)
         self._mapper: ReadMapper | None = None
         self._consensus_bits = consensus_bits(blocks.settings.window_bits)
-        self._hurries = blocks.settings.hurries_reads
+        self._skips_window = blocks.settings.reads_skip_window
         # At level 9 the first reads decide whether bases are mixed in place of being placed.
         self._mixes_all: bool | None = None if self._level.mixes else False
 
@@ -165,7 +165,7 @@ class ReadEncoder:
             return lambda: placed
         packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (
-            Sampled(packed, count, []) if self._hurries else self._blocks.sample(packed, count)
+            Sampled(packed, count, []) if self._skips_window else self._blocks.sample(packed, count)
         )
         return lambda: _Bases(sampled, longest_filled, None, Buffer())
 
@@ -229,7 +229,7 @@ class ReadEncoder:
 
         with turn:
             bases = find_bases()
-            is_searched = bases.sampled.base_count and not self._hurries
+            is_searched = bases.sampled.base_count and not self._skips_window
             span = self._blocks.dna.append(bases.sampled) if is_searched else None
             plan = self._qualities.plan(qualities, alphabet, side_info) if modelled else None
         entered = self._blocks.dna.enter(bases.sampled, span, turn) if span else None

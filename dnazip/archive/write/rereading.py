@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import TypeAlias
 
+from dnazip.files.decompressing import HEAD_BYTES, wrapper_name
 from dnazip.files.inputs import Input
-from dnazip.files.members import HEAD_BYTES, wrapper_name
 from dnazip.files.phases import current_watcher
 from dnazip.files.positional import Positional, is_plain_file
 from dnazip.files.streams import Source
@@ -48,6 +48,12 @@ class Rereading:
         files, watcher = self._contents(), self._watcher
         progress = watcher("finding contigs", self.content_size()) if watcher else None
         return [_Counted(file, progress) for file in files] if progress else files
+
+    def of_mate(self, mate: int) -> "tuple[Rereading, bool]":
+        """Return one for the file that has this mate, from 0, and whether it has no other mate."""
+        files = self._contents()
+        own = files[mate : mate + 1] if files[1:] else files
+        return Rereading(lambda: own, lambda: self.content_size() // len(files)), bool(files[1:])
 
     def of_share(self, contents: Callable[[], list[Source]], shares: int) -> "Rereading":
         return Rereading(contents, lambda: self.content_size() // shares)

@@ -96,7 +96,7 @@ class Settings(NamedTuple):
         return self.method == "auto" and not self.level.thesis_coders
 
     @property
-    def hurries_reads(self) -> bool:
+    def reads_skip_window(self) -> bool:
         """Whether their bases are not searched, so that no block of them needs another."""
         return self.uses_dna_coder and self.method == "auto" and not self.level.mapping
 

@@ -147,13 +147,15 @@ def _contained(recipes: "Sequence[Recipe | None]", settings: Settings) -> tuple[
 def _pieces_of_frame(
     files: Sequence[Source],
     settings: Settings,
-    again: "Rereading | None",
+    rereading: "Rereading | None",
     after_reading: AfterReading | None,
     kinds: set[int],
     recipes: "Sequence[Recipe | None]",
 ) -> Generator[bytes, None, None]:
     """Give the frame and its catalogue, and note the `kinds` of its blocks on the way."""
-    settings, wanted_memory = within_available_memory(settings, again and again.content_size)
+    settings, wanted_memory = within_available_memory(
+        settings, rereading.content_size if rereading else None
+    )
     dispatcher, digests = Dispatcher(settings), [xxh3_128() for _ in files]
     validities = [Validity(file, strict=settings.strict) for file in files]
     tallies = [Tally() for _ in files]
@@ -165,7 +167,7 @@ def _pieces_of_frame(
         settings.window_bits, names, mark, settings.shard, b"", settings.with_md5, containers
     )
     blocks, strangers = blocks_of(files, settings, digests), None
-    with closing(blocks), closing(dispatcher.write(blocks, files[0].name, again)) as results:
+    with closing(blocks), closing(dispatcher.write(blocks, files[0].name, rereading)) as results:
         for written in results:
             for validity, finding in zip(validities, written.fingerprint.findings, strict=False):
                 validity.note(*finding)
@@ -190,7 +192,7 @@ def _pieces_of_frame(
 def write_frame(
     files: Sequence[Source],
     settings: Settings,
-    again: "Rereading | None" = None,
+    rereading: "Rereading | None" = None,
     after_reading: AfterReading | None = None,
     protection: Protection = _BY_CONTENT,
     recipes: "Sequence[Recipe | None]" = (),
@@ -200,12 +202,12 @@ def write_frame(
     `after_reading` gives each file's sums. If it raises an error, the archive gets no end.
     """
     kinds: set[int] = set()
-    pieces = _pieces_of_frame(files, settings, again, after_reading, kinds, recipes)
+    pieces = _pieces_of_frame(files, settings, rereading, after_reading, kinds, recipes)
     if protection.percent is not None:
         yield from protection.around(pieces, settings.threads)
         return
     # Reads from a pipe may get their contigs only after many blocks.
-    is_undecided = again is None and bool(settings.level.mapping)
+    is_undecided = rereading is None and bool(settings.level.mapping)
     with closing(pieces):
         yield from protected_if(
             lambda: CONTIGS in kinds,

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from dnazip.archive.read.members import Member
 from dnazip.cli import options
 from dnazip.cli.batch import attempt
-from dnazip.cli.commands.mount import add_view_options, report, shelf_for
+from dnazip.cli.commands.mount import add_view_options, pool_for, report
 from dnazip.cli.stopping import die_of
-from dnazip.errors import Blaming, warn
+from dnazip.errors import NamedErrors, warn
 
 if TYPE_CHECKING:
     from dnazip.mounting.tree import Tree
@@ -57,13 +57,13 @@ def _tree_for(
     paths: Sequence[str], arguments: argparse.Namespace
 ) -> "tuple[Tree, list[list[int]]]":
     """Return a tree of the chosen files, and their indexes, grouped by mates in stored order."""
-    from dnazip.mounting.shelf import Shelved
+    from dnazip.mounting.pool import PooledArchive
     from dnazip.mounting.tree import Tree, listed
 
-    shelf, archives = shelf_for(arguments), []
+    pool, archives = pool_for(arguments), []
     keys: list[tuple[int, int, int]] = []
     for number, path in enumerate(paths):
-        shelved = Shelved(path, shelf)
+        shelved = PooledArchive(path, pool)
         files = _chosen(shelved.open().archive, arguments.members)
         archives.append(listed(shelved, files, gz=arguments.gz))
         keys += ((number, *each.unit_key) for each in files)
@@ -120,7 +120,7 @@ def _execute(paths: Sequence[str], words: Sequence[str], arguments: argparse.Nam
     tree, units = _tree_for(paths, arguments)
     # From here on a signal must unwind the stack, however long the clean-up takes.
     signal.set_wakeup_fd(-1)
-    with Blaming("TMPDIR"):
+    with NamedErrors("TMPDIR"):
         scratch = TemporaryDirectory(prefix="dnazip-")
     with scratch as folder:
         command = filled_in(words, os.path.abspath(folder), [each[0] for each in tree.paths])

@@ -9,11 +9,11 @@ from dnazip.archive.loading import references_to_restore
 from dnazip.cli import options
 from dnazip.cli.batch import attempt
 from dnazip.cli.messages import say
-from dnazip.errors import Blaming, DnazipError, file_error
+from dnazip.errors import DnazipError, NamedErrors, file_error
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
-    from dnazip.mounting.shelf import Shelf
+    from dnazip.mounting.pool import ArchivePool
 
 SUMMARY = "show the files in archives as ordinary files, under FUSE"
 EXAMPLES = {
@@ -56,12 +56,12 @@ def _hold_closed_streams() -> None:
     os.close(descriptor)
 
 
-def shelf_for(arguments: argparse.Namespace) -> "Shelf":
-    from dnazip.mounting.shelf import Shelf
+def pool_for(arguments: argparse.Namespace) -> "ArchivePool":
+    from dnazip.mounting.pool import ArchivePool
 
     _hold_closed_streams()
     reference = references_to_restore(arguments.reference)
-    return Shelf(thread_count(arguments.threads), reference, arguments.memory)
+    return ArchivePool(thread_count(arguments.threads), reference, arguments.memory)
 
 
 def report(message: str) -> None:
@@ -77,12 +77,12 @@ def run(arguments: argparse.Namespace) -> bool:
 
     def mount(folder: str) -> None:
         load_fuse()
-        with Blaming(folder):
+        with NamedErrors(folder):
             if os.path.lexists(folder) and os.listdir(folder):
                 cause = "is not empty, and a mount would hide its files; name another folder"
                 raise file_error(errno.ENOTEMPTY, cause, folder)
-        tree = tree_of(arguments.files[:-1], shelf_for(arguments), gz=arguments.gz)
-        with Blaming(folder):
+        tree = tree_of(arguments.files[:-1], pool_for(arguments), gz=arguments.gz)
+        with NamedErrors(folder):
             os.makedirs(folder, exist_ok=True)
         server = Server(tree, folder, report if arguments.foreground else None)
         if arguments.foreground:

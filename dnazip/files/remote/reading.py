@@ -10,7 +10,7 @@ from typing import Any
 from dnazip.errors import FileError, file_error
 from dnazip.files.remote import public_name
 from dnazip.files.remote.objects import RangesIgnoredError, StoredObject, WebObject
-from dnazip.files.remote.systems import blaming_url, is_http
+from dnazip.files.remote.systems import is_http, url_errors
 
 _TAIL_BYTES = 1 << 16  # most catalogues and indexes fit
 _LEAST_BYTES = 1 << 12  # and most heads of blocks
@@ -35,12 +35,12 @@ class RemoteFile(io.RawIOBase):
     def _tried(self, request: Callable[[], bytes]) -> bytes:
         for _ in range(_TRIES - 1):
             try:
-                with blaming_url(self._url):
+                with url_errors(self._url):
                     return request()
             except FileError as error:
                 if error.errno != errno.EIO:
                     raise
-        with blaming_url(self._url):
+        with url_errors(self._url):
             return request()
 
     def expect(self, start: int, stop: int | None = None) -> None:
@@ -97,12 +97,12 @@ class RemoteStream(io.RawIOBase):
 
     def __init__(self, url: str, remote: WebObject) -> None:
         self.name, self._url, self._answer = public_name(url), url, None
-        with blaming_url(url):
+        with url_errors(url):
             self._answer = remote.stream()
 
     def read(self, size: int = -1) -> bytes:
         assert self._answer
-        with blaming_url(self._url):
+        with url_errors(self._url):
             return bytes(self._answer.read(size))
 
     def readable(self) -> bool:
@@ -115,7 +115,7 @@ class RemoteStream(io.RawIOBase):
 
 
 def open_url(url: str) -> RemoteFile | RemoteStream:
-    with blaming_url(url):
+    with url_errors(url):
         remote = WebObject(url) if is_http(url) else StoredObject(url)
     try:
         return RemoteFile(url, remote)

@@ -48,7 +48,7 @@ def changed(name: str) -> OSError:
 
 
 @contextmanager
-def blaming_url(url: str) -> Iterator[None]:
+def url_errors(url: str) -> Iterator[None]:
     """Turn any error of a URL's file system into a FileError.
 
     The original is not chained, since it may quote the URL's credentials.

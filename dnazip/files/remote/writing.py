@@ -7,7 +7,7 @@ from typing import Any
 
 from dnazip.errors import OptionError, file_error
 from dnazip.files.remote import public_name
-from dnazip.files.remote.systems import blaming_url, is_http, system_of
+from dnazip.files.remote.systems import is_http, system_of, url_errors
 
 # S3 takes 10,000 parts, so an archive can have 1.3 TB.
 _PART_BYTES = 128 << 20
@@ -18,7 +18,7 @@ class _Upload:
         self._url, self._file = url, file
 
     def write(self, data: memoryview, /) -> None:
-        with blaming_url(self._url):
+        with url_errors(self._url):
             self._file.write(data)
 
     def flush(self) -> None:
@@ -37,7 +37,7 @@ def uploading(url: str, *, replaces: bool) -> Iterator[_Upload]:
             fault = "already exists; move it away, or choose another place for the output"
             raise file_error(errno.EEXIST, fault, public_name(url))
 
-    with blaming_url(url):
+    with url_errors(url):
         system, path = system_of(url)
         refuse_existing()
         # S3 can refuse to replace an object in the very step that names it.
@@ -45,7 +45,7 @@ def uploading(url: str, *, replaces: bool) -> Iterator[_Upload]:
         file = system.open(path, mode, block_size=_PART_BYTES, autocommit=False)
     try:
         yield _Upload(url, file)
-        with blaming_url(url):
+        with url_errors(url):
             file.close()
             refuse_existing()
             file.commit()

@@ -14,7 +14,7 @@ from dnazip.archive.read.dealing import Piece
 from dnazip.archive.read.members import Member
 from dnazip.archive.write.recipes import LazySteps, Steps
 from dnazip.coders.levels import Level
-from dnazip.errors import ArchiveError, Blaming
+from dnazip.errors import ArchiveError, NamedErrors
 from dnazip.files.inputs import Input, changed, open_input, version
 from dnazip.files.scan import Found
 from dnazip.files.streams import Progress, Source, read_chunks, status_of
@@ -169,7 +169,7 @@ class Reading:
     def read_whole(self, file: Packed, room: memoryview) -> None:
         """Fill the room with a file's content. A plain file goes straight there."""
         if isinstance(file.origin, Found) and not file.is_unwrapped:
-            with Blaming(file.path), open(file.path, "rb") as plain:
+            with NamedErrors(file.path), open(file.path, "rb") as plain:
                 fits = plain.readinto(room) == len(room) and not plain.read(1)
                 _check_unchanged(file.origin, plain)
             if self._progress:

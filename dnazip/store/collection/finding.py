@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dnazip.archive.format.file_table import MOST_ENTRIES, MOST_NAME_BYTES
 from dnazip.archive.format.layout import MAGIC
-from dnazip.errors import Blaming, InputError, OptionError, file_error, warn
+from dnazip.errors import InputError, NamedErrors, OptionError, file_error, warn
 from dnazip.files.inputs import Path
 from dnazip.files.names import is_archive_name
 from dnazip.files.scan import Found, Walk, raise_error
@@ -33,7 +33,7 @@ def refuse_too_many(entries: int, name_bytes: int) -> None:
 
 
 def _is_archive(path: str) -> bool:
-    with Blaming(path), open(path, "rb") as file:
+    with NamedErrors(path), open(path, "rb") as file:
         return file.read(len(MAGIC)) == MAGIC
 
 

@@ -50,7 +50,7 @@ class _CollectionWriter:
         if not plan.of_reads:
             yield from dispatcher.write_items(blocks_of_files(units, reading, settings))
             return
-        again = Rereading(
+        rereading = Rereading(
             lambda: streams_of(
                 units, Reading(units, self._earlier, settings.threads, None), settings
             ),
@@ -58,7 +58,7 @@ class _CollectionWriter:
             is_run=True,
         )
         yield from dispatcher.write(
-            blocks_of_run(units, reading, settings), units[0][0].path, again
+            blocks_of_run(units, reading, settings), units[0][0].path, rereading
         )
 
     def _assembled(

@@ -20,7 +20,7 @@ from dnazip.binary import Bytes
 from dnazip.containers.opening import Opened, is_unaligned_bam
 from dnazip.errors import warn
 from dnazip.files.checksums import Checksummed, checked_against
-from dnazip.files.members import topped_up
+from dnazip.files.decompressing import read_head
 from dnazip.files.names import BAM_SUFFIXES, is_archive_name, suffix_after, unwrapped_name
 from dnazip.files.rights import rights_of
 from dnazip.files.scan import Found
@@ -144,7 +144,7 @@ class _Inspector:
     ) -> tuple[Container, Callable[..., Opened]] | None:
         """Return the container whose recipe a file is to keep, and the means to open it."""
         with open_found(found) as opened:
-            head = topped_up(b"", read_chunks(opened.file, found.path))
+            head = read_head(b"", read_chunks(opened.file, found.path))
         is_bam = found.name.lower().endswith(BAM_SUFFIXES)
         if not (
             kind := kind_to_open(head, found.path, self._handling, takes_bam=is_bam, by_name=False)

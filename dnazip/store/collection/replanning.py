@@ -26,7 +26,7 @@ def _to_compress(earlier: Earlier, member: Member) -> Packed:
     Files that shared a block may do so again.
     """
     file, directory = _as_stored(member), earlier.directory
-    if not (blocks := earlier.blocks_of(member)):
+    if not (blocks := earlier.block_range_of(member)):
         return file
     head = directory.head(blocks.start).fields
     usual = Kind.DNA if head.counts.bases else Kind.PROTEIN

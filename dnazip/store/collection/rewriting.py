@@ -109,14 +109,14 @@ class Rewriter:
                 for each, name in zip(left, given, strict=True)
             ]
 
-        again = Rereading(contents, lambda: earlier.directory.frames[frame].content_size)
+        rereading = Rereading(contents, lambda: earlier.directory.frames[frame].content_size)
         recipes = [
             Recipe(m.container, LazySteps(earlier.steps_of(m))) if m.container else None
             for m in left
         ]
         own = Protection(None if self.protection.percent is None else 0)
         return write_frame(
-            contents(), settings, again, lambda: [m.delivery for m in left], own, recipes
+            contents(), settings, rereading, lambda: [m.delivery for m in left], own, recipes
         )
 
     def pieces(self) -> Generator[bytes, None, None]:
@@ -238,7 +238,7 @@ def recompress(
     refuse_misleading_name(destination)
     given, handling = reference_at(reference), Handling(force=force, verify=True)
 
-    def again(earlier: Earlier) -> Summary:
+    def rewrite(earlier: Earlier) -> Summary:
         needs_one = any(frame.start.reference for frame in earlier.directory.frames)
         new = reference_at(new_reference) or (None if needs_one or drop_reference else given)
         changes = bool(new) or drop_reference
@@ -257,4 +257,4 @@ def recompress(
         verifying = new if changes else earlier.directory.reference
         return _commit(earlier, rewriter, destination, verifying, handling, keeps_time=True)
 
-    return update(os.fspath(archive), given, thread_count(threads), again)
+    return update(os.fspath(archive), given, thread_count(threads), rewrite)

@@ -9,7 +9,7 @@ from functools import reduce
 
 from dnazip.archive.read.members import Member
 from dnazip.archive.reference import Reference, originals_of
-from dnazip.errors import Blaming, file_error
+from dnazip.errors import NamedErrors, file_error
 from dnazip.files.inputs import Input
 from dnazip.files.rights import SEARCH, Attributes, Readers, Rights
 from dnazip.files.trees import folders_above
@@ -61,7 +61,7 @@ class Target:
 
     def _check_folder(self, name: str) -> None:
         path = self.path_of(name)
-        with Blaming(path), suppress(FileNotFoundError):
+        with NamedErrors(path), suppress(FileNotFoundError):
             if not stat.S_ISDIR(mode := os.lstat(path).st_mode):
                 what = "a link, which is not followed" if stat.S_ISLNK(mode) else "no folder"
                 raise file_error(errno.ENOTDIR, f"is {what}", path)

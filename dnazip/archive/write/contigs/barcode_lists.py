@@ -48,12 +48,13 @@ def _count(
     deque(map_in_order(add, batches, threads), maxlen=0)
 
 
-def _count_in_file(table: BarcodeTable, mate: int, again: Rereading, settings: Settings) -> None:
-    """Of paired files, only the mate's own is read."""
-    files = again.contents()
-    own = again._replace(contents=lambda: files[mate : mate + 1] if files[1:] else files)
+def _count_in_file(
+    table: BarcodeTable, mate: int, rereading: Rereading, settings: Settings
+) -> None:
+    """Count the barcodes in a first pass. Of paired files, only the mate's own is read."""
+    own, is_paired = rereading.of_mate(mate)
     batches = read_again(own, settings, _packed, _COUNTED_BLOCKS)
-    _count(table, batches, -1 if files[1:] else mate, settings.threads)
+    _count(table, batches, -1 if is_paired else mate, settings.threads)
 
 
 def _lists_of(
@@ -69,7 +70,7 @@ def _lists_of(
 
 
 def barcodes_of(
-    ahead: Lookahead, settings: Settings, again: Rereading | None, sample: int
+    ahead: Lookahead, settings: Settings, rereading: Rereading | None, sample: int
 ) -> BarcodeLists | None:
     """Return the lists of a run, if they pay. Of a pipe, only `sample` bytes are counted."""
     first = ahead.waiting_blocks()[0].reads
@@ -78,13 +79,13 @@ def barcodes_of(
     if not (layouts := {mate: kinds for mate in mates if (kinds := layout_of(reads, mate))}):
         return None
     lists = _lists_of(layouts, lambda table, mate: table.add(reads, mate), settings)
-    letters = ahead.letters_in(again) if again else max(ahead.letters, sample // 4)
+    letters = ahead.letters_in(rereading) if rereading else max(ahead.letters, sample // 4)
     if not (lists.sequence.count and barcodes_win(first, lists, letters, settings)):
         return None
 
     def count(table: BarcodeTable, mate: int) -> None:
-        if again:
-            _count_in_file(table, mate, again, settings)
+        if rereading:
+            _count_in_file(table, mate, rereading, settings)
         else:
             ahead.take_up_to(sample)
             waiting = ((0, partial(_packed, each.reads)) for each in ahead.waiting_blocks())

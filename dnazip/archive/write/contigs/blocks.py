@@ -1,19 +1,17 @@
 """Give a frame's contigs their blocks."""
 
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import accumulate
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.sequence.window import Span, Window, room_for
 from dnazip.archive.format import layout
-from dnazip.archive.format.parity import Parity, stripes_for
 from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
 from dnazip.archive.write.indexed_reference import IndexedReference
 from dnazip.archive.write.settings import Settings
-from dnazip.binary import Bytes, varints
-from dnazip.coders.ids import ABSENT, PLAIN, Coded
+from dnazip.binary import varints
+from dnazip.coders.ids import PLAIN, Coded
 from dnazip.coders.levels import MIB
 from dnazip.errors import warn
 from dnazip.records.arrays import CONTIGS, BlockCounts
@@ -59,62 +57,24 @@ def lay_out(
     return window.whole(), spans
 
 
-class _Protector:
-    """Takes the blocks' bodies in any order, and gives their parity once it has all."""
-
-    def __init__(self, spans: list[Span]) -> None:
-        self._parity = Parity(stripes_for(sum(span.count for span in spans) // 4))
-        self._missing, self._changed = len(spans), threading.Condition()
-
-    def add(self, number: int, payload: Bytes, extent: bytes) -> None:
-        with self._changed:
-            self._missing -= 1  # first, so that a lack of memory leaves no job waiting
-            self._changed.notify()
-            self._parity.add(number, bytes(payload) + extent)
-
-    def encode(self, _: Turn) -> Encoded:
-        with self._changed:
-            self._changed.wait_for(lambda: not self._missing)
-        parity = bytes(self._parity)
-        return _block_of({"parity": Coded(PLAIN, len(parity), parity)}, b"")
-
-
-def _block_of(arrays: dict[str, Coded], packed: Bytes) -> Encoded:
+def _encode(encoder: BlockEncoder | None, bases: Span, extent: bytes, turn: Turn) -> Encoded:
+    packed = bases.packed()
+    coded = Coded(PLAIN, len(packed), packed)
+    if encoder:
+        coded = encoder.encode_bases(encoder.take_in(packed, bases.count, turn))
+    arrays = {"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}
     return Encoded(
         CONTIGS, BlockCounts(), arrays, Fingerprint(layout.content_check([packed]), 0, [])
     )
 
 
-def _encode(
-    encoder: BlockEncoder | None,
-    bases: Span,
-    extent: bytes,
-    protect: Callable[[Bytes, bytes], None],
-    turn: Turn,
-) -> Encoded:
-    coded = ABSENT
-    try:
-        packed = bases.packed()
-        coded = Coded(PLAIN, len(packed), packed)
-        if encoder:
-            coded = encoder.encode_bases(encoder.take_in(packed, bases.count, turn))
-    finally:  # or the parity's job would wait for ever
-        protect(coded.payload, extent)
-    return _block_of({"contigs": coded, "extent": Coded(PLAIN, len(extent), extent)}, packed)
-
-
 def contig_jobs(
     spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
 ) -> Iterator[Job]:
-    """Every fetch decodes all contigs, so they are never mixed, and may be left packed."""
+    """Give a job for each block. Every fetch decodes them all, so they are never mixed."""
     first = position_after(reference.bases if reference else None)
     *starts, total = accumulate((room_for(span.count) for span in spans), initial=first)
     unmixed = settings._replace(level=settings.level._replace(mixes=False))
-    encoder, protector = BlockEncoder(unmixed, reference) if coded else None, _Protector(spans)
-    for number, (start, span) in enumerate(zip(starts, spans, strict=True)):
-        yield partial(
-            _encode, encoder, span, varints([start, total]), partial(protector.add, number)
-        )
-    # For a single block, parity would be a large part of the archive.
-    if spans[1:]:
-        yield protector.encode
+    encoder = BlockEncoder(unmixed, reference) if coded else None
+    for start, span in zip(starts, spans, strict=True):
+        yield partial(_encode, encoder, span, varints([start, total]))

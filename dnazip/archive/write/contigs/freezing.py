@@ -59,19 +59,19 @@ class _Freezer:
         ahead: Lookahead,
         settings: Settings,
         name: str,
-        again: Rereading | None,
+        rereading: Rereading | None,
         cover: Cover,
         lists: BarcodeLists | None,
     ) -> None:
         self._lists, self._pack = lists, partial(packed_tails, lists)
         self._has_frozen = False
-        self._ahead, self._settings, self._name, self._again = ahead, settings, name, again
+        self._ahead, self._settings, self._name, self._rereading = ahead, settings, name, rereading
         self._cover, self._least = cover, settings.least_for_contigs
         self._sample = _sample_bytes(settings)
 
     def _warn_of_memory(self, genome: int, needed: int) -> None:
-        again, limit = self._again, self._settings.memory_limit
-        if not again or self._ahead.letters_in(again) >= _FAIR_DEPTH * genome:
+        rereading, limit = self._rereading, self._settings.memory_limit
+        if not rereading or self._ahead.letters_in(rereading) >= _FAIR_DEPTH * genome:
             warn_of_memory(self._name, genome, needed, limit)
 
     def _assembler(self, genome: int, limit: int, goal: Goal) -> Assembler:
@@ -114,15 +114,17 @@ class _Freezer:
         if self._cover.is_sparse and self._settings.places_reads and not self._lists:
             yield self._with(places_reads=False)
 
-    def _of_even_file(self, genome: int, again: Rereading) -> Iterator[Item]:
+    def _of_even_file(self, genome: int, rereading: Rereading) -> Iterator[Item]:
         settings = self._settings
         needed = memory.to_assemble(min(genome, memory.MOST_DRAFT_BASES), settings.block_bytes)
         if needed > settings.memory_limit:
             self._warn_of_memory(genome, needed)
             return
         assembler = self._assembler(genome, settings.memory_limit, _EVEN)
-        depth = self._ahead.letters_in(again) / genome
-        yield from self._frozen(assembler.assemble(read_again(again, settings, self._pack)), depth)
+        depth = self._ahead.letters_in(rereading) / genome
+        yield from self._frozen(
+            assembler.assemble(read_again(rereading, settings, self._pack)), depth
+        )
         if assembler.is_full:
             self._warn_of_memory(genome, memory.to_assemble(2 * genome, settings.block_bytes))
 
@@ -173,27 +175,27 @@ class _Freezer:
 
     def _with_ranked_contigs(self, settings: Settings, large: int) -> Iterator[Item]:
         """If the run is `large`. The draft is kept to half a window, as large as a consensus."""
-        ahead, again = self._ahead, self._again
-        if again and not (again.content_size() >= large and ahead.take_up_to(self._sample)):
+        ahead, rereading = self._ahead, self._rereading
+        if rereading and not (rereading.content_size() >= large and ahead.take_up_to(self._sample)):
             return
-        if not again:
+        if not rereading:
             more = yield from self._pass_on(lambda: ahead.bytes < large)
             if not (more and ahead.take_up_to(large + self._sample)):
                 return
         guess, most_letters = int(_FIRST_GUESS * self._least), _MOST_HELD_IF_UNEVEN * self._least
-        held = 0 if again else int((ahead.held_bytes_per_letter() or 0) * most_letters)
+        held = 0 if rereading else int((ahead.held_bytes_per_letter() or 0) * most_letters)
         limit = memory.to_assemble(1 << settings.window_bits - 1, settings.block_bytes)
         if limit + held > settings.memory_limit:
             return
         trial = Trial(ahead.waiting_blocks(), settings, self._lists)
         sample = (
-            read_again(again, settings, self._pack, _RANKING_BLOCKS)
-            if again
+            read_again(rereading, settings, self._pack, _RANKING_BLOCKS)
+            if rereading
             else iter([(0, partial(self._pack, each.reads)) for each in ahead.waiting_blocks()])
         )
         batches = (
-            read_again(again, settings, self._pack)
-            if again
+            read_again(rereading, settings, self._pack)
+            if rereading
             else ahead.held_batches(most_letters, self._pack)
         )
         assembler = self._assembler(guess, limit, _UNEVEN)
@@ -202,29 +204,29 @@ class _Freezer:
         sequence, spans = self._lay_out(assembler.ranked(contigs, sample))
         del contigs, sample
         ranked = self._indexed(sequence)._replace(is_ranked=sequence.count <= _MOST_RANKED)
-        letters = ahead.letters_in(again) if again else ahead.held_letters
+        letters = ahead.letters_in(rereading) if rereading else ahead.held_letters
         if frozen := trial.judged(ranked, letters):
             del trial
             yield from self._contig_jobs(sequence, spans)
             yield frozen
 
     def _counts_as_sorted(self) -> bool:
-        ahead, again = self._ahead, self._again
-        if again and again.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
+        ahead, rereading = self._ahead, self._rereading
+        if rereading and rereading.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
             return False
         has_enough = ahead.take_up_to(self._sample)
         return has_enough and Trial(ahead.waiting_blocks(), self._settings).admits_sorted()
 
     def _by_cover(self) -> Iterator[Item]:
-        genome, again = self._cover.genome, self._again
+        genome, rereading = self._cover.genome, self._rereading
         if self._cover.is_clustered and not self._lists and self._counts_as_sorted():
             return iter([self._with(reads_are_sorted=True)])
         if genome and genome < _SMALL_GENOME * self._least:
             return self._of_uneven_run()
-        if genome and not again:
+        if genome and not rereading:
             return self._of_even_pipe(genome)
-        if genome and again and self._ahead.letters_in(again) >= _LEAST_DEPTH * genome:
-            return self._of_even_file(genome, again)
+        if genome and rereading and self._ahead.letters_in(rereading) >= _LEAST_DEPTH * genome:
+            return self._of_even_file(genome, rereading)
         return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
 
     def items(self, *, is_large: bool) -> Iterator[Item]:
@@ -235,15 +237,15 @@ class _Freezer:
 
 
 def with_contigs(
-    blocks: Iterator[AnyBlock], settings: Settings, name: str, again: Rereading | None
+    blocks: Iterator[AnyBlock], settings: Settings, name: str, rereading: Rereading | None
 ) -> Iterator[Item]:
     """The same blocks, with any contigs and lists of barcodes among them."""
     ahead, sample = Lookahead(blocks, settings), _sample_bytes(settings)
     ahead.take()
-    lists = barcodes_of(ahead, settings, again, sample)
-    is_large = not again or again.content_size() >= settings.least_for_contigs
+    lists = barcodes_of(ahead, settings, rereading, sample)
+    is_large = not rereading or rereading.content_size() >= settings.least_for_contigs
     cover = cover_of(ahead.reads_up_to(sample)) if is_large else None
-    is_large = is_large and bool(again or ahead.take_up_to(sample))
-    freezer = _Freezer(ahead, settings, name, again, cover or _UNKNOWN_COVER, lists)
+    is_large = is_large and bool(rereading or ahead.take_up_to(sample))
+    freezer = _Freezer(ahead, settings, name, rereading, cover or _UNKNOWN_COVER, lists)
     yield from freezer.items(is_large=is_large)
     yield from ahead.rest()

@@ -61,17 +61,17 @@ class _Freezer:
         self,
         ahead: Lookahead,
         settings: Settings,
-        again: Rereading | None,
+        rereading: Rereading | None,
         reference: IndexedReference | None,
     ) -> None:
-        self._ahead, self._settings, self._again = ahead, settings, again
+        self._ahead, self._settings, self._rereading = ahead, settings, rereading
         self._reference, self._start = reference, reference.bases if reference else None
         self._is_cut_short = False
         self._first = ahead.waiting_blocks()[0].reads
         self._expected = Expected(
             _rated(self._first).mean_rate,
             self._first.table.letters // self._first.table.count,
-            ahead.letters_in(again) if again else inf,
+            ahead.letters_in(rereading) if rereading else inf,
         )
 
     def _suits_reference(self, letters: float) -> bool:
@@ -81,19 +81,19 @@ class _Freezer:
     def _assemble(self, name: str) -> Span | None:
         ahead, settings, limit = self._ahead, self._settings, self._settings.memory_limit
         spare = max(limit - memory.to_assemble(0, settings.block_bytes), 0)
-        most_held = 0 if self._again else spare * _HELD_SHARE
+        most_held = 0 if self._rereading else spare * _HELD_SHARE
         sampling_bits = seeds_for(self._expected.rate, spare // 8).sampling_bits
         most_bases = memory.most_backbone_bases(int(spare - most_held), sampling_bits)
         if most_bases < 2 * (self._start.count if self._start else settings.block_bytes):
             return None
         assembler = LongAssembler(self._expected, self._start, most_bases, settings.threads)
-        if self._again:
-            most_letters, batches = inf, read_again(self._again, settings, _rated)
+        if self._rereading:
+            most_letters, batches = inf, read_again(self._rereading, settings, _rated)
         else:
             most_letters = most_held / (ahead.held_bytes_per_letter() or 1)
             batches = ahead.held_batches(most_letters, _rated)
         contigs = assembler.assemble(batches)
-        if not (contigs and (self._again or self._suits_reference(ahead.held_letters))):
+        if not (contigs and (self._rereading or self._suits_reference(ahead.held_letters))):
             return None
         if not (assembler.is_full or ahead.held_letters >= most_letters):
             return None if assembler.is_mostly_new else contigs
@@ -103,7 +103,7 @@ class _Freezer:
         """The contigs that the memory allowed, if they hold more than a window would."""
         settings, genome = self._settings, int(contigs.count / max(covered, _LEAST_MEASURED))
         # Of a pipe, nothing tells whether enough reads would follow.
-        least = _LEAST_MEASURED if self._again else _LEAST_COVERED
+        least = _LEAST_MEASURED if self._rereading else _LEAST_COVERED
         if least < covered < _WHOLE and self._expected.letters > 2 * genome:
             needed = int(settings.memory_limit * max(_AMPLE * genome / most_bases, _AMPLE))
             warn_of_memory(name, genome, needed, settings.memory_limit)
@@ -169,11 +169,11 @@ def with_contigs(
     blocks: Iterator[AnyBlock],
     settings: Settings,
     name: str,
-    again: Rereading | None,
+    rereading: Rereading | None,
     reference: IndexedReference | None,
 ) -> Iterator[Item]:
     """The same blocks, after any contigs. The first block is of long reads."""
     ahead = Lookahead(blocks, settings)
     ahead.take()
-    yield from _Freezer(ahead, settings, again, reference).items(name)
+    yield from _Freezer(ahead, settings, rereading, reference).items(name)
     yield from ahead.rest()

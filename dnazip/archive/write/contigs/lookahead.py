@@ -36,10 +36,13 @@ def _packed(block: ReadBlock, pack: Callable[[Reads], Packed]) -> Packed:
 
 
 def read_again(
-    again: Rereading, settings: Settings, pack: Callable[[Reads], Packed], most_blocks: float = inf
+    rereading: Rereading,
+    settings: Settings,
+    pack: Callable[[Reads], Packed],
+    most_blocks: float = inf,
 ) -> Iterator[Batch[Packed]]:
     size, batches = settings.block_bytes // _BATCHES_PER_BLOCK, count()
-    cutter = ReadCutter([file.read_after for file in again.contents()], size)
+    cutter = ReadCutter([file.read_after for file in rereading.contents()], size)
     while next(batches) < most_blocks * _BATCHES_PER_BLOCK and cutter.fill():
         block = cutter.cut()
         yield block.letter_count, partial(_packed, block, pack)
@@ -78,9 +81,9 @@ class Lookahead:
         while self.bytes < size and self.take():
             yield self.waiting_blocks()[-1].reads
 
-    def letters_in(self, again: Rereading) -> int:
+    def letters_in(self, rereading: Rereading) -> int:
         """An estimate for the whole input."""
-        return again.content_size() * self.letters // self.bytes
+        return rereading.content_size() * self.letters // self.bytes
 
     def has_reads_left(self) -> bool:
         return bool(self._held or self._next_reads())

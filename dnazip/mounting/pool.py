@@ -13,7 +13,7 @@ from threading import Lock
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.members import Member
 from dnazip.archive.reference import Reference
-from dnazip.errors import ArchiveError, Blaming, OptionError
+from dnazip.errors import ArchiveError, NamedErrors, OptionError
 from dnazip.files.positional import Positional
 from dnazip.files.remote import is_url, public_name
 from dnazip.mounting.decoders import Resources, SharedBlocks
@@ -23,7 +23,7 @@ from dnazip.seeking.directory import Directory
 _IDLE_ARCHIVES = 4
 
 
-class Shelf:
+class ArchivePool:
     """How archives are opened and decoded. The last few that were opened stay open."""
 
     def __init__(self, threads: int, reference: Reference | None, memory: int | None) -> None:
@@ -54,28 +54,28 @@ class _Watch:
 class OpenArchive:
     """An archive with its decoded blocks. Its file is closed once nothing uses it."""
 
-    def __init__(self, path: str, shelf: Shelf) -> None:
-        allowance = Allowance(shelf.resources.memory)
+    def __init__(self, path: str, pool: ArchivePool) -> None:
+        allowance = Allowance(pool.resources.memory)
         if is_url(path):  # whose every answer is checked for a change
-            self.archive = Archive(Positional(path), shelf.reference, allowance)
+            self.archive = Archive(Positional(path), pool.reference, allowance)
             self.check: Callable[[], None] = lambda: None
             self.mtime_ns = time.time_ns()
         else:
-            with Blaming(path):
+            with NamedErrors(path):
                 if not stat.S_ISREG(os.stat(path).st_mode):
                     raise OptionError(f"{path}: is no regular file, and this needs to seek in one")
                 file = io.FileIO(path)
                 status = os.fstat(file.fileno())
             try:
-                self.archive = Archive(Positional(file), shelf.reference, allowance)
+                self.archive = Archive(Positional(file), pool.reference, allowance)
             except BaseException:
                 file.close()
                 raise
             watch = _Watch(file, status, self.archive)
             weakref.finalize(watch, file.close)
             self.check, self.mtime_ns = watch.check, status.st_mtime_ns
-        self.threads = shelf.resources.threads
-        self.blocks = SharedBlocks(self.archive.directory, shelf.resources, self.check)
+        self.threads = pool.resources.threads
+        self.blocks = SharedBlocks(self.archive.directory, pool.resources, self.check)
         self._starts: dict[tuple[range, int], list[int]] = {}
 
     def _find_starts(self, member: Member) -> list[int]:
@@ -96,16 +96,16 @@ class OpenArchive:
         return self._starts[key]
 
 
-class Shelved:
+class PooledArchive:
     """An archive that is opened again whenever it is needed, and must then be the same."""
 
-    def __init__(self, path: str, shelf: Shelf) -> None:
-        self._shelf, self._lock = shelf, Lock()
+    def __init__(self, path: str, pool: ArchivePool) -> None:
+        self._pool, self._lock = pool, Lock()
         # A server leaves the current folder. Unlike `abspath`, this keeps a `..` after a link.
         self._path = path if is_url(path) else os.path.join(os.getcwd(), path)
         self.name = public_name(path)
-        first = OpenArchive(path, shelf)
-        shelf.idle.append(first)
+        first = OpenArchive(path, pool)
+        pool.idle.append(first)
         self._open: Callable[[], OpenArchive | None] = weakref.ref(first)
         self._digests, self.members = first.archive.directory.digests, first.archive.members
         self.mtime_ns = first.mtime_ns
@@ -113,10 +113,10 @@ class Shelved:
     def open(self) -> OpenArchive:
         with self._lock:
             if not (opened := self._open()):
-                opened = OpenArchive(self._path, self._shelf)
+                opened = OpenArchive(self._path, self._pool)
                 found = opened.archive.directory.digests, opened.archive.members
                 if found != (self._digests, self.members):
                     raise _replaced(self.name)
                 self._open = weakref.ref(opened)
-                self._shelf.idle.append(opened)
+                self._pool.idle.append(opened)
             return opened

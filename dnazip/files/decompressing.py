@@ -104,7 +104,7 @@ def _wrapper_named(name: str, window_bits: int | None = None) -> _Wrapper:
     )
 
 
-def topped_up(start: bytes, chunks: Iterator[bytes]) -> bytes:
+def read_head(start: bytes, chunks: Iterator[bytes]) -> bytes:
     """Extend `start` with chunks until it has at least HEAD_BYTES, or the chunks end."""
     parts, size = [start] if start else [], len(start)
     while size < HEAD_BYTES and (chunk := next(chunks, None)) is not None:
@@ -122,7 +122,7 @@ class _Feeder:
     def take(self, size: int) -> memoryview:
         """Take up to `size` bytes. The result is empty only at the end."""
         if self._next == len(self._data):
-            self._data, self._next = topped_up(b"", self._chunks), 0
+            self._data, self._next = read_head(b"", self._chunks), 0
         taken = memoryview(self._data)[self._next : self._next + size]
         self._next += len(taken)
         return taken
@@ -145,7 +145,7 @@ class _Feeder:
         """Skip any zero padding, and return the next `size` bytes without taking them."""
         while True:
             if len(self._data) - self._next < size:
-                self._data, self._next = topped_up(self._data[self._next :], self._chunks), 0
+                self._data, self._next = read_head(self._data[self._next :], self._chunks), 0
             start = self._data[self._next : self._next + size]
             if not start.startswith(b"\0"):
                 return start
@@ -219,7 +219,7 @@ def check_last_bgzf_member(content: bytes, file: str) -> None:
         )
 
 
-def members(
+def decompress(
     name: str, chunks: Iterator[bytes], file: str, helpers: Helpers = ALONE, earlier: int = 0
 ) -> Iterator[bytes]:
     """Decompress one wrapper, of which `earlier` members have been read already."""
