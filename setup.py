@@ -108,7 +108,7 @@ class TranslateAndBuild(build_ext):
 
     def _is_stale(self, extension: Extension) -> bool:
         built = Path(self.build_lib, self.get_ext_filename(extension.name))
-        changed = max(map(os.path.getmtime, extension.depends))
+        changed = max(map(os.path.getmtime, [*extension.depends, self._options]))
         return self.force or not built.exists() or built.stat().st_mtime < changed
 
     def _precompile_prelude(self, users: list[Extension]) -> None:
@@ -137,11 +137,16 @@ class TranslateAndBuild(build_ext):
             super().build_extension(extension)
 
     def run(self) -> None:
+        tools = [os.environ.get(name) for name in ("CC", "CFLAGS", "LDFLAGS")]
+        options = repr([Cython.__version__, DIRECTIVES, FLAGS, GLUE.pattern, tools])
         if self.inplace:
             # pip would give an editable build a new folder each time.
-            tools = [os.environ.get(name) for name in ("CC", "CFLAGS", "LDFLAGS")]
-            options = repr([Cython.__version__, DIRECTIVES, FLAGS, GLUE.pattern, tools]).encode()
-            self.build_lib = f"build/in-place-{zlib.crc32(options):08x}"
+            self.build_lib = f"build/in-place-{zlib.crc32(options.encode()):08x}"
+        # All must come from the same Cython as the shared utilities, so new options rebuild all.
+        self._options = Path(f"{self.build_lib}.options")
+        if not self._options.exists() or self._options.read_text() != options:
+            self._options.parent.mkdir(parents=True, exist_ok=True)
+            self._options.write_text(options)
         self._stale = list(filter(self._is_stale, self.extensions))
         # At the usual threshold, a third of Cython's time goes to looking for garbage.
         gc.set_threshold(400_000, 2, 2)
