@@ -226,7 +226,8 @@ def decompress_file(
     `progress` is called with the size of each piece that is read.
     """
     from dnazip.store.forms import Form
-    from dnazip.store.restore import Decoding, restore_archive
+    from dnazip.store.reading import Decoding
+    from dnazip.store.restore import restore_archive
     from dnazip.store.sum_writing import listing_sums
 
     if check_md5 not in (True, False):

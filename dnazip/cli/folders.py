@@ -122,14 +122,27 @@ class _Total:
         return ", ".join(parts + [f"{self.failed:,} FAILED"] * bool(self.failed))
 
 
-def run_jobs(jobs: Sequence[Job], arguments: argparse.Namespace, verb: str, failed: int) -> bool:
-    """Run all jobs and print their total. Return whether none failed, here or in the walk."""
+def run_jobs(
+    jobs: Sequence[Job],
+    arguments: argparse.Namespace,
+    verb: str,
+    failed: int,
+    first: Job | None = None,
+) -> bool:
+    """Run all jobs and print their total. Return whether none failed, here or in the walk.
+
+    The one that is `first` ends before any other starts.
+    """
     started, files = time.monotonic(), [file for job in jobs for file in job.files]
     label, size = counted(len(files), "file"), sum(map(size_of, files))
     quiet = arguments.quiet or getattr(arguments, "dry_run", False)
     with progress_bar_of(label, size, phase=_PHASES[verb], quiet=quiet) as progress:
         total = _Total(progress, failed)
-        for alike, threads, at_once in _batches(jobs, arguments):
+        leading, others = [first] if first else [], [job for job in jobs if job is not first]
+        for alike, threads, at_once in (
+            *_batches(leading, arguments),
+            *_batches(others, arguments),
+        ):
 
             def run(job: Job, _: Turn, threads: int = threads) -> None:
                 total.run(job, threads)

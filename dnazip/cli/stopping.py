@@ -7,13 +7,13 @@ signals too, and ends the process itself if the main thread has not done so in a
 import _thread
 import os
 import signal
+import sys
 import time
 from collections.abc import Callable, Container, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from dnazip.cli.messages import say
-from dnazip.store.commit import remove_temporaries
 from dnazip.threads.starting import start_thread
 
 # Batch systems send the last three when a job is out of time.
@@ -43,7 +43,8 @@ def die_of(number: int) -> int:
 
 
 def _take_leave(number: int) -> None:
-    remove_temporaries()
+    # A command that has not loaded that module has made no file.
+    getattr(sys.modules.get("dnazip.store.commit"), "remove_temporaries", lambda: None)()
     say(f"dnazip: stopped by {signal.Signals(number).name}")
 
 

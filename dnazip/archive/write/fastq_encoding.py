@@ -111,7 +111,7 @@ class ReadEncoder:
     def __init__(self, blocks: BlockEncoder) -> None:
         self._blocks = blocks
         self._level = blocks.settings.level
-        self._qualities = QualityEncoder(self._level)
+        self._qualities = QualityEncoder(self._level, blocks.settings.lesson)
         self._mapper: ReadMapper | None = None
         self._consensus_bits = consensus_bits(blocks.settings.window_bits)
         self._skips_window = blocks.settings.reads_skip_window

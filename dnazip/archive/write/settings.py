@@ -15,6 +15,7 @@ from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:
     from dnazip.coders.reads.barcodes import BarcodeLists
+    from dnazip.coders.reads.qualities import Lesson
 
 SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
 METHODS = ("auto", "dna", *SCHEMES, "bwt")
@@ -49,6 +50,7 @@ class Settings(NamedTuple):
     reads_are_sorted: bool = False  # so each block has a consensus of its own
     shares_consensus: bool = True  # or else each block has its own, although reads are unsorted
     barcodes: "BarcodeLists | None" = None
+    lesson: "Lesson | None" = None  # which the files of one command share
     with_md5: bool = False
     stores_names: bool = True
     reserved_memory: int = 0  # for what is not the encoder's

@@ -17,7 +17,8 @@ from dnazip.files.inputs import Input, open_input
 from dnazip.files.positional import Positional
 from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
-from dnazip.store.restore import Decoding, restore_archive
+from dnazip.store.reading import Decoding
+from dnazip.store.restore import restore_archive
 from dnazip.threads.pool import thread_count
 
 if TYPE_CHECKING:

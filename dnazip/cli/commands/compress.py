@@ -27,12 +27,14 @@ from dnazip.cli.batch import attempt, destination_of, for_each_file, handling_fo
 from dnazip.cli.heuristics import add_heuristics, given_heuristics
 from dnazip.cli.messages import counted, say
 from dnazip.cli.progress import progress_bar
+from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import InputError, file_error
 from dnazip.files.names import archive_name, is_archive_name, wrapper_by_suffix
 from dnazip.files.streams import Progress
 from dnazip.store.handling import Handling
 
 if TYPE_CHECKING:
+    from dnazip.coders.reads.qualities import Lesson
     from dnazip.store.trees import Placed, Tree
 
 SUMMARY = "make an archive of each file"
@@ -52,6 +54,7 @@ DESCRIPTION = (
     "genome.fa. With --exact or --rm, the very gzip file can be had back too. BAM always comes "
     "back byte for byte."
 )
+_MOST_TEACHING_BYTES = 64 << 20
 _WRAPPER_RATIO = 4
 _MOST_NAMED = 10
 
@@ -154,6 +157,7 @@ def _store(
     destination: str | BinaryIO,
     threads: int | None,
     progress: Progress,
+    lesson: "Lesson | None" = None,
 ) -> dnazip.Summary:
     from dnazip.store.write import store_files, store_mates
 
@@ -168,7 +172,7 @@ def _store(
         threads=threads,
         heuristics=given_heuristics(arguments),
         **{name: getattr(arguments, name) for name in names},
-    )._replace(stores_names=not arguments.no_name)
+    )._replace(stores_names=not arguments.no_name, lesson=lesson)
     md5 = bool(arguments.md5 or handling.listed)
     settings = for_files(settings, arguments.shard, md5=md5, remove=handling.remove)
     store = store_mates if files[1:] or arguments.paired else store_files
@@ -221,6 +225,7 @@ def _check_arrivals(tree: "Tree", handling: Handling, root: str | None) -> None:
 
 def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
     from dnazip.cli.folders import Job, run_jobs, size_of, tree_for
+    from dnazip.coders.reads.qualities import Lesson
     from dnazip.store.exactness import is_archived_by_default
     from dnazip.store.trees import archive_for, refuse_linked, units_in
 
@@ -248,7 +253,11 @@ def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
             refuse_linked(unit)
         if not arguments.dry_run:
             tree.make_output_folder(unit[0])
-        return _store(arguments, handling, files, archive, threads, progress)
+        try:
+            return _store(arguments, handling, files, archive, threads, progress, lesson)
+        finally:
+            if lesson:
+                lesson.is_open = False
 
     def job(unit: "list[Placed]") -> Job:
         files = [each.path for each in unit]
@@ -256,7 +265,12 @@ def _compress_tree(arguments: argparse.Namespace, handling: Handling) -> bool:
         return Job(files, sum(sizes), partial(work, unit))
 
     jobs = list(map(job, units_in(tree, pairs=pairs)))
-    return run_jobs(jobs, arguments, "compressed", len(tree.errors)) and has_all
+    # The largest of the small files teaches the others. Higher levels spare no search.
+    small = [each for each in jobs if each.content_size <= _MOST_TEACHING_BYTES]
+    shares = bool(small[1:]) and arguments.level <= DEFAULT_LEVEL and not arguments.dry_run
+    lesson = Lesson() if shares else None
+    first = max(small, key=lambda each: each.content_size) if shares else None
+    return run_jobs(jobs, arguments, "compressed", len(tree.errors), first) and has_all
 
 
 def _has_archives(folder: str | None) -> bool:

@@ -13,7 +13,8 @@ from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Progress, Readable
 from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
-from dnazip.store.restore import Decoding, restore_archive
+from dnazip.store.reading import Decoding
+from dnazip.store.restore import restore_archive
 from dnazip.store.sum_writing import listing_sums
 
 if TYPE_CHECKING:

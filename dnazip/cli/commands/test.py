@@ -9,7 +9,7 @@ from dnazip.cli.messages import as_text, say, size_text
 from dnazip.cli.progress import progress_bar
 from dnazip.errors import MendableError
 from dnazip.files.streams import Progress
-from dnazip.store.restore import Decoding, check_archive
+from dnazip.store.reading import Decoding, check_archive
 
 SUMMARY = "check that archives are whole"
 EXAMPLES = {

@@ -27,12 +27,27 @@ _RECURRING_RATIOS = range(10, 1000)  # at a higher one there is little left to g
 # The start of a sequencing run is seldom like the rest, so the search is repeated, ever less often.
 _FIRST_REVIEW = 12
 _REVIEW_GROWTH = 4
+_LIKE_ALPHABET = 0.75  # of the values that either of two files has, both have so many
+_LIKE_SHARE = 1.1
 
 
 class Plan(NamedTuple):
     alphabet: bytes
     layout: list[QuantisedFeature]
     tries_bwt: bool = False  # on a sample of each block
+
+
+class Lesson:
+    """The plan that one file of a run has found, which spares the others their search."""
+
+    def __init__(self) -> None:
+        self.is_open = True  # to be learnt; the others start only once it is not
+        self.plan: Plan | None = None
+        self.share = 0.0  # of the qualities' price without contexts, which its layout leaves
+
+
+def _share_left(sample: Sample, layout: list[QuantisedFeature]) -> float:
+    return sample.price(layout) / max(sample.price([]), 1)
 
 
 def _promises_less(sample: Coded, qualities: Buffer, size: int) -> bool:
@@ -47,8 +62,8 @@ def _samplings(qualities: Buffer, reads: int) -> tuple[int, ...]:
 class QualityEncoder:
     """Codes the qualities of a solid group. Only `plan` has to wait its turn."""
 
-    def __init__(self, level: Level) -> None:
-        self._level = level
+    def __init__(self, level: Level, lesson: Lesson | None = None) -> None:
+        self._level, self._lesson = level, lesson
         self._plan = Plan(b"", [])
         self._blocks = 0
         self._review = _FIRST_REVIEW
@@ -67,7 +82,22 @@ class QualityEncoder:
             self._sorting_wins(qualities, pieces, size)
             for pieces in _samplings(qualities, side_info.read_count)
         )
-        return Plan(alphabet, layouts[0], tries_bwt)
+        plan, lesson = Plan(alphabet, layouts[0], tries_bwt), self._lesson
+        if lesson and lesson.is_open and not lesson.plan:
+            lesson.plan = plan._replace(tries_bwt=False)  # unless it goes on to win
+            lesson.share = _share_left(sample, plan.layout)
+        return plan
+
+    def _borrowed(self, qualities: Buffer, own: bytes, side_info: SideInformation) -> Plan | None:
+        """Return the lesson's plan, if these qualities are like those that it was found for."""
+        if not (lesson := self._lesson) or lesson.is_open or not lesson.plan or self._blocks > 1:
+            return None
+        alphabet = bytes(sorted({*own, *lesson.plan.alphabet}))
+        if len(set(own) & set(lesson.plan.alphabet)) < _LIKE_ALPHABET * len(alphabet):
+            return None
+        sample = Sample(Walk(qualities, alphabet, side_info), self._level.modelling.sample)
+        is_like = _share_left(sample, lesson.plan.layout) <= _LIKE_SHARE * lesson.share
+        return lesson.plan._replace(alphabet=alphabet) if is_like else None
 
     def plan(
         self, qualities: Buffer, alphabet: bytes, side_info: Callable[[], SideInformation]
@@ -80,7 +110,8 @@ class QualityEncoder:
             stale = True
         if stale or len(qualities) > 4 * self._searched_size:
             alphabet = bytes(sorted({*alphabet, *self._plan.alphabet}))
-            self._plan = self._search(qualities, alphabet, side_info())
+            given = qualities, alphabet, side_info()
+            self._plan = self._borrowed(*given) or self._search(*given)
             self._searched_size = len(qualities)
         return self._plan
 
@@ -100,6 +131,8 @@ class QualityEncoder:
         is_few = len(qualities) <= _FEW_QUALITIES
         if is_few or self._repeats_win(qualities, side_info.read_count, len(payload), plan):
             coded = smallest([self._encode_repeats(qualities), coded])
+        if coded.coder == BWT and (lesson := self._lesson) and lesson.is_open and lesson.plan:
+            lesson.plan = lesson.plan._replace(tries_bwt=True)
         if self._level.mixes:
             from dnazip._core.qualities import quality_mixer
 

@@ -15,7 +15,7 @@ from dnazip.files.inputs import Path, open_input
 from dnazip.files.names import BAM_SUFFIXES, SUFFIX
 from dnazip.files.wrappers import Content, content_of
 from dnazip.records.read_blocks import ReadCutter
-from dnazip.store.mate_labels import Kind, Labelling, Role, Run, labellings_of
+from dnazip.store.mates.labels import Kind, Labelling, Role, Run, labellings_of
 
 _CHECKED_BYTES = 1 << 18
 _TITLE_BYTES = 1 << 9
