@@ -224,9 +224,10 @@ def test_damage_to_alignments_costs_their_block_alone():
     assert stop - start == block.head.content_size
 
 
-@pytest.mark.parametrize("number", range(4))
-def test_parity_mends_a_chunk_of_the_contigs(number):
-    dnazip.protect(io.BytesIO(deep_archive()), protected := io.BytesIO(), parity=5)
+@pytest.mark.parametrize("number", range(3))
+def test_parity_mends_a_chunk_of_the_contigs(number, tmp_path):
+    (path := tmp_path / "a.dnz").write_bytes(deep_archive())
+    dnazip.protect(path, protected := io.BytesIO(), parity=5)
     archive = bytearray(protected.getvalue())
     block, end = blocks_of(bytes(archive))[number]
     archive[end - 300 : end - 100] = bytes(range(200))

@@ -239,7 +239,10 @@ def read_delivered(data):
 
 
 def delivered_seeds():
-    files = {"a.fq.gz": gzip.compress(READS[:600], mtime=0), "b.fa.gz": gzip.compress(b"", mtime=0)}
+    files = {
+        "a.fq.gz": gzip.compress(b"".join(READS.splitlines(True)[:16]), mtime=0),
+        "b.fa.gz": gzip.compress(b"", mtime=0),
+    }
     with without_checksums():
         dnazip.compress_file(io.BytesIO(files["a.fq.gz"]), single := io.BytesIO(), exact=True)
         return [single.getvalue(), collection_of(files, exact=True)]

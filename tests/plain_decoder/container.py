@@ -14,8 +14,6 @@ from . import (
     dna,
     fasta,
     fastq,
-    mixed_bases,
-    mixed_symbols,
     names,
     offline,
     qualities,
@@ -29,6 +27,7 @@ from .containers import parity, recipes
 from .containers.catalogue import decode_catalogue
 from .edits import Edits
 from .entropy import Bits, Rans, Stream, fresh_models
+from .mixing import mixed_bases, mixed_symbols
 from .placements import Placements
 
 if sys.version_info >= (3, 14):

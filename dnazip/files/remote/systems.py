@@ -25,7 +25,7 @@ def system_of(url: str) -> tuple[Any, str]:
     """Return a URL's file system and its path there. fsspec keeps one for each process."""
     name = public_name(url)
     try:
-        from fsspec.core import url_to_fs
+        from fsspec.core import url_to_fs  # type: ignore[import-untyped]
 
         # Quoting a signed URL anew would break its signature.
         system, path = url_to_fs(url, **({"encoded": "%" in url} if is_http(url) else {}))

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from types import SimpleNamespace
 
-from .dna import read_probabilities
-from .entropy import Bits, fresh_models, signed
+from ..dna import read_probabilities
+from ..entropy import Bits, fresh_models, signed
 from .network import Network, count, logit, logits_of, size_of, top
 
 GAINS = [64, -96, -38, -96]

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from .entropy import Bits, fresh_models
+from ..entropy import Bits, fresh_models
+from ..trees import mix
 from .network import Symbols, TreeSymbols, top
-from .trees import mix
 
 
 def coarse(value):

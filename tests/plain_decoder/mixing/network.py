@@ -6,8 +6,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from .dna import log2
-from .trees import mix
+from ..dna import log2
+from ..trees import mix
 
 POWERS = list(accumulate(range(255), lambda power, _: power * 1070838486 >> 30, initial=1 << 30))
 
