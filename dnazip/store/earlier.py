@@ -28,6 +28,7 @@ from dnazip.errors import ArchiveError, InputError, NamedErrors, file_error
 from dnazip.files.inputs import Input, Original, check_unchanged, open_input, version
 from dnazip.files.names import WRAPPER_SUFFIXES
 from dnazip.files.positional import Positional
+from dnazip.files.remote import is_url, public_name
 from dnazip.files.streams import Source, read_chunks
 from dnazip.seeking.archive import Archive
 from dnazip.store.commit import OvertakenError
@@ -186,6 +187,8 @@ def _locked(path: str) -> Iterator[None]:
 
 def until_not_overtaken(path: str, attempt: Callable[[], Result]) -> Result:
     """Change a file, and start again whenever another process has changed it first."""
+    if is_url(path):
+        raise OptionError(f"{public_name(path)}: only a local archive can be changed; download it")
     while True:
         with _locked(path), suppress(OvertakenError):
             return attempt()

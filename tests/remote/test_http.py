@@ -153,4 +153,6 @@ def test_names_of_urls(url, shown, local):
 def test_what_cannot_be_done_is_refused(run, web):
     assert "cannot be written" in run("compress", "-o", web.url("a.dnz"), input=GENOME, status=1)[1]
     assert "no URL" in run("test", "-r", web.url(""), status=2)[1]
+    for command in ("repair", "protect", "recompress"):
+        assert "only a local archive" in run(command, web.url("g.fa.dnz"), status=1)[1]
     assert "nosuch" in run("cat", "nosuch://a/b.dnz", status=1)[1]

@@ -35,6 +35,7 @@ for letter in range(256):
     COMPLEMENTS[letter] = letter
 for letter, complement in zip(b"ACGTMKRYVBHD", b"TGCAKMYRBVDH"):
     COMPLEMENTS[letter] = complement
+del letter, complement
 
 
 cdef struct Record:
