@@ -24,7 +24,7 @@ from dnazip.archive.write.settings import checked_settings
 from dnazip.archive.write.writer import FrameWriter, end_with_catalogue
 from dnazip.binary import varints
 from dnazip.coders.levels import DEFAULT_LEVEL
-from dnazip.errors import ArchiveError, InputError, NamedErrors, file_error
+from dnazip.errors import ArchiveError, InputError, NamedErrors, OptionError, file_error
 from dnazip.files.inputs import Input, Original, check_unchanged, open_input, version
 from dnazip.files.names import WRAPPER_SUFFIXES
 from dnazip.files.positional import Positional

@@ -39,9 +39,7 @@ def run(arguments: argparse.Namespace) -> bool:
 
     def convert(file: str) -> None:
         started = time.monotonic()
-        destination = destination_of(
-            file, named, lambda own: f"{stem_of(own)}.fq{SUFFIX}", handling
-        )
+        destination = destination_of(file, named, lambda it: f"{stem_of(it)}.fq{SUFFIX}", handling)
         check_archive_destination(destination, shown(file))
         settings = checked_settings(arguments.level, threads=arguments.threads)
         summary = store_files([source_for(file)], destination, settings, handling, None, Imported)
