@@ -13,7 +13,7 @@ _COLORS = {True: "#c0392b", False: "#34495e"}  # by whether the tool is ours
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))  # right, and up
 _COLUMNS = "| tool | bytes | compress, s | MiB | restore, s | MiB |"
 # By section, the title of its first table.
-_TITLES = {"Levels": "Human chromosome X, 71 MB", "Whole runs": "A made-up run of pairs, 9.8 GB"}
+_TITLES = {"Real runs": "RNA-seq pairs, 72 MB", "Levels": "Human chromosome X, 71 MB"}
 
 
 class Row(NamedTuple):

@@ -26,7 +26,7 @@ def test_the_benchmark_of_scale_runs():
 
 def test_the_plot_is_drawn_from_the_page(tmp_path):
     python(ROOT / "benchmarks/plot.py", ROOT / "docs/benchmarks.md", tmp_path / "plot.svg")
-    assert "JARVIS3 -l 27" in (tmp_path / "plot.svg").read_text()
+    assert "SPRING" in (tmp_path / "plot.svg").read_text()
 
 
 def test_the_benchmark_runs(genome_file, content):
