@@ -30,6 +30,7 @@ cdef enum:
     TABLE_BITS = 16
     PAIR_BITS = 3
     FAR_CHOICE_BITS = 7
+    FOUNDERS_PER_TABLE = 8  # only so many of the fullest contexts may found one
 
 
 cdef union ByTable:
@@ -108,6 +109,11 @@ cdef inline u32 scaled(u32 count, int shift) noexcept nogil:
     return (count + (1 << shift >> 1)) >> shift
 
 
+cdef inline bint repays(i64 saving, i64 table_price, int tables, int most) noexcept nogil:
+    """Tell whether a new table pays. The fewer are left, the more one has to save."""
+    return saving * (most - tables) > table_price * most << PRICE_BITS
+
+
 cdef int ascending(const void* first, const void* second) noexcept nogil:
     cdef u64 a = (<u64*>first)[0], b = (<u64*>second)[0]
     return <int>(a > b) - <int>(a < b)
@@ -118,6 +124,7 @@ cdef int ascending(const void* first, const void* second) noexcept nogil:
 cdef class Clusters:
     cdef QualityTables model
     cdef const u32* counts
+    cdef size_t pitch
     cdef Buffer totals  # for each context
     cdef Buffer terms, term_starts
     cdef Costing costing
@@ -127,8 +134,10 @@ cdef class Clusters:
     cdef inline u32 total(self, int context) noexcept nogil:
         return (<u32*>self.totals.data)[context]
 
-    cdef inline const u32* counts_of(self, int context) noexcept nogil:
-        return self.counts + context * self.costing.symbols
+    cdef inline void take_counts(self, int context, u32* counts) noexcept nogil:
+        cdef int symbol
+        for symbol in range(self.costing.symbols):
+            counts[symbol] = self.counts[symbol * self.pitch + context]
 
     cdef inline i64 cost_under(self, int table) noexcept nogil:
         cdef const Term* term = self.costing.terms
@@ -147,21 +156,28 @@ cdef class Clusters:
         cdef size_t size = self.model.layout.contexts * sizeof(u32)
         cdef u32* totals = <u32*>self.totals.extend(size)
         cdef u32* starts = <u32*>self.term_starts.extend(size + sizeof(u32))
-        cdef const u32* counts
+        cdef int contexts = self.model.layout.contexts
+        cdef const u32* column
+        cdef u32 counts[MOST_QUALITIES + 1]
         cdef Term* term
-        cdef u32 total, high
-        starts[0] = 0
-        for context in range(self.model.layout.contexts):
-            counts, total = self.counts_of(context), 0
-            for symbol in range(symbols):
-                total += counts[symbol]
-            shift, term = scale_of(total), <Term*>self.terms.room(symbols * sizeof(Term))
-            for symbol in range(0, symbols if total else 0, 2):
-                high = scaled(counts[symbol + 1], shift) if symbol + 1 < symbols else 0
-                term[0] = Term(symbol >> 1, scaled(counts[symbol], shift) | high << 16)
-                term += term.counts != 0
-            self.terms.size = <u8*>term - self.terms.data
-            totals[context], starts[context + 1] = total, self.terms.size // sizeof(Term)
+        cdef u32 high
+        memset(totals, 0, size)
+        for symbol in range(symbols):
+            column = self.counts + symbol * self.pitch
+            for context in range(contexts):
+                totals[context] += column[context]
+        starts[0] = counts[symbols] = 0
+        for context in range(contexts):
+            if totals[context]:
+                self.take_counts(context, counts)
+                shift = scale_of(totals[context])
+                term = <Term*>self.terms.room(symbols * sizeof(Term))
+                for symbol in range(0, symbols, 2):
+                    high = scaled(counts[symbol + 1], shift)
+                    term[0] = Term(symbol >> 1, scaled(counts[symbol], shift) | high << 16)
+                    term += term.counts != 0
+                self.terms.size = <u8*>term - self.terms.data
+            starts[context + 1] = self.terms.size // sizeof(Term)
         return 0
 
     cdef void find_costs(self, int context, bint nearby) noexcept nogil:
@@ -197,12 +213,25 @@ cdef class Clusters:
             cost += price * counts[symbol]
         return cost
 
+    cdef u32 least_of_the_fullest(self, int wanted) noexcept nogil:
+        """Return the highest power of two that the totals of so many contexts reach, or else 1."""
+        cdef int by_size[33]
+        cdef int context, size = 32
+        memset(by_size, 0, sizeof(by_size))
+        for context in range(self.model.layout.contexts):
+            by_size[top_bit(2 * <u64>self.total(context) + 1)] += 1
+        while size > 1 and by_size[size] < wanted:
+            wanted, size = wanted - by_size[size], size - 1
+        return 1U << (size - 1)
+
     cdef void found_tables(self, u64* order, int most) noexcept nogil:
         cdef int contexts = self.model.layout.contexts, context, index, table, used = 0
         cdef i64 table_price = 0, saving = 0
+        cdef u32 least = self.least_of_the_fullest(FOUNDERS_PER_TABLE * most)
+        cdef u32 counts[MOST_QUALITIES]
         for context in range(contexts):
             order[used] = <u64>self.total(context) << 32 | context
-            used += self.total(context) > 0
+            used += self.total(context) >= least
         qsort(order, used, sizeof(u64), ascending)
         for index in reversed(range(used)):
             context, table = <u32>order[index], self.costing.tables
@@ -214,11 +243,11 @@ cdef class Clusters:
                     self.costing.terms_end - self.costing.terms
                 )
                 saving = self.cost_under(self.costing.cheapest)
-                if saving <= table_price << PRICE_BITS:
+                if not repays(saving, table_price, table, most):
                     continue
-            saving -= self.set_prices(table, self.counts_of(context))
-            # The fewer tables are left, the more one has to save.
-            if not table or saving * (most - table) > table_price * most << PRICE_BITS:
+            self.take_counts(context, counts)
+            saving -= self.set_prices(table, counts)
+            if not table or repays(saving, table_price, table, most):
                 self.costing.tables += 1
 
     cdef int cheapest_to_name(self, int context) noexcept nogil:
@@ -235,16 +264,28 @@ cdef class Clusters:
                 lowest = self.cost_under(best) + (index << PRICE_BITS)
         return best
 
+    cdef void add_counts(self, int context, u32* sums) noexcept nogil:
+        """Add the counts of the context whose costs were found last. Most have few terms."""
+        cdef const Term* term = self.costing.terms
+        cdef int symbol
+        if self.costing.shift:
+            for symbol in range(self.costing.symbols):
+                sums[symbol] += self.counts[symbol * self.pitch + context]
+            return
+        while term < self.costing.terms_end:
+            sums[2 * term.pair] += <u16>term.counts
+            sums[2 * term.pair + 1] += term.counts >> 16
+            term += 1
+
     cdef void assign(self, bint nearby, bint last_pass) noexcept nogil:
         cdef u8* choices = self.model.choices.data
-        cdef int context, symbol, table = 0
+        cdef int context, table = 0
         memset(self.sums, 0, self.costing.tables * sizeof(self.sums[0]))
         for context in range(self.model.layout.contexts):
             if self.total(context):
                 self.find_costs(context, nearby)
                 table = self.cheapest_to_name(context) if last_pass else self.costing.cheapest
-                for symbol in range(self.costing.symbols):
-                    self.sums[table][symbol] += self.counts_of(context)[symbol]
+                self.add_counts(context, self.sums[table])
             choices[context] = table
 
     cdef void refit(self) noexcept nogil:
@@ -275,7 +316,7 @@ cdef class Clusters:
 
 
 cdef int fit_tables(QualityTables model, const u32* counts, int most, int passes) except -1:
-    """`counts` has a row of symbols for each of the model's contexts."""
+    """`counts` has a row of `count_pitch` contexts for each of the model's symbols."""
     if not (0 < most <= MOST_TABLES and passes > 0):
         raise ValueError("tables cannot be fitted within those limits")
     cdef Clusters clusters = Clusters()
@@ -283,7 +324,7 @@ cdef int fit_tables(QualityTables model, const u32* counts, int most, int passes
     cdef int done, count
     clusters.model, clusters.counts, clusters.totals = model, counts, Buffer()
     clusters.terms, clusters.term_starts = Buffer(), Buffer()
-    clusters.costing.symbols = model.symbols
+    clusters.costing.symbols, clusters.pitch = model.symbols, count_pitch(model.layout.contexts)
     with nogil:
         model.allocate()
         for count in range(TABULATED):

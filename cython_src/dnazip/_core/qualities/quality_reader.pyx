@@ -22,7 +22,7 @@ from .quality_features cimport (
     BATCH_STEPS, FEATURES, LOOK_AHEAD, QUALITY_LANES, VECTORS, Bytes, Row, VectorLayout, advance,
     find_contexts, gather_side_info, lay_out,
 )
-from .quality_lanes cimport U32X8_PARTS, Column, first_slots, slot_counts
+from .quality_lanes cimport U32X8_PARTS, Column, first_slots, prefetch_lane, slot_counts
 from .quality_tables cimport CHUNK_SYMBOLS, QUALITY_SLOTS, QUALITY_SLOT_BITS, QualityTables
 from .side_information cimport SideInformation
 
@@ -40,7 +40,7 @@ cdef struct Lanes:
     const u8* streams
     const u8* side_info
     const u8* alphabet
-    const u16* rows  # for each context, where its row is among the ends
+    const u8* choices
     const i16* ends  # with few symbols, a short row for each context
     u8* qualities
     i64 span
@@ -61,14 +61,14 @@ cdef inline size_t find_symbol(
 
 
 cdef inline void look_up(Lanes* lanes, Bytes* symbols, int row_size, bint use_avx2) noexcept nogil:
-    cdef const u16* rows = lanes.rows
+    cdef const u8* choices = lanes.choices
     cdef const i16* ends = lanes.ends
     cdef const i16* row
     cdef size_t symbol, lane, part, index
     for part in range(U32X8_PARTS):
         for index in range(8):
             lane = 8 * part + index
-            row = ends + rows[<u16>lanes.contexts.lane[lane]]
+            row = ends + <size_t>choices[<u16>lanes.contexts.lane[lane]] * row_size
             symbol = find_symbol(row, row_size, &lanes.slots.lane[lane], use_avx2)
             lanes.bounds.lane[lane] = load32(<u8*>(row + symbol - 1))
             symbols.lane[lane] = symbol
@@ -172,6 +172,8 @@ cdef inline void read_lanes(Lanes* lanes, bint use_avx2) noexcept nogil:
         steps = min(lanes.span - start, <i64>BATCH_STEPS)
         gather_side_info(side_info, lanes.side_info, start, lanes.span, use_avx2)
         for step in range(steps):
+            prefetch_lane(lanes.side_info + start, step, lanes.span)
+            prefetch_lane(lanes.qualities + start, step, lanes.span)
             if step % 2 == 0:
                 load_words(lanes)
             read_step(lanes, side_info + step, symbols + step, use_avx2)
@@ -213,10 +215,7 @@ cdef int lay_out_rows(Lanes* lanes, QualityTables model, Buffer rows) except -1 
             rows.append(model.row_for(context), SHORT_ROW * sizeof(i16))
         lanes.ends = <i16*>rows.data
         return 0
-    rows.resize(model.layout.contexts * sizeof(u16))
-    lanes.rows, lanes.ends = <u16*>rows.data, <i16*>model.ends.data
-    for context in range(model.layout.contexts):
-        (<u16*>rows.data)[context] = model.row_for(context) - lanes.ends
+    lanes.choices, lanes.ends = model.choices.data, <i16*>model.ends.data
     return 0
 
 

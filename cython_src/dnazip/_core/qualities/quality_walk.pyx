@@ -13,6 +13,7 @@ from .quality_features cimport (
     MOST_QUALITIES, QUALITY_LANES, VECTORS, Bytes, ContextLayout, QuantisedFeature, Row,
     VectorLayout, advance, find_contexts, gather_batch, gather_side_info, lay_out, level_count,
 )
+from .quality_lanes cimport prefetch_lane
 from .side_information cimport SideInformation
 
 cdef enum:
@@ -67,6 +68,8 @@ cdef inline void walk(Pass* job, bint use_avx2) noexcept nogil:
                 symbols[step].lane, symbols[step].lane, job.symbols, job.symbol_rows, use_avx2
             )
         for step in range(min(job.span - start, <i64>BATCH_STEPS)):
+            prefetch_lane(job.side_info + start, step, job.span)
+            prefetch_lane(job.qualities + start, step, job.span)
             for v in range(VECTORS):
                 advance(job.features, &job.layout, symbols + step, side_info + step, v, use_avx2)
             if job.steps:

@@ -11,7 +11,7 @@ from dnazip._core.entropy.header cimport finish_header, start_header
 from dnazip._core.entropy.rans_lanes cimport write_slices
 from dnazip._core.entropy.rans_state cimport LOWEST_STATE, STATE_BYTES
 
-from .quality_clusters cimport fit_tables
+from .quality_clusters cimport count_pitch, fit_tables
 from .quality_features cimport QUALITY_LANES
 from .quality_lanes cimport U32X8_PARTS, Column, first_slots, slot_counts
 from .quality_tables cimport QUALITY_SLOT_BITS, QualityTables
@@ -24,7 +24,8 @@ cdef struct Lanes:
     u8* streams
     const Coded* steps
     i64 span
-    const u32* rows  # for each context, the offset of its bounds
+    const u8* choices
+    size_t row_bytes
     const u8* bounds
 
 
@@ -41,11 +42,11 @@ cdef inline void store_low_words(u8* streams, const u32* offsets, const u32* sta
 cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
     cdef Column states = lanes.states, offsets = lanes.offsets, bounds
     cdef const Coded* step = lanes.steps + lanes.span
-    cdef const u32* rows = lanes.rows
+    cdef const u8* choices = lanes.choices
     cdef const u8* table = lanes.bounds
     cdef const u8* row
     cdef u8* streams = lanes.streams
-    cdef size_t lane, part, index
+    cdef size_t lane, part, index, row_bytes = lanes.row_bytes
     while step > lanes.steps:
         step -= 1
         through_memory(&states)
@@ -53,7 +54,7 @@ cdef inline void write_lanes(Lanes* lanes) noexcept nogil:
         for part in range(U32X8_PARTS):
             for index in range(8):
                 lane = 8 * part + index
-                row = table + rows[<u16>step.contexts.lane[lane]]
+                row = table + choices[<u16>step.contexts.lane[lane]] * row_bytes
                 bounds.lane[lane] = load32(row + 2 * <size_t>step.symbols.lane[lane])
         for part in range(U32X8_PARTS):
             store_low_words(streams, offsets.lane + 8 * part, states.lane + 8 * part)
@@ -74,7 +75,7 @@ cdef portable_kernel write_lanes_portable(Lanes* lanes) noexcept nogil:
     write_lanes(lanes)
 
 
-cdef void count_steps(u32* counts, size_t symbols, const Coded* step, i64 span) noexcept nogil:
+cdef void count_steps(u32* counts, size_t pitch, const Coded* step, i64 span) noexcept nogil:
     cdef const Coded* end = step + span
     cdef size_t cells[8]
     cdef size_t lane, part, index
@@ -82,7 +83,7 @@ cdef void count_steps(u32* counts, size_t symbols, const Coded* step, i64 span) 
         for part in range(U32X8_PARTS):
             for index in range(8):
                 lane = 8 * part + index
-                cells[index] = <u16>step.contexts.lane[lane] * symbols + step.symbols.lane[lane]
+                cells[index] = <u16>step.contexts.lane[lane] + step.symbols.lane[lane] * pitch
             for index in range(8):
                 counts[cells[index]] += 1
         step += 1
@@ -92,19 +93,15 @@ cdef inline i64 lane_room(i64 span) noexcept nogil:
     return 2 * span + 2
 
 
-cdef int write_payload(
-    Buffer payload, QualityTables model, Lanes* lanes, Buffer rows
-) except -1 nogil:
+cdef int write_payload(Buffer payload, QualityTables model, Lanes* lanes) except -1 nogil:
     cdef BitCoder coder
     cdef NumberModel sizes
     cdef i64 room = lane_room(lanes.span), previous = 0, words
-    cdef int context, lane
+    cdef int lane
     start_header(&coder, payload, model.largest_code())
     model.code(&coder)
-    rows.resize(model.layout.contexts * sizeof(u32))
-    for context in range(model.layout.contexts):
-        (<u32*>rows.data)[context] = <u8*>model.row_for(context) - model.ends.data
-    lanes.rows, lanes.bounds = <u32*>rows.data, model.ends.data - 2
+    lanes.choices, lanes.bounds = model.choices.data, model.ends.data - 2
+    lanes.row_bytes = model.row_size() * sizeof(u16)
     for lane in range(QUALITY_LANES):
         lanes.states.lane[lane], lanes.offsets.lane[lane] = LOWEST_STATE, (lane + 1) * room
     if uses_avx2():
@@ -132,7 +129,7 @@ def encode(Walk walk, quantised_features, int most_tables, int passes, Buffer wo
     memcpy(model.alphabet, <const char*>walk.alphabet, model.symbols)
     cdef Buffer counts = Buffer(), payload = Buffer()
     cdef Lanes lanes
-    cdef size_t size
+    cdef size_t size, pitch = count_pitch(model.layout.contexts)
     with nogil:
         lanes.span, workspace.size = walk.side_info.span, 0
         size = lanes.span * sizeof(Coded) + QUALITY_LANES * lane_room(lanes.span)
@@ -141,9 +138,9 @@ def encode(Walk walk, quantised_features, int most_tables, int passes, Buffer wo
         lanes.steps = <Coded*>workspace.data
         lanes.streams = workspace.data + lanes.span * sizeof(Coded)
         walk.list_steps(&model.layout, <Coded*>workspace.data)
-        counts.append_zeros(model.layout.contexts * model.symbols * sizeof(u32))
-        count_steps(<u32*>counts.data, model.symbols, lanes.steps, lanes.span)
+        counts.append_zeros(pitch * model.symbols * sizeof(u32))
+        count_steps(<u32*>counts.data, pitch, lanes.steps, lanes.span)
     fit_tables(model, <u32*>counts.data, most_tables, passes)
     with nogil:
-        write_payload(payload, model, &lanes, counts)
+        write_payload(payload, model, &lanes)
     return payload

@@ -1,13 +1,13 @@
 """Code the events along a copy: its mismatches, and where it stops."""
 
 from dnazip._core.base.bits cimport i64, low_bits, top_bit, u16, u32, u64
-from dnazip._core.entropy.bit_coder cimport BitModel, code_bit
+from dnazip._core.entropy.bit_coder cimport BitCoder, BitModel, code_bit
 from dnazip._core.sequence.packed cimport STRIDE_BASES, base_at, flip_base, word_at
 
 from .consensus cimport NOWHERE, Contig, Tail, ahead, tail_from, word_from
 from .mismatch_model cimport (
-    BIN_BASES, PARTS, RATE_PER_CHANGE, SITE_BITS, STOP, MismatchModels, SiteCounts, class_of,
-    count_visit, coverage_bucket, decayed, rate_class, site_at,
+    BIN_BASES, PART_SHIFT, PARTS, RATE_PER_CHANGE, SITE_BITS, STOP, MismatchModels, SiteCounts,
+    class_of, count_visit, coverage_bucket, decayed, rate_class, site_at,
 )
 from .placements cimport Placements
 
@@ -119,44 +119,62 @@ cdef inline int code_in_bin(
     return count
 
 
-cdef inline int code_bins(
-    Placements state, const Contig* contig, u32 oriented, int count, int end
+cdef inline int code_bins_one_way(
+    Placements state, const Contig* contig, u32 oriented, int count, int end, bint decoding
 ) except -1 nogil:
-    """Return how many bases of a contig's tail the copy takes."""
     cdef MismatchModels* models = &state.models.mismatches
-    cdef int start = state.path.length, done = start, size, taken, part
-    cdef u32 position
-    cdef u64 changes = 0
-    cdef SiteCounts blank
-    cdef SiteCounts* site
+    cdef int start = state.path.length, done = start, size, taken, part, mate = state.mate > 0
+    cdef int mirror = (PARTS - 1) * state.is_turned, site_class = 0, ahead_count = 0
+    cdef u32 rate = state.mismatch_rate, factor = state.part_factor
+    cdef u64 changes = 0, changes_ahead = 0
+    cdef bint remembers = contig.coverage >= REMEMBERING_COVERAGE, eventful
+    cdef SiteCounts* site = NULL
     cdef BitModel* model
-    cdef bint eventful
+    cdef BitCoder coder = state.coder  # so that it stays in registers between events
+    coder.decoding = decoding
+    size = (oriented >> 1) % BIN_BASES + 1 if oriented & 1 else (
+        BIN_BASES - (oriented >> 1) % BIN_BASES
+    )
     while done < start + count:
-        position = oriented >> 1
-        size = position % BIN_BASES + 1 if oriented & 1 else BIN_BASES - position % BIN_BASES
         size = min(size, start + count - done)
-        if not state.coder.decoding:
-            changes = wanted_changes(state, done, oriented, size)
-        site = &blank
-        blank.coverage = blank.events = 0
-        if contig.coverage >= REMEMBERING_COVERAGE:
-            site = site_at(models.bins, SITE_BITS - 1, position // BIN_BASES)
-        part = <u32>(done * PARTS) // <u32>state.length
-        if state.is_turned:
-            part = PARTS - 1 - part
-        model = models.bin[state.mate > 0][class_of(site)][rate_class(state.mismatch_rate)][part]
-        eventful = code_bit(&state.coder, model + size // 4, changes != 0 or end < done + size)
-        count_visit(site, eventful)
-        state.mismatch_rate = decayed(state.mismatch_rate)
+        if not decoding:
+            if ahead_count < size:
+                ahead_count = STRIDE_BASES
+                changes_ahead = wanted_changes(state, done, oriented, STRIDE_BASES)
+            changes = changes_ahead & low_bits(2 * size)
+            changes_ahead, ahead_count = changes_ahead >> 2 * size, ahead_count - size
+        if remembers:
+            site = site_at(models.bins, SITE_BITS - 1, (oriented >> 1) // BIN_BASES)
+            site_class = class_of(site)
+        part = done * factor >> PART_SHIFT
+        part = mirror - part if mirror else part
+        model = models.bin[mate][site_class][rate_class(rate)][part] + size // 4
+        eventful = code_bit(&coder, model, changes != 0 or end < done + size)
+        if remembers:
+            count_visit(site, eventful)
+        rate = decayed(rate)
         if eventful:
+            state.coder, state.mismatch_rate = coder, rate
             taken = code_in_bin(state, contig, oriented, done, size, changes, end - done)
             if taken < size:
                 return done + taken - start
             if state.length - done > 2 * BIN_BASES:
-                model = &models.rest[state.mate > 0][rate_class(state.mismatch_rate)][part]
+                model = &models.rest[mate][rate_class(state.mismatch_rate)][part]
                 state.rest_is_clean = code_bit(&state.coder, model, state.clean_from <= done + size)
                 if state.rest_is_clean:
-                    break
+                    return count
+            coder, rate = state.coder, state.mismatch_rate
+            coder.decoding = decoding
         done += size
-        oriented = ahead(oriented, size)
+        oriented, size = ahead(oriented, size), BIN_BASES
+    state.coder, state.mismatch_rate = coder, rate
     return count
+
+
+cdef inline int code_bins(
+    Placements state, const Contig* contig, u32 oriented, int count, int end
+) except -1 nogil:
+    """Code the bins of a contig's tail, and return how many of its bases the copy takes."""
+    if state.coder.decoding:
+        return code_bins_one_way(state, contig, oriented, count, end, True)
+    return code_bins_one_way(state, contig, oriented, count, end, False)

@@ -19,6 +19,7 @@ cdef enum:
     SITE_CLASSES = 12
     RATE_CLASSES = 7
     PARTS = 12  # of a read
+    PART_SHIFT = 20
     # Events. 1 to 3 substitute a base with its XOR by that number.
     STOP = 4
     RATE_PER_CHANGE = 64
@@ -58,7 +59,18 @@ cdef inline int class_of(const SiteCounts* site) noexcept nogil:
     """By its coverage if it has had no event, or else by how rare its events are."""
     if not site.events:
         return (top_bit(site.coverage + 1) + 1) >> 1
-    return 5 + min(top_bit(<u32>(site.coverage + 1) * 3 // (2 * site.events)), 6)
+    # The logarithm of a quotient, without dividing.
+    cdef u32 visits = 3 * (site.coverage + 1), events = 2 * site.events
+    cdef int rarity = top_bit(visits) - top_bit(events)
+    return 5 + min(rarity - (events << rarity > visits), 6)
+
+
+cdef inline u32 part_factor(int length) noexcept nogil:
+    """Return the factor that turns an offset in a chunk into its part, shifted by PART_SHIFT.
+
+    Rounding it up adds under 512 / 2**PART_SHIFT, which is too little to reach the next part.
+    """
+    return (PARTS << PART_SHIFT) // length + 1
 
 
 cdef inline void count_visit(SiteCounts* site, int event) noexcept nogil:

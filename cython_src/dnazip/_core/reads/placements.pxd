@@ -97,6 +97,7 @@ cdef class Placements:
     cdef bint is_sorted_mate  # going by this read and the one before
     cdef int role  # the mate; but of a sorted mate, whether it is turned
     cdef int length
+    cdef u32 part_factor
     cdef bint is_turned  # into its reverse complement
     cdef i64 earlier_mismatches  # of the block
     cdef int ending

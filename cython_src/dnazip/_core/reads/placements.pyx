@@ -24,7 +24,7 @@ from .consensus cimport (
     word_from,
 )
 from .mismatch_coder cimport clean_from, code_bins
-from .mismatch_model cimport coverage_bucket
+from .mismatch_model cimport coverage_bucket, part_factor
 from .paths cimport CHUNK_BASES, FURTHEST_MATE, add_interval, distance_along, oriented_along
 
 cdef enum:
@@ -93,7 +93,7 @@ cdef u64 code_number(Placements state, int kind, u64 number) noexcept nogil:
     )
 
 
-cdef u32 code_oriented(Placements state, int kind, u64 number) except? 0 nogil:
+cdef i64 code_oriented(Placements state, int kind, u64 number) except -1 nogil:
     cdef u64 oriented = NOWHERE
     if kind == JUMP:
         oriented = state.jump_from(state.reached)
@@ -253,6 +253,7 @@ cdef class Placements:
         self.is_sorted_mate = self.is_sorted and (mate > 0 or self.mate > 0)
         self.mate = self.role = mate
         self.length, self.ending = length, AT_CHUNK_END
+        self.part_factor = part_factor(length)
         if emptied or not continued:
             self.ending, self.reached, self.stopped = READ_START, NOWHERE, NOWHERE
         self.path.count = self.path.length = 0

@@ -38,6 +38,8 @@ cdef struct Chunk:
     int length
     int mate
     bint continued
+    u64 key  # by which a duplicate is known
+    bint is_listed  # whether its seeds are
     bint fetched
     int seed_count
     Seed seeds[CHUNK_BASES]
@@ -114,7 +116,7 @@ cdef inline void list_seeds(Chunk* chunk, Table table, int sampling_bits) noexce
         barcode = word_at(bases, 0) & low_bits(2 * BARCODE_BASES) | ~low_bits(2 * SEED_BASES)
         seed[0] = Seed(key_of(barcode), 0, BARCODE_BASES, 0, 0, True)
         seed += 1
-    chunk.seed_count, chunk.fetched = seed - chunk.seeds, False
+    chunk.seed_count, chunk.is_listed, chunk.fetched = seed - chunk.seeds, True, False
     fetch_seeds(chunk, table, 0, EAGER_SEEDS)
 
 

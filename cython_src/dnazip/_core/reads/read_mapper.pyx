@@ -14,6 +14,7 @@ from dnazip._core.sequence.seed_table cimport TAG_SHIFT, SeedTable, Table, bucke
 from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS
 from dnazip._core.sequence.window cimport Span
 
+from .duplicates cimport MEMO_BITS, Memo, key_of_read, memo_for, recall, remember
 from .paths cimport CHUNK_BASES, oriented_along
 from .placements cimport ANYWHERE, POPULAR, Placements
 from .read_chunks cimport (
@@ -27,17 +28,19 @@ cdef enum:
     CHUNK_ROOM = 64 * CHUNK_BASES  # bytes that no chunk's code exceeds
 
 
-cdef avx2_kernel prepare_avx2(
-    Chunk* chunk, const u8* letters, Table table, int sampling_bits
-) noexcept nogil:
+cdef avx2_kernel pack_avx2(Chunk* chunk, const u8* letters) noexcept nogil:
     pack_strands(chunk, letters, True)
+
+
+cdef portable_kernel pack_portable(Chunk* chunk, const u8* letters) noexcept nogil:
+    pack_strands(chunk, letters, False)
+
+
+cdef avx2_kernel list_avx2(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
     list_seeds(chunk, table, sampling_bits)
 
 
-cdef portable_kernel prepare_portable(
-    Chunk* chunk, const u8* letters, Table table, int sampling_bits
-) noexcept nogil:
-    pack_strands(chunk, letters, False)
+cdef portable_kernel list_portable(Chunk* chunk, Table table, int sampling_bits) noexcept nogil:
     list_seeds(chunk, table, sampling_bits)
 
 
@@ -52,6 +55,7 @@ cdef class ReadMapper:
     cdef i64 added  # seeds since the table last had the chance to grow
     cdef Searcher searcher
     cdef u32 favourites[MATES][2]
+    cdef Memo memos[1 << MEMO_BITS]
     # The next chunk's seeds are fetched while this one is placed.
     cdef Chunk chunks[2]
     cdef int turn
@@ -86,7 +90,8 @@ cdef class ReadMapper:
             for done in range(0, chunk.length, 32):
                 word = word_at(self.searcher.all.bases, start + done)
                 spell_bases(letters + done, word, UPPER_DNA, False)
-            prepare_portable(chunk, letters, self.seeds.table, self.sampling_bits)
+            pack_portable(chunk, letters)
+            list_portable(chunk, self.seeds.table, self.sampling_bits)
             fetch_other_seeds(chunk, self.seeds.table)
             for seed in chunk.seeds[:chunk.seed_count]:
                 store_entry(
@@ -96,12 +101,21 @@ cdef class ReadMapper:
             start += CHUNK_BASES - SEED_BASES + 1
         chunk.length = 0
 
+    cdef void ensure_seeds(self, Chunk* chunk) noexcept nogil:
+        if chunk.is_listed:
+            return
+        if uses_avx2():
+            list_avx2(chunk, self.seeds.table, self.sampling_bits)
+        else:
+            list_portable(chunk, self.seeds.table, self.sampling_bits)
+
     cdef void index_fresh_seeds(self, Chunk* chunk) noexcept nogil:
         cdef Seed* seed = &chunk.seeds[0]
         cdef u32 oriented
         self.finding_new = memchr(self.placements.fresh, True, chunk.length) != NULL
         if not self.finding_new:
             return
+        self.ensure_seeds(chunk)
         while seed < chunk.seeds + chunk.seed_count:
             if memchr(self.placements.fresh + seed.start, True, seed.end - seed.start):
                 hash_seed(chunk, seed)
@@ -137,6 +151,15 @@ cdef class ReadMapper:
         find_segments(&self.searcher, self.placements)
         return not is_turned
 
+    cdef void find_or_recall(self, Chunk* chunk) noexcept nogil:
+        cdef Memo* memo = memo_for(self.memos, chunk.key)
+        if chunk.key and recall(memo, chunk.key, &self.searcher):
+            return
+        self.ensure_seeds(chunk)
+        find_segments(&self.searcher, self.placements)
+        if chunk.key:
+            remember(memo, chunk.key, &self.searcher)
+
     cdef int place(self, Chunk* chunk) except -1 nogil:
         cdef Searcher* searcher = &self.searcher
         cdef Table table = self.seeds.table
@@ -144,13 +167,14 @@ cdef class ReadMapper:
         cdef int index
         if self.placements.start_read(chunk.mate, chunk.length, chunk.continued):
             memset(table.lines, 0, sizeof(table.lines[0]) << table.bits)
+            memset(self.memos, 0, sizeof(self.memos))
         searcher.chunk, searcher.table = chunk, table
         searcher.favourites[0], searcher.favourites[1] = favourites[0], favourites[1]
         cdef bint is_turned = False
         if self.placements.is_sorted and not chunk.continued:
             is_turned = self.find_facing_forward(chunk)
         else:
-            find_segments(searcher, self.placements)
+            self.find_or_recall(chunk)
         self.payload.size = self.placements.coder.size
         self.payload.room(CHUNK_ROOM)
         self.placements.coder.data = self.payload.data
@@ -178,11 +202,15 @@ cdef class ReadMapper:
             chunk.length = min(read.letters - done, <i64>CHUNK_BASES)
             chunk.mate, chunk.continued = read.mate, done > 0
             if uses_avx2():
-                prepare_avx2(chunk, letters + done, self.seeds.table, self.sampling_bits)
+                pack_avx2(chunk, letters + done)
             else:
-                prepare_portable(chunk, letters + done, self.seeds.table, self.sampling_bits)
-            if self.finding_new:
-                fetch_other_seeds(chunk, self.seeds.table)
+                pack_portable(chunk, letters + done)
+            chunk.key = 0 if done or self.placements.is_sorted else key_of_read(chunk)
+            chunk.is_listed = False
+            if not chunk.key or memo_for(self.memos, chunk.key).key != chunk.key:
+                self.ensure_seeds(chunk)
+                if self.finding_new:
+                    fetch_other_seeds(chunk, self.seeds.table)
             self.place_waiting()
             done += CHUNK_BASES
         return 0
