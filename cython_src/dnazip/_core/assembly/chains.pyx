@@ -37,7 +37,7 @@ cdef inline u64 counters_on(Draft draft, i64 position, bint reverse) noexcept no
 
 
 cdef void lay(Draft target, Draft source, Interval interval, i64 overlap) noexcept nogil:
-    """Add these bases to the target, of which the first are votes on its last."""
+    """Append an interval of `source` to `target`; its first `overlap` bases vote on those there."""
     cdef bint reverse = interval.start >= source.base_count
     cdef i64 start = target.base_count - overlap, length = interval.end - interval.start, done = 0
     cdef u64 bases, counters, others, theirs, stride = low_bits(2 * STRIDE_BASES), kept
@@ -58,7 +58,10 @@ cdef void lay(Draft target, Draft source, Interval interval, i64 overlap) noexce
 
 @cython.final
 cdef class Chains:
-    """It empties the list of what `find_overlaps` gave."""
+    """The chains of contigs that their best overlaps link.
+
+    It empties `overlaps`, the list of what `find_overlaps` gave.
+    """
 
     cdef Draft draft
     cdef Buffer storage, states
@@ -151,7 +154,7 @@ cdef class Chains:
         )
 
     cdef int merge(self, Buffer listed, Draft merged) except -1 nogil:
-        """Chains as `follow` lists them, one after another."""
+        """Add a contig to `merged` for each chain that `follow` has listed."""
         cdef const u32* entries = <u32*>listed.data
         cdef i64 index, count = listed.size // sizeof(u32), bases = 0, overlap = 0
         cdef u32 entry, first = NO_END
@@ -179,7 +182,10 @@ cdef class Chains:
         return merged.seal()
 
     def merged(self, i64 first, i64 stop):
-        """The chains that have their lower end among these contigs. Any thread may ask."""
+        """A draft of the chains that have their lower end among these contigs.
+
+        Any thread may ask.
+        """
         cdef Draft merged = Draft()
         cdef Buffer entries = Buffer()
         cdef size_t before
@@ -197,7 +203,7 @@ cdef class Chains:
         return merged
 
     def rings(self):
-        """The chains that have no end, once all others are merged."""
+        """A draft of the chains that have no end. Call it once all others are merged."""
         cdef Draft merged = Draft()
         cdef Buffer entries = Buffer()
         cdef u32 contig

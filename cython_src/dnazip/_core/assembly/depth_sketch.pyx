@@ -33,7 +33,7 @@ cdef struct Entry:
 
 @cython.final
 cdef class DepthSketch:
-    """Its k-mers reach `flank` bases, up to 22, beyond both ends of a seed."""
+    """Counts of sampled k-mers, which reach `flank` bases, up to 22, beyond both ends of a seed."""
 
     cdef Buffer table
     cdef Buffer starts  # u32: the hashes of the first bases of reads
@@ -92,7 +92,7 @@ cdef class DepthSketch:
                 self.count(hashed, starts[index])
 
     def add(self, PackedReads reads):
-        """Up to the read at which it is full."""
+        """Count the k-mers of these reads, until the table is three quarters full."""
         cdef i64 index, origin = 0
         cdef Read read
         with nogil:

@@ -20,7 +20,7 @@ cdef struct Interval:
 
 
 cdef struct Overlap:
-    # The first end's last bases are the other's first, once so many of those are clipped.
+    # The last `length` bases of `end` are the other's first, once `clipped` of those are cut.
     u32 end
     u32 other  # or NO_END, if the first contig lies inside another
     u16 length

@@ -46,7 +46,7 @@ cdef void correct(u8* bases, u8* counters, const u64* corrections, i64 count) no
 
 @cython.final
 cdef class Draft:
-    """It has room for so many bases."""
+    """Contigs with a vote counter for each base, and at first `room` for bases."""
 
     def __cinit__(self, i64 room=0):
         self.bases, self.counters, self.starts = Buffer(), Buffer(), Buffer()
@@ -84,11 +84,14 @@ cdef class Draft:
         return 0
 
     def span(self):
-        """It is valid until `add`."""
+        """A view of the bases, which is valid until `add`."""
         return Span.over(self.bases, self.base_count)
 
     def count_votes(self, Recruits recruits):
-        """This changes no base, so reads may be aligned meanwhile. It uses the ballots up."""
+        """Count the recruits' ballots, which uses them up.
+
+        This changes no base, so reads may be aligned meanwhile.
+        """
         cdef Buffer storage = recruits.ballots
         cdef const Ballot* ballots = <Ballot*>storage.data
         cdef i64 index, count = storage.size // sizeof(Ballot)
@@ -104,7 +107,7 @@ cdef class Draft:
                 )
 
     def add(self, list round):
-        """The corrections and the new reads of a round's `Recruits`. It empties the list."""
+        """Make the corrections of a round's `Recruits`, add their new reads, and empty the list."""
         cdef Recruits recruits
         cdef u32 length
         self.make_room(sum([recruits.new_bases for recruits in round]))
@@ -130,7 +133,7 @@ cdef class Draft:
             self.seal()
 
     def extend(self, Draft other):
-        """By all its contigs."""
+        """Append all the contigs of another draft."""
         cdef const i64* starts = <i64*>other.starts.data
         cdef const u8* settled = other.settled.data
         cdef i64 contig, origin = self.base_count

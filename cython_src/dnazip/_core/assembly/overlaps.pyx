@@ -67,7 +67,10 @@ cdef inline void seed_end(Draft draft, Kmers kmers, End* end) noexcept nogil:
 
 
 cdef inline void add_partner(Draft draft, End* end, i64 seeded, i64 partner) noexcept nogil:
-    """`seeded` is where it has the seed, which must be on the strand of its last base."""
+    """Note a position that may match the end's last base, unless it is that base or is listed.
+
+    `seeded` is where the partner has the seed, which must be on the same strand.
+    """
     cdef Strands strands = draft.strands()
     cdef int index
     if partner == end.contig.end - 1 or partner >= strands.count * (1 + (seeded >= strands.count)):
@@ -119,7 +122,7 @@ cdef inline bint is_doubtful(Draft draft, i64 position) noexcept nogil:
 cdef inline Overlap compared(
     Draft draft, i64 own, i64 other, int length, bint clips
 ) noexcept nogil:
-    """So many bases from two positions on. The other's first ones may be clipped."""
+    """Score the overlap of `length` bases from two positions. The other's first may be clipped."""
     cdef Strands strands = draft.strands()
     cdef int done = 0, score = 0, passed = 0, clipped = 0, here
     cdef u64 flags
@@ -148,6 +151,8 @@ cdef inline Overlap compared(
 cdef inline bint overlaps_with(
     Draft draft, const End* end, i64 partner, Rules rules, Overlap* found
 ) noexcept nogil:
+    """Fill `found`, and return whether the end runs into its partner's contig, or lies inside it.
+    """
     cdef Strands strands = draft.strands()
     cdef i64 last = end.contig.end - 1, own_length = end.contig.end - end.contig.start
     # Most partners are copies of a repeat, and this spares finding their contig.
@@ -200,8 +205,11 @@ cdef portable_kernel search_portable(Draft draft, Batch* batch) noexcept nogil:
 def find_overlaps(
     Draft draft, KmerIndex index, i64 first, i64 stop, int least_score, bint thorough
 ):
-    """For the ends of a range of contigs. Only if `thorough` are settled ends tried again, and
-    may an end be clipped, as one with an adapter must."""
+    """Find the overlaps of the ends of a range of contigs.
+
+    Only if `thorough` are settled ends tried again, and may an end be clipped, as one with an
+    adapter must.
+    """
     cdef Buffer overlaps = Buffer()
     cdef Batch batch
     cdef i64 number = 2 * max(first, 0)

@@ -49,7 +49,7 @@ cdef inline bint is_doubtful(const Source* source, i64 start) noexcept nogil:
 
 
 cdef int cast_votes(Recruits recruits, const Source* source, Copy copy) except -1 nogil:
-    """Return how many confident bases differ."""
+    """Add a copy's ballots and corrections, and return how many confident bases differ."""
     cdef Strands draft = source.draft
     cdef bint reverse = copy.diagonal + copy.start >= draft.count
     cdef i64 start = copy.diagonal + copy.start, end = copy.diagonal + copy.end, position, offset
@@ -85,6 +85,7 @@ cdef int cast_votes(Recruits recruits, const Source* source, Copy copy) except -
 cdef bint votes_if_inside(
     Recruits recruits, const Source* source, const Copy* copies, int count, int length
 ) except -1 nogil:
+    """Cast a read's votes if it lies inside a contig, and return whether it does."""
     cdef size_t ballots = recruits.ballots.size, corrections = recruits.corrections.size
     cdef int index, uncovered = 0, mismatches = 0
     cdef u32 covered_until = 0
@@ -104,6 +105,7 @@ cdef bint votes_if_inside(
 
 
 cdef int keep(Recruits recruits, const Source* source, int end, int shortest) except -1 nogil:
+    """Add a read to the new ones, less its doubtful ends, unless that leaves under `shortest`."""
     cdef int start = 0
     while end - start >= shortest and is_doubtful(source, start):
         start += TRIMMED_BASES // 2
@@ -123,7 +125,10 @@ cdef int keep(Recruits recruits, const Source* source, int end, int shortest) ex
 
 @cython.final
 cdef class Recruits:
-    """`copies` are the reads' alignments to the draft. Reads under `shortest` are left out."""
+    """A block's votes on the draft, and its reads that the draft lacks.
+
+    `copies` are the reads' alignments to the draft. Reads under `shortest` are left out.
+    """
 
     def __cinit__(self, Span draft, PackedReads reads, Buffer copies, int shortest):
         self.ballots, self.corrections, self.lengths = Buffer(), Buffer(), Buffer()

@@ -14,13 +14,17 @@ cdef struct Ballot:
 
 
 cdef inline u64 after_ballot(u64 counters, u64 agreeing, u64 differing) noexcept nogil:
+    """Raise the agreeing counters below 3, and lower the differing ones above 0.
+
+    Neither can carry into a neighbour, so one addition serves all 32.
+    """
     return (
         counters + (agreeing & ~(counters & counters >> 1)) - (differing & mismatch_flags(counters))
     )
 
 
 cdef inline void merge_word(u64* bases, u64* counters, u64 others, u64 theirs) noexcept nogil:
-    """The other bases vote as often as their counters say."""
+    """Let the bases `others` vote on a word, each as often as its counter in `theirs` says."""
     cdef u64 voters[3]
     cdef u64 differing, replaced
     cdef int index

@@ -33,7 +33,7 @@ def chain_count(i64 size):
 
 
 def last_column(SuffixIndex index):
-    """Of a text of bytes, without its end marker; and the row of each chain's first suffix."""
+    """The transform of a text of bytes, without its end marker, and each chain's first row."""
     cdef Buffer column = Buffer()
     cdef const u8* text = index.address_of(0)
     cdef const i32* starts = index.starts()
@@ -84,7 +84,7 @@ cdef int link_rows(Buffer column, Buffer links, i64 marker) except -1 nogil:
 cdef void follow(
     const u8* column, const u32* links, u32* entries, int chains, u8* end, i64 stride, i64 steps
 ) noexcept nogil:
-    """Chain c writes backwards from `end + c * stride`."""
+    """Follow several chains of links in step. Chain c writes backwards from `end + c * stride`."""
     cdef i64 step
     cdef int chain
     cdef u32 entry
@@ -98,7 +98,7 @@ cdef void follow(
 
 
 def invert(content, list rows):
-    """`rows` are as from `last_column`, or only the first of them."""
+    """Restore a text from its transform. `rows` are as from `last_column`, or only the first."""
     cdef Buffer column = as_buffer(content), links = Buffer(), text = Buffer()
     cdef i64 size = column.size, stride = <i64>1 << stride_bits(size)
     cdef int chains = len(rows) - 1
@@ -120,7 +120,7 @@ def invert(content, list rows):
 
 
 def invert_pure(content, i64 row):
-    """From the last column of the sorted rotations, and the text's row among them."""
+    """Restore a text from the last column of its sorted rotations, and its own row among them."""
     cdef Buffer column = as_buffer(content), links = Buffer(), text = Buffer()
     if not 0 <= row < max(column.size, 1):
         raise ValueError("a row lies outside its transform")

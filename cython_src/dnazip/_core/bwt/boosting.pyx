@@ -41,7 +41,7 @@ cdef inline void offer(Choices* choices, int symbol, u32 weight) noexcept nogil:
 
 
 cdef inline int code_choice(BitCoder* coder, const Choices* choices, int wanted) noexcept nogil:
-    """Its place; that of the first, if the symbol is not among them."""
+    """Code a symbol by the weights and return its place, which is 0 if it is not among them."""
     cdef u32 sought = frequency_sought(coder, choices.total), start = 0
     cdef int place = 0
     if coder.decoding:
@@ -107,7 +107,7 @@ cdef inline int code_symbol(BitCoder* coder, Model* model, int symbol) noexcept 
 cdef bint code_parts(
     BitCoder* coder, int alphabet, const u32* parts, u8* column, i64 size
 ) noexcept nogil:
-    """Whether the parts end with the column. A decoder needs no `parts`."""
+    """Code each part's size and symbols; False if one overruns. A decoder needs no `parts`."""
     cdef Model model
     cdef i64 position = 0, end, index = 0
     cdef int symbol

@@ -46,7 +46,7 @@ cdef inline i64 log_of(i64 positive) noexcept nogil:
 
 
 cdef i64 coder_cost(const Count* counts, i64 distinct, i64 size, i64 alphabet) noexcept nogil:
-    """Roughly the boosting coder's: the entropy, each symbol's naming and learning, the size."""
+    """Estimate what `boosting` spends on a part: its entropy, its new symbols and its size."""
     cdef i64 cost = size * log_of(size) + 2 * ONE_BIT, index
     for index in range(distinct):
         cost -= counts[index].count * log_of(counts[index].count)
@@ -95,7 +95,10 @@ cdef class Walk:
         return self.parts.append(&size, sizeof(u32))
 
     cdef Node leaf(self, u32 symbol, i64 context) except * nogil:
-        """The entropies leave out a symbol whose whole context is shorter than the order."""
+        """Push the node of one row.
+
+        The entropies leave out a symbol whose whole context is shorter than the order.
+        """
         cdef Node node = Node(0, 0, self.counts.size, self.parts.size)
         cdef i64 size
         (<Count*>self.counts.extend(sizeof(Count)))[0] = Count(symbol, 1)
@@ -105,7 +108,7 @@ cdef class Walk:
         return node
 
     cdef void adopt(self, Node child) noexcept nogil:
-        """Add its counts to those of the deepest node."""
+        """Add a child's counts and cost to those of the deepest node."""
         cdef Node* parent = self.deepest()
         cdef Count* first = <Count*>(self.counts.data + parent.counts)
         cdef Count* added = <Count*>(self.counts.data + child.counts)
@@ -125,6 +128,7 @@ cdef class Walk:
         parent.cost += child.cost
 
     cdef Node close(self) except * nogil:
+        """Pop the deepest node, making it one part if the order or the costs say so."""
         cdef Node node = self.deepest()[0]
         cdef i64 size, whole = self.cost_from(node.counts, &size)
         self.nodes.size -= sizeof(Node)
@@ -171,7 +175,7 @@ def partition(SuffixIndex index, i64 alphabet, order=None):
 
 
 def entropy_bits(SuffixIndex index, Buffer prefixes, i64 order, bint modified):
-    """Of all the symbols of a text whose reverse has this index."""
+    """The entropy Hk, or Hk* if `modified`, in bits, of a whole text whose reverse is indexed."""
     cdef Walk walk = Walk(MODIFIED_ENTROPY if modified else ENTROPY, order, not modified, 0)
     cdef i64 cost
     with nogil:

@@ -43,7 +43,10 @@ cdef inline int put_number(Buffer numbers, const Style* style, i64 number) excep
 
 
 cdef i64 link_runs(Buffer column, Buffer listed, u32* firsts) except -1 nogil:
-    """Their number. One more entry holds the end."""
+    """List the runs, each linked to its symbol's next; return their number.
+
+    One more entry holds the end.
+    """
     cdef i64 position = 0, count = 0, size = column.size
     while position < size:
         (<Run*>listed.extend(sizeof(Run)))[0] = Run(position, 0, False)
@@ -61,7 +64,7 @@ cdef i64 link_runs(Buffer column, Buffer listed, u32* firsts) except -1 nogil:
 cdef int put_distance(
     Buffer numbers, const Style* style, const Prices* prices, Run* runs, i64 end, u32 to, int symbol
 ) except -1 nogil:
-    """From the run that ends before `end`."""
+    """Write the distance from `end` to run `to`, or 1 if there is none or it is to re-enter."""
     cdef i64 distance = runs[to].start - end + 1, detour
     if to and style.escapes:
         detour = 3 * price_of(prices, style.one) + price_of(prices, 2)
@@ -72,7 +75,7 @@ cdef int put_distance(
 
 
 def encode(content, int alphabet, bint escapes, bint explicit, Prices prices):
-    """If `explicit`, every 1 is written as the escape symbol."""
+    """The numbers of Dc, or of Dc_esc. If `explicit`, every 1 is written as the escape symbol."""
     cdef Buffer column = as_buffer(content), listed = Buffer(), numbers = Buffer()
     cdef Style style = Style(escapes, ESCAPE if explicit else 1)
     cdef u32 firsts[256]

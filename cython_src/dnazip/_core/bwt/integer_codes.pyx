@@ -34,7 +34,7 @@ cdef inline int put_gamma(Buffer coded, Writer* writer, u64 number) except -1 no
 
 
 cdef inline u64 peek(Buffer coded, i64 position) noexcept nogil:
-    """At least 57 bits. A Buffer's margin makes this safe up to its end."""
+    """The 57 or more bits from `position`, highest first. The margin makes this safe at the end."""
     return swap_bytes(load64(coded.data + (position >> 3))) << (position & 7)
 
 
@@ -94,7 +94,7 @@ def decode_elias(content, i64 count, bint delta, bint escapes):
 
 
 def split_large(content):
-    """A byte for each number; and for each large one, 1 more than its excess."""
+    """Split numbers into a byte for each, and for each large one, 1 more than its excess."""
     cdef Buffer numbers = as_buffer(content), small = Buffer(), large = Buffer()
     cdef size_t index
     cdef u32 number

@@ -46,7 +46,7 @@ cdef struct Schedule:
 
 
 cdef inline i64 count_run(SymbolCounts* counts, int symbol, u32 length) noexcept nogil:
-    """How many greater symbols came since its last one."""
+    """Count a run, and return how many greater symbols came since its symbol's last run."""
     cdef int smaller
     for smaller in range(symbol):
         counts.greater[smaller] += length
@@ -86,7 +86,7 @@ def encode_plain(content, int alphabet):
 cdef bint escape(
     Buffer reentries, const Ascent* ascent, const Prices* prices, int symbol, i64 skipped, i64 plain
 ) except -1 nogil:
-    """Whether coming back at the last descent is cheaper than the number `plain`; if so, do."""
+    """Add a re-entry at the last descent if that is cheaper than `plain`; return whether it is."""
     cdef i64 after = 0, run = ascent.count - 1
     while run >= 0 and ascent.symbols[run] > symbol:
         after += ascent.lengths[run]
@@ -108,7 +108,10 @@ cdef bint escape(
 cdef int write_pairs(
     Buffer column, int alphabet, const Prices* prices, Buffer pairs, Buffer reentries
 ) except -1 nogil:
-    """Without `prices`, nothing escapes. A skip is filled in when its symbol comes again."""
+    """Write the pairs of If_rle, and list the re-entries.
+
+    Without `prices`, nothing escapes. A skip is filled in when its symbol comes again.
+    """
     cdef i64 position = 0, size = column.size, length, skipped, number
     cdef i64 skip_slots[256]
     cdef int symbol, previous = 0
@@ -163,7 +166,7 @@ def encode_pairs(content, int alphabet, bint escapes, Prices prices):
 
 
 cdef inline int next_symbol(const Schedule* schedule) noexcept nogil:
-    """The greatest symbol never waits."""
+    """The least symbol whose turn it is. The greatest never waits, which ends the search."""
     cdef int symbol = 0
     while schedule.waits[symbol]:
         symbol += 1
@@ -171,7 +174,10 @@ cdef inline int next_symbol(const Schedule* schedule) noexcept nogil:
 
 
 cdef inline i64 write_run(Schedule* schedule, int symbol, u8* target, u32 room) noexcept nogil:
-    """As many as it has left, or until a smaller one's turn. No wait of NEVER runs out."""
+    """Write a symbol until its pair is used up or a smaller one's turn comes; return the length.
+
+    No wait of NEVER runs out.
+    """
     cdef u32 length = min(schedule.writes[symbol], room)
     cdef int smaller
     for smaller in range(symbol):
@@ -193,7 +199,7 @@ cdef inline void start_schedule(Schedule* schedule, int alphabet) noexcept nogil
 cdef inline int take_distances(
     Schedule* schedule, int symbol, Cursor* phase, i64 size
 ) except -1 nogil:
-    """Distances of 1 and the one after them amount to a pair."""
+    """Read a symbol's distances of 1 and the one after them, which amount to a pair."""
     schedule.writes[symbol], schedule.skips[symbol] = 1, 0
     while not schedule.skips[symbol]:
         schedule.skips[symbol] = NEVER if exhausted(phase) else take_between(phase, 1, size) - 1
@@ -231,7 +237,7 @@ def decode_plain(coded, int alphabet, i64 size):
 cdef inline int take_pair(
     Schedule* schedule, int symbol, Cursor* numbers, int alphabet, i64 size
 ) except -1 nogil:
-    """With the re-entries that stand before it."""
+    """Read a symbol's next pair, and the re-entries that stand before it."""
     cdef i64 count = take_between(numbers, ESCAPE, size), skip, returning
     while count == ESCAPE:
         skip = take_between(numbers, 1, size) - 1

@@ -62,7 +62,7 @@ cdef struct Model:
 
 
 cdef inline int grade(i64 positive) noexcept nogil:
-    """0 for 1, 1 for 2, 2 for 3 and 4, 3 for 5 to 8 ..."""
+    """The logarithm rounded up: 0 for 1, 1 for 2, 2 for 3 and 4, 3 for 5 to 8 ..."""
     return top_bit(2 * positive - 1)
 
 
@@ -72,7 +72,7 @@ cdef inline void weigh(Recency* recency, int symbol, int amount) noexcept nogil:
 
 
 cdef inline void slide(Model* model, Recency* recency, u32 age, int amount) noexcept nogil:
-    """The newest run gains the amount, and the one of this age gives it back."""
+    """Add `amount` to the newest run's symbol, and take it back from the run of this age."""
     weigh(recency, model.order[0], amount)
     if model.runs >= age:
         weigh(recency, model.history[(model.runs - age) % HISTORY], -amount)
@@ -103,6 +103,8 @@ cdef inline void learn_run(Model* model, int rank, i64 length) noexcept nogil:
     model.lengths = model.lengths << 2 | min(of_length, 3)
     model.mean_rank += ((of_rank << 10) - model.mean_rank) >> 3
     model.mean_length += ((of_length << 10) - model.mean_length) >> 3
+    # The near weights add up to at most 512 + 13 * 42 + 36 * 48 + 144 * 18 = 5378, and the far ones
+    # to 256 + 600 * 6 + 4000 = 7856. Both are within the table of logarithms.
     slide(model, &model.near, 13, 42)
     slide(model, &model.near, 36, 48)
     slide(model, &model.near, 144, 18)
@@ -114,7 +116,7 @@ cdef inline void learn_run(Model* model, int rank, i64 length) noexcept nogil:
 cdef inline int code_late_rank(
     BitCoder* coder, Model* model, int rank, i32 near, i32 far, int wanted
 ) noexcept nogil:
-    """One from `rank` on, where the weights of those add up to `near` and `far`."""
+    """Code a rank from `rank` on in one step. The weights of those add up to `near` and `far`."""
     cdef int blend = min(model.asked, 4), symbol
     cdef u32 total = blend * near + 4 * far, start = 0, size
     cdef u32 sought = frequency_sought(coder, total)
@@ -174,7 +176,10 @@ cdef inline int code_step(
 
 
 cdef inline i64 code_length(BitCoder* coder, Model* model, int rank, i64 length) noexcept nogil:
-    """As Elias gamma. Of the digits the first is modelled, and in lengths below 16 the second."""
+    """Code a run's length in Elias gamma.
+
+    Of its digits the first is modelled, and in lengths below 16 the second.
+    """
     cdef int wanted = top_bit(length | 1), width = 0, place, step, bit
     while width < 31 and code_step(coder, model, rank, min(width, WIDTH_STEPS - 1), width < wanted):
         width += 1
@@ -191,7 +196,7 @@ cdef inline i64 code_length(BitCoder* coder, Model* model, int rank, i64 length)
 
 
 cdef inline bint code_runs(BitCoder* coder, Model* model, u8* column, i64 size) noexcept nogil:
-    """Whether the runs end with the column."""
+    """Code each run's rank and length. False if a run would pass the column's end."""
     cdef i64 done = 0, length = 0
     cdef int symbol = 0, rank
     while done < size:
@@ -214,7 +219,7 @@ cdef inline bint code_runs(BitCoder* coder, Model* model, u8* column, i64 size) 
 
 
 def encode(content, int alphabet, int asked):
-    """Every symbol must be below `alphabet`, and `asked` at least 1."""
+    """Code a transform. Every symbol must be below `alphabet`, and `asked` at least 1."""
     cdef Buffer column = as_buffer(content), coded = Buffer(), model = Buffer()
     cdef BitCoder coder
     cdef size_t size = column.size + (column.size >> 3) + 256

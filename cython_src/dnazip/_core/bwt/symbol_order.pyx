@@ -20,7 +20,10 @@ cdef struct Tables:
 
 
 cdef void measure(Tables* tables, Buffer text, int alphabet) noexcept nogil:
-    """Hellinger's distance, weighted by the rarer symbol: a rare one loses little anywhere."""
+    """Fill in the distance between each two symbols.
+
+    It is Hellinger's, weighted by the rarer symbol: a rare one loses little anywhere.
+    """
     cdef i64 totals[256]
     cdef size_t position
     cdef i64 gap, distance
@@ -61,7 +64,7 @@ cdef bint shorten(const Tables* tables, int* path, int alphabet) noexcept nogil:
 
 
 def propose(content, int alphabet):
-    """The symbols below `alphabet`, which are all that the text may have."""
+    """Propose an order of the symbols below `alphabet`, which are all that the text may have."""
     cdef Buffer text = as_buffer(content), memory = Buffer()
     cdef int path[NOWHERE + 2]
     cdef int place, rounds = 0

@@ -2,6 +2,10 @@
 
 Each `code_*` function takes a value and returns it. A decoder ignores the argument and returns
 what it reads, so one function describes a layout for both the writer and the reader.
+
+The invariant is low <= code <= high. Each bit keeps its share of that range, and a one takes the
+lower part: at P(1) = 1/4, a one narrows 0..0xFFFFFFFF to 0..0x3FFFFFFF. Top bytes on which `low`
+and `high` agree are settled, and shift out, so there is never a carry.
 """
 
 from dnazip._core.base.bits cimport fold_sign, i64, top_bit, u8, u32, u64, unfold_sign
@@ -49,14 +53,15 @@ cdef inline void pass_byte(BitCoder* coder, u8 settled) noexcept nogil:
 
 
 cdef inline size_t finish_encoding(BitCoder* coder) noexcept nogil:
-    """The size of the output. If it exceeds the limit, the output is incomplete."""
+    """Flush the encoder and return the size of its output, which is incomplete if over the limit.
+    """
     # The top bytes of low and high differ, so this byte and then zeros lie between the two.
     pass_byte(coder, (coder.low >> 24) + 1)
     return coder.size
 
 
 cdef inline bint has_run_out(const BitCoder* coder) noexcept nogil:
-    """A decoder is four bytes ahead of the encoder that it follows."""
+    """Whether a decoder has read past its input, beyond the four bytes that it looks ahead."""
     return coder.size > coder.limit + 4
 
 
@@ -68,6 +73,7 @@ cdef inline void pass_settled_bytes(BitCoder* coder) noexcept nogil:
 
 
 cdef inline int code_weighted_bit(BitCoder* coder, u32 probability_of_one, int bit) noexcept nogil:
+    """Code a bit whose probability of being 1 is given in 1/65536, from 1 to 65535."""
     cdef u32 middle = coder.low + <u32>(<u64>(coder.high - coder.low) * probability_of_one >> 16)
     if coder.decoding:
         bit = coder.code <= middle
@@ -80,7 +86,7 @@ cdef inline int code_weighted_bit(BitCoder* coder, u32 probability_of_one, int b
 
 
 cdef inline u64 code_below(BitCoder* coder, u64 value, u64 bound) noexcept nogil:
-    """Any of the numbers below the bound alike, in digits as large as the range allows."""
+    """Code a number below `bound`, all equally likely, in digits as large as the range allows."""
     cdef u64 coded = 0, size, unit, digit, digits
     cdef u32 width
     while bound > 1:
@@ -107,7 +113,7 @@ cdef inline void widen_range(BitCoder* coder, u32 least) noexcept nogil:
 
 
 cdef inline u32 frequency_sought(BitCoder* coder, u32 total) noexcept nogil:
-    """Opens a choice among frequencies whose total is at most 2**16.
+    """Open a choice among frequencies whose total is at most 2**16.
 
     A decoder gets a cumulative frequency: among 3, 1 and 4, any of 4 to 7 means the third.
     """
@@ -118,7 +124,7 @@ cdef inline u32 frequency_sought(BitCoder* coder, u32 total) noexcept nogil:
 
 
 cdef inline void code_frequency(BitCoder* coder, u32 start, u32 size, u32 total) noexcept nogil:
-    """Closes the choice that `frequency_sought` opened."""
+    """Close the choice that `frequency_sought` opened, with the symbol's start and size."""
     cdef u32 unit = (coder.high - coder.low) // total
     coder.low += start * unit
     coder.high = coder.low + size * unit - 1
@@ -126,11 +132,12 @@ cdef inline void code_frequency(BitCoder* coder, u32 start, u32 size, u32 total)
 
 
 cdef inline u32 probability_in(BitModel model) noexcept nogil:
-    """Of a one, in 1/65536."""
+    """The model's probability of a one, in 1/65536, from 1 to 65535."""
     return max((model ^ 0x80000000U) >> 16, 1U)
 
 
 cdef inline BitModel model_after(BitModel model, int bit) noexcept nogil:
+    """The model once it has seen `bit`: it moves 1 / (count + 2) of the way towards it."""
     cdef u32 count = model & COUNT_LIMIT, ones = -<u32>bit
     # The probability of the other bit shrinks. For a one that is the complement.
     cdef u32 other = (model ^ 0x80000000U ^ ones) >> COUNT_BITS
@@ -146,7 +153,7 @@ cdef inline int code_bit(BitCoder* coder, BitModel* model, int bit) noexcept nog
 
 
 cdef inline u64 code_number(BitCoder* coder, NumberModel* model, u64 value) noexcept nogil:
-    """Elias gamma of value + 1, with an adaptive length and an adaptive second bit."""
+    """Code value + 1 in Elias gamma, with an adaptive length and an adaptive second bit."""
     cdef int wanted = top_bit(value + 1 | 1)  # a decoder's value is anything
     cdef int length = 0
     while length < LONGEST_NUMBER and code_bit(coder, &model.length[length], length < wanted):

@@ -7,7 +7,7 @@ from dnazip._core.base.buffer cimport Buffer, as_buffer
 
 
 cdef i64 cost_of(const u32* counts) noexcept nogil:
-    """Of all the bytes that were counted, each at its frequency among them."""
+    """The order-0 entropy of all the counted bytes together, in 1/ONE_BIT bits."""
     cdef i64 total = 0, cost = 0
     cdef int value
     for value in range(256):
@@ -38,7 +38,7 @@ def count_runs(content):
 
 
 def low_order_costs(content):
-    """Of the bytes by themselves, and each after the one before, in one unit."""
+    """The bytes' order-0 and order-1 entropy, as totals in 1/ONE_BIT bits."""
     cdef Buffer source = as_buffer(content), tables = Buffer()
     tables.append_zeros(257 * 256 * sizeof(u32))
     cdef u32* alone = <u32*>tables.data

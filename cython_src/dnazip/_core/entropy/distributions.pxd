@@ -24,6 +24,7 @@ cdef struct Distribution:
 
 
 cdef inline void inherit(Distribution* child, Distribution* parent) noexcept nogil:
+    """Start an unused child as a copy of its parent, and an unused parent as uniform."""
     cdef int lane
     if not parent.visits:
         parent.visits = 2
@@ -43,6 +44,7 @@ cdef inline void move_towards(Distribution* distribution, const i16* goal) noexc
 cdef inline int code_by_average(
     BitCoder* coder, Distribution* one, Distribution* other, Distribution* parent, int symbol
 ) noexcept nogil:
+    """Code a nibble by the mean of two distributions, and update both."""
     cdef i16 bounds[LANES + 1]
     cdef i16 goal[LANES]
     cdef i16 lane, sought = frequency_sought(coder, TOTAL)
@@ -50,6 +52,8 @@ cdef inline int code_by_average(
     if is_young:
         inherit(one, parent)
         inherit(other, parent)
+    # Adding lane + 1 gives each symbol a frequency of at least 1. The last bound is at most CEILING
+    # + LANES, which is below TOTAL.
     bounds[0] = 0
     for lane in range(<i16>LANES):
         bounds[lane + 1] = (one.up_to[lane] >> 1) + (other.up_to[lane] >> 1) + lane + 1

@@ -1,4 +1,7 @@
-"""The gaps of a copy, which are the numbers of letters that match between its events."""
+"""Symbols for the gaps of a copy: the numbers of letters that match between its events.
+
+A gap of 100 is 3 * 33 + 1, and 33 is in bucket 12, so it is symbol 37 with the raw bits 0001.
+"""
 
 from dnazip._core.base.bits cimport ONE_BIT, fixed_log2, u8, u16, u32, u64
 
@@ -39,6 +42,7 @@ cdef inline GapSymbol describe_gap(int symbol) noexcept nogil:
     gap.start = 3 * bucket_start(bucket, DIRECT_THIRDS) + symbol % 3
     gap.width = bucket_width(bucket, DIRECT_THIRDS)
     gap.event_context = EVENT + <int>(gap.start > 0) + <int>(gap.start > 2) + <int>(gap.start > 11)
+    # An octave of gaps is 2.25 levels.
     gap.level = min((fixed_log2(gap.start + 2) - ONE_BIT) * 9 >> 10, (LEVELS << LEVEL_SHIFT) - 1)
     return gap
 
@@ -54,4 +58,5 @@ cdef inline int gap_context(int level) noexcept nogil:
 
 
 cdef inline int level_after(int level, const GapSymbol* gap) noexcept nogil:
+    """Move the running mean 3/16 of the way to this gap's level."""
     return (13 * level + 3 * gap.level) >> 4

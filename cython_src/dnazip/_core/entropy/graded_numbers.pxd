@@ -40,7 +40,7 @@ cdef inline int put_token(
 
 
 cdef inline int put_escaped(Buffer tokens, u64 number) except -1 nogil:
-    """A number above 0."""
+    """Add the tokens of a number above 0: the place of its top bit, then the bits below it, raw."""
     cdef int width = top_bit(number)
     put_token(tokens, WIDTH_CONTEXT, width, min(width, <int>WIDEST_EXTRA), number)
     if width > WIDEST_EXTRA:
@@ -57,7 +57,7 @@ cdef inline int put_graded(Buffer tokens, int context, u64 number, int precision
 
 
 cdef inline int put_signed(Buffer tokens, int context, u64 change, int precision) except -1 nogil:
-    """`change` is in two's complement."""
+    """Add the tokens of a signed number, which `change` holds in two's complement."""
     cdef u32 sign = change >> 63
     cdef u64 number = -change if sign else change
     cdef u32 grade = grade_of(number, precision, SIGNED_ESCAPE)
@@ -75,7 +75,10 @@ cdef inline u64 read_raw(Rans* rans, Table** tables, int width) noexcept nogil:
 cdef inline u64 read_after_grade(
     Rans* rans, Table** tables, u32 grade, int precision, u32 escape
 ) noexcept nogil:
-    """Widths are capped, because a damaged table may hold any symbol."""
+    """Read the rest of a number whose grade has been read.
+
+    Widths are capped, because a damaged table may hold any symbol.
+    """
     cdef int width = max(<int>(grade >> precision) - 1, 0)
     cdef u64 number
     if grade < escape:
@@ -90,7 +93,7 @@ cdef inline u64 read_after_grade(
 
 
 cdef inline u64 read_graded(Rans* rans, Table** tables, int context, int precision) noexcept nogil:
-    """It takes at most 16 bytes of the stream, as does `read_signed`."""
+    """Read what `put_graded` wrote. Like `read_signed`, it takes at most 16 bytes of the stream."""
     return read_after_grade(rans, tables, read_symbol(rans, tables[context]), precision, ESCAPE)
 
 

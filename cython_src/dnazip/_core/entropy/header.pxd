@@ -12,6 +12,7 @@ cdef enum:
 
 
 cdef inline int start_header(BitCoder* coder, Buffer payload, size_t limit) except -1 nogil:
+    """Start coding a header of at most `limit` bytes, past the room that its size may need."""
     start_encoding(coder, payload.room(LONGEST_VARINT + limit) + LONGEST_VARINT, limit)
     return 0
 

@@ -10,8 +10,8 @@ cdef enum:
     LOGS = 8192
     COUNTERS = 3
     INPUTS = COUNTERS + 3  # with two logits and a constant
-    SETTLED = 58  # a counter's rate falls until it has seen so many bits
-    WEIGHT_BITS = 18
+    SETTLED = 58  # the bits after which a counter's rate stops falling
+    WEIGHT_BITS = 18  # of a weight's fraction
 
 # Zero is the initial state. The top 22 bits are P(1) - 1/2 in two's complement; the rest count.
 ctypedef i32 Counter
@@ -21,7 +21,7 @@ cdef struct Curves:
     i16 logs[LOGS]  # log2, in 1/256
     i16 logits[PROBABILITIES]  # PAQ's stretch
     u16 probabilities[2 * LOGIT_LIMIT + 1]  # PAQ's squash, in 1/65536
-    i32 rates[SETTLED + 1]
+    i32 rates[SETTLED + 1]  # 1 / (count + 1.5), in 1/512
 
 
 cdef struct Mixer:
@@ -57,11 +57,12 @@ cdef inline int code_mixed(
     BitCoder* coder, const Curves* curves, Mixer* mixer, int rate, Counter** counters, int one,
     int other, int bit,
 ) noexcept nogil:
-    """By the counters and two more logits. The mixer and the counters learn from the bit."""
+    """Code a bit by mixing the counters' logits with `one` and `other`, then learn from it."""
     cdef i32 inputs[INPUTS]
     cdef i64 total = 0
     cdef int index
     for index in range(COUNTERS):
+        # A counter's top 12 bits are -2048 to 2047, so the index is within the table.
         inputs[index] = curves.logits[(counters[index][0] >> 20) + PROBABILITIES // 2]
     inputs[COUNTERS], inputs[COUNTERS + 1], inputs[COUNTERS + 2] = one, other, 256
     for index in range(INPUTS):
@@ -69,6 +70,7 @@ cdef inline int code_mixed(
     cdef i64 logit = max(-<i64>LOGIT_LIMIT, min(total >> WEIGHT_BITS, <i64>LOGIT_LIMIT))
     cdef i32 probability = curves.probabilities[logit + LOGIT_LIMIT]
     bit = code_weighted_bit(coder, probability, bit)
+    # Gradient descent: each weight moves by its input times the error of the probability.
     cdef i32 error = ((bit << 16) - probability) * rate >> 6
     for index in range(INPUTS):
         mixer.weights[index] += <u32>((error * inputs[index] + (1 << 13)) >> 14)

@@ -40,6 +40,7 @@ cdef struct ProbabilityMap:
 
 
 cdef inline HashSlot* find_slot(const ContextTable* table, u32 key, bint* fresh) noexcept nogil:
+    """The key's slot. If another key holds it, it is cleared, and `fresh` is set."""
     cdef HashSlot* slot = table.slots + (key >> (32 - table.size_bits))
     fresh[0] = slot.check != key
     if fresh[0]:
@@ -68,6 +69,7 @@ cdef inline int code_node(
 cdef inline u32 code_in_slot(
     BitCoder* coder, HashSlot* slot, ProbabilityMap* apm, int row, u32 value, int bits
 ) noexcept nogil:
+    """Code up to four bits down the slot's tree, in which node n has the children 2n and 2n + 1."""
     cdef BitCoder local = coder[0]  # so that it stays in registers
     cdef u32 node = 1
     cdef int place
@@ -87,7 +89,7 @@ cdef inline u32 code_nibble(
 cdef inline u64 code_in_tree(
     BitCoder* coder, const ContextTable* table, ProbabilityMap* apm, u32 key, u64 value
 ) noexcept nogil:
-    """The length of value + 1 in nibbles that add up, then its bits below the top one.
+    """Code the length of value + 1, in nibbles that add up, and then its bits below the top one.
 
     For 36, which is 0b100101 less one: the nibble 5, then 0010 in one slot and 1 in the next.
     """

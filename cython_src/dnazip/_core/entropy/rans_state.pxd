@@ -1,6 +1,10 @@
 """One rANS state: 32 bits, renormalised 16 at a time, with 12-bit probabilities.
 
-The encoder takes symbols last to first and writes downwards.
+A symbol owns `count` of the 4096 slots, from `start`. Encoding it takes the state x to (x // count)
+* 4096 + start + x % count. With a start and a count of 1024, 70000 becomes 279920, which is two
+bits longer. The decoder finds the symbol by the slot, 279920 % 4096 = 1392.
+
+Between symbols, 2**16 <= x < 2**32. The encoder takes symbols last to first and writes downwards.
 """
 
 from dnazip._core.base.bits cimport (
@@ -26,7 +30,7 @@ cdef struct Slice:
 
 
 cdef inline void swap_states(Rans* rans, u32* resting) noexcept nogil:
-    """States that take turns on one stream do not wait for each other."""
+    """Give the stream to the resting state. Two that take turns do not wait for each other."""
     rans.state, resting[0] = resting[0], rans.state
 
 
@@ -35,6 +39,7 @@ cdef inline Rans start_writing(u8* end) noexcept nogil:
 
 
 cdef inline void make_room(Rans* rans, u64 bound) noexcept nogil:
+    """Move the state's low word to the stream if the state has reached `bound`."""
     # Stores first and decides afterwards, because the branch would be unpredictable.
     cdef u32 full = rans.state >= bound
     store16(rans.stream - 2, rans.state & 0xFFFF)
@@ -49,13 +54,13 @@ cdef inline void write_slice(Rans* rans, Slice slice) noexcept nogil:
 
 
 cdef inline void write_bits(Rans* rans, u32 value, int count) noexcept nogil:
-    """At most 16 bits."""
+    """Write `count` raw bits, at most 16."""
     make_room(rans, <u64>1 << (32 - count))
     rans.state = rans.state << count | value
 
 
 cdef inline u8* finish_writing(Rans* rans) noexcept nogil:
-    """The first byte of the stream."""
+    """Write the final state, and return the first byte of the stream."""
     rans.stream -= STATE_BYTES
     store32(rans.stream, rans.state)
     return rans.stream
@@ -66,7 +71,10 @@ cdef inline Rans start_reading(const u8* stream) noexcept nogil:
 
 
 cdef inline void refill(Rans* rans) noexcept nogil:
-    """Reads two bytes. Callers check the stream's end often enough to stay in the margin."""
+    """Shift in a word if the state has fallen below 2**16.
+
+    It always loads two bytes. Callers check the stream's end often enough to stay in the margin.
+    """
     cdef u32 filled = rans.state << 16 | load16(rans.stream)
     cdef size_t low = rans.state < LOWEST_STATE
     keep_computed(filled)
@@ -84,7 +92,7 @@ cdef inline void read_slice(Rans* rans, const Slice* slice) noexcept nogil:
 
 
 cdef inline u32 read_bits(Rans* rans, int count) noexcept nogil:
-    """At most 16 bits."""
+    """Read `count` raw bits, at most 16."""
     cdef u32 value = rans.state & low_bits(count)
     rans.state >>= count
     refill(rans)

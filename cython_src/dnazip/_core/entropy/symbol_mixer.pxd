@@ -33,7 +33,7 @@ cdef struct SymbolMixer:
     int slot_bits
     int digits  # of a symbol
     bint forgetful  # whether a digit halves the counts of the others
-    bint gathers_nodes  # whether those of a context lie side by side, in few cache lines
+    bint gathers_nodes  # whether a context's nodes lie side by side, in few cache lines
     u32 contexts[MODELS]
     u32 choices[4]
 
@@ -56,6 +56,7 @@ cdef inline Slot* slot_for(const SymbolMixer* mixer, u32 key) noexcept nogil:
 
 
 cdef inline void fetch_counts(const SymbolMixer* mixer, u32 node, u32* keys) noexcept nogil:
+    """Hash each context with the node into `keys`, and prefetch their slots."""
     cdef int model
     for model in range(MODELS):
         keys[model] = key_after(mixer.contexts[model] * 0x2545F491U, MODELS * node + model)
@@ -68,6 +69,7 @@ cdef inline void fetch_counts(const SymbolMixer* mixer, u32 node, u32* keys) noe
 cdef inline void find_counts(
     SymbolMixer* mixer, const u32* keys, DigitCounts** counts
 ) noexcept nogil:
+    """Point `counts` at the keys' slots, clearing any slot that another key holds."""
     cdef Slot* slot
     cdef int model
     for model in range(MODELS):
@@ -81,6 +83,7 @@ cdef inline void find_counts(
 cdef inline void offer_counts(
     Network* network, DigitCounts** counts, int flip, bint forgetful
 ) noexcept nogil:
+    """Give the network each context's logits, and as a feature the log of how much it has seen."""
     cdef DigitCounts prior = DigitCounts([4, 4, 4, 4])
     cdef int weight = 1 if forgetful else PRIOR_WEIGHT
     cdef u32 scale = (weight * COUNT_UNIT << 16) // (total_of(counts[0]) + 16)
@@ -88,6 +91,7 @@ cdef inline void offer_counts(
     for model in range(MODELS):
         put_counts(network, model, counts[model], &prior, flip)
         put_feature(network, model, network.logs[(total_of(counts[model]) >> 4) + 1] >> 1)
+        # Context 0's counts, scaled to add up to about `weight`, are the prior of the rest.
         if model == 0:
             for digit in range(4):
                 prior.of[digit] = ((counts[0].of[digit] + 4) * scale >> 16) + 1
@@ -103,7 +107,7 @@ cdef inline void forget_others(DigitCounts* counts, int digit) noexcept nogil:
 cdef inline int code_at_node(
     SymbolMixer* mixer, u32 node, const int* features, int digit, bint use_avx2
 ) noexcept nogil:
-    """One digit of a symbol that has no guess, at a node of any tree, given the caller's features.
+    """Code one digit at a node of any tree, with the caller's features and no guess.
 
     The network learns from the digit before while this one's counts are on their way from memory.
     """
@@ -128,7 +132,11 @@ cdef inline int code_at_node(
 cdef inline int code_symbol(
     SymbolMixer* mixer, int symbol, int guess, bint use_avx2
 ) noexcept nogil:
-    """While the digits are those of the guess, the network sees them XOR the guess's."""
+    """Code a symbol, highest digit first, given a guess at it or NO_GUESS.
+
+    While the digits are those of the guess, the network sees them XOR the guess's, so that "as
+    guessed" is always its digit 0.
+    """
     cdef DigitCounts* counts[MODELS]
     cdef u32 keys[MODELS]
     cdef u32 node = 1

@@ -44,6 +44,7 @@ cdef void normalise_frequencies(
 
 
 cdef inline u32 root_of(u64 count) noexcept nogil:
+    """The stored form of a count: the square root of half of it, rounded. Only 0 gives 0."""
     return (square_root(2 * count) + 1) >> 1
 
 
@@ -62,7 +63,7 @@ cdef class Tables:
     cdef int code(self, BitCoder* coder) except -1 nogil
 
     cdef inline void write_token(self, Rans* rans, Token token) noexcept nogil:
-        """Writes at most sizeof(Token) bytes."""
+        """Write a token, raw bits first since it is read backwards, in at most its own size."""
         if token.width > 16:
             write_bits(rans, token.extra >> 16, token.width - 16)
             write_bits(rans, token.extra & 0xFFFF, 16)
@@ -76,7 +77,7 @@ cdef inline Token symbol_token(int context, int symbol) noexcept nogil:
 
 
 cdef inline Token bucket_token(int context, u64 value, u32 direct) noexcept nogil:
-    """Values below `direct`, a power of two, are symbols; each octave above is two buckets.
+    """The token of a value: itself below `direct`, a power of two, and above that half an octave.
 
     With direct = 8, the value 27 = 0b11011 is in the fourth bucket (symbol 11), extra 0b011.
     """
@@ -88,7 +89,7 @@ cdef inline Token bucket_token(int context, u64 value, u32 direct) noexcept nogi
 
 
 cdef inline int bucket_width(u32 symbol, u32 direct) noexcept nogil:
-    """Capped, because a damaged table may hold any symbol."""
+    """The number of raw bits after a bucket's symbol, capped since a damaged table may hold any."""
     if symbol < direct:
         return 0
     return min(<int>((symbol - direct) >> 1) + top_bit(direct) - 1, <int>WIDEST_EXTRA)

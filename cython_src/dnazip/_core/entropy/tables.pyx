@@ -47,7 +47,7 @@ cdef int pool_counts(u32* pooled, const u32* counts, int available) noexcept nog
 
 
 cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period) except -1 nogil:
-    """Each root is stored as its change from the one `period` symbols before."""
+    """Code a table's roots, each as its change from the one `period` symbols before."""
     cdef u64 used = SYMBOLS
     while used and not roots[used - 1]:
         used -= 1
@@ -69,7 +69,10 @@ cdef int code_roots(BitCoder* coder, RootModels* models, u32* roots, int period)
 cdef void normalise_frequencies(
     u32* frequencies, const u32* roots, int symbols, u32 slots
 ) noexcept nogil:
-    """By the squares of the roots, to add up to `slots`; the commonest takes the remainder."""
+    """Share `slots` among the symbols by the squares of their roots.
+
+    The commonest takes the remainder: roots 3, 1 and 0 share 16 slots as 15, 1 and 0.
+    """
     cdef u64 weights[SYMBOLS]
     cdef u64 total = 0, spare = slots
     cdef int symbol, commonest = 0
@@ -106,7 +109,10 @@ cdef void build_table(Table* table, const u32* roots) noexcept nogil:
 
 @cython.final
 cdef class Tables:
-    """Count symbols, `code` the tables, then write; or `code` them and read."""
+    """A static rANS table for each context.
+
+    To encode, count the symbols, `code` the tables, then write. To decode, `code` them and read.
+    """
 
     def __cinit__(self, int contexts, int period=1):
         self.contexts = contexts
@@ -122,6 +128,7 @@ cdef class Tables:
             self.count(tokens[index].context, tokens[index].symbol)
 
     cdef int code(self, BitCoder* coder) except -1 nogil:
+        """Write or read the tables, and build them. A bit says that a context shares the last."""
         cdef RootModels models
         memset(&models, 0, sizeof(models))
         cdef Table* table = <Table*>self.storage.data

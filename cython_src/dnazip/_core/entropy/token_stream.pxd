@@ -10,7 +10,10 @@ from .tables cimport SYMBOLS, Tables, Token
 
 
 cdef inline int write_tokens(Tables tables, Buffer listed, Buffer payload) except -1 nogil:
-    """The stream takes the tokens' own memory, since none is written as more than its size."""
+    """Append the tables and the stream of the `listed` tokens, which this overwrites.
+
+    The stream takes the tokens' own memory, since none is written as more than its size.
+    """
     cdef const Token* tokens = <Token*>listed.data
     cdef size_t index, count = listed.size // sizeof(Token)
     cdef BitCoder coder
@@ -27,6 +30,7 @@ cdef inline int write_tokens(Tables tables, Buffer listed, Buffer payload) excep
 
 
 cdef inline int open_tokens(Tables tables, Cursor* payload, Rans* rans) except -1 nogil:
+    """Read the tables that `write_tokens` wrote, and start `rans` at its stream."""
     cdef BitCoder coder
     open_header(&coder, payload)
     tables.code(&coder)

@@ -52,6 +52,7 @@ cdef inline bint continues(const Chainer* chainer, i32 chain, Hit hit) noexcept 
 
 
 cdef inline void add_hit(Chainer* chainer, Hit hit) noexcept nogil:
+    """Add a hit to the latest chain of one of the two nearest bands, or else start a chain."""
     cdef i64 half_band = 1 << BAND_SHIFT - 1
     cdef i32 chain = slot_for(chainer, hit.diagonal - half_band)[0]
     if not continues(chainer, chain, hit):

@@ -36,6 +36,7 @@ cdef struct Parser:
 
 
 cdef inline int take_copy(Parser* shared, i64 position, i64 end) except -1 nogil:
+    """Rebuild one copy from `position` in the target, with its edits, in a read ending at `end`."""
     cdef Parser parser = shared[0]  # so that it stays in registers
     if not 0 <= position < 2 * parser.target.count:
         raise ValueError("a read points outside its sequence")
@@ -113,7 +114,7 @@ cdef int take_read(Parser* parser, i64 end) except -1 nogil:
 
 
 def decode(coded, ReadTable table, Span target, Span literals):
-    """The packed bases of all the reads, and the u32 positions of their edits."""
+    """Decode the reads; return their packed bases, and the u32 positions of their edits."""
     cdef Buffer payload = as_buffer(coded), bases = Buffer(), edited = Buffer()
     cdef Cursor cursor = cursor_over(payload)
     cdef Tables tables = Tables(EDIT_CONTEXTS)

@@ -46,7 +46,11 @@ cdef inline int gap_context(Pace pace) noexcept nogil:
 
 
 cdef inline int event_context(Pace pace, u64 gap, u32 latest_base, u64 ahead) noexcept nogil:
-    """`ahead` has the target's next bases. Like an event, the others are seen by their XOR."""
+    """The context of an event: the bases about it, and after a gap of 0 the event before.
+
+    `ahead` has the target's next bases. Like an event, the neighbours are seen by their XOR with
+    the first of those.
+    """
     cdef int base = ahead & 3, neighbours = (latest_base ^ base) << 2 | (ahead >> 2 ^ base) & 3
     return EVENT + (neighbours << 2 | base if gap else 64 + 16 * pace.kind + neighbours)
 

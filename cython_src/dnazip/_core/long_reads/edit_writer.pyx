@@ -104,7 +104,7 @@ cdef class EditWriter:
 
 
 def encode(Span target, PackedReads reads, Matches found):
-    """The payload, and the literals with their number."""
+    """Code the reads; return the payload, the packed literals and their number."""
     cdef EditWriter writer = EditWriter(target, reads, found)
     cdef Tables tables = Tables(EDIT_CONTEXTS)
     cdef Buffer payload = Buffer()

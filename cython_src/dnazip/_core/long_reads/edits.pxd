@@ -65,7 +65,7 @@ cdef inline u64 word_of(const Strand* strand, i64 offset) noexcept nogil:
 cdef inline Walk walk_along(
     Strands reads, Strands target, const Match* match, const u8* kinds, bint mirrored
 ) noexcept nogil:
-    """A walk that is `mirrored` takes the other strand of both."""
+    """Start a walk along a match. One that is `mirrored` takes the other strand of both."""
     cdef Walk walk
     walk.edits, walk.kind, walk.step = match.edits, kinds + match.first_edit, 1
     if mirrored:
@@ -80,7 +80,7 @@ cdef inline Walk walk_along(
 
 
 cdef inline Step pass_gap(Walk* walk) noexcept nogil:
-    """Up to the next event, which `pass_event` then takes."""
+    """Walk over matching bases to the next event, and return both. `pass_event` then takes it."""
     cdef i64 gap = 0, most = min(walk.read.end - walk.read.next, walk.target.end - walk.target.next)
     cdef u64 difference = 0
     while gap < most:
@@ -107,5 +107,5 @@ cdef inline void pass_event(Walk* walk, u32 event) noexcept nogil:
 
 
 cdef inline u32 bases_ahead(const Strand* strand) noexcept nogil:
-    """The next two, with A for any beyond the strand's end."""
+    """The strand's next two bases, with A for any beyond its end."""
     return among_first(word_of(strand, 0), strand.end - strand.next) & 15

@@ -54,7 +54,7 @@ cdef int by_falling_score(const void* one, const void* other) noexcept nogil:
 cdef inline Reach extend_either_way(
     Workspace* space, Ray query, Ray target, bint backward
 ) noexcept nogil:
-    """Each way is compiled on its own."""
+    """Call `extend` with a constant direction, so that each is compiled on its own."""
     return extend(space, query, target, True) if backward else extend(space, query, target, False)
 
 
@@ -78,7 +78,7 @@ cdef class Matches:
 
 @cython.final
 cdef class LongAligner:
-    """The arguments are those of `long_reads.Search`."""
+    """Align long reads to a target. The arguments are those of `long_reads.Search`."""
 
     cdef Matches found
     cdef Buffer hits, chains, storage, reversed_bases
@@ -144,7 +144,10 @@ cdef class LongAligner:
         return reach
 
     cdef inline int extend_hit(self, Hit hit, Interval room, Match* match) except -1 nogil:
-        """Its score. The waves see the target's forward strand, and the read to suit it."""
+        """Extend a hit both ways within `room`, fill `match`, and return its score.
+
+        The waves see the target's forward strand, and the read to suit it.
+        """
         cdef Strands target = self.chainer.target
         cdef i64 position = hit.diagonal + hit.centre
         cdef bint reverse = position >= target.count
@@ -181,7 +184,7 @@ cdef class LongAligner:
         )
 
     cdef inline int follow_chain(self, Chain chain, bint faithful) except -1 nogil:
-        """From its last seed to its first, past those that an earlier try has covered."""
+        """Extend a chain's seeds from last to first, skipping those that an earlier try covered."""
         cdef i32 index = chain.last_hit, tried_from = self.length
         cdef Interval room
         cdef Match match
@@ -239,7 +242,7 @@ cdef class LongAligner:
     def align(
         self, Span target, KmerIndex index, RatedReads reads, i64 first_letter, i64 stop_letter
     ):
-        """The reads that start in this range of the letters. An aligner serves once."""
+        """Align the reads that start in this range of the letters. An aligner serves once."""
         cdef Matches found = self.found
         cdef const Read* table = reads.packed.table.reads()
         cdef i64 read

@@ -112,13 +112,16 @@ cdef inline u8 after_ballot(u8 vote, u8 event) noexcept nogil:
 
 
 cdef inline int least_lead(Bin bin) noexcept nogil:
-    """A third of the cover, since not all reads that differ make the same edit."""
+    """The lead that an edit needs to be made: a third of the cover, and at least 2.
+
+    It is no more than that since not all reads that differ make the same edit.
+    """
     return max((bin.cover + (bin.support >= WELL_SUPPORTED)) // 3 + 1, 2)
 
 
 @cython.final
 cdef class Backbone:
-    """It has room for so many bases."""
+    """A draft with a vote on each base and a cover for each bin, and at first `room` for bases."""
 
     cdef Buffer bases, votes, bins
     cdef readonly i64 base_count
@@ -136,7 +139,7 @@ cdef class Backbone:
         return 0
 
     cdef int fill_bins(self, u8 support) except -1 nogil:
-        """For the bases that were added since."""
+        """Add bins, with this support, for the bases that have none yet."""
         cdef Bin bin = Bin(0, support)
         while <i64>(self.bins.size // sizeof(Bin)) * BIN_BASES < self.base_count:
             self.bins.append(&bin, sizeof(bin))
@@ -148,7 +151,7 @@ cdef class Backbone:
         return self.bases.resize(packed_size(self.base_count))
 
     def span(self):
-        """It is valid until bases are added."""
+        """A view of the bases, which is valid until more are added."""
         return Span.over(self.bases, self.base_count)
 
     def add_reference(self, Span reference):
@@ -177,7 +180,10 @@ cdef class Backbone:
         self.confirmed_bases += BIN_BASES * fresh
 
     def count_votes(self, Evidence evidence):
-        """This changes no base, so reads may be aligned meanwhile. It uses the ballots up."""
+        """Count the evidence's ballots, which uses them up.
+
+        This changes no base, so reads may be aligned meanwhile.
+        """
         cdef Buffer voters = evidence.voters, storage = evidence.ballots
         cdef const u32* ballots = <u32*>storage.data
         cdef Voter voter
@@ -210,7 +216,10 @@ cdef class Backbone:
         return polished.fill_bins(min(bin.support + bin.cover, 255))
 
     def polished(self, i64 start, i64 end, bint only_confirmed):
-        """The bins that begin in this range, for `extend`. Any thread may ask."""
+        """A polished copy of the bins that begin in this range, for `extend`.
+
+        Any thread may ask.
+        """
         cdef Backbone polished = Backbone()
         cdef const Bin* bins = <Bin*>self.bins.data
         cdef i64 index

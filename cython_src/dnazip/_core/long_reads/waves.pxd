@@ -3,6 +3,9 @@
 Wave d holds, for each diagonal in a band, the furthest base that d edits can reach. The work thus
 grows with the edits, and matching bases pass a word at a time. A diagonal counts the target's bases
 less the query's, and progress is the sum of the two.
+
+    query    ACG-TACG      wave 0 reaches 3 on diagonal 0;
+    target   ACGGTACG      wave 1 deletes a G, and reaches 7 on diagonal 1
 """
 
 from dnazip._core.base.bits cimport i32, i64, leading_zeros, load64, trailing_zeros, u8, u64
@@ -44,7 +47,7 @@ cdef struct Workspace:
 
 
 cdef inline int open_workspace(Workspace* space, Buffer storage, int penalty) except -1 nogil:
-    """Most of it is never touched."""
+    """Lay out the waves in `storage`, for the longest extension. Most of it is never touched."""
     cdef size_t cells = MOST_WAVES * (WIDEST_BAND + 3 + 2 * PADDING)
     space.origins = <i32*>storage.room((MOST_WAVES + cells) * sizeof(i32))
     space.cells, space.penalty = space.origins + MOST_WAVES, penalty
@@ -52,7 +55,7 @@ cdef inline int open_workspace(Workspace* space, Buffer storage, int penalty) ex
 
 
 cdef inline u64 word_along(Ray ray, i64 done, bint backward) noexcept nogil:
-    """At least STRIDE_BASES bases. Backwards, the next one is the highest."""
+    """A word of at least STRIDE_BASES bases, `done` along a ray. Backwards, the next is highest."""
     cdef i64 position = ray.origin - done - 1 if backward else ray.origin + done
     if backward:
         return load64(ray.bases + (position >> 2) - 7) << 2 * (~position & 3)
@@ -62,7 +65,7 @@ cdef inline u64 word_along(Ray ray, i64 done, bint backward) noexcept nogil:
 cdef inline i64 matching(
     Ray query, Ray target, i64 done, i64 diagonal, bint backward
 ) noexcept nogil:
-    """Up to STRIDE_BASES."""
+    """How many bases match on a diagonal from `done` on, up to STRIDE_BASES."""
     cdef u64 difference = word_along(query, done, backward) ^ word_along(
         target, done + diagonal, backward
     )
@@ -72,7 +75,7 @@ cdef inline i64 matching(
 
 
 cdef inline i64 slide(Ray query, Ray target, i64 done, i64 diagonal, bint backward) noexcept nogil:
-    """Over all the bases that match."""
+    """Pass all the bases that match on a diagonal, and return the query's position after them."""
     cdef i64 limit = min(query.length, target.length - diagonal), count = STRIDE_BASES
     while count == STRIDE_BASES and done < limit:
         count = matching(query, target, done, diagonal, backward)
@@ -84,7 +87,7 @@ cdef inline i64 fill_wave(
     i32* wave, const i32* before, i64 low, i64 high, Ray query, Ray target, bint backward,
     bint is_near_end,
 ) noexcept nogil:
-    """The leader's progress, above a byte for its place in the band."""
+    """Compute a wave from the last; return the leader's progress * 256 + its place in the band."""
     cdef i64 diagonal, cell, done, count, leader = UNREACHED
     cdef i64 below = before[low - 1] & -4, level = before[low] & -4, above
     for diagonal in range(low, high + 1):
@@ -104,7 +107,7 @@ cdef inline i32 progress_at(const i32* wave, i32 diagonal) noexcept nogil:
 
 
 cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward) noexcept nogil:
-    """By X-drop. It stops as soon as either sequence ends."""
+    """Extend by X-drop, and return the best reach. It stops as soon as either sequence ends."""
     cdef i32 low = 0, high = 0, edits = 0, done, leader, leading = 0
     cdef i64 found
     cdef i32* wave = space.cells + PADDING
@@ -121,6 +124,7 @@ cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward)
         if best.score - (leader - space.penalty * edits) > min(FIRST_DROP + best.score, LAST_DROP):
             break
         before = wave
+        # A wave is at most one diagonal wider on each side than the last, and has PADDING beyond.
         wave += high - low + 2 + 2 * PADDING
         while progress_at(before, low) < leader - LAG or leading - low >= WIDEST_BAND // 2:
             low += 1
@@ -138,7 +142,7 @@ cdef inline Reach extend(Workspace* space, Ray query, Ray target, bint backward)
 
 
 cdef inline void trace_back(const Workspace* space, Reach reach, u8* last, int step) noexcept nogil:
-    """Write the kinds of the edits, from the last to the first, so many bytes apart."""
+    """Write the kinds of the edits from last to first, starting at `last` and moving by `step`."""
     cdef i32 wave, diagonal = reach.target - reach.query
     cdef u8 kind
     for wave in range(reach.edits, 0, -1):

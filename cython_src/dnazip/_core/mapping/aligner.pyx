@@ -54,6 +54,7 @@ cdef inline void consider(
     const Aligner* aligner, const Query* query, Match beside, Candidate at, int start, int end,
     Match* best,
 ) noexcept nogil:
+    """Replace `best` if the candidate gains more within the range, after its pointer's price."""
     cdef int price = pointer_price(aligner, beside, at)
     cdef Match found = best[0]
     found.gain += price
@@ -65,7 +66,8 @@ cdef inline void consider(
 cdef inline Match match_beside(
     const Aligner* aligner, const Query* query, Match beside, int start, int end
 ) noexcept nogil:
-    """Across an indel, or else on the diagonal of another seed."""
+    """The best match for a range next to `beside`: across an indel, or on another seed's diagonal.
+    """
     cdef Match best = no_match()
     cdef Strands sequence = aligner.target.sequence
     cdef Candidate at = beside.at
@@ -96,7 +98,7 @@ cdef inline void add_copy(Aligner* aligner, const Query* query, Match match) noe
 
 
 cdef inline void add_copies(Aligner* aligner, const Query* query) noexcept nogil:
-    """Outwards from the best match."""
+    """Append a query's copies in order: its best match, and those found outwards from it."""
     cdef Match before[MOST_BESIDE]
     cdef Match match = query.best
     # Each copy may bring a segment of literals with it.
@@ -121,6 +123,7 @@ cdef inline void add_copies(Aligner* aligner, const Query* query) noexcept nogil
 
 
 cdef inline bint brings_together(Aligner* aligner, Query* one, Query* other) noexcept nogil:
+    """Whether two mates face each other, after a rescue if one is worth trying."""
     cdef Strands sequence = aligner.target.sequence
     if one.best.gain <= aligner.distant_price >= other.best.gain:
         return False
@@ -192,7 +195,7 @@ cdef int align_all(Aligner* aligner, PackedReads reads, Buffer copies) except -1
 
 
 def align(Span sequence, KmerIndex index, PackedReads reads, int effort, bint rescues):
-    """The copies in the order of the reads, for `alignment_writer.encode`."""
+    """Align the reads, and return their copies in order, for `alignment_writer.encode`."""
     cdef Buffer copies = Buffer(), storage = Buffer()
     storage.append_zeros(sizeof(Aligner))
     cdef Aligner* aligner = <Aligner*>storage.data

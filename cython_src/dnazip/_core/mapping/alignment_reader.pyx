@@ -70,7 +70,10 @@ cdef inline i64 read_before(const Parser* parser, i64 distance) except -1 nogil:
 
 
 cdef inline i64 take_ranked(Parser* parser, Strands sequence) except -1 nogil:
-    """A position by its place on the forward strand. The symbol's lowest bit is the strand."""
+    """Read a position that is coded by its place on the forward strand.
+
+    The symbol's lowest bit is the strand.
+    """
     cdef u32 symbol = read_symbol(&parser.rans, parser.tables[POSITION])
     cdef int width = max(<int>(symbol >> 1 >> RANKED_PRECISION) - 1, 0)
     cdef i64 position = <i64>((symbol >> 1) - (width << RANKED_PRECISION)) << width
@@ -105,7 +108,7 @@ cdef inline i64 take_diagonal(Parser* parser, Strands sequence, int operation) e
 
 
 cdef inline int take_events(Parser* parser, Buffer mismatches, Buffer changes) except -1 nogil:
-    """Up to the copy's end."""
+    """Read a copy's substitutions, up to its end."""
     cdef History* history = &parser.history
     cdef u32 symbol, event, events = 0
     cdef u64 gap
@@ -172,7 +175,10 @@ cdef inline int take_segment(
 
 @cython.final
 cdef class Alignments:
-    """`mismatches` has the u32 positions of the substitutions among the block's bases."""
+    """A block's parsed alignments, from which `bases` rebuilds the reads.
+
+    `mismatches` has the u32 positions of the substitutions among the block's bases.
+    """
 
     cdef readonly Buffer mismatches
     cdef readonly i64 literal_count
@@ -243,7 +249,7 @@ cdef class Alignments:
             segment += 1
 
     def bases(self, Span literals):
-        """Of all the reads, packed."""
+        """The bases of all the reads, packed, given those that were not aligned."""
         if literals.count != self.literal_count:
             raise ValueError("the unaligned bases are not as many as stated")
         cdef Buffer bases = Buffer()

@@ -68,7 +68,7 @@ cdef class Writer:
         return 0
 
     cdef inline int put_fine(self, int context, int lowest, u64 number) except -1 nogil:
-        """Small numbers are symbols, and the next ones share a symbol among eight."""
+        """Add a fine number: 0 to 7 have a symbol each, and the next ones share one among eight."""
         cdef u64 symbol = FINE_STEP - 1 + (number >> FINE_BITS)
         if number < FINE_STEP:
             return self.put(symbol_token(context, lowest + number))
@@ -102,7 +102,7 @@ cdef class Writer:
         return 0
 
     cdef i64 distance_to_duplicate(self, i64 diagonal) noexcept nogil:
-        """Or 0."""
+        """How many reads back one lies on the same diagonal, or 0. It remembers this read too."""
         cdef History* history = &self.history
         cdef u32* slot = self.by_diagonal + (key_of(diagonal) & low_bits(RECALL_BITS))
         cdef i64 earlier = <i64>slot[0] - 1
@@ -132,6 +132,7 @@ cdef class Writer:
         return self.put(Token(POSITION, 2 * grade + reverse, width, position & low_bits(width)))
 
     cdef int put_pointer(self, i64 diagonal) except -1 nogil:
+        """Add the operation that names the diagonal most cheaply, with its number."""
         cdef History* history = &self.history
         cdef int width = self.width_at(diagonal + history.done)
         cdef i64 reach = <i64>1 << max(width - SAVED_BITS, 0)
@@ -194,7 +195,10 @@ cdef class Writer:
         return 0
 
     cdef bint resembles(self, i64 earlier) noexcept nogil:
-        """Only the known bases of the earlier read will come back as they are here."""
+        """Whether the present read is worth coding as changes to the read `earlier`.
+
+        That must have a known base wherever this has: no others come back as they are here.
+        """
         cdef i64 length = self.history.length, done = 0, changes = 0
         if earlier < 0 or self.reads.table.reads()[earlier].letters < length:
             return False
@@ -214,7 +218,10 @@ cdef class Writer:
         )
 
     cdef int put_unaligned(self) except -1 nogil:
-        """Barcodes, amplicons and duplicates are like an earlier read."""
+        """Code a read without copies as a like earlier read, or else as literals.
+
+        Barcodes, amplicons and duplicates are often like one.
+        """
         cdef History* history = &self.history
         cdef u64 start = word_at(self.reads.bases.data, self.origins[history.read])
         start &= low_bits(2 * min(history.length, <u32>KEY_BASES))
@@ -258,7 +265,10 @@ cdef class Writer:
 
 
 def encode(Span sequence, PackedReads reads, Buffer copies, bint is_ranked=False):
-    """The payload, and the literals with their number. `copies` are `aligner.align`'s."""
+    """Code the reads; return the payload, the packed literals and their number.
+
+    `copies` is what `aligner.align` returned.
+    """
     if is_ranked and sequence.count >> MOST_RANKED_BITS:
         raise ValueError("the sequence is too long for ranked positions")
     cdef Writer writer = Writer(sequence, reads)

@@ -45,7 +45,7 @@ cdef class KmerIndex:
 
 
 cdef inline u64 kmer_hash(const u8* packed, i64 start, int trim) noexcept nogil:
-    """The same for both strands, but for the lowest bit."""
+    """Hash the k-mer at `start`. Its two strands' hashes differ only in the lowest bit."""
     cdef int bits = 2 * (K - 2 * trim)
     cdef u64 word = word_at(packed, start + trim)
     cdef u64 forward = word & low_bits(bits), reverse = reverse_complement(word) >> 64 - bits
@@ -63,7 +63,7 @@ cdef inline Seed seed_at(Kmers kmers, const u8* packed, i64 start) noexcept nogi
 cdef inline int list_kmers(
     const u8* packed, i64 start, int length, int sampling_bits, u16* starts, int most
 ) noexcept nogil:
-    """Where the sampled k-mers within so many bases begin, counted from `start`."""
+    """List where the sampled k-mers within `length` bases begin, counted from `start`."""
     cdef i64 word = (start - KMER_LEAD) & -4
     cdef int count = 0, first = word + KMER_LEAD - start, last = length - K
     cdef u64 flags
@@ -83,7 +83,7 @@ cdef inline int list_kmers(
 
 
 cdef inline u32 entries_of(const Bucket* bucket, u16 tag, bint use_avx2) noexcept nogil:
-    """On either strand, as two bits for each entry."""
+    """A mask of the entries with this tag on either strand, with the bit for entry n at 2n."""
     return BUCKET_LANES & (
         lanes_equal(bucket.tags, tag, use_avx2) | lanes_equal(bucket.tags, tag ^ 1, use_avx2)
     )
@@ -92,7 +92,7 @@ cdef inline u32 entries_of(const Bucket* bucket, u16 tag, bint use_avx2) noexcep
 cdef inline i64 position_in(
     const Bucket* bucket, int entry, u16 tag, Strands sequence
 ) noexcept nogil:
-    """Of the k-mer as its seed has it, on either strand; or -1, as a damaged index may give."""
+    """An entry's position on the strand that the seed reads; or -1, as a damaged index may give."""
     cdef i64 high = bucket.high_positions >> HIGH_BITS * entry & low_bits(HIGH_BITS)
     cdef i64 position = high << 32 | bucket.positions[entry]
     if position + K > sequence.count:

@@ -32,7 +32,7 @@ cdef struct Occurrence:
 cdef inline void sample_stretch(
     Kmers kmers, const u8* bases, i64 start, int length, Occurrence** ends
 ) noexcept nogil:
-    """Each goes to the end of the list for its bucket's part."""
+    """Append the sampled k-mers of a stretch, each to the list for its bucket's part."""
     cdef u64 scale = (<u64>PARTS << 32) // kmers.count
     cdef Occurrence** end
     cdef u16 starts[STRETCH]
@@ -82,8 +82,10 @@ def size_for(i64 bases, int sampling_bits):
 
 @cython.final
 cdef class KmerIndex:
-    """It is sized for so many bases. Unless it is given the storage of another, each of its parts
-    must be cleared before it is used."""
+    """An index of the sampled k-mers of a sequence of `bases` bases.
+
+    Unless it is given the storage of another, each of its parts must be cleared before it is used.
+    """
 
     def __cinit__(self, i64 bases, int sampling_bits, Buffer storage=None, int trim=0):
         if not (2 <= sampling_bits <= MAX_SAMPLING_BITS and 0 <= bases <= MOST_BASES):
@@ -104,7 +106,7 @@ cdef class KmerIndex:
         return self.kmers.sampling_bits
 
     def clear(self, int part):
-        """Different threads may clear different parts."""
+        """Empty one part. Different threads may clear different parts."""
         cdef u64 first = self.kmers.count * (part % PARTS) // PARTS
         cdef u64 end = self.kmers.count * (part % PARTS + 1) // PARTS
         with nogil:
@@ -136,7 +138,7 @@ cdef class KmerIndex:
         return found
 
     def insert(self, Buffer sampled):
-        """What `sample` of this same index gave for one part."""
+        """Insert the k-mers that `sample` of this same index gave for one part."""
         cdef i64 count = sampled.size // sizeof(Occurrence)
         with nogil:
             if uses_avx2():

@@ -29,6 +29,7 @@ cdef inline u64 find_probe(u64 word, u64 probe) noexcept nogil:
 
 
 cdef inline Match match_facing(Strands sequence, const Query* query, Match mate) noexcept nogil:
+    """Search for the query's best match on the other strand, within a fragment of its mate."""
     cdef Match best = no_match()
     cdef bint reverse = not mate.at.reverse
     cdef i64 last = fragment_length(sequence, 0, mate.at.diagonal), position, diagonal
@@ -54,7 +55,10 @@ cdef inline Match match_facing(Strands sequence, const Query* query, Match mate)
 
 
 cdef inline void rescue(Strands sequence, Query* one, Query* other, int bonus) noexcept nogil:
-    """`bonus` is what a pointer saves by being a distance from the mate."""
+    """Move one of two mates next to the other, if it gains by that.
+
+    `bonus` is what a pointer saves by being a distance from the mate.
+    """
     cdef Match second = match_facing(sequence, other, one.best), first = no_match()
     cdef int second_gain = second.gain + bonus - other.best.gain if second.gain > bonus else 0
     if second_gain < bonus:

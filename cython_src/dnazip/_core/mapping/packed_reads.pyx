@@ -66,7 +66,10 @@ cdef Buffer words_for(i64 count):
 
 @cython.final
 cdef class PackedReads:
-    """Without qualities, or with ones that are mostly bad, every base counts as confident."""
+    """A block's reads as packed bases, with flags for those that are known and confident.
+
+    Without qualities, or with ones that are mostly bad, every known base counts as confident.
+    """
 
     def __cinit__(self, ReadTable table, Buffer letters, Buffer qualities=None):
         cdef i64 count = letters.size
@@ -94,6 +97,6 @@ cdef class PackedReads:
             self.confident = self.known
 
     def span(self):
-        """Return the bases, with any at all for other letters."""
+        """The bases as a span. Other letters stand in it as arbitrary bases."""
         packed = Buffer(memoryview(self.bases)[:packed_size(self.table.letters)])
         return Span.over(packed, self.table.letters)

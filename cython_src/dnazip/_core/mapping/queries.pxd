@@ -51,7 +51,7 @@ cdef struct Query:
 cdef inline u64 mismatches_at(
     Strands sequence, const Query* query, Candidate at, int start, int end
 ) noexcept nogil:
-    """Flags for the word from `start`, as far as `end`."""
+    """Flag the known bases that differ from the source, in the word at `start` and before `end`."""
     cdef i64 position = query.origin + start
     cdef u64 source = word_on(sequence, at.diagonal + start, at.reverse)
     cdef u64 flags = mismatch_flags(word_at(query.bases, position) ^ source)
@@ -61,7 +61,7 @@ cdef inline u64 mismatches_at(
 cdef inline bint lies_on_strand(
     Strands sequence, Candidate at, int* start, int* end
 ) noexcept nogil:
-    """Narrows a range of the query to the part that does."""
+    """Narrow a range of the query to what lies on the candidate's strand; False if none does."""
     cdef i64 first = sequence.count * at.reverse - at.diagonal
     if first >= end[0] or first + sequence.count <= start[0]:
         return False
@@ -83,6 +83,8 @@ cdef inline void improve(
         mismatches += count_ones(flags[word])
     if LITERAL_PRICE * (last - first - mismatches) <= best.gain:
         return
+    # A maximum subarray, a mismatch at a time. A stretch pays CLIP_PRICE for each end inside the
+    # range.
     cdef int gain = -CLIP_PRICE if first > start else 0, opened = first, passed = first
     for word in range(words):
         while flags[word]:

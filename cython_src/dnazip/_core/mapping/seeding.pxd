@@ -65,7 +65,10 @@ cdef inline void add_candidates(
 cdef inline void look_up(
     const Target* target, Query* query, int first, int end, bint use_avx2
 ) noexcept nogil:
-    """Seeds that occur once come first, so that repeats do not use the effort up."""
+    """Add the candidates of some seeds.
+
+    Seeds that occur once come first, so that repeats do not use the effort up.
+    """
     cdef u32 entries[MOST_SEEDS]
     cdef int index
     end = min(end, query.seed_count)

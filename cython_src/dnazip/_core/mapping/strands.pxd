@@ -37,12 +37,12 @@ cdef inline u64 word_on(Strands sequence, i64 position, bint reverse) noexcept n
 
 
 cdef inline u64 among_first(u64 flags, i64 bases) noexcept nogil:
-    """Those of a word's flags that belong to so many bases, or all of them."""
+    """Keep those of a word's flags that belong to its first `bases` bases."""
     return flags if bases >= WORD_BASES else flags & low_bits(2 * bases)
 
 
 cdef inline void prefetch_range(Strands sequence, i64 start, i64 length) noexcept nogil:
-    """Its two ends, which is all of a short read."""
+    """Prefetch the two ends of a range, which is all of a short read."""
     if start >= sequence.count:
         start = mirrored(sequence, start + length - 1)
     prefetch(sequence.bases + (start >> 2))
@@ -50,5 +50,8 @@ cdef inline void prefetch_range(Strands sequence, i64 start, i64 length) noexcep
 
 
 cdef inline i64 fragment_length(Strands sequence, i64 diagonal, i64 mate) noexcept nogil:
-    """Given the length in place of `diagonal`, it gives the diagonal back."""
+    """The length of the fragment between two facing mates' diagonals.
+
+    It is its own inverse: given the length in place of `diagonal`, it gives the diagonal back.
+    """
     return 2 * sequence.count - diagonal - mate

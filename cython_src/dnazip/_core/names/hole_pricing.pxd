@@ -65,7 +65,10 @@ cdef inline u64 number_in(const Column* column, i64 row) noexcept nogil:
 
 
 cdef inline int movement_for(const Column* column, i64 row) noexcept nogil:
-    """The guide's latest. A guide that is not earlier in the name has that from the row before."""
+    """The latest movement of the hole's guide, which chooses the row's table.
+
+    A guide that is not earlier in the name has that from the row before.
+    """
     if not column.hole.guide:
         return 0
     row -= column.hole.guide > column.place
@@ -83,7 +86,7 @@ cdef inline i64 weighted_log(const Pricer* pricer, i64 count) noexcept nogil:
 
 
 cdef inline i64 price_sample(Pricer* pricer, i64 rows, int precision, bint signs) noexcept nogil:
-    """Return the bits of so many rows that are like the sample."""
+    """Estimate the bits of `rows` rows that are like the sample, with their tables."""
     cdef u32 escape = SIGNED_ESCAPE if signs else ESCAPE, grade, sign, count
     cdef i64 raw = 0, entropy = 0, cells = 0, total
     cdef int index, movement, movements = 0
@@ -141,7 +144,10 @@ cdef inline bint improves(
 cdef inline void choose_coding(
     Pricer* pricer, Column* column, u64 listed, i64 list_bits
 ) noexcept nogil:
-    """One choice after another. If `listed` is not 0, the column has a list of so many values."""
+    """Choose a hole's mode, then its guide, then its precision, each by the lowest price.
+
+    If `listed` is not 0, the column has a list of that many values, which costs `list_bits`.
+    """
     cdef Hole* hole = &column.hole
     cdef Hole best
     cdef i64 lowest = <i64>1 << 62

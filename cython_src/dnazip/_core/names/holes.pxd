@@ -68,13 +68,16 @@ cdef struct Hole:
 
 
 cdef inline int movement_of(u64 value, u64 before) noexcept nogil:
-    """0 for none, 1 for down, and from 2 on for ever further up."""
+    """Classify a change of value: 0 for none, 1 for down, and from 2 on for ever further up."""
     cdef int up = min(2 + top_bit(value - before | 1) // 2, MOVEMENTS - 1)
     return up if value > before else <int>(value < before)
 
 
 cdef inline int later_context(const Hole* hole) noexcept nogil:
-    """After those of its numbers: for its list, or for its words' sizes and then their letters."""
+    """The hole's first context after those of its numbers.
+
+    It is for its list, or for its words' sizes, which their letters' contexts follow.
+    """
     return hole.context + (MOVEMENTS if hole.guide else 1)
 
 
@@ -85,7 +88,10 @@ cdef inline int context_after(const Hole* hole) noexcept nogil:
 
 
 cdef inline int letter_context(const Hole* hole, u8 above) noexcept nogil:
-    """By the letter at the same index of the hole's last word. The four bases differ in it."""
+    """The context of a word's letter, by the one at the same index of the hole's last word.
+
+    The four bases each have their own.
+    """
     return later_context(hole) + 1 + (above >> 1) % LETTER_CLASSES
 
 

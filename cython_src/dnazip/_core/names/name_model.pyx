@@ -31,7 +31,7 @@ class LongNamesError(Exception):
 
 
 cdef int make_room(NameModel model, i64 count) except -1 nogil:
-    """For so many tokens of the present name."""
+    """Grow the present name to hold `count` tokens, or raise LongNamesError."""
     cdef Name* name = &model.present
     if count <= name.capacity:
         return 0
@@ -48,9 +48,13 @@ cdef int make_room(NameModel model, i64 count) except -1 nogil:
 
 
 cdef Column* find_column(NameModel model, u32 key) noexcept nogil:
-    """Each mate has its own columns. When there are too many, new ones share the last."""
+    """Find or make the column of a key.
+
+    Each mate has its own columns. When there are too many, new ones share the last.
+    """
     key = key_after(key, model.read.mate)
     cdef u32 slot = key % COLUMN_SLOTS
+    # At most half of the slots are ever taken, so the probing ends.
     while model.slots[slot] and model.slots[slot].key != key:
         slot = (slot + 1) % COLUMN_SLOTS
     if model.slots[slot]:
@@ -111,7 +115,10 @@ cdef int print_number(NameModel model, u64 value, u32 pad) except -1 nogil:
 
 
 cdef void code_hex(NameModel model, u8* word, u64 size, const u8* wanted) noexcept nogil:
-    """Only the first digit is modelled: that is where a UUID has its version and variant."""
+    """Code a word of hexadecimal digits.
+
+    Only the first digit is modelled: that is where a UUID has its version and variant.
+    """
     cdef const char* digits = "0123456789abcdef"
     cdef u64 index
     cdef u32 digit = 0
@@ -125,8 +132,11 @@ cdef void code_hex(NameModel model, u8* word, u64 size, const u8* wanted) noexce
 
 
 cdef void code_spelling(NameModel model, u8* word, u64 size, const u8* wanted) noexcept nogil:
-    """A byte's context is the one at its offset in the column's last field, if that was as long,
-    and otherwise the byte before."""
+    """Code a word byte by byte.
+
+    A byte's context is the one at its offset in the column's last field, if that was as long, and
+    otherwise the byte before.
+    """
     cdef Word last = model.column.last.text
     cdef u32 byte = 0, context, high
     cdef u64 index
@@ -157,7 +167,7 @@ cdef inline int copy_word(NameModel model, u64 number) except -1 nogil:
 
 
 cdef int copy_tokens(NameModel model, i64 end) except -1 nogil:
-    """Those of the reference, from the present position up to `end`."""
+    """Copy the reference's tokens, from the present position up to `end`."""
     cdef Name* name = &model.present
     cdef const Name* reference = model.reference
     if not name.count <= end <= reference.count:
@@ -226,7 +236,10 @@ cdef int code_number_field(
 
 @cython.final
 cdef class NameModel:
-    """For `count` names of `size` bytes, the last of which belongs to the table's last read."""
+    """The adaptive model and the growing text of `count` names, of `size` bytes in all.
+
+    The last name belongs to the table's last read.
+    """
 
     def __cinit__(self, ReadTable table, i64 count, i64 size, int depth, i64 token_room):
         cdef int bits = min(max(top_bit(size + 1) - 4, FEWEST_TABLE_BITS), MOST_TABLE_BITS)
@@ -250,7 +263,10 @@ cdef class NameModel:
         self.next_read += 1
 
     cdef int code_start(self, bint from_own_mate, u64 shared) except -1 nogil:
-        """The reference is the name before, or the last name of this read's mate number."""
+        """Start a name: code its reference, and how many of that one's tokens it opens with.
+
+        The reference is the name before, or the last name of this read's mate number.
+        """
         cdef int mate = self.read.mate
         self.reference = &self.latest[self.previous_mate]
         if mate != self.previous_mate:
@@ -269,7 +285,7 @@ cdef class NameModel:
         return 0
 
     cdef bint code_delimiter(self, Step step) except -1 nogil:
-        """Whether a field follows. The step's operation is the delimiter."""
+        """Code a delimiter, which is the step's operation, and return whether a field follows."""
         cdef Column* column = self.column
         cdef u64 delimiter = column.next_delimiter
         cdef BitModel* usual = &column.usual_delimiter[column.delimiter_hits]
@@ -292,7 +308,7 @@ cdef class NameModel:
         return end_name(self)
 
     cdef const Field* copied_field(self, u32 operation) noexcept nogil:
-        """What one of the operations that copy would give, or NULL."""
+        """The field that one of the copying operations would give, or NULL."""
         cdef i64 position = self.present.count
         cdef u32 distance = (
             self.back_distance if operation == BACK_REFERENCE_ON else self.column.back_distance
@@ -306,7 +322,8 @@ cdef class NameModel:
         return &self.present.tokens[position - distance].field if 0 < distance <= position else NULL
 
     cdef bint origin_of(self, u32 operation, u64* origin) noexcept nogil:
-        """What one of the operations for numbers counts from, if it can be used."""
+        """Set `origin` to what a numeric operation counts from; False if there is no such number.
+        """
         cdef const Field* field = &self.column.last
         if operation == NUMBER or operation == LENGTH:
             origin[0] = self.read.letters if operation == LENGTH else 0
@@ -321,7 +338,7 @@ cdef class NameModel:
         return field.is_number
 
     cdef bint code_field(self, Step step) except -1 nogil:
-        """Whether that was the field, and not only a change of padding."""
+        """Code a field and return True, or only a change of padding and return False."""
         cdef Column* column = self.column
         cdef u32 operation = code_operation(self, step.operation), start = self.text.size
         cdef Field field = Field(0, Word(0, 0), False)

@@ -58,7 +58,10 @@ cdef inline bint is_hex(u8 byte) noexcept nogil:
 
 
 cdef inline i64 delimiter_size(const u8* text) noexcept nogil:
-    """The LF after each name stops every scan."""
+    """The size of the delimiter at `text`, with any tag such as " length=" or " RG:Z:".
+
+    The LF after each name stops every scan.
+    """
     cdef i64 size = 0
     while text[size] != c'\n' and not is_alphanumeric(text[size]):
         size += 1
@@ -74,7 +77,7 @@ cdef inline i64 delimiter_size(const u8* text) noexcept nogil:
 
 
 cdef inline i64 hex_size(const u8* text) noexcept nogil:
-    """Of a whole string of letters and digits that is hexadecimal, or else 0."""
+    """The size of the run of letters and digits at `text` if it is hexadecimal, or else 0."""
     cdef i64 size = 0
     while is_hex(text[size]) and size < LONGEST_HEX:
         size += 1
@@ -141,7 +144,7 @@ cdef class NameWriter:
         return &self.known[mixed >> (32 - WORD_BITS)]
 
     cdef inline u32 known_word(self, const u8* text, i64 size) noexcept nogil:
-        """Its index in the dictionary, or 0. If it is not there, it will be next."""
+        """A word's index in the dictionary, or 0. A new word is noted as the next to be added."""
         cdef u32* slot = self.slot_for(text, size)
         if slot[0] and self.holds(self.model.word(slot[0]), text, size):
             return slot[0]
@@ -170,7 +173,10 @@ cdef class NameWriter:
         return 0
 
     cdef inline void find_shared_rest(self) noexcept nogil:
-        """It holds no length, since that is as cheap whether or not it changes."""
+        """Set `shared_rest` to the first of the reference's tokens with which this name ends.
+
+        That rest holds no length, since a length is as cheap whether or not it changes.
+        """
         cdef const Name* reference = self.model.reference
         cdef i64 size = 0
         cdef Word text
@@ -248,7 +254,7 @@ cdef class NameWriter:
         return distance
 
     cdef inline Step copying_step(self, const Piece* piece, int mode) noexcept nogil:
-        """An operation that need not tell the field, or else PAD."""
+        """The step that gives the field without spelling it, or else one with PAD for none."""
         cdef u32 usual = self.model.column.operation, before = self.model.token.operation
         cdef bint by_chance = piece.is_number and mode == VALUES
         if usual == NEW_BACK_REFERENCE:
@@ -314,7 +320,7 @@ cdef class NameWriter:
         return 0
 
     cdef int put_names(self, const u8* names, i64 size) except -1 nogil:
-        """Those that start in the first `size` bytes."""
+        """Code the names that start in the first `size` bytes."""
         self.next = names
         while self.next < names + size:
             self.end = <u8*>memchr(self.next, c'\n', self.model.limit - (self.next - names))
@@ -335,7 +341,7 @@ cdef u32 count_lines(const u8* names, size_t size) noexcept nogil:
 
 
 def encode(content, ReadTable table, i64 trial_bytes, int depth, i64 token_room=1 << 62):
-    """`content` is lines. If the result is no shorter than that, it is incomplete."""
+    """Code names, one to a line. A result that is no shorter than they are is incomplete."""
     cdef Buffer names = as_buffer(content)
     if names.size and names.data[names.size - 1] != c'\n':
         raise ValueError("the last name has no end")

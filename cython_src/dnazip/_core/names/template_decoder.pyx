@@ -42,7 +42,11 @@ cdef struct Filler:
 
 
 cdef inline u64 eight_digits(u64 value) noexcept nogil:
-    """The first in the lowest byte. Each step halves the digits of all lanes at once."""
+    """Split a number below 10**8 into eight digits, a byte each, the first lowest.
+
+    Each step halves the digits of all lanes at once: 12345678, then 1234 5678, then 12 34 56 78.
+    Times 10486 >> 20 divides by 100 below 10000, and times 103 >> 10 divides by 10 below 100.
+    """
     cdef u64 lanes = value // 10000 | value % 10000 << 32
     cdef u64 high = lanes * 10486 >> 20 & 0x0000007F0000007FULL
     lanes = high | (lanes - 100 * high) << 16
@@ -51,7 +55,7 @@ cdef inline u64 eight_digits(u64 value) noexcept nogil:
 
 
 cdef inline u8* print_number(u8* text, u64 value, bint is_padded) except NULL nogil:
-    """Return its end. A padded number loses its first digit."""
+    """Write a number in decimal, and return its end. A padded number loses its first digit."""
     cdef u64 zeros = 0x3030303030303030ULL, head = value
     if value >= EIGHT_DIGITS:
         head = value // EIGHT_DIGITS
@@ -104,7 +108,7 @@ cdef class Decoder:
     cdef const u8* uuid
 
     cdef int take_templates(self, Cursor* payload) except -1 nogil:
-        """Return the number of contexts."""
+        """Read the templates and their holes, and return the number of contexts."""
         cdef int number, context = TEMPLATE_CONTEXT + TEMPLATE_CLASSES
         cdef Filler* filler = self.fillers
         cdef Filler* other
@@ -183,7 +187,7 @@ cdef class Decoder:
         return hole.least + (filler.values[number] if hole.is_listed else number)
 
     cdef int spell(self, Rans* rans, const Filler* filler, u8* text) except -1 nogil:
-        """A new word."""
+        """Read a new word into `text`, and add it to the words."""
         cdef u64 index, last = read_graded(
             rans, self.tables, later_context(&filler.hole), SIZE_PRECISION
         )
@@ -226,7 +230,10 @@ cdef class Decoder:
     cdef inline u8* take_name(
         self, Rans* rans, Filler* filler, u8* text, u32 letters
     ) except NULL nogil:
-        """Between two checks, the stream and the text move on by less than their margins."""
+        """Write one name from its template, and return its end.
+
+        Between two checks, the stream and the text move on by less than their margins.
+        """
         cdef u32 done
         cdef u64 value
         while True:

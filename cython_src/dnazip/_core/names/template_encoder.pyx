@@ -66,7 +66,10 @@ cdef class Encoder:
         self.indexes, self.tokens, self.payload = Buffer(), Buffer(), Buffer()
 
     cdef bint find_templates(self) except -1 nogil:
-        """Each name is first tried on the template of its mate's last."""
+        """Give each name a template, or return False if they do not fit a few.
+
+        Each name is first tried on the template of its mate's last.
+        """
         cdef const u8* name = self.names.data
         cdef const u8* following
         cdef Filling found[MOST_OWN_HOLES]
@@ -91,6 +94,7 @@ cdef class Encoder:
         return True
 
     cdef bint lay_out_columns(self, i64 room) except -1 nogil:
+        """Make a column for each hole, or return False if they would not fit in `room` bytes."""
         cdef const Template* shape
         cdef Column* column = self.columns
         cdef i64 cells = 0, word_cells = 0
@@ -127,7 +131,10 @@ cdef class Encoder:
         return True
 
     cdef i64 number_of_word(self, Filling found) except -2 nogil:
-        """A word that is not there yet is added, and so is one that takes too long to find."""
+        """A word's number among the block's words.
+
+        A word that is not there yet is added, and so is one that takes too long to find.
+        """
         cdef u32* slots = <u32*>self.word_slots.data
         cdef const Word* words = <Word*>self.words.data
         cdef u64 mixed = found.size, slot
@@ -150,7 +157,10 @@ cdef class Encoder:
     cdef inline int add_cell(
         self, int number, Filling* found, u64* latest, u32 letters
     ) except -1 nogil:
-        """`found` holds the fillings of the whole name, and gets the value of a word."""
+        """Add a name's value to column `number`, and update the findings about it.
+
+        `found` holds the fillings of the whole name, and gets the value of a word.
+        """
         cdef Column* column = &self.columns[number]
         cdef Findings* findings = &self.findings[number]
         cdef Filling* own = found + column.place
@@ -178,6 +188,7 @@ cdef class Encoder:
         return 0
 
     cdef bint gather(self) except -1 nogil:
+        """Fill the columns from the names, or return False if one fails or words are too many."""
         cdef const u8* name = self.names.data
         cdef Filling found[MOST_OWN_HOLES]
         cdef u64 latest[SLOTS_OF_VALUES]
@@ -198,7 +209,10 @@ cdef class Encoder:
         return True
 
     cdef u64 list_values(self, Column* column) noexcept nogil:
-        """Return how many different ones there are. Their gaps become the pricer's sample."""
+        """Index a column's distinct values; return their number, or 0 if a list would not pay.
+
+        Their gaps become the pricer's sample.
+        """
         cdef u32* indexes = <u32*>(self.indexes.data + self.indexes.size)
         cdef u64 value, listed = 0, expected = 0, span = column.hole.span
         self.pricer.count = 0
@@ -237,7 +251,10 @@ cdef class Encoder:
                 self.indexes.size += (findings.most - findings.least + 1) * sizeof(u32)
 
     cdef int put_list(self, const Column* column, u64 whole_span) except -1 nogil:
-        """The gaps between its values. An index grows after each value that occurs."""
+        """Add the tokens of a column's list, which are the gaps between its values.
+
+        A value occurs where the index grows after it.
+        """
         cdef u64 value, expected = 0
         cdef int context = later_context(&column.hole)
         for value in range(whole_span):
@@ -247,7 +264,7 @@ cdef class Encoder:
         return 0
 
     cdef int describe_holes(self) except -1 nogil:
-        """Return the number of contexts."""
+        """Choose each hole's coding, write the templates, and return the number of contexts."""
         cdef int number, context = TEMPLATE_CONTEXT + TEMPLATE_CLASSES
         cdef const Findings* findings
         cdef Hole* hole

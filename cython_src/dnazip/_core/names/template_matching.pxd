@@ -71,7 +71,10 @@ cdef inline bint is_hex(u8 byte) noexcept nogil:
 
 
 cdef inline bint are_equal(const u8* first, const u8* second, u32 size) noexcept nogil:
-    """It stops at the first word that differs, so a name's LF keeps it within the margin."""
+    """Whether two texts of `size` bytes are the same.
+
+    It stops at the first word that differs, so a name's LF keeps it within the margin.
+    """
     while size >= 8:
         if load64(first) != load64(second):
             return False
@@ -90,7 +93,7 @@ cdef inline bint is_uuid(const u8* text) noexcept nogil:
 
 
 cdef inline Filling filling_at(const u8* text, int kind) noexcept nogil:
-    """Its size is 0 unless a hole of that kind would give back this very text."""
+    """The field of this kind at `text`, of size 0 unless such a hole would give back that text."""
     cdef u64 value = kind == PADDED
     cdef u32 size = 0
     if kind <= PADDED:
@@ -108,7 +111,7 @@ cdef inline Filling filling_at(const u8* text, int kind) noexcept nogil:
 
 
 cdef inline const u8* match(const Template* shape, const u8* name, Filling* found) noexcept nogil:
-    """Return the next name's start, or NULL if this one does not fit."""
+    """Fit a name to a template and fill `found`; return the next name's start, or else NULL."""
     cdef const Gap* gap = &shape.gaps[0]
     while are_equal(gap.text, name, gap.text_size):
         name += gap.text_size
@@ -184,11 +187,12 @@ cdef inline bint widen(Template* shape, const Template* other) noexcept nogil:
 
 
 cdef inline int template_for(Templates* known, const u8* name, u32 mate) noexcept nogil:
-    """Return the number of one that has been widened for this name, or -1 if there is no room."""
+    """Find or add a name's template and widen it to fit; return its number, or -1 for no room."""
     cdef Template* fresh = &known.of[known.count]
     cdef int number = 0
     if not cut(fresh, name, mate):
         return -1
+    # The search ends at `fresh` itself if no earlier one is like it.
     while known.of[number].key != fresh.key or known.of[number].field_count != fresh.field_count:
         number += 1
     if number == MOST_TEMPLATES:

@@ -13,8 +13,9 @@ from .template_matching cimport are_equal
 
 
 cdef inline u32 value_of(const u8* first, const u8* second) noexcept nogil:
-    """Of four digits and four more."""
+    """The value of eight hexadecimal digits, of which four are at `first` and four at `second`."""
     cdef u64 digits = swap_bytes(load32(first) | <u64>load32(second) << 32)
+    # A letter has bit 6 set, and its low nibble is 9 short: "a" is 0x61.
     digits = (digits & 0x0F0F0F0F0F0F0F0FULL) + 9 * (digits >> 6 & 0x0101010101010101ULL)
     digits = (digits | digits >> 4) & 0x00FF00FF00FF00FFULL
     digits = (digits | digits >> 8) & 0x0000FFFF0000FFFFULL
@@ -22,10 +23,11 @@ cdef inline u32 value_of(const u8* first, const u8* second) noexcept nogil:
 
 
 cdef inline u64 digits_of(u32 value) noexcept nogil:
-    """The first in the lowest byte."""
+    """The eight hexadecimal digits of a value, the first in the lowest byte."""
     cdef u64 digits = (value | <u64>value << 16) & 0x0000FFFF0000FFFFULL
     digits = (digits | digits << 8) & 0x00FF00FF00FF00FFULL
     digits = (digits | digits << 4) & 0x0F0F0F0F0F0F0F0FULL
+    # Adding 6 carries into bit 4 of just those digits that are 10 or more.
     cdef u64 letters = (digits + 0x0606060606060606ULL) >> 4 & 0x0101010101010101ULL
     return swap_bytes(digits + 0x3030303030303030ULL + (c'a' - c'9' - 1) * letters)
 
@@ -33,7 +35,10 @@ cdef inline u64 digits_of(u32 value) noexcept nogil:
 cdef inline int put_uuid(
     Buffer tokens, const Hole* hole, const u8* text, const u8* latest
 ) except -1 nogil:
-    """The third group goes before the second, so that version 4 has its constant bits on top."""
+    """Add a UUID's tokens: its form, and its bits unless it repeats `latest`.
+
+    The third group goes before the second, so that version 4 has its constant bits on top.
+    """
     if latest and are_equal(text, latest, UUID_SIZE):
         return put_token(tokens, hole.context, REPEATED, 0, 0)
     cdef u32 second = value_of(text + 14, text + 9), third = value_of(text + 19, text + 24)
@@ -46,7 +51,7 @@ cdef inline int put_uuid(
 
 
 cdef inline void read_uuid(Rans* rans, Table** tables, bint is_usual, u8* text) noexcept nogil:
-    """It takes at most 24 bytes of the stream."""
+    """Read the bits of a UUID and write its text. It takes at most 24 bytes of the stream."""
     memcpy(text, b"........-....-....-....-", 24)
     store64(text, digits_of(read_raw(rans, tables, 32)))
     cdef u64 digits = digits_of(read_raw(rans, tables, 32 - 4 * is_usual) | <u32>is_usual << 30)

@@ -21,7 +21,7 @@ cdef enum:
     MOST_LAYOUT_FEATURES = 10
     MOST_EDGES = 15
     MOST_CONTEXTS = 1 << 15
-    FURTHEST = 32000  # at which counts along a read stop
+    FURTHEST = 32000  # where counts along a read stop, so that they fit 16 bits
 
 cdef enum:
     # Side information is a byte about the letter beside each quality. Its low bits are the base.
@@ -37,11 +37,12 @@ cdef enum:
     SECOND_LAST = 1
     THIRD_LAST = 2
     HIGHER_BEFORE = 3  # of the second and third last
+    # Running means of the rank, in 1/256, which move 1/4, 1/16 and 1/128 of the way at each step.
     QUICK_MEAN = 4
     MEAN = 5
     SLOW_MEAN = 6  # goes on from read to read, and so from mate to mate
-    JITTER = 7
-    PEAK = 8
+    JITTER = 7  # the running mean of the change from one rank to the next
+    PEAK = 8  # the read's highest rank so far
     STREAK = 9  # of equal qualities
     SHORTFALL = 10  # the read's sum of what each quality lacks of the peak
     CYCLE = 11  # the offset in the read
@@ -104,7 +105,7 @@ cdef inline int level_count(const QuantisedFeature* quantised) noexcept nogil:
 cdef inline void lay_out(
     VectorLayout* laid, const ContextLayout* layout, size_t pitch
 ) noexcept nogil:
-    """`pitch` is the number of rows from one feature to the next."""
+    """Spread a context layout over vectors. One feature's row is `pitch` rows after the last's."""
     cdef const QuantisedFeature* quantised
     cdef VectorFeature* vectors
     cdef int index, edge
@@ -121,7 +122,7 @@ cdef inline void lay_out(
 
 
 cdef inline i16x16 above(i16x16 a, i16x16 b, bint use_avx2) noexcept nogil:
-    """All ones where it holds. Without AVX2, compilers would compare lane by lane."""
+    """All ones in the lanes where a > b. Without AVX2, compilers would compare lane by lane."""
     return i16x16_above(a, b) if use_avx2 else (b - a) >> 15
 
 
@@ -144,7 +145,7 @@ cdef inline i16x16 counted_up(i16x16 count, int most, bint use_avx2) noexcept no
 cdef inline void find_contexts(
     Row* contexts, const VectorLayout* layout, const Row* features, bint use_avx2
 ) noexcept nogil:
-    """The context layout's first feature counts fastest."""
+    """Combine each lane's levels into its context. The layout's first feature counts fastest."""
     cdef Row sums, feature
     cdef const VectorFeature* quantised
     cdef int index, edge, v
@@ -165,6 +166,7 @@ cdef inline void find_contexts(
 
 
 cdef inline bint needs(const VectorLayout* layout, int first, int last) noexcept nogil:
+    """Whether the layout uses any of the features from `first` to `last`, inclusive."""
     return layout.needed & ((2 << last) - (1 << first)) != 0
 
 
@@ -188,6 +190,7 @@ cdef inline void advance(
 ) noexcept nogil:
     """Take in the last step's symbols, and the side information of this step and the next two."""
     cdef i16x16 side_byte = widened(side_info.lane + LANES * v, use_avx2)
+    # `within` is all ones except at a read's start, where masking with it resets a feature.
     cdef i16x16 within = ((side_byte & START_FLAG) - 1) >> 15, start = layout.usual & ~within
     cdef i16x16 rank = widened(symbols.lane + LANES * v, use_avx2) + 1, scaled = rank << 8
     cdef i16x16 last = of[LAST].vector[v], second = of[SECOND_LAST].vector[v], old, peak
@@ -221,6 +224,7 @@ cdef inline void advance(
 cdef inline void gather_batch(
     Bytes* batch, const u8* first, size_t span, bint use_avx2
 ) noexcept nogil:
+    """Transpose BATCH_STEPS bytes of each lane, `span` apart, into one row for each step."""
     cdef int step, v
     for step in range(0, BATCH_STEPS, 16):
         for v in range(VECTORS):
@@ -233,7 +237,7 @@ cdef inline void gather_batch(
 cdef inline void gather_side_info(
     Bytes* batch, const u8* side_info, size_t start, size_t span, bint use_avx2
 ) noexcept nogil:
-    """A batch and LOOK_AHEAD steps more. Batches must be taken in order."""
+    """Gather a batch's side information and LOOK_AHEAD steps more. Batches must come in order."""
     if start == 0:
         gather_batch(batch + LOOK_AHEAD, side_info + LOOK_AHEAD - BATCH_STEPS, span, use_avx2)
     batch[0], batch[1] = batch[BATCH_STEPS], batch[BATCH_STEPS + 1]

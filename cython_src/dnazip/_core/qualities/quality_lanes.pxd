@@ -16,7 +16,7 @@ cdef union Column:
 
 
 cdef inline u32x8 first_slots(u32x8 bounds) noexcept nogil:
-    """Bounds are two neighbours in a row of ends: a symbol's start, and above it its end."""
+    """Each symbol's first slot, from `bounds`: its start in the low half, its end in the high."""
     return bounds & (QUALITY_SLOTS - 1)
 
 

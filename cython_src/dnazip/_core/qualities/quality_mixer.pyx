@@ -27,7 +27,7 @@ cdef enum:
 
 
 cdef struct History:
-    # Of the present read.
+    # What is known of the present read so far.
     u32 ranks  # the last four, each plus 1, the latest lowest
     u32 bases  # likewise, in three bits each
     i64 cycle
@@ -59,13 +59,17 @@ cdef inline int height_of(const Mixer* mixer, int rank) noexcept nogil:
 
 
 cdef inline int coarse(int value) noexcept nogil:
-    """Two steps to the octave."""
+    """A logarithmic level of a value, with two steps to the octave: 0, 1, 2, 2, 3, 3, 4 ..."""
     cdef int octave = top_bit(value + 2)
     return 2 * octave + (value + 2 >> octave - 1 & 1) - 2
 
 
 cdef inline int level_of(const Mixer* mixer, int height) noexcept nogil:
-    """Binned qualities are mostly the highest, so there it is the shortfall that tells."""
+    """Quantise a height for use in a context.
+
+    Binned qualities are mostly the highest, so with few values it is the shortfall that is
+    quantised.
+    """
     if mixer.size > FEW_VALUES:
         return height >> 5
     return coarse(max(height_of(mixer, mixer.size) - height, 0) >> 1)
@@ -128,7 +132,7 @@ cdef inline void take_in(Mixer* mixer, History* past, int rank, const u8* side_b
 
 
 cdef inline int code_rank(Mixer* mixer, int rank, bint use_avx2) noexcept nogil:
-    """Return one outside the alphabet if the digits lead to none."""
+    """Code a rank digit by digit. If the digits lead to none, the result is past the alphabet."""
     cdef const Node* node = &mixer.tree.nodes[0]
     cdef int number = 1, digit
     while True:
@@ -188,7 +192,7 @@ cdef int start_tree(Mixer* mixer, Buffer shaping) except -1 nogil:
 cdef int code_qualities(
     Mixer* mixer, Buffer qualities, SideInformation side_info, bytes alphabet
 ) except -1:
-    """Once the coder has been started."""
+    """Code the alphabet, the tree and the qualities. The coder must have been started."""
     cdef Buffer network = Buffer(), slots = Buffer(), shaping = Buffer()
     cdef BitModel used[2]
     cdef int value, present = False

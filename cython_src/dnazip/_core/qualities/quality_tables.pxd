@@ -49,6 +49,7 @@ cdef struct Neighbours:
 cdef inline Neighbours neighbours_of(
     const ContextLayout* layout, const u8* choices, int context
 ) noexcept nogil:
+    # Contexts form a grid with an axis for each feature. These neighbours all come earlier in it.
     cdef int width = level_count(&layout.features[0])
     cdef int area = width * level_count(&layout.features[1])
     cdef u32 left = choices[context - 1] if context else 0

@@ -1,4 +1,13 @@
-"""Store a block's context layout, tables and choices in the header of its qualities."""
+"""Store a block's context layout, tables and choices in the header of its qualities.
+
+Thousands of contexts share at most 256 tables. The header holds the alphabet, the layout, each
+table as the roots of its counts, and each context's choice of a table. Writer and reader both build
+the tables from the roots, by the same function, so they agree on every slot:
+
+    roots            3      1      0
+    frequencies  14746   1638      0          as their squares, out of QUALITY_SLOTS
+    row of ends  14746  16384  16384  ...     slot 15000 is symbol 1: one end is not above it
+"""
 
 cimport cython
 from libc.string cimport memset
@@ -16,10 +25,11 @@ from .quality_features cimport (
 )
 
 cdef enum:
-    SPREADS = 6
+    SPREADS = 6  # contexts of a choice, by how far apart its neighbours' choices are
 
 
 cdef struct ChoiceModels:
+    # By `repeats`, and by whether each other neighbour agrees with the left.
     BitModel as_left[3][2][2]
     BitModel as_above[2]
     BitModel as_beyond
@@ -27,6 +37,7 @@ cdef struct ChoiceModels:
 
 
 cdef i64 code_up_to(BitCoder* coder, NumberModel* model, u64 value, u64 most) except -1 nogil:
+    """Code a number, and refuse one above `most`."""
     value = code_number(coder, model, value)
     if value > most:
         raise ValueError("the model of the qualities has a number out of range")
@@ -34,6 +45,7 @@ cdef i64 code_up_to(BitCoder* coder, NumberModel* model, u64 value, u64 most) ex
 
 
 cdef int code_layout(BitCoder* coder, ContextLayout* layout, int symbols) except -1 nogil:
+    """Code a context layout. The limits keep every feature's row and every context in range."""
     cdef NumberModel small, large
     memset(&small, 0, sizeof(small))
     memset(&large, 0, sizeof(large))
@@ -56,7 +68,7 @@ cdef int code_layout(BitCoder* coder, ContextLayout* layout, int symbols) except
 
 
 cdef int code_alphabet(BitCoder* coder, u8* alphabet, int symbols) except -1 nogil:
-    """Return the number of symbols."""
+    """Code the ascending qualities by their gaps, and return how many there are."""
     cdef NumberModel model
     memset(&model, 0, sizeof(model))
     symbols = 1 + code_up_to(coder, &model, symbols - 1, MOST_QUALITIES - 1)
@@ -73,7 +85,10 @@ cdef int code_alphabet(BitCoder* coder, u8* alphabet, int symbols) except -1 nog
 cdef inline u32 code_choice(
     BitCoder* coder, ChoiceModels* models, Neighbours near, int repeats, u32 choice
 ) noexcept nogil:
-    """Tables are in order of their mean, so the choices of like contexts are close."""
+    """Code a context's table as that of a neighbour, or else by its distance from their median.
+
+    Tables are in order of their mean, so the choices of like contexts are close.
+    """
     cdef BitModel* as_left = &models.as_left[repeats][near.left == near.above][
         near.left == near.beyond
     ]
@@ -93,6 +108,7 @@ cdef inline u32 code_choice(
 
 
 cdef int code_choices(BitCoder* coder, QualityTables model) except -1 nogil:
+    """Code every context's choice. Each is checked, so `row_for` stays within the rows."""
     cdef ChoiceModels models
     memset(&models, 0, sizeof(models))
     cdef u8* choices = model.choices.data
@@ -111,6 +127,7 @@ cdef int code_choices(BitCoder* coder, QualityTables model) except -1 nogil:
 
 @cython.final
 cdef class QualityTables:
+    """A block's alphabet, context layout and tables, and the table that each context uses."""
     def __cinit__(self):
         self.roots, self.choices, self.ends = Buffer(), Buffer(), Buffer()
 
@@ -119,9 +136,11 @@ cdef class QualityTables:
         return self.choices.append_zeros(self.layout.contexts)
 
     cdef size_t largest_code(self) noexcept nogil:
+        """The room, in bytes, to make for what `code` writes."""
         return 2048 + 16 * (self.tables * self.symbols + self.layout.contexts)
 
     cdef int code(self, BitCoder* coder) except -1 nogil:
+        """Write or read the header, and build each table's row of ends."""
         cdef RootModels models
         memset(&models, 0, sizeof(models))
         self.symbols = code_alphabet(coder, self.alphabet, self.symbols)
@@ -135,6 +154,8 @@ cdef class QualityTables:
         cdef int _, symbol, end
         for _ in range(self.tables):
             code_roots(coder, &models, roots, 1)
+            # The frequencies add up to 2**14 whatever the roots, so ends fit an i16, and the last
+            # symbol's end is above any slot. Padding repeats it, so no search lands there.
             normalise_frequencies(frequencies, roots, self.symbols, QUALITY_SLOTS)
             ends, end = <i16*>self.ends.extend(self.row_size() * sizeof(i16)), 0
             for symbol in range(self.row_size()):

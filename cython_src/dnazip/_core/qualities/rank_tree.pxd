@@ -53,7 +53,10 @@ cdef inline void shape_tree(Shaping* shaping, const i64* counts, int ranks) noex
 cdef inline void code_tree(
     BitCoder* coder, RankTree* tree, const Shaping* shaping, int ranks
 ) noexcept nogil:
-    """Level by level. Every node splits its ranks, so there are no more nodes than those."""
+    """Code the tree's shape, level by level, and build it.
+
+    Every node splits its ranks, so there are no more nodes than ranks.
+    """
     cdef int number = 0, branch, low, end, wanted
     cdef Node* node
     tree.count, tree.nodes[0].bounds[0], tree.nodes[0].bounds[BRANCHES] = 1, 0, ranks

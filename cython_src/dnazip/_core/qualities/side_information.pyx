@@ -15,7 +15,10 @@ from .quality_features cimport (
 
 
 cdef inline void describe(u8* side_info, const u8* letters, i64 count, u8 mate) noexcept nogil:
-    """In plain arithmetic on bytes, which compilers turn into vectors, up to a whole one."""
+    """Write each letter's base and the mate as a byte, for `count` rounded up to 16 letters.
+
+    It is plain arithmetic on bytes, which compilers turn into vectors.
+    """
     cdef i64 index
     cdef u8 letter, is_base, code
     for index in range((count + 15) & -16):
@@ -27,7 +30,10 @@ cdef inline void describe(u8* side_info, const u8* letters, i64 count, u8 mate) 
 
 @cython.final
 cdef class SideInformation:
-    """`mismatches` lists, in order, the letters that differ from the consensus, as u32."""
+    """A byte for each quality of a block: its base, its mate, and flags for a start or mismatch.
+
+    `mismatches` lists, in order, the letters that differ from the consensus, as u32.
+    """
 
     def __cinit__(self, ReadTable table, Buffer letters, Buffer mismatches):
         if table.letters != <i64>letters.size:
@@ -61,7 +67,7 @@ cdef class SideInformation:
             memset(self.bytes.data + quality, 0, self.bytes.size - quality)
 
     cdef void start_features(self, Row* features, int usual) noexcept nogil:
-        """As they are before the first step, which takes in a symbol of 0."""
+        """Set the features as they are before the first step, which takes in a symbol of 0."""
         cdef int lane, feature
         memset(features, 0, FEATURES * sizeof(Row))
         for lane in range(QUALITY_LANES):

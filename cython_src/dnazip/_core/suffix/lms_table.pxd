@@ -29,7 +29,10 @@ cdef struct Substring:
 cdef inline int compare_substrings(
     const Substring* one, const Substring* other, const Symbol* first, const Symbol* second
 ) noexcept nogil:
-    """Where one ends inside the other, it has an S-type suffix and the other an L-type one."""
+    """Order two LMS substrings as their suffixes are ordered.
+
+    Where one ends inside the other, it has an S-type suffix and the other an L-type one.
+    """
     cdef u32 index
     for index in range(min(one.length, other.length)):
         if first[index] != second[index]:

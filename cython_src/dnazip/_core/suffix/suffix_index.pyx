@@ -25,7 +25,10 @@ LONGEST_TEXT = INT32_MAX - 1
 cdef void find_prefixes(
     const Symbol* text, SuffixIndex index, Buffer found, Buffer scratch
 ) noexcept nogil:
-    """In text order a prefix shrinks by at most one, so the comparisons take linear time."""
+    """Fill the LCP array, by way of its values in text order.
+
+    In that order a prefix shrinks by at most one, so the comparisons take linear time.
+    """
     cdef const i32* suffixes = index.starts()
     cdef i32* prefixes = <i32*>found.data
     cdef i32* by_position = <i32*>scratch.data
@@ -53,7 +56,10 @@ cdef void find_prefixes(
 
 @cython.final
 cdef class SuffixIndex:
-    """Every symbol must be below `alphabet`. The text is viewed, not copied."""
+    """A text with its suffix array.
+
+    Every symbol must be below `alphabet`. The text is viewed, not copied.
+    """
 
     def __cinit__(self, text, i64 alphabet, i64 barrier=INT32_MAX, suffixes=None):
         PyObject_GetBuffer(text, &self.view, PyBUF_C_CONTIGUOUS)

@@ -33,6 +33,7 @@ cdef class Alignments:
 
 
 cdef inline int pointer_price(i64 position, i64 diagonal) noexcept nogil:
-    """A new copy's pointer, its end, and the length of the literals that it interrupts."""
+    """The price of a new copy: its pointer, its end and the length of the literals it interrupts.
+    """
     cdef i64 distance = position - source_position(position + diagonal)
     return COPY_OVERHEAD + top_bit(distance | 1) * BIT

@@ -23,7 +23,10 @@ cdef void rebin_prices(const u16* of_literal_bins, i64 bins, u16* of_price_bins)
 
 @cython.final
 cdef class Alignments:
-    """`literal_bin_prices` is what the bases cost as literals, for each whole literal bin."""
+    """The alignments found in a block, with their segments and the price of each of their bins.
+
+    `literal_bin_prices` is what the bases cost as literals, for each whole literal bin.
+    """
 
     def __cinit__(self, Span span, Buffer literal_bin_prices):
         if literal_bin_prices.size < span.count // LITERAL_BIN_BASES * sizeof(u16):

@@ -30,7 +30,10 @@ cdef struct MismatchPrices:
 
 
 cdef inline void price_mismatches(MismatchPrices* prices) noexcept nogil:
-    """As an adaptive coder would that had just seen some bases at that density."""
+    """Tabulate the price of a bin by the density before it and by its mismatches.
+
+    It is what an adaptive coder would pay that had just seen REMEMBERED_BASES at that density.
+    """
     cdef int density, count, place
     cdef i64 price, mismatches, matches  # both in sixteenths, and never zero
     for density in range(DENSITIES):
@@ -82,7 +85,10 @@ cdef inline void count_bin_mismatches(
 cdef inline void set_bin_prices(
     PriceBin* bins, i64 count, const u16* literal_prices, const MismatchPrices* prices
 ) noexcept nogil:
-    """The part of a bin that is not copied is charged pro rata at the literals' price."""
+    """Add the price of each bin's bases, and set its mismatch penalty.
+
+    The part of a bin that is not copied is charged pro rata at the literals' price.
+    """
     cdef int density = FIRST_DENSITY, uncopied, literals
     cdef i64 index
     cdef PriceBin* price_bin

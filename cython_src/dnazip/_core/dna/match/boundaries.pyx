@@ -33,6 +33,7 @@ cdef inline void weigh_boundary(
     const Block* block, const Segment* segment, bint is_end, i64 lowest, i64 highest,
     Boundary* boundary,
 ) noexcept nogil:
+    """Find what one end of a segment would gain at each place within PLAY bases of where it is."""
     cdef i64 place = segment.end if is_end else segment.start
     cdef Extent extent = extent_of(segment.diagonal, block.reach, block.count)
     boundary.first = place - PLAY
@@ -45,6 +46,7 @@ cdef inline void weigh_boundary(
         + block.literal_prices[(place + PLAY - 1) >> PRICE_BIN_SHIFT]
     ) >> PRICE_BIN_SHIFT + 1
     cdef int mismatch = max(DEAREST_MISMATCH - 10 * nearby, CHEAPEST_MISMATCH)
+    # The gain of copying a base, by its XOR with the source: 0 matches, and 2 is a transition.
     cdef int by_change[4]
     by_change[0] = literal - min(1 + nearby, 6)
     by_change[2] = literal - mismatch
@@ -64,6 +66,7 @@ cdef inline void weigh_boundary(
 
 
 cdef inline void refine_boundary(const Block* block, Segment* left, Segment* right) noexcept nogil:
+    """Move the end of `left` and the start of `right` to their best places that do not overlap."""
     cdef Boundary ending, starting
     weigh_boundary(block, left, True, left.start + 1, right.end - 1, &ending)
     weigh_boundary(block, right, False, left.start + 1, right.end - 1, &starting)
@@ -89,7 +92,10 @@ cdef inline void refine_boundary(const Block* block, Segment* left, Segment* rig
 
 
 cdef size_t merge_neighbours(Segment* segments, size_t count) noexcept nogil:
-    """A few mismatches cost less than leaving a diagonal and coming back to it."""
+    """Join close segments on one diagonal, in place, and return how many segments are left.
+
+    A few mismatches cost less than leaving a diagonal and coming back to it.
+    """
     cdef size_t kept = 0, index
     for index in range(1, count):
         if (

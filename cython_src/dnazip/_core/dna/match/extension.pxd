@@ -30,7 +30,8 @@ cdef enum:
 
 
 cdef struct Quartet:
-    # Of four bases. A peak is the gain of the best prefix, times 256, plus its length.
+    # What four bases add to an alignment. `peak` is the gain of their best prefix, times 256, plus
+    # its length, so that one maximum finds both.
     int gain
     int peak
 
@@ -87,6 +88,7 @@ cdef inline i64 word_start(i64 position, int step) noexcept nogil:
 cdef inline i64 room_along(
     const Extender* extender, i64 position, i64 diagonal, int step
 ) noexcept nogil:
+    """How many bases a copy on this diagonal may run from `position`, in the direction `step`."""
     cdef Extent extent = extent_of(diagonal, extender.block.reach, extender.block.count)
     extent = Extent(max(extent.start, extender.bounds.start), min(extent.end, extender.bounds.end))
     if not extent.start <= position <= extent.end:
@@ -142,8 +144,11 @@ cdef inline u32 pair_penalties(u32 difference) noexcept nogil:
 
 
 cdef inline u32 probe_penalty(u32 near, u32 far) noexcept nogil:
-    """Of two half words that differ so. The nearer counts double, because the next indel may
-    spoil the further one. Compilers can turn this into vectors, which have no count of ones."""
+    """The mismatch penalty of 32 bases, from the XORs of their nearer and further halves.
+
+    The nearer counts double, because the next indel may spoil the further one. Compilers can turn
+    this into vectors, which have no count of ones.
+    """
     near = pair_penalties(near)
     far = pair_penalties(far) + near
     cdef u32 nibbles = 0x0F0F0F0FU
@@ -153,7 +158,7 @@ cdef inline u32 probe_penalty(u32 near, u32 far) noexcept nogil:
 
 
 cdef inline u32 shifted_penalty(u64 still, u64 moving, u32 next_half, u32 bases) noexcept nogil:
-    """Of a probe, once one side has skipped 1 to 16 bases."""
+    """The `probe_penalty` of `still` against `moving`, once that has skipped 1 to 16 bases."""
     cdef u32 low = moving, high = moving >> 32, down = 2 * bases - 1, up = 32 - 2 * bases
     return probe_penalty(
         <u32>still ^ (low >> 1 >> down | high << up),
@@ -200,6 +205,7 @@ cdef inline Landing find_landing(
 cdef inline Landing find_way_on(
     const Extender* extender, i64 position, i64 diagonal, int step
 ) noexcept nogil:
+    """Find where an alignment resumes: after an indel here, or after up to `bridges` jumps."""
     cdef Landing landing = Landing(0, 0, 0)
     cdef int bridge
     cdef i64 beyond, room

@@ -15,7 +15,10 @@ cdef enum:
 
 
 cdef u8* merge_span(const Hit** nexts, const Hit** ends, u32 first, u8* merged) noexcept nogil:
-    """The hits of all parts from a position on. Placing them by position spares any comparing."""
+    """Append the hits of all parts within MERGED_SPAN of `first` to `merged`; return its new end.
+
+    Placing them by position spares any comparing.
+    """
     cdef const Hit* placed[MERGED_SPAN]
     cdef u64 flags[FLAG_WORDS]
     cdef const Hit* hit

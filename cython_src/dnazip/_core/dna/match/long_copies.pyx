@@ -55,7 +55,7 @@ cdef struct Step:
 
 
 cdef struct Path:
-    # The one that new tracks go on from.
+    # The cheapest cover so far, from which new tracks go on.
     i32 step
     i32 price
     i64 end
@@ -116,7 +116,8 @@ cdef class Follower:
             step, path.remembered = self.step(step).earlier, path.remembered + 1
 
     cdef inline int pointer_price(self, i64 position, i64 diagonal) noexcept nogil:
-        """As the script's writer would choose it."""
+        """Estimate the bits of a pointer from the path, in the form that the script's writer picks.
+        """
         cdef i64 shift = diagonal - self.path.diagonals[0]
         if self.path.remembered and is_indel(position - self.path.end, shift):
             return INDEL_PRICE + 2 * top_bit(fold_sign(shift)) + 2 * max(-shift, 0)
@@ -157,7 +158,7 @@ cdef class Follower:
                 track.earlier, track.price = self.path.step, price
 
     cdef inline void list_candidates(self, i64 position) noexcept nogil:
-        """Those of the next seeds, each once."""
+        """List the distinct diagonals of the next `seeds_ahead` seeds."""
         while self.hit < self.hits_end and self.hit.position + WORD_BASES <= position:
             self.hit = hit_after(self.hit)
         if self.hit == self.listed_hit:
@@ -195,7 +196,10 @@ cdef class Follower:
             self.offer(position - shift * is_insertion, diagonal)
 
     cdef inline int first_to_stop(self, i32* least_price) noexcept nogil:
-        """Of those that stop together, the cheapest."""
+        """The track that stops first, or the cheapest of several.
+
+        Also set the least price of all.
+        """
         cdef int index, first = 0
         cdef i64 key, least_key = <i64>1 << 62
         least_price[0] = self.tracks[0].price
@@ -207,7 +211,8 @@ cdef class Follower:
         return first
 
     cdef inline i32 follow(self) except -2 nogil:
-        """Until all tracks are lost. Return the last step of the path that saves most."""
+        """Advance the tracks until all are lost; return the last step of the path that saves most.
+        """
         cdef Track track
         cdef Landing landing
         cdef int first, mismatches
@@ -250,7 +255,10 @@ cdef class Follower:
         return last
 
     cdef inline i64 start_along(self, i64 position, i64 diagonal) noexcept nogil:
-        """Back from a seed, as far as words are faithful. A false seed gives its own end."""
+        """Where a copy through a seed starts: as far back as its words are faithful.
+
+        A false seed gives its own end.
+        """
         cdef Extent extent = self.extent(diagonal)
         cdef i64 lowest = max(extent.start, self.covered), start = position
         cdef i64 end = position + WORD_BASES
@@ -271,7 +279,7 @@ cdef class Follower:
         return start
 
     cdef inline int choose(self, i32 last, i32 chosen) except -1 nogil:
-        """Add the path's segments after that step, which were the last to be chosen."""
+        """Append to `copies` the segments of the path from after step `chosen` to step `last`."""
         cdef i32 step = last, count = 0
         while step != chosen:
             step, count = self.step(step).earlier, count + 1
@@ -314,7 +322,7 @@ cdef portable_kernel cover_portable(Follower follower) except * nogil:
 
 
 def find_long_copies(Span span, Buffer hits, int seeds_ahead):
-    """Segments in order, which do not overlap, from the hits of exact seeds."""
+    """Find long copies from the hits of exact seeds, as segments in order that do not overlap."""
     cdef Follower follower = Follower(span, hits, seeds_ahead)
     with nogil:
         if uses_avx2():

@@ -33,7 +33,7 @@ cdef struct Open:
     Choice choice
     i64 price
     const u16* bin_price
-    const Segment* segment  # about the present one; the last ends after its last bin starts
+    const Segment* segment  # the one near this bin; the last ends after its last bin starts
     i32 end_bin
     int entry_price
 
@@ -45,12 +45,16 @@ cdef int compare_starts(const void* left, const void* right) noexcept nogil:
 
 
 cdef inline int price_of_entry(const Open* option, i64 latest_diagonal) noexcept nogil:
-    """A copy near the latest one's diagonal needs only a shift for its pointer."""
+    """The price of entering an alignment. Near the latest copy's diagonal, a shift will do."""
     cdef i64 shift = magnitude(option.segment.diagonal - latest_diagonal)
     return min(option.entry_price, SHIFT_PRICE + top_bit(2 * shift + 1) * BIT)
 
 
 cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) except -1 nogil:
+    """Fill `choices` with how the cheapest way to the end of each bin ends.
+
+    The alignments must be sorted by their first bin.
+    """
     cdef const Alignment* alignments = <Alignment*>found.records.data
     cdef const Segment* segments = <Segment*>found.segments.data
     cdef i32 total = found.records.size // sizeof(Alignment), waiting = 0, bin_index = 0, count = 0
@@ -99,6 +103,7 @@ cdef int find_choices(Alignments found, Choice* choices, Buffer open_list) excep
 
 
 cdef int trace_back(Alignments found, const Choice* choices, Buffer chosen) except -1 nogil:
+    """Follow the choices back from the last bin, and list their segments in order in `chosen`."""
     cdef i64 end_bin = bin_count(found.block.count)
     cdef const Alignment* alignment
     cdef Choice choice
@@ -137,7 +142,10 @@ cdef Buffer cheapest_choices(Alignments found):
 
 
 def choose_segments(Alignments found):
-    """Segments in order, which do not overlap. Their ends are still rough."""
+    """The segments of the cheapest way, in order and without overlap.
+
+    Their ends are still rough.
+    """
     cdef Buffer choices = cheapest_choices(found), chosen = Buffer()
     with nogil:
         trace_back(found, <Choice*>choices.data, chosen)

@@ -154,8 +154,10 @@ cdef inline int align(Searcher* searcher, i64 anchor, i64 diagonal) noexcept nog
 
 
 cdef inline int substitute(Searcher* searcher, i64 first_bin, i64 bins) noexcept nogil:
-    """Return the gain of the latest alignment's best stretch. If that pays for the pointer, the
-    stretch becomes what later candidates have to beat."""
+    """Return the gain of the latest alignment's best stretch of bins.
+
+    If that pays for the pointer, the stretch becomes what later candidates have to beat.
+    """
     cdef u16* best_prices = searcher.best_prices + first_bin
     cdef i64 index, start = 0, best_start = 0, best_end = 0
     cdef int gain = 0, best = 0
@@ -173,7 +175,7 @@ cdef inline int substitute(Searcher* searcher, i64 first_bin, i64 bins) noexcept
 
 
 cdef inline bint try_candidate(Searcher* searcher, const Hit* hit, int index) noexcept nogil:
-    """Whether its alignment is worth keeping."""
+    """Align one candidate of a hit, and return whether the alignment is worth keeping."""
     cdef i64 anchor = hit.position + WORD_BASES // 2, diagonal = candidate_diagonal(hit, index)
     while searcher.bounds.end <= anchor and searcher.bounds < searcher.last_bounds:
         searcher.bounds += 1
@@ -206,7 +208,10 @@ cdef inline void find_next(Searcher* searcher) noexcept nogil:
 
 
 cdef inline bint within_effort(const Searcher* searcher) noexcept nogil:
-    """Bounds time and memory on satellites, where every diagonal is nearly as good as the best."""
+    """Whether the search has spent less than its allowance up to this hit.
+
+    That bounds time and memory on satellites, where every diagonal is nearly as good as the best.
+    """
     return searcher.spent < searcher.effort * (
         (searcher.hit.position >> PRICE_BIN_SHIFT) + MAX_BINS
     )
@@ -238,7 +243,7 @@ cdef int keep_latest(const Searcher* searcher, Alignments found) except -1 nogil
 
 @cython.final
 cdef class Search:
-    """Adds to `found` what the hits of one or more seed indexes lead to."""
+    """A search that adds to `found` the alignments that the hits of seed indexes lead to."""
 
     cdef Alignments found
     cdef Buffer best_prices
@@ -271,7 +276,10 @@ cdef class Search:
             describe_quartets(searcher.extender.quartets)
 
     def follow(self, Buffer hits, Buffer extents=None):
-        """With `extents`, no alignment leaves the one that its seed is in."""
+        """Grow the hits into alignments.
+
+        With `extents`, none leaves the one that its seed is in.
+        """
         cdef Searcher* searcher = &self.searcher
         cdef Extent whole = Extent(0, self.found.block.count)
         searcher.bounds = searcher.last_bounds = &whole

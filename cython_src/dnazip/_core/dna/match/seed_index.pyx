@@ -55,7 +55,7 @@ cdef struct Batch:
 cdef inline void sample_seeds(
     const u8* packed, i64 start, i64 end, u64 mask, int sampling_bits, Seed** ends
 ) noexcept nogil:
-    """Each goes to the end of its part's list."""
+    """Append the sampled seeds between two positions, each to the list of its part."""
     cdef u32 offsets[MOST_LISTED]
     cdef u64 kmer, forward, reverse
     cdef u32 offset, key, latest = 0, before = 0
@@ -71,7 +71,10 @@ cdef inline void sample_seeds(
 
 
 cdef void drop_half(Buffer seeds) noexcept nogil:
-    """By their keys. The rest then last twice as long, and time stays linear in the input."""
+    """Drop half of the seeds, chosen by a bit of their keys.
+
+    The rest then last twice as long in a crowded table, and time stays linear in the input.
+    """
     cdef Seed* kept = <Seed*>seeds.data
     cdef Seed seed
     for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
@@ -81,7 +84,7 @@ cdef void drop_half(Buffer seeds) noexcept nogil:
 
 
 cdef list new_lists(i64 room, void** lists):
-    """For the seeds of each part."""
+    """Make a list with `room` for seeds for each part. `lists` borrows what the result owns."""
     cdef list owned = [Buffer() for _ in range(PARTS)]
     for part in range(PARTS):
         (<Buffer>owned[part]).room((room + BATCH) * sizeof(Seed))
@@ -90,7 +93,7 @@ cdef list new_lists(i64 room, void** lists):
 
 
 cdef void store_all(Table table, Buffer seeds) noexcept nogil:
-    """It empties the list."""
+    """Store the seeds in the table, and empty the list."""
     cdef Seed seed
     for seed in (<Seed*>seeds.data)[:seeds.size // sizeof(Seed)]:
         prefetch(bucket_of(table, seed.key))
@@ -102,6 +105,8 @@ cdef void store_all(Table table, Buffer seeds) noexcept nogil:
 cdef inline int list_distances(
     const Line* bucket, int depth, u16 tag, u32 here, u64 furthest, u32* distances, bint use_avx2
 ) noexcept nogil:
+    """Write the distances to the bucket's entries that have this tag and are in reach; count them.
+    """
     cdef int count = 0, line
     cdef u32 lanes
     for line in range(depth):
@@ -116,7 +121,10 @@ cdef inline int list_distances(
 cdef inline bint replace_alike(
     Line* line, u16 tag, u32 here, int most_alike, bint use_avx2
 ) noexcept nogil:
-    """The oldest of a seed's own entries, if it has so many. Then it pushes out no rarer one."""
+    """Overwrite a seed's oldest entry if it has `most_alike` of them; return whether it had.
+
+    A common seed then pushes out no rarer one.
+    """
     cdef u32 lanes = LINE_LANES & (
         lanes_equal(line.tags, tag, use_avx2) | lanes_equal(line.tags, tag ^ STRAND_FLAG, use_avx2)
     )
@@ -133,6 +141,7 @@ cdef inline bint replace_alike(
 
 
 cdef inline void insert_batch(Table table, Batch* batch, bint use_avx2) noexcept nogil:
+    """Look up each seed of a batch on both strands, append its hit, and store it if storing."""
     cdef const Seed* seed = batch.seeds
     cdef u32* hits = batch.hits + batch.filled
     cdef Line* bucket
@@ -175,7 +184,9 @@ cdef portable_kernel insert_batch_portable(Table table, Batch* batch) noexcept n
 
 @cython.final
 cdef class SeedIndex:
-    """Seeds span `span` bases, of which the middle `exact` may not differ even by transitions.
+    """An index of spaced seeds.
+
+    They span `span` bases, of which the middle `exact` may not differ even by transitions.
 
     With `most_alike`, which needs a depth of 1, only so many places are kept for one seed.
     """
@@ -212,8 +223,10 @@ cdef class SeedIndex:
         return 0
 
     def sample(self, Buffer packed, i64 count, Buffer extents=None, bint halved=False):
-        """A block's seeds for each part, or those whose middle is in some extents. Any thread may
-        call this."""
+        """List a block's seeds for each part: all, or those whose middle is in one of `extents`.
+
+        Any thread may call this.
+        """
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef void* lists[PARTS]
@@ -264,7 +277,10 @@ cdef class SeedIndex:
         return self.find_hits(table, seeds, span, True)
 
     def look_up(self, list seeds, Span span):
-        """After `insert_all`, any thread may call this at any time."""
+        """The hits of each part's seeds, storing none.
+
+        After `insert_all`, any thread may call it.
+        """
         if (<SeedTable>self.parts[0]).storage is None:
             raise ValueError("the index is empty")
         return [self.find_hits(self.parts[part], seeds[part], span, False) for part in range(PARTS)]

@@ -9,7 +9,7 @@ cdef enum:
 
 
 def uncovered_by(Buffer copies, i64 count, i64 shortest_copy=1):
-    """Extents in order, and the bases in them. Shorter copies do not count."""
+    """The extents that no copy of at least `shortest_copy` bases covers, and their total size."""
     cdef Buffer extents = Buffer()
     cdef Extent extent = Extent(0, 0)
     cdef Segment copy
@@ -31,7 +31,7 @@ cdef i64 add_extent(Buffer extents, Extent extent) except -1:
 
 
 def merge_segments(Buffer some, Buffer others):
-    """Of two lists in order, of which no two segments overlap."""
+    """Merge two ordered lists of segments, no two of which overlap."""
     cdef Buffer merged = Buffer()
     cdef const Segment* one = <Segment*>some.data
     cdef const Segment* other = <Segment*>others.data

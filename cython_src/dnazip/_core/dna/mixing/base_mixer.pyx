@@ -81,6 +81,7 @@ cdef struct Mixer:
 
 
 cdef inline void take_step(Mixer* mixer, i64 position, bint use_avx2) noexcept nogil:
+    """Every STEP bases, renew the copy models: review them, follow seeds, and code any hint."""
     cdef Copies* copies = &mixer.copies
     cdef i64 diagonal = 0
     review(copies, position, mixer.before, use_avx2)
@@ -103,6 +104,7 @@ cdef inline void take_step(Mixer* mixer, i64 position, bint use_avx2) noexcept n
 cdef inline void offer_votes(
     Mixer* mixer, const Votes* votes, int guess, DigitCounts** used
 ) noexcept nogil:
+    """Give the network the copies' votes, and pick counts by how far they agree with the guess."""
     cdef Network* network = mixer.network
     cdef u32 digit_votes[4]
     cdef u32 total = votes.of[0] + votes.of[1] + votes.of[2] + votes.of[3] + 1
@@ -110,6 +112,7 @@ cdef inline void offer_votes(
     for digit in range(4):
         digit_votes[digit] = votes.of[digit ^ guess]
         put_logit(network, VOTES, digit, network.logs[(digit_votes[digit] >> 5) + 32])
+    # The total exceeds the sum of the votes, so each share scaled by n is below n.
     cdef int agreement = 8 * digit_votes[0] // total
     used[MAJORITY] = &mixer.count_tables.majority[agreement][6 * digit_votes[2] // total][
         4 * max(digit_votes[1], digit_votes[3]) // total
@@ -120,10 +123,12 @@ cdef inline void offer_votes(
 
 
 cdef inline void offer_best(Mixer* mixer, int lane, int table, DigitCounts** used) noexcept nogil:
+    """Give the network the record of the best copy, and pick its counts."""
     cdef Network* network = mixer.network
     cdef int score = mixer.copies.scores.lane[lane], recent = mixer.copies.recent.lane[lane]
     cdef u16 misses = mixer.copies.misses.lane[lane], ahead = mixer.copies.ahead.lane[lane]
     cdef int hits = trailing_zeros(misses | 1 << 16), standing = score // 192
+    # The misses 3, 6, 9 ... bases back, at the same codon position as this base.
     cdef int in_phase = count_ones(misses & 0x4924)
     used[SOURCE] = &mixer.count_tables.source[standing][recent > 1][ahead & 15][
         4 * (misses & 3) + (mixer.context & 3)
@@ -147,6 +152,7 @@ cdef inline void offer_best(Mixer* mixer, int lane, int table, DigitCounts** use
 cdef inline void offer_contexts(
     Mixer* mixer, int table, int guess, DigitCounts** used
 ) noexcept nogil:
+    """Give the network the predictions that need no copy: the tables, and counts by context."""
     cdef Network* network = mixer.network
     cdef DigitCounts prior
     cdef int base, model
@@ -165,7 +171,10 @@ cdef inline void offer_contexts(
 
 
 cdef inline void take_in(Mixer* mixer, int base) noexcept nogil:
-    """The other strand's count waits for one base, while it comes from memory."""
+    """Update the filter, the copies and the contexts with the base just coded.
+
+    The count for the other strand waits for one base, while it comes from memory.
+    """
     cdef int order = mixer.order
     cdef int gain = mixer.network.logs[(mixer.network.probability >> 3) + 1] - 2840
     mixer.quick_gain += gain - (mixer.quick_gain >> 3)
@@ -250,7 +259,7 @@ cdef class Workspace:
         self.mixer = <Mixer*>self.own.data
 
     cdef int code(self, Span span, LiteralModel model) except -1 nogil:
-        """Once the coder has been started."""
+        """Code the literal model and then the span's bases. The coder must have been started."""
         cdef Mixer* mixer = self.mixer
         cdef i64 first = -min(span.reach, <i64>INDEXED_BEFORE)
         cdef int lane

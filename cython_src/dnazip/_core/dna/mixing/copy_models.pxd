@@ -52,7 +52,7 @@ cdef struct Votes:
 
 
 cdef inline u32 lanes_in_use(const Copies* copies, bint use_avx2) noexcept nogil:
-    """A bit for each, at twice its number."""
+    """A mask of the lanes that follow a copy, with the bit for lane n at 2n."""
     return lanes_above(copies.scores.lane, -1, use_avx2) & 0x55555555
 
 
@@ -78,7 +78,8 @@ cdef inline bint is_followed(const Copies* copies, i64 diagonal) noexcept nogil:
 cdef inline void take_up(
     Copies* copies, i64 diagonal, int score, u16 misses, bint forced, bint use_avx2
 ) noexcept nogil:
-    """In place of the lowest score, if this one is higher."""
+    """Follow a diagonal in the lane of the lowest score, if this score is higher or it is forced.
+    """
     cdef Lanes raised
     raised.all = copies.scores.all + i16x16_of(1)
     cdef int lane = first_lowest(&raised, use_avx2)
@@ -106,6 +107,7 @@ cdef inline void consider(
     cdef u64 far = word_at(copies.bases, position - 64) ^ source_word(
         copies.bases, position + diagonal - 64
     )
+    # The weights, in 1/256, are about how far `pass_base` would have decayed each 16 bases.
     cdef int score = (
         215 * score_of(near >> 32) + 147 * score_of(<u32>near)
         + 100 * score_of(far >> 32) + 69 * score_of(<u32>far)
@@ -165,7 +167,10 @@ cdef inline void read_ahead(Copies* copies, i64 position, bint use_avx2) noexcep
 
 
 cdef inline void hold_vote(const Copies* copies, Votes* votes, bint use_avx2) noexcept nogil:
-    """A vote grows with the score, falls with recent misses, and fades behind the best."""
+    """Add up the copies' votes for each base, and find the best copy.
+
+    A vote grows with the score, falls with recent misses, and fades behind the best.
+    """
     cdef Lanes deficits, weights, sure
     cdef u32x8 products[4]
     cdef int base
@@ -186,6 +191,7 @@ cdef inline void hold_vote(const Copies* copies, Votes* votes, bint use_avx2) no
 
 
 cdef inline void pass_base(Copies* copies, int base) noexcept nogil:
+    """Score every copy on the base just coded, and move them all on by one."""
     cdef i16x16 change = (copies.ahead.all ^ i16x16_of(base)) & i16x16_of(3)
     cdef i16x16 missed = i16x16_above(change, i16x16_of(0)), scores = copies.scores.all
     scores += (
@@ -193,6 +199,7 @@ cdef inline void pass_base(Copies* copies, int base) noexcept nogil:
         + (change & i16x16_of(1)) * i16x16_of(TRANSVERSION - TRANSITION)
         - (scores * i16x16_of(3) >> 7)
     )
+    # A score that is or was negative becomes -1, so a free lane stays free.
     copies.scores.all = scores | (scores | copies.scores.all) >> 15
     copies.recent.all -= missed + (copies.misses.all >> 7 & i16x16_of(1))
     copies.misses.all = copies.misses.all + copies.misses.all - missed

@@ -64,7 +64,7 @@ cdef inline i64 end_of_alignment(
 cdef inline i64 hint_worth_giving(
     Hints* hints, const Copies* copies, i64 position, i64 first_indexed, bint use_avx2
 ) noexcept nogil:
-    """A diagonal, or 0."""
+    """The diagonal of a copy that is worth a hint here, or 0."""
     while hints.segment < hints.end and hints.segment.end < position + WORD_BASES:
         hints.segment += 1
     cdef const Segment* segment = hints.segment
@@ -90,6 +90,7 @@ cdef inline i64 hint_worth_giving(
 cdef inline i64 code_hint(
     BitCoder* coder, Hints* hints, i64 position, bint copying, i64 diagonal
 ) noexcept nogil:
+    """Code whether there is a hint, and its diagonal, which is returned; 0 means none."""
     if not code_bit(coder, &hints.given[copying], diagonal != 0):
         return 0
     cdef i64 distance = position - source_position(position + diagonal)

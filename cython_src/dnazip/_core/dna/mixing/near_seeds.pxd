@@ -56,7 +56,10 @@ cdef inline int open_seeds(NearSeeds* seeds, Buffer storage, i64 first, i64 end)
 
 
 cdef inline void notice(NearSeeds* seeds, i64 end, u64 kmer) noexcept nogil:
-    """Of the k-mer of SEED_BASES that ends there, and lies in the low bits."""
+    """Queue the seeds of the k-mer that ends at `end`, if it is sampled.
+
+    `kmer` holds its SEED_BASES bases in the low bits.
+    """
     cdef u64 centre = kmer >> SEED_BASES - 2 & 5, mask, forward, reverse
     if seeds.sampling_bits == 2 and centre != 4 or seeds.sampling_bits == 1 and centre in (0, 5):
         return
@@ -83,6 +86,7 @@ cdef inline void offer(
     const NearSeeds* seeds, Waiting seed, int depth, Copies* copies, i64 position, u64 before,
     bint use_avx2,
 ) noexcept nogil:
+    """Let the copy models consider every earlier place in the seed's bucket."""
     cdef i64 diagonals[DEEPEST]
     cdef i64 end = seeds.first + (seed.entry >> 1), earlier
     cdef int count = 0, index

@@ -68,6 +68,8 @@ cdef inline u32x8 reweighed(u32x8 beliefs, u32x8 probabilities, u32 scale) noexc
 
 
 cdef inline void observe(Filter* filter, int base) noexcept nogil:
+    """Update the beliefs by Bayes' rule, given the base that came, and move to the next phase."""
+    # A belief is multiplied by its table's probability over the mixed one, by way of `scale`.
     cdef u32 scale = 4096000 // max((filter.sums[base] >> 15) + 1, 32)
     cdef u32x8 beliefs = filter.beliefs.pairs, probabilities = filter.present[base].pairs
     filter.beliefs.pairs = filter.floors.pairs + (
