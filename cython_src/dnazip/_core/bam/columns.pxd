@@ -86,14 +86,17 @@ cdef struct Track:
 
 
 cdef inline int column_count(Entry entry) noexcept nogil:
-    """For the forms that have columns. An array's counts come first."""
+    """How many columns an entry takes, if its form has any. An array's counts come first."""
     if entry.form == EXTENSION or not width_of(entry.detail):
         return 3  # ranks, spelled texts and packed ones
     return (entry.form == ARRAY) + width_of(entry.detail)
 
 
 cdef inline void move_to_front(RecentTexts* recent, int rank, Cursor text) noexcept nogil:
-    """Ranks count from 1. A new text has rank 0, and pushes the oldest out."""
+    """Put a text first among the recent ones.
+
+    Ranks count from 1. A new text has rank 0, and pushes the oldest out.
+    """
     cdef int place
     for place in range(rank - 1 if rank else RECENT_TEXTS - 1, 0, -1):
         recent.texts[place] = recent.texts[place - 1]
@@ -115,7 +118,7 @@ cdef inline int first_column(ColumnIndex* index, Entry entry) except -1 nogil:
 
 
 cdef inline u32 frames_of(u32 code) noexcept nogil:
-    """PacBio's codec V1: 64 codes each in steps of 1, 2, 4 and 8 frames."""
+    """The frames that a code stands for in PacBio's V1: 64 codes each in steps of 1, 2, 4 and 8."""
     return (64 + (code & 63) << (code >> 6)) - 64
 
 

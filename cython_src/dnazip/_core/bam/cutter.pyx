@@ -43,7 +43,10 @@ cdef int append_object(Buffer target, object piece) except -1:
 
 @cython.final
 cdef class Span:
-    """Only a cutter fills one, so the fields of its records are known to fit."""
+    """Some verbatim bytes of BAM, and then whole records.
+
+    Only a cutter fills one, so the fields of its records are known to fit.
+    """
 
     def __cinit__(self):
         self.bam = Buffer()
@@ -51,7 +54,10 @@ cdef class Span:
 
 @cython.final
 cdef class BamCutter:
-    """Feed it a piece, take spans until there is none, and at the end take the last."""
+    """A cutter of BAM into spans.
+
+    Feed it a piece, take spans until there is none, and at the end take the last.
+    """
 
     cdef Span span  # with all that was fed and not yet given
     cdef i64 span_bytes, largest_record
@@ -133,7 +139,7 @@ cdef class BamCutter:
         return full
 
     def next_span(self):
-        """Return None if more must be fed first."""
+        """Return the next full span, or None if more must be fed first."""
         cdef int step = GOES_ON
         with nogil:
             while step == GOES_ON:

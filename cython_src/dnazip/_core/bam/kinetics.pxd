@@ -1,4 +1,7 @@
-"""`tracks` lists arrays of kinetics in `bam`, each with a value for every base of its record."""
+"""Code the arrays of kinetics that `tracks` lists in `bam`.
+
+Each has a value for every base of its record.
+"""
 
 from dnazip._core.base.buffer cimport Buffer
 

@@ -149,7 +149,10 @@ cdef class Kinetics:
         return 0
 
     cdef int write_tokens(self, Buffer payload) except -1 nogil:
-        """The stream takes the tokens' own memory, since none is written as more than its size."""
+        """Append the tables and the stream of the tokens, which this overwrites.
+
+        The stream takes the tokens' own memory, since none is written as more than its size.
+        """
         cdef const u16* tokens = <u16*>self.tokens.data
         cdef size_t index, count = self.tokens.size // 2
         cdef BitCoder coder

@@ -28,7 +28,7 @@ cdef class BarcodeTable:
         return <Entry*>self.slots.data + (barcode >> (64 - self.bits))
 
     cdef inline Entry* slot_of(self, u64 barcode) noexcept nogil:
-        """Or the empty one where it would go. At least half of the slots are empty."""
+        """A barcode's slot, or the empty one where it would go. At least half of them are empty."""
         cdef Entry* slots = <Entry*>self.slots.data
         cdef Entry* slot = self.first_slot(barcode)
         while slot.number and slot.barcode != barcode:

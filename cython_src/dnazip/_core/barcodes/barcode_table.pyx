@@ -29,7 +29,10 @@ cdef int commonest_first(const void* first, const void* second) noexcept nogil:
 
 @cython.final
 cdef class BarcodeTable:
-    """`kinds` has a byte for each cycle of the head. Once it has `most` barcodes, it adds none."""
+    """A table of the barcodes of one layout, which adds none once it has `most`.
+
+    `kinds` has a byte for each cycle of the head.
+    """
 
     def __cinit__(self, bytes kinds, i64 most):
         read_layout(&self.layout, kinds, len(kinds))
@@ -37,7 +40,8 @@ cdef class BarcodeTable:
         self.refill(Buffer(), LEAST_ROOM)
 
     cdef int refill(self, Buffer entries, i64 room) except -1 nogil:
-        """With those of the entries that are not empty, and room for so many in all."""
+        """Rebuild the table from the entries that are not empty, with `room` for that many in all.
+        """
         cdef Entry entry
         self.bits, self.count, self.slots.size = top_bit(max(room, 2) - 1) + 2, 0, 0
         self.slots.append_zeros(sizeof(Entry) << self.bits)

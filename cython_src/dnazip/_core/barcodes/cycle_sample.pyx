@@ -24,7 +24,9 @@ LONGEST_BARCODE = MOST_LISTED_CYCLES
 
 @cython.final
 cdef class CycleSample:
-    """It has `cycles` of each of `count` reads: as many as nine reads in ten have, up to a limit.
+    """A sample of the first `cycles` bases of `count` reads of one mate.
+
+    The cycles are as many as nine reads in ten have, up to a limit.
 
     Duplicates are left out, since they would make a UMI look like a part of its barcode.
     """

@@ -82,7 +82,10 @@ cdef int take_changes(
 
 @cython.final
 cdef class Heads:
-    """`tails` is the table of what is left of each read. `sequence` is the frozen one."""
+    """The decoded heads of a block's reads.
+
+    `tails` is the table of what is left of each read. `sequence` is the frozen one.
+    """
 
     cdef readonly ReadTable tails
     cdef ReadTable table
@@ -125,7 +128,7 @@ cdef class Heads:
         return 0
 
     cdef int take_head(self, Parser* parser, i64 read, i64 origin, Head* head) except -1 nogil:
-        """Return its cycles."""
+        """Decode one read's head, and return its cycles, or 0 if it has none."""
         cdef int index, mate = self.table.reads()[read].mate
         cdef const Layout* layout = &parser.layouts[mate]
         check_stream(parser)

@@ -68,7 +68,11 @@ cdef class Encoder:
         return <Recalled*>self.recalled.data + (mixed >> (64 - RECALL_BITS))
 
     cdef i64 distance_to_duplicate(self, const Layout* layout, i64 read, i64 origin) noexcept nogil:
-        """Or 0. Only a head whose letters are all bases comes back as it is packed here."""
+        """How many reads back one has the same head, or 0.
+
+        It remembers this head too. Only a head whose letters are all bases counts, since no other
+        comes back as it is packed here.
+        """
         cdef const u8* bases = self.reads.bases.data
         cdef const u8* known = self.reads.known.data
         cdef u64 unknown = 0, difference = 0
@@ -120,7 +124,7 @@ cdef class Encoder:
         return put_token(self.tokens, context, 0, 0, 0)
 
     cdef inline void fetch(self, i64 read, i64 origin) noexcept nogil:
-        """The slots that a later read will look at."""
+        """Prefetch the slots that a later read will look at."""
         cdef Read entry = self.reads.table.reads()[read]
         cdef const Layout* layout = &self.layouts[entry.mate]
         if 0 < layout.cycles <= entry.letters:
@@ -167,7 +171,10 @@ cdef class Encoder:
 
 
 def encode(PackedReads reads, dict lists):
-    """`lists` gives some mates a `BarcodeTable`, and where its list is in the frozen sequence."""
+    """Code the heads of a block's reads.
+
+    `lists` gives some mates a `BarcodeTable`, and where its list is in the frozen sequence.
+    """
     cdef Encoder encoder = Encoder()
     cdef Buffer payload = Buffer()
     cdef BarcodeTable table

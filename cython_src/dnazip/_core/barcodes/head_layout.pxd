@@ -64,7 +64,7 @@ cdef struct Layout:
 
 
 cdef inline int add_cycle(Stretch* stretches, int count, int cycle, int most) noexcept nogil:
-    """Return the new count."""
+    """Add a cycle to the last stretch if it fits, or else start one; return the new count."""
     cdef Stretch* last = stretches + count - 1
     if count and last.start + last.cycles == cycle and last.cycles < most:
         last.cycles += 1
@@ -107,7 +107,7 @@ cdef inline u64 bases_in(const u8* packed, i64 origin, Stretch stretch) noexcept
 
 
 cdef inline void put_bases(Head* head, Stretch stretch, u64 bases) noexcept nogil:
-    """Into cycles that hold zeros."""
+    """Write bases into a stretch of the head, which must hold zeros."""
     cdef u8* first = <u8*>head.words + (stretch.start >> 2)
     bases &= low_bits(2 * stretch.cycles)
     store64(first, load64(first) | bases << 2 * (stretch.start & 3))

@@ -92,18 +92,19 @@ cdef inline i64 fixed_log2(u64 positive) noexcept nogil:
     """
     cdef int exponent = top_bit(positive)
     cdef u64 one = <u64>1 << 30
+    # All of these have 30 bits of fraction. The mantissa is 1 to 2, so z is 0 to 1/3.
     cdef u64 mantissa = positive << (63 - exponent) >> 33
     cdef u64 z = ((mantissa - one) << 30) // (mantissa + one)
     cdef u64 square = z * z >> 30
     cdef u64 series = one // 5 + (square * (one // 7) >> 30)
     series = one // 3 + (square * series >> 30)
     series = one + (square * series >> 30)
-    cdef u64 two_over_ln2 = 189097
+    cdef u64 two_over_ln2 = 189097  # in 1/ONE_BIT
     return (<i64>exponent << LOG_SHIFT) + <i64>((z * series >> 30) * two_over_ln2 >> 30)
 
 
 cdef inline u64 square_root(u64 value) noexcept nogil:
-    """Rounded down."""
+    """The square root, rounded down."""
     cdef u64 root = 0
     cdef u64 step = <u64>1 << (top_bit(value | 1) >> 1)
     while step:

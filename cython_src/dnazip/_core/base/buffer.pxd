@@ -81,7 +81,7 @@ cdef inline const u8* take_bytes(Cursor* cursor, u64 count) except NULL nogil:
 
 
 cdef inline long long take_varint(Cursor* cursor) except -1 nogil:
-    """A number below 2**56, so that sums of a few cannot overflow."""
+    """Read a varint of at most eight bytes. It is below 2**56, so sums of a few cannot overflow."""
     cdef u64 value = 0
     cdef int index
     cdef u8 part

@@ -50,7 +50,10 @@ cdef class Buffer:
 
     @staticmethod
     def borrowing(mapping, size_t start, size_t size):
-        """Part of a mapped file, which must have both margins. Kernels may only read it."""
+        """A buffer over part of a mapped file, which must have both margins.
+
+        Kernels may only read it.
+        """
         cdef Buffer borrowed = Buffer()
         cdef Py_buffer view
         borrowed.lender = memoryview(mapping)  # which keeps the mapping open
@@ -105,11 +108,11 @@ cdef class Buffer:
         return self.move(capacity, HUGE_PAGE if capacity >= HUGE_PAGE // 2 else CACHE_LINE)
 
     cdef int shrink(self) except -1 nogil:
-        """To its content, for buffers that are kept by the thousand."""
+        """Cut the capacity to the content, for buffers that are kept by the thousand."""
         return self.move(self.size, CACHE_LINE)
 
     cdef int resize(self, size_t size) except -1 nogil:
-        """Bytes that this adds are undefined; the margin after them is zeroed."""
+        """Set the size. Bytes that this adds are undefined; the margin after them is zeroed."""
         if size > self.capacity:
             self.grow(size)
         self.size = size
@@ -126,12 +129,12 @@ cdef Buffer as_buffer(object content):
 
 
 def unfilled_bytearray(size_t size):
-    """For a caller that fills it at once, and deletes any rest."""
+    """A bytearray of undefined bytes, for a caller that fills it at once and deletes any rest."""
     return PyByteArray_FromStringAndSize(NULL, size)
 
 
 def copy_into(room, content):
-    """As `room[:len(content)] = content`, but other threads may run meanwhile."""
+    """Do `room[:len(content)] = content` while other threads run."""
     cdef Py_buffer target, source
     PyObject_GetBuffer(room, &target, PyBUF_WRITABLE)
     try:
@@ -145,7 +148,7 @@ def copy_into(room, content):
 
 
 def concatenated(parts):
-    """As `b"".join(parts)`, but other threads may run meanwhile."""
+    """Return `b"".join(parts)`, copying while other threads run."""
     views = [memoryview(part).cast("B") for part in parts]
     cdef bytes whole = PyBytes_FromStringAndSize(NULL, sum(map(len, views)))
     cdef char* target = whole
@@ -158,7 +161,7 @@ def concatenated(parts):
 
 
 def has_byte(content, u8 byte):
-    """As `byte in content`, but other threads may run meanwhile."""
+    """Return `byte in content`, searching while other threads run."""
     cdef Py_buffer view
     cdef bint found
     PyObject_GetBuffer(content, &view, PyBUF_SIMPLE)

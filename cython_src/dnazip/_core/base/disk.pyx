@@ -5,6 +5,6 @@ cdef extern from "disk.h" nogil:
 
 
 def allocate_ahead(int descriptor, size_t size):
-    """For so many bytes at the file's offset. Any error is left for the write to report."""
+    """Allocate `size` bytes at the file's offset, on ext4. The write will report any error."""
     with nogil:
         allocate_on_ext4(descriptor, size)

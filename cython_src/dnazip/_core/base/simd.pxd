@@ -71,7 +71,7 @@ cdef inline u32 lanes_above(const i16* lanes, int value, bint use_avx2) noexcept
 cdef inline size_t bytes_up_to(
     const i16* ascending, const i16* value, bint use_avx2
 ) noexcept nogil:
-    """The size of the lanes that are not above the value."""
+    """The size in bytes of the lanes that are not above the value."""
     if use_avx2:
         return avx2_bytes_up_to(ascending, value)
     cdef u16 size = 0
@@ -82,7 +82,7 @@ cdef inline size_t bytes_up_to(
 
 
 cdef inline size_t count_above(const i16* lanes, const i16* value, bint use_avx2) noexcept nogil:
-    """Among twice sixteen lanes."""
+    """Count those of 32 lanes that are above the value."""
     if use_avx2:
         return avx2_count_above(lanes, value)
     cdef u16 count = 0
@@ -103,7 +103,7 @@ cdef inline u32 lanes_equal(const u16* lanes, int value, bint use_avx2) noexcept
 
 
 cdef inline int lowest_lane(const i16* lanes, bint use_avx2) noexcept nogil:
-    """The least value, of lanes that are not negative."""
+    """The least of the lanes, none of which may be negative."""
     if use_avx2:
         return avx2_lowest_lane(lanes)
     cdef i16 lowest = lanes[0]
@@ -140,7 +140,7 @@ cdef inline u32x8 spread(u32x8 zero, u32 value, bint use_avx2) noexcept nogil:
 
 
 cdef inline u32x8 high_products(u32x8 a, u32x8 b, bint use_avx2) noexcept nogil:
-    """Of the signed high halves of the lanes. The low halves of `b` must be zero."""
+    """Multiply the signed high halves of the lanes. The low halves of `b` must be zero."""
     cdef u32x8 products
     if not use_avx2:
         return signed_shift(a, 16) * signed_shift(b, 16)
@@ -149,13 +149,14 @@ cdef inline u32x8 high_products(u32x8 a, u32x8 b, bint use_avx2) noexcept nogil:
 
 
 cdef inline u32x8 pair_products(u32x8 a, u32x8 b, bint use_avx2) noexcept nogil:
-    """Of the high halves, plus those of the low halves."""
+    """Multiply the signed high halves and the signed low halves of each lane, and add the two."""
     if use_avx2:
         return high_products(a, b, True)
     return high_products(a, b, False) + high_products(a << 16, b << 16, False)
 
 
 cdef inline void sum_lanes(i32* sums, const u32x8* four, bint use_avx2) noexcept nogil:
+    """Add up the eight lanes of each of four vectors."""
     cdef int index, lane
     cdef u32 total
     if use_avx2:
@@ -252,7 +253,7 @@ cdef inline void translate(
 cdef inline void transpose(
     u8* to, size_t to_pitch, const u8* source, size_t pitch, bint use_avx2
 ) noexcept nogil:
-    """Sixteen rows of sixteen bytes."""
+    """Transpose sixteen rows of sixteen bytes."""
     cdef int row, column
     if use_avx2:
         avx2_transpose(to, to_pitch, source, pitch)

@@ -18,7 +18,7 @@ cdef inline bint is_blank(u8 byte) noexcept nogil:
 
 
 cdef inline const u8* line_end(const u8* start, const u8* end) noexcept nogil:
-    """The first CR or LF, or else `end`."""
+    """The address of the first CR or LF, or else `end`."""
     cdef const u8* stop
     cdef const u8* feed
     cdef const u8* carriage
@@ -33,7 +33,7 @@ cdef inline const u8* line_end(const u8* start, const u8* end) noexcept nogil:
 
 
 cdef inline int take_line(Cursor* line, Cursor* lines) except -1 nogil:
-    """From an array of lines that each end with LF."""
+    """Take the next line, without its LF, from an array of lines that each end with one."""
     cdef const u8* stop = <u8*>memchr(lines.next, c'\n', lines.end - lines.next)
     if not stop:
         with gil:

@@ -137,7 +137,7 @@ cdef class ReadColumns:
         return True
 
     cdef int take_qualities(self, size_t start) except -1 nogil:
-        """Take as many as there are letters from `start` on."""
+        """Take a quality for each of the letters from `start` on."""
         cdef i64 length = self.letters.size - start
         # In colour space the first letter is the primer's, and may have no quality or two.
         cdef bint leeway = is_colour_space(self.letters.data + start, length)

@@ -12,13 +12,16 @@ from .templates cimport OPENING
 
 @cython.final
 cdef class Interleaver:
-    """Byte-order marks are left out, and a file's last line gets a line end if it has none."""
+    """A merger of the files of one archive, block after block.
+
+    Byte-order marks are left out, and a file's last line gets a line end if it has none.
+    """
 
     cdef int previous_file
     cdef bint mid_line
 
     def merge(self, contents, ReadTable table, Buffer entry_sizes):
-        """The stream, and the u32 starts of its records, from what `join_reads` took and gave."""
+        """Merge what `join_reads` took and gave; return the stream and its records' u32 starts."""
         cdef Cursor files[MATES]
         cdef Buffer merged = Buffer(), starts = Buffer()
         cdef i64 index, size

@@ -85,7 +85,11 @@ cdef int put_lines(Joiner* joiner, i64 width, i64 count) except -1 nogil:
 
 
 cdef int put_wrapping(Joiner* joiner) except -1 nogil:
-    """A count of 2n - 1 is n lines; 2n is n lines and one more, whose width comes next."""
+    """Write the lines of letters that the next width and count describe.
+
+    A count of 0 is the rest of the record; 2n - 1 is n lines; 2n is n lines and one more, whose
+    width comes next.
+    """
     cdef i64 width = take_varint(&joiner.line_widths), count = take_varint(&joiner.line_counts)
     if count:
         put_lines(joiner, width, (count + 1) // 2)
@@ -125,10 +129,10 @@ cdef int put_all(Joiner* joiner, Buffer starts) except -1 nogil:
 def join_lines(
     Buffer block, i64 letters, names, text, spacing, lengths, line_kinds, line_widths, line_counts
 ):
-    """`block` is SPARE_BYTES longer than its content, and ends with its letters.
+    """Lay a block's lines out in place, and return the u32 starts of its records.
 
-    Lines are laid out in place, from the front, and never catch up with the letters.
-    Returns the u32 starts of the records.
+    `block` is SPARE_BYTES longer than its content, and ends with its letters. Lines are laid out
+    from the front, and never catch up with the letters.
     """
     if not 0 <= letters <= <i64>block.size - HEAD_START:
         raise ValueError("a block has more letters than bytes")

@@ -56,8 +56,11 @@ cdef inline int ending_code(Ending ending) noexcept nogil:
 
 @cython.final
 cdef class Lines:
-    """The parts of one block. `opening` is the first byte of a line that began in the block
-    before, if one did; `in_record` tells whether a title has come before this block."""
+    """One block of FASTA, taken apart into its arrays.
+
+    `opening` is the first byte of a line that began in the block before, if one did; `in_record`
+    tells whether a title has come before this block.
+    """
 
     cdef readonly Buffer letters, names, text, spacing
     cdef readonly Buffer lengths, line_kinds, line_widths, line_counts
@@ -108,7 +111,7 @@ cdef class Lines:
             self.fault_text, self.lines_before_fault = fault, lines_before
 
     cdef inline Ending take_ending(self, const u8* start, const u8* stop) noexcept nogil:
-        """The bytes from `start` to `stop`, and the line end at `stop` if there is one."""
+        """Take the bytes from `start` to `stop`, and any line end at `stop`, as a line's ending."""
         if stop < self.end and ends_line(stop[0]):
             self.line_ends += 1
             stop += 1 + (stop[0] == c'\r' and stop + 1 < self.end and stop[1] == c'\n')
@@ -188,7 +191,7 @@ cdef class Lines:
         return self.put_text(kind, start + (kind == TITLE), stop, self.take_ending(stop, stop))
 
     cdef int take_words(self, const u8* stop) except -1 nogil:
-        """A line of sequence with something between its letters."""
+        """Take a line of sequence that has something between its letters."""
         cdef const u8* start
         cdef const u8* after
         cdef const u8* following
@@ -244,7 +247,8 @@ cdef class Lines:
         return 0
 
     cdef Cursor neighbours(self, Cursor line) noexcept nogil:
-        """The record's latest letters, or else its next line of them, or else the line itself."""
+        """The letters by which to judge a line: the record's latest, its next line, or the line's.
+        """
         cdef i64 count = min(<i64>(self.letters.size - self.record_start), <i64>NEIGHBOURS)
         cdef const u8* latest = self.letters.data + self.letters.size
         if count:
@@ -263,7 +267,7 @@ cdef class Lines:
         return stop < self.end and stop[0] == c'#'
 
     cdef int take_hash_line(self) except -1 nogil:
-        """A comment, or protein that starts with a stop codon."""
+        """Take a line that starts with '#': a comment, or protein that starts with a stop codon."""
         cdef Cursor line = Cursor(self.next, line_end(self.next, self.end))
         cdef bint lower_case
         if not (self.in_record and is_protein(self.neighbours(line), &lower_case)):

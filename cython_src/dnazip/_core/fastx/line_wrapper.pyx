@@ -5,7 +5,7 @@ from dnazip._core.base.buffer cimport Buffer
 
 
 def wrap_lines(bytes letters, i64 width, i64 column):
-    """With LF after each letter that fills a line, of which `column` letters came before."""
+    """Put an LF after each letter that fills a line. The first line has `column` already."""
     if not 0 <= column < width:
         raise ValueError("a line has no such column")
     cdef Buffer lines = Buffer()

@@ -24,7 +24,10 @@ cdef inline bint is_separator(u8 byte) noexcept nogil:
 
 
 cdef bint is_mate_label(const u8* start, const u8* end) noexcept nogil:
-    """Nothing; or a separator, any letters, and perhaps one small digit."""
+    """Whether a text can label a mate.
+
+    That is nothing; or a separator, any letters, and perhaps one small digit.
+    """
     if start == end:
         return True
     if not is_separator(start[0]) or end - start > LONGEST_LABEL:

@@ -59,7 +59,7 @@ cdef inline bint are_equal(Cursor one, Cursor other) noexcept nogil:
 
 
 cdef inline bint may_be_mates(Cursor one, Cursor other) noexcept nogil:
-    """Whether the names allow it. A record without a name may be any record's mate."""
+    """Whether two names could be those of mates. A record without a name may be anyone's."""
     return are_equal(one, other) or not (size_of(one) and size_of(other)) or are_mates(one, other)
 
 

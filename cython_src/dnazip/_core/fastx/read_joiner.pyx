@@ -42,7 +42,10 @@ cdef inline int take_part(Cursor* part, Cursor* whole, i64 size) except -1 nogil
 
 
 cdef inline int put(Joiner* joiner, const u8* source, i64 size) except -1 nogil:
-    """In whole chunks: what spills is overwritten next, or lands in a margin."""
+    """Copy bytes to the output in whole chunks.
+
+    What spills is overwritten next, or lands in a margin.
+    """
     cdef u8* target = <u8*>take_bytes(joiner.output, size)
     cdef i64 done = 0
     while done < size:
@@ -135,7 +138,10 @@ cdef int join_all(
 def join_reads(
     sizes, ReadTable table, Buffer letters, qualities, names, plus_lines, text, layouts, forms
 ):
-    """The content of each file, and the size of each entry. Colours are respelled in place."""
+    """Restore a block; return each file's content and each entry's size.
+
+    Colours are respelled in place.
+    """
     cdef int file, files = len(sizes)
     if not 0 < files <= MATES:
         raise ValueError("there cannot be that many files")
@@ -162,7 +168,7 @@ def join_reads(
 
 
 def record_starts(Buffer entry_sizes):
-    """As u32, for entries that follow each other in one file."""
+    """The u32 starts of the records among entries that follow each other in one file."""
     cdef Buffer starts = Buffer()
     cdef u32 position = 0, size
     for size in (<u32*>entry_sizes.data)[:entry_sizes.size // sizeof(u32)]:

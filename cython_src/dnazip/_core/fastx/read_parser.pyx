@@ -43,7 +43,7 @@ cdef inline const u8* without_blanks(const u8* start, const u8* stop) noexcept n
 
 
 cdef inline bint pass_line_end(Feed* feed) noexcept nogil:
-    """Whether only blanks are left of the line, as far as it has been read."""
+    """Pass the line's end and return True, if only blanks are left of what has been read of it."""
     cdef const u8* byte = feed.next
     while byte < feed.end and is_blank(byte[0]):
         byte += 1
@@ -77,7 +77,7 @@ cdef inline int take_name(Reads reads, Feed* feed) except -1 nogil:
 
 
 cdef bint names_another_read(const u8* name, i64 size, const u8* text, i64 length) noexcept nogil:
-    """Any remark may follow a '+', but not a name that is nearly the read's."""
+    """Whether the text after a '+' is nearly the read's name. Any other remark is allowed there."""
     size, length = word_size(name, size), word_size(text, length)
     cdef i64 shared = 0
     while shared < min(size, length) and name[shared] == text[shared]:
@@ -114,7 +114,7 @@ cdef inline bint lines_are_over(const Feed* feed) noexcept nogil:
 
 
 cdef inline bint take_lines(Reads reads, Feed* feed, Buffer target, i64* count) except -1 nogil:
-    """The lines of letters or of qualities. Whether they held only visible ASCII."""
+    """Take the lines of letters or of qualities; return whether they held only visible ASCII."""
     cdef int twin = feed.part == IN_QUALITIES
     cdef const u8* stop
     reads.writer.start_lines()
@@ -133,7 +133,7 @@ cdef inline bint take_lines(Reads reads, Feed* feed, Buffer target, i64* count) 
 
 
 cdef inline bint respell_colours(u8* letters, i64 count) noexcept nogil:
-    """A read in colour space is a base and then digits, which are stored as if they were bases."""
+    """If a read is in colour space, a base and then digits, spell those as bases and say so."""
     cdef const char* bases = "ACGT"
     cdef i64 index
     for index in range(1, count):
@@ -179,7 +179,7 @@ cdef inline int take_qualities(Reads reads, Feed* feed) except -1 nogil:
 
 
 cdef int take_record(Reads reads, Feed* feed) except -1 nogil:
-    """Go on from whatever part the record is in."""
+    """Take a record, going on from whatever part it is in, and return the outcome."""
     cdef int outcome
     if feed.part == IN_NAME:
         take_name(reads, feed)
@@ -220,7 +220,7 @@ cdef void open_record(Reads reads, Feed* feed) noexcept nogil:
 
 
 cdef bint is_remark(const Feed* feed, const u8* stop) noexcept nogil:
-    """A comment may stand anywhere, and prose before the first record."""
+    """Whether a line that is no record is harmless: a comment, or prose before the first record."""
     cdef const u8* byte = feed.next + 3 * opens_with_byte_order_mark(feed.next, stop)
     if feed.mid_line or without_blanks(byte, stop) == byte or byte[0] in b";#":
         return True
@@ -232,7 +232,10 @@ cdef bint is_remark(const Feed* feed, const u8* stop) noexcept nogil:
 
 
 cdef bint may_open_record(const Feed* feed) noexcept nogil:
-    """In damaged FASTQ, a line with '>', or with '@' before another such, holds qualities."""
+    """Whether text ends here, because a record may start.
+
+    In damaged FASTQ, a line with '>', or with '@' before another such, is taken to hold qualities.
+    """
     cdef const u8* start = opener(feed)
     if not (start and feed.fault):
         return start != NULL
@@ -261,8 +264,11 @@ cdef int take_text(Reads reads, Feed* feed) except -1 nogil:
 
 
 cdef int mate_by_name(Reads reads) noexcept nogil:
-    """A read is the next mate if its first word is that of the read before, or counts on in its
-    last character as from r/1 to r/2."""
+    """The latest read's mate number in a file that may be interleaved.
+
+    A read is the next mate if its first word is that of the read before, or counts on in its last
+    character as from r/1 to r/2.
+    """
     if reads.table.count == 0:
         return 0
     cdef int mate = reads.table.reads()[reads.table.count - 1].mate + 1
@@ -315,7 +321,7 @@ cdef class Reads:
         self.letters.size, self.qualities.size = self.table.letters, self.table.qualities
 
     cdef bint take_plain(self, Feed* feed, int file) except -1 nogil:
-        """As `take_entry`, if the next read, which must be regular, has the commonest layout."""
+        """Take the next read, which must be regular; False unless it has the commonest layout."""
         cdef const u8* name = feed.next + 1
         cdef const u8* letters = <u8*>memchr(name, c'\n', feed.end - name) + 1
         cdef const u8* plus = <u8*>memchr(letters, c'\n', feed.end - letters) + 1
@@ -337,7 +343,10 @@ cdef class Reads:
         return True
 
     cdef int take_entry(self, Feed* feed, int file) except -1 nogil:
-        """`file` is the feed's place among paired files, or -1 if it is alone."""
+        """Take the feed's next entry, and return its outcome.
+
+        `file` is the feed's place among paired files, or -1 if it is alone.
+        """
         cdef ArraysMark mark = self.mark()
         cdef Feed before = feed[0]
         cdef int outcome = NOT_A_RECORD

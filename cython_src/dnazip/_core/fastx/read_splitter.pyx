@@ -79,7 +79,7 @@ cdef portable_kernel pass_rounds_portable(
 
 
 cdef bint may_be_mates(const ReadLines* one, const ReadLines* other) noexcept nogil:
-    """Of one file: whether the first words differ at most by a mate's number."""
+    """Whether the first words of two reads of one file differ at most by a mate's number."""
     cdef i64 size = word_size(one.name, one.name_end - one.name), last = size - 1
     if size == 0 or size != word_size(other.name, other.name_end - other.name):
         return False
@@ -93,7 +93,10 @@ cdef inline const Round* round_at(const Passage* passage, i64 number) noexcept n
 
 
 cdef i64 rounds_before_cut(const Passage* passage, int files) noexcept nogil:
-    """The last round stays behind, since it shows what follows the cut. 0 if there is none."""
+    """How many rounds to take so that the cut parts no mates, or 0 if there is no such cut.
+
+    The last round stays behind, since it shows what follows the cut.
+    """
     cdef i64 count = passage.count - 1
     while count > max(passage.count - REMEMBERED_ROUNDS + 1, 0):
         if files > 1 or not may_be_mates(
@@ -110,7 +113,10 @@ cdef inline bint is_spent(const Feed* feed) noexcept nogil:
 
 @cython.final
 cdef class ReadSplitter:
-    """It remembers where each file stopped, even if that was inside a record."""
+    """A splitter of one file or of paired ones, which remembers where each stopped.
+
+    That may even be inside a record.
+    """
 
     cdef int files
     cdef Progress progress
@@ -136,7 +142,7 @@ cdef class ReadSplitter:
         return [self.progress.feeds[file].records for file in range(self.files)]
 
     def first_fault(self, int file):
-        """The line and the cause, or None."""
+        """The line and the cause of a file's first fault, or None."""
         cdef const Feed* feed = &self.progress.feeds[file % self.files]
         return (feed.fault_line, feed.fault.decode()) if feed.fault else None
 
@@ -149,7 +155,10 @@ cdef class ReadSplitter:
         return NULL
 
     cdef int fill(self, Reads reads) except -1 nogil:
-        """Stop before a first mate if possible, else between entries, else wherever it must."""
+        """Take entries in turn until a feed runs out.
+
+        Stop before a first mate if possible, else between entries, else wherever it must.
+        """
         cdef Checkpoint before, before_mates
         cdef Feed* feed = self.next_feed()
         cdef int outcome, file, previous_file = -1
@@ -188,7 +197,8 @@ cdef class ReadSplitter:
         return 0
 
     cdef i64 pass_over_regular(self) noexcept nogil:
-        """The number of letters passed, or -1."""
+        """Move the feeds past a block of regular reads; return their letters, or -1 if it cannot.
+        """
         cdef Feed* feeds = self.progress.feeds
         cdef Passage passage
         cdef bint is_all = True, may_go_on = False
@@ -220,7 +230,7 @@ cdef class ReadSplitter:
         return passage.letters if is_all else round_at(&passage, count).earlier_letters
 
     cdef list start_feeds(self, contents, ended):
-        """The views that hold the contents in place."""
+        """Point the feeds at the contents, and return the views that hold those in place."""
         cdef list views = [memoryview(content) for content in contents]
         cdef const Py_buffer* view
         cdef Feed* feed
@@ -251,7 +261,10 @@ cdef class ReadSplitter:
         return reads, self.sizes_taken(views)
 
     def pass_over(self, contents, ended):
-        """As `split`, but it only counts the letters. None unless all reads are regular."""
+        """Pass a block without splitting it; return its number of letters and the sizes taken.
+
+        The result is None unless all reads are regular.
+        """
         cdef list views = self.start_feeds(contents, ended)
         cdef i64 letters
         with nogil:

@@ -25,7 +25,7 @@ cdef bint is_spacing(const u8* ending, i64 size) noexcept:
 
 
 cdef bint hides_title(Cursor prose) noexcept:
-    """Whether it holds binary data, or a '>' straight after letters."""
+    """Whether a line of prose holds binary data, or a '>' straight after letters."""
     cdef u8 byte, before = c'A'
     cdef bint bracketed = memchr(prose.next, c'<', prose.end - prose.next) != NULL
     for byte in prose.next[:prose.end - prose.next]:
@@ -39,7 +39,10 @@ cdef bint hides_title(Cursor prose) noexcept:
 
 @cython.final
 cdef class RecordChecker:
-    """Takes consecutive blocks. Records count from 0, and -1 is what precedes the first."""
+    """A checker of consecutive blocks, which gathers the `invalid` records.
+
+    Records count from 0, and -1 is what precedes the first.
+    """
 
     cdef readonly set invalid
     cdef i64 record

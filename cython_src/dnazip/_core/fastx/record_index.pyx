@@ -20,7 +20,10 @@ from .templates cimport Templates, glance_at, next_template, opens_record
 
 @cython.final
 cdef class RecordIndex:
-    """Lengths and widths are u32. A width is that of a first line; 0 stands for any."""
+    """The titles, lengths and line widths of a block's records.
+
+    Lengths and widths are u32. A width is that of a first line; 0 stands for any.
+    """
 
     cdef readonly Buffer titles, lengths, widths
     cdef readonly Buffer mates  # a byte for each read that starts in the block
@@ -49,7 +52,7 @@ cdef class RecordIndex:
 
 
 def index_lines(names, lengths, line_kinds, line_widths, line_counts):
-    """Of a block of FASTA."""
+    """Index the records of a block of FASTA."""
     arrays = [as_buffer(array) for array in (names, lengths, line_kinds, line_widths, line_counts)]
     cdef Cursor titles = cursor_over(arrays[0]), sizes = cursor_over(arrays[1])
     cdef Cursor kinds = cursor_over(arrays[2]), widths = cursor_over(arrays[3])
@@ -79,7 +82,7 @@ def index_lines(names, lengths, line_kinds, line_widths, line_counts):
 
 
 def index_reads(ReadTable table, names, layouts, forms):
-    """Of a block of FASTQ."""
+    """Index the records of a block of FASTQ."""
     arrays = [as_buffer(array) for array in (names, layouts, forms)]
     cdef Cursor titles = cursor_over(arrays[0]), template
     cdef Templates listed = Templates(

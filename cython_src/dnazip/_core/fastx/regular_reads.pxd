@@ -32,7 +32,7 @@ cdef inline const u8* visible_until(const u8* text, const u8* end, bint use_avx2
 
 
 cdef inline const u8* text_until(const u8* text, const u8* end, bint use_avx2) noexcept nogil:
-    """The line's CR or LF, or else `end`."""
+    """The address of the line's CR or LF, or else `end`."""
     text = visible_until(text, end, use_avx2)
     while text < end and not ends_line(text[0]):
         text = visible_until(text + 1, end, use_avx2)
@@ -40,7 +40,7 @@ cdef inline const u8* text_until(const u8* text, const u8* end, bint use_avx2) n
 
 
 cdef inline Regularity pass_break(const u8** text, const u8* end) noexcept nogil:
-    """An LF or a CRLF."""
+    """Pass an LF or a CRLF. Anything else there is irregular."""
     cdef const u8* byte = text[0]
     if byte < end and byte[0] == c'\r':
         byte += 1
@@ -53,7 +53,10 @@ cdef inline Regularity pass_break(const u8** text, const u8* end) noexcept nogil
 cdef inline Regularity measure_read(
     const u8* text, const u8* end, ReadLines* read, bint use_avx2
 ) noexcept nogil:
-    """It is a record only if an '@' or the file's end comes next."""
+    """Find the four lines of the read at `text`, and tell whether they are regular.
+
+    Even then it is a record only if an '@' or the file's end comes next.
+    """
     if text == end or text[0] != c'@':
         return UNFINISHED if text == end else IRREGULAR
     read.name = text + 1

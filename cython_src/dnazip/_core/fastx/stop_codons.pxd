@@ -25,7 +25,7 @@ cdef inline bint is_alphabetic(u8 byte) noexcept nogil:
 
 
 cdef inline i64 count_residues(Cursor line, bint lower_case) noexcept nogil:
-    """Or -1 if the line holds anything but residues in that case, stops and gaps."""
+    """Count a line's residues; -1 if it holds anything but those in that case, stops and gaps."""
     cdef i64 residues = 0, filled = 0
     cdef u8 byte
     while line.end > line.next and is_blank((line.end - 1)[0]):

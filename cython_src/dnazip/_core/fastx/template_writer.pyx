@@ -34,7 +34,7 @@ cdef inline bint is_present(TemplateWriter writer, KnownTemplate known) noexcept
 
 @cython.final
 cdef class TemplateWriter:
-    """`twin` is 0 for letters and 1 for qualities."""
+    """A builder of each entry's template. `twin` is 0 for letters and 1 for qualities."""
 
     def __cinit__(self):
         self.present, self.forms, self.layouts = Buffer(), Buffer(), Buffer()
@@ -67,7 +67,8 @@ cdef class TemplateWriter:
         self.run.lines = 0
 
     cdef int put_line(self, int twin, i64 width, const u8* before, i64 before_size) except -1 nogil:
-        """`before` is what came since the last line."""
+        """Add a line of `width` symbols, after the bytes `before`, which came since the last line.
+        """
         cdef LineRun* run = &self.run
         self.put_literal(before, before_size)
         if run.lines == 0:
@@ -102,7 +103,7 @@ cdef class TemplateWriter:
         return self.present.append(self.usual_separator, 1 + self.usual_separator[0])
 
     cdef int put_plain(self) except -1 nogil:
-        """The whole of the commonest template."""
+        """Give the entry the commonest template, and finish it."""
         memcpy(self.present.extend(sizeof(PLAIN)), PLAIN, sizeof(PLAIN))
         return self.finish()
 

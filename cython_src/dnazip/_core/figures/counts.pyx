@@ -213,7 +213,10 @@ cdef class Counts:
 
 
 cdef i64 count_records(Totals* totals, Buffer letters, Buffer lengths, i64 line) except -1 nogil:
-    """`line` is that of the first title in `names`. Return the one after the last."""
+    """Count a block's FASTA records, and return the line of `names` after their last title.
+
+    `line` is that of the first.
+    """
     cdef Cursor cursor = cursor_over(lengths)
     continue_record(totals, take_varint(&cursor))
     while not exhausted(&cursor):

@@ -98,7 +98,10 @@ cdef inline void count_other_letters(
 cdef inline void count_letters(
     LetterCounts* counts, const u8* letters, i64 size, bint use_avx2
 ) noexcept nogil:
-    """The letters must be visible ASCII. Most chunks hold only bases, and are read once."""
+    """Add letters, which must be visible ASCII, to the counts.
+
+    Most chunks hold only bases, and are read once.
+    """
     cdef u8 last_row[VECTOR_BYTES]
     cdef int chunk, rows
     while size:
@@ -149,7 +152,7 @@ cdef inline void count_quality_rows(
 cdef inline void count_qualities(
     QualityCounts* counts, const u8* qualities, i64 size, bint use_avx2
 ) noexcept nogil:
-    """The qualities must be ASCII."""
+    """Add qualities, which must be ASCII, to the counts."""
     cdef int rows, index
     cdef u8 quality
     while size >= VECTOR_BYTES:

@@ -30,7 +30,7 @@ cdef u8* write_bytes(u8* end, const Table* table, const u8* data, size_t size) n
 
 
 cdef bint read_bytes(Cursor stream, const Table* table, u8* data, size_t size) noexcept nogil:
-    """Whether the stream ended with the last byte."""
+    """Decode `size` bytes, and return whether the stream ended with the last."""
     cdef u32 states[STATES]
     cdef Rans rans = Rans(0, <u8*>stream.next)
     cdef size_t index

@@ -45,7 +45,7 @@ cdef inline bint is_alphanumeric(u8 byte) noexcept nogil:
 
 
 cdef inline int set_contexts(Mixer* mixer, i64 position) noexcept nogil:
-    """Return the guess."""
+    """Set the contexts for the byte at `position`, and return a guess at it."""
     cdef u64 before = load64(mixer.text + position - 8)
     cdef int above = mixer.text[mixer.above] if mixer.above < position else 0
     cdef int expected = mixer.text[mixer.match] if mixer.match else 0, last = before >> 56
@@ -72,7 +72,10 @@ cdef inline int set_contexts(Mixer* mixer, i64 position) noexcept nogil:
 
 
 cdef inline void follow_match(Mixer* mixer, i64 end) noexcept nogil:
-    """A match outlives a few misses, so that it can pass a changed number or residue."""
+    """Move the match on by a byte, and look for a better one unless it is trusted.
+
+    A match outlives a few misses, so that it can pass a changed number or residue.
+    """
     cdef u32* slot = mixer.latest + (
         (load64(mixer.text + end - 8) >> 16) * 0x9E3779B97F4A7C15ULL >> 64 - MATCH_BITS
     )
@@ -133,7 +136,10 @@ cdef portable_kernel code_all_portable(Mixer* mixer) noexcept nogil:
 
 
 cdef int code_text(Mixer* mixer, Buffer text) except -1:
-    """Once the coder has been started. The margin before the text is read as zeros."""
+    """Code the whole text, with a coder that has been started.
+
+    The margin before the text is read as zeros.
+    """
     cdef Buffer network = Buffer(), slots = Buffer(), latest = Buffer()
     with nogil:
         latest.append_zeros(sizeof(u32) << MATCH_BITS)
@@ -147,7 +153,7 @@ cdef int code_text(Mixer* mixer, Buffer text) except -1:
 
 
 def encode(content):
-    """It is given up once it is twice as long as the content, and is then incomplete."""
+    """Code a text. A result that reaches twice its length is given up, and is incomplete."""
     # A copy, since only a fresh buffer is sure to have zeros in the margin before it.
     cdef Buffer text = Buffer(content), payload = Buffer()
     cdef size_t limit = 2 * text.size + 16

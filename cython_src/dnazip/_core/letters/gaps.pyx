@@ -16,7 +16,7 @@ cdef enum:
 
 
 def split_gaps(Buffer letters):
-    """The residues, their mask and the dot runs."""
+    """Split letters into the residues, their mask and the dot runs."""
     cdef Buffer residues = Buffer(), mask = Buffer(), dot_runs = Buffer()
     cdef const u8* text = letters.data
     cdef size_t position = 0, changed = 0, kept = 0
@@ -46,7 +46,7 @@ def split_gaps(Buffer letters):
 
 @cython.final
 cdef class Gaps:
-    """Of a block of `count` letters."""
+    """Where the gaps lie in a block of `count` letters."""
 
     cdef Buffer mask, counts, changes
     cdef i64 count
@@ -76,7 +76,7 @@ cdef class Gaps:
         return self.mask.size + self.counts.size + self.changes.size
 
     cdef inline u64 word_at(self, i64 start, i64 end) noexcept nogil:
-        """The bits from there, up to 56 and up to the end."""
+        """The mask's bits from `start`: at most 56, and none from `end` on."""
         return load64(self.mask.data + (start >> 3)) >> (start & 7) & low_bits(min(end - start, 56))
 
     cdef i64 count_between(self, i64 start, i64 end) noexcept nogil:
@@ -106,7 +106,7 @@ cdef class Gaps:
             position, low = stop, low + 1
 
     def fill(self, i64 start, i64 end, Buffer residues, i64 lead=0):
-        """`lead` undefined bytes and then these letters, of which those are the residues."""
+        """The letters from `start` to `end`, given their residues, after `lead` undefined bytes."""
         if not (0 <= start <= end <= self.count and lead >= 0):
             raise ValueError("a block has no such letters")
         if <i64>residues.size != self.residues_before(end) - self.residues_before(start):

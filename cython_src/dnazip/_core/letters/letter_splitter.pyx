@@ -29,7 +29,7 @@ cdef inline bint is_ambiguity_or_gap(u8 letter) noexcept nogil:
 
 
 cdef inline i64 end_of_repeat(const u8* letters, i64 start) noexcept nogil:
-    """The zero after the last letter ends every scan."""
+    """The end of the run of one letter at `start`. The zero after the letters ends any scan."""
     cdef i64 end = start + 1
     while letters[end] == letters[start]:
         end += 1
@@ -47,8 +47,11 @@ cdef inline i64 end_of_verbatim(const u8* letters, i64 start) noexcept nogil:
 
 @cython.final
 cdef class LetterSplitter:
-    """`case_runs` and `uracil_runs` are the distances between changes to lower case and back,
-    and from T to U and back."""
+    """A block's runs of case, of U and of exceptions; `pack` then gives its bases.
+
+    `case_runs` and `uracil_runs` are the distances between changes to lower case and back, and from
+    T to U and back.
+    """
 
     cdef Buffer letters
     cdef readonly Buffer case_runs, uracil_runs, other_gaps, other_lengths, other_letters
@@ -119,7 +122,7 @@ cdef class LetterSplitter:
         return 0
 
     def pack(self, i64 longest_filled):
-        """The packed bases, and their number."""
+        """Pack the bases, without the runs over `longest_filled`; return them and their number."""
         cdef Buffer packed = Buffer()
         cdef i64 count = 0
         with nogil:

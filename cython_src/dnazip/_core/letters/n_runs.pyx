@@ -41,7 +41,7 @@ cdef i64 distance_to_twin(u32* index, const u8* bases, i64 start) noexcept nogil
 
 
 def fill_n_runs(Buffer packed, Buffer gaps, Buffer lengths, i64 letters, i64 longest_filled):
-    """Whether the bases after most of the runs bore their filling out."""
+    """Fill the short runs in place; return whether the bases after most of them bore that out."""
     cdef Buffer storage = Buffer()
     cdef OtherRuns runs = before_runs(gaps, lengths, letters)
     cdef u8* bases = packed.data

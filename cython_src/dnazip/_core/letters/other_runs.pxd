@@ -26,7 +26,7 @@ cdef inline OtherRuns before_runs(Buffer gaps, Buffer lengths, i64 letters) noex
 
 
 cdef inline bint next_run(OtherRuns* runs) except -1 nogil:
-    """After the last, `start` and `end` are the end of the block."""
+    """Move to the next run. After the last, return False, with both ends at the block's end."""
     if exhausted(&runs.gaps):
         runs.start = runs.end = runs.letters
         return False

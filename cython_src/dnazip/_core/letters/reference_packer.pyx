@@ -77,7 +77,7 @@ cdef class ReferencePacker:
             self.packed.size = packed_size(self.packer.count)
 
     def finish(self):
-        """The packed bases, and a span over them. Nothing more can be added to them."""
+        """Return the packed bases, and a span over them. Nothing more can be added to them."""
         cdef Buffer packed = self.packed
         cdef i64 count = self.packer.count
         self.packed, self.packer.count = Buffer(), 0

@@ -150,7 +150,10 @@ cdef class Clustering:
 
 
 def order_by_likeness(sketches):
-    """Their numbers. Clusters that have nothing in common keep the order of their first ones."""
+    """The sketches' numbers, in an order in which like lies beside like.
+
+    Clusters that have nothing in common keep the order of their first ones.
+    """
     cdef list kept = list(sketches)
     cdef Clustering clustering = Clustering(kept)
     cdef Buffer keys = Buffer()

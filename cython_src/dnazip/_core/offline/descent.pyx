@@ -51,7 +51,7 @@ cdef class Round:
         return <const i32*>self.suffixes.data + word.first
 
     cdef i64 search(self, const Candidate* word) except? -1 nogil:
-        """What the word gains now that earlier ones have cut some of its occurrences."""
+        """List a word's intact occurrences in `found`, and return what it gains with only those."""
         cdef const i32* starts = self.starts_of(word)
         cdef const Fragments* fragments = &self.text.fragments
         cdef i64 index, length
@@ -78,7 +78,7 @@ cdef class Round:
         )
 
     cdef bint claim(self, const Candidate* word, PositionSet* edges) noexcept nogil:
-        """Whether no word claimed before is a prefix or suffix of this one, or the reverse.
+        """Claim a word, unless one claimed before is a prefix or suffix of it, or the reverse.
 
         Two such words have occurrences that start together, or end together.
         """
@@ -93,7 +93,7 @@ cdef class Round:
         return True
 
     def use_queue(self, i64 queue):
-        """As in the thesis: the best so many words, in the order that the tree gave them."""
+        """Substitute the best `queue` words in the tree's order, as the thesis does."""
         cdef Buffer starts = Buffer(), ends = Buffer()
         cdef PositionSet edges[2]
         cdef Candidate word
@@ -111,7 +111,7 @@ cdef class Round:
                         self.substitute_found(word.length, gain)
 
     def use_all(self, i64 enough, i64 steps):
-        """Every word, except that one which has lost gain goes back to wait its turn.
+        """Substitute every word that gains. One that has lost gain goes back to wait its turn.
 
         What is left of a cut word may be better than those still waiting, and only a new tree would
         show it. So once `enough` is gained, the round ends where gains have fallen far. After half

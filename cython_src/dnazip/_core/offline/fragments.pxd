@@ -40,7 +40,7 @@ cdef inline i64 intact_length(const Fragments* fragments, i64 start, i64 most) n
 
 
 cdef inline void take(Fragments* fragments, i64 start, i64 length) noexcept nogil:
-    """The interval must be intact."""
+    """Take an interval out of what is left. It must be intact."""
     cdef i64 end = start + length, count, entry
     while start < end:
         count = min(end - start, 64 - (start & 63))
@@ -62,7 +62,7 @@ cdef inline i64 rank_of(const Fragments* fragments, i64 position) noexcept nogil
 
 
 cdef inline i64 position_of(const Fragments* fragments, i64 rank) noexcept nogil:
-    """More symbols than `rank` must be left."""
+    """The position in the text of a rank. More symbols than `rank` must be left."""
     cdef i64 word = 0, step = <i64>1 << top_bit(fragments.words)
     while step:
         if word + step < fragments.words and 64 * step - fragments.sums[word + step] <= rank:

@@ -31,6 +31,6 @@ cdef class Gain:
         return (count - 1) * word + count * (flag * length - pointer) - length_cost
 
     cdef inline i64 of(self, i64 length, i64 count) noexcept nogil:
-        """Zero for a word that is not to be substituted."""
+        """The gain of `count` occurrences of a word, or 0 if it is not to be substituted."""
         cdef i64 gain = self.formula(length, count)
         return gain if count >= self.min_count and gain > self.min_gain else 0

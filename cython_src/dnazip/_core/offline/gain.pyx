@@ -17,7 +17,7 @@ cdef class Gain:
         self.min_count, self.min_gain = max(min_count, 2), min_gain
 
     def shortest_word(self, i64 text_size):
-        """No shorter word can gain, even if the text is nothing but copies of it."""
+        """The least length at which a word could gain, even if the text were all copies of it."""
         cdef i64 length = 1
         while length < text_size and not self.of(length, text_size // length):
             length += 1

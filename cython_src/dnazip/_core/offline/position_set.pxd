@@ -40,7 +40,7 @@ cdef inline void insert(PositionSet* positions, i64 position) noexcept nogil:
 
 
 cdef inline void empty_set(PositionSet* positions, const i32* members, i64 count) noexcept nogil:
-    """All that the set holds must be among `members`."""
+    """Empty the set, given `members` that include all that it holds."""
     cdef i64 index
     cdef int level
     for index in range(count):

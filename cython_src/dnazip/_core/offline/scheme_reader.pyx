@@ -27,7 +27,10 @@ cdef int check_ends(const Cursor* cursors, int count) except -1 nogil:
 
 
 cdef void fill(Fragments* blanks, u8* text, i64 rank, const u8* word, i64 length) noexcept nogil:
-    """A word joins the filled intervals that it crosses, so each is crossed once in all."""
+    """Write a word into the blanks from `rank` on, passing over what is filled.
+
+    A word joins the filled intervals that it crosses, so each is crossed once in all.
+    """
     cdef i64 start, piece
     while length:
         start = position_of(blanks, rank)
@@ -39,7 +42,7 @@ cdef void fill(Fragments* blanks, u8* text, i64 rank, const u8* word, i64 length
 
 
 def read_deletions(list arrays, i64 size, i64 min_length, i64 min_occ):
-    """Scheme 1. A word's positions count the blanks that the words before it have left."""
+    """Decode scheme 1. A word's positions count the blanks that the words before it have left."""
     cdef Buffer text = Buffer(), storage = Buffer()
     cdef Cursor cursors[8]
     open_cursors(cursors, arrays, 8)
@@ -96,7 +99,10 @@ cdef i64 first_ending_after(const Copy* copies, i64 count, i64 position) noexcep
 
 
 cdef int make_copies(u8* text, Copy* copies, i64 count) except -1 nogil:
-    """A kept copy may have lost parts to later words, so those are restored first."""
+    """Make all the copies, each after those that lie in its source.
+
+    A kept copy may have lost parts to later words, so those are restored first.
+    """
     cdef i64 root, current, needed
     cdef Copy* copy
     for root in range(count):
@@ -119,7 +125,7 @@ cdef int make_copies(u8* text, Copy* copies, i64 count) except -1 nogil:
 
 
 def read_copies(list arrays, i64 size):
-    """Scheme 2."""
+    """Decode scheme 2, in which pointers copy from the text itself."""
     cdef Buffer text = Buffer(), copies = Buffer()
     cdef Cursor cursors[5]
     open_cursors(cursors, arrays, 5)
@@ -160,7 +166,7 @@ cdef struct Word:
 
 
 def read_indices(list arrays, i64 size):
-    """Scheme 3."""
+    """Decode scheme 3, in which every item is an index into a dictionary."""
     cdef Buffer text = Buffer(), dictionary = Buffer()
     cdef Cursor cursors[4]
     open_cursors(cursors, arrays, 4)

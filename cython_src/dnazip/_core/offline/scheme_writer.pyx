@@ -11,7 +11,7 @@ from .scheme_numbers cimport append_escaped, append_halves
 
 
 def write_deletions(Contraction text, i64 min_length, i64 min_occ):
-    """Scheme 1. A position after a word's first is counted from the end of the one before."""
+    """The arrays of scheme 1. A position after a word's first counts from the last one's end."""
     cdef Buffer sublen = Buffer(), occurr = Buffer()
     cdef Buffer abspol = Buffer(), abspoh = Buffer(), relpol = Buffer(), relpoh = Buffer()
     cdef const i32* ranks = <const i32*>text.ranks.data
@@ -30,7 +30,10 @@ def write_deletions(Contraction text, i64 min_length, i64 min_occ):
 
 
 def write_copies(Contraction text):
-    """Scheme 2. A displacement is 256 times its high part plus its low byte, both signed."""
+    """The arrays of scheme 2.
+
+    A displacement is 256 times its high part plus its low byte, both signed.
+    """
     cdef Buffer is_literal = Buffer(), low = Buffer(), high = Buffer(), sublen = Buffer()
     cdef const i32* symbols = <const i32*>text.symbols.data
     cdef const i32* origins = <const i32*>text.origins.data
@@ -55,7 +58,7 @@ cdef int compare_keys(const void* one, const void* other) noexcept nogil:
 
 
 cdef int order_by_length(Contraction text, Buffer keys) except -1 nogil:
-    """For each symbol in use, its length above its number. No two are equal."""
+    """List the symbols in use by length, as keys with the length above the number."""
     cdef const i32* symbols = <const i32*>text.symbols.data
     cdef u8 used[FIRST_POINTER + 1]
     cdef i64 position, symbol
@@ -75,7 +78,10 @@ cdef int order_by_length(Contraction text, Buffer keys) except -1 nogil:
 
 
 def write_indices(Contraction text):
-    """Scheme 3. Each byte that is left becomes a word too, and the words go by length."""
+    """The arrays of scheme 3.
+
+    Each byte that is left becomes a word too, and the words go by length.
+    """
     cdef Buffer low = Buffer(), high = Buffer(), words = Buffer(), sublen = Buffer()
     cdef Buffer keys = Buffer(), indices = Buffer()
     cdef const i32* symbols = <const i32*>text.symbols.data

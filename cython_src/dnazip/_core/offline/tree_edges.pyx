@@ -62,7 +62,9 @@ cdef class Walk:
             parent.largest = child.largest
 
     cdef inline bint is_wanted(self, const Subtree* node, i64 size) noexcept nogil:
-        """A word that always follows the same symbol gains no more than the one that starts there.
+        """Whether a node's word could be worth substituting.
+
+        A word that always follows the same symbol gains no more than the one that starts there.
 
         Those of the greatest length are kept all the same, so that they can tile a longer repeat.
         """
@@ -110,7 +112,7 @@ cdef class Walk:
 
 
 def list_edges(SuffixIndex index, i64 shortest, i64 longest, gain=None):
-    """The tree is pruned to words of these lengths, and to those that may have a `gain`."""
+    """List the tree's edges, pruned to words of these lengths that may have a `gain`."""
     cdef Buffer prefixes = index.prefixes()
     cdef Walk walk = Walk()
     walk.index, walk.prefixes, walk.gain = index, <const i32*>prefixes.data, gain

@@ -88,7 +88,10 @@ cdef class Counter:
 
 
 def augmented_nodes(SuffixIndex index, Buffer edges, i64 steps):
-    """Once counting has taken so many steps, further counts are upper bounds."""
+    """The nodes of these edges, with their counts without overlap.
+
+    Once counting has taken `steps` steps, further counts are upper bounds.
+    """
     cdef Counter counter = Counter()
     cdef Buffer storage = Buffer()
     cdef const Edge* listed = <const Edge*>edges.data
@@ -104,7 +107,7 @@ def augmented_nodes(SuffixIndex index, Buffer edges, i64 steps):
 
 
 def plain_nodes(Buffer edges):
-    """Those of the ordinary suffix tree, whose counts include overlaps."""
+    """The nodes of the ordinary suffix tree, whose counts include overlaps."""
     cdef Buffer nodes = Buffer()
     cdef const Edge* edge = <const Edge*>edges.data
     cdef Node node
@@ -117,7 +120,10 @@ def plain_nodes(Buffer edges):
 
 
 def find_parents(Buffer ends):
-    """For nodes in preorder, given where their intervals end. The root is its own parent."""
+    """Each node's parent, given where the nodes' intervals end, in preorder.
+
+    The root is its own.
+    """
     cdef Buffer parents = Buffer()
     parents.resize(ends.size)
     cdef const i32* end = <const i32*>ends.data

@@ -17,7 +17,10 @@ cdef struct Heap:
 
 
 cdef inline bint precedes(const Candidate* one, const Candidate* other) noexcept nogil:
-    """Ties go from left to right, so that the pieces of a long repeat leave no gaps."""
+    """Whether one word comes before another: by gain, and then from left to right.
+
+    That way the pieces of a long repeat leave no gaps.
+    """
     if one.gain != other.gain:
         return one.gain > other.gain
     if one.leftmost != other.leftmost:

@@ -32,7 +32,7 @@ describe_gaps(gap_symbols, SYMBOLS)
 @cython.final
 @cython.internal
 cdef class Writer:
-    """It goes through the text twice: to count the tokens, and then to write them."""
+    """A writer that goes through the text twice: to count the tokens, and then to write them."""
 
     cdef Tables tables
     cdef Buffer payload, tokens, scratch
@@ -107,7 +107,7 @@ cdef class Writer:
 
 
 def encode(Buffer text, Buffer segments):
-    """`segments` must be those that were found in this text."""
+    """Code a text as literals and `segments`, which must be those that were found in it."""
     cdef Writer writer = Writer()
     cdef BitCoder coder
     with nogil:
@@ -141,7 +141,7 @@ cdef inline Rans* next_token(Reader* reader) except NULL nogil:
 cdef inline i64 read_copy(
     Reader* reader, Tables tables, Buffer text, i64 position, i64 diagonal, int* level
 ) except -1 nogil:
-    """Return where it ends."""
+    """Decode a copy from `position` on, with its changes, and return where it ends."""
     cdef u8* letters = text.data
     cdef const GapSymbol* gap
     cdef i64 end

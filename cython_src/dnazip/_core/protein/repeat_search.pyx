@@ -80,7 +80,7 @@ cdef inline i64 extend(
 
 
 cdef inline i64 copy_price(i64 length, i64 misses) noexcept nogil:
-    """Of telling which letters differ, and what they are."""
+    """The price of telling which letters of a copy differ, and what they are."""
     cdef i64 hits = length - misses
     cdef i64 places = length * fixed_log2(length + 1) - hits * fixed_log2(hits + 1)
     return CHANGE_PRICE * misses + (places - misses * fixed_log2(misses + 1) >> 12)
@@ -128,7 +128,7 @@ cdef inline void try_position(Searcher* searcher, i64 position) noexcept nogil:
 
 
 def find_repeats(content, int depth):
-    """Segments in order. Up to `depth` earlier places are tried for each seed."""
+    """Find repeats, as segments in order. Up to `depth` earlier places are tried for each seed."""
     cdef Buffer text = as_buffer(content), links = Buffer(), heads = Buffer()
     cdef Buffer found = Buffer(), storage = Buffer()
     cdef i64 position = 0, deadline = 0

@@ -38,7 +38,10 @@ cdef inline int size_class(i64 count) noexcept nogil:
 @cython.final
 @cython.internal
 cdef class ColumnCoder:
-    """The bits are `lead` cells into a matrix whose other cells are zero."""
+    """A coder of the columns of a bit matrix.
+
+    The bits start `lead` cells into the matrix, whose other cells are zero.
+    """
 
     cdef BitCoder coder
     cdef Buffer bits, storage
@@ -71,7 +74,7 @@ cdef class ColumnCoder:
         return 0
 
     cdef void move_tile(self, i64 column, int count) noexcept nogil:
-        """From the bits to the tile; or, for a decoder, back."""
+        """Copy `count` columns from the bits to the tile; or, for a decoder, back."""
         cdef i64 row, start, skipped, kept
         cdef u8* place
         cdef u64 word
@@ -92,7 +95,10 @@ cdef class ColumnCoder:
                 self.tile[row] = (load64(place) >> (start & 7) & low_bits(kept)) << skipped
 
     cdef int code_column(self, int place, bint is_even) except -1 nogil:
-        """`is_even` tells an encoder that all of its bits are the same."""
+        """Code one column of the tile as runs, and sort the rows by it.
+
+        `is_even` tells an encoder that all of its bits are the same.
+        """
         cdef u32* order = self.order
         cdef u64* tile = self.tile
         cdef i64 start = 0, end, zeros = 0, ones = 0, runs = 0, index
@@ -154,7 +160,7 @@ cdef class ColumnCoder:
 
 
 def encode(content, i64 width, i64 lead):
-    """OverflowError if that would enlarge them."""
+    """Code bits as columns, in rows of `width`. Raise OverflowError if that would enlarge them."""
     cdef ColumnCoder columns = ColumnCoder(as_buffer(content))
     cdef Buffer payload = Buffer()
     cdef size_t size = columns.bits.size

@@ -51,7 +51,7 @@ cdef inline int logit_in(LetterModel* model, const Counter* counter) noexcept no
 
 
 cdef inline void spell(LetterModel* model, u8* place, bint in_column, u8 context) noexcept nogil:
-    """A letter that no guess gave, bit by bit."""
+    """Code a letter bit by bit, as one that no guess gave must be."""
     cdef u64 before = load64(place - 8)
     cdef u32 keys[COUNTERS]
     cdef Counter* counters[COUNTERS]
@@ -76,6 +76,7 @@ cdef inline void spell(LetterModel* model, u8* place, bint in_column, u8 context
 cdef inline bint is_guessed(
     LetterModel* model, u8* place, const u32* keys, u8 source, u8 guess, int asked
 ) noexcept nogil:
+    """Code whether the letter is `guess`, and return that."""
     cdef Counter* counters[COUNTERS]
     cdef int index
     for index in range(COUNTERS):
@@ -97,7 +98,7 @@ cdef inline bint is_guessed(
 cdef inline void guess_letter(
     LetterModel* model, u8* place, u32 column, u8 source, u64 known, bint may_be_source
 ) noexcept nogil:
-    """The parent's letter is asked for first, and then those that the column has had."""
+    """Code a letter as guesses: the parent's, then those that the column has had, then spelling."""
     cdef u64 before = load64(place - 8)
     cdef u32 keys[COUNTERS]
     cdef int asked = 0
@@ -120,7 +121,7 @@ cdef inline void guess_letter(
 
 
 cdef inline u64 with_latest(u64 known, u8 letter) noexcept nogil:
-    """Move it to the front, which is the lowest byte."""
+    """The known letters with `letter` moved to the front, which is the lowest byte."""
     cdef int place = 0
     while place < KNOWN_LETTERS - 1 and <u8>(known >> 8 * place) != letter:
         place += 1
@@ -131,7 +132,10 @@ cdef inline u64 with_latest(u64 known, u8 letter) noexcept nogil:
 cdef inline void code_letter(
     LetterModel* model, u8* place, u32 column, u8 source, u8* heat, u64* known
 ) noexcept nogil:
-    """In a cold column it is known to differ. A decoder finds the source in its place."""
+    """Code a copied letter, and update its column's heat and known letters.
+
+    In a cold column it is known to differ. A decoder finds the source in its place.
+    """
     cdef bint may_differ = True
     # Most letters are in columns that are only warm, for which one model does nearly as well.
     if 0 < heat[0] <= HEAT:

@@ -34,7 +34,10 @@ cdef inline bint is_gap(u8 letter) noexcept nogil:
 
 @cython.final
 cdef class Parents:
-    """`choices` and `pieces` are for the coder. `cost` is the number of letters that differ."""
+    """The parent found for each row of a text.
+
+    `choices` and `pieces` are for the coder. `cost` is the number of letters that differ.
+    """
 
     cdef readonly Buffer choices, pieces
     cdef readonly i64 cost, residues
@@ -91,7 +94,7 @@ cdef class Parents:
         return row.length - lower
 
     cdef int vote(self, i32 number) except -1 nogil:
-        """For the rows in its slots, which it then joins."""
+        """Vote for the rows in the slots of this row's k-mers, and then add it to those slots."""
         cdef i32* votes = <i32*>self.votes.data
         cdef Slot* slot
         cdef u32 place
@@ -127,7 +130,7 @@ cdef class Parents:
         return count
 
     cdef i32 align(self, Row row, i32 columns, i32 number) except -1 nogil:
-        """Into `tried`. Return its cost."""
+        """Align a row to the earlier row `number`, into `tried`, and return the cost."""
         cdef Row parent = self.row(number)
         self.tried.size = 0
         cdef bint has_insertions = columns < max(row.length, parent.length)

@@ -83,7 +83,10 @@ cdef class RowCoder:
         start_mixers(letters.spelling[0], 8 * 2)
 
     cdef int add_stretch(self, i64 length, i32 column, i32 source) except -1 nogil:
-        """Stretches and columns are limited, so that memory follows the size of the text."""
+        """Add a stretch to the present row.
+
+        Stretches and columns are limited, so that memory follows the size of the text.
+        """
         if not 0 < length <= <i64>self.text.size - self.position:
             raise ValueError("a row leaves its text")
         self.items_left -= 1 + length * (source == INSERTED)
@@ -111,7 +114,8 @@ cdef class RowCoder:
         return low
 
     cdef int add_copied(self, Stored parent, i64 source, i64 length) except -1 nogil:
-        """With the columns that the parent has there."""
+        """Add the stretches for letters copied from the parent, with the columns that it has there.
+        """
         cdef Stretch original
         cdef i64 part, index = self.stretch_at(source)
         if not 0 < length <= parent.start + parent.length - source:
@@ -161,7 +165,7 @@ cdef class RowCoder:
         return self.add_inserted(code_number(coder, &models.inserted[2], end - self.position))
 
     cdef int code_shape(self, Choice choice, const Piece* pieces) except -1 nogil:
-        """Add the row's stretches."""
+        """Code a row's parent and its pieces, and add the row's stretches."""
         cdef i32 number = self.code_parent(choice.parent)
         if number == NO_PARENT:
             return self.add_inserted(
@@ -202,7 +206,7 @@ cdef class RowCoder:
         return position + code_number(&self.coder, model, cold - position)
 
     cdef inline i64 next_to_code(self, const Stretch* stretch, i64 index, i64 cold) noexcept nogil:
-        """In the stretch: a column with heat, the cold difference, or the end."""
+        """The stretch's next index to code: a column with heat, the cold difference, or the end."""
         cdef i64 limit = min(cold - stretch.start, stretch.length)
         cdef u64 heats
         while index < limit:
@@ -254,7 +258,7 @@ cdef class RowCoder:
 
 
 def encode(Buffer text, Buffer choices, Buffer pieces):
-    """With what `Parents` found in this text. OverflowError if it does not suit this coder."""
+    """Code a text with what `Parents` found in it. Raise OverflowError if it does not suit."""
     cdef RowCoder rows = RowCoder(text)
     cdef Buffer payload = Buffer()
     cdef const Piece* piece = <Piece*>pieces.data

@@ -46,7 +46,7 @@ cdef inline i32 count_differences(const u8* one, const u8* other, i32 length) no
 
 
 cdef inline i32 cost_of(Row row, Row parent, Buffer pieces) noexcept nogil:
-    """In letters that differ."""
+    """What a row costs as these pieces of its parent, in letters that differ."""
     cdef i32 position = 0, source = 0, cost = row.length
     cdef Piece piece
     for piece in (<Piece*>pieces.data)[:pieces.size // sizeof(Piece)]:
@@ -73,7 +73,7 @@ cdef inline i32 run_of_case(Row row, i32 start, bint lower) noexcept nogil:
 
 
 cdef inline int align_by_case(Row row, Row parent, Buffer pieces) except -1 nogil:
-    """As in a3m, where only the letters in lower case have no column of their own."""
+    """Align two rows by case, as in a3m: only lower-case letters have no column of their own."""
     cdef i32 position = 0, source = 0, own, others, shared, copied
     while True:
         own, others = run_of_case(row, position, True), run_of_case(parent, source, True)
@@ -96,7 +96,7 @@ cdef inline u32 anchor_slot(const u8* letters) noexcept nogil:
 cdef inline i32 best_split(
     const u8* before, const u8* source, const u8* after, const u8* later, i32 count
 ) noexcept nogil:
-    """How many of so many letters stay on the diagonal before an indel."""
+    """How many of `count` letters are best left on the diagonal before an indel."""
     cdef i32 index, score = 0, best = 0, split = 0
     for index in range(count):
         score += (before[index] == source[index]) - (after[index] == later[index])
@@ -106,7 +106,10 @@ cdef inline i32 best_split(
 
 
 cdef inline int align_by_anchors(Row row, Row parent, i32* anchors, Buffer pieces) except -1 nogil:
-    """Greedily, from one stretch of equal letters to the next. `anchors` need not be cleared."""
+    """Align two rows greedily, from one stretch of equal letters to the next.
+
+    `anchors` need not be cleared.
+    """
     cdef i32 position, source, done = 0, used = 0, shared, split
     for source in reversed(range(parent.length - ANCHOR_LETTERS + 1)):
         anchors[anchor_slot(parent.letters + source)] = source

@@ -47,7 +47,7 @@ cdef inline u64 difference_at(const u8* bases, i64 position, i64 diagonal) noexc
 
 
 cdef inline i64 skip_equal(const u8* bases, i64 position, i64 diagonal, i64 limit) noexcept nogil:
-    """From a multiple of four, by four words at a time, as long as they end before the limit."""
+    """Skip equal bases four words at a time, from a multiple of four, while within the limit."""
     cdef i64 source = source_position(position + diagonal)
     cdef const u8* target = bases + (position >> 2)
     cdef const u8* moved = bases  # so that the source stays the same, and so its shifts
@@ -73,7 +73,7 @@ cdef inline i64 skip_equal(const u8* bases, i64 position, i64 diagonal, i64 limi
 cdef inline i64 next_mismatch(
     const u8* bases, i64 position, i64 diagonal, i64 limit
 ) noexcept nogil:
-    """Or the limit, if there is none before it."""
+    """The first position from here on that differs from its source, or else `limit`."""
     cdef u64 difference = difference_at(bases, position, diagonal)
     if not difference:
         position = skip_equal(bases, (position + WORD_BASES) & -4, diagonal, limit) - WORD_BASES

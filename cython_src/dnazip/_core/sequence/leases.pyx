@@ -25,7 +25,7 @@ cdef class Lease:
             give_back_pages(self.storage.data + self.start, self.later.start - self.start)
 
     cdef Lease from_byte(self, size_t start):
-        """The lease for a block that reads from there on. Only the latest may be asked."""
+        """The lease for a block that reads from byte `start` on. Only the latest may be asked."""
         cdef i64 passed = (<i64>start - OVERREACH - <i64>self.start) & -HUGE_PAGE
         if passed <= 0:
             return self

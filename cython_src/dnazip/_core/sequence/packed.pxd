@@ -71,7 +71,10 @@ cdef inline int count_transversions(u64 difference) noexcept nogil:
 
 
 cdef inline int mismatch_penalty(u64 difference) noexcept nogil:
-    """Two for a transition and three for a transversion, about their ratio in bits."""
+    """The penalty of the XOR of two words: 2 for a transition and 3 for a transversion.
+
+    That is about their ratio in bits.
+    """
     return 2 * count_mismatches(difference) + count_transversions(difference)
 
 

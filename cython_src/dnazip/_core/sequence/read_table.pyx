@@ -11,7 +11,7 @@ cdef enum:
 
 @cython.final
 cdef class ReadTable:
-    """Made from the `lengths` array of a FASTQ block."""
+    """The lengths and mate numbers of a block's reads, from the `lengths` array of FASTQ."""
 
     def __cinit__(self, lengths=b""):
         self.storage = Buffer()
@@ -29,7 +29,7 @@ cdef class ReadTable:
 
     @staticmethod
     def of_titles(lengths):
-        """Made from the `lengths` array of a FASTA block."""
+        """Make a table from the `lengths` array of a FASTA block."""
         cdef ReadTable table = ReadTable()
         cdef Buffer source = as_buffer(lengths)
         cdef Cursor cursor = cursor_over(source)

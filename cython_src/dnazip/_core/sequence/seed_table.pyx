@@ -29,7 +29,7 @@ cdef void spread_entries(Table old, Table new) noexcept nogil:
 
 @cython.final
 cdef class SeedTable:
-    """It keeps the latest 10 * `depth` seeds of each bucket, and grows to its part of `max_mib`."""
+    """A table of the latest 10 * `depth` seeds of each bucket, growing to its part of `max_mib`."""
 
     def __cinit__(self, int depth, size_t max_mib, int part_bits=0):
         if not 0 < depth <= MAX_DEPTH:

@@ -34,7 +34,7 @@ cdef inline u64 sampled_kmers(const u8* packed, i64 start, int sampling_bits) no
 cdef inline int list_sampled(
     const u8* packed, i64 start, i64 end, int sampling_bits, u32* offsets
 ) noexcept nogil:
-    """Of the k-mers that `sampled_kmers` flags, from `start`. Return how many there are.
+    """List the offsets from `start` of the k-mers that `sampled_kmers` flags, and count them.
 
     One test at a time goes over all words, which the compiler turns into vectors.
     """
@@ -64,6 +64,6 @@ cdef inline int list_sampled(
 
 
 cdef inline u32 key_of(u64 kmer) noexcept nogil:
-    """A hash of 31 bits."""
+    """Hash a k-mer to 31 bits."""
     kmer = (kmer + 1) * 0x9E3779B97F4A7C15ULL
     return (kmer ^ kmer >> 32) * 0xD6E8FEB86659FD93ULL >> 33

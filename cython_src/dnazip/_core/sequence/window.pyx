@@ -52,7 +52,7 @@ cdef class Span:
 
     @staticmethod
     def over(Buffer packed, i64 count):
-        """Bases that are in no window."""
+        """A span over packed bases that are in no window."""
         if packed.size != packed_size(count):
             raise ValueError("the bases are not as many as stated")
         cdef Span span = Span()
@@ -63,7 +63,7 @@ cdef class Span:
         return packed_size(self.count)
 
     def packed(self):
-        """A copy if they are in a window, so as not to keep all of its memory in use."""
+        """The packed bases: a copy if they are in a window, so as not to keep all of it in use."""
         if self.storage.size == packed_size(self.count):
             return self.storage
         cdef Buffer packed = Buffer()
@@ -76,7 +76,7 @@ cdef class Span:
             memset(self.bases, 0, room_for(self.count) // 4)
 
     def fill(self, Buffer packed):
-        """A span that was claimed."""
+        """Fill a span that was claimed with these bases."""
         if packed.size != packed_size(self.count):
             raise ValueError("the bases are not as many as stated")
         with nogil:
@@ -84,7 +84,10 @@ cdef class Span:
             memset(self.bases + packed.size, 0, room_for(self.count) // 4 - packed.size)
 
     def catch_up(self):
-        """Once all earlier spans are complete, this makes sure that they lie before it."""
+        """Make the earlier bases lie before this span, if the window has moved.
+
+        All earlier spans must be complete.
+        """
         if self.move is not None:
             (<_Move>self.move).carry_out()
 
@@ -98,7 +101,10 @@ cdef class Window:
     cdef readonly i64 end
 
     def __cinit__(self, int size_bits, Span reference=None):
-        """A reference comes first, as a block would, and widens the window by as much."""
+        """Open a window of 2**size_bits bases.
+
+        A reference comes first, as a block would, and widens the window by as much.
+        """
         self.storage = Buffer()
         self.size = <i64>1 << size_bits
         cdef Span span
@@ -110,7 +116,7 @@ cdef class Window:
 
     @staticmethod
     def holding(i64 positions):
-        """One that forgets nothing, and never moves while it has at most so many."""
+        """A window that forgets nothing, and never moves while it has at most `positions`."""
         cdef Window window = Window(0)
         window.size = max(positions, 0)
         window.storage.grow(packed_size(window.size))
@@ -126,7 +132,7 @@ cdef class Window:
         return span
 
     def claim(self, i64 count):
-        """The place of the next block. Any thread can `fill` it, and it must `catch_up` in turn."""
+        """Claim the next block's span. Any thread can `fill` it, and it must `catch_up` in turn."""
         cdef size_t added = room_for(count) // 4
         cdef Span span = Span()
         span.count = count

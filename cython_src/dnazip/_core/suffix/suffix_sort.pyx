@@ -63,6 +63,7 @@ cdef int open_buckets(
 
 
 cdef i32* rewind(Buckets* buckets, const Symbol* text, i64 size, bint to_ends) noexcept nogil:
+    """Set each bucket's cursor to its start, or to its end, and return the cursors."""
     cdef const i32* sizes = buckets.sizes or buckets.cursors
     cdef i32 start = 0, count
     cdef i64 symbol
@@ -83,7 +84,10 @@ cdef inline i64 source_of(i32 entry) noexcept nogil:
 cdef inline void induce_l_type(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
 ) noexcept nogil:
-    """Leaves positive the entries that an S-type suffix precedes. Unless final, clears the rest."""
+    """Put the L-type suffixes in their places, in one pass upwards.
+
+    It leaves positive the entries that an S-type suffix precedes. Unless final, it clears the rest.
+    """
     cdef i32* cursors = rewind(buckets, text, size, False)
     cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
     cdef i64 rank, start = size - 1
@@ -108,7 +112,10 @@ cdef inline void induce_l_type(
 cdef inline void induce_s_type(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets, bint final
 ) noexcept nogil:
-    """Unless final, gathers the LMS suffixes, in order, at the end of the array."""
+    """Put the S-type suffixes in their places, in one pass downwards.
+
+    Unless final, it gathers the LMS suffixes, in order, at the end of the array.
+    """
     cdef i32* cursors = rewind(buckets, text, size, True)
     cdef bint sparse = buckets.alphabet > CACHED_ALPHABET
     cdef i64 rank, start, gathered = size
@@ -133,7 +140,10 @@ cdef inline void induce_s_type(
 
 
 cdef inline bint is_lms(const Symbol* text, i64 position, int* s_type) noexcept nogil:
-    """For walking backwards: `s_type` comes as this position's type and leaves as the next's."""
+    """Whether a position is LMS, for a walk backwards.
+
+    `s_type` comes in as this position's type, and leaves as that of the one before it.
+    """
     cdef int was_s_type = s_type[0]
     s_type[0] = text[position - 1] < <i64>text[position] + was_s_type
     return was_s_type > s_type[0]
@@ -142,7 +152,7 @@ cdef inline bint is_lms(const Symbol* text, i64 position, int* s_type) noexcept 
 cdef void sort_lms_substrings(
     const Symbol* text, i64 size, i32* suffixes, Buckets* buckets
 ) noexcept nogil:
-    """Their suffixes are left at the end of the array."""
+    """Sort the LMS substrings, and leave their positions in order at the end of the array."""
     cdef i32* cursors = rewind(buckets, text, size, True)
     cdef i64 position
     cdef int s_type = 0, found
@@ -165,7 +175,10 @@ cdef inline bint same_symbols(const Symbol* one, const Symbol* other, i64 count)
 
 
 cdef bint break_ties(const Symbol* text, i64 size, i32* ordered, i64 lms_count) noexcept nogil:
-    """By insertion, unless that takes long. Either way they stay in their substrings' order."""
+    """Finish sorting the LMS suffixes by insertion, or return False if that takes long.
+
+    Either way they stay in their substrings' order.
+    """
     cdef i64 rank, place, length, most, position, other, allowance = min(size, FIRST_COMPARISONS)
     for rank in range(1, lms_count):
         if rank + AHEAD < lms_count:
@@ -191,7 +204,10 @@ cdef bint break_ties(const Symbol* text, i64 size, i32* ordered, i64 lms_count) 
 cdef i64 name_lms_substrings(
     const Symbol* text, i64 size, i32* suffixes, i64 lms_count
 ) noexcept nogil:
-    """The number of distinct ones. The name of that at p, from 1, is left in entry p / 2."""
+    """Name the sorted LMS substrings by their ranks, and return how many are distinct.
+
+    The name of the one at p, counted from 1, is left in entry p / 2.
+    """
     cdef const i32* ordered = suffixes + size - lms_count
     cdef i64 position, rank, end = size + 1, previous = 0, names = 0
     cdef i32 length, previous_length = 0, pending = 0
@@ -220,7 +236,10 @@ cdef i64 name_lms_substrings(
 
 
 cdef int sort_reduced(i32* text, i64 size, i64 alphabet, i32* suffixes) except -1 nogil:
-    """The text is used up, and all between the suffixes and it is spare."""
+    """Sort the suffixes of the reduced text, which may be overwritten.
+
+    All memory between the suffixes and the text is spare.
+    """
     cdef i64 position, spare = text - suffixes - size
     if alphabet > 256:
         return sort_suffixes(<const i32*>text, size, alphabet, suffixes, spare)
@@ -231,7 +250,10 @@ cdef int sort_reduced(i32* text, i64 size, i64 alphabet, i32* suffixes) except -
 
 
 cdef i64 list_lms_positions(const Symbol* text, i64 size, i32* end) noexcept nogil:
-    """In the entries before `end`, of which one more may be written. Return how many they are."""
+    """List the LMS positions in the entries before `end`, and return how many they are.
+
+    One more entry before those may be written.
+    """
     cdef i32* first = end
     cdef i64 position
     cdef int s_type = 0
@@ -244,7 +266,11 @@ cdef i64 list_lms_positions(const Symbol* text, i64 size, i32* end) noexcept nog
 cdef i64 name_by_sorting(
     const Symbol* text, i64 size, i64 alphabet, i32* suffixes, i64 spare, i64 lms_count
 ) except -1 nogil:
-    """As `name_by_table`; or 0, with the LMS suffixes in order at the start of the array."""
+    """Make the reduced text by induced sorting, and return how many names it has.
+
+    It returns 0 if breaking ties was enough. The LMS suffixes are then in order at the array's
+    start.
+    """
     cdef Buckets buckets
     open_buckets(&buckets, text, size, alphabet, suffixes + size, spare)
     sort_lms_substrings(text, size, suffixes, &buckets)
@@ -264,7 +290,7 @@ cdef i64 name_by_sorting(
 cdef i64 order_lms_suffixes(
     const Symbol* text, i64 size, i64 alphabet, i32* suffixes, i64 spare
 ) except -1 nogil:
-    """At the start of the array. Return how many they are."""
+    """Put the LMS suffixes in order at the start of the array, and return how many they are."""
     cdef i64 lms_count = list_lms_positions(text, size, suffixes + size + spare), index
     if not lms_count:
         return 0

@@ -37,7 +37,10 @@ cdef inline const u8* field_end(const u8* start, const u8* end) noexcept nogil:
 
 
 cdef inline bint find_values(Cursor name, Cursor* values) noexcept nogil:
-    """Whether there is any. A value's `next` is NULL if the name lacks that kind."""
+    """Find the value of each kind of tag in a name, and return whether there is any.
+
+    A value's `next` is NULL if the name lacks that kind.
+    """
     cdef const u8* colon
     cdef const u8* field
     cdef const u8* start = name.next
@@ -160,7 +163,7 @@ cdef class Tags:
 
 
 def lift(Buffer names, ReadTable table, Buffer letters, Buffer qualities):
-    """What is left of the names, and for each kind a size and a payload.
+    """Code the tags; return what is left of the names, and for each kind a size and a payload.
 
     None if a payload would be larger than its size.
     """
@@ -187,7 +190,7 @@ def lift(Buffer names, ReadTable table, Buffer letters, Buffer qualities):
 
 
 def put_back(rest, lifted, ReadTable table, Buffer letters, qualities):
-    """The names, given what `lift` returned."""
+    """Restore the names from what `lift` returned."""
     cdef Tags tags = Tags(table, letters, as_buffer(qualities))
     cdef Buffer names = Buffer(), source = as_buffer(rest), payload
     cdef Cursor lines = cursor_over(source), name

@@ -24,7 +24,9 @@ cdef inline int class_of(int level) noexcept nogil:
 
 
 cdef inline int stretched(int value, int taken) noexcept nogil:
-    """The calls of one base add up to at most 255. This puts the most that is left at 255 again.
+    """Map a call to a symbol so that the most that it could be, 255 - `taken`, is 255 again.
+
+    The calls of one base add up to at most 255.
 
     With 200 taken, 0 to 27 stay, 28 to 55 become 228 to 255, and the impossible ones fill the rest.
     """
@@ -52,7 +54,7 @@ cdef class Likelihoods:
             ) // 4097
 
     cdef int parse(self, Cursor text) except -1 nogil:
-        """Whether it will print back the same."""
+        """Take in a value, and return whether it will print back the same."""
         cdef i64 value
         self.values.size = 0
         cdef u8* values = self.values.room(text.end - text.next)

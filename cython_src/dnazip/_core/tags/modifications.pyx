@@ -18,7 +18,10 @@ from .values cimport MOST_DIGITS, NO_NUMBER, TaggedRead, check_fits, print_liste
 
 
 cdef inline int chance_class(BitModel model) noexcept nogil:
-    """By halves of the smaller chance, from 0 for almost never to 15 for almost always."""
+    """Classify a model's chance, from 0 for almost never to 15 for almost always.
+
+    The classes go by halves of the smaller chance.
+    """
     cdef u32 chance = probability_in(model)
     cdef int steps = max(top_bit(min(chance, 65535 - chance) | 1) - 7, 0)
     return steps if chance < 32768 else CHANCE_CLASSES - 1 - steps
@@ -30,7 +33,10 @@ cdef class Modifications:
         self.positions, self.candidates = Buffer(), Buffer()
 
     cdef i64 list_candidates(self, u8 base, const TaggedRead* read) except -1 nogil:
-        """How many. They are the letters like this one, in either case; U is T, and N is any."""
+        """List the positions of the letters like `base`, and return how many they are.
+
+        Either case counts; U is T, and N is any.
+        """
         cdef u32* found = <u32*>self.candidates.room((read.length + 1) * sizeof(u32))
         cdef u8 ignored = 255 if base == c'N' else 33 if (base | 1) == c'U' else 32
         cdef const u8* letters = read.letters
@@ -41,7 +47,7 @@ cdef class Modifications:
         return count
 
     cdef int parse(self, Cursor text, const TaggedRead* read) except -1 nogil:
-        """Whether it will print back the same."""
+        """Take in a value, and return whether it will print back the same."""
         cdef Group* group
         cdef i64 candidates, passed, skipped
         self.group_count = self.positions.size = 0

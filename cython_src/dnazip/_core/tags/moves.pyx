@@ -33,7 +33,7 @@ cdef inline int code_dwell(
     BitCoder* coder, DwellModels* models, Pace* pace, const TaggedRead* read, i64 position,
     int dwell,
 ) noexcept nogil:
-    """The expected dwell is the read's pace, plus the effects of three pentamers."""
+    """Code a dwell, expecting the read's pace plus the effects of three pentamers, and learn."""
     cdef int* effects[EFFECTS]
     effects[0] = &models.effects[0][pentamer_at(read, position - 1)]
     effects[1] = &models.effects[1][pentamer_at(read, position + 1)]
@@ -58,7 +58,7 @@ cdef class Moves:
         self.dwells = Buffer()
 
     cdef int parse(self, Cursor text) except -1 nogil:
-        """Whether it will print back the same."""
+        """Take in a value, and return whether it will print back the same."""
         self.dwells.size = self.stride = self.lead = 0
         if text.next == text.end:
             return True
@@ -70,6 +70,7 @@ cdef class Moves:
         cdef u32 pair, others = 0
         for step in range(steps):
             pair = load16(text.next + 2 * step)
+            # Nonzero unless the pair is STAY or MOVE, which differ in one bit.
             others |= (pair | MOVE ^ STAY) ^ MOVE
             starts[count] = step
             count += pair == MOVE

@@ -32,7 +32,7 @@ cdef inline int quality_class(u8 quality) noexcept nogil:
 cdef inline int describe_read(
     TaggedRead* read, Buffer storage, const u8* letters, i64 length, const u8* qualities, i64 paired
 ) except -1 nogil:
-    """Only the first `paired` letters have qualities."""
+    """Fill `read` with the contexts of its letters. Only the first `paired` have qualities."""
     cdef i64 index, pitch = length + 2 * FLANK + 2
     storage.size = 0
     storage.append_zeros(3 * pitch + 2)
@@ -56,7 +56,7 @@ cdef inline int pentamer_at(const TaggedRead* read, i64 centre) noexcept nogil:
 
 
 cdef inline i64 take_listed(Cursor* text) noexcept nogil:
-    """A comma and a number, if `print_listed` would print them the same."""
+    """Take a comma and a number; NO_NUMBER unless `print_listed` would print them the same."""
     cdef const u8* first = text.next + 1
     cdef const u8* digit = first
     cdef i64 number = 0
@@ -72,7 +72,7 @@ cdef inline i64 take_listed(Cursor* text) noexcept nogil:
 
 
 cdef inline u8* print_listed(u8* text, u32 number) noexcept nogil:
-    """Returns the end of what it printed."""
+    """Print a comma and a number, and return their end."""
     cdef u32 rest = number
     text[0] = c','
     text += 2
@@ -89,7 +89,10 @@ cdef inline u8* print_listed(u8* text, u32 number) noexcept nogil:
 
 
 cdef inline int check_fits(const BitCoder* coder, i64 bytes, i64 room) except -1 nogil:
-    """So that a damaged stream stops before it has taken much time or memory."""
+    """Refuse a decoded tag that outgrows its room or its stream.
+
+    So a damaged stream stops before it has taken much time or memory.
+    """
     if coder.decoding and (bytes > room or has_run_out(coder)):
         with gil:
             raise ValueError("a tag is longer than its array")
