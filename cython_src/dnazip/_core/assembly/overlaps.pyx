@@ -151,8 +151,7 @@ cdef inline Overlap compared(
 cdef inline bint overlaps_with(
     Draft draft, const End* end, i64 partner, Rules rules, Overlap* found
 ) noexcept nogil:
-    """Fill `found`, and return whether the end runs into its partner's contig, or lies inside it.
-    """
+    """Fill `found`; return whether the end runs into its partner's contig, or lies inside it."""
     cdef Strands strands = draft.strands()
     cdef i64 last = end.contig.end - 1, own_length = end.contig.end - end.contig.start
     # Most partners are copies of a repeat, and this spares finding their contig.

@@ -51,7 +51,10 @@ cdef inline i64 count_commas(Cursor text) noexcept nogil:
 
 
 cdef inline void parse_numbers(u8* end, Cursor text) noexcept nogil:
-    """Write a byte for each comma, backwards from `end`. Read so, a comma closes its number."""
+    """Parse numbers such as ",12,-3" into a byte each, writing backwards from `end`.
+
+    Read backwards, a comma closes its number.
+    """
     cdef const u8* place = text.end
     cdef u8 value = 0, weight = 1
     while place > text.next:

@@ -85,7 +85,10 @@ cdef int write_tag(Buffer fastq, const Tag* tag) except -1 nogil:
 
 
 cdef void spell_bases(u8* letters, const u8* bases, i64 length, bint is_reversed) noexcept nogil:
-    """An odd length spells its padding too, in the byte after the letters or before them."""
+    """Write the letters of BAM's packed bases, or of their reverse complement.
+
+    An odd length spells its padding too, in the byte after the letters or before them.
+    """
     cdef i64 index
     if is_reversed:
         for index in range((length + 1) // 2):

@@ -64,7 +64,7 @@ cdef inline i64 size_before_tags(const u8* start) noexcept nogil:
 
 
 cdef inline void take_record(Record* record, Cursor* records) noexcept nogil:
-    """The cutter has made sure that its fields fit."""
+    """Point `record` at the next record's fields, which the cutter has made sure fit."""
     cdef const u8* start = records.next
     records.next += 4 + load32(start)
     record.start, record.flag = start, load16(start + FLAG_AT)

@@ -40,8 +40,7 @@ cdef class BarcodeTable:
         self.refill(Buffer(), LEAST_ROOM)
 
     cdef int refill(self, Buffer entries, i64 room) except -1 nogil:
-        """Rebuild the table from the entries that are not empty, with `room` for that many in all.
-        """
+        """Rebuild the table from the entries that are not empty, with `room` for that many."""
         cdef Entry entry
         self.bits, self.count, self.slots.size = top_bit(max(room, 2) - 1) + 2, 0, 0
         self.slots.append_zeros(sizeof(Entry) << self.bits)

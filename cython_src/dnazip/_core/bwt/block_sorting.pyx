@@ -133,7 +133,7 @@ def invert_pure(content, i64 row):
 
 
 def lyndon_root(content):
-    """Where the least rotation starts, and the length of the primitive root.
+    """Return where the least rotation starts, and the primitive root's length: 1 and 2 for baba.
 
     Of two rotations that first differ at their k-th symbol, the greater and the k after it are out.
     Two that never differ lie one root apart.

@@ -80,7 +80,10 @@ cdef inline void spread(u32* entries, int bits, u32 code, int length, u32 entry)
 cdef inline bint fill_lookup(
     Lookup* lookup, int bits, const u8* lengths, int first_symbol, int count
 ) noexcept nogil:
-    """A code may be incomplete: its gaps are errors only if they are met."""
+    """Build the lookup of a Huffman code, or return False if its lengths are too short to fit.
+
+    A code may be incomplete: its gaps are errors only if they are met.
+    """
     cdef u16 codes[DISTANCES]
     cdef int index, length
     cdef u32 entry
@@ -144,7 +147,7 @@ cdef inline bint read_table(BlockReader* reader, Table* table, i64 end) noexcept
 
 
 cdef inline void copy_match(u8* target, size_t distance, size_t length) noexcept nogil:
-    """It may write up to 31 bytes more."""
+    """Copy a match, which may overlap its source. It may write up to 31 bytes more."""
     cdef const u8* source = target - distance
     cdef size_t done = 0
     if distance >= 16:

@@ -52,6 +52,7 @@ cdef inline u32 own_match(Search* search, i32 at, i32 phase, i32 most) noexcept 
 
 
 cdef inline u32 covered_match(Search* search, Cover* cover, i32 at) noexcept nogil:
+    """Predict the token at `at`: its own match, or the rest of a long one that covers it."""
     cdef u32 match = LITERAL
     cdef i32 place = max(cover.scanned, at - LONGEST_MATCH)
     while place <= at:

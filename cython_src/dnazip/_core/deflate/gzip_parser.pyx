@@ -42,7 +42,10 @@ cdef enum:
 
 @cython.final
 cdef class GzipParser:
-    """`feed` it chunks and take spans by `next_span`, which raises ValueError for damage."""
+    """A parser of one gzip file.
+
+    `feed` it chunks and take spans by `next_span`, which raises ValueError for damage.
+    """
 
     cdef Buffer pending
     cdef BlockReader reader
@@ -131,7 +134,10 @@ cdef class GzipParser:
         return self.span.text.size - self.span.start
 
     cdef int refuse(self, const char* reason) except -1 nogil:
-        """Zeros from beyond the end may have looked like damage, so a cut is named first."""
+        """Raise ValueError for a truncated or corrupt member.
+
+        Zeros from beyond the end may have looked like damage, so a cut is named first.
+        """
         with gil:
             place = f"in member {self.member_number}"
             if self.available() < 0 or not reason[0]:

@@ -42,6 +42,7 @@ cdef inline u64 leaf(int builder, u64 weight, u64 symbol) noexcept nogil:
 
 
 cdef void grow_tree(int builder, const u32* counts, int symbols, Tree* tree) noexcept nogil:
+    """Build a Huffman tree with the builder's ties, and find each node's depth."""
     cdef u64 heap[JOINED + 2]
     cdef u64 first, second, tie
     cdef int size = 0, symbol, last = -1, place, joined
@@ -161,7 +162,7 @@ cdef void spell(Table* table, int start, int stop) noexcept nogil:
 
 
 cdef void build_table(int builder, const u32* counts, Table* table) noexcept nogil:
-    """The counts include the end of the block."""
+    """Build the table that a builder would make of `counts`, which include the end of the block."""
     cdef u8* distances = table.lengths + DISTANCES
     cdef int longest = LONGEST_CODE - (builder == BY_LIBDEFLATE)
     memset(table, 0, sizeof(Table))

@@ -69,7 +69,7 @@ cdef inline int code_writer(BitCoder* coder, LayoutModel* model, Writer* writer)
 
 
 cdef inline i64 count_lines(const u8* text, i32 size) noexcept nogil:
-    """Give 0 unless the last line is whole."""
+    """Count the lines of a text, or give 0 unless the last is whole."""
     cdef i32 lines = 0, place
     if text[size - 1] == b"\n":
         for place in range(size):
@@ -78,7 +78,7 @@ cdef inline i64 count_lines(const u8* text, i32 size) noexcept nogil:
 
 
 cdef inline i64 size_of_lines(const u8* text, i32 left, i64 lines) noexcept nogil:
-    """Give 0 if there are not so many."""
+    """Give the size of the text's first `lines` lines, or 0 if there are not so many."""
     cdef const u8* after = text
     while lines > 0:
         after = <const u8*>memchr(after, b"\n", text + left - after)
@@ -142,7 +142,10 @@ cdef inline i32 code_block_size(
 cdef inline i32 code_plain_bytes(
     BitCoder* coder, LayoutModel* model, bint is_header, u8* plain, u64 size, i32 most
 ) except -1 nogil:
-    """Each byte is expected to be as in the last header, or else like the byte before it."""
+    """Code the bytes of a header or filler, and return their number.
+
+    Each byte is expected to be as in the last header, or else like the byte before it.
+    """
     cdef i32 known = min(model.header_size, <i32>REMEMBERED_HEADER) if is_header else 0, place
     cdef bint is_same = known and known == model.header_size and code_bit(
         coder, &model.is_same_header,

@@ -37,7 +37,7 @@ cdef struct Predictor:
 
 
 cdef inline void start_predictor(Predictor* predictor, const u8* text) noexcept nogil:
-    """Prepare one that is all zeros."""
+    """Prepare a predictor, which must be all zeros, for this text."""
     predictor.search.text = text
     predictor.search.triples.hash = Hash(PRODUCT_TRIPLE, 15, NULL)
     predictor.search.long_keys.hash = Hash(LONG_PRODUCT, 15, NULL)

@@ -161,7 +161,10 @@ cdef class SegmentCoder:
         return 0
 
     cdef int code_change_of_writer(self, size_t index) except -1 nogil:
-        """A change rehearses the history, so the next may come only after as much content."""
+        """Code whether the writer changes here, and its settings if so.
+
+        A change rehearses the history, so the next may come only after as much content.
+        """
         cdef Writer writer = self.predictor.search.writer
         if self.at < self.next_change:
             return 0

@@ -35,6 +35,7 @@ cdef class Span:
         return bytes(memoryview(self.text)[-HISTORY:])
 
     cdef void mark_stretches(self) noexcept nogil:
+        """Give the first block of each stretch the stretch's size, and note whether it is fresh."""
         cdef Piece* first = NULL
         cdef Piece* piece
         cdef const u32* tokens

@@ -104,7 +104,7 @@ cdef inline int code_spelled_out(
 cdef inline int code_table(
     BitCoder* coder, TableModel* model, const u32* counts, const Table* given
 ) except -1 nogil:
-    """Leave the table in `model.before`. A decoder is given none."""
+    """Code a table, and leave it in `model.before`. A decoder is given none."""
     cdef Table table
     cdef int source = 0
     if coder.decoding:

@@ -125,6 +125,7 @@ cdef inline i32 code_candidate(
 cdef inline u32 code_other_token(
     TokenModel* model, Search* search, i32 at, u32 predicted, u32 token
 ) except 0 nogil:
+    """Code a token that is not the predicted one: a literal, or a match by source and shortfall."""
     cdef BitCoder* coder = &model.coder
     cdef u32 expected = class_of(predicted >> 16), rank = 0, length = 3
     cdef i32 source = at - distance_of(token)
@@ -167,6 +168,7 @@ cdef inline u32 code_other_token(
 
 
 cdef inline bint code_is_hit(TokenModel* model, u32 predicted, bint is_hit) noexcept nogil:
+    """Code whether the prediction was right: by a flag soon after a miss, and else in runs."""
     if model.until_calm:
         model.until_calm -= 1
         is_hit = not code_bit(

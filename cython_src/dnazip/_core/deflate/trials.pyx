@@ -29,6 +29,7 @@ cdef void try_writer(
     Predictor* predictor, Span span, size_t first, const Search* search, i32 most_misses,
     Choice* trial,
 ) noexcept nogil:
+    """Run the trial's writer on a sample, and note how far it reached and how often it missed."""
     cdef Piece* piece
     cdef const u32* tokens
     cdef size_t index

@@ -53,8 +53,7 @@ cdef inline void pass_byte(BitCoder* coder, u8 settled) noexcept nogil:
 
 
 cdef inline size_t finish_encoding(BitCoder* coder) noexcept nogil:
-    """Flush the encoder and return the size of its output, which is incomplete if over the limit.
-    """
+    """Flush the encoder and return the output's size. Over the limit, it is incomplete."""
     # The top bytes of low and high differ, so this byte and then zeros lie between the two.
     pass_byte(coder, (coder.low >> 24) + 1)
     return coder.size

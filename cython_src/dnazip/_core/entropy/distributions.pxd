@@ -36,6 +36,7 @@ cdef inline void inherit(Distribution* child, Distribution* parent) noexcept nog
 
 
 cdef inline void move_towards(Distribution* distribution, const i16* goal) noexcept nogil:
+    """Move a quarter of the way to `goal` at 2 visits, and ever less, down to 1/256."""
     cdef i16x16* up_to = <i16x16*>distribution.up_to
     up_to[0] += ((<const i16x16*>goal)[0] - up_to[0]) >> top_bit(distribution.visits + 2)
     distribution.visits += distribution.visits < MOST_VISITS

@@ -1,4 +1,7 @@
-"""Logistic mixing of a few predictions of a bit, in integers. A logit is log2 of odds, in 1/256."""
+"""Logistic mixing of a few predictions of a bit, in integers. A logit is log2 of odds, in 1/256.
+
+With weights of 1/2, predictions at odds of 4 and 16 mix to odds of 8, a probability of 8/9.
+"""
 
 from dnazip._core.base.bits cimport fixed_log2, i16, i32, i64, u16, u32
 

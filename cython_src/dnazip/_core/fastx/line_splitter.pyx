@@ -247,7 +247,9 @@ cdef class Lines:
         return 0
 
     cdef Cursor neighbours(self, Cursor line) noexcept nogil:
-        """The letters by which to judge a line: the record's latest, its next line, or the line's.
+        """Give the letters by which to judge a line.
+
+        They are the record's latest, or else its next line of them, or else the line itself.
         """
         cdef i64 count = min(<i64>(self.letters.size - self.record_start), <i64>NEIGHBOURS)
         cdef const u8* latest = self.letters.data + self.letters.size

@@ -197,8 +197,7 @@ cdef class ReadSplitter:
         return 0
 
     cdef i64 pass_over_regular(self) noexcept nogil:
-        """Move the feeds past a block of regular reads; return their letters, or -1 if it cannot.
-        """
+        """Move the feeds past a block of regular reads, and count its letters; or return -1."""
         cdef Feed* feeds = self.progress.feeds
         cdef Passage passage
         cdef bint is_all = True, may_go_on = False

@@ -67,8 +67,7 @@ cdef class TemplateWriter:
         self.run.lines = 0
 
     cdef int put_line(self, int twin, i64 width, const u8* before, i64 before_size) except -1 nogil:
-        """Add a line of `width` symbols, after the bytes `before`, which came since the last line.
-        """
+        """Add the bytes `before`, which came since the last line, and a line of `width` symbols."""
         cdef LineRun* run = &self.run
         self.put_literal(before, before_size)
         if run.lines == 0:

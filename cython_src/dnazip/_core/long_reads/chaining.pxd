@@ -1,4 +1,8 @@
-"""Find a read's seeds in the index, and chain those that lie on nearly one diagonal."""
+"""Find a read's seeds in the index, and chain those that lie on nearly one diagonal.
+
+A hit at base 300 on diagonal 5004 continues one at base 100 on diagonal 5000, since it drifts by
+less than LEAST_DRIFT + 200 / 8. A hit on diagonal 9000 would start a chain of its own.
+"""
 
 from dnazip._core.base.bits cimport (
     i32, i64, low_bits, magnitude, prefetch, trailing_zeros, u8, u16, u32,

@@ -66,8 +66,7 @@ cdef inline void consider(
 cdef inline Match match_beside(
     const Aligner* aligner, const Query* query, Match beside, int start, int end
 ) noexcept nogil:
-    """The best match for a range next to `beside`: across an indel, or on another seed's diagonal.
-    """
+    """The best match for a range next to `beside`: across an indel, or by another seed."""
     cdef Match best = no_match()
     cdef Strands sequence = aligner.target.sequence
     cdef Candidate at = beside.at

@@ -322,8 +322,7 @@ cdef class NameModel:
         return &self.present.tokens[position - distance].field if 0 < distance <= position else NULL
 
     cdef bint origin_of(self, u32 operation, u64* origin) noexcept nogil:
-        """Set `origin` to what a numeric operation counts from; False if there is no such number.
-        """
+        """Set `origin` to what a numeric operation counts from, or return False if it has none."""
         cdef const Field* field = &self.column.last
         if operation == NUMBER or operation == LENGTH:
             origin[0] = self.read.letters if operation == LENGTH else 0

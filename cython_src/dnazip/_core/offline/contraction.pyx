@@ -40,8 +40,7 @@ cdef class Contraction:
         return FIRST_POINTER + self.rule_count()
 
     cdef int substitute(self, const i32* starts, i64 count, i64 length, i64 gain) except -1 nogil:
-        """Add a rule, and replace its word at `starts`, which must be intact, ascending and apart.
-        """
+        """Add a rule and replace its word at `starts`, which are intact, ascending and apart."""
         cdef i32* symbols = <i32*>self.symbols.data
         cdef i64 kept = count >> 1 if self.scheme == 2 else -1, index
         cdef i32 origin = (<i32*>self.origins.data)[starts[max(kept, <i64>0)]]

@@ -2,6 +2,8 @@
 
 This does the work of the thesis's fragment tree: a bit says whether a symbol is left, and a Fenwick
 tree counts the symbols taken from each 64. A *rank* is a position in what is left.
+
+Once cd is taken from abcdef, the e has position 4 and rank 2.
 """
 
 from dnazip._core.base.bits cimport count_ones, i32, i64, low_bits, top_bit, trailing_zeros, u64

@@ -114,8 +114,7 @@ cdef class RowCoder:
         return low
 
     cdef int add_copied(self, Stored parent, i64 source, i64 length) except -1 nogil:
-        """Add the stretches for letters copied from the parent, with the columns that it has there.
-        """
+        """Add the stretches for letters copied from the parent, with the parent's columns."""
         cdef Stretch original
         cdef i64 part, index = self.stretch_at(source)
         if not 0 < length <= parent.start + parent.length - source:

@@ -33,7 +33,6 @@ cdef class Alignments:
 
 
 cdef inline int pointer_price(i64 position, i64 diagonal) noexcept nogil:
-    """The price of a new copy: its pointer, its end and the length of the literals it interrupts.
-    """
+    """The price of a new copy: its pointer, its end, and the length of the literals before it."""
     cdef i64 distance = position - source_position(position + diagonal)
     return COPY_OVERHEAD + top_bit(distance | 1) * BIT

@@ -116,8 +116,7 @@ cdef class Follower:
             step, path.remembered = self.step(step).earlier, path.remembered + 1
 
     cdef inline int pointer_price(self, i64 position, i64 diagonal) noexcept nogil:
-        """Estimate the bits of a pointer from the path, in the form that the script's writer picks.
-        """
+        """Estimate the bits of a pointer from the path, in the form that the script would use."""
         cdef i64 shift = diagonal - self.path.diagonals[0]
         if self.path.remembered and is_indel(position - self.path.end, shift):
             return INDEL_PRICE + 2 * top_bit(fold_sign(shift)) + 2 * max(-shift, 0)
@@ -211,7 +210,9 @@ cdef class Follower:
         return first
 
     cdef inline i32 follow(self) except -2 nogil:
-        """Advance the tracks until all are lost; return the last step of the path that saves most.
+        """Advance the tracks until all are lost.
+
+        Return the last step of the path that saves most.
         """
         cdef Track track
         cdef Landing landing

@@ -2,6 +2,11 @@
 
 This is optimal parsing by dynamic programming. Staying in an alignment costs its price for the bin;
 entering one costs a pointer too, on top of the cheapest way up to that bin.
+
+    bin                    0    1    2    3
+    literals              30   30   30   30
+    an alignment                4    4    4      and 40 for its pointer
+    the cheapest way      30   60   78   82      which enters the alignment at bin 1
 """
 
 from libc.stdlib cimport qsort

@@ -105,8 +105,7 @@ cdef void store_all(Table table, Buffer seeds) noexcept nogil:
 cdef inline int list_distances(
     const Line* bucket, int depth, u16 tag, u32 here, u64 furthest, u32* distances, bint use_avx2
 ) noexcept nogil:
-    """Write the distances to the bucket's entries that have this tag and are in reach; count them.
-    """
+    """List the distances to the bucket's entries with this tag that are in reach; count them."""
     cdef int count = 0, line
     cdef u32 lanes
     for line in range(depth):

@@ -78,8 +78,7 @@ cdef inline bint is_followed(const Copies* copies, i64 diagonal) noexcept nogil:
 cdef inline void take_up(
     Copies* copies, i64 diagonal, int score, u16 misses, bint forced, bint use_avx2
 ) noexcept nogil:
-    """Follow a diagonal in the lane of the lowest score, if this score is higher or it is forced.
-    """
+    """Follow a diagonal in place of the lowest score, if this one is higher or it is forced."""
     cdef Lanes raised
     raised.all = copies.scores.all + i16x16_of(1)
     cdef int lane = first_lowest(&raised, use_avx2)

@@ -2,6 +2,9 @@
 
 This is the forward algorithm of a hidden Markov model, with a lane for each table. A lane follows
 its table round the reading frame, so the probabilities are laid out for each of three phases.
+
+If two tables with equal beliefs give A the probabilities 0.6 and 0.2, the prediction is 0.4. If A
+then comes, the beliefs become 3/4 and 1/4.
 """
 
 from dnazip._core.base.bits cimport i16, i32, trailing_zeros, u16, u32, u64
