@@ -13,6 +13,7 @@ from .name_model cimport (
     MOST_DIGITS, NEW_BACK_REFERENCE, NEW_WORD, NUMBER, PAD, REST_OF_REFERENCE, SAME, SPAN, SPELLED,
     UP, Field, Name, NameModel, Step, Token, Word,
 )
+from .template_matching cimport is_alphabetic, is_alphanumeric, is_digit, is_hex
 
 cdef enum:
     WORD_BITS = 14
@@ -39,22 +40,6 @@ cdef struct Piece:
     i64 size
     bint is_number
     u64 value
-
-
-cdef inline bint is_digit(u8 byte) noexcept nogil:
-    return <u8>(byte - c'0') < 10
-
-
-cdef inline bint is_alphabetic(u8 byte) noexcept nogil:
-    return <u8>((byte | 32) - c'a') < 26 or byte >= 128
-
-
-cdef inline bint is_alphanumeric(u8 byte) noexcept nogil:
-    return is_digit(byte) or is_alphabetic(byte)
-
-
-cdef inline bint is_hex(u8 byte) noexcept nogil:
-    return is_digit(byte) or <u8>(byte - c'a') < 6
 
 
 cdef inline i64 delimiter_size(const u8* text) noexcept nogil:
