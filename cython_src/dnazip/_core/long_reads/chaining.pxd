@@ -1,4 +1,8 @@
-"""Find a read's seeds in the index, and chain those that lie on nearly one diagonal."""
+"""Find a read's seeds in the index, and chain those that lie on nearly one diagonal.
+
+A hit at base 300 on diagonal 5004 continues one at base 100 on diagonal 5000, since it drifts by
+less than LEAST_DRIFT + 200 / 8. A hit on diagonal 9000 would start a chain of its own.
+"""
 
 from dnazip._core.base.bits cimport (
     i32, i64, low_bits, magnitude, prefetch, trailing_zeros, u8, u16, u32,
@@ -52,6 +56,7 @@ cdef inline bint continues(const Chainer* chainer, i32 chain, Hit hit) noexcept 
 
 
 cdef inline void add_hit(Chainer* chainer, Hit hit) noexcept nogil:
+    """Add a hit to the latest chain of one of the two nearest bands, or else start a chain."""
     cdef i64 half_band = 1 << BAND_SHIFT - 1
     cdef i32 chain = slot_for(chainer, hit.diagonal - half_band)[0]
     if not continues(chainer, chain, hit):

@@ -2,6 +2,8 @@
 
 This does the work of the thesis's fragment tree: a bit says whether a symbol is left, and a Fenwick
 tree counts the symbols taken from each 64. A *rank* is a position in what is left.
+
+Once cd is taken from abcdef, the e has position 4 and rank 2.
 """
 
 from dnazip._core.base.bits cimport count_ones, i32, i64, low_bits, top_bit, trailing_zeros, u64
@@ -40,7 +42,7 @@ cdef inline i64 intact_length(const Fragments* fragments, i64 start, i64 most) n
 
 
 cdef inline void take(Fragments* fragments, i64 start, i64 length) noexcept nogil:
-    """The interval must be intact."""
+    """Take an interval out of what is left. It must be intact."""
     cdef i64 end = start + length, count, entry
     while start < end:
         count = min(end - start, 64 - (start & 63))
@@ -62,7 +64,7 @@ cdef inline i64 rank_of(const Fragments* fragments, i64 position) noexcept nogil
 
 
 cdef inline i64 position_of(const Fragments* fragments, i64 rank) noexcept nogil:
-    """More symbols than `rank` must be left."""
+    """The position in the text of a rank. More symbols than `rank` must be left."""
     cdef i64 word = 0, step = <i64>1 << top_bit(fragments.words)
     while step:
         if word + step < fragments.words and 64 * step - fragments.sums[word + step] <= rank:

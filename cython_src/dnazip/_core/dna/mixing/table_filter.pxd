@@ -2,6 +2,9 @@
 
 This is the forward algorithm of a hidden Markov model, with a lane for each table. A lane follows
 its table round the reading frame, so the probabilities are laid out for each of three phases.
+
+If two tables with equal beliefs give A the probabilities 0.6 and 0.2, the prediction is 0.4. If A
+then comes, the beliefs become 3/4 and 1/4.
 """
 
 from dnazip._core.base.bits cimport i16, i32, trailing_zeros, u16, u32, u64
@@ -68,6 +71,8 @@ cdef inline u32x8 reweighed(u32x8 beliefs, u32x8 probabilities, u32 scale) noexc
 
 
 cdef inline void observe(Filter* filter, int base) noexcept nogil:
+    """Update the beliefs by Bayes' rule, given the base that came, and move to the next phase."""
+    # A belief is multiplied by its table's probability over the mixed one, by way of `scale`.
     cdef u32 scale = 4096000 // max((filter.sums[base] >> 15) + 1, 32)
     cdef u32x8 beliefs = filter.beliefs.pairs, probabilities = filter.present[base].pairs
     filter.beliefs.pairs = filter.floors.pairs + (
