@@ -18,7 +18,7 @@ from support.project import ROOT
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import bases, fasta, genome, mutated, paired_archive_of
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 GUIDE = ROOT / "docs/guide.md"
 
 
@@ -118,13 +118,14 @@ def test_a_command(command, run, tmp_path):
 
 
 def test_the_readme_s_commands_work_in_order(run, tmp_path):
-    for name in ("genome.fa", "R1.fq.gz", "R2.fq.gz", "strains", "delivery"):
+    for name in ("genome.fa", "R1.fq.gz", "R2.fq.gz", "strains"):
         if content := make(name, tmp_path):
             (tmp_path / name).write_bytes(content)
     for command in commands_in(PAGES[0]):
         run(*shlex.split(command))
-    assert (tmp_path / "restored.fa").read_bytes() == plain_files()["genome.fa"]
-    assert (tmp_path / "archives/reads.dnz").exists()
+    for name, original in (("restored.fa", "genome.fa"), ("R1.fq", "R1.fq"), ("R2.fq", "R2.fq")):
+        assert (tmp_path / name).read_bytes() == plain_files()[original]
+    assert read_tree(tmp_path / "restored/strains") == read_tree(tmp_path / "strains")
 
 
 def test_the_walk_through_a_delivery_ends_where_it_began(run, tmp_path):
