@@ -43,8 +43,9 @@ OWN_PLACEMENTS = 31
 BARCODES = 32
 RANKED_ALIGNMENTS = 33
 TREE_QUALITIES = 34
+DEDUPLICATED_PLACEMENTS = 35
 # Under these, a block's reads are placed in a consensus that no other block shares.
-UNSHARED_PLACEMENTS = (SORTED_PLACEMENTS, OWN_PLACEMENTS)
+UNSHARED_PLACEMENTS = (SORTED_PLACEMENTS, OWN_PLACEMENTS, DEDUPLICATED_PLACEMENTS)
 UNALIGNED_WINDOW_BITS = 28  # it holds all the letters of any block
 LETTERS = b"ACGT"
 # Under these, bases are letters and not packed, since words and contexts begin at any base.
@@ -88,6 +89,7 @@ CODER_NAMES = {
     BARCODES: "barcodes",
     RANKED_ALIGNMENTS: "ranked_alignments",
     TREE_QUALITIES: "tree_qualities",
+    DEDUPLICATED_PLACEMENTS: "deduplicated",
 }
 
 

@@ -15,5 +15,6 @@ class ReadMapper:
         max_mib: int,
         reference: Span | None = None,
         is_sorted: bool = False,
+        has_duplicates: bool = False,
     ) -> ReadMapper: ...
     def encode(self, table: ReadTable, letters: Buffer) -> tuple[Buffer, Buffer, int, Buffer]: ...

@@ -22,6 +22,7 @@ from dnazip.coders.ids import (
     SORTED_PLACEMENTS,
     TOKENS,
     UNSHARED_PLACEMENTS,
+    DEDUPLICATED_PLACEMENTS,
     Coded,
 )
 from dnazip.records.arrays import CONTIGS, FASTQ
@@ -124,7 +125,7 @@ class GroupDecoder:
 
         bits = layout.consensus_bits(self.frame.start.window_bits)
         if coded.coder in UNSHARED_PLACEMENTS:
-            placements = Placements(bits, is_sorted=coded.coder == SORTED_PLACEMENTS)
+            placements = Placements(bits, is_sorted=coded.coder == SORTED_PLACEMENTS, has_duplicates=coded.coder == DEDUPLICATED_PLACEMENTS)
         elif coded.coder == PLACEMENTS:
             placements = self._placements = self._placements or Placements(bits, self._reference)
         else:

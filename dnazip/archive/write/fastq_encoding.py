@@ -16,7 +16,7 @@ from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, fi
 from dnazip.binary import varints
 from dnazip.coders.choice import encode_quickly
 from dnazip.coders.dna import Entered, Sampled
-from dnazip.coders.ids import OWN_PLACEMENTS, PLACEMENTS, SORTED_PLACEMENTS, Coded
+from dnazip.coders.ids import DEDUPLICATED_PLACEMENTS, PLACEMENTS, SORTED_PLACEMENTS, Coded
 from dnazip.coders.levels import Mapping, for_few_bases
 from dnazip.coders.reads.lengths import encode_lengths
 from dnazip.coders.reads.qualities import QualityEncoder
@@ -160,8 +160,9 @@ class ReadEncoder:
         if mapping and reads.letters:
             if settings.shares_consensus and not is_sorted:
                 return partial(self._place_in_turn, reads, mapping)
-            mapper = ReadMapper(self._consensus_bits, *mapping, is_sorted=is_sorted)
-            placed = self._placed(reads, mapper, SORTED_PLACEMENTS if is_sorted else OWN_PLACEMENTS)
+            mapper = ReadMapper(self._consensus_bits, *mapping, is_sorted=is_sorted, has_duplicates=not is_sorted)
+            coder = SORTED_PLACEMENTS if is_sorted else DEDUPLICATED_PLACEMENTS
+            placed = self._placed(reads, mapper, coder)
             return lambda: placed
         packed, count, longest_filled = pack_letters(reads.splitter, len(reads.letters))
         sampled = (

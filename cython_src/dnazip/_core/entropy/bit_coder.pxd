@@ -10,6 +10,9 @@ and `high` agree are settled, and shift out, so there is never a carry.
 
 from dnazip._core.base.bits cimport fold_sign, i64, top_bit, u8, u32, u64, unfold_sign
 
+cdef extern from "rates.h" nogil:
+    const u32* RATES
+
 # Zero is the initial state. The top 22 bits are P(1) - 1/2 in two's complement; the low 10 count.
 ctypedef u32 BitModel
 
@@ -140,7 +143,7 @@ cdef inline BitModel model_after(BitModel model, int bit) noexcept nogil:
     cdef u32 count = model & COUNT_LIMIT, ones = -<u32>bit
     # The probability of the other bit shrinks. For a one that is the complement.
     cdef u32 other = (model ^ 0x80000000U ^ ones) >> COUNT_BITS
-    other -= other // (count + 2)
+    other -= <u64>other * RATES[count] >> 32
     return (other ^ ones) << COUNT_BITS ^ 0x80000000U | count + (count < COUNT_LIMIT)
 
 

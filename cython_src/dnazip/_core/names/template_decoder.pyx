@@ -72,7 +72,7 @@ cdef inline u8* print_number(u8* text, u64 value, bint is_padded) except NULL no
     return text + 8
 
 
-cdef inline u64 take_up_to(Cursor* payload, u64 most) except? 0 nogil:
+cdef inline u64 take_up_to(Cursor* payload, u64 most) except? -1 nogil:
     cdef u64 number = take_varint(payload)
     if number > most:
         with gil:
@@ -161,7 +161,7 @@ cdef class Decoder:
                 expected, values = values[0] + 1, values + 1
         return 0
 
-    cdef inline u64 take_value(self, Rans* rans, Filler* filler, u32 letters) except? 0 nogil:
+    cdef inline u64 take_value(self, Rans* rans, Filler* filler, u32 letters) except? -1 nogil:
         cdef const Hole* hole = &filler.hole
         if hole.mode == SAME:
             return self.latest[hole.slot]

@@ -30,7 +30,7 @@ cdef enum:
     TABLE_BITS = 16
     PAIR_BITS = 3
     FAR_CHOICE_BITS = 7
-    FOUNDERS_PER_TABLE = 8  # only so many of the fullest contexts may found one
+    FOUNDERS_PER_TABLE = 32  # only so many of the fullest contexts may found one
 
 
 cdef union ByTable:

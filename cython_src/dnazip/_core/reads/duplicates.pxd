@@ -1,74 +1,54 @@
-"""Remember the segments of recent reads, so that a duplicate needs no search.
+"""Code a read that keeps recurring by the number of an earlier one.
 
-Most amplicons repeat an earlier read exactly. Contigs never move and links are never undone, so the
-segments stay valid until the consensus is emptied. If two reads share a key, that costs only bytes:
-a copy codes whatever mismatches it meets.
+    ACGTTGCA   placed
+    ACGTTGCA   placed, and listed as original 0
+    ACGTTGCA   a duplicate of 0, with no segments and no bins
+
+A duplicate leaves the consensus and its models alone, so it is quick in both directions.
 """
 
-from dnazip._core.base.bits cimport i32, load64, low_bits, u32, u64
-from dnazip._core.sequence.packed cimport WORD_BASES
+from dnazip._core.base.bits cimport i64, key_after, u32, u64
+from dnazip._core.entropy.bit_coder cimport code_bit
+from dnazip._core.entropy.number_trees cimport code_in_tree
+from dnazip._core.sequence.packed cimport copy_bases
 
-from .consensus cimport NOWHERE
-from .placements cimport Segment
-from .read_chunks cimport Chunk, bases_of, known_of
-from .read_search cimport Searcher
-
-cdef enum:
-    MEMO_BITS = 12
-    MEMO_SEGMENTS = 6  # with which a memo fills a cache line
-    LENGTH_BITS = 10
+from .paths cimport add_interval
+from .placements cimport (
+    DUPLICATE, KINDS, ORIGINAL, PLACED, Original, Placements, original_count, original_numbered,
+)
 
 
-cdef struct Memo:
-    u64 key
-    u32 uses
-    i32 count
-    Segment segments[MEMO_SEGMENTS]
+cdef inline int code_standing(Placements state, int standing) noexcept nogil:
+    """Code whether the present chunk is PLACED, an ORIGINAL or a DUPLICATE."""
+    if code_bit(
+        &state.coder, &state.models.duplicate[state.mate][state.standing], standing == DUPLICATE
+    ):
+        return DUPLICATE
+    if code_bit(&state.coder, &state.models.original[state.mate], standing == ORIGINAL):
+        return ORIGINAL
+    return PLACED
 
 
-cdef inline u64 key_of_read(const Chunk* chunk) noexcept nogil:
-    """Hash a chunk's bases and its mate. The low bits are its length, which segments must fill."""
-    cdef u64 key = chunk.mate + 1, word
-    cdef int start = 0
-    while start < chunk.length:
-        word = load64(bases_of(chunk, 0) + start // 4) & load64(known_of(chunk, 0) + start // 4)
-        if chunk.length - start < WORD_BASES:
-            word &= low_bits(2 * (chunk.length - start))
-        key = ((key >> 32 | key << 32) ^ word) * 0x9E3779B97F4A7C15ULL
-        start += WORD_BASES
-    return key & ~low_bits(LENGTH_BITS) | chunk.length
+cdef inline int code_duplicate(Placements state, u64 number) except -1 nogil:
+    """Code an original's number, and copy it. Where a first mate lies tells much of the others."""
+    cdef u32 key = key_after(key_after(KINDS, state.mate), state.length)
+    if state.mate and state.before.count:
+        key = key_after(key, state.before.intervals[0].oriented)
+    number = code_in_tree(
+        &state.coder, &state.context_table, &state.models.probability_maps[<int>KINDS], key, number
+    )
+    if number >= original_count(state) or original_numbered(state, number).length != state.length:
+        raise ValueError("a read is the duplicate of none")
+    cdef const Original* original = original_numbered(state, number)
+    copy_bases(state.bases.data, state.read_start, state.bases.data, original.start, state.length)
+    add_interval(state.path, original.oriented, 1)
+    state.reached = original.oriented
+    return 0
 
 
-cdef inline Memo* memo_for(Memo* memos, u64 key) noexcept nogil:
-    return memos + (key >> (64 - MEMO_BITS))
-
-
-cdef inline bint recall(Memo* memo, u64 key, Searcher* searcher) noexcept nogil:
-    """Take a memo's segments, if it is this read's. The consensus goes on learning, so the search
-    is repeated each time that the uses have doubled."""
-    if memo.key != key:
-        return False
-    memo.uses += 1
-    if memo.uses > 1 and not memo.uses & (memo.uses - 1):
-        return False
-    cdef int index
-    searcher.count = memo.count
-    for index in range(memo.count):
-        searcher.segments[index] = memo.segments[index]
-    return True
-
-
-cdef inline void remember(Memo* memo, u64 key, const Searcher* searcher) noexcept nogil:
-    """Keep segments that are all copies. New bases will themselves be there to copy next time."""
-    cdef int index
-    cdef bint is_kept = searcher.count <= MEMO_SEGMENTS
-    for index in range(searcher.count):
-        is_kept &= searcher.segments[index].oriented != NOWHERE
-    if not is_kept:
-        memo.key = 0 if memo.key == key else memo.key
-        return
-    if memo.key != key:
-        memo.key, memo.uses = key, 0
-    memo.count = searcher.count
-    for index in range(searcher.count):
-        memo.segments[index] = searcher.segments[index]
+cdef inline int list_original(Placements state) except -1 nogil:
+    """Add the chunk that has just been placed to the originals."""
+    (<Original*>state.originals.extend(sizeof(Original)))[0] = Original(
+        <i64>state.read_start, state.length, state.path.intervals[0].oriented
+    )
+    return 0

@@ -45,6 +45,19 @@ cdef enum:
     JUMP_BITS = 16
     FURTHEST_RESUME = 64
 
+cdef enum:
+    # A chunk's standing.
+    PLACED = 0
+    ORIGINAL = 1  # placed, and listed for later duplicates
+    DUPLICATE = 2
+    STANDINGS = 3
+
+
+cdef struct Original:
+    i64 start  # among the block's bases
+    i32 length
+    u32 oriented  # of its first base
+
 
 cdef struct Segment:
     u32 oriented  # NOWHERE for new bases
@@ -66,7 +79,9 @@ cdef struct Models:
     BitModel kind[MATES][ENDINGS][KINDS][KINDS]
     BitModel to_the_end[MATES][ENDINGS]
     BitModel turned[MATES][2]
-    ProbabilityMap probability_maps[KINDS]
+    BitModel duplicate[MATES][STANDINGS]
+    BitModel original[MATES]
+    ProbabilityMap probability_maps[KINDS + 1]  # the last is for duplicates
     Jump jumps[1 << JUMP_BITS]
     MismatchModels mismatches
 
@@ -74,7 +89,7 @@ cdef struct Models:
 @cython.final
 cdef class Placements:
     cdef Consensus consensus
-    cdef bint is_sorted
+    cdef bint is_sorted, has_duplicates
     cdef Buffer storage, hash_slots
     cdef Models* models
     cdef ContextTable context_table
@@ -86,6 +101,7 @@ cdef class Placements:
     # Of the block.
     cdef Buffer bases  # of all its reads
     cdef Buffer mismatches
+    cdef Buffer originals
     cdef const u8* new_bases  # an encoder writes them, and a decoder is given them
     cdef i64 new_count
     cdef i64 new_limit
@@ -94,6 +110,7 @@ cdef class Placements:
     # Of the present read, or chunk of it.
     cdef Wanted wanted
     cdef int mate
+    cdef int standing
     cdef bint is_sorted_mate  # going by this read and the one before
     cdef int role  # the mate; but of a sorted mate, whether it is turned
     cdef int length
@@ -115,6 +132,15 @@ cdef class Placements:
     cdef int start_block(self, i64 letters) except -1 nogil
     cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil
     cdef void code_turn(self, bint is_turned) noexcept nogil
+    cdef int code_duplication(self, int standing, u32 original) except -1 nogil
     cdef int code_segment(self, Segment segment) except -1 nogil
-    cdef void end_read(self) noexcept nogil
+    cdef int end_read(self) except -1 nogil
     cdef u32 jump_from(self, u32 oriented) noexcept nogil
+
+
+cdef inline size_t original_count(Placements state) noexcept nogil:
+    return state.originals.size // sizeof(Original)
+
+
+cdef inline const Original* original_numbered(Placements state, size_t number) noexcept nogil:
+    return <Original*>state.originals.data + number

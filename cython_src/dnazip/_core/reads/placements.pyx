@@ -23,6 +23,7 @@ from .consensus cimport (
     NOWHERE, Consensus, Contig, Contigs, Tail, ahead, distance_between, link_if_open, tail_from,
     word_from,
 )
+from .duplicates cimport code_duplicate, code_standing, list_original
 from .mismatch_coder cimport clean_from, code_bins
 from .mismatch_model cimport coverage_bucket, part_factor
 from .paths cimport CHUNK_BASES, FURTHEST_MATE, add_interval, distance_along, oriented_along
@@ -225,8 +226,11 @@ cdef void turn_back(Placements state) noexcept nogil:
 cdef class Placements:
     """The state that a solid group's blocks of reads pass on, one to the next."""
 
-    def __cinit__(self, int size_bits, Span reference=None, bint is_sorted=False):
+    def __cinit__(
+        self, int size_bits, Span reference=None, bint is_sorted=False, bint has_duplicates=False
+    ):
         self.consensus, self.is_sorted = Consensus(size_bits), is_sorted
+        self.has_duplicates, self.originals = has_duplicates, Buffer()
         if reference is not None:
             with nogil:
                 self.consensus.start_with(reference.bases, reference.count)
@@ -241,14 +245,14 @@ cdef class Placements:
 
     cdef int start_block(self, i64 letters) except -1 nogil:
         """`bases` and `mismatches` must be new."""
-        self.read_start = self.new_count = 0
+        self.read_start = self.new_count = self.originals.size = 0
         return self.bases.resize(packed_size(letters))
 
     cdef bint start_read(self, int mate, int length, bint continued) except -1 nogil:
         """Whether the consensus was emptied."""
         cdef bint emptied = self.consensus.make_room(length)
         if emptied:
-            self.before.count = 0
+            self.before.count = self.originals.size = 0
             memset(self.models.jumps, 0, sizeof(self.models.jumps))
         self.is_sorted_mate = self.is_sorted and (mate > 0 or self.mate > 0)
         self.mate = self.role = mate
@@ -273,6 +277,11 @@ cdef class Placements:
             self.role = self.is_turned
         self.earlier_mismatches = self.mismatches.size // sizeof(u32)
 
+    cdef int code_duplication(self, int standing, u32 original) except -1 nogil:
+        """Open a chunk with its standing. For a duplicate, that and a number are all."""
+        self.standing = code_standing(self, standing)
+        return code_duplicate(self, original) if self.standing == DUPLICATE else 0
+
     cdef int code_segment(self, Segment segment) except -1 nogil:
         cdef Pointer pointer = Pointer(0, 0) if self.coder.decoding else pointer_to(self, segment)
         cdef int kind = code_kind(self, pointer.kind)
@@ -286,11 +295,14 @@ cdef class Placements:
             turn_back(self)
         return 0
 
-    cdef void end_read(self) noexcept nogil:
+    cdef int end_read(self) except -1 nogil:
+        if self.standing == ORIGINAL:
+            list_original(self)
         self.read_start += self.length
         # Sorted pairs are in the order of the mate that faces forward.
         if self.length >= SHORTEST_PATH and not (self.is_sorted_mate and self.is_turned):
             self.path, self.before = self.before, self.path
+        return 0
 
     def decode(self, coded, ReadTable table, Span new_bases):
         """The bases of a block's reads, and the u32 positions of their mismatches."""
@@ -308,7 +320,9 @@ cdef class Placements:
                     self.start_read(read.mate, min(read.letters - done, <i64>CHUNK_BASES), done > 0)
                     if self.is_sorted:
                         self.code_turn(False)
-                    while self.path.length < self.length:
+                    if self.has_duplicates:
+                        self.code_duplication(PLACED, 0)
+                    while self.standing != DUPLICATE and self.path.length < self.length:
                         self.code_segment(Segment(0, 0))
                     self.end_read()
                     done += CHUNK_BASES

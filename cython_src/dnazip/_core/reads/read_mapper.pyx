@@ -14,9 +14,11 @@ from dnazip._core.sequence.seed_table cimport TAG_SHIFT, SeedTable, Table, bucke
 from dnazip._core.sequence.seeds cimport MAX_SAMPLING_BITS
 from dnazip._core.sequence.window cimport Span
 
-from .duplicates cimport MEMO_BITS, Memo, key_of_read, memo_for, recall, remember
+from .memos cimport MEMO_BITS, MOST_CREDIT, Memo, key_of_read, memo_for, recall, remember
 from .paths cimport CHUNK_BASES, oriented_along
-from .placements cimport ANYWHERE, POPULAR, Placements
+from .placements cimport (
+    ANYWHERE, DUPLICATE, ORIGINAL, PLACED, POPULAR, Placements, original_count, original_numbered,
+)
 from .read_chunks cimport (
     SEED_BASES, Chunk, Seed, bases_of, fetch_other_seeds, hash_seed, known_of, list_seeds,
     pack_strands, turn_around,
@@ -25,6 +27,8 @@ from .read_search cimport Searcher, faces_back, find_segments, grows_at_the_fron
 
 cdef enum:
     BATCH_READS = 1 << 12  # between chances for the table to grow
+    USES_OF_ORIGINAL = 2
+    MOST_ORIGINALS = 0xFFFF
     CHUNK_ROOM = 64 * CHUNK_BASES  # bytes that no chunk's code exceeds
 
 
@@ -64,11 +68,11 @@ cdef class ReadMapper:
 
     def __cinit__(
         self, int size_bits, int sampling_bits, int effort, int tries, size_t max_mib,
-        Span reference=None, bint is_sorted=False,
+        Span reference=None, bint is_sorted=False, bint has_duplicates=False,
     ):
         if not 2 <= sampling_bits <= MAX_SAMPLING_BITS:
             raise ValueError("no seed has that shape")
-        self.placements = Placements(size_bits, reference, is_sorted)
+        self.placements = Placements(size_bits, reference, is_sorted, has_duplicates)
         self.seeds = SeedTable(1, max_mib)
         self.sampling_bits, self.searcher.effort, self.searcher.tries = sampling_bits, effort, tries
         self.searcher.all = &self.placements.consensus.all
@@ -127,17 +131,18 @@ cdef class ReadMapper:
                 self.added += 1
             seed += 1
 
-    cdef bint came_out_right(self, const Chunk* chunk) noexcept nogil:
+    cdef bint stands_at(self, const Chunk* chunk, int strand, i64 start) noexcept nogil:
+        """Tell whether a strand of the chunk is among the block's bases at that place."""
         cdef u64 changes = 0
-        cdef int done = 0, count, strand = self.placements.is_turned
+        cdef int done = 0, count
         while done < chunk.length:
             count = min(chunk.length - done, <int>STRIDE_BASES)
             changes |= (
-                word_at(self.placements.bases.data, self.placements.read_start + done)
+                word_at(self.placements.bases.data, start + done)
                 ^ word_at(bases_of(chunk, strand), done)
             ) & word_at(known_of(chunk, strand), done) & low_bits(2 * count)
             done += count
-        return changes == 0 and self.placements.path.length == chunk.length
+        return changes == 0
 
     cdef bint find_facing_forward(self, Chunk* chunk) noexcept nogil:
         """Search on the strand along which the consensus grows. Whether that turned it."""
@@ -160,25 +165,31 @@ cdef class ReadMapper:
         if chunk.key:
             remember(memo, chunk.key, &self.searcher)
 
-    cdef int place(self, Chunk* chunk) except -1 nogil:
+    cdef int code_duplication(self, const Chunk* chunk) except -1 nogil:
+        cdef Memo* memo = memo_for(self.memos, chunk.key)
+        if not chunk.key or memo.key != chunk.key:
+            return self.placements.code_duplication(PLACED, 0)
+        if memo.original and self.stands_at(
+            chunk, 0, original_numbered(self.placements, memo.original - 1).start
+        ):
+            memo.credit += memo.credit < MOST_CREDIT
+            return self.placements.code_duplication(DUPLICATE, memo.original - 1)
+        if memo.eventful < USES_OF_ORIGINAL or original_count(self.placements) == MOST_ORIGINALS:
+            return self.placements.code_duplication(PLACED, 0)
+        memo.original = original_count(self.placements) + 1
+        return self.placements.code_duplication(ORIGINAL, 0)
+
+    cdef int code_segments(self, Chunk* chunk) except -1 nogil:
         cdef Searcher* searcher = &self.searcher
-        cdef Table table = self.seeds.table
         cdef u32* favourites = self.favourites[chunk.mate]
         cdef int index
-        if self.placements.start_read(chunk.mate, chunk.length, chunk.continued):
-            memset(table.lines, 0, sizeof(table.lines[0]) << table.bits)
-            memset(self.memos, 0, sizeof(self.memos))
-        searcher.chunk, searcher.table = chunk, table
+        searcher.chunk, searcher.table = chunk, self.seeds.table
         searcher.favourites[0], searcher.favourites[1] = favourites[0], favourites[1]
         cdef bint is_turned = False
         if self.placements.is_sorted and not chunk.continued:
             is_turned = self.find_facing_forward(chunk)
         else:
             self.find_or_recall(chunk)
-        self.payload.size = self.placements.coder.size
-        self.payload.room(CHUNK_ROOM)
-        self.placements.coder.data = self.payload.data
-        self.placements.coder.limit = self.payload.capacity
         self.placements.wanted.bases = bases_of(chunk, 0)
         self.placements.wanted.known = known_of(chunk, 0)
         if self.placements.is_sorted:
@@ -187,7 +198,27 @@ cdef class ReadMapper:
             self.placements.code_segment(searcher.segments[index])
             if self.placements.latest_kind[chunk.mate] in (ANYWHERE, POPULAR):
                 favourites[index > 0] = searcher.segments[index].oriented
-        if not self.came_out_right(chunk):
+        cdef Memo* memo = memo_for(self.memos, chunk.key)
+        if memo.key == chunk.key:
+            memo.eventful += searcher.count > 1 or not self.placements.was_clean
+        return 0
+
+    cdef int place(self, Chunk* chunk) except -1 nogil:
+        cdef Table table = self.seeds.table
+        if self.placements.start_read(chunk.mate, chunk.length, chunk.continued):
+            memset(table.lines, 0, sizeof(table.lines[0]) << table.bits)
+            memset(self.memos, 0, sizeof(self.memos))
+        self.payload.size = self.placements.coder.size
+        self.payload.room(CHUNK_ROOM)
+        self.placements.coder.data = self.payload.data
+        self.placements.coder.limit = self.payload.capacity
+        if self.placements.has_duplicates:
+            self.code_duplication(chunk)
+        if self.placements.standing != DUPLICATE:
+            self.code_segments(chunk)
+        if not self.stands_at(chunk, self.placements.is_turned, self.placements.read_start) or (
+            self.placements.standing != DUPLICATE and self.placements.path.length != chunk.length
+        ):
             raise AssertionError("a read would not come back as it is")
         self.index_fresh_seeds(chunk)
         self.placements.end_read()
@@ -233,6 +264,8 @@ cdef class ReadMapper:
         new_bases.resize(packed_size(table.letters))
         placements.new_bases, placements.new_limit = new_bases.data, table.letters
         placements.start_block(table.letters)
+        if placements.has_duplicates:
+            memset(self.memos, 0, sizeof(self.memos))  # their originals lay in another block
         start_encoding(&placements.coder, self.payload.room(CHUNK_ROOM), CHUNK_ROOM)
         for batch in range(0, table.count, BATCH_READS):
             self.seeds.make_room(2 * self.added)

@@ -82,7 +82,7 @@ cdef int read_page(Script script, PageReader* page) except -1 nogil:
     return 0
 
 
-cdef i64 read_pointer(PageReader* page, i64 literals) except? 0 nogil:
+cdef i64 read_pointer(PageReader* page, i64 literals) except? -1 nogil:
     cdef int pointer = take_symbol(page, page.tables[pointer_context(literals)])
     page.level = FIRST_LEVEL
     cdef i64 distance
