@@ -22,7 +22,10 @@ def gzip_seconds(option: str, data: bytes) -> float:
 
 
 def measure(file: Path, threads: int, against_gzip: bool) -> list[float]:
-    """Give segments, recipe bytes, and the seconds of taking apart, rebuilding and gzip's two."""
+    """Return the number of a recipe's segments, its bytes, and four CPU times.
+
+    Those are the seconds to take the file apart, to rebuild it, for `gzip -6`, and for `gzip -d`.
+    """
     started = time.process_time()
     with file.open("rb") as stream:
         parts = list(take_apart(iter(partial(stream.read, 1 << 20), b""), str(file), threads))

@@ -14,7 +14,7 @@ _PIECES_IN_A_CHROMOSOME = 32
 _READ_LENGTH = 150
 _READS_IN_A_PIECE = 20_000
 _DEPTH = 3
-# A value for each byte: mostly the best of four bins.
+# Maps a random byte to a quality, which is mostly the best of four bins.
 _QUALITIES = np.frombuffer(b"F" * 226 + b":" * 18 + b"," * 10 + b"#" * 2, np.uint8)
 
 
@@ -125,7 +125,7 @@ def _identical_reads() -> Iterator[bytes]:
     return _as_fastq(repeat(np.tile(read, (_READS_IN_A_PIECE, 1))), varied=False)
 
 
-# Each takes the size that will be read of it, and has its own usual size.
+# By name: a generator, which takes the number of bytes that will be read, and their usual number.
 INPUTS: dict[str, tuple[Callable[[int], Iterator[bytes]], int]] = {
     "genome": (lambda _: _as_fasta(genome_pieces()), 3 * 10**9),
     "reads": (lambda size: _as_fastq(_shotgun(size)), 10**10),

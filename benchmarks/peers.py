@@ -17,7 +17,7 @@ class Tool(NamedTuple):
     bare_bases: bool = False
     # Takes FASTQ, and restores only the second line of each read.
     drops_all_but_reads: bool = False
-    # Where it puts the files, if that cannot be chosen.
+    # Where the tool puts its files. Set them for a tool that chooses its own paths.
     archive: str = "{work}/archive"
     output: str = "{work}/output"
     for_pairs: tuple[str, str] | None = None

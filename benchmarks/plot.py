@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 _COLORS = {True: "#c0392b", False: "#34495e"}  # by whether the tool is ours
 _CORNERS = ((1, 1), (-1, 1), (1, -1), (-1, -1))  # right, and up
 _COLUMNS = "| tool | bytes | compress, s | MiB | restore, s | MiB |"
-# By section, the title of its first table.
+# The title for the first table in each of these sections.
 _TITLES = {"Real runs": "RNA-seq pairs, 72 MB", "Levels": "Human chromosome X, 71 MB"}
 
 

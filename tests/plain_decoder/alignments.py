@@ -1,4 +1,4 @@
-"""Blocks of contigs, and coders 24 and 33."""
+"""Blocks of contigs, and short reads aligned to them (coders 24 and 33)."""
 
 import xxhash
 
@@ -25,7 +25,7 @@ class Contigs:
         self.window, self.bodies, self.total = reference + gap_after(len(reference)), [], None
 
     def add(self, arrays, body, add_bases):
-        """The content check that the block must have."""
+        """Take in a block of contigs or of their parity, and return the check that it must have."""
         packed = b""
         if 2 in arrays:
             coder, parity, size = arrays[2]
@@ -93,7 +93,7 @@ class Alignments:
         return self.diagonals[-self.distance]
 
     def changes(self, done, letters, mate):
-        """For each base of a copy, its XOR."""
+        """Decode a copy's substitutions, as an XOR for each of its bases."""
         changes, substitutions = [], 0
         while (at := done + len(changes)) < letters:
             kind = (0, 1, 2, 2, 2, 3)[min(substitutions, 5)]
@@ -121,7 +121,7 @@ class Alignments:
         return [self.sequence[2 * size - 1 - at] ^ 3 for at in range(start, start + count)]
 
     def read(self, letters, mate, literals):
-        """Its bases, and which of them are mismatches."""
+        """Decode one read. Return its bases, and the positions of its mismatches."""
         bases, mismatches, own, operation = [], [], None, None
         while (done := len(bases)) < letters:
             placed = own is not None
@@ -156,7 +156,7 @@ class Alignments:
         return bases, mismatches
 
     def decode(self, reads, unaligned):
-        """The bases of all reads, and the positions of the mismatches among them."""
+        """Return the bases of all reads, and the positions of the mismatches among them."""
         bases, mismatches, literals = [], set(), Stream(unaligned)
         for letters, _, mate in reads:
             more, changed = self.read(letters, mate, literals)

@@ -161,7 +161,7 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
 
 
 def decode_contigs(entries, body, frame):
-    """The content check that the block must have."""
+    """Add a block to the frame's contigs, and return the content check that it must have."""
     assert frame.latest_kind == 7 or not frame.contigs.total
     arrays = {id_: (coder, body.take(stored), size) for id_, coder, size, stored in entries}
     if 1 in arrays:
@@ -226,7 +226,7 @@ def read_section(stream, number):
 
 
 def decode_table(head):
-    """For each entry: its name, size, padding, records, letters, mode and time."""
+    """Return each entry of a table of files: name, size, padding, records, letters, mode, time."""
     arrays = []
     for _ in range(2):
         coder, size, stored = head.varint(), head.varint(), head.varint()
@@ -331,7 +331,7 @@ def decode_frame(stream, reference):
 
 
 def split_files(frame):
-    """Give the content of each entry of its table, or else of each stream."""
+    """Return the content of each file in a frame's table, or else of each of its streams."""
     if frame.table is None:
         return frame.contents
     content, files = Stream(b"".join(frame.contents)), []
@@ -367,7 +367,7 @@ def decode_frames(archive, reference=b""):
 
 
 def decode_files(archive, reference=b""):
-    """Of a collection: for each name its content, mode and time."""
+    """Map each name in a collection to its content, mode and time."""
     return {
         name: (content, mode, time)
         for frame in decode_frames(archive, reference)
@@ -376,11 +376,11 @@ def decode_files(archive, reference=b""):
 
 
 def decode_delivered(archive, reference=b""):
-    """The files that came in gzip or as BAM, byte for byte."""
+    """Rebuild the files that came in gzip or as BAM, byte for byte."""
     frames = decode_frames(archive, reference)
     return [file for frame in frames for file in recipes.delivered(frame, split_files(frame))]
 
 
 def decode_archive(archive, reference=b""):
-    """Paired files come one after the other."""
+    """Return an archive's content. Paired files come one after the other."""
     return b"".join(part for frame in decode_frames(archive, reference) for part in frame.contents)

@@ -1,4 +1,4 @@
-"""Coder 10."""
+"""Bases as literals and approximate copies (coder 10)."""
 
 from .entropy import Rans, Stream, bucket, fresh_models, signed
 

@@ -1,4 +1,4 @@
-"""Coder 26."""
+"""Long reads as edits to a frozen sequence (coder 26)."""
 
 from .entropy import Rans, Stream, signed
 from .trees import log2

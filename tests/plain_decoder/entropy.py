@@ -113,7 +113,7 @@ class Bits:
         return value - 1
 
     def tables(self, contexts, period):
-        """For each context, the first slots of its symbols, and then 4096."""
+        """Read a table for each context: the first slot of each symbol, and then 4096."""
         models, tables = fresh_models(), []
         for context in range(contexts):
             if context and self.bit(models["shared"]):
@@ -174,7 +174,7 @@ class Rans:
 
 
 def bucket(symbol, direct):
-    """The least number of a symbol, and how many raw bits follow."""
+    """Return the least number that a symbol stands for, and how many raw bits follow it."""
     if symbol < direct:
         return symbol, 0
     width = (symbol - direct) // 2 + direct.bit_length() - 2

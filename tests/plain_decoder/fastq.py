@@ -1,4 +1,4 @@
-"""FASTQ arrays, and coders 12 and 32."""
+"""FASTQ arrays, with the lengths of reads (coder 12) and their barcodes (coder 32)."""
 
 import re
 from itertools import groupby
@@ -10,7 +10,7 @@ LISTED, RANDOM = 4, 5
 
 
 def read_lengths(stream):
-    """For each entry: its letters, its qualities and its mate."""
+    """Return each read's number of letters, its number of qualities, and its mate."""
     reads = []
     while stream:
         letters, flags = divmod(stream.varint(), 8)
@@ -79,7 +79,7 @@ def join(arrays, reads, letters, files):
 
 
 def groups_of(kinds):
-    """The random cycles, up to four neighbours together."""
+    """Return the random cycles, in groups of up to four neighbours."""
     groups = []
     for kind, run in groupby(range(len(kinds)), kinds.__getitem__):
         cycles = list(run) * (kind == RANDOM)
@@ -93,7 +93,7 @@ def put(head, cycles, bits):
 
 
 def read_head(coded, layout, sequence, earlier):
-    """Its bases, and which of them are mismatches."""
+    """Decode one read's head. Return its bases, and the positions of its mismatches."""
     kinds, start, context = layout
     if (form := coded.symbol(context)) <= 1:
         return earlier[-coded.number(context + 1, 1) - 1] if form else [], []
@@ -133,7 +133,7 @@ class Heads:
         coded.rans.finish()
 
     def before(self, tail_bases, tail_mismatches):
-        """The bases of the whole reads, and the positions of their mismatches."""
+        """Put the heads before their tails. Return all bases, and the positions of mismatches."""
         bases, mismatches, passed = [], set(), 0
         for head, changed, (length, _, _) in zip(self.heads, self.changed, self.tails, strict=True):
             changed = changed + [

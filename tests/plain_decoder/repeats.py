@@ -1,4 +1,4 @@
-"""Coder 20."""
+"""Approximate repeats in any alphabet (coder 20)."""
 
 from .dna import read_gap
 from .entropy import Rans, signed

@@ -1,4 +1,4 @@
-"""Coder 25."""
+"""The values of the tags MM, ML and mv (coder 25)."""
 
 import re
 from collections import defaultdict

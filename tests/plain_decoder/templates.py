@@ -1,4 +1,4 @@
-"""Coder 30."""
+"""Names as templates with holes (coder 30)."""
 
 from collections import defaultdict
 from itertools import accumulate
@@ -11,7 +11,7 @@ SAME, LENGTH, COPY, FOLLOW, INDEX, CYCLE, STEP = range(7)
 
 
 def read_templates(stream):
-    """Also the number of contexts."""
+    """Return the templates, each as a list of holes, and the number of contexts that they use."""
     templates, context = [], 10
     for _ in range(stream.varint()):
         holes = []

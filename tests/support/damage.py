@@ -32,7 +32,7 @@ def _outcome(damaged, content):
 
 
 def assert_decoders_refuse_nonsense(archive, content, change, rounds, least, also=None):
-    """Decodes `rounds` copies of the archive, with valid checksums over what `change` does.
+    """Decode `rounds` copies of the archive, with valid checksums over what `change` does.
 
     Each gives the content or an ArchiveError that names the block. The content's checksum would
     catch everything, so the share `least` of them must be refused before it. `also` gets each copy.

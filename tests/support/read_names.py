@@ -78,7 +78,7 @@ def reads_named(style):
 
 
 def of_every_mode(count=400):
-    """Pairs whose names need every kind and mode of hole, and the escape for large numbers."""
+    """Make pairs whose names need each kind and mode of hole, and the escape for large numbers."""
     generator, reads, height = random.Random(1), [], 5000
     for number, length in enumerate(LENGTHS[:count]):
         version = generator.choice([4, 4, 1])

@@ -22,7 +22,7 @@ CELLS = 32
 
 
 def sorted_reads(genome, depth, length=100, seed=0):
-    """From both strands, in the order of their places."""
+    """Make reads from both strands of a genome, in the order of their positions."""
     generator, count = random.Random(seed), depth * len(genome) // length
     starts = sorted(generator.randrange(len(genome) - length) for _ in range(count))
     pieces = [genome[start : start + length] for start in starts]
@@ -30,7 +30,7 @@ def sorted_reads(genome, depth, length=100, seed=0):
 
 
 def sorted_pairs(genome, depth, seed=0):
-    """Interleaved, in the order of the left mate, which may be either."""
+    """Make interleaved pairs in the order of their left mates, which may be first or second."""
     generator, letters = random.Random(seed), []
     for fragment in sorted_reads(genome, 3 * depth // 2, 300, seed):
         size = generator.randrange(250, 300)
@@ -39,7 +39,7 @@ def sorted_pairs(genome, depth, seed=0):
 
 
 def as_sorted(content, **options):
-    """The writer is told, however few the reads are."""
+    """Make an archive whose reads are coded as sorted, however few they are."""
     return archive_of(content, reads_are_sorted=True, **options)
 
 
@@ -102,7 +102,7 @@ def heads(kit, count, seed=0):
 
 
 def transcripts(count, length=60, genes=30):
-    """From genes of 100 bases, of which a few have most of the reads."""
+    """Yield reads from genes of 100 bases, of which a few get most of the reads."""
     generator, source = random.Random(1), bases(100 * genes, 5)
     weights = [1 / (1 + gene) ** 1.2 for gene in range(genes)]
     for gene in generator.choices(range(genes), weights, k=count):
@@ -111,7 +111,11 @@ def transcripts(count, length=60, genes=30):
 
 
 def spoiled(sequences):
-    """Some get a substitution or an N, are cut short, repeat an earlier one, or are foreign."""
+    """Spoil six reads in each fifty, one in each way.
+
+    They get substitutions or an N, are cut short, repeat an earlier one, are foreign, or are longer
+    and in lower case.
+    """
     sequences = list(sequences)
     for at in range(50, len(sequences) - 6, 50):
         one = sequences[at]

@@ -127,7 +127,7 @@ def without_parity(archive):
 
 
 def catalogue_in(archive):
-    """Give the section that ends it, or that precedes its parity."""
+    """Return an archive's catalogue, which is its last section before any parity."""
     archive = without_parity(archive)
     return archive[-int.from_bytes(archive[-8:-4], "little") :]
 

@@ -32,7 +32,7 @@ def with_endings(*endings):
 
 
 LINES = TIDY.count(b"\n")
-# Each with the bits that its irregularity itself carries.
+# Each twin comes with the bits that its irregularity itself carries.
 TWINS = {
     "CRLF": (with_endings(b"\r\n"), 0),
     "lone CR": (with_endings(b"\r"), 0),

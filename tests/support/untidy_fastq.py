@@ -48,7 +48,7 @@ def shifted(offset):
     return bytes((value + offset) % 256 for value in range(256))
 
 
-# Each with the bits that its irregularity carries, and as many again where that is drawn at random.
+# Each twin comes with the bits that its irregularity carries, doubled where that is random.
 TWINS = {
     "CRLF": (TIDY.replace(b"\n", b"\r\n"), 0),
     "lone CR": (TIDY.replace(b"\n", b"\r"), 0),

@@ -34,7 +34,7 @@ def cut_files(files: Sequence[Source], settings: Settings) -> Iterator[Block | R
 
 
 def contents_of(block: Block | ReadBlock) -> list[bytearray]:
-    """Its part of each file."""
+    """Return a block's part of each file."""
     return block.contents if isinstance(block, ReadBlock) else [block.content]
 
 
@@ -43,10 +43,10 @@ def _digest(digests: Sequence[xxh3_128], contents: list[bytearray]) -> None:
         digest.update(content)
 
 
-def blocks_of(
+def digested_blocks(
     files: Sequence[Source], settings: Settings, digests: Sequence[xxh3_128]
 ) -> Generator[Block | ReadBlock, None, None]:
-    """The digests are whole once it has ended."""
+    """Yield the files' blocks, and update their `digests`, which are whole only at the end."""
     with calls_behind("digests", settings.threads) as behind:
 
         def digested(block: Block | ReadBlock) -> Block | ReadBlock:

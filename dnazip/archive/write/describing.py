@@ -38,7 +38,10 @@ def details_of(figures: Figures, settings: Settings, *, with_counts: bool = Fals
 
 
 def with_fewer_origins(row: Details) -> Details | None:
-    """Leave out the last name in the longer of its lists. None if it has no name left."""
+    """Shorten a row's list of instruments or of flow cells, whichever is longer, by one name.
+
+    Return None if no name is left.
+    """
     longer = max(row.instrument, row.flow_cell, key=len)
     if len(longer) <= len(AND_MORE):
         return None
@@ -52,7 +55,7 @@ def with_fewer_origins(row: Details) -> Details | None:
 
 
 def with_delivery(row: Details, stored_name: bytes, delivery: Delivery | None) -> Details:
-    """Add the sum of a file as it was delivered. Of its name, only the suffix is new."""
+    """Add a delivered file's size, its MD5, and the suffix that its stored name lacks."""
     if not delivery:
         return row
     names = map(os.fsdecode, (stored_name, delivery.name))

@@ -1,4 +1,4 @@
-"""A plain or BGZF file, whose content can be read between any two cuts."""
+"""Read a plain or BGZF file in parts that begin and end between records."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain
@@ -14,6 +14,8 @@ from dnazip.records.boundaries import holds_reads, record_start
 
 
 class Cut(NamedTuple):
+    """A place between two records."""
+
     offset: int  # in the file, where content can start to be read
     skipped: int  # bytes of that content, up to a record
 
@@ -28,6 +30,8 @@ def _first_bytes(source: Source, size: int) -> Iterator[bytes]:
 
 
 class Divided:
+    """A plain or BGZF file, whose content can be read between any two cuts."""
+
     def __init__(self, opened: Input, progress: Callable[[int], object] | None) -> None:
         self._file, self._progress = Positional(opened.file), progress
         self.name, self.end = opened.name, Cut(self._file.size, 0)
@@ -58,7 +62,7 @@ class Divided:
         return Source(chunks, self._file.name)
 
     def entry_from(self, offset: int) -> int:
-        """The first offset from there on at which content can start to be read."""
+        """Return the first offset, at or after this one, where content can start to be read."""
         offset = min(offset, self._file.size)
         if self._is_bgzf and offset:
             offset = bgzf.next_block_start(self._file, offset)
@@ -74,6 +78,7 @@ class Divided:
         return content
 
     def cut(self, share: int, total: int, *, interleaved: bool) -> Cut:
+        """Return the cut between records that follows `share` of `total` equal parts."""
         if share in (0, total):
             return self.end if share else START
         offset = self.entry_from(self._file.size * share // total)
@@ -82,12 +87,13 @@ class Divided:
         return self.end if skipped is None else Cut(offset, skipped)
 
     def size_between(self, start: Cut, end: Cut) -> int:
-        """On disk; of BGZF, only roughly."""
+        """Return the bytes on disk between two cuts. For BGZF that is only an estimate."""
         return end.offset - start.offset + (0 if self._is_bgzf else end.skipped - start.skipped)
 
     def between(
         self, start: Cut, end: Cut, *, counted: bool, helpers: Helpers = ALONE
     ) -> Iterator[bytes]:
+        """Yield the content between two cuts. If `counted`, reading it is reported as progress."""
         content = self._content(start.offset, end.offset, counted=counted, helpers=helpers)
         most = _first_bytes(content, 1 << 63)
         rest = _first_bytes(self._content(end.offset, self._file.size), end.skipped)

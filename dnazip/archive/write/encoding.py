@@ -54,7 +54,7 @@ def fingerprint_of(parts: Sequence[Part], figures: list[BlockFigures]) -> Finger
 
 
 class BlockEncoder:
-    """For the blocks of FASTA or of bytes in one solid group, whose window it keeps."""
+    """Encodes the blocks of FASTA or of bytes in one solid group, and keeps their window."""
 
     def __init__(self, settings: Settings, reference: "IndexedReference | None") -> None:
         self.settings = settings
@@ -64,7 +64,7 @@ class BlockEncoder:
 
     @property
     def dna(self) -> DnaEncoder:
-        """Aligned reads need no window, and so no copy of the reference in one."""
+        """The DNA coder, made on first use, since aligned reads need no window."""
         with self._lock:
             if not self._dna:
                 seeded = self.reference.seeded() if self.reference else None
@@ -151,7 +151,7 @@ class BlockEncoder:
         return coded | self.encode_others(arrays, titles, counts.bases)
 
     def _size_of_letters(self, split: Split, titles: ReadTable) -> int:
-        """Under the usual coders, and without any earlier block."""
+        """Return the size of a block's letters under the usual coders, with no earlier block."""
         names = (*LETTER_ARRAYS, *GAP_ARRAYS, "lengths")
         arrays = {name: array for name, array in split.arrays.items() if name in names}
         alone = BlockEncoder(self.settings._replace(is_collection=False), None)
@@ -159,7 +159,10 @@ class BlockEncoder:
         return sum(len(each.payload) for name, each in coded.items() if name != "lengths")
 
     def _as_rows(self, split: Split, titles: ReadTable) -> Coded | None:
-        """Alleles or an alignment, whose bases then do not enter the window."""
+        """Code the letters as rows of alleles or of an alignment, or return None if they do not suit.
+
+        Bases that are coded as rows do not enter the window.
+        """
         level, letters, parted = self.settings.level, split.letters, "residue_mask" in split.arrays
         if not (level.row_candidates and letters):
             return None

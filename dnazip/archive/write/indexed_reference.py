@@ -21,13 +21,13 @@ class IndexedReference:
         self._frozen: Frozen | None = None
 
     def seeded(self) -> SeededReference:
-        """For the DNA coder."""
+        """Return the reference with the DNA coder's index of seeds."""
         with self._lock:
             self._seeded = self._seeded or seed_reference(self.bases, self._settings.level)
         return self._seeded
 
     def frozen(self) -> "Frozen":
-        """For reads."""
+        """Return the reference with the index of k-mers by which reads are aligned."""
         from dnazip.archive.kmers import index_reference
         from dnazip.coders.reads.alignments import Frozen
 

@@ -24,13 +24,13 @@ _NAME_END_BYTES = 3  # a mate's suffix and a space
 
 
 def _stems_from(file: Divided, cut: Cut) -> list[bytes]:
-    """Of the next few reads; none unless one starts just there."""
+    """Return the name stems of the next few reads, or none unless a read starts at the cut."""
     titles = list(islice(read_titles(file.content_from(cut).read), _CONFIRMING_NAMES))
     return [name_stem(title) for _, title in titles] if titles and titles[0][0] == 0 else []
 
 
 def _checkpoints(content: Source) -> Iterator[tuple[int, int]]:
-    """Places between reads, a block apart, each with the number of reads before it."""
+    """Yield positions between reads, a block apart, each with the number of reads before it."""
     cutter = ReadCutter([content.read_after], _COUNTED_BYTES)
     while cutter.fill():
         cutter.cut()
@@ -43,7 +43,9 @@ def _reads_before(file: Divided, cut: Cut) -> int:
     return max((reads for _, reads in _checkpoints(content)), default=0)
 
 
-class _Tiled:
+class _TiledFile:
+    """A file that is searched in tiles of equal size on disk, of which a few are cached."""
+
     def __init__(self, file: Divided) -> None:
         self._file = file
         self._tiles = range(-(-file.end.offset // _TILE_BYTES))
@@ -64,7 +66,10 @@ class _Tiled:
                 yield Cut(self._offset_of(tile), found.start())
 
     def cut_by_names(self, stems: list[bytes], near: int) -> Cut | None:
-        """None unless they stand in one place, and in no other that is about as near."""
+        """Find the cut before the reads with these stems, searching outwards from offset `near`.
+
+        Return None unless they stand in one place, and in no other that is about as near.
+        """
         middle, distance, reach = near // _TILE_BYTES, 0, len(self._tiles)
         matches: list[Cut] = []
         namesakes = 0
@@ -81,6 +86,7 @@ class _Tiled:
         return matches[0] if matches else None
 
     def cut_by_count(self, wanted: int) -> Cut:
+        """Find the cut that follows `wanted` reads, by counting from the start of the file."""
         starts = [0]  # of the tiles, in the content
 
         def contents() -> Iterator[bytes]:
@@ -103,13 +109,13 @@ class _Tiled:
 
 
 def matching_cut(file: Divided, first: Divided, cut: Cut) -> Cut:
-    """Before the mate of the read that follows `cut` in `first`."""
+    """Return the cut in `file` before the mate of the read that follows `cut` in `first`."""
     if cut in (START, first.end):
         return START if cut == START else file.end
-    tiled, stems = _Tiled(file), _stems_from(first, cut)
+    tiled, stems = _TiledFile(file), _stems_from(first, cut)
     near = file.end.offset * cut.offset // first.end.offset
     # Where even the first names differ, a search would read the whole file in vain.
     is_named_alike = _stems_from(file, START)[:1] == _stems_from(first, START)[:1]
-    names_tell = stems and is_named_alike and _Tiled(first).cut_by_names(stems, cut.offset)
+    names_tell = stems and is_named_alike and _TiledFile(first).cut_by_names(stems, cut.offset)
     found = tiled.cut_by_names(stems, near) if names_tell else None
     return found or tiled.cut_by_count(_reads_before(first, cut))

@@ -9,19 +9,19 @@ USUAL_PERCENT = 1.0
 
 
 class Protection(NamedTuple):
-    """Without a `percent`, only a frame with contigs gets parity."""
+    """How much parity an archive gets. Without a `percent`, only a frame with contigs gets any."""
 
     percent: float | None = None
     folder: str | None = None  # for a scratch file
 
     def at_least(self, percent: float) -> "Protection":
-        """Return the one that has this percentage, unless another was asked for."""
+        """Return this protection with `percent` as its default. One that was asked for stays."""
         return self if self.percent is not None or not percent else self._replace(percent=percent)
 
     def around(
         self, pieces: Generator[bytes, None, None], threads: int
     ) -> Generator[bytes, None, None]:
-        """Give the pieces of an archive, and then any parity that is certain."""
+        """Yield the pieces of an archive, and then their parity if `percent` is above 0."""
         with closing(pieces):
             if not self.percent:
                 yield from pieces
@@ -46,7 +46,10 @@ def protected_if(
     threads: int,
     folder: str | None,
 ) -> Iterator[bytes]:
-    """Sum the pieces from the first for which parity may be due, and add it if in the end it is."""
+    """Yield the pieces, and then their parity if `is_due` holds at the end.
+
+    Parity covers the pieces from the first at which it was due, or might have become so.
+    """
     has_ended = False
 
     def noting_the_end(waiting: list[bytes]) -> Iterator[bytes]:

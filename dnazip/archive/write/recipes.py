@@ -10,7 +10,7 @@ _SECTION_BYTES = 1 << 24
 
 
 class Steps(Protocol):
-    """A queue, which has a step by the time that the content at its position has been read."""
+    """A queue of a recipe's steps. Each is there once the content at its position has been read."""
 
     def __len__(self) -> int: ...
     def __getitem__(self, index: int, /) -> Step: ...
@@ -29,7 +29,7 @@ class LazySteps:
         self._steps, self._next = iter(steps), deque[Step]()
 
     def __len__(self) -> int:
-        """Count only the next one, if there is any."""
+        """Return 1 if another step follows and 0 if not, without reading any further."""
         if not self._next and (step := next(self._steps, None)):
             self._next.append(step)
         return len(self._next)
@@ -45,12 +45,12 @@ class Schedule:
     """Gives each step before the first block that reaches its position."""
 
     def __init__(self, streams: int, ends: Sequence[int] = ()) -> None:
-        """`ends` has the content that each stream has already."""
+        """Start the schedule. `ends` has the bytes of content that each stream holds already."""
         self._files: list[deque[tuple[int, int | None, Steps]]] = [deque() for _ in range(streams)]
         self._ends = list(ends) or [0] * streams
 
     def add(self, stream: int, start: int, size: int | None, steps: Steps) -> None:
-        """Take the next file of a stream. One without a `size` is all of it."""
+        """Queue the steps of a stream's next file. A file without a `size` is the whole stream."""
         self._files[stream].append((start, size, steps))
 
     def _due(self, *, are_all: bool) -> Iterator[PlacedStep]:
@@ -64,7 +64,11 @@ class Schedule:
                 files.popleft()
 
     def before(self, shares: Sequence[int] | None) -> Iterator[list[PlacedStep]]:
-        """Give the sections that precede a block with so much of each stream, or else the end."""
+        """Yield the sections of steps that must precede the next block.
+
+        `shares` has that block's bytes of each stream. None stands for the end of the frame, which
+        all remaining steps precede.
+        """
         self._ends = [
             end + share for end, share in zip(self._ends, shares or (), strict=False)
         ] or self._ends

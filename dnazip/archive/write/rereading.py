@@ -50,7 +50,10 @@ class Rereading:
         return [_Counted(file, progress) for file in files] if progress else files
 
     def of_mate(self, mate: int) -> "tuple[Rereading, bool]":
-        """Return one for the file that has this mate, from 0, and whether it has no other mate."""
+        """Return a rereading of the file that has this mate, counted from 0.
+
+        The second value tells whether that is one of paired files, and so has no other mate.
+        """
         files = self._contents()
         own = files[mate : mate + 1] if files[1:] else files
         return Rereading(lambda: own, lambda: self.content_size() // len(files)), bool(files[1:])

@@ -50,10 +50,10 @@ class Settings(NamedTuple):
     reads_are_sorted: bool = False  # so each block has a consensus of its own
     shares_consensus: bool = True  # or else each block has its own, although reads are unsorted
     barcodes: "BarcodeLists | None" = None
-    lesson: "Lesson | None" = None  # which the files of one command share
+    lesson: "Lesson | None" = None  # on qualities, which the files of one command share
     with_md5: bool = False
     stores_names: bool = True
-    reserved_memory: int = 0  # for what is not the encoder's
+    reserved_memory: int = 0  # bytes that are used outside the encoder
     is_collection: bool = False
     group_bytes: int = 1 << 64  # of content, which bounds what a reader decodes to reach a file
 
@@ -72,7 +72,7 @@ class Settings(NamedTuple):
 
     @property
     def memory(self) -> tuple[int, int]:
-        """The most bytes that are shared, and the most for each thread."""
+        """The most bytes of memory that all threads share, and the most that each one adds."""
         shared, each = to_compress(
             self.level,
             self.window_bits,
@@ -89,17 +89,17 @@ class Settings(NamedTuple):
 
     @property
     def uses_read_models(self) -> bool:
-        """For qualities and tags."""
+        """Whether qualities and tags get their own coders."""
         return self.method != "bwt" and not self.level.thesis_coders
 
     @property
     def uses_alignment_coders(self) -> bool:
-        """For gaps by column, and for records by their nearest earlier one."""
+        """Whether gaps may be coded by column, and records by their nearest earlier one."""
         return self.method == "auto" and not self.level.thesis_coders
 
     @property
     def reads_skip_window(self) -> bool:
-        """Whether their bases are not searched, so that no block of them needs another."""
+        """Whether reads stay out of the window, so that no block of them needs another."""
         return self.uses_dna_coder and self.method == "auto" and not self.level.mapping
 
     @property
@@ -108,7 +108,7 @@ class Settings(NamedTuple):
 
 
 def _window_bits(window: int | None) -> int:
-    """A number that small can only be meant as a power of two."""
+    """Return a window's size in bits. A number of up to 32 is taken to be in bits already."""
     if window is None:
         return USUAL_WINDOW_BITS
     bits = window if window <= max(WINDOW_BITS) else (window - 1).bit_length()
@@ -138,7 +138,11 @@ def _halved(settings: Settings, *, with_blocks: bool) -> Settings:
 
 
 def fitted(settings: Settings, limit: int, *, strictly: bool) -> Settings:
-    """The sizes are chosen for two threads whatever their number, so that it changes no byte."""
+    """Halve the window, tables and blocks until they fit in `limit` bytes, and cap the threads.
+
+    The sizes are chosen for two threads whatever their number, so that it changes no byte. A limit
+    that cannot be met is an error if `strictly`, and else gets the smallest sizes on one thread.
+    """
     for step in range(_MOST_HALVINGS):
         shared, each = settings.memory
         if shared + 2 * each <= limit:
@@ -154,7 +158,11 @@ def fitted(settings: Settings, limit: int, *, strictly: bool) -> Settings:
 def within_available_memory(
     settings: Settings, content_size: Callable[[], int] | None
 ) -> tuple[Settings, int]:
-    """Also the memory that would have spared any loss in size, or 0."""
+    """Fit the settings to the available memory, unless a limit was given.
+
+    Fewer threads are tried first. If tables must shrink too, the second value is the memory that
+    would have spared that, and otherwise it is 0.
+    """
     shared, each = settings.memory
     if settings.given_memory or (limit := available_memory()) >= shared + settings.threads * each:
         return settings, 0
@@ -226,7 +234,7 @@ def checked_settings(
 def for_files(
     settings: Settings, shard: tuple[int, int] | None, *, md5: bool, remove: bool
 ) -> Settings:
-    """Add the options that only a file has, and not any bytes."""
+    """Check and add the options that apply only to files: a shard, and the MD5."""
     if shard is None:
         return settings._replace(with_md5=md5)
     is_pair = isinstance(shard, tuple | list) and [type(each) for each in shard] == [int, int]

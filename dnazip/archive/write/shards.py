@@ -1,4 +1,4 @@
-"""One of several shares of a file or of paired ones, each of which is read without the others."""
+"""Read one shard of a file or of paired ones, without reading the other shards."""
 
 from collections.abc import Callable, Sequence
 
@@ -39,7 +39,10 @@ def marked(shard: Shard, inputs: Sequence[Input]) -> Shard:
 
 
 def _cuts_in_step(file: Divided, first: Divided, cuts: list[Cut]) -> list[Cut]:
-    """Neighbours agree on their cut, so shards tile a file unless one ends before it starts."""
+    """Return the two cuts in `file` that match a shard's `cuts` in the first of its mates.
+
+    Neighbours agree on their cut, so shards tile a file unless one ends before it starts.
+    """
     from dnazip.archive.write.mate_cuts import matching_cut
 
     start, end = (matching_cut(file, first, cut) for cut in cuts)

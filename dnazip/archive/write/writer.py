@@ -10,7 +10,7 @@ from xxhash import xxh3_128
 from dnazip.archive.format import layout
 from dnazip.archive.format.catalogue import Details, Listing, write_catalogue
 from dnazip.archive.format.outlines import Outliner
-from dnazip.archive.write.cutting import blocks_of
+from dnazip.archive.write.cutting import digested_blocks
 from dnazip.archive.write.describing import details_of, with_delivery, with_fewer_origins
 from dnazip.archive.write.dispatch import Dispatcher, Written, warn_of_little_memory
 from dnazip.archive.write.protecting import Protection, protected_if
@@ -72,7 +72,7 @@ class FrameWriter:
         return self._after_waiting(section)
 
     def add_due(self, schedule: "Schedule | None", written: Written | None) -> Iterator[bytes]:
-        """Give the recipes that precede a block, or else the end marker."""
+        """Yield the sections of recipes that must precede a block, or with None the end marker."""
         if schedule and (written is None or written.entry.content_size):
             from dnazip.archive.format.recipes import write_steps
 
@@ -92,7 +92,10 @@ class FrameWriter:
     def end(
         self, digests: Sequence[bytes] | None = None, deliveries: Sequence[layout.Delivery] = ()
     ) -> bytes:
-        """Without `digests` it gets a collection's, which is that of its blocks' checks."""
+        """Return the end marker.
+
+        Without `digests` it gets a collection's digest, which is that of its blocks' checks.
+        """
         digests = digests or [self._checks.digest()]
         head = layout.end_head(digests, len(self._opening), self._index, deliveries, self._recipes)
         self._end_marker = layout.write_section(layout.END, head, len(self._index))
@@ -107,7 +110,11 @@ class FrameWriter:
 
 
 def catalogue_of(frames: Sequence[Listing], settings: Settings, *, is_collection: bool) -> bytes:
-    """A lone frame's end marker is next to its catalogue anyway, and its opening is small."""
+    """Return the catalogue of these frames.
+
+    Only a collection's has copies of the openings and end markers. A lone frame's end marker is
+    next to its catalogue anyway, and its opening is small.
+    """
     encode = partial(encode_array, level=settings.level)
     return write_catalogue(frames, encode, with_copies=is_collection)
 
@@ -132,7 +139,9 @@ def end_with_catalogue(
         rows = [shorter]
 
 
-def _contained(recipes: "Sequence[Recipe | None]", settings: Settings) -> tuple[bytes, "Schedule"]:
+def _containers_and_schedule(
+    recipes: "Sequence[Recipe | None]", settings: Settings
+) -> tuple[bytes, "Schedule"]:
     from dnazip.archive.format.recipes import containers_head
     from dnazip.archive.write.recipes import Schedule
 
@@ -162,11 +171,13 @@ def _pieces_of_frame(
     names = [stored_name(file.name) * settings.stores_names for file in files] if files[1:] else []
     mark = dispatcher.mark
     mark = mark if settings.stores_names or not mark else mark._replace(name=b"")
-    containers, schedule = _contained(recipes, settings) if any(recipes) else (b"", None)
+    containers, schedule = (
+        _containers_and_schedule(recipes, settings) if any(recipes) else (b"", None)
+    )
     frame = FrameWriter(
         settings.window_bits, names, mark, settings.shard, b"", settings.with_md5, containers
     )
-    blocks, strangers = blocks_of(files, settings, digests), None
+    blocks, strangers = digested_blocks(files, settings, digests), None
     with closing(blocks), closing(dispatcher.write(blocks, files[0].name, rereading)) as results:
         for written in results:
             for validity, finding in zip(validities, written.fingerprint.findings, strict=False):

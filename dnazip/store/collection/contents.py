@@ -41,8 +41,8 @@ class Packed(NamedTuple):
     entry: Entry
     details: Details
     kind: Kind
-    # Neighbours with equal `company` may share a block: neither changes how the other is split.
-    company: int | None = None
+    # Neighbours with equal keys may share a block: neither changes how the other is split.
+    sharing_key: int | None = None
     is_unwrapped: bool = False
     sketch: bytes = b""
     fault: str | None = None
@@ -86,7 +86,7 @@ def _check_unchanged(found: Found, file: object) -> None:
 
 @contextmanager
 def open_found(found: Found) -> Iterator[Input]:
-    """Open a file, which must be as it was found once it has been read."""
+    """Open a file, and after it is read, check that it has not changed since it was found."""
     with open_input(found.path) as opened:
         yield opened
         _check_unchanged(found, opened.file)
@@ -116,7 +116,7 @@ class StoredContents:
 
 
 class Reading:
-    """One pass over the files of a frame. Only those on the disk may be read on any thread."""
+    """One pass over the files of a frame. Those from an earlier archive must be read in order."""
 
     def __init__(
         self,

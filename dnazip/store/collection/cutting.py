@@ -31,13 +31,14 @@ class _Batch(NamedTuple):
         return self.units[0][0].is_new
 
 
-def _company(unit: PackedUnit) -> object:
+def _sharing_key(unit: PackedUnit) -> object:
     """Return a key that is equal for units that may share a block, or None if this one may not."""
     first = unit[0]
     in_step = all(
-        (each.company, each.entry.records) == (first.company, first.entry.records) for each in unit
+        (each.sharing_key, each.entry.records) == (first.sharing_key, first.entry.records)
+        for each in unit
     )
-    return (first.is_new, first.company) if in_step and first.company is not None else None
+    return (first.is_new, first.sharing_key) if in_step and first.sharing_key is not None else None
 
 
 def _batches(units: Sequence[PackedUnit], settings: Settings) -> Iterator[_Batch]:
@@ -47,11 +48,11 @@ def _batches(units: Sequence[PackedUnit], settings: Settings) -> Iterator[_Batch
         if not (size := size_of([unit])):
             continue
         room = settings.block_bytes * _BLOCK_FACTORS.get(unit[0].kind, 1)
-        company = _company(unit) if size <= room else None
-        if together and not (filled + size <= room and company == _company(together[0])):
+        key = _sharing_key(unit) if size <= room else None
+        if together and not (filled + size <= room and key == _sharing_key(together[0])):
             yield _Batch(together, True)
             together, filled = [], 0
-        if company:
+        if key:
             together.append(unit)
             filled += size
         else:

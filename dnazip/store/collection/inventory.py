@@ -142,7 +142,7 @@ class _Inspector:
     def _opener(
         self, found: Found, helpers: Helpers, *, needs_end_block: bool
     ) -> tuple[Container, Callable[..., Opened]] | None:
-        """Return the container whose recipe a file is to keep, and the means to open it."""
+        """Return a file's container and a call that opens it, or None if it needs no recipe."""
         with open_found(found) as opened:
             head = read_head(b"", read_chunks(opened.file, found.path))
         is_bam = found.name.lower().endswith(BAM_SUFFIXES)
@@ -221,7 +221,7 @@ class _Inspector:
 
 
 def _may_unwrap(files: Sequence[Found], stored: Collection[str]) -> Collection[str]:
-    """List the names that can lose their wrapper's suffix without becoming another file's."""
+    """List the files to be unwrapped, leaving out any that would then have another's name."""
     taken, names = {found.name for found in files}, set()
     for found in files:
         if not found.is_folder and is_unaligned_bam(found.path):

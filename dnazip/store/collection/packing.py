@@ -42,7 +42,7 @@ class Adding(Enum):
     NEW_AND_CHANGED_FILES = auto()
 
 
-def _shares_of(progress: Progress, findings: Findings) -> tuple[Progress, Progress]:
+def _split_progress(progress: Progress, findings: Findings) -> tuple[Progress, Progress]:
     """Split a caller's progress between the two readings. Without one, each is a phase."""
     if not progress:
         total = sum(each.status.st_size for each in findings.found if not each.is_folder)
@@ -64,7 +64,7 @@ def _check_names(plans: Sequence[FramePlan], archive: str) -> None:
 
 
 class _Packing:
-    """Takes what was found from the disk to its collection."""
+    """One run of `pack`: it inspects the files, writes their collection, and commits it."""
 
     def __init__(
         self,
@@ -77,7 +77,7 @@ class _Packing:
         refuse_misleading_name(destination)
         self._findings, self._destination, self._name = findings, destination, name_of(destination)
         self._settings, self._handling = settings, handling
-        self._first_progress, self._second_progress = _shares_of(progress, findings)
+        self._first_progress, self._second_progress = _split_progress(progress, findings)
         self._originals = [each.original for each in findings.found if not each.is_folder]
         self._references = originals_of(settings.reference)
         self._commit = Commit(
@@ -152,7 +152,8 @@ class _Packing:
         if paths:
             raise file_error(errno.ENOENT, os.strerror(errno.ENOENT), paths[0])
 
-    def anew(self, if_present: IfPresent) -> Summary:
+    def create(self, if_present: IfPresent) -> Summary:
+        """Write a new collection."""
         self._refuse_missing(self._findings.missing)
         if not self._originals:
             raise InputError("there are no files to pack")
@@ -177,7 +178,7 @@ class _Packing:
         self._finish()
         return self._summary(Summary, files, size)
 
-    def onto(self, earlier: "Earlier", adding: Adding) -> Summary:
+    def add_to(self, earlier: "Earlier", adding: Adding) -> Summary:
         """Add to a collection, or see that it holds all files already."""
         from dnazip.store.collection import updating
 
@@ -221,7 +222,7 @@ class _Packing:
         self._finish()
         return self._summary(Summary if plans else DoneEarlier, change.added, size)
 
-    def _over(self) -> Summary:
+    def _create_over_existing(self) -> Summary:
         """Deal with a file that is in the way of a new collection."""
         from dnazip.store.collection import updating
         from dnazip.store.earlier import open_earlier
@@ -232,7 +233,7 @@ class _Packing:
             if earlier and earlier.is_collection and (lacked or not handling.force):
                 may_finish = handling.remove or (handling.resumes and not lacked)
                 if may_finish and updating.names_all(earlier, self._findings):
-                    return self.onto(earlier, Adding.NOTHING)
+                    return self.add_to(earlier, Adding.NOTHING)
                 if handling.force:
                     raise earlier.loss_of(lacked, f"move it away first{updating.advice_to_add()}")
                 raise file_error(
@@ -244,24 +245,24 @@ class _Packing:
                 raise earlier.loss_of(lacked, "move it away first")
         if not handling.force:
             raise already_exists(self._name)
-        return self.anew(IfPresent.REPLACE)
+        return self.create(IfPresent.REPLACE)
 
     def run(self, adding: Adding) -> Summary:
         if adding is Adding.NOTHING:
             if self._folder is not None and os.path.isfile(self._name):
-                return self._over()
-            return self.anew(IfPresent.REPLACE if self._handling.force else IfPresent.REFUSE)
+                return self._create_over_existing()
+            return self.create(IfPresent.REPLACE if self._handling.force else IfPresent.REFUSE)
         if self._folder is None:
             raise OptionError("files can be added only to an archive that is named by its path")
         from dnazip.store.earlier import update
 
         if not os.path.lexists(self._name):
             try:
-                return self.anew(IfPresent.REFUSE)
+                return self.create(IfPresent.REFUSE)
             except FileExistsError:
                 pass  # another process has begun it meanwhile
         reference, threads = self._settings.reference, self._settings.threads
-        return update(self._name, reference, threads, partial(self.onto, adding=adding))
+        return update(self._name, reference, threads, partial(self.add_to, adding=adding))
 
 
 def pack_found(

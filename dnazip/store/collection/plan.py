@@ -20,7 +20,7 @@ from dnazip.store.collection.contents import Kind, Packed, PackedUnit
 
 _LANE = re.compile(r"[._-](?:L|lane)\d{1,3}(?=[._-]|$)|_0\d\d(?=\.|$)", re.IGNORECASE)
 _BATCH = re.compile(r"[._-]\d+(?=\.[^.]*$|$)")
-# It bounds what has to be decoded to reach one sample, or to remove it.
+# Small runs share a frame up to this size, which bounds what is decoded to reach or remove one.
 _MOST_POOLED_BYTES = 16 << 30
 
 

@@ -32,7 +32,7 @@ def _to_compress(earlier: Earlier, member: Member) -> Packed:
     usual = Kind.DNA if head.counts.bases else Kind.PROTEIN
     kind = {FASTQ: Kind.READS, BYTES: Kind.OTHER}.get(head.kind, usual)
     is_shared = head.content_size > len(member.span or ())
-    return file._replace(kind=kind, company=blocks.start if is_shared else None)
+    return file._replace(kind=kind, sharing_key=blocks.start if is_shared else None)
 
 
 def _with_details(

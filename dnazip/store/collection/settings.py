@@ -6,7 +6,7 @@ from dnazip.archive.reference import References
 from dnazip.archive.write.settings import USUAL_WINDOW_BITS, Settings, checked_settings, fitted
 from dnazip.coders.levels import MIB, Level
 
-# Files are not cut to fill a block, so on average it holds about as much as one of `compress`.
+# Files are not cut to fill a block, so it must be larger to hold as much as one of `compress`.
 _BLOCK_BYTES = 12 * MIB
 # A solid group pays again for what all of its genomes share, so it holds thousands of them.
 _LEAST_GROUP_BYTES = 16 << 30

@@ -53,7 +53,8 @@ class Target:
         self._stored_folders |= {each.name: each for each in members if each.is_folder}
         if self._withheld is not None:
             return
-        # `pack` gives an archive what all members give. If it has less, that holds for them too.
+        # `pack` gives an archive the rights that all its members grant. Any that it has lost since
+        # are withheld from the members too.
         limits = (_limit_of(each, self._group).mode for each in members if each.is_in_table)
         common = reduce(int.__and__, limits, 0o777)
         own = self._of_archive.as_limit().mode if self._of_archive else 0o777

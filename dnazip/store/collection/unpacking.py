@@ -63,7 +63,7 @@ class _Unpacker:
         self._size = 0
 
     def _restored(self, member: Member) -> Member:
-        """Give a member the name that it is written under, and no size that it will not have."""
+        """Return a member with its name on disk, and without a size if that will differ."""
         form = self._form
         if not (member.container or form.bgzf or form.gzip_level):
             return member

@@ -65,9 +65,9 @@ def overlaps(earlier: Earlier, findings: Findings) -> bool:
 
 
 def lacked_files(earlier: Earlier, findings: Findings) -> list[Member]:
-    """List the files that are gone, and that an archive of the same files or folders holds.
+    """List the files that only the archive still holds, so that replacing it would lose them.
 
-    An interrupted removal leaves that behind. An archive of quite other files has none.
+    An interrupted removal leaves such files. An archive of quite other files and folders has none.
     """
     if not overlaps(earlier, findings):
         return []
@@ -77,6 +77,7 @@ def lacked_files(earlier: Earlier, findings: Findings) -> list[Member]:
 
 
 def names_all(earlier: Earlier, findings: Findings) -> bool:
+    """Tell whether the archive has a member by the name of each file that was found."""
     return all(each.is_folder or earlier.get(each.name) for each in findings.found)
 
 
@@ -122,7 +123,7 @@ def change_for(
 def frames_after(
     earlier: Earlier, change: Change, settings: Settings
 ) -> list[tuple[FramePlan, Settings]]:
-    """Plan the whole collection. What is not reads joins its first frame."""
+    """Plan the collection as it will be after a change. New files of reads get new frames."""
     frames = range(len(earlier.directory.frames))
     first, *old = replanned(earlier, frames, change.dropped, settings)
     others, *new = new_frames(change.added, settings.least_for_contigs)

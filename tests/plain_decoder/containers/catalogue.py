@@ -21,7 +21,7 @@ def _wrapping(field):
 
 
 def decode_catalogue(head, frames, decode_array):
-    """Check it against the frames that it lists, and give a row for each of their entries."""
+    """Check a catalogue against its frames, and return a row for each of their entries."""
     assert head.varint() == len(frames)
     fields = {}
     while len(head.data) - head.position > 4:

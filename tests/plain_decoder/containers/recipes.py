@@ -15,7 +15,7 @@ def read_steps(stream):
 
 
 def read_containers(head, decode_array):
-    """For each row: None, or its kind, its own steps and its suffix."""
+    """Return each row's container as its kind, its own steps and its suffix, or None."""
     coder, size = head.varint(), head.varint()
     rows, containers = Stream(decode_array(coder, head.rest(), size)), []
     while rows:

@@ -1,4 +1,7 @@
-"""Coder 21. A copy is whether it is reversed and its source less the position, or None."""
+"""Bases by context mixing (coder 21).
+
+A copy is None, or else a pair: whether it is reversed, and its source less the position.
+"""
 
 from collections import defaultdict
 from types import SimpleNamespace

@@ -1,4 +1,4 @@
-"""Coders 22, 23 and 34."""
+"""Qualities (coders 22 and 34) and text (coder 23) by context mixing."""
 
 from collections import defaultdict
 from itertools import pairwise
@@ -17,7 +17,7 @@ def joined(a, b=0, c=0, d=0):
 
 
 def read_tree(bits, size):
-    """For each node, in their order, the bounds of its four branches."""
+    """Read the tree of symbols. Map each node, in order, to the bounds of its four branches."""
     ranges, tree = [(0, size)], {}
     for low, high in ranges:
         bounds = [high]

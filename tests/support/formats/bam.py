@@ -16,7 +16,7 @@ UUID = "0021a9f6-188a-4832-b078-e7d5aec8fab3"
 
 
 def apart(bam, level=1, threads=1, **options):
-    """Return the FASTQ and the segments."""
+    """Take a BAM apart, and return its FASTQ and the segments of its recipe."""
     parts = list(take_apart([bam], "x.bam", LEVELS[level], threads, **options))
     return b"".join(part.content for part in parts), [part.segment for part in parts]
 
@@ -193,7 +193,7 @@ def long_cigar(generator, _):
 
 
 def by_pysam(path, make, count):
-    """Write a BAM there, and return it uncompressed."""
+    """Write a BAM at `path` with pysam, and return it uncompressed."""
     names = ["one", "two"] if make in (aligned, long_cigar) else []
     text = {"HD": {"VN": "1.6"}, "SQ": [{"SN": name, "LN": 1 << 28} for name in names]}
     with pysam.AlignmentFile(str(path), "wb", header=text) as file:

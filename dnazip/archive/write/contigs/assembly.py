@@ -25,7 +25,7 @@ from dnazip.threads.pool import Turn, map_in_order
 _EFFORT = 16
 _CONTIGS_PER_JOB = 1 << 12
 _CHAINS_PER_JOB = 1 << 11
-# A round adds about so much of the genome. More would hold many of its bases twice.
+# A round adds about a third of the genome. With more, the draft would hold many bases twice.
 _ROUNDS_PER_GENOME = 3
 _MOST_DEPTH_PER_ROUND = 2
 # While few reads have been seen, a short overlap is more likely to be with a copy of a repeat.
@@ -36,7 +36,11 @@ _LAST_MERGES = 2
 
 
 class Goal(NamedTuple):
-    """Assembly ends at `depth` if fewer of the bases are new, and at `most_depth` in any case."""
+    """When an assembly has enough reads.
+
+    It ends at `depth` if the last round's share of new bases was below `new_share`, and at
+    `most_depth` in any case.
+    """
 
     depth: int
     new_share: float
@@ -44,12 +48,15 @@ class Goal(NamedTuple):
 
 
 def sampling_bits_for(read_length: int) -> int:
-    """So that a read has at least five seeds or so."""
+    """Choose how sparsely k-mers are sampled, so that a read keeps about five seeds or more."""
     return 4 if read_length >= 100 else 3 if read_length >= 60 else 2
 
 
 class Assembler:
-    """`genome` is an estimate of its size, and the draft stops growing at `most_bases`."""
+    """Builds contigs from short reads.
+
+    `genome` is an estimate of its size in bases, and the draft stops growing at `most_bases`.
+    """
 
     def __init__(
         self, genome: int, read_length: int, most_bases: int, goal: Goal, threads: int
@@ -104,12 +111,12 @@ class Assembler:
         self._draft.extend(chains.rings())
 
     def _growth(self) -> int:
-        """The most bases that the next round should add."""
+        """Return the most bases that the next round should add."""
         size = self._draft.base_count
         return min(max(self._genome, size) // _ROUNDS_PER_GENOME + 1, self._most_bases - size)
 
     def _round(self, batches: Iterator[Batch[PackedReads]]) -> bool:
-        """Whether there may be more reads."""
+        """Add a round of reads to the draft and merge it. Tell whether more reads may follow."""
         before = self._draft.base_count
         wanted = min(
             self._growth() / self._new_share, _MOST_DEPTH_PER_ROUND * max(before, self._genome)
@@ -154,7 +161,7 @@ class Assembler:
             return ordered_by_use(contigs, list(results))
 
     def assemble(self, batches: Iterator[Batch[PackedReads]]) -> Draft:
-        """Return the contigs. It takes only the batches that it needs."""
+        """Build the contigs, from only as many batches as they need."""
         while self._round(batches) and not self._has_enough():
             pass
         for _ in range(_LAST_MERGES):

@@ -16,9 +16,9 @@ from dnazip.archive.write.settings import Settings
 from dnazip.coders.reads.barcodes import BarcodeLists, layout_of
 from dnazip.threads.pool import Turn, map_in_order
 
-# By then even the barcodes of empty droplets have recurred. Both are in sizes of a block.
+# Within so many blocks of a file, even the barcodes of empty droplets have recurred.
 _COUNTED_BLOCKS = 64
-_BYTES_PER_BARCODE = 4
+_BYTES_PER_BARCODE = 4  # a table counts one barcode for so many bytes of a block
 
 
 def _packed(reads: Reads) -> PackedReads:
@@ -60,7 +60,7 @@ def _count_in_file(
 def _lists_of(
     layouts: dict[int, bytes], count: Callable[[BarcodeTable, int], None], settings: Settings
 ) -> BarcodeLists:
-    """All lists together fill at most one block of contigs."""
+    """Count each mate's barcodes, and make lists that together fit in one block of contigs."""
     tables, size = {}, settings.block_bytes
     for mate, kinds in layouts.items():
         tables[mate] = BarcodeTable(kinds, size // _BYTES_PER_BARCODE)

@@ -1,4 +1,4 @@
-"""Give a frame's contigs their blocks."""
+"""Lay out a frame's contigs in blocks, and encode those."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -19,7 +19,7 @@ from dnazip.threads.pool import Turn
 
 
 def position_after(reference: Span | None) -> int:
-    """Where contigs start in their window."""
+    """Return where the contigs start in their window: after the reference, if there is one."""
     return room_for(reference.count) if reference else 0
 
 
@@ -32,8 +32,8 @@ def warn_of_memory(name: str, genome: int, needed: int, limit: int) -> None:
         )
 
 
-def is_tight(bases: int, settings: Settings) -> bool:
-    """Whether so many, with their index, leave no memory for a window as well."""
+def crowds_out_window(bases: int, settings: Settings) -> bool:
+    """Tell whether contigs of so many bases, with their index, leave no memory for a window."""
     shared, each = settings.memory
     return shared + 2 * each + bases > settings.memory_limit
 
@@ -41,7 +41,7 @@ def is_tight(bases: int, settings: Settings) -> bool:
 def lay_out(
     packed: Buffer, settings: Settings, reference: Span | None = None, lists: Span | None = None
 ) -> tuple[Span, list[Span]]:
-    """The frozen sequence as a reader will have it, and the part of it that each block holds.
+    """Return the frozen sequence as a reader will have it, and the part that each block holds.
 
     Any lists of barcodes get the last block.
     """
@@ -71,7 +71,10 @@ def _encode(encoder: BlockEncoder | None, bases: Span, extent: bytes, turn: Turn
 def contig_jobs(
     spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
 ) -> Iterator[Job]:
-    """Give a job for each block. Every fetch decodes them all, so they are never mixed."""
+    """Yield a job for each block of contigs.
+
+    Every fetch has to decode all of them, so they never get the slow coder of level 9.
+    """
     first = position_after(reference.bases if reference else None)
     *starts, total = accumulate((room_for(span.count) for span in spans), initial=first)
     unmixed = settings._replace(level=settings.level._replace(mixes=False))

@@ -23,14 +23,16 @@ _LARGE_GENOME = 100_000_000
 
 
 class Cover(NamedTuple):
-    genome: int | None  # its bases, if cover is even and enough reads overlap to tell
+    """What the first reads show of how a run covers its source."""
+
+    genome: int | None  # in bases, if cover is even and enough reads overlap to tell
     read_length: int
-    is_sparse: bool  # whether hardly a read meets another, but by even cover
+    is_sparse: bool  # whether reads have few duplicates, and overlap only as even cover explains
     is_clustered: bool = False  # whether reads overlap their neighbours, as in a sorted file
 
 
 def _usual_length(reads: Reads) -> int:
-    """Half of the letters are in reads that are at least this long."""
+    """Return the reads' N50, or one more than the longest short read if it is greater."""
     table, low, high = reads.table, 0, LONGEST_SHORT_READ + 1
     while low < high:
         middle = (low + high) // 2
@@ -42,13 +44,13 @@ def _usual_length(reads: Reads) -> int:
 
 
 def _quantile(spectrum: dict[int, int], share: float) -> int:
-    """Of how many other times a k-mer occurs, among the occurrences of all."""
+    """Return a quantile of how many other times a k-mer occurs, taken over all occurrences."""
     sums = list(accumulate(count * kmers for count, kmers in spectrum.items()))
     return next(n - 1 for n, sum in zip(spectrum, sums, strict=True) if sum >= share * sums[-1])
 
 
-def _evenly_covered(spectrum: dict[int, int]) -> int | None:
-    """The size of the genome. None for RNA, amplicons and the like."""
+def _genome_size(spectrum: dict[int, int]) -> int | None:
+    """Estimate the genome's size, or return None if cover is uneven, as of RNA or amplicons."""
     # Under even cover, a k-mer's other occurrences follow Poisson's law, and hardly exceed this.
     most = 3 * _quantile(spectrum, 1 / 3) + 4
     usual = {count: kmers for count, kmers in spectrum.items() if count <= most}
@@ -67,7 +69,10 @@ def _evenly_covered(spectrum: dict[int, int]) -> int | None:
 
 
 def cover_of(blocks: Iterator[Reads]) -> Cover | None:
-    """None for reads too short or too long to assemble. It takes only the blocks that it needs."""
+    """Estimate the cover from as few blocks as will tell.
+
+    Return None if the reads are too short or too long to assemble.
+    """
     length = _usual_length(first := next(blocks))
     if not _SHORTEST_READ <= length <= LONGEST_SHORT_READ:
         return None
@@ -82,6 +87,6 @@ def cover_of(blocks: Iterator[Reads]) -> Cover | None:
         return Cover(None, length, are_unlike)
     if sketch.recurrences < 2 * sketch.nearby:
         return Cover(None, length, is_sparse=False, is_clustered=True)
-    genome = _evenly_covered(sketch.spectrum())
+    genome = _genome_size(sketch.spectrum())
     is_clustered = sketch.recurrences < _RECURRENCES_PER_NEARBY * sketch.nearby
     return Cover(genome, length, are_unlike and genome is not None, is_clustered)

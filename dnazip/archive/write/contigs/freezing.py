@@ -11,7 +11,12 @@ from dnazip.archive import memory
 from dnazip.archive.kmers import index_kmers
 from dnazip.archive.write.contigs.assembly import Assembler, Goal, sampling_bits_for
 from dnazip.archive.write.contigs.barcode_lists import barcodes_of, packed_tails
-from dnazip.archive.write.contigs.blocks import contig_jobs, is_tight, lay_out, warn_of_memory
+from dnazip.archive.write.contigs.blocks import (
+    contig_jobs,
+    crowds_out_window,
+    lay_out,
+    warn_of_memory,
+)
 from dnazip.archive.write.contigs.depth import Cover, cover_of
 from dnazip.archive.write.contigs.lookahead import AnyBlock, Item, Lookahead, read_again
 from dnazip.archive.write.contigs.trial import Trial, novelty_of
@@ -23,26 +28,27 @@ from dnazip.coders.reads.barcodes import BarcodeLists
 
 # Below this depth, the DNA coder alone comes within 1% of contigs and of the consensus.
 _LEAST_DEPTH = 0.75
-# Below this, many reads overlap none, and the lack of contigs is not worth a warning.
+# Below this depth, many reads overlap none, and the lack of contigs is not worth a warning.
 _FAIR_DEPTH = 2
 _UNALIGNED_IF_SHALLOW = 0.85
 _AMPLE_DEPTH = 12
 # A pipe may end before it is deep, so this much of its genome's size passes before any is held.
 _DEPTH_BEFORE_HOLDING = 0.125
-# The rest are multiples of the least content that gets contigs.
+# These seven are multiples of `least_for_contigs`.
 _SMALL_GENOME = 1 / 64  # such as a virus's, on which the consensus learns where reads differ
 _LARGE_GENOME = 4
 _WORTH_A_SORTED_TRIAL = 4
 _WORTH_A_TRIAL = 4
 _WORTH_A_DOUBTFUL_TRIAL = 16  # where little is new, or reads overlap their neighbours
-_FIRST_GUESS = 1 / 8  # of the size of what is unevenly covered
-_MOST_HELD_IF_UNEVEN = 32  # letters
+_FIRST_GUESS = 1 / 8  # at the size of an unevenly covered source
+_MOST_HELD_IF_UNEVEN = 32  # in letters
+
 _RANKING_BLOCKS = 32  # of a file, whose reads tell which contigs are used most
 _MOST_RANKED = 1 << 30  # bases
 # Reads that bring so little, such as amplicons, are smaller in a consensus than on contigs.
 _NEGLIGIBLE_NOVELTY = 1 / 64
 _EVEN = Goal(depth=6, new_share=0.05, most_depth=20)
-# A few abundant sequences make most of the depth.
+# Uneven cover needs more depth, since a few abundant sequences make most of it.
 _UNEVEN = Goal(depth=25, new_share=0.03, most_depth=50)
 _UNKNOWN_COVER = Cover(None, 0, is_sparse=False)  # of reads too short to assemble
 
@@ -54,6 +60,8 @@ def _sample_bytes(settings: Settings) -> int:
 
 
 class _Freezer:
+    """Chooses how a run's short reads are coded, and yields the items that set that up."""
+
     def __init__(
         self,
         ahead: Lookahead,
@@ -81,13 +89,13 @@ class _Freezer:
     def _indexed(self, sequence: Span) -> Frozen:
         settings, sampling_bits = self._settings, sampling_bits_for(self._cover.read_length)
         frozen = Frozen(sequence, index_kmers(sequence, sampling_bits, settings.threads))
-        return frozen.allowing(1) if is_tight(sequence.count, settings) else frozen
+        return frozen.allowing(1) if crowds_out_window(sequence.count, settings) else frozen
 
     def _lay_out(self, packed: Buffer) -> tuple[Span, list[Span]]:
         return lay_out(packed, self._settings, None, self._lists.sequence if self._lists else None)
 
-    def _with(self, **changes: Any) -> Settings:
-        """Return the settings for later blocks, which begin a new solid group."""
+    def _change_settings(self, **changes: Any) -> Settings:
+        """Change the settings for later blocks, which begin a new solid group, and return them."""
         self._settings = self._settings._replace(**changes)
         return self._settings
 
@@ -95,13 +103,14 @@ class _Freezer:
         settings, lists, self._has_frozen = self._settings, self._lists, True
         coded = sequence.count < settings.level.most_coded_contigs and bool(spans[bool(lists) :])
         yield from contig_jobs(
-            spans, settings, coded=coded and not is_tight(sequence.count, settings)
+            spans, settings, coded=coded and not crowds_out_window(sequence.count, settings)
         )
         if lists:
             start = sum(room_for(span.count) for span in spans[:-1])
-            yield self._with(barcodes=lists._replace(sequence=sequence, start=start))
+            yield self._change_settings(barcodes=lists._replace(sequence=sequence, start=start))
 
-    def _frozen(self, contigs: Draft, depth: float) -> Iterator[Item]:
+    def _freeze(self, contigs: Draft, depth: float) -> Iterator[Item]:
+        """Yield the blocks of the contigs, and then their index for the reads that follow."""
         if contigs.base_count:
             sequence, spans = self._lay_out(contigs.packed())
             del contigs
@@ -109,12 +118,16 @@ class _Freezer:
             frozen = self._indexed(sequence)
             yield frozen if depth >= _FAIR_DEPTH else frozen.allowing(_UNALIGNED_IF_SHALLOW)
 
-    def _unplaced(self) -> Iterator[Item]:
-        """Only once, since new settings begin a new solid group."""
+    def _skip_consensus_if_sparse(self) -> Iterator[Item]:
+        """Send sparse reads straight to the DNA coder.
+
+        The settings change only once, since each change begins a new solid group.
+        """
         if self._cover.is_sparse and self._settings.places_reads and not self._lists:
-            yield self._with(places_reads=False)
+            yield self._change_settings(places_reads=False)
 
     def _of_even_file(self, genome: int, rereading: Rereading) -> Iterator[Item]:
+        """Build contigs for an evenly covered genome, from a second reading of its file."""
         settings = self._settings
         needed = memory.to_assemble(min(genome, memory.MOST_DRAFT_BASES), settings.block_bytes)
         if needed > settings.memory_limit:
@@ -122,14 +135,14 @@ class _Freezer:
             return
         assembler = self._assembler(genome, settings.memory_limit, _EVEN)
         depth = self._ahead.letters_in(rereading) / genome
-        yield from self._frozen(
+        yield from self._freeze(
             assembler.assemble(read_again(rereading, settings, self._pack)), depth
         )
         if assembler.is_full:
             self._warn_of_memory(genome, memory.to_assemble(2 * genome, settings.block_bytes))
 
     def _pass_on(self, is_early: Callable[[], bool]) -> Generator[Item, None, bool]:
-        """Blocks of a pipe, as they come. Whether more follow."""
+        """Yield a pipe's blocks as they come, while `is_early`. Tell whether more follow."""
         while is_early():
             yield from self._ahead.drained()
             if not self._ahead.take():
@@ -137,9 +150,10 @@ class _Freezer:
         return True
 
     def _of_even_pipe(self, genome: int) -> Iterator[Item]:
+        """Build contigs for an evenly covered genome, while the blocks of its pipe are held."""
         ahead, settings, limit = self._ahead, self._settings, self._settings.memory_limit
         if genome > _LARGE_GENOME * self._least:
-            yield from self._unplaced()
+            yield from self._skip_consensus_if_sparse()
             unheld = _DEPTH_BEFORE_HOLDING * genome
             if not (yield from self._pass_on(lambda: ahead.letters < unheld)):
                 return
@@ -156,16 +170,20 @@ class _Freezer:
         if assembler.is_full or ahead.held_letters >= most_letters:
             self._warn_of_memory(genome, for_draft + int(per_letter * _AMPLE_DEPTH * genome))
         if ahead.held_letters >= _LEAST_DEPTH * genome:
-            yield from self._frozen(contigs.pop(), ahead.held_letters / genome)
+            yield from self._freeze(contigs.pop(), ahead.held_letters / genome)
         else:
-            yield from self._unplaced()
+            yield from self._skip_consensus_if_sparse()
 
     def _of_uneven_run(self) -> Iterator[Item]:
-        """Blocks whose reads bring little that is new need not wait for each other's consensus."""
+        """Choose between a consensus and ranked contigs, for uneven cover or a small genome.
+
+        If the reads bring little that is new, each block may get a consensus of its own, and so
+        wait for no other.
+        """
         settings = self._settings
         novelty = novelty_of(self._ahead.waiting_blocks()[0].reads, self._lists, settings)
         if novelty <= settings.level.most_novelty and not settings.level.mixes:
-            yield self._with(shares_consensus=False)
+            yield self._change_settings(shares_consensus=False)
         if novelty > _NEGLIGIBLE_NOVELTY and self._cover.read_length:
             # The same at every level, so that a higher one is not larger.
             is_little = novelty <= LEVELS[DEFAULT_LEVEL].most_novelty
@@ -174,7 +192,10 @@ class _Freezer:
             yield from self._with_ranked_contigs(settings, worth * self._least)
 
     def _with_ranked_contigs(self, settings: Settings, large: int) -> Iterator[Item]:
-        """If the run is `large`. The draft is kept to half a window, as large as a consensus."""
+        """Build contigs for a run of at least `large` bytes, and yield them if they pass a trial.
+
+        The draft is kept to half a window, which is the size of a consensus.
+        """
         ahead, rereading = self._ahead, self._rereading
         if rereading and not (rereading.content_size() >= large and ahead.take_up_to(self._sample)):
             return
@@ -205,12 +226,13 @@ class _Freezer:
         del contigs, sample
         ranked = self._indexed(sequence)._replace(is_ranked=sequence.count <= _MOST_RANKED)
         letters = ahead.letters_in(rereading) if rereading else ahead.held_letters
-        if frozen := trial.judged(ranked, letters):
+        if frozen := trial.accepted(ranked, letters):
             del trial
             yield from self._contig_jobs(sequence, spans)
             yield frozen
 
     def _counts_as_sorted(self) -> bool:
+        """Tell whether the run is large enough for a trial as sorted reads, and passes it."""
         ahead, rereading = self._ahead, self._rereading
         if rereading and rereading.content_size() < _WORTH_A_SORTED_TRIAL * self._least:
             return False
@@ -220,14 +242,14 @@ class _Freezer:
     def _by_cover(self) -> Iterator[Item]:
         genome, rereading = self._cover.genome, self._rereading
         if self._cover.is_clustered and not self._lists and self._counts_as_sorted():
-            return iter([self._with(reads_are_sorted=True)])
+            return iter([self._change_settings(reads_are_sorted=True)])
         if genome and genome < _SMALL_GENOME * self._least:
             return self._of_uneven_run()
         if genome and not rereading:
             return self._of_even_pipe(genome)
         if genome and rereading and self._ahead.letters_in(rereading) >= _LEAST_DEPTH * genome:
             return self._of_even_file(genome, rereading)
-        return self._unplaced() if self._cover.is_sparse else self._of_uneven_run()
+        return self._skip_consensus_if_sparse() if self._cover.is_sparse else self._of_uneven_run()
 
     def items(self, *, is_large: bool) -> Iterator[Item]:
         if is_large:
@@ -239,7 +261,7 @@ class _Freezer:
 def with_contigs(
     blocks: Iterator[AnyBlock], settings: Settings, name: str, rereading: Rereading | None
 ) -> Iterator[Item]:
-    """The same blocks, with any contigs and lists of barcodes among them."""
+    """Yield the same blocks, with any contigs, lists of barcodes and new settings among them."""
     ahead, sample = Lookahead(blocks, settings), _sample_bytes(settings)
     ahead.take()
     lists = barcodes_of(ahead, settings, rereading, sample)

@@ -24,7 +24,11 @@ from dnazip.records.read_blocks import ReadBlock
 
 
 class HeldBlock(NamedTuple):
-    """The bases are only packed, and the qualities quickly coded. The rest has its final form."""
+    """A block of reads that waits for contigs.
+
+    Its bases are only packed, and its qualities quickly coded. The other arrays have their final
+    form.
+    """
 
     bases: bytes
     qualities: Coded
@@ -50,12 +54,12 @@ class HeldBlock(NamedTuple):
 
 
 def _compact(coded: Coded) -> Coded:
-    """A payload's buffer may have much room to spare."""
+    """Copy a payload out of its buffer, which may have much room to spare."""
     return coded._replace(payload=bytes(coded.payload))
 
 
 def _quickly_coded(reads: Reads) -> Coded:
-    """Its qualities, with a context of their own, so that no block waits for another."""
+    """Code a block's qualities with a context of their own, so that it waits for no other."""
     if not (alphabet := alphabet_of(reads.qualities)):
         return ABSENT
     encoder = QualityEncoder(LEVELS[min(LEVELS)])

@@ -27,20 +27,20 @@ _LEAST_ROUND = 1 << 15
 _JOBS_PER_ROUND = 32
 _POLISHED_PER_JOB = 1 << 21
 _WORST_EXCESS = ALL_WRONG // 80  # over the mean rate of errors; a read with more only votes
-# The depths at which the draft is polished. The last is enough, once hardly more is confirmed.
+# The depths at which the draft is polished. At the last, assembly ends if little more is confirmed.
 _DEPTHS = (10,)
 _DEPTHS_IF_NOISY = (4, 8, 13, 18)
 _NOISY = ALL_WRONG * 3 // 100
 _LITTLE_CONFIRMED = 0.01
 _FEWEST_LETTERS = 1 << 22  # so that the rarer of some amplicons have had their chance
-# At less, what one read alone has may be all that there is of that stretch.
+# Below this depth, what one read alone has may be the only copy of a stretch, and so is kept.
 _DEPTH_TO_DROP = 4
 _LEAST_DEPTH = 1.5
 _DOUBT = 4  # reads that might have overlapped, but for chance
 
 
 class _SharedBatch:
-    """It is packed by the first of its jobs."""
+    """A batch that several jobs share. The first of them to run packs its reads."""
 
     def __init__(self, batch: Batch[RatedReads]) -> None:
         self.letters, self.taken, self._lock = batch[0], 0, allocate_lock()
@@ -60,13 +60,18 @@ class _Slice(NamedTuple):
 
 
 class Expected(NamedTuple):
+    """What is known of a run before it is assembled."""
+
     rate: int  # of errors
     read_length: int
     letters: float  # of all reads; infinite if that is unknown
 
 
 class LongAssembler:
-    """The draft starts as any reference, and stops growing at `most_bases`."""
+    """Builds contigs from long reads.
+
+    The draft starts as the reference, if there is one, and stops growing at `most_bases`.
+    """
 
     def __init__(
         self, expected: Expected, reference: Span | None, most_bases: int, threads: int
@@ -79,7 +84,7 @@ class LongAssembler:
         self._index: KmerIndex | None = None
         self._batch: _SharedBatch | None = None
         self._letters = self._known_bases = 0
-        # Of the latest round's bases.
+        # These are shares of the latest round's bases.
         self.known_share, self._new_share, self._confirmed_share = 0.0, 1.0, 1.0
         self.is_full = False
 
@@ -89,7 +94,7 @@ class LongAssembler:
 
     @property
     def _depth(self) -> float:
-        """Of what has been confirmed."""
+        """The mean depth of the reads so far, on the draft's confirmed bases."""
         return 1 + self._known_bases / max(self._draft.confirmed_bases, 1)
 
     @property
@@ -109,7 +114,11 @@ class LongAssembler:
                 self._draft.extend(polished)
 
     def _index_with_room_for(self, added: int) -> KmerIndex:
-        """Moving the draft loses its votes, so that is also a time to polish it."""
+        """Return the draft's index, once both have room for `added` more bases.
+
+        The draft is polished when its depth calls for that, and also when it has to move, since
+        moving loses its votes.
+        """
         size, is_due = self._base_count, self._depths[1:] and self._depth >= self._depths[0]
         if is_due:
             del self._depths[0]
@@ -151,7 +160,7 @@ class LongAssembler:
             return list(results)
 
     def _round(self, batches: Iterator[Batch[RatedReads]]) -> bool:
-        """Whether there may be more reads."""
+        """Add a round of reads to the draft. Tell whether more reads may follow."""
         growth = max(int(self._base_count * _GROWTH), _LEAST_ROUND)
         index, letters, known = self._index_with_room_for(growth), self._letters, self._known_bases
         size, confirmed = self._base_count, self._draft.confirmed_bases
@@ -162,7 +171,7 @@ class LongAssembler:
                 self._draft.add_pieces(evidence)
         add_kmers(index, self._draft.span(), size, self._threads)
         if 2 * (taken := self._letters - letters) < wanted:
-            return False  # and too few to judge by
+            return False  # the reads have ended, and these are too few to judge by
         self.is_full = self._base_count > self._most_bases * (1 - _GROWTH)
         self.known_share = (self._known_bases - known) / taken
         self._new_share = max((self._base_count - size) / taken, 0.01)
@@ -170,7 +179,10 @@ class LongAssembler:
         return taken >= wanted
 
     def _is_shallow(self) -> bool:
-        """Of n bases at random from a genome of G, about n * n / 2G meet earlier ones."""
+        """Tell whether the overlaps so far show that the whole run is too shallow for contigs.
+
+        Of n bases drawn at random from a genome of G, about n * n / 2G meet earlier ones.
+        """
         overlapping = self._known_bases + _DOUBT * self._expected.read_length
         genome = self._base_count**2 / (2 * overlapping)
         return self.is_mostly_new and self._expected.letters < _LEAST_DEPTH * genome
@@ -181,7 +193,7 @@ class LongAssembler:
         return self.is_full or (is_deep and is_settled)
 
     def assemble(self, batches: Iterator[Batch[RatedReads]]) -> Span | None:
-        """The contigs, unless the reads prove shallow. It takes only the batches that it needs."""
+        """Build the contigs from only as many batches as they need. None if the run is shallow."""
         while self._round(batches) and not self._has_enough():
             if self._is_shallow():
                 return None

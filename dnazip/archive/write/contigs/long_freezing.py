@@ -14,7 +14,7 @@ from dnazip.archive import memory
 from dnazip.archive.kmers import add_kmers, empty_index, index_kmers
 from dnazip.archive.write.contigs.blocks import (
     contig_jobs,
-    is_tight,
+    crowds_out_window,
     lay_out,
     position_after,
     warn_of_memory,
@@ -57,6 +57,8 @@ def _start_of(reads: Reads, table: ReadTable) -> tuple[Buffer, Buffer]:
 
 
 class _Freezer:
+    """Builds contigs for a run of long reads, and yields them if they are likely to pay."""
+
     def __init__(
         self,
         ahead: Lookahead,
@@ -100,7 +102,11 @@ class _Freezer:
         return self._cut_short(name, contigs, assembler.known_share, most_bases)
 
     def _cut_short(self, name: str, contigs: Span, covered: float, most_bases: int) -> Span | None:
-        """The contigs that the memory allowed, if they hold more than a window would."""
+        """Judge contigs that ran out of memory, and warn if more would have helped.
+
+        They are kept only if they cover more of the genome than a window would, or nearly all of
+        it.
+        """
         settings, genome = self._settings, int(contigs.count / max(covered, _LEAST_MEASURED))
         # Of a pipe, nothing tells whether enough reads would follow.
         least = _LEAST_MEASURED if self._rereading else _LEAST_COVERED
@@ -112,7 +118,7 @@ class _Freezer:
         return contigs if covered > min(in_window + _LEAST_COVERED, _MOSTLY_COVERED) else None
 
     def _loses_trial(self, frozen: Frozen, letters: int) -> bool:
-        """On so many of the first block's letters."""
+        """Tell whether the first `letters` letters are smaller under the DNA coder than aligned."""
         table, level = self._first.table.first(letters), self._settings.level
         if self._start or table.letters < _DEPTH_FOR_TRIAL * frozen.bases.count:
             return False
@@ -148,7 +154,7 @@ class _Freezer:
             return
         sequence, spans = lay_out(made.packed(), settings, self._start)
         del made
-        tight = is_tight(sequence.count, settings)
+        tight = crowds_out_window(sequence.count, settings)
         if not spans or (tight and self._start):
             return
         first = position_after(self._start)
@@ -172,7 +178,7 @@ def with_contigs(
     rereading: Rereading | None,
     reference: IndexedReference | None,
 ) -> Iterator[Item]:
-    """The same blocks, after any contigs. The first block is of long reads."""
+    """Yield any contigs, and then the same blocks. The first of those must hold long reads."""
     ahead = Lookahead(blocks, settings)
     ahead.take()
     yield from _Freezer(ahead, settings, rereading, reference).items(name)

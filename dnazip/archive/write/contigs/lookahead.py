@@ -41,6 +41,7 @@ def read_again(
     pack: Callable[[Reads], Packed],
     most_blocks: float = inf,
 ) -> Iterator[Batch[Packed]]:
+    """Yield the input's reads in batches, from a second reading of it."""
     size, batches = settings.block_bytes // _BATCHES_PER_BLOCK, count()
     cutter = ReadCutter([file.read_after for file in rereading.contents()], size)
     while next(batches) < most_blocks * _BATCHES_PER_BLOCK and cutter.fill():
@@ -49,6 +50,11 @@ def read_again(
 
 
 class Lookahead:
+    """Takes blocks ahead of the writer, and keeps them until `drained` or `rest` yields them.
+
+    A waiting block is kept as it came. A held one is coded, so that it takes little memory.
+    """
+
     def __init__(self, blocks: Iterator[AnyBlock], settings: Settings) -> None:
         self._blocks, self._settings = blocks, settings
         self._waiting: deque[AnyBlock] = deque()
@@ -57,7 +63,7 @@ class Lookahead:
         self.held_letters = 0
 
     def take(self) -> bool:
-        """Whether one more block of reads is waiting."""
+        """Take one more block, if there is any. Tell whether it holds reads."""
         if (block := next(self._blocks, None)) is None:
             return False
         self._waiting.append(block)
@@ -67,6 +73,7 @@ class Lookahead:
         return isinstance(block, ReadBlock)
 
     def take_up_to(self, size: int) -> bool:
+        """Take blocks until `size` bytes of reads have come in all. Tell whether they have."""
         while self.bytes < size:
             if not self.take():
                 return False
@@ -76,13 +83,13 @@ class Lookahead:
         return [each for each in self._waiting if isinstance(each, ReadBlock)]
 
     def reads_up_to(self, size: int) -> Iterator[Reads]:
-        """Those of the waiting blocks, and then of each block as it is taken."""
+        """Yield the reads of the waiting blocks, and then of new ones, until `size` bytes."""
         yield from (block.reads for block in self.waiting_blocks())
         while self.bytes < size and self.take():
             yield self.waiting_blocks()[-1].reads
 
     def letters_in(self, rereading: Rereading) -> int:
-        """An estimate for the whole input."""
+        """Estimate the letters of the whole input, from its size and the blocks so far."""
         return rereading.content_size() * self.letters // self.bytes
 
     def has_reads_left(self) -> bool:
@@ -97,7 +104,7 @@ class Lookahead:
         return first if is_there and isinstance(first := self._waiting[0], ReadBlock) else None
 
     def held_bytes_per_letter(self) -> float | None:
-        """None if no more reads follow."""
+        """Measure the memory that the next block would take if held. None if no reads follow."""
         if not (block := self._next_reads()):
             return None
         return hold(block, self._settings).size / max(block.letter_count, 1)
@@ -115,7 +122,10 @@ class Lookahead:
     def held_batches(
         self, most_letters: float, pack: Callable[[Reads], Packed]
     ) -> Iterator[Batch[Packed]]:
-        """A batch that is taken must also be packed, for only that holds its block."""
+        """Yield the next blocks as batches, and hold them, until `most_letters` are held.
+
+        The caller must pack every batch that it takes, since that is the call that holds its block.
+        """
         while self.held_letters < most_letters and (block := self._next_reads()):
             self._waiting.popleft()
             self.held_letters += block.letter_count
@@ -123,6 +133,7 @@ class Lookahead:
             del block
 
     def rest(self) -> Iterator[Item]:
+        """Yield all remaining blocks in order: those held, those waiting, and those to come."""
         self._held.reverse()
         while self._held:
             held = self._held.pop()

@@ -1,4 +1,4 @@
-"""Try the ways that use all threads against the shared consensus, where either may be smaller."""
+"""Compare barcodes, contigs and sorted placements with the shared consensus, on a few reads."""
 
 from collections.abc import Sequence
 
@@ -18,18 +18,18 @@ from dnazip.coders.table import encode_with
 from dnazip.records.read_blocks import ReadBlock
 from dnazip.threads.pool import ANY_TIME
 
-# Of the archive: what it is worth that blocks can be written and read on any thread.
+# The share of the archive that contigs may lose, since they let blocks be coded on any thread.
 _TOLERANCE = 0.03
-# The shared consensus would go on learning after the trial.
+# This is stricter, since the shared consensus would go on learning after the trial.
 _SORTED_TOLERANCE = 0.01
-# The parts of a block on which the quick trials are made.
+# Each quick trial takes one of so many parts of a block.
 _NOVELTY_PARTS = 4
 _BARCODE_PARTS = 16
 _QUALITY_SAMPLE = 64 * KIB
 
 
-def _placed(reads: Sequences, settings: Settings) -> tuple[int, int]:
-    """Return the bytes of their placements in an empty consensus, and of the new bases."""
+def _sizes_in_consensus(reads: Sequences, settings: Settings) -> tuple[int, int]:
+    """Place reads in an empty consensus. Return the bytes of the placements and the new bases."""
     assert settings.level.mapping
     mapper = ReadMapper(consensus_bits(settings.window_bits), *settings.level.mapping)
     payload, packed, _, _ = mapper.encode(reads.table, reads.letters)
@@ -47,7 +47,7 @@ def novelty_of(reads: Reads, lists: BarcodeLists | None, settings: Settings) -> 
     if lists:
         beheaded = lists.behead(few.table, few.letters)
         few, others = few.tails(beheaded), others + beheaded.coded.size
-    placements, new = _placed(few, settings)
+    placements, new = _sizes_in_consensus(few, settings)
     return new / (placements + new + others)
 
 
@@ -57,9 +57,9 @@ def barcodes_win(reads: Reads, lists: BarcodeLists, letters: int, settings: Sett
     if not few.are_bases:
         return False
     beheaded = lists.behead(few.table, few.letters)
-    size = beheaded.coded.size + sum(_placed(few.tails(beheaded), settings))
+    size = beheaded.coded.size + sum(_sizes_in_consensus(few.tails(beheaded), settings))
     size += lists.sequence.count // 4 * few.table.letters // max(letters, 1)
-    return size < sum(_placed(few, settings))
+    return size < sum(_sizes_in_consensus(few, settings))
 
 
 def _size_of_bases(encoder: ReadEncoder, reads: Sequences) -> int:
@@ -68,7 +68,10 @@ def _size_of_bases(encoder: ReadEncoder, reads: Sequences) -> int:
 
 
 class Trial:
-    """On the last of some blocks, once the consensus has had the others. Heads are left out."""
+    """Measures the last of some blocks in the shared consensus, which has seen the others.
+
+    Other ways to code its bases are compared with that. Heads with barcodes are left out of both.
+    """
 
     def __init__(
         self, blocks: Sequence[ReadBlock], settings: Settings, lists: BarcodeLists | None = None
@@ -81,27 +84,30 @@ class Trial:
             if lists:
                 beheaded = lists.behead(self._reads.table, self._reads.letters)
                 self._reads, heads = self._reads.tails(beheaded), beheaded.coded.size
-            self._placed = _size_of_bases(encoder, self._reads)
+            self._consensus_size = _size_of_bases(encoder, self._reads)
         held, self._letters = hold(blocks[-1], quick), blocks[-1].letter_count
-        self._whole = self._placed + heads + held.size - len(held.bases)
+        self._whole = self._consensus_size + heads + held.size - len(held.bases)
 
     def admits_sorted(self) -> bool:
-        """Whether the block loses next to nothing by knowing no other.
+        """Tell whether the block loses next to nothing when it is coded as sorted reads.
 
         It gets no window, which would hide that clumps of reads recur and suit contigs better.
         """
         encoder = ReadEncoder(BlockEncoder(self._settings._replace(reads_are_sorted=True), None))
-        loss = _size_of_bases(encoder, self._reads) - self._placed
+        loss = _size_of_bases(encoder, self._reads) - self._consensus_size
         return loss <= _SORTED_TOLERANCE * self._whole
 
-    def judged(self, frozen: Frozen, letters: int) -> Frozen | None:
-        """For a run of so many letters. Its blocks need align only half as well as this one."""
+    def accepted(self, frozen: Frozen, letters: int) -> Frozen | None:
+        """Return the contigs, or None if they lose too much on a run of so many letters.
+
+        The run's blocks then need to align only half as well as this one.
+        """
         reads, mapping = self._reads, self._level.mapping
         assert mapping
         aligned = align_reads(frozen, reads.table, reads.letters, mapping.effort)
         size = sum(len(each.payload) for each in aligned.arrays(self._level).values())
         share = self._letters / max(letters, 1)
-        loss = size + share * frozen.bases.count / 4 - self._placed
+        loss = size + share * frozen.bases.count / 4 - self._consensus_size
         if not (share and reads.table.letters) or loss > _TOLERANCE * self._whole:
             return None
         return frozen.allowing((1 + aligned.unaligned_count / reads.table.letters) / 2)

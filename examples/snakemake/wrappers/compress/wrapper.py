@@ -1,4 +1,4 @@
-"""dnazip compress"""
+"""Run `dnazip compress` for a Snakemake rule."""
 
 from shlex import quote
 

@@ -1,4 +1,4 @@
-"""dnazip decompress"""
+"""Run `dnazip decompress` for a Snakemake rule."""
 
 from shlex import quote
 

@@ -1,4 +1,4 @@
-"""dnazip faidx"""
+"""Run `dnazip faidx` for a Snakemake rule."""
 
 from shlex import quote
 

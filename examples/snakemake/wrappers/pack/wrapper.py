@@ -1,4 +1,4 @@
-"""dnazip pack"""
+"""Run `dnazip pack` for a Snakemake rule."""
 
 import os
 from shlex import quote
