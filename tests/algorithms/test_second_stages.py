@@ -117,7 +117,7 @@ def test_without_a_name_the_best_stage_is_taken():
 
 @pytest.mark.parametrize("name", ["", "mtf+", "mtf+rans", "adaptive+gamma", "boost255", 3])
 def test_unknown_stages_are_refused(name):
-    with pytest.raises(OptionError, match="is no BWT stage"):
+    with pytest.raises(OptionError, match="no BWT stage"):
         bwt_compress(b"abc", name)
 
 

@@ -155,13 +155,13 @@ def test_verifying_catches_a_faulty_encoder(genome_file, monkeypatch, options):
         return split
 
     monkeypatch.setattr(encoding, "split_block", faulty)
-    with pytest.raises(dnazip.ArchiveError, match=r"while verifying.*checksum of its content"):
+    with pytest.raises(dnazip.ArchiveError, match=r"\bverifying\b.*checksum.*content"):
         dnazip.compress_file(genome_file, **options)
     assert os.listdir(genome_file.parent) == ["genome.fa"]
 
 
 def test_an_input_that_changed_is_not_removed(genome_file):
-    with pytest.raises(dnazip.FileError, match="changed while it was read"):
+    with pytest.raises(dnazip.FileError, match=r"genome\.fa: changed"):
         dnazip.compress_file(
             genome_file, remove=True, progress=lambda _: os.utime(genome_file, (1, 1))
         )

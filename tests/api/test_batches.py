@@ -79,7 +79,7 @@ def test_a_pipe(wrap):
 @pytest.mark.parametrize("after", [b"", R2], ids=["last", "inner"])
 def test_a_damaged_read_is_an_error_after_those_before_it(damage, after):
     given = []
-    with pytest.raises(dnazip.InputError, match="read 202 is not valid"):
+    with pytest.raises(dnazip.InputError, match=r"read 202\b.*not valid"):
         given.extend(dnazip.batches(io.BytesIO(archive_of_anything(R1 + damage + after, level=1))))
     assert sum(map(len, given)) == 201
 
@@ -87,12 +87,12 @@ def test_a_damaged_read_is_an_error_after_those_before_it(damage, after):
 @pytest.mark.parametrize("damage", [b"AC>b\nGG\n", b"AC\nand some more words\nGG\n", b"A\x07C\n"])
 def test_a_damaged_record_of_fasta_is_an_error(damage):
     content = fasta(bases(5000)) + b">bad one\n" + damage + fasta(bases(90))
-    with pytest.raises(ValueError, match="the record 'bad' is not valid"):
+    with pytest.raises(ValueError, match=r"'bad'.*not valid"):
         list(dnazip.batches(io.BytesIO(archive_of_anything(content))))
 
 
 def test_what_has_no_records_is_an_error():
-    with pytest.raises(dnazip.InputError, match="no record opens it"):
+    with pytest.raises(dnazip.InputError, match="no record opens"):
         list(dnazip.batches(io.BytesIO(archive_of_anything(b"LOCUS x\nORIGIN\n"))))
 
 

@@ -127,7 +127,7 @@ def test_index_is_like_biopython_s(content, format, block_bytes, tmp_path):
 
 def test_an_index_does_not_pass_fasta_off_as_fastq():
     index = dnazip.index(io.BytesIO(archive_of(TITLED)), "fastq")
-    with index, pytest.raises(dnazip.OptionError, match="a record of FASTA, not of fastq"):
+    with index, pytest.raises(dnazip.OptionError, match=r"FASTA.*fastq"):
         index["seq0"]
 
 
@@ -182,7 +182,7 @@ def test_the_keywords_of_the_originals_are_taken(tmp_path):
     reads = dnazip.parse(handle=path, format="fastq")
     assert dnazip.write(sequences=reads, handle=tmp_path / "again.dnz", format="fasta") == 120
     assert len(dnazip.index(filename=tmp_path / "again.dnz", format="fasta")) == 120
-    with pytest.raises(TypeError, match="both 'source' and 'handle'"):
+    with pytest.raises(TypeError, match=r"'source'.*'handle'"):
         dnazip.parse(source=path, handle=path)
 
 

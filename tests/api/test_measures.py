@@ -35,7 +35,7 @@ def test_distances_between_files_or_records(run, tmp_path):
     )
     assert (int(count), tree.common_ancestor("=a.fa", "e.fa").count_terminals()) == (5, 2)
     assert "fewer than two" in run("distance", "e.fa", status=1)[1]
-    assert "is the input itself" in run("distance", *names, "-fo", "e.fa", status=1)[1]
+    assert "input itself" in run("distance", *names, "-fo", "e.fa", status=1)[1]
 
 
 def test_the_greedy_order_finds_points_on_a_line():

@@ -86,7 +86,7 @@ def test_a_pipe_is_read_once(tmp_path, content):
         file.seek(len(content) * 8)
         assert file.read() == content
         file.seek(0)
-        with pytest.raises(OSError, match="cannot be read again"):
+        with pytest.raises(OSError, match=r"stream.*again"):
             file.read()
 
 

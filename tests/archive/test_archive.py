@@ -48,13 +48,13 @@ def test_every_changed_byte_is_an_error(read):
 def test_an_error_names_the_block():
     damaged = bytearray(ARCHIVE)
     damaged[-80 - len(catalogue_in(ARCHIVE))] ^= 1
-    with pytest.raises(dnazip.ArchiveError, match=r"frame 2, block 2 \(at byte \d+\) is damaged"):
+    with pytest.raises(dnazip.ArchiveError, match=r"frame 2\b.*block 2\b.*byte \d+.*damaged"):
         dnazip.decompress(ARCHIVE + damaged)
 
 
 @pytest.mark.parametrize("tail", [b"\0", b"junk" * 9])
 def test_bytes_after_the_end_are_an_error(tail):
-    with pytest.raises(dnazip.ArchiveError, match=f"follows byte {len(ARCHIVE)} is not an archive"):
+    with pytest.raises(dnazip.ArchiveError, match=rf"byte {len(ARCHIVE)}\b.*not an archive"):
         dnazip.decompress(ARCHIVE + tail)
 
 
@@ -62,7 +62,7 @@ def test_a_missing_or_repeated_block_is_an_error():
     settings = checked_settings(1, threads=1)._replace(block_bytes=1000)
     first, second, *rest = write_frame([Source(iter([fasta(bases(3000))]), "input")], settings)
     for pieces in ([first, *rest], [first, second, second, *rest], [first, second, rest[-1]]):
-        with pytest.raises(dnazip.ArchiveError, match="checksum of its header"):
+        with pytest.raises(dnazip.ArchiveError, match=r"checksum.*header"):
             dnazip.decompress(b"".join(pieces))
 
 

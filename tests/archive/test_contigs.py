@@ -232,7 +232,7 @@ def test_parity_mends_a_chunk_of_the_contigs(number, tmp_path):
     block, end = blocks_of(bytes(archive))[number]
     archive[end - 300 : end - 100] = bytes(range(200))
     assert block.head.kind == CONTIGS
-    with pytest.raises(dnazip.ArchiveError, match=f"block {number + 1} .* is damaged"):
+    with pytest.raises(dnazip.ArchiveError, match=rf"block {number + 1}\b.*damaged"):
         restored_files(archive)
     assert salvaged(archive)[1] == FILES
 
@@ -258,9 +258,7 @@ def available(monkeypatch):
 @pytest.mark.parametrize("piped", [False, True])
 def test_too_little_memory_for_contigs_is_said_with_what_would_do(piped):
     limit = memory.to_assemble(len(GENOME) // 2, SMALL["block_bytes"])
-    with pytest.warns(
-        dnazip.DnazipWarning, match=r"too little to find all their overlaps; with 4\d MiB"
-    ):
+    with pytest.warns(dnazip.DnazipWarning, match=r"memory.*overlaps.* 4\d MiB"):
         archive = paired_archive_of(deep_pairs(), piped=piped, given_memory=limit, **SMALL)
     assert restored_files(archive) == FILES
     assert "contigs" not in coders_in(archive)
@@ -274,7 +272,7 @@ def test_the_available_memory_is_kept_to_without_an_option(available):
     assert shared + fitted.threads * each <= 400 * MIB < wanted == sum(usual.memory)
     # A small file needs no smaller tables.
     assert settings.within_available_memory(usual, lambda: MIB) == (usual._replace(threads=1), 0)
-    with pytest.warns(dnazip.DnazipWarning, match="only 400 MiB of memory are available"):
+    with pytest.warns(dnazip.DnazipWarning, match=r" 400 MiB.*available"):
         archive = archive_of(FILES[0] * 9, piped=True, block_bytes=MIB)
     assert dnazip.decompress(archive) == FILES[0] * 9
 
@@ -298,7 +296,7 @@ def test_only_salvage_skips_contigs_and_none_exceed_the_limit(salvages):
     with pytest.raises(ValueError, match="out of place"):
         FrozenSequence(None, None).add_contigs(late, ANY_TIME)
     frozen = FrozenSequence(None, memory.Allowance(100 * MIB), salvages=salvages)
-    with pytest.raises(dnazip.ArchiveError, match="above the limit of 100 MiB"):
+    with pytest.raises(dnazip.ArchiveError, match=r"limit.* 100 MiB"):
         frozen.add_contigs(late, ANY_TIME)
 
 

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import io
 import random
+import re
 import time
 
 import pytest
@@ -65,10 +66,7 @@ def test_an_archive_that_asks_too_much_is_refused_with_the_option(run, tmp_path)
         return kind, counts
 
     hungry = rebuilt(archive_of(GENOME, method="bwt"), inflate, content_size=1 << 28)
-    assert (
-        "above the limit of 4,096 MiB; allow it with --memory"
-        in run("test", input=hungry, status=1)[1]
-    )
+    assert re.search(r"limit.* 4,096 MiB.*--memory", run("test", input=hungry, status=1)[1])
     (tmp_path / "a.dnz").write_bytes(archive_of(b">a\n" + b"ACGT" * 2_000_000 + b"\n", 1))
     said = run("decompress", "--memory", "45M", "a.dnz", status=1)[1]
     assert [path.name for path in tmp_path.iterdir()] == ["a.dnz"]

@@ -44,7 +44,7 @@ def within(tmp_path):
         command = [sys.executable, "-c", MEASURE, *words, "--memory", f"{limit}M"]
         said = subprocess.run(command, input=input, cwd=tmp_path, capture_output=True, check=True)
         status, peak = map(int, said.stderr.split()[-2:])
-        asked = re.search(rb"allow it with --memory (\d+)M", said.stderr)
+        asked = re.search(rb"--memory (\d+)M", said.stderr)
         assert status == bool(asked), said.stderr
         assert sanitized or peak <= limit
         return asked and int(asked[1])

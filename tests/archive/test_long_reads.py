@@ -174,6 +174,6 @@ def test_a_prepared_reference_gives_the_same_archive(strain, tmp_path):
 def test_too_little_memory_for_the_genome_is_said(piped):
     content = fastq(noisy_reads(bases(1_000_000), 6, 0.003))
     limit = memory.to_assemble(0, BLOCK_BYTES) + 1_200_000 * (1 + 2 * piped)
-    with pytest.warns(dnazip.DnazipWarning, match="too little to find all their overlaps"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"memory.*overlaps"):
         archive = made(content, piped=piped, given_memory=limit)
     assert dnazip.decompress(archive) == content

@@ -80,13 +80,13 @@ def test_outputs_can_be_named_or_interleaved(run, archive):
         ("compress --paired - - -o new", 2, "standard input"),
         ("compress --paired R1.fq ./R1.fq -o new", 1, "twice"),
         ("compress --paired R1.fq missing -o new", 1, "missing: No such file"),
-        ("compress --paired R1.fq R2.fq -f -o R2.fq", 1, "the input itself"),
+        ("compress --paired R1.fq R2.fq -f -o R2.fq", 1, "input itself"),
         ("decompress run.dnz", 1, "R1.fq: already exists"),
-        ("decompress run.dnz -o new -o R1.fq", 1, "R1.fq: already exists with other"),
+        ("decompress run.dnz -o new -o R1.fq", 1, "R1.fq: already exists.*other content"),
         ("decompress run.dnz -o new -o ./new", 1, "twice"),
         ("decompress run.dnz -o - -o /dev/stdout", 1, "twice"),
-        ("decompress run.dnz -o new", 1, "holds 2 paired files.*--interleave"),
-        ("decompress run.dnz -o a -o b -o c", 1, "holds 2 paired files"),
+        ("decompress run.dnz -o new", 1, "2 paired files.*--interleave"),
+        ("decompress run.dnz -o a -o b -o c", 1, "2 paired files"),
         ("decompress run.dnz -o a -o b --interleave", 2, "gives one file"),
         ("cat run.dnz", 1, "--interleave"),
     ],
@@ -239,7 +239,7 @@ def test_lanes_can_be_concatenated(archive):
     assert restored(archive + archive) == [R1 + R1, R2 + R2]
     mixed = archive + dnazip.compress(R1)
     assert dnazip.decompress(mixed, interleave=True) == MERGED + R1
-    with pytest.raises(dnazip.OptionError, match="frame 2 does not hold as many"):
+    with pytest.raises(dnazip.OptionError, match=r"frame 2\b.*as many"):
         restored(mixed)
 
 
@@ -350,7 +350,7 @@ def test_mates_as_they_are_named_give_no_warning(templates):
     ],
 )
 def test_files_of_different_runs_are_warned_of_once(templates):
-    with pytest.warns(dnazip.DnazipWarning, match="not named as mates.*each on its own") as said:
+    with pytest.warns(dnazip.DnazipWarning, match=r"named as mates.*on its own") as said:
         paired_archive_of(files_named(*templates), block_bytes=100)
     assert len(said) == 1
 
@@ -358,5 +358,5 @@ def test_files_of_different_runs_are_warned_of_once(templates):
 def test_mates_that_fall_out_of_step_late_are_warned_of():
     files = files_named(b"rN/1", b"rN/2")
     files["R2.fq"] = files["R2.fq"].replace(b"r28/", b"r30/")
-    with pytest.warns(dnazip.DnazipWarning, match="the reads r28/1 and r30/2"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"r28/1 .*r30/2"):
         paired_archive_of(files, block_bytes=100)

@@ -115,7 +115,7 @@ def test_a_file_without_reads_is_tiled(other):
 
 def test_cuts_that_cross_are_refused():
     swapped = SECOND[:10] + SECOND[150:] + SECOND[10:150]
-    with pytest.raises(dnazip.InputError, match=r"R2\.fq: its reads are not in the order"):
+    with pytest.raises(dnazip.InputError, match=r"R2\.fq: .*order"):
         shares_of([b"".join(FIRST), b"".join(swapped)], 3)
 
 

@@ -108,7 +108,7 @@ def test_it_is_found_in_the_folders_of_the_environment(tmp_path, reference, name
     assert dnazip.decompress(archive) == dnazip.open(io.BytesIO(archive)).read() == STRAIN
     assert dnazip.decompress(archive, reference=folders[1] / "ref.fa") == STRAIN
     assert len(pickle.loads(pickle.dumps(dnazip.FastaFile(path)))["seq0"]) == len(SOURCE)
-    with pytest.raises(dnazip.OptionError, match="the output is the reference"):
+    with pytest.raises(dnazip.OptionError, match=r"output.*reference"):
         dnazip.decompress_file(path, folders[2] / name, force=True)
     # Only restoring looks there.
     assert not dnazip.info(dnazip.compress(STRAIN)).references

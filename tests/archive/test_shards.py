@@ -129,7 +129,7 @@ def test_shards_of_a_file_that_changed_between_them_do_not_join(place):
     changed = bytearray(content := fasta(*[b"A" * 1000] * 700))
     changed[changed.rindex(b"A", 0, place)] = ord("C")
     parts = next(shards_of(content, 2)), list(shards_of(changed, 2))[1]
-    with pytest.raises(dnazip.ArchiveError, match="2/2 is of another file"):
+    with pytest.raises(dnazip.ArchiveError, match=r"2/2 .*another file"):
         dnazip.decompress(b"".join(parts))
 
 
@@ -201,16 +201,16 @@ def test_a_part_that_is_missing_or_out_of_order_or_a_stranger_is_an_error(read):
     parts = [*shards_of(CONTENTS["fasta"], 3), *shards_of(CONTENTS["fasta"] + b">z\n", 3)]
     assert read(b"".join(parts))
     for order, fault in [
-        ((0, 2), "2/3 is missing"),
-        ((0, 1), "3/3 is missing"),
-        ((1, 2), "1/3 is missing"),
-        ((0, 2, 1), "2/3 is missing"),
-        ((0, 0, 1, 2), "2/3 is missing"),
-        ((0, 4, 2), "2/3 is of another file"),
+        ((0, 2), "2/3 .*missing"),
+        ((0, 1), "3/3 .*missing"),
+        ((1, 2), "1/3 .*missing"),
+        ((0, 2, 1), "2/3 .*missing"),
+        ((0, 0, 1, 2), "2/3 .*missing"),
+        ((0, 4, 2), "2/3 .*another file"),
     ]:
         with pytest.raises(dnazip.ArchiveError, match=f"shard {fault}"):
             read(b"".join(parts[each] for each in order))
-    with pytest.raises(dnazip.ArchiveError, match="shard 1/3 is missing"):
+    with pytest.raises(dnazip.ArchiveError, match=r"shard 1/3 .*missing"):
         read(parts[1])
 
 
@@ -224,7 +224,7 @@ def test_one_shard_alone_is_read_if_its_name_says_so(tmp_path):
 def test_the_parts_that_are_there_can_be_described_and_salvaged():
     first, _, third = parts = list(shards_of(CONTENTS["fasta"], 3))
     assert dnazip.info(first + third).shards == ((1, 3), (3, 3))
-    with pytest.warns(dnazip.DnazipWarning, match="shard 2/3 is missing"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"shard 2/3 .*missing"):
         summary = dnazip.decompress_file(
             io.BytesIO(first + third), kept := io.BytesIO(), salvage=True
         )

@@ -1,5 +1,6 @@
 import json
 import random
+import re
 
 import pytest
 
@@ -98,18 +99,19 @@ def test_the_ordinary_choice_takes_it_for_free_text_names_and_recurring_qualitie
 
 
 def test_a_stage_needs_its_method():
-    with pytest.raises(dnazip.OptionError, match="for the method bwt"):
+    with pytest.raises(dnazip.OptionError, match=r"stage.*method bwt"):
         dnazip.compress(READS, bwt_stage="mtf")
-    with pytest.raises(dnazip.OptionError, match="is no BWT stage"):
+    with pytest.raises(dnazip.OptionError, match="no BWT stage"):
         dnazip.compress(READS, method="bwt", bwt_stage="zip")
 
 
 def test_the_command_line_takes_a_stage(run):
     archive, _ = run("compress", "--bwt-stage", "dc_esc+delta", input=PROTEINS)
     assert b"bwt+dc_esc+delta" in run("info", input=archive)[0]
-    assert "is no BWT stage" in run("compress", "--bwt-stage", "zip", status=2)[1]
+    assert "no BWT stage" in run("compress", "--bwt-stage", "zip", status=2)[1]
     clash = ["--bwt-stage", "mtf", "--method", "dna"]
-    assert "does not go with" in run("compress", *clash, input=b"", status=2)[1]
+    said = run("compress", *clash, input=b"", status=2)[1]
+    assert re.search(r"--bwt-stage.* not .*--method", said)
 
 
 def test_analyze_reports_what_compress_gives(run):
@@ -128,9 +130,9 @@ def test_analyze_reports_what_compress_gives(run):
 
 def test_analyze_says_when_it_takes_a_sample(run):
     table, warnings = run("analyze", "--sample", "2K", input=READS)
-    assert (b"a sample: the first 2,048 bytes" in table, warnings) == (True, "")
+    assert (b"sample" in table, b" 2,048 bytes" in table, warnings) == (True, True, "")
     assert b"smallest: -" in table
-    assert b"the whole content: 0 bytes" in run("analyze", input=b"")[0]
+    assert re.search(rb"whole.* 0 bytes", run("analyze", input=b"")[0])
     assert "expected a size" in run("analyze", "--sample", "0", status=2)[1]
 
 

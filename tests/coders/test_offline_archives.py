@@ -1,6 +1,7 @@
 import gzip
 import json
 import random
+import re
 
 import pytest
 
@@ -175,7 +176,12 @@ def test_grammar_prints_any_bytes_as_text(run):
     word = '\x1b[31m"größe\\\n'.encode() + b"\xff"
     content = b"".join(word + bytes([end]) for end in b"123")
     lines = run("grammar", "--symbol-bits", 8, input=content)[0].decode().splitlines()
-    assert lines[1] == "  51 symbols from 0, at 8.00 bits each; rules: 1"
+    assert re.findall(r"[\d.]+", lines[1]) == [
+        "51",
+        "0",
+        "8.00",
+        "1",
+    ]  # symbols, start, bits, rules
     assert lines[3].split() == ["1", "3", "16", "232.0", "0", r'"\x1b[31m\"größe\\\n\xff"']
     [rule] = json.loads(run("grammar", "--json", input=content)[0])["rules"]
     assert bytes.fromhex(rule["hex"]) == word

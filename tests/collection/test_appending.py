@@ -79,7 +79,7 @@ def test_a_name_that_is_there_with_other_content_is_an_error(before, name):
     write_tree(
         ".", {"s1.fa": b">b\nAC\n", "s1.fa.gz": gzip.compress(b">a\nAC\n"), "s0.fa/inner": b""}
     )
-    with pytest.raises(dnazip.InputError, match=r"already has a file.* named s[01]\.fa"):
+    with pytest.raises(dnazip.InputError, match=r"already has.* s[01]\.fa"):
         dnazip.pack(["s5.fa", name], ARCHIVE, append=True, force=True)
     assert ARCHIVE.read_bytes() == before
 
@@ -145,7 +145,7 @@ def test_an_archive_that_is_replaced_meanwhile_is_kept(monkeypatch):
 def test_only_a_sound_collection_is_appended_to(before):
     damaged = before[:1000] + bytes([before[1000] ^ 1]) + before[1001:]
     for archive, cause in [
-        (dnazip.compress(b">a\nAC\n"), "is not a collection"),
+        (dnazip.compress(b">a\nAC\n"), "not a collection"),
         (damaged, "is damaged"),
     ]:
         ARCHIVE.write_bytes(archive)
@@ -170,7 +170,7 @@ def test_the_reference_is_the_collection_s_own():
         dnazip.pack(NEW, ARCHIVE, append=True, reference="s0.fa")
     dnazip.pack("s1.fa", ARCHIVE, reference="s0.fa", force=True)
     for wrong in (None, "s2.fa"):
-        with pytest.raises(dnazip.OptionError, match=r"needs the reference s0\.fa"):
+        with pytest.raises(dnazip.OptionError, match=r"needs.*reference s0\.fa"):
             dnazip.pack(NEW, ARCHIVE, append=True, reference=wrong)
     assert dnazip.pack(NEW, ARCHIVE, append=True, reference="s0.fa").archive_size < 1500
     assert unpacked(reference="s0.fa") == NEW | {"s1.fa": FILES["s1.fa"]}

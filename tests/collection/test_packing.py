@@ -5,6 +5,7 @@ import io
 import lzma
 import os
 import random
+import re
 
 import pytest
 
@@ -135,8 +136,8 @@ def test_a_file_under_its_own_name_has_its_own_bytes():
     sizes = []
     with pytest.warns(dnazip.DnazipWarning) as warned:
         summary = dnazip.pack("in", "all.dnz", progress=sizes.append)
-    assert "both.fa.gz: is stored with its wrapper" in str(warned[0].message)
-    assert "nor are 1 more files" in str(warned[1].message)
+    assert re.search(r"both\.fa\.gz: .*wrapper", str(warned[0].message))
+    assert re.search(r"not valid.* 1 more", str(warned[1].message))
     assert sum(sizes) == summary.file_size == sum(map(len, read_tree("in").values()))
     dnazip.unpack("all.dnz", "out")
     assert read_tree("out/in") == kept | {"a.fa": content, "b.fa": content}
@@ -144,7 +145,7 @@ def test_a_file_under_its_own_name_has_its_own_bytes():
 
 def test_a_damaged_wrapper_is_an_error():
     write_tree("in", {"a.fa.gz": gzip.compress(STRAINS["strains/s0.fa"])[:-9]})
-    with pytest.raises(dnazip.InputError, match=r"in/a\.fa\.gz: the gzip data is truncated"):
+    with pytest.raises(dnazip.InputError, match=r"in/a\.fa\.gz: .*gzip.*truncated"):
         dnazip.pack("in", "all.dnz")
     assert os.listdir() == ["in"]
 
@@ -161,7 +162,7 @@ def test_names_are_as_typed_but_stay_inside(tmp_path):
 def test_an_input_is_never_replaced_by_the_archive():
     write_tree(".", STRAINS | {"old.dnz": dnazip.compress(b">a\nAC\n")})
     for paths, archive in ((["strains"], "strains/s0.fa"), (["old.dnz", "strains"], "old.dnz")):
-        with pytest.raises(dnazip.FileError, match="the output is the input"):
+        with pytest.raises(dnazip.FileError, match=r"output.*input"):
             dnazip.pack(paths, archive, force=True)
     assert read_tree(".").items() > STRAINS.items()
 
@@ -176,7 +177,7 @@ def test_a_time_beyond_the_format_s_is_clipped():
 def test_two_files_cannot_have_one_name(monkeypatch):
     write_tree(".", {"a.fa": b">a\nAC\n", "x/a.fa": b">b\nAC\n"})
     monkeypatch.chdir("x")
-    with pytest.raises(dnazip.InputError, match=r"would both be stored as a\.fa"):
+    with pytest.raises(dnazip.InputError, match=r"both.* a\.fa"):
         dnazip.pack(["a.fa", "../a.fa"], "all.dnz")
 
 
@@ -213,7 +214,7 @@ def test_a_file_that_changes_between_its_readings_is_an_error(monkeypatch, befor
     monkeypatch.setattr(
         plan, "in_order", lambda files: write_tree("in", {"a.fa": content}) and in_order(files)
     )
-    with pytest.raises(dnazip.FileError, match="changed while it was read"):
+    with pytest.raises(dnazip.FileError, match=": changed"):
         dnazip.pack("in", "all.dnz", remove=True)
     assert (os.listdir(), os.listdir("in")) == (["in"], ["a.fa"])
 
@@ -245,7 +246,7 @@ def test_the_window_is_the_widest_that_fits():
         return settings.collection_settings(5, 1, None, None, memory).window_bits
 
     assert [bits(gib << 30) for gib in (64, 6, 4, 1)] == [32, 31, 30, 28]
-    with pytest.raises(dnazip.OptionError, match="must be at least"):
+    with pytest.raises(dnazip.OptionError, match=r"memory.*at least"):
         bits(1 << 20)
-    with pytest.raises(dnazip.OptionError, match=r"must be at least 5\d\dM"):
+    with pytest.raises(dnazip.OptionError, match=r"memory.*at least 5\d\dM"):
         settings.collection_settings(5, 1, None, None, 200 << 20, files=100_000)

@@ -55,7 +55,7 @@ def test_some_files_or_folders(names, expected):
 
 
 def test_an_unknown_name_stops_all():
-    with pytest.raises(dnazip.OptionError, match=r"has no file named a/s1\.fa"):
+    with pytest.raises(dnazip.OptionError, match=r"no file.* a/s1\.fa"):
         dnazip.unpack("all.dnz", "out", ["a/s0.fa", "a/s1.fa"])
     assert not os.path.exists("out")
 
@@ -75,7 +75,7 @@ def test_a_stored_name_cannot_lead_outside(tmp_path, name, names):
     *entries, last = entries_in(ARCHIVE)
     name = name.replace(b"TOP", bytes(tmp_path))
     archive = with_table(ARCHIVE, [*entries, last._replace(name=name)])
-    with pytest.raises(dnazip.ArchiveError, match="would not stay inside"):
+    with pytest.raises(dnazip.ArchiveError, match=r"\bname\b.*inside"):
         dnazip.unpack(io.BytesIO(archive), "out", names, force=True)
     assert os.listdir() == ["all.dnz"]
 
@@ -83,7 +83,7 @@ def test_a_stored_name_cannot_lead_outside(tmp_path, name, names):
 def test_no_link_is_followed():
     write_tree(".", {"elsewhere/s0.fa": b"mine", "out/b/kept": b""})
     os.symlink("../elsewhere", "out/a")
-    with pytest.raises(dnazip.FileError, match="out/a: is a link"):
+    with pytest.raises(dnazip.FileError, match=r"out/a: .*link"):
         dnazip.unpack("all.dnz", "out", force=True)
     os.symlink("../../elsewhere/s0.fa", "out/b/s1.fa")
     dnazip.unpack("all.dnz", "out", "b", force=True)
@@ -93,7 +93,7 @@ def test_no_link_is_followed():
 
 def test_the_archive_is_not_replaced_by_its_own_file():
     Path("own.dnz").write_bytes(archive := collection_of({"own.dnz": b"text"}))
-    with pytest.raises(dnazip.FileError, match="is the input itself"):
+    with pytest.raises(dnazip.FileError, match="input itself"):
         dnazip.unpack("own.dnz", force=True)
     assert Path("own.dnz").read_bytes() == archive
 

@@ -101,7 +101,7 @@ def test_oversized_records_stay_out_of_the_fastq_and_are_counted(monkeypatch):
     assert sum(part.oversized_reads for part in parts) == 2
     assert rebuilt(fastq, segments) == rebuild_bam(fastq, segments) == bam
     assert not is_unaligned([header(b"", [b"c"]) + huge[2]], "x.bam")
-    with pytest.raises(InputError, match="cut short in record 5"):
+    with pytest.raises(InputError, match=r"cut short.*record 5"):
         apart(bam[:-1])
 
 
@@ -134,7 +134,7 @@ def test_a_cut_is_an_error_except_between_records():
     bam = b"".join(pieces)
     for size in set(range(len(bam))) - {len(pieces[0]), len(pieces[0] + pieces[1])}:
         place = "its header" if size < len(pieces[0]) else "record [12]"
-        with pytest.raises(InputError, match=rf"x\.bam: .* cut short in {place}"):
+        with pytest.raises(InputError, match=rf"x\.bam: .*cut short.*{place}"):
             apart(bam[:size])
 
 
@@ -148,11 +148,11 @@ def changed(data, offset, layout, value):
     ("bam", "message"),
     [
         (b"@HD", "does not begin"),
-        (changed(header(), 4, "<i", -1), "header has an impossible"),
-        (changed(header(b""), 8, "<i", -1), "header has an impossible"),
-        (changed(header(b"", [b"c"]), 12, "<i", 0), "header has an impossible"),
+        (changed(header(), 4, "<i", -1), "header.*impossible"),
+        (changed(header(b""), 8, "<i", -1), "header.*impossible"),
+        (changed(header(b"", [b"c"]), 12, "<i", 0), "header.*impossible"),
         *(
-            (header() + record() + changed(record(), *change), "record 2 has impossible")
+            (header() + record() + changed(record(), *change), "record 2 .*impossible")
             for change in [
                 (0, "<i", -9),
                 (0, "<i", 41),

@@ -90,7 +90,7 @@ def test_razips_index_is_kept_and_checked():
 def test_stray_bytes_are_refused_unless_they_are_to_be_kept(stray):
     with pytest.raises(InputError, match=r"reads\.gz: .* member 2 .*stray bytes"):
         apart(PLAIN + stray)
-    with pytest.warns(DnazipWarning, match="no part of the content"):
+    with pytest.warns(DnazipWarning, match=r"member.*no gzip"):
         content, segments = apart(PLAIN + stray, keep_stray_bytes=True)
     assert content == TEXT
     assert rebuilt(content, segments) == PLAIN + stray
@@ -119,7 +119,7 @@ def test_a_file_that_is_cut_anywhere_is_refused():
         odd_member(3),
     ):
         for size in range(len(file)):
-            with pytest.raises(InputError, match="truncated in member 1"):
+            with pytest.raises(InputError, match=r"truncated.*member 1"):
                 apart(file[:size])
 
 

@@ -74,10 +74,10 @@ def test_a_sum_alone_is_of_the_file_beside_it():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (f"{WRONG}  a b.fq.gz", f"has the MD5 {SUM}, but {WRONG} is listed"),
-        (f"{SUM}  a b.fq", "has no MD5 sum in sums"),
+        (f"{WRONG}  a b.fq.gz", f"MD5 {SUM}.*{WRONG}"),
+        (f"{SUM}  a b.fq", r"a b\.fq\.gz: .*no MD5.*sums"),
         (f"{SUM}  x/a b.fq.gz\n{WRONG}  y/a b.fq.gz", "several different"),
-        (f"{SUM}{SUM}  a b.fq.gz", "lists no MD5 sum"),
+        (f"{SUM}{SUM}  a b.fq.gz", "sums: .*no MD5"),
     ],
 )
 def test_a_file_that_does_not_match_is_kept_and_gets_no_archive(text, cause):

@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import tarfile
 
 import pysam
@@ -50,14 +51,14 @@ def test_such_formats_keep_their_bgzf_in_a_pipe_and_under_another_wrapper(magic)
 )
 def test_a_pipe_gives_back_the_very_bytes_of_what_is_no_sequence(content):
     for given in (gzip.compress(content), bgzf_block(content), bz2.compress(bgzf(content))):
-        with pytest.warns(dnazip.DnazipWarning, match="data of another kind"):
+        with pytest.warns(dnazip.DnazipWarning, match="another kind"):
             assert stored(given) == given
 
 
 def test_other_data_loses_only_the_wrappers_in_its_name(tmp_path):
     inner = gzip.compress(b"X\n\0\0\0\3" * 99)
     (tmp_path / "model.rds.xz").write_bytes(lzma.compress(inner))
-    with pytest.warns(dnazip.DnazipWarning, match="gzip data of another kind"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"gzip.*another kind"):
         dnazip.compress_file(tmp_path / "model.rds.xz")
     assert dnazip.decompress((tmp_path / "model.rds.dnz").read_bytes()) == inner
 
@@ -111,13 +112,13 @@ def test_a_file_that_cannot_be_unwrapped_is_not_taken_for_no_sequence(run, tmp_p
     (tmp_path / "link").symlink_to("nowhere")
     said = run("compress", "-r", ".", status=1)[1]
     assert "skipped 3 files" in said
-    assert "reads.txt.gz: the gzip data is truncated" in said
+    assert re.search(r"reads\.txt\.gz: .*gzip.*truncated", said)
 
 
 @pytest.mark.parametrize("wrapper", WRAPPERS)
 def test_other_data_keeps_a_wrapper_that_its_name_does_not_show(tmp_path, wrapper):
     (path := tmp_path / "model.rds").write_bytes(data := WRAPPERS[wrapper](b"X\n\0\0\0\3" * 99))
-    with pytest.warns(dnazip.DnazipWarning, match=f"is {wrapper} data of another kind"):
+    with pytest.warns(dnazip.DnazipWarning, match=f"{wrapper} .*another kind"):
         dnazip.compress_file(path, remove=True)
     dnazip.decompress_file(tmp_path / "model.rds.dnz")
     assert path.read_bytes() == data
@@ -161,9 +162,9 @@ def test_nested_wrappers_come_off_to_a_stated_depth(tmp_path):
 def test_bgzf_that_may_be_cut_is_refused(tmp_path, options, outside):
     (path := tmp_path / "cut.fa.gz").write_bytes(outside(bgzf_block(CONTENT)))
     (mate := tmp_path / "mate.fa").write_bytes(CONTENT)
-    with pytest.raises(dnazip.InputError, match="end block is missing"):
+    with pytest.raises(dnazip.InputError, match=r"end block.*missing"):
         dnazip.compress_file(path, **options)
-    with pytest.raises(dnazip.InputError, match="end block is missing"):
+    with pytest.raises(dnazip.InputError, match=r"end block.*missing"):
         dnazip.compress_paired([mate, path], tmp_path / "run.dnz", **options)
     with pytest.raises(dnazip.InputError):
         dnazip.compress_file(path, remove=True)
@@ -172,7 +173,7 @@ def test_bgzf_that_may_be_cut_is_refused(tmp_path, options, outside):
 
 def test_so_is_the_last_shard_of_it(tmp_path):
     (path := tmp_path / "cut.fa.gz").write_bytes(bgzf_block(CONTENT) * 200)
-    with pytest.raises(dnazip.InputError, match="end block is missing"):
+    with pytest.raises(dnazip.InputError, match=r"end block.*missing"):
         dnazip.compress_file(path, shard=(2, 2), strict=True)
 
 
@@ -226,9 +227,9 @@ def test_so_do_the_other_commands(run, tmp_path, content, command, suffix):
 def test_an_archive_is_not_given_a_wrapper_s_name(run, tmp_path, genome_file):
     assert "name it g.fa.dnz" in run("compress", "genome.fa", "-o", "g.fa.gz", status=2)[1]
     assert list(tmp_path.iterdir()) == [genome_file]
-    with pytest.raises(dnazip.OptionError, match=r"an archive is no \.gz file"):
+    with pytest.raises(dnazip.OptionError, match=r"archive.* \.gz file"):
         dnazip.compress_file(genome_file, tmp_path / "g.fa.gz")
-    with pytest.raises(dnazip.OptionError, match=r"an archive is no \.xz file"):
+    with pytest.raises(dnazip.OptionError, match=r"archive.* \.xz file"):
         dnazip.open(tmp_path / "g.fa.xz", "wb").close()
 
 

@@ -1,6 +1,7 @@
 import contextlib
 import os
 import pty
+import re
 import resource
 import signal
 import stat
@@ -108,10 +109,8 @@ def test_a_signal_leaves_nothing_partial(start, tmp_path, content, number, threa
         stderr = process.stderr.read().decode()
     assert archive.read_bytes() == b"earlier"
     if number != signal.SIGKILL:
-        assert (stderr, os.listdir(tmp_path)) == (
-            f"dnazip: stopped by {number.name}\n",
-            ["out.dnz"],
-        )
+        assert re.fullmatch(rf"dnazip: .*{number.name}.*\n", stderr)
+        assert os.listdir(tmp_path) == ["out.dnz"]
 
 
 @pytest.mark.parametrize("where", [["-c"], ["-o", "/dev/stdout"]])

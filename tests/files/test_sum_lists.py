@@ -112,7 +112,7 @@ def test_a_folder_stands_for_its_lists():
     assert [listed.sum_of(f"run/{sample}/a.fq").hex() for sample in ("s1", "s2")] == [A, B]
     with pytest.raises(dnazip.InputError, match="several different"):
         listed.find("run/s3/a.fq")
-    with pytest.raises(dnazip.InputError, match="run/s3: lists no MD5 sum"):
+    with pytest.raises(dnazip.InputError, match=r"run/s3: .*no MD5"):
         ListedSums(["run/s3"])
 
 

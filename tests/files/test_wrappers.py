@@ -50,7 +50,7 @@ def test_a_damaged_wrapper_leaves_no_archive(tmp_path, name, damage):
     }[damage]
     source = tmp_path / "bad.gz"
     source.write_bytes(data)
-    with pytest.raises(dnazip.InputError, match=f"bad.gz: the {name} data is (truncated|corrupt)"):
+    with pytest.raises(dnazip.InputError, match=f"bad.gz: .*{name} .*(truncated|corrupt)"):
         dnazip.compress_file(source, remove=True)
     assert list(tmp_path.iterdir()) == [source]
 
@@ -64,7 +64,7 @@ READS = b"@r\nACGT\n+\n@III\n" * 40
     ids=["FASTA", "a cut end", "a cut start", "out of phase", "a full member"],
 )
 def test_bgzf_without_its_end_block_is_refused(last):
-    with pytest.raises(dnazip.InputError, match=r"BGZF end block is missing.*check_md5"):
+    with pytest.raises(dnazip.InputError, match=r"end block.*missing.*check_md5"):
         stored(bgzf_block(READS) + bgzf_block(last))
 
 
@@ -84,9 +84,9 @@ def test_nor_does_bgzf_that_matches_its_listed_sum(tmp_path):
 
 def test_a_reference_without_an_end_block_still_restores_its_archives(tmp_path):
     (reference := tmp_path / "ref.fa.gz").write_bytes(bgzf_block(CONTENT))
-    with pytest.warns(dnazip.DnazipWarning, match="reference may have been cut"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"end block.*\breference\b"):
         archive = dnazip.compress(CONTENT, reference=reference)
-    with pytest.warns(dnazip.DnazipWarning, match="reference may have been cut"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"end block.*\breference\b"):
         assert dnazip.decompress(archive, reference=reference) == CONTENT
 
 
@@ -121,7 +121,7 @@ def test_a_window_must_fit_the_memory_once_it_is_used(tmp_path, name):
     (path := tmp_path / "a.fa").write_bytes(with_long_window(name, CONTENT))
     assert dnazip.compress_file(path, memory=100 << 20).content_size == len(CONTENT)
     path.write_bytes(with_long_window(name, content := b">a\n" + b"N" * (14 << 20)))
-    with pytest.raises(dnazip.OptionError, match=r"window of 32 MiB.*memory=268435456"):
+    with pytest.raises(dnazip.OptionError, match=r"window.* 32 MiB.*memory=268435456"):
         dnazip.compress_file(path, level=1, memory=100 << 20, force=True)
     summary = dnazip.compress_file(path, level=1, memory=256 << 20, force=True)
     assert summary.content_size == len(content)

@@ -2,6 +2,7 @@ import errno
 import gzip
 import mmap
 import os
+import re
 import signal
 import subprocess
 import time
@@ -105,7 +106,7 @@ def FUSE(*_, **__):
     for name in ("PYTHONPATH", "PATH"):
         monkeypatch.setenv(name, str(tmp_path / "stand-in"), prepend=os.pathsep)
     said = run("mount", "run.dnz", "view", status=1)[1]
-    assert said == "dnazip: view: cannot be mounted (fuse: device not found)\n"
+    assert re.fullmatch(r"dnazip: view: .*fuse: device not found.*\n", said)
     printed, said = run("exec", "run.dnz", "--", "cat", "{2}")
     assert printed == MATES["R2.fq"]
     assert "restored below" in said

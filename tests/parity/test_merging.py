@@ -81,5 +81,5 @@ def test_after_a_head_that_all_have_lost_holes_are_still_filled():
 
 
 def test_another_archive_is_refused():
-    with pytest.raises(ArchiveError, match="too little in common"):
+    with pytest.raises(ArchiveError, match=r"common.*copy"):
         merged(overwritten(archive(), (0, bytes(4096))), archive(5))

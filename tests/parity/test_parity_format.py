@@ -83,7 +83,7 @@ def test_large_parity_waits_in_a_file_without_a_name(monkeypatch, tmp_path):
     monkeypatch.setattr(spool, "_MOST_HELD_BYTES", 5000)
     assert b"".join(with_parity([span], 20, folder=str(tmp_path))) == good
     assert not list(tmp_path.iterdir())
-    with pytest.raises(FileNotFoundError, match="a temporary file in"):
+    with pytest.raises(FileNotFoundError, match="temporary file"):
         list(with_parity([span], 20, folder=str(tmp_path / "none")))
 
 

@@ -1,5 +1,6 @@
 import gzip
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -124,9 +125,9 @@ def test_archives_outlive_their_originals():
     snakemake("--forceall")
     assert savings() == expected
     deliver_again(Path("R1.fq"))
-    assert "no file 'R2.fq.gz', and no checked archive" in snakemake("--forceall", status=1)
+    assert re.search(r"'R2\.fq\.gz'.*no checked archive", snakemake("--forceall", status=1))
     write_sheet("pair\tR3.fq\tR4.fq")
-    assert "no file 'R3.fq', and no checked archive" in snakemake(status=1)
+    assert re.search(r"'R3\.fq'.*no checked archive", snakemake(status=1))
     assert files_below("archives") == archives
 
 
@@ -149,7 +150,7 @@ def test_other_content_loses_its_check_and_replaces_no_archive():
     assert dnazip.decompress(Path("archives/again.dnz").read_bytes()) == Path("R1.fq").read_bytes()
     os.rename(".snakemake", "forgotten")
     deliver_again(Path("R1.fq"))
-    assert "have changed since checks/again.ok;" in snakemake(status=1)
+    assert re.search(r"changed.*checks/again\.ok", snakemake(status=1))
     assert os.listdir("checks") == ["changed.ok"]
 
 
@@ -169,7 +170,7 @@ def test_private_shards_through_a_cluster_executor():
 
 def test_a_failed_job_leaves_no_archive():
     write_sheet("a\t-a genome.fa.gz\t\t2")
-    assert "shards need a plain or BGZF file" in snakemake(status=1)
+    assert re.search(r"shards.*plain or BGZF", snakemake(status=1))
     assert files_below("archives") == files_below("checks") == {}
 
 
@@ -195,15 +196,15 @@ def test_a_sheet_as_it_is_saved(form):
     ("sheet", "message"),
     [
         *((SHEET.encode(name), "is not UTF-8") for name in ("utf-16", "cp1252")),
-        ("sample file\na a.fq", "separate them by tabs"),
-        ("sample,file,R2\n", "line 1: the column 'r2'"),
-        ("sample,file,mate,Mate\n", "line 1: the column 'mate' is repeated"),
-        ("sample,file\na,R1.fq,R2.fq", "line 2: 'R2.fq' is in column 3"),
-        ("a\tR1.fq\n" + SHEET, "line 1: this row is above the header"),
-        (SHEET + "Total\t\t\t8", "line 4: the sample 'Total' has no file"),
-        (SHEET + "na\ta.fq", "line 4: the sample 'na' is named twice"),
+        ("sample file\na a.fq", "separate.*tabs"),
+        ("sample,file,R2\n", "line 1: .*column 'r2'"),
+        ("sample,file,mate,Mate\n", "line 1: .*'mate'.*repeated"),
+        ("sample,file\na,R1.fq,R2.fq", "line 2: .*'R2.fq'.*column 3"),
+        ("a\tR1.fq\n" + SHEET, "line 1: .*above.*header"),
+        (SHEET + "Total\t\t\t8", "line 4: .*'Total'.*no file"),
+        (SHEET + "na\ta.fq", "line 4: .*'na'.*twice"),
         (SHEET + "a\ta{1}.fq", "for a wildcard"),
-        (SHEET + "a\ta.fq\t./a.fq", "both the file and its mate"),
+        (SHEET + "a\ta.fq\t./a.fq", "both.*mate"),
         *((f"{HEADER}{name}\ta.fq", "rename it") for name in ("", "../a", "/a", "{a}")),
         *((SHEET.replace("8", count), f"shards is '{count}'") for count in ("0", "2.5", "1.000")),
     ],

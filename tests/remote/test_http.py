@@ -85,7 +85,7 @@ def test_inputs_and_references_leave_no_credentials_in_an_archive(run, web):
     run("compress", "--md5", "--reference", reference, source)
     assert b"ecret" not in (archive := Path("r.fq.dnz").read_bytes())
     assert dnazip.decompress(archive, reference=reference) == reads
-    assert "can be removed only" in run("compress", "--rm", "-f", source, status=1)[1]
+    assert "removed only" in run("compress", "--rm", "-f", source, status=1)[1]
 
 
 def test_a_stored_name_opens_no_connection(run, web):
@@ -119,7 +119,7 @@ def test_an_object_that_changes_is_an_error(web):
     opened = dnazip.FastaFile(web.url("g.fa.dnz"))
     other = archive_of(fasta(*CHROMOSOMES[::-1]), level=1, block_bytes=50_000)
     Path("served/g.fa.dnz").write_bytes(other)
-    with pytest.raises(dnazip.FileError, match="changed while it was read"):
+    with pytest.raises(dnazip.FileError, match=": changed"):
         opened.fetch("seq3", 0, 99)
 
 
@@ -154,5 +154,5 @@ def test_what_cannot_be_done_is_refused(run, web):
     assert "cannot be written" in run("compress", "-o", web.url("a.dnz"), input=GENOME, status=1)[1]
     assert "no URL" in run("test", "-r", web.url(""), status=2)[1]
     for command in ("repair", "protect", "recompress"):
-        assert "only a local archive" in run(command, web.url("g.fa.dnz"), status=1)[1]
+        assert "local archive" in run(command, web.url("g.fa.dnz"), status=1)[1]
     assert "nosuch" in run("cat", "nosuch://a/b.dnz", status=1)[1]

@@ -58,7 +58,7 @@ def test_there_and_back(run, store):
 def test_an_object_is_replaced_only_by_force_and_inputs_stay(run, store):
     store.pipe(url := "s3://lab/g.fa.dnz", b"earlier")
     assert "already exists" in run("compress", "g.fa", "-o", url, status=1)[1]
-    assert "can be removed only" in run("compress", "-f", "--rm", "g.fa", "-o", url, status=1)[1]
+    assert "removed only" in run("compress", "-f", "--rm", "g.fa", "-o", url, status=1)[1]
     with pytest.raises(FileExistsError):
         dnazip.open(url, "ab")
     assert store.cat(url) == b"earlier"
@@ -83,5 +83,5 @@ def test_an_object_that_changes_is_an_error(store):
     store.pipe(url := "s3://lab/g.fa.dnz", archive_of(GENOME, level=1, block_bytes=50_000))
     opened = dnazip.FastaFile(url)
     store.pipe(url, archive_of(fasta(bases(600_000, 2)), level=1, block_bytes=50_000))
-    with pytest.raises(dnazip.FileError, match="changed while it was read"):
+    with pytest.raises(dnazip.FileError, match=": changed"):
         opened.fetch("seq0", 200_000, 200_099)

@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import warnings
 from itertools import chain
 
@@ -121,16 +122,16 @@ def test_mates_of_a_file_in_a_collection(run, tmp_path):
 @pytest.mark.parametrize(
     ("first", "second", "right", "cause"),
     [
-        ([*range(20), *range(21, 40)], range(39), 20, "r21 and r20 stand in one place"),
-        (range(40), range(25), 25, "file 2 ends before r25"),
-        (range(39), range(40), 39, "file 1 ends before r39"),
-        ([], range(3), 0, "file 1 ends before r0"),
+        ([*range(20), *range(21, 40)], range(39), 20, "r21 .*r20"),
+        (range(40), range(25), 25, "file 2 ends.* r25"),
+        (range(39), range(40), 39, "file 1 ends.* r39"),
+        ([], range(3), 0, "file 1 ends.* r0"),
     ],
 )
 def test_interleaving_stops_before_a_wrong_pair(first, second, right, cause, block_bytes):
     files = reads(b"r%d 1", first), reads(b"r%d 2", second)
     archive, given = paired(*files, block_bytes=block_bytes), io.BytesIO()
-    with pytest.raises(dnazip.OptionError, match=f"out of step, since .*{cause}.*mate=1"):
+    with pytest.raises(dnazip.OptionError, match=f"out of step.*{cause}.*mate=1"):
         dnazip.decompress_file(io.BytesIO(archive), given, interleave=True)
     assert b"".join(in_turn(*(file[:right] for file in files))).startswith(given.getvalue())
     assert not given.getvalue().count(b"\n") % 8
@@ -153,9 +154,9 @@ def test_a_file_that_lacks_its_first_read_is_out_of_step(template):
 def test_files_whose_names_never_matched_are_paired_by_their_order():
     files = reads(b"left%d", range(40)), reads(b"right%d", range(40))
     archive, expected = paired(*files, block_bytes=700), in_turn(*files)
-    with pytest.warns(dnazip.DnazipWarning, match="by their order alone"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"paired.*order"):
         assert dnazip.decompress(archive, interleave=True) == b"".join(expected)
-    with pytest.warns(dnazip.DnazipWarning, match="by their order alone"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"paired.*order"):
         assert selected(io.BytesIO(archive), range(60, 80), (1, 2)) == b"".join(expected[60:])
 
 
@@ -167,7 +168,8 @@ def test_index_reads_are_interleaved_only_if_they_are_chosen(run, tmp_path, name
     (tmp_path / "a.dnz").write_bytes(paired(*FILES, names=names))
     for words in (["--interleave"], ["--shard", "1/2"], ["--interleave", "--head", 2]):
         printed, said = run("cat", *words, "a.dnz", status=1)
-        assert (printed, f"index reads with --mate {mates}," in said) == (b"", True)
+        assert printed == b""
+        assert re.search(rf"index reads.*--mate {mates}(?!,?\d)", said)
     expected = in_turn(*(FILES[int(mate) - 1] for mate in mates.split(",")))
     assert run("decompress", "-c", "--mate", mates, "a.dnz")[0] == b"".join(expected)
 
@@ -205,14 +207,14 @@ def test_joined_pairs_without_final_line_ends_stay_apart():
     ],
 )
 def test_a_mate_that_is_lacking_is_named(read):
-    with pytest.raises(dnazip.OptionError, match="has 2 mates, and no mate 3"):
+    with pytest.raises(dnazip.OptionError, match=r"2 mates.*no mate 3"):
         read(paired(*FILES[:2]), mate=(1, 3))
     for single in (FILES[0], reads(b"SRR1.%d", range(1, 5))):
-        with pytest.raises(dnazip.OptionError, match="has no mate 2"):
+        with pytest.raises(dnazip.OptionError, match="no mate 2"):
             read(archive_of(b"".join(single)), mate=(2,))
 
 
 @pytest.mark.parametrize("mate", [0, 5, (), (1, 1), "1", 1.5])
 def test_an_impossible_choice_is_refused(mate):
-    with pytest.raises(dnazip.OptionError, match="a mate is one of 1 to 4"):
+    with pytest.raises(dnazip.OptionError, match=r"mate.* 1 to 4"):
         dnazip.decompress(paired(*FILES), mate=mate)

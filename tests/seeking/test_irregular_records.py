@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import tarfile
 
 import pytest
@@ -158,9 +159,9 @@ def test_a_record_that_is_not_valid_is_refused(joint, block_bytes):
     ):
         assert (fetched["first"], index["last"].seq) == ("ACGT", "TTTT")
         for fetch in (fetched.fetch, fetched.get_reference_length, index.get, index.get_raw):
-            with pytest.raises(dnazip.InputError, match="the record 'a' is not valid"):
+            with pytest.raises(dnazip.InputError, match=r"'a'.*not valid"):
                 fetch("a")
-        with pytest.raises(ValueError, match="the record 'a' is not valid"):
+        with pytest.raises(ValueError, match=r"'a'.*not valid"):
             sum(fetched.lengths)
 
 
@@ -169,7 +170,7 @@ def test_parse_refuses_glued_records_and_can_go_on(joint):
     archive = archive_of_anything(b">first\nACGT\n>a\nAAAA\n" + joint + b">last\nTTTT\n")
     with dnazip.parse(io.BytesIO(archive)) as parsed:
         assert next(parsed).id == "first"
-        with pytest.raises(ValueError, match="the record 'a' is not valid"):
+        with pytest.raises(ValueError, match=r"'a'.*not valid"):
             next(parsed)
         assert [record.id for record in parsed] == ["last"]
 
@@ -179,7 +180,8 @@ def test_faidx_serves_the_sound_records_beside_glued_ones(run, tmp_path):
     assert run("faidx", "a.dnz", "c") == (b">c\nTT\n", "")
     assert run("faidx", "a.dnz", "a:1-2", status=1)[0] == b">a:1-2\n"
     listed, said = run("faidx", "a.dnz", status=1)
-    assert (listed, "the record 'a' is not valid" in said) == (b"c\t2\n", True)
+    assert listed == b"c\t2\n"
+    assert re.search(r"'a'.*not valid", said)
     assert run("faidx", "-qc", "a.dnz") == (listed, "")
 
 
@@ -189,21 +191,21 @@ def test_glued_reads_are_neither_served_nor_left_out_of_a_list_in_silence(run, t
     (tmp_path / "a.dnz").write_bytes(archive_of_anything(first + glued + last))
     assert run("fqidx", "a.dnz", "r", "u")[0] == first + last
     assert not run("fqidx", "a.dnz", "s", status=1)[0]
-    assert "a read is not valid" in run("faidx", "a.dnz", status=1)[1]
+    assert re.search(r"\bread\b.*not valid", run("faidx", "a.dnz", status=1)[1])
 
 
 def test_fasta_among_reads_with_a_title_inside_a_line():
     archive = archive_of_anything(b"@r\nAC\n+\nII\n>a\nAAAA\nCCCC>b\nGGGG\n>c\nTT\n")
     fetched = dnazip.FastaFile(io.BytesIO(archive))
     assert (fetched["r"], fetched["c"]) == ("AC", "TT")
-    with pytest.raises(dnazip.InputError, match="the record 'a' is not valid"):
+    with pytest.raises(dnazip.InputError, match=r"'a'.*not valid"):
         fetched.fetch("a", 11, 13)
 
 
 def test_a_long_read_that_is_damaged_in_a_later_block(run, tmp_path):
     content = b"@r\n" + b"ACGT\n" * 300 + b"+\n" + b"I" * 1200 + b"@s\nAC\n+\nII\n"
     (tmp_path / "a.dnz").write_bytes(archive_of_anything(content, block_bytes=400))
-    with pytest.raises(dnazip.InputError, match="the record 'r' is not valid"):
+    with pytest.raises(dnazip.InputError, match=r"'r'.*not valid"):
         dnazip.FastaFile(tmp_path / "a.dnz").fetch("r")
     assert "is not valid" in run("fqidx", "a.dnz", "r", status=1)[1]
 

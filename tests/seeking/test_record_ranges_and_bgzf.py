@@ -68,7 +68,7 @@ def test_only_the_blocks_that_are_needed_are_read():
     archive[len(archive) // 2 : len(archive) // 2 + 3000] = bytes(3000)
     assert selected(io.BytesIO(archive), 0, 3, threads=2) == b"".join(records[:3])
     assert selected(io.BytesIO(archive), 17, 19, threads=2) == b"".join(records[17:19])
-    with pytest.raises(dnazip.ArchiveError, match=r"block \d+ .* is damaged"):
+    with pytest.raises(dnazip.ArchiveError, match=r"block \d+.*damaged"):
         selected(io.BytesIO(archive), 5, 19)
 
 

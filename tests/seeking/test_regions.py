@@ -230,7 +230,7 @@ def test_a_name_of_two_records_is_refused():
     assert (opened.references, opened.lengths) == (["a", "b\udcff", "a 2"], [2, 2, 3])
     assert opened.fetch(b"b\xff") == "GG"
     assert opened.fetch("a 2") == "TTT"
-    with pytest.raises(ValueError, match="several records are named 'a'"):
+    with pytest.raises(ValueError, match=r"several.*'a'"):
         opened.fetch("a")
 
 

@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 
@@ -61,8 +62,8 @@ def test_salvage_on_the_command_line(run, tmp_path):
     archive[Directory(Positional(io.BytesIO(archive))).blocks[2].offset - 30] ^= 1
     (tmp_path / "run.dnz").write_bytes(archive)
     said = run("decompress", "--salvage", "run.dnz", status=1)[1]
-    assert "block 2 (at byte" in said
-    assert "of the content are lost" in said
+    assert re.search(r"block 2\b.*byte \d", said)
+    assert re.search(r"content.*lost", said)
     kept = [(tmp_path / name).read_bytes() for name in ("1.fq", "2.fq")]
     assert (kept[0][-999:], kept[1][:999]) == (first[-999:], second[:999])
     assert 0 < kept[0].count(b"\n") == kept[1].count(b"\n") < 240

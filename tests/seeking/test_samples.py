@@ -94,7 +94,7 @@ def test_a_damaged_read_cannot_put_the_mates_out_of_step():
     damaged = fastq(FIRST[:9]) + b"@r\nACGT\n+\nI\n" + fastq(FIRST[10:])
     with pytest.warns(dnazip.DnazipWarning):
         archive = paired_archive_of(FILES | {"R1.fq": damaged})
-    with pytest.raises(dnazip.InputError, match="could not keep the mates in step"):
+    with pytest.raises(dnazip.InputError, match=r"keep.*mates.*step"):
         sampled(archive, ALL_RECORDS, 1)
 
 

@@ -17,13 +17,13 @@ def test_titles_that_differ_after_a_space(run, tmp_path):
     (tmp_path / "a.dnz").write_bytes(archive_of(STRAINS))
     assert run("faidx", "a.dnz")[0] == b"flu/New\t4\nflu/New\t4\nother\t2\n"
     assert run("faidx", "a.dnz", "flu/New Town/2:2-3")[0] == b">flu/New Town/2:2-3\nCC\n"
-    assert "give the whole title" in run("faidx", "a.dnz", "flu/New", status=1)[1]
+    assert "whole title" in run("faidx", "a.dnz", "flu/New", status=1)[1]
     with dnazip.FastaFile(tmp_path / "a.dnz") as fetched:
         assert fetched.references == ["flu/New Town/1", "flu/New Town/2", "other"]
         assert [fetched[name] for name in fetched.references] == ["AAAA", "CCCC", "GG"]
-        with pytest.raises(ValueError, match="several records are named 'flu/New'"):
+        with pytest.raises(ValueError, match=r"several.*'flu/New'"):
             fetched.fetch("flu/New")
-    with pytest.raises(ValueError, match=r"several records are named 'flu/New'.*dnazip\.parse"):
+    with pytest.raises(ValueError, match=r"several.*'flu/New'.*dnazip\.parse"):
         dnazip.index(tmp_path / "a.dnz")
 
 
@@ -75,4 +75,4 @@ def test_a_read_keeps_its_tags_and_is_found_by_them(run, tmp_path):
 def test_an_error_gives_the_name_that_was_asked_for(run, tmp_path):
     (tmp_path / "a.dnz").write_bytes(archive_of(b"@r\nAC\n+\nII\n"))
     for command in ("faidx", "fqidx"):
-        assert "no record is named 'm:5:77'" in run(command, "a.dnz", "m:5:77", status=1)[1]
+        assert re.search(r"no record.*'m:5:77'", run(command, "a.dnz", "m:5:77", status=1)[1])

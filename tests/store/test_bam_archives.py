@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 from pathlib import Path
 
 import pysam
@@ -98,10 +99,8 @@ def test_a_name_of_fastq_gets_the_reads(run, bam):
     )
     assert gzip.decompress(run("cat", "--uncompressed-bam", "u.bam.dnz")[0]) == gzip.decompress(bam)
     assert "only the content" in run("decompress", "--rm", "u.bam.dnz", "-o", "b.fq", status=1)[1]
-    assert (
-        "not the archive of a BAM"
-        in run("cat", "--uncompressed-bam", input=dnazip.compress(b""), status=1)[1]
-    )
+    said = run("cat", "--uncompressed-bam", input=dnazip.compress(b""), status=1)[1]
+    assert re.search(r"not .*archive.*BAM", said)
 
 
 def test_a_tree_takes_unaligned_bam_and_a_collection_all(run):

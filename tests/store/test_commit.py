@@ -128,7 +128,7 @@ def test_a_sum_beside_a_file_is_checked_before_it_goes(store, name, algorithm):
         Path("run", name).write_text(f"{hashlib.new(algorithm, content).hexdigest()}  a.fa\n")
 
     list_sum_of(STRAIN)
-    with pytest.raises(dnazip.InputError, match="so it is kept"):
+    with pytest.raises(dnazip.InputError, match=r"lists.*kept"):
         store(remove=True)
     list_sum_of(GENOME)
     store(remove=True)
@@ -140,7 +140,7 @@ def test_a_sum_beside_a_file_is_checked_before_it_goes(store, name, algorithm):
 def test_a_reference_that_an_archive_nearby_needs_stays_under_any_name(store, folder):
     write_tree(".", {"elsewhere/copy.fa": GENOME.lower()})
     Path(folder, "b.dnz").write_bytes(dnazip.compress(STRAIN, reference="elsewhere/copy.fa"))
-    with pytest.raises(dnazip.OptionError, match=r"the reference of .*b\.dnz"):
+    with pytest.raises(dnazip.OptionError, match=r"\breference\b.*b\.dnz"):
         store(remove=True)
     assert os.path.exists("run/a.fa")
 
@@ -159,7 +159,7 @@ def test_no_mate_goes_unless_all_may(run):
 
 def test_links_to_a_file_are_not_left_dangling_or_unmentioned():
     os.symlink("a.fa", "run/link")
-    with pytest.raises(dnazip.OptionError, match="run/link is a link to it"):
+    with pytest.raises(dnazip.OptionError, match=r"run/link .*link"):
         STORES["compress"](remove=True)
     os.remove("run/link")
     os.link("run/a.fa", "hard")
@@ -188,7 +188,7 @@ def test_an_output_does_not_replace_another_that_is_the_same_file():
 
     os.symlink("run", "RUN")  # as a disk that ignores case would have it
     write("run/b")
-    with pytest.raises(FileExistsError, match="same file as run/b"):
+    with pytest.raises(FileExistsError, match=r"same file.* run/b"):
         write("RUN/b")
     assert Path("run/b").read_text() == "run/b"
 

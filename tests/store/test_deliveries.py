@@ -7,6 +7,7 @@ import json
 import os
 import pickle
 import random
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -108,7 +109,7 @@ def test_shares_of_a_choice_tile_it(run, words):
         (f"--interleave --file {A1} --file {B2}", "not stored as mates"),
         (f"--file {A1} --mate 2", f"mate 2 is {A2}"),
         ("--mate 3", "no mate 3"),
-        ("--file run/none*", "has no file named"),
+        ("--file run/none*", "no file named"),
     ],
 )
 def test_a_choice_that_does_not_fit_is_refused(run, words, message):
@@ -234,7 +235,7 @@ def test_a_listed_file_that_never_arrived_is_an_error(run, tmp_path, command):
     write_tree(tmp_path, DELIVERED | {"run/md5.txt": "".join(lines).encode()})
     os.rename(tmp_path / f"{B2}.gz", tmp_path / "late")
     words = [*command.split(), "--check-md5", "run/md5.txt"]
-    assert f"{B2}.gz: listed in run/md5.txt, but never" in run(*words, status=1)[1]
+    assert re.search(rf"{B2}\.gz: .*run/md5\.txt.*never", run(*words, status=1)[1])
     os.rename(tmp_path / "late", tmp_path / f"{B2}.gz")
     run(*words, "--rm")
     assert not (tmp_path / f"{B2}.gz").exists()

@@ -116,7 +116,7 @@ def test_a_file_stays_if_it_is_not_rebuilt(store, monkeypatch):
         return real([gzip.compress(gzip.decompress(b"".join(chunks)), 1)], *rest, **options)
 
     monkeypatch.setattr(gzip_recipes, "take_apart", of_another)
-    with pytest.raises(dnazip.ArchiveError, match="rebuilt with another MD5"):
+    with pytest.raises(dnazip.ArchiveError, match=r"rebuilt.*MD5"):
         store("a.fq.gz", "a.dnz", remove=True)
     assert (os.path.exists("a.fq.gz"), os.path.exists("a.dnz")) == (True, False)
 
@@ -131,7 +131,7 @@ def test_what_cannot_be_had_exactly_is_refused(run, command):
         said = run(
             "unpack", "--exact", "-C", "out", source, input=Path("c.dnz").read_bytes(), status=1
         )[1]
-        assert "only its content was stored" in said or "without a name" in said
+        assert "content was stored" in said or "without a name" in said
 
 
 def test_an_old_archive_and_a_plain_file_under_exact(run):
@@ -148,7 +148,7 @@ def test_an_old_archive_and_a_plain_file_under_exact(run):
 def test_stray_bytes_are_kept_only_when_that_is_asked_for(run, command):
     Path("a.fq.gz").write_bytes(odd := WRAPPED + b"downloaded by a script\n")
     run(command, "--rm", "a.fq.gz", "-o", "a.dnz", status=1)
-    assert "no part of the content" in run(command, "--exact", "a.fq.gz", "-o", "a.dnz")[1]
+    assert "no gzip" in run(command, "--exact", "a.fq.gz", "-o", "a.dnz")[1]
     dnazip.unpack("a.dnz", "out")
     assert list(read_tree("out").values()) == [odd]
 

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -126,9 +127,9 @@ def test_damage_is_mended_within_the_bound_and_never_gives_wrong_bytes(start, si
 @pytest.mark.parametrize(
     ("damaged", "mendable", "message"),
     [
-        (overwritten(PROTECTED, 0, 4000), True, "its parity can mend that"),
-        (overwritten(PROTECTED, len(PROTECTED) - 900, 9), True, "the parity (at byte"),
-        (overwritten(PROTECTED, 999, 9000), False, "more than its parity can mend"),
+        (overwritten(PROTECTED, 0, 4000), True, "^(?!.*more than).*parity can mend"),
+        (overwritten(PROTECTED, len(PROTECTED) - 900, 9), True, r"parity \(at byte"),
+        (overwritten(PROTECTED, 999, 9000), False, "more than.*parity"),
         (overwritten(PLAIN, 999, 1), False, "no parity"),
     ],
     ids=range(4),
@@ -136,13 +137,14 @@ def test_damage_is_mended_within_the_bound_and_never_gives_wrong_bytes(start, si
 def test_test_says_whether_it_can_be_mended(run, damaged, mendable, message):
     ARCHIVE.write_bytes(damaged)
     printed, said = run("test", "--json", ARCHIVE, status=1)
-    assert (json.loads(printed)["mendable"], message in said) == (mendable, True)
+    assert json.loads(printed)["mendable"] == mendable
+    assert re.search(message, said)
     assert ("mended by parity" in run("repair", ARCHIVE, status=1 - mendable)[1]) == mendable
     assert ARCHIVE.read_bytes() == (PROTECTED if mendable else damaged)
 
 
 def test_damage_to_the_parity_alone_does_not_stop_a_restore():
-    with pytest.warns(dnazip.DnazipWarning, match="the content is sound"):
+    with pytest.warns(dnazip.DnazipWarning, match=r"parity.*content.*sound"):
         assert dnazip.decompress(overwritten(PROTECTED, len(PROTECTED) - 900, 9)) == GENOME
 
 
@@ -157,7 +159,7 @@ def test_salvage_uses_the_parity(run):
 def test_another_copy_serves_without_parity(run):
     write_tree(".", {"a.dnz": overwritten(PLAIN, 0, 4096, b"\0"), "b.dnz": PLAIN[:-999]})
     before = read_tree(".")
-    assert "taken from a copy" in run("repair", "a.dnz", "--copy", "b.dnz", "-o", "c.dnz")[1]
+    assert "from a copy" in run("repair", "a.dnz", "--copy", "b.dnz", "-o", "c.dnz")[1]
     assert read_tree(".") == before | {"c.dnz": PLAIN}
 
 

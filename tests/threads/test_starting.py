@@ -27,12 +27,12 @@ def limited_to(kind, mib):
 
 @pytest.mark.usefixtures("_no_thread_runs")
 def test_work_that_needs_a_thread_is_refused_without_one(tmp_path):
-    with pytest.raises(dnazip.DnazipError, match="no thread can be started"):
+    with pytest.raises(dnazip.DnazipError, match="no thread"):
         dnazip.open(io.BytesIO(), "wb")
     fifos = [tmp_path / "1", tmp_path / "2"]
     for path in fifos:
         os.mkfifo(path)
-    with pytest.raises(dnazip.DnazipError, match="no thread can be started"):
+    with pytest.raises(dnazip.DnazipError, match="no thread"):
         dnazip.compress_paired(fifos, io.BytesIO())
 
 

@@ -159,7 +159,7 @@ class BlockEncoder:
         return sum(len(each.payload) for name, each in coded.items() if name != "lengths")
 
     def _as_rows(self, split: Split, titles: ReadTable) -> Coded | None:
-        """Code the letters as rows of alleles or of an alignment, or return None if they do not suit.
+        """Code the letters as rows of alleles or of an alignment, if that suits them.
 
         Bases that are coded as rows do not enter the window.
         """
