@@ -3,21 +3,29 @@
 import os
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from xxhash import xxh3_128_digest
 
 from dnazip.archive.format.layout import MAGIC, MOST_REFERENCE_BASES, ReferenceMark
 from dnazip.archive.reference import Loaded, Reference, References
 from dnazip.errors import InputError, OptionError, warn
-from dnazip.files.inputs import Path, open_input
+from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import stored_name
 from dnazip.files.streams import Readable, Source
-from dnazip.files.wrappers import content_of
+
+if TYPE_CHECKING:
+    from dnazip.files.wrappers import Content
 
 _PIECE_BYTES = 1 << 18
 _FIRST_PIECE_BYTES = 1 << 20
 _BASES_PER_CODED_BYTE = 6
+
+
+def _unwrapped(opened: Input, *, needs_end_block: bool = True) -> "Content":
+    from dnazip.files.wrappers import content_of  # which restoring without a reference is spared
+
+    return content_of(opened, needs_end_block=needs_end_block, unwraps_all=True)
 
 
 @contextmanager
@@ -38,9 +46,7 @@ def open_content(
 ) -> Iterator[Source]:
     with (
         open_input(source) as opened,
-        _restored(
-            content_of(opened, unwraps_all=True), threads, references_to_restore(reference)
-        ) as content,
+        _restored(_unwrapped(opened), threads, references_to_restore(reference)) as content,
     ):
         yield content
 
@@ -53,7 +59,7 @@ def sequence_files_in(
     Any other input is yielded whole, with None for its name.
     """
     with open_input(source) as opened:
-        content = content_of(opened, unwraps_all=True)
+        content = _unwrapped(opened)
         if not content.starts_with(MAGIC):
             yield None, content
             return
@@ -77,7 +83,7 @@ def _load_reference(path: str, threads: int) -> Loaded:
         opened = stack.enter_context(open_input(path))
         name = opened.name
         # A reference that is cut short is accepted: an archive made with it needs that very file.
-        stored = content_of(opened, needs_end_block=False, unwraps_all=True)
+        stored = _unwrapped(opened, needs_end_block=False)
         if stored.starts_with(prepared.MAGIC):
             from dnazip.archive.prepared_loading import load_prepared
 

@@ -3,7 +3,7 @@
 import os
 from _thread import allocate_lock
 from functools import cache
-from typing import NoReturn, SupportsIndex
+from typing import TYPE_CHECKING, NoReturn, SupportsIndex
 
 from dnazip.archive.format.layout import BlockHead, consensus_bits
 from dnazip.cgroups import memory_limit
@@ -21,10 +21,14 @@ from dnazip.coders.ids import (
     TREE_QUALITIES,
     UNSHARED_PLACEMENTS,
 )
-from dnazip.coders.levels import MIB, Level
 from dnazip.errors import ArchiveError, OptionError, advice, remedy
 from dnazip.records.arrays import ARRAY_NAMES, CONTIGS, FASTQ
 from dnazip.threads.address_space import address_room
+
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
+
+MIB = 1 << 20
 
 # It admits whatever dnazip writes.
 USUAL_LIMIT = 4096 * MIB
@@ -99,7 +103,7 @@ def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
 
 
 def to_compress(
-    level: Level, window_bits: int, block_bytes: int, *, letterwise: bool, collection: bool
+    level: "Level", window_bits: int, block_bytes: int, *, letterwise: bool, collection: bool
 ) -> tuple[int, int]:
     """Bytes in all, and further bytes for each thread, whatever the input."""
     tables = [seeding.max_mib * MIB for seeding in level.seedings]

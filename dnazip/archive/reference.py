@@ -13,12 +13,14 @@ from dnazip.files.streams import name_of, status_of
 
 if TYPE_CHECKING:
     from dnazip._core.mapping.kmer_index import KmerIndex
+else:  # a quoted type in a NamedTuple would set up Python's compiler, which slows the start
+    KmerIndex = object
 
 
 class Loaded(NamedTuple):
     mark: ReferenceMark
     bases: Span
-    kmers: "KmerIndex | None" = None  # of a prepared one
+    kmers: KmerIndex | None = None  # of a prepared one
 
 
 class Reference:

@@ -5,7 +5,7 @@ import errno
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from typing import BinaryIO, TextIO
+from typing import TYPE_CHECKING, BinaryIO, TextIO
 
 from dnazip._core.base.buffer import reuse_freed_memory
 from dnazip.archive.reference import Reference, originals_of
@@ -16,7 +16,9 @@ from dnazip.files.inputs import original_of
 from dnazip.files.names import wrapper_by_suffix
 from dnazip.files.remote import local_name, public_name
 from dnazip.files.streams import Sink
-from dnazip.store.handling import Handling, listed_sums
+
+if TYPE_CHECKING:
+    from dnazip.store.handling import Handling
 
 
 def shown(file: str) -> str:
@@ -47,6 +49,7 @@ def open_report(
     from dnazip.files.wrapping import wrapped
     from dnazip.store.commit import Commit, IfPresent, folder_of
     from dnazip.store.extract import check_suffix, limited_by, refuse_to_replace_archive
+    from dnazip.store.handling import Handling
 
     destination = standard_output() if name in (None, STANDARD_STREAM) else str(name)
     sources = list(filter(None, map(original_of, map(source_for, inputs))))
@@ -78,7 +81,7 @@ def print_lines(lines: Iterable[str]) -> None:
 
 
 def destination_of(
-    file: str, named: str | None, default_name: Callable[[str], str], handling: Handling
+    file: str, named: str | None, default_name: Callable[[str], str], handling: "Handling"
 ) -> str | BinaryIO:
     """Say where a file's output goes, and claim that place."""
     if named == STANDARD_STREAM or (named is None and file == STANDARD_STREAM):
@@ -88,8 +91,10 @@ def destination_of(
     return name
 
 
-def handling_for(arguments: argparse.Namespace, *, is_batch: bool | None = None) -> Handling:
+def handling_for(arguments: argparse.Namespace, *, is_batch: bool | None = None) -> "Handling":
     """Gather the options for handling a command's files. A batch skips those that are done."""
+    from dnazip.store.handling import Handling, listed_sums
+
     given = vars(arguments)
     return Handling(
         force=arguments.force,

@@ -12,7 +12,6 @@ from typing import NoReturn
 import dnazip
 from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
-from dnazip.cli.gzip_style import as_command
 from dnazip.cli.messages import printable, say
 from dnazip.cli.options import StoreOnce, UsageError
 from dnazip.cli.stopping import die_of, run_until_stopped
@@ -110,16 +109,22 @@ def parser_for(first_word: str) -> argparse.ArgumentParser:
     return parser
 
 
+def _from_gzip_style(words: list[str]) -> list[str]:
+    from dnazip.cli.gzip_style import as_command
+
+    try:
+        return as_command(words, _COMMANDS)
+    except UsageError as error:
+        parser_for("").error(str(error))
+
+
 def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     """Parse a command line. Unlike argparse alone, this lets options stand between the files."""
     words = list(sys.argv[1:] if argv is None else argv)
     is_gzip_style = not words or words[0] not in (*_COMMANDS, *_OWN_OPTIONS)
     if not words and any(stream and stream.isatty() for stream in (sys.stdin, sys.stdout)):
         parser_for("").exit(2, parser_for("").format_help())
-    try:
-        words = as_command(words, _COMMANDS) if is_gzip_style else words
-    except UsageError as error:
-        parser_for("").error(str(error))
+    words = _from_gzip_style(words) if is_gzip_style else words
     end = words.index("--") if "--" in words else len(words)
     arguments, left_over = parser_for(words[0] if words else "").parse_known_args(words[:end])
     unknown = [word for word in left_over if word.startswith("-") and word != "-"]

@@ -1,6 +1,7 @@
 """Give each array the coder that makes it smallest."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from dnazip.algorithms.statistical import STATISTICAL_CODERS, sample_of
 from dnazip.binary import Bytes
@@ -15,8 +16,10 @@ from dnazip.coders.ids import (
     ZSTANDARD,
     Coded,
 )
-from dnazip.coders.levels import Level
 from dnazip.coders.table import encode_with
+
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
 
 _OF_THE_THESIS = range(len(STATISTICAL_CODERS))
 _USUAL = (*_OF_THE_THESIS, RANS, ZSTANDARD)
@@ -35,11 +38,11 @@ def smallest(candidates: Iterable[Coded]) -> Coded:
     return min(candidates, key=lambda coded: len(coded.payload))
 
 
-def _try_coders(coders: Iterable[int], data: Bytes, level: Level) -> Coded:
+def _try_coders(coders: Iterable[int], data: Bytes, level: "Level") -> Coded:
     return smallest(encode_with(coder, data, level) for coder in coders)
 
 
-def _choose(coders: Sequence[int], data: Bytes, level: Level) -> Coded:
+def _choose(coders: Sequence[int], data: Bytes, level: "Level") -> Coded:
     """Plain is always a candidate, so no array grows."""
     coders = _OF_THE_THESIS if level.thesis_coders else coders
     if len(data) <= level.exhaustive_bytes:
@@ -55,12 +58,12 @@ def _clearly_smaller(transformed: Coded, rival: Coded) -> bool:
     return len(transformed.payload) * 100 < len(rival.payload) * 98
 
 
-def _sorting_pays(data: Bytes, rival: int, level: Level) -> bool:
+def _sorting_pays(data: Bytes, rival: int, level: "Level") -> bool:
     sample = sample_of(data, level.exhaustive_bytes // 4)
     return _clearly_smaller(encode_with(BWT, sample, level), encode_with(rival, sample, level))
 
 
-def encode_array(data: Bytes, level: Level) -> Coded:
+def encode_array(data: Bytes, level: "Level") -> Coded:
     best = _choose(_USUAL, data, level)
     if level.thesis_coders or not level.tries_bwt or len(best.payload) < _TOO_FEW_TO_SORT:
         return best
@@ -76,7 +79,7 @@ def encode_array(data: Bytes, level: Level) -> Coded:
     return transformed
 
 
-def encode_letters(data: Bytes, level: Level) -> Coded:
+def encode_letters(data: Bytes, level: "Level") -> Coded:
     """For a sequence that is not of bases. A search for exact repeats is seldom worth its time."""
     if level.thesis_coders:
         return encode_array(data, level)
@@ -84,7 +87,7 @@ def encode_letters(data: Bytes, level: Level) -> Coded:
     return smallest([rival, encode_with(REPEATS, data, level)])
 
 
-def or_mixed(best: Coded, data: Bytes, level: Level) -> Coded:
+def or_mixed(best: Coded, data: Bytes, level: "Level") -> Coded:
     """Mixing is so slow that a large array must first promise a gain on its start."""
     if not level.mixes or level.thesis_coders or len(best.payload) < _TOO_FEW_TO_MIX:
         return best
@@ -95,12 +98,12 @@ def or_mixed(best: Coded, data: Bytes, level: Level) -> Coded:
     return smallest([best, encode_with(MIXED_TEXT, data, level)])
 
 
-def encode_part(data: Bytes, level: Level) -> Coded:
+def encode_part(data: Bytes, level: "Level") -> Coded:
     """For an array that was made of a sequence, and may be as long."""
     unread = ARITHMETIC if len(data) > _SLOW_TO_READ else None
     return _choose([coder for coder in (*_USUAL, QUARTETS) if coder != unread], data, level)
 
 
-def encode_quickly(data: Bytes, level: Level) -> Coded:
+def encode_quickly(data: Bytes, level: "Level") -> Coded:
     """Only repeats are looked for, and only by Zstandard at its fastest."""
     return _try_coders((PLAIN, ZSTANDARD), data, level._replace(zstandard=1, exhaustive_bytes=0))

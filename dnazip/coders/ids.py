@@ -5,7 +5,6 @@
 
 from typing import NamedTuple
 
-from dnazip.algorithms.statistical import STATISTICAL_CODERS
 from dnazip.binary import Bytes
 
 
@@ -62,7 +61,8 @@ SLOW_ABOVE = {
 ABSENT = Coded(PLAIN, 0, b"")
 
 CODER_NAMES = {
-    **{number: coder.name for number, coder in enumerate(STATISTICAL_CODERS)},
+    **dict(enumerate(("plain", "huffman", "arithmetic", "deflate"))),
+    **dict(enumerate(("rle", "rle+huffman", "rle+arithmetic", "rle+deflate"), start=4)),
     RANS: "rans",
     ZSTANDARD: "zstandard",
     DNA: "dna",
@@ -92,7 +92,7 @@ CODER_NAMES = {
 
 
 def largest_part(size: int) -> int:
-    """Of the arrays that so many bytes are split into."""
+    """Return the largest size of any one array that `size` bytes of content are split into."""
     return 8 * size + 64
 
 

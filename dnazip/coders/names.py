@@ -1,27 +1,31 @@
 """Names as templates with holes or as columns of tokens, unless a general coder does better."""
 
+from typing import TYPE_CHECKING
+
 from dnazip._core.sequence.read_table import ReadTable
 from dnazip.binary import Bytes
 from dnazip.coders.choice import encode_array, or_mixed, smallest
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import MIXED_TEXT, TEMPLATES, TOKENS, Coded, checked
-from dnazip.coders.levels import KIB, MIB, Level
 from dnazip.coders.table import encode_with
 
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
+
 _TOO_FEW_BYTES = 400  # to be worth loading the coder for
-_FEW_BYTES = 4 * KIB
+_FEW_BYTES = 4 << 10
 # Names that tokens shrink less than this are free text, where a search for matches may win.
 _FREE_TEXT_RATIO = 6
 # So few names of long reads take little time as tokens, and may not pay for static tables.
 _FEW_NAMES = 1 << 13
-_QUICK_AS_TOKENS = MIB
-_TOKEN_SAMPLE = 16 * KIB
-_MIXING_SAMPLE = 128 * KIB
+_QUICK_AS_TOKENS = 1 << 20
+_TOKEN_SAMPLE = 16 << 10
+_MIXING_SAMPLE = 128 << 10
 _CLEARLY_SMALLER = 0.98  # as tokens must be, since they are several times slower to read
 _CLEARLY_SMALLER_IF_FEW = 0.85  # names, which pay more for their tables
 
 
-def encode_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
+def encode_names(names: Bytes, table: ReadTable, level: "Level") -> Coded:
     """`names` are lines, and the last belongs to the table's last read."""
     if len(names) < _TOO_FEW_BYTES or level.thesis_coders:
         return encode_array(names, level)
@@ -42,7 +46,7 @@ def _last_lines(names: Bytes, size: int) -> bytes:
     return bytes(memoryview(names)[-size:]).partition(b"\n")[2]
 
 
-def _tokens_may_win(names: Bytes, table: ReadTable, level: Level, rival: int) -> bool:
+def _tokens_may_win(names: Bytes, table: ReadTable, level: "Level", rival: int) -> bool:
     if table.count <= _FEW_NAMES and len(names) <= _QUICK_AS_TOKENS:
         return True
     from dnazip._core.names import name_writer, template_encoder
@@ -56,7 +60,7 @@ def _tokens_may_win(names: Bytes, table: ReadTable, level: Level, rival: int) ->
     return not alike or size < _CLEARLY_SMALLER_IF_FEW * len(alike)
 
 
-def _encode_unmixed(names: Bytes, table: ReadTable, level: Level) -> Coded:
+def _encode_unmixed(names: Bytes, table: ReadTable, level: "Level") -> Coded:
     if len(names) <= _FEW_BYTES or level.thesis_coders:
         return encode_names(names, table, level)
     from dnazip._core.names import template_encoder
@@ -75,7 +79,7 @@ def _encode_unmixed(names: Bytes, table: ReadTable, level: Level) -> Coded:
     return coded
 
 
-def encode_read_names(names: Bytes, table: ReadTable, level: Level) -> Coded:
+def encode_read_names(names: Bytes, table: ReadTable, level: "Level") -> Coded:
     """Code the names or the plus lines of reads, which mostly fit a few templates."""
     best = _encode_unmixed(names, table, level)
     if level.mixes and best.coder == TEMPLATES and len(names) > 2 * _MIXING_SAMPLE:

@@ -1,12 +1,16 @@
 """For arrays of mostly four values: pack those four to a byte, which rANS then codes at once."""
 
+from typing import TYPE_CHECKING
+
 from dnazip._core.entropy import byte_counts
 from dnazip._core.general import arithmetic, quartets, rans
 from dnazip.binary import Bytes, Unpacker, varints
-from dnazip.coders.levels import Level
+
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
 
 
-def encode(data: Bytes, level: Level) -> Bytes:
+def encode(data: Bytes, level: "Level") -> Bytes:
     counts = byte_counts.byte_counts(data)
     values = bytes(sorted(sorted(range(256), key=lambda value: -counts[value])[:4]))
     packed, gaps, others = quartets.pack(data, values)

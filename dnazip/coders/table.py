@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from dnazip._core.general import rans
-from dnazip.algorithms.statistical import STATISTICAL_CODERS, Statistical
 from dnazip.binary import Bytes
-from dnazip.coders import zstandard
 from dnazip.coders.ids import (
     BWT,
     CODER_NAMES,
     MIXED_TEXT,
+    PLAIN,
     QUARTETS,
     RANS,
     REPEATS,
@@ -20,28 +19,39 @@ from dnazip.coders.ids import (
     Coded,
     checked,
 )
-from dnazip.coders.levels import Level
+
+if TYPE_CHECKING:
+    from dnazip.algorithms.statistical import Statistical
+    from dnazip.coders.levels import Level
 
 
 class Coder(NamedTuple):
-    encode: Callable[[Bytes, Level], Bytes]
+    encode: Callable[[Bytes, "Level"], Bytes]
     decode: Callable[[Bytes, int], Bytes]  # given the array's size
 
 
-def _at_any_level(coder: Statistical) -> Coder:
-    return Coder(lambda data, _: coder.encode(data), coder.decode)
+def _of_the_thesis(number: int) -> Coder:
+    """Return one of the thesis's coders, which loads its kernels on first use."""
+
+    def coder() -> "Statistical":
+        from dnazip.algorithms.statistical import STATISTICAL_CODERS
+
+        return STATISTICAL_CODERS[number]
+
+    return Coder(lambda data, _: coder().encode(data), lambda *coded: coder().decode(*coded))
 
 
 def _on_first_use(name: str) -> Coder:
-    """Start-up does not wait for the kernels of a coder that is seldom used."""
+    """Return the coder in this module of `coders`, which is loaded on first use."""
     module = partial(import_module, f"dnazip.coders.{name}")
     return Coder(lambda *data: module().encode(*data), lambda *coded: module().decode(*coded))
 
 
 GENERAL_CODERS = {
-    **dict(enumerate(map(_at_any_level, STATISTICAL_CODERS))),
+    PLAIN: Coder(lambda data, _: data, lambda coded, _: coded),
+    **{number: _of_the_thesis(number) for number in range(PLAIN + 1, RANS)},
     RANS: Coder(lambda data, _: rans.encode(data), rans.decode),
-    ZSTANDARD: Coder(zstandard.encode, zstandard.decode),
+    ZSTANDARD: _on_first_use("zstandard"),
     QUARTETS: _on_first_use("quartets"),
     BWT: _on_first_use("bwt"),
     REPEATS: _on_first_use("repeats"),
@@ -49,7 +59,7 @@ GENERAL_CODERS = {
 }
 
 
-def encode_with(coder: int, data: Bytes, level: Level) -> Coded:
+def encode_with(coder: int, data: Bytes, level: "Level") -> Coded:
     return Coded(coder, len(data), GENERAL_CODERS[coder].encode(data, level))
 
 

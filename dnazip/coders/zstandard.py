@@ -1,22 +1,23 @@
-"""One Zstandard frame without its magic number. The bindings are slow to import, so they wait."""
+"""One Zstandard frame without its magic number."""
 
+from typing import TYPE_CHECKING
+
+from dnazip import zstd
 from dnazip.binary import Bytes
-from dnazip.coders.levels import Level
+
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
 
 _SMALL_ARRAY_LEVEL = 19
 
 
-def encode(data: Bytes, level: Level) -> Bytes:
-    from dnazip import zstd
-
+def encode(data: Bytes, level: "Level") -> Bytes:
     small = len(data) <= min(level.exhaustive_bytes, 1 << 16)
     frame = zstd.compress(data, _SMALL_ARRAY_LEVEL if small else level.zstandard)
     return memoryview(frame)[len(zstd.FRAME_MAGIC) :]
 
 
 def decode(coded: Bytes, size: int) -> bytes:
-    from dnazip import zstd
-
     decoder = zstd.ZstdDecompressor()
     try:
         data: bytes = decoder.decompress(b"".join([zstd.FRAME_MAGIC, coded]), size + 1)

@@ -28,16 +28,16 @@ _WRAPPERS = {
 }
 WRAPPER_SUFFIXES = (".gz", ".bgz", ".bz2", ".xz", ".zst")  # the usual ones
 # What wget, browsers and people put after the whole name of a copy, as in a.fastq.gz.1.
-_COPY_MARKS = re.compile(r"(?:\.(?:[1-9]\d*|bak|old|orig|tmp|part|~\d+~)|~| \(\d+\))*|\?.*", re.I)
-_ANY_SUFFIX = re.compile(r"(?<=[^.])\.[A-Za-z]+2?")
-_ILLUMINA_LABEL = re.compile(r"(?<![^._-])([RI])[1-4](?![^._-])")
+_COPY_MARKS = r"(?i)(?:\.(?:[1-9]\d*|bak|old|orig|tmp|part|~\d+~)|~| \(\d+\))*|\?.*"
+_ANY_SUFFIX = r"(?<=[^.])\.[A-Za-z]+2?"
+_ILLUMINA_LABEL = r"(?<![^._-])([RI])[1-4](?![^._-])"
 
 
 def _split_at_wrapper(path: str) -> tuple[str, str, str]:
     """Split a path into its stem, its last wrapper's suffix if any, and the marks of a copy."""
     name = os.path.basename(path)
-    suffixes = [found for found in _ANY_SUFFIX.finditer(name) if found[0].lower() in _WRAPPERS]
-    if not (suffixes and _COPY_MARKS.fullmatch(name, suffixes[-1].end())):
+    suffixes = [each for each in re.finditer(_ANY_SUFFIX, name) if each[0].lower() in _WRAPPERS]
+    if not (suffixes and re.fullmatch(_COPY_MARKS, name[suffixes[-1].end() :])):
         return path, "", ""
     start, end = suffixes[-1].span()
     return path[: len(path) - len(name) + start], name[start:end], name[end:]
@@ -89,7 +89,7 @@ def content_name(bam: str) -> str:
 
 def is_index_read(file_name: str | bytes) -> bool:
     """Tell whether a file is named as Illumina names index reads, by a last label such as I1."""
-    return _ILLUMINA_LABEL.findall(os.path.basename(os.fsdecode(file_name)))[-1:] == ["I"]
+    return re.findall(_ILLUMINA_LABEL, os.path.basename(os.fsdecode(file_name)))[-1:] == ["I"]
 
 
 def has_sequence_suffix(path: str) -> bool:

@@ -17,7 +17,7 @@ MOST_WRAPPERS = 4
 
 # Nothing, or a title that is no header of SAM.
 _OPENING = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:\Z|>|@(?![A-Z]{2}\t[A-Z]{2}:))")
-_LATER_RECORD = re.compile(
+_LATER_RECORD = (
     rb"[\r\n](?:\xef\xbb\xbf)?[>@][^\r\n]*[\r\n]+[A-Za-z][A-Za-z0-3*.-]*[ \t]*(?:[\r\n]|\Z)"
 )
 _SNIFFED_BYTES = 1 << 16
@@ -28,7 +28,7 @@ def holds_records(head: bytes) -> bool:
     """Tell whether content opens like FASTA or FASTQ, or is text that has a record further on."""
     # A tar has a NUL before any record, and other binary data has one soon after.
     return b"\0" not in head[:_TEXT_BYTES] and bool(
-        _OPENING.match(head, 0, _SNIFFED_BYTES) or _LATER_RECORD.search(head, 0, _SNIFFED_BYTES)
+        _OPENING.match(head, 0, _SNIFFED_BYTES) or re.search(_LATER_RECORD, head[:_SNIFFED_BYTES])
     )
 
 

@@ -98,3 +98,12 @@ def find_frames(file: Positional) -> list[tuple[int, Frame]]:
     # Reading from the front finds the place and the cause.
     deque(walk(file.stream_from(0)), maxlen=0)
     raise ArchiveError(f"{file.name}: an end marker is damaged")
+
+
+def holds_one_file(file: Positional) -> bool:
+    """Tell whether this is an archive of one frame, which has no mates and is no collection."""
+    try:
+        (_, first), *others = find_frames(file)
+    except ArchiveError:
+        return False
+    return not (others or first.start.file_names or first.start.table)

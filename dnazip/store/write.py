@@ -14,6 +14,7 @@ from dnazip.archive.write.writer import write_frame
 from dnazip.errors import InputError, OptionError, advice, warn
 from dnazip.files.inputs import Input, Original, Path, open_input
 from dnazip.files.names import refuse_repeats
+from dnazip.files.positional import Positional
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Progress, Readable, Source, Writable, name_of
 from dnazip.store.archiving import refuse_misleading_name, write_archive
@@ -172,7 +173,7 @@ class _Job:
         if self._folder is None or not os.path.lexists(self._name):
             return self.write(IfPresent.REPLACE if handling.force else IfPresent.REFUSE)
         is_comparable = os.path.isfile(self._name) and not self._unit.is_converted
-        if is_comparable and (handling.force or handling.resumes):
+        if is_comparable and (_may_hold_others(self._name) if handling.force else handling.resumes):
             from dnazip.store.earlier import open_earlier
 
             settings = self._settings
@@ -182,6 +183,14 @@ class _Job:
         if not handling.force:
             raise already_exists(self._name)
         return self.write(IfPresent.REPLACE)
+
+
+def _may_hold_others(archive: str) -> bool:
+    """Tell whether an archive may have more than one file, so that replacing it could lose some."""
+    from dnazip.seeking.frames import holds_one_file
+
+    with open_input(archive) as opened:
+        return not holds_one_file(Positional(opened.file))
 
 
 def _refuse_archive(file: Source) -> None:

@@ -1,9 +1,9 @@
 """The threads behind `pool.map_in_order`."""
 
 import threading
+from _queue import SimpleQueue  # `queue` would load `heapq` too
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from queue import SimpleQueue
 from typing import Generic, TypeVar
 
 from dnazip.threads.queues import SECONDS_BETWEEN_CHECKS

@@ -16,6 +16,8 @@ from dnazip.records.arrays import CONTIGS
 if TYPE_CHECKING:
     from dnazip.archive.format.file_table import FileTable
     from dnazip.parity.layout import Parity
+else:  # a quoted type in a NamedTuple would set up Python's compiler, which slows the start
+    FileTable = Parity = object
 
 
 class FrameStart(NamedTuple):
@@ -24,7 +26,7 @@ class FrameStart(NamedTuple):
     file_names: list[bytes]  # if it is paired
     reference: layout.ReferenceMark | None
     shard: layout.Shard | None = None
-    table: "FileTable | None" = None  # if it is a collection
+    table: FileTable | None = None  # if it is a collection
     with_md5: bool = False
     is_catalogued: bool = False
     containers: Coded | None = None  # if some of its files have recipes
@@ -61,7 +63,7 @@ class FrameEnd(NamedTuple):
     entries: Sequence[layout.IndexEntry] = ()
     recipes: Sequence[layout.RecipePlace] = ()
     catalogue: Catalogue | None = None  # of this frame, and of those since the last catalogue
-    parity: "Parity | None" = None  # that follows it
+    parity: Parity | None = None  # that follows it
     parity_fault: str | None = None
 
 
@@ -120,7 +122,7 @@ def block_place(name: str, frame_number: int, number: int, offset: int) -> str:
     return f"{name}: {_label(frame_number)}block {number + 1} (at byte {offset})"
 
 
-def _read_table(source: Source) -> "FileTable":
+def _read_table(source: Source) -> FileTable:
     from dnazip.archive.format.file_table import read_file_table
 
     return read_file_table(*read_section(source, 0))

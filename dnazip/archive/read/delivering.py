@@ -7,7 +7,6 @@ from functools import partial
 from itertools import chain, groupby, repeat
 from typing import TYPE_CHECKING, TypeAlias, cast
 
-from dnazip.archive.format.recipes import PlacedStep, Step
 from dnazip.archive.format.sections import FrameStart, reading
 from dnazip.archive.read.dealing import Piece
 from dnazip.archive.read.members import Member, announced
@@ -17,6 +16,7 @@ from dnazip.errors import OptionError
 from dnazip.threads.pool import map_in_order
 
 if TYPE_CHECKING:
+    from dnazip.archive.format.recipes import PlacedStep, Step
     from dnazip.containers.rebuilding import Rebuilder
 
 _NOTHING = memoryview(b"")
@@ -26,10 +26,10 @@ class FrameBorder:
     """An event between two frames. Where members go on, each frame has a whole container."""
 
 
-Event: TypeAlias = Piece | PlacedStep | FrameBorder
+Event: TypeAlias = "Piece | PlacedStep | FrameBorder"
 
 
-def _whole(member: Member, steps: Iterable[Step], content: memoryview, place: str) -> list[Piece]:
+def _whole(member: Member, steps: Iterable["Step"], content: memoryview, place: str) -> list[Piece]:
     from dnazip.containers.rebuilding import Rebuilder
 
     assert member.container
@@ -52,7 +52,7 @@ class _Deliverer:
     def _place(self, member: Member) -> str:
         return f"{self._archive}: the recipe of {member.name}"
 
-    def _steps_of(self, member: Member) -> Iterable[Step]:
+    def _steps_of(self, member: Member) -> Iterable["Step"]:
         """Take the steps that have arrived for a member, and drop those of earlier members."""
         assert member.container
         for key in [
@@ -82,12 +82,12 @@ class _Deliverer:
 
     def jobs(self, events: Iterable[Event]) -> Iterator[Piece | Callable[[], list[Piece]]]:
         for event in events:
-            if isinstance(event, PlacedStep):
-                self._steps[event.stream, event.start].append(event.step)
-            elif isinstance(event, FrameBorder):
+            if isinstance(event, FrameBorder):
                 for member, _ in list(self._begun.values()):
                     yield from self._streamed(member, _NOTHING, is_last=True)
                 self._steps.clear()
+            elif not isinstance(event, Piece):
+                self._steps[event.stream, event.start].append(event.step)
             elif (
                 not (event.member.container and self._is_wanted(event.member)) or event.data is None
             ):

@@ -16,6 +16,8 @@ from dnazip.files.names import SUFFIX, paired_names, suffix_after, unwrapped_nam
 if TYPE_CHECKING:
     from dnazip.archive.format.file_table import Entry
     from dnazip.archive.format.recipes import Container
+else:  # a quoted type in a NamedTuple would set up Python's compiler, which slows the start
+    Container = object
 
 _ENTRY_BYTES = 1200  # as objects, with their index
 _NAME_GROWTH = 14
@@ -44,7 +46,7 @@ class Member(NamedTuple):
     is_named: bool = True  # by the archive
     details: Details = Details()
     delivery: Delivery | None = None  # whose `content_md5` is empty unless it was asked for
-    container: "Container | None" = None  # if it has a recipe
+    container: Container | None = None  # if it has a recipe
 
     @property
     def is_folder(self) -> bool:
@@ -109,7 +111,7 @@ def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance
     members = _named(frame, range(number, number + 1), archive, allowance)
     if not frame.containers:
         return members
-    from dnazip.archive.format.recipes import Container, read_containers
+    from dnazip.archive.format.recipes import read_containers
 
     allowance.admit_size(_NAME_GROWTH * frame.containers.size, frame.place)
     with reading(f"{frame.place}: the containers"):
@@ -121,7 +123,7 @@ def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance
         suffix = (
             os.fsencode(suffix_after(name, first.name)) if name != first.name else container.suffix
         )
-        return [first._replace(name=name, container=Container(*container[:2], suffix))]
+        return [first._replace(name=name, container=container._replace(suffix=suffix, steps=()))]
     return [
         member._replace(container=container)
         for member, container in zip(members, containers, strict=True)
