@@ -1,7 +1,7 @@
 """The command line."""
 
+import _signal as signal  # type: ignore[import-not-found]  # `signal` is slow to make its enums
 import gc
-import signal
 import sys
 from collections.abc import Sequence
 

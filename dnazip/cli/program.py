@@ -1,7 +1,6 @@
 """Parse the arguments, run a command, and turn whatever happens into an exit code."""
 
 import argparse
-import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from dnazip._core.base.buffer import return_freed_memory
 from dnazip.archive.memory import USUAL_LIMIT
 from dnazip.cli.messages import printable, say
 from dnazip.cli.options import StoreOnce, UsageError
-from dnazip.cli.stopping import die_of, run_until_stopped
+from dnazip.cli.stopping import run_until_stopped
 from dnazip.cli.usage import check_usage
 from dnazip.errors import advising_command
 from dnazip.files.remote import without_secrets
@@ -159,7 +158,4 @@ def run_command(arguments: argparse.Namespace) -> int:
     limits = getattr(arguments, "memory", None), address_room()
     if any(limit is not None and limit < USUAL_LIMIT for limit in limits):
         return_freed_memory()
-    try:
-        return run_until_stopped(lambda: 0 if _run(arguments) else 1)
-    except BrokenPipeError:
-        return die_of(signal.SIGPIPE)
+    return run_until_stopped(lambda: 0 if _run(arguments) else 1)

@@ -4,9 +4,9 @@ Python runs a handler only between kernels, and one may take minutes. So a threa
 signals too, and ends the process itself if the main thread has not done so in a moment.
 """
 
+import _signal as signal  # type: ignore[import-not-found]  # `signal` is slow to make its enums
 import _thread
 import os
-import signal
 import sys
 import time
 from collections.abc import Callable, Container, Iterator
@@ -17,7 +17,10 @@ from dnazip.cli.messages import say
 from dnazip.threads.starting import start_thread
 
 # Batch systems send the last three when a job is out of time.
-_STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
+_STOPPING_SIGNALS = {
+    getattr(signal, name): name
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGXCPU", "SIGUSR1", "SIGUSR2")
+}
 _SECONDS_TO_UNWIND = 0.25
 _STANDARD_STREAMS = 3
 
@@ -43,9 +46,10 @@ def die_of(number: int) -> int:
 
 
 def _take_leave(number: int) -> None:
+    """Remove the temporary files, and say which signal stopped the command."""
     # A command that has not loaded that module has made no file.
     getattr(sys.modules.get("dnazip.store.commit"), "remove_temporaries", lambda: None)()
-    say(f"dnazip: stopped by {signal.Signals(number).name}")
+    say(f"dnazip: stopped by {_STOPPING_SIGNALS[number]}")
 
 
 def _die_on_this_thread(number: int) -> None:
@@ -70,7 +74,7 @@ def _watch(arrivals: int, numbers: Container[int]) -> None:
 
 @contextmanager
 def _watched(numbers: Container[int]) -> Iterator[None]:
-    """Without a descriptor or a thread to spare, the handlers have to do."""
+    """Watch for these signals on a thread, if a descriptor and a thread can be spared."""
     with ExitStack() as stack:
         with suppress(OSError):
             arrivals, wakeup = os.pipe()
@@ -88,12 +92,11 @@ def _watched(numbers: Container[int]) -> Iterator[None]:
         yield
 
 
-def run_until_stopped(command: Callable[[], int]) -> int:
-    """Its exit status."""
+def _run_with_handlers(command: Callable[[], int]) -> int:
     # A signal that is ignored, as under nohup, stays ignored.
     handlers = {
         number: signal.signal(number, _stop)
-        for number in (signal.Signals[name] for name in _STOPPING_SIGNALS)
+        for number in _STOPPING_SIGNALS
         if signal.getsignal(number) != signal.SIG_IGN
     }
     stack = ExitStack()
@@ -108,3 +111,11 @@ def run_until_stopped(command: Callable[[], int]) -> int:
         for number, handler in handlers.items():
             signal.signal(number, handler)
         stack.close()
+
+
+def run_until_stopped(command: Callable[[], int]) -> int:
+    """Run a command and return its exit status. A signal or a closed pipe ends the process."""
+    try:
+        return _run_with_handlers(command)
+    except BrokenPipeError:
+        return die_of(signal.SIGPIPE)

@@ -37,7 +37,10 @@ class Decoding(NamedTuple):
             file.rewind()
         reopen_at = Positional(opened.file).stream_from if is_plain_file(opened.file) else None
         archive = Source(read_chunks(opened.file, opened.name, progress), opened.name)
-        reader = ArchiveReader(archive, threads, reference, allowance, reopen_at=reopen_at)
+        size = opened.status.st_size if opened.status else None
+        reader = ArchiveReader(
+            archive, threads, reference, allowance, reopen_at=reopen_at, size=size
+        )
         reader.checks_md5 = self.check_md5
         return reader
 

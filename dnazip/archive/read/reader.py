@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from dnazip.archive.read.later_streams import BlockRereader
     from dnazip.archive.read.mates import MateChoice
 
+_USUAL_END_BYTES = 512  # of an end marker and a catalogue, after a lone block
+
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | Joined | FrameEnd
 
 
@@ -206,9 +208,13 @@ class ArchiveReader(Restorer):
         *,
         expects_one_shard: bool = False,
         reopen_at: Callable[[int], Source] | None = None,
+        size: int | None = None,
     ) -> None:
-        """Read the first frame's opening. `reopen_at` rereads from a position; a pipe has none."""
-        self._reopen_at = reopen_at
+        """Read the first frame's opening.
+
+        `reopen_at` rereads from a position, and `size` is the file's. A pipe has neither.
+        """
+        self._reopen_at, self._size = reopen_at, size
         self._revisits: BlockRereader | None = None
         self._joins_files = False
         self.allowance = allowance or Allowance(None)
@@ -273,9 +279,12 @@ class ArchiveReader(Restorer):
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
         room = self.allowance.blocks_at_once
+        # One block gains nothing from threads, which take time to load and to start.
+        is_only_block = self._size and 0 <= self._size - self._source.position < _USUAL_END_BYTES
+        threads = 1 if is_only_block else self.threads
         with (
-            calls_behind("digests", self.threads) as behind,
-            closing(map_in_order(_restore, jobs, self.threads, room)) as results,
+            calls_behind("digests", threads) as behind,
+            closing(map_in_order(_restore, jobs, threads, room)) as results,
         ):
             for result in results:
                 if isinstance(result, FrameStart):
