@@ -87,6 +87,15 @@ def file_error(code: int | None, cause: str, name: str) -> FileError:
     return _BY_ERRNO.get(code, FileError)(code, cause, name)
 
 
+def already_exists(name: str, holding: str = "") -> FileError:
+    """Make the error for an output whose name is taken.
+
+    It does not advise replacing the file, which may be an only copy.
+    """
+    fault = f"already exists{holding}; move it away, or choose another place for the output"
+    return file_error(errno.EEXIST, fault, name)
+
+
 def invalid_record(archive: str, what: str, detail: str) -> InvalidRecordError:
     return InvalidRecordError(
         f"{archive}: {what} is not valid FASTA or FASTQ ({detail}), so letters would be wrong or "

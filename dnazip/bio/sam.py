@@ -10,7 +10,8 @@ from dnazip._core.fastx.sam_converter import SamConverter
 from dnazip.bio.sam_records import sam_records
 from dnazip.errors import InputError, warn
 from dnazip.files.inputs import Input
-from dnazip.files.streams import Source
+from dnazip.files.phases import phase_progress
+from dnazip.files.streams import Progress, Source
 from dnazip.store.converted import Converted, apart
 
 _SUFFIXES = (".sam.gz", ".sam", ".bam", ".ubam", ".cram")
@@ -37,11 +38,11 @@ class _LoneMates:
 
 
 def _converted(
-    reads: Input, converter: SamConverter, remarks: list[str]
+    reads: Input, converter: SamConverter, remarks: list[str], progress: Progress
 ) -> Generator[list[bytes], None, None]:
     """Yield the converter's two texts, a piece at a time."""
     lone_mates = _LoneMates(reads.name)
-    with closing(sam_records(reads, remarks)) as pieces:
+    with closing(sam_records(reads, remarks, progress)) as pieces:
         for records in chain(pieces, [b""]):
             try:
                 texts, lone_names = converter.convert(records, not records)
@@ -61,15 +62,18 @@ def _is_all_pairs(reads: Input) -> bool:
     """Tell whether every read has its mate beside it, by reading the file once more."""
     file: Any = reads.file
     start, converter = file.tell(), SamConverter(False)
-    with closing(_converted(reads, converter, [])) as pieces:
+    progress = phase_progress("finding mates", reads.status.st_size if reads.status else None)
+    with closing(_converted(reads, converter, [], progress)) as pieces:
         has_unpaired = any(converter.unpaired for _ in pieces)
     file.seek(start)
     return bool(converter.pairs) and not has_unpaired
 
 
-def _pieces(reads: Input, *, separate: bool) -> Generator[list[bytes], None, None]:
+def _pieces(
+    reads: Input, progress: Progress, *, separate: bool
+) -> Generator[list[bytes], None, None]:
     remarks: list[str] = []
-    yield from _converted(reads, SamConverter(separate), remarks)
+    yield from _converted(reads, SamConverter(separate), remarks, progress)
     for remark in remarks:
         warn(f"{reads.name}: {remark}")
 
@@ -82,7 +86,7 @@ class Imported(Converted):
     def contents(self, *, makes_recipes: bool = True) -> list[Source]:
         [reads] = self.inputs
         paired = bool(reads.status) and _is_all_pairs(reads)
-        self._pieces = _pieces(reads, separate=paired)
+        self._pieces = _pieces(reads, self._progress, separate=paired)
         if not paired:
             return [Source((texts[0] for texts in self._pieces), reads.name)]
         stem = os.path.basename(stem_of(reads.name)) if reads.is_path else "reads"

@@ -16,7 +16,7 @@ from itertools import chain
 from dnazip.binary import Bytes
 from dnazip.errors import InputError
 from dnazip.files.inputs import Input
-from dnazip.files.streams import Source, read_chunks
+from dnazip.files.streams import Progress, Source, read_chunks
 
 _SCRIPT = os.path.join(os.path.dirname(os.path.abspath(__file__)), "samtools_view.py")
 _PIECE_BYTES = 1 << 18
@@ -46,9 +46,9 @@ def _check_format(head: bytes, name: str) -> None:
         raise InputError(f"{name}: is {kind}; `dnazip compress` stores it exactly")
 
 
-def _checked_chunks(reads: Input) -> Iterator[Bytes]:
+def _checked_chunks(reads: Input, progress: Progress) -> Iterator[Bytes]:
     """Yield the input's bytes. Plain SAM has no last block, so it must end with a whole line."""
-    stream = Source(read_chunks(reads.file, reads.name), reads.name)
+    stream = Source(read_chunks(reads.file, reads.name, progress), reads.name)
     head = stream.read(_PIECE_BYTES)
     _check_format(head, reads.name)
     for chunk in chain([memoryview(head)], stream.chunks()):
@@ -84,7 +84,9 @@ def _output_of(process: subprocess.Popen[bytes], chunks: Iterator[Bytes]) -> Ite
                     process.stdin.close()
 
 
-def sam_records(reads: Input, remarks: list[str]) -> Generator[bytes, None, None]:
+def sam_records(
+    reads: Input, remarks: list[str], progress: Progress
+) -> Generator[bytes, None, None]:
     """Yield whole lines, without the header. At the end, htslib's warnings join `remarks`."""
     # A relative entry stands for the current folder, whose files are the user's data.
     command = [sys.executable, _SCRIPT, *filter(os.path.isabs, sys.path)]
@@ -97,7 +99,7 @@ def sam_records(reads: Input, remarks: list[str]) -> Generator[bytes, None, None
         stack.enter_context(samtools)
         stack.callback(samtools.kill)
         unended: list[bytes] = []
-        for piece in _output_of(samtools, _checked_chunks(reads)):
+        for piece in _output_of(samtools, _checked_chunks(reads, progress)):
             if end := piece.rfind(b"\n") + 1:
                 yield b"".join([*unended, piece[:end]])
                 unended.clear()

@@ -4,11 +4,12 @@ A caller's `progress` counts each byte of the source once, so it cannot also cou
 """
 
 from _thread import _local
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeAlias
 
-from dnazip.files.streams import Progress
+from dnazip.files.positional import Positional
+from dnazip.files.streams import Progress, Source
 
 # Takes a phase's name and its size in bytes, if known, and returns what counts those bytes.
 Watcher: TypeAlias = Callable[[str, int | None], Progress]
@@ -33,3 +34,24 @@ def phase_progress(name: str, size: int | None) -> Progress:
     """Return what counts the bytes of a phase, on any thread. It is None if nothing watches."""
     watcher = current_watcher()
     return watcher(name, size) if watcher else None
+
+
+def in_phase(name: str, size: int | None, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Pass chunks on, and count them as a phase of about `size` bytes."""
+    return counting(chunks, phase_progress(name, size))
+
+
+def stream_to_verify(file: Positional) -> Source:
+    """Return a whole file as a stream, whose reading counts as verifying."""
+    return Source(in_phase("verifying", file.size, file.chunks_from(0)), file.name)
+
+
+def counting(chunks: Iterable[bytes], progress: Progress) -> Iterator[bytes]:
+    """Pass chunks on, and tell `progress` the size of each. None is held once it has passed."""
+
+    def count(chunk: bytes) -> bytes:
+        if progress:
+            progress(len(chunk))
+        return chunk
+
+    return map(count, chunks)

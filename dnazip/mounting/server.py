@@ -1,6 +1,5 @@
 """Serve a tree under FUSE, from a process of its own."""
 
-import ctypes
 import os
 import resource
 import shutil
@@ -16,11 +15,11 @@ from typing import NoReturn
 from dnazip.errors import DnazipError
 from dnazip.mounting.filesystem import MOST_REQUESTS, Filesystem
 from dnazip.mounting.tree import Tree
+from dnazip.threads.address_space import share_one_arena
 from dnazip.threads.starting import start_needed_thread
 
 _READY = b"\0"
 _STDERR = 2
-_M_ARENA_MAX = -8
 _CACHED_SECONDS = 3600  # nothing in the tree ever changes
 # A batch system sends these to all of a job's processes, and a command may still want to read.
 _WARNING_SIGNALS = (signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2, signal.SIGXCPU)
@@ -72,12 +71,6 @@ def _leave_caller(*, is_tied: bool) -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
 
 
-def _share_one_arena() -> None:
-    """Make glibc use one heap, or it would keep the freed blocks of each FUSE thread apart."""
-    with suppress(AttributeError):
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
-
-
 class Server:
     """The process that serves a mount. Its constructor returns once the files are there.
 
@@ -116,7 +109,7 @@ class Server:
         status = 1
         try:
             _leave_caller(is_tied=bool(self._report))
-            _share_one_arena()
+            share_one_arena()  # or glibc would keep the freed blocks of each FUSE thread apart
             later_errors = os.dup(_STDERR if self._report else 0)
             os.dup2(news, _STDERR)
             os.close(news)

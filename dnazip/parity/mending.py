@@ -9,8 +9,9 @@ from xxhash import xxh3_128
 
 from dnazip._core.base.buffer import Buffer
 from dnazip._core.parity.errors import find_errors, solve_errors
+from dnazip.files.phases import counting, in_phase, phase_progress
 from dnazip.files.positional import Positional
-from dnazip.files.streams import Source
+from dnazip.files.streams import Progress, Source
 from dnazip.parity.checking import damage_after_header
 from dnazip.parity.finding import Located, find_spans
 from dnazip.parity.layout import CHECK_BYTES, MARKER_BYTES, RUN_PIECES, Parity, Stretch, run_point
@@ -72,8 +73,8 @@ class _SpanMender:
         self._beyond_mending: list[range] = []
 
     def _has_digest(self, source: Ranged) -> bool:
-        digest = xxh3_128()
-        for chunk in chunks_in(source, 0, self._parity.span_size):
+        digest, size = xxh3_128(), self._parity.span_size
+        for chunk in in_phase("verifying", size, chunks_in(source, 0, size)):
             digest.update(chunk)
         return digest.digest() == self._parity.digest
 
@@ -87,10 +88,11 @@ class _SpanMender:
         if self._file.stop < start + parity.size:
             yield range(self._file.stop, start + parity.size)
 
-    def _sum(self, stretch: Stretch) -> list[Buffer]:
+    def _sum(self, stretch: Stretch, progress: Progress) -> list[Buffer]:
         with calls_behind("dnazip-parity", self._threads) as calls:
             summer = Summer(stretch, calls, self._threads)
-            for chunk in chunks_in(self._file, stretch.start, stretch.start + stretch.size):
+            chunks = chunks_in(self._file, stretch.start, stretch.start + stretch.size)
+            for chunk in counting(chunks, progress):
                 summer.add(memoryview(chunk))
             return summer.finish(stretch)
 
@@ -118,9 +120,10 @@ class _SpanMender:
 
     def _mend_pieces(self, spool: Spool) -> Patchwork:
         span, first_record = Patchwork(), 0
+        progress = phase_progress("mending", self._parity.span_size)
         for stretch in self._parity.stretches():
             errors, stop = dict[int, memoryview](), stretch.start + stretch.size
-            for group, records in enumerate(self._sum(stretch)):
+            for group, records in enumerate(self._sum(stretch, progress)):
                 if (found := self._errors_in(stretch, group, first_record, records)) is None:
                     add_range(self._beyond_mending, stretch.start, stop)
                 errors |= found or {}
@@ -136,7 +139,7 @@ class _SpanMender:
 
     def _remake_parity(self, span: Ranged, spool: Spool) -> None:
         position, size = 0, self._parity.span_size
-        chunks = chunks_in(span, 0, size)
+        chunks = in_phase("mending", size, chunks_in(span, 0, size))
         for chunk in with_parity(chunks, self._parity.percent, self._threads, self._folder):
             if position >= size:
                 spool.append(chunk)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from dnazip.archive.format import layout
 from dnazip.errors import ArchiveError
+from dnazip.files.phases import phase_progress
 from dnazip.files.positional import Positional
 from dnazip.parity.layout import MARKER_BYTES, SECTOR_BYTES, read_header
 from dnazip.parity.spool import Spool
@@ -27,7 +28,6 @@ _HOLE = re.compile(rb"\0{16,}|\A\0+|\0+\Z")
 class Merged(NamedTuple):
     file: Positional  # reads from the copies
     taken: list[range]  # the parts that are not as the first copy has them
-    unsound: list[range]  # those that no copy has sound, which hold a guess
 
 
 def _agree(first: ZeroFilledFile, second: ZeroFilledFile) -> bool:
@@ -105,7 +105,7 @@ class _Merger:
         self._blocks = 0  # of the present frame
         self.merged = Patchwork()
         self.taken: list[range] = []
-        self.unsound: list[range] = []
+        self._progress = phase_progress("merging", self._stop)
 
     def _versions(self, size: int) -> list[bytes]:
         return [copy.read(self.merged.size, size) for copy in self._copies]
@@ -140,9 +140,11 @@ class _Merger:
             self.merged.append(self._spool, self._spool.append(data), self._spool.size)
         if holder is not self._copies[0]:
             add_range(self.taken, start, stop)
+        if self._progress:
+            self._progress(len(data))
 
     def _guess(self, size: int) -> None:
-        add_range(self.unsound, self.merged.size, self.merged.size + size)
+        """Take a part that no copy has sound, with the holes of the first filled from the rest."""
         if size := min(size, self._stop - self.merged.size):
             first, *others = self._versions(size)
             self._put(_filled(first, others))
@@ -220,8 +222,8 @@ class _Merger:
 def merge(file: Positional, copies: Sequence[Positional], folder: str | None = None) -> Merged:
     """Return a view of an archive in which other copies stand in for its damaged parts.
 
-    The result still has to be tested, since an archive that is cut short in all copies has no
-    unsound part. Raises ArchiveError if a copy is of something else.
+    The result still has to be tested, since it holds a guess wherever no copy is sound.
+    Raises ArchiveError if a copy is of something else.
     """
     shifts = [0, *(_shift_of(copy, file) for copy in copies)]
     placed = zip([file, *copies], shifts, strict=True)
@@ -229,4 +231,4 @@ def merge(file: Positional, copies: Sequence[Positional], folder: str | None = N
         [ZeroFilledFile(each, shift - min(shifts)) for each, shift in placed], Spool(folder)
     )
     merger.run()
-    return Merged(merger.merged.as_file(file.name), merger.taken, merger.unsound)
+    return Merged(merger.merged.as_file(file.name), merger.taken)

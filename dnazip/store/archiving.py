@@ -9,9 +9,9 @@ from dnazip.archive.write.settings import Settings
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Original, Path, open_input
 from dnazip.files.names import misleading_archive_name
-from dnazip.files.phases import phase_progress
+from dnazip.files.phases import counting, phase_progress
 from dnazip.files.rights import Attributes
-from dnazip.files.streams import Sink, Source, Writable, name_of, read_chunks
+from dnazip.files.streams import Progress, Sink, Source, Writable, name_of, read_chunks
 from dnazip.files.writing_behind import written_behind
 from dnazip.store.commit import Commit, IfPresent, is_stream
 
@@ -53,16 +53,20 @@ def write_archive(
     settings: Settings,
     *,
     verify: bool,
+    progress: Progress = None,
 ) -> int:
-    """Return the archive's size. No piece is asked for until the output is open."""
+    """Write an archive to its output, verify it if asked, and return its size.
+
+    No piece is asked for until the output is open. `progress` counts the bytes that are written.
+    """
     name = f"{name_of(destination)} (while verifying it)"
     check = partial(_verify_file, name, settings) if verify else None
     with closing(pieces), commit.output(destination, attributes, if_present, check) as sink:
         if verify and is_stream(destination):
             # A stream cannot be read back, so it is decoded as it passes.
-            _verify(Source(_written_to(sink, pieces), name), settings)
+            _verify(Source(_written_to(sink, counting(pieces, progress)), name), settings)
         else:
             with written_behind(sink, settings.threads) as write:
                 # Unlike a loop, this does not hold on to one piece while the next is made.
-                deque(map(write, pieces), maxlen=0)
+                deque(map(write, counting(pieces, progress)), maxlen=0)
     return sink.position

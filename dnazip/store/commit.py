@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from enum import Enum, auto
 
-from dnazip.errors import NamedErrors, OptionError, file_error, warn
+from dnazip.errors import NamedErrors, OptionError, already_exists, file_error, warn
 from dnazip.files.inputs import (
     Original,
     Path,
@@ -57,12 +57,6 @@ def is_stream(destination: Path | Writable) -> bool:
 
 def folder_of(destination: Path | Writable) -> str | None:
     return None if is_stream(destination) else os.path.dirname(name_of(destination))
-
-
-def already_exists(name: str, holding: str = "") -> OSError:
-    """Make the error. It does not advise replacing the file, which may be an only copy."""
-    fault = f"already exists{holding}; move it away, or choose another place for the output"
-    return file_error(errno.EEXIST, fault, name)
 
 
 def remove_temporaries() -> None:

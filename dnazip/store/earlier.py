@@ -27,6 +27,7 @@ from dnazip.coders.levels import DEFAULT_LEVEL
 from dnazip.errors import ArchiveError, InputError, NamedErrors, OptionError, file_error
 from dnazip.files.inputs import Input, Original, check_unchanged, open_input, version
 from dnazip.files.names import WRAPPER_SUFFIXES
+from dnazip.files.phases import stream_to_verify
 from dnazip.files.positional import Positional
 from dnazip.files.remote import is_url, public_name
 from dnazip.files.streams import Source, read_chunks
@@ -57,7 +58,7 @@ class Earlier(Archive):
 
     @cached_property
     def _decoded_digests(self) -> dict[str, bytes]:
-        source, reference = self.file.stream_from(0), self.directory.reference
+        source, reference = stream_to_verify(self.file), self.directory.reference
         is_shard = len(self.directory.frames) == 1
         reader = ArchiveReader(source, self.threads, reference, expects_one_shard=is_shard)
         return verify(reader, digests_all=any(not each.details.digest for each in self.files))

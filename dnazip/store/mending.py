@@ -14,6 +14,7 @@ from dnazip.archive.results import Repair, Summary
 from dnazip.archive.write.protecting import USUAL_PERCENT, Protection, checked_percent
 from dnazip.errors import ArchiveError, FileError, advice, on_command_line, remedy
 from dnazip.files.inputs import Input, Original, Path, open_input
+from dnazip.files.phases import in_phase, stream_to_verify
 from dnazip.files.positional import Positional
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Writable, name_of
@@ -28,7 +29,7 @@ if TYPE_CHECKING:
 
 
 def _fault_of(file: Positional) -> ArchiveError | FileError | None:
-    return stored_fault(file.stream_from(0))
+    return stored_fault(stream_to_verify(file))
 
 
 def _check_stored(file: Positional) -> None:
@@ -40,7 +41,7 @@ def without_parity(file: Positional) -> Generator[bytes, None, None]:
     """Yield an archive's frames and catalogues, once all of them have passed their checks."""
     from dnazip.parity.views import chunks_in
 
-    source, start, parts = file.stream_from(0), 0, []
+    source, start, parts = stream_to_verify(file), 0, []
     for section in walk(source):
         if isinstance(section, FrameEnd):
             parts.append((start, source.position - (section.parity.size if section.parity else 0)))
@@ -71,7 +72,7 @@ def _write(
         own if destination is None else if_present,
         lambda path: _check_stored(Positional(path)),
     ) as sink:
-        deque(map(sink.write, pieces), maxlen=0)
+        deque(map(sink.write, in_phase("writing", own.status.st_size, pieces)), maxlen=0)
     commit.finish()
     name = own.name if destination is None else name_of(destination)
     sizes = {"file_size": own.status.st_size, "archive_size": sink.position}
@@ -135,7 +136,7 @@ def _decode(file: Positional, reference: Reference | None, threads: int) -> None
     from dnazip.archive.read.pieces import verify
     from dnazip.archive.read.reader import ArchiveReader
 
-    verify(ArchiveReader(file.stream_from(0), threads, reference))
+    verify(ArchiveReader(stream_to_verify(file), threads, reference))
 
 
 def _repair(
@@ -158,7 +159,7 @@ def _repair(
         taken: list[range] = []
         damaged: list[range] = []
         if others:
-            view, taken, _ = merge(file, [Positional(each.file) for each in others], folder)
+            view, taken = merge(file, [Positional(each.file) for each in others], folder)
         if fault or taken:
             mended = _mended(view, threads, folder)
             view, damaged = mended.file, [part for span in mended.spans for part in span.damaged]

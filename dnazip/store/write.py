@@ -11,14 +11,15 @@ from dnazip.archive.reference import is_reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.archive.write.settings import Settings
 from dnazip.archive.write.writer import write_frame
-from dnazip.errors import InputError, OptionError, advice, warn
+from dnazip.errors import InputError, OptionError, advice, already_exists, warn
 from dnazip.files.inputs import Input, Original, Path, open_input
 from dnazip.files.names import refuse_repeats
+from dnazip.files.phases import phase_progress
 from dnazip.files.positional import Positional
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Progress, Readable, Source, Writable, name_of
 from dnazip.store.archiving import refuse_misleading_name, write_archive
-from dnazip.store.commit import Commit, IfPresent, already_exists, folder_of, is_stream
+from dnazip.store.commit import Commit, IfPresent, folder_of, is_stream
 from dnazip.store.exactness import content_only
 from dnazip.store.handling import Handling
 from dnazip.store.unit import Unit
@@ -160,7 +161,10 @@ class _Job:
             attributes = attributes_of_copy(Readers(self._folder), originals)
             settings = settings._replace(reference=earlier.directory.reference)
             place = self._destination, attributes, earlier.original
-            size = write_archive(self._commit, pieces, *place, settings, verify=handling.verify)
+            progress = phase_progress("writing", size)
+            size = write_archive(
+                self._commit, pieces, *place, settings, verify=handling.verify, progress=progress
+            )
         else:
             if handling.verify:
                 earlier.verify()

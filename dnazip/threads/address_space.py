@@ -57,9 +57,14 @@ def can_spare_a_stack(stacks: int) -> bool:
 
 
 def share_one_arena() -> None:
+    """Make glibc use one heap for all threads."""
+    with suppress(ImportError, AttributeError, MemoryError):  # no room, or no glibc
+        import ctypes
+
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def spare_addresses() -> None:
     """Under `ulimit -v`, stop glibc from reserving 64 MiB for the heap of each new thread."""
     if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-        with suppress(ImportError, AttributeError, MemoryError):  # no room, or no glibc
-            import ctypes
-
-            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        share_one_arena()

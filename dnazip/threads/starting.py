@@ -11,7 +11,7 @@ from _weakref import ref  # `weakref` is slow to import, and every command start
 from collections.abc import Callable
 
 from dnazip.errors import DnazipError
-from dnazip.threads.address_space import can_spare_a_stack, share_one_arena
+from dnazip.threads.address_space import can_spare_a_stack, spare_addresses
 
 _SECONDS_BETWEEN_LOOKS = 0.02
 
@@ -70,7 +70,7 @@ class Thread:
 def _started(work: Callable[[], object], name: str) -> Thread | None:
     if sys.is_finalizing():
         return None
-    share_one_arena()
+    spare_addresses()
     thread = Thread(name)
     return thread if thread._start(work) else None
 

@@ -28,7 +28,6 @@ def merged(*copies):
 def assert_merges(good, *copies):
     found = merged(*copies)
     assert content_of(found.file) == good
-    assert not found.unsound
     return found
 
 
@@ -63,12 +62,10 @@ def test_three_copies_and_padding():
     assert_merges(good, *copies)
 
 
-def test_what_all_copies_have_lost_is_reported_and_left_to_the_parity():
+def test_what_all_copies_have_lost_is_left_to_the_parity():
     good, hole = protected(archive(), 3), (100_000, bytes(5000))
     first = overwritten(good, hole, (0, bytes(50_000)))
     found = merged(first, overwritten(good, hole, (200_000, noise(90_000))))
-    [unsound] = found.unsound
-    assert 100_000 in unsound
     assert content_of(found.file) == overwritten(good, hole)
     assert not mend(as_file(first)).is_whole
     assert content_of(mend(found.file).file) == good
@@ -77,7 +74,7 @@ def test_what_all_copies_have_lost_is_reported_and_left_to_the_parity():
 def test_after_a_head_that_all_have_lost_holes_are_still_filled():
     good = flipped(archive(), 20)
     found = merged(overwritten(good, (9000, bytes(9000))), good[:-50_000])
-    assert (content_of(found.file), found.unsound) == (good, [range(11, len(good))])
+    assert content_of(found.file) == good
 
 
 def test_another_archive_is_refused():

@@ -8,6 +8,7 @@ from dnazip.cli import options
 from dnazip.cli.archiving import add_levels, check_archive_destination, report
 from dnazip.cli.batch import destination_of, for_each_file, handling_for, shown, source_for
 from dnazip.cli.messages import summarize
+from dnazip.cli.progress import progress_bar
 from dnazip.files.names import SUFFIX
 
 SUMMARY = "convert unaligned SAM, BAM or CRAM to an archive of FASTQ"
@@ -42,7 +43,9 @@ def run(arguments: argparse.Namespace) -> bool:
         destination = destination_of(file, named, lambda it: f"{stem_of(it)}.fq{SUFFIX}", handling)
         check_archive_destination(destination, shown(file))
         settings = checked_settings(arguments.level, threads=arguments.threads)
-        summary = store_files([source_for(file)], destination, settings, handling, None, Imported)
+        sources = [source_for(file)]
+        with progress_bar(file, phase="compressing", quiet=arguments.quiet) as progress:
+            summary = store_files(sources, destination, settings, handling, progress, Imported)
         if not arguments.quiet:
             report(shown(file), summary, started)
             summarize(

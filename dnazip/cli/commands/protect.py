@@ -7,6 +7,7 @@ from dnazip.archive.write.protecting import USUAL_PERCENT
 from dnazip.cli import options
 from dnazip.cli.archiving import add_parity, for_each_rewritten
 from dnazip.cli.messages import size_text, summarize
+from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Writable
 
 SUMMARY = "add parity to archives, so that damage can be mended"
@@ -31,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     def protect(archive: str, destination: str | Writable | None) -> None:
-        summary = dnazip.protect(
-            archive, destination, **options.among(arguments, "parity threads force")
-        )
+        keywords = options.among(arguments, "parity threads force")
+        with progress_bar(archive, phase="verifying", quiet=arguments.quiet):
+            summary = dnazip.protect(archive, destination, **keywords)
         if not arguments.quiet:
             sizes = " -> ".join(map(size_text, (summary.file_size or 0, summary.archive_size)))
             parity = f"with {arguments.parity:g}% of parity,"

@@ -6,6 +6,7 @@ import time
 import dnazip
 from dnazip.cli import options
 from dnazip.cli.archiving import add_levels, add_parity, for_each_rewritten, report
+from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Writable
 
 SUMMARY = "change the level or the reference of archives"
@@ -42,7 +43,8 @@ def run(arguments: argparse.Namespace) -> bool:
     def recompress(archive: str, destination: str | Writable | None) -> None:
         names = "level threads reference new_reference drop_reference window memory parity force"
         started = time.monotonic()
-        summary = dnazip.recompress(archive, destination, **options.among(arguments, names))
+        with progress_bar(archive, phase="compressing", quiet=arguments.quiet):
+            summary = dnazip.recompress(archive, destination, **options.among(arguments, names))
         if not arguments.quiet:
             report(archive, summary, started)
 

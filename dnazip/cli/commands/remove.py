@@ -6,6 +6,7 @@ import dnazip
 from dnazip.cli import options
 from dnazip.cli.batch import attempt
 from dnazip.cli.messages import size_text, summarize
+from dnazip.cli.progress import progress_bar
 
 SUMMARY = "take files out of an archive, and leave nothing of them"
 EXAMPLES = {
@@ -34,13 +35,9 @@ def run(arguments: argparse.Namespace) -> bool:
         raise options.UsageError("name an archive, and what is to be removed from it")
 
     def remove(archive: str) -> None:
-        summary = dnazip.remove(
-            archive,
-            arguments.files[1:],
-            threads=arguments.threads,
-            reference=arguments.reference,
-            memory=arguments.memory,
-        )
+        keywords = options.among(arguments, "threads reference memory")
+        with progress_bar(archive, phase="compressing", quiet=arguments.quiet):
+            summary = dnazip.remove(archive, arguments.files[1:], **keywords)
         if not arguments.quiet:
             sizes = map(size_text, (summary.file_size or 0, summary.archive_size))
             summarize(f"{archive}:", " -> ".join(sizes))

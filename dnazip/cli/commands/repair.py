@@ -7,6 +7,7 @@ import dnazip
 from dnazip.cli import options
 from dnazip.cli.archiving import for_each_rewritten
 from dnazip.cli.messages import counted, size_text, summarize
+from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Writable
 
 SUMMARY = "mend damaged archives by their parity, or by another copy"
@@ -53,7 +54,8 @@ def run(arguments: argparse.Namespace) -> bool:
 
     def repair(archive: str, destination: str | Writable | None) -> None:
         keywords = options.among(arguments, "copies reference threads force")
-        found = dnazip.repair(archive, destination, **keywords)
+        with progress_bar(archive, phase="verifying", quiet=arguments.quiet):
+            found = dnazip.repair(archive, destination, **keywords)
         steps = _places(found.copied, "taken from a copy") + _places(
             found.mended, "mended by parity"
         )

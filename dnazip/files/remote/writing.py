@@ -1,11 +1,10 @@
 """Write an object, which appears only once it is complete."""
 
-import errno
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from dnazip.errors import OptionError, file_error
+from dnazip.errors import OptionError, already_exists
 from dnazip.files.remote import public_name
 from dnazip.files.remote.systems import is_http, system_of, url_errors
 
@@ -34,8 +33,7 @@ def uploading(url: str, *, replaces: bool) -> Iterator[_Upload]:
     def refuse_existing() -> None:
         system.invalidate_cache()
         if not replaces and system.exists(path):
-            fault = "already exists; move it away, or choose another place for the output"
-            raise file_error(errno.EEXIST, fault, public_name(url))
+            raise already_exists(public_name(url))
 
     with url_errors(url):
         system, path = system_of(url)
