@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dnazip.algorithms.descent import Rule, descend
 from dnazip.algorithms.heuristics import Heuristics, checked_heuristics
 from dnazip.algorithms.schemes import SCHEME_ARRAYS, read_arrays, write_arrays
-from dnazip.algorithms.texts import Text, bytes_in, bytes_of, undoing
+from dnazip.algorithms.texts import Text, bytes_in, bytes_of, refusing_damaged
 from dnazip.errors import OptionError
 
 
@@ -49,5 +49,5 @@ def offline_decode(encoding: OfflineEncoding) -> NDArray[np.uint8]:
     if set(names) != set(by_name):
         raise OptionError(f"the arrays of scheme {scheme} are {', '.join(names)}")
     arrays = [bytes_of(by_name[name]) for name in names]
-    with undoing("the encoding"):
+    with refusing_damaged("the encoding"):
         return bytes_in(read_arrays(scheme, arrays, size, min_length, min_occ))

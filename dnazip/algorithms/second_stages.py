@@ -10,7 +10,14 @@ from dnazip.algorithms import alphabets, block_sorting
 from dnazip.algorithms.final_coders import decode_numbers, encode_numbers
 from dnazip.algorithms.recipes import FINAL_CODERS, recipes_named
 from dnazip.algorithms.stages import STAGES
-from dnazip.algorithms.texts import Text, bytes_in, bytes_of, symbols_of, undoing, whole_number
+from dnazip.algorithms.texts import (
+    Text,
+    bytes_in,
+    bytes_of,
+    refusing_damaged,
+    symbols_of,
+    whole_number,
+)
 from dnazip.binary import Unpacker, varints
 from dnazip.errors import OptionError
 
@@ -53,7 +60,7 @@ def stage_decode(encoding: StageEncoding) -> NDArray[np.uint8]:
     if not (size > 0) <= len(alphabet) <= min(size, 256):
         raise OptionError("the alphabet does not go with the size of the text")
     numbers = _words_of(encoding.numbers)
-    with undoing("the encoding"):
+    with refusing_damaged("the encoding"):
         places = chosen.decode(numbers, len(alphabet), size)
     return bytes_in(alphabets.from_places(places, alphabet))
 
@@ -65,7 +72,7 @@ def encode_integers(numbers: Text, coder: str) -> bytes:
 
 def decode_integers(coded: Text, coder: str) -> NDArray[np.uint32]:
     data, coder = bytes_of(coded), _one_of(coder, FINAL_CODERS, "coder")
-    with undoing("the code"):
+    with refusing_damaged("the code"):
         return bytes_in(decode_numbers(data, coder, LONGEST_TEXT)).view(np.uint32)
 
 
@@ -78,7 +85,7 @@ def bwt_compress(text: Text, stage: str | None = None, *, search_order: bool = F
 
 def bwt_decompress(coded: Text) -> NDArray[np.uint8]:
     fields = Unpacker(bytes_of(coded))
-    with undoing("the code"):
+    with refusing_damaged("the code"):
         if (size := fields.number()) > LONGEST_TEXT:
             raise ValueError("its text is too long")
         return bytes_in(block_sorting.decode(fields.rest, size))

@@ -49,7 +49,7 @@ def whole_number(value: object, name: str) -> int:
 
 
 @contextmanager
-def undoing(what: str) -> Iterator[None]:
+def refusing_damaged(what: str) -> Iterator[None]:
     """Turn a kernel's ValueError into an OptionError that says that `what` is damaged."""
     try:
         yield

@@ -19,7 +19,7 @@ from dnazip.algorithms.texts import (
     bytes_in,
     bytes_of,
     numbers_in,
-    undoing,
+    refusing_damaged,
     whole_number,
 )
 from dnazip.errors import OptionError
@@ -74,7 +74,7 @@ def inverse_bwt(
     data = bytes_of(column)
     alphabet, row = _checked_order(data, order), whole_number(row, "the row")
     places = alphabets.to_places(data, alphabet)
-    with undoing("the transform"):
+    with refusing_damaged("the transform"):
         text = (
             block_sorting.invert_pure(places, row) if pure else block_sorting.invert(places, [row])
         )

@@ -30,11 +30,12 @@ if TYPE_CHECKING:
 
 MIB = 1 << 20
 
-# It admits whatever dnazip writes.
+# The default limit for restoring, within which every archive that dnazip writes fits.
 USUAL_LIMIT = 4096 * MIB
 
 _INTERPRETER = 40 * MIB
-# The rest goes to the stacks of threads, and to the room that buffers reserve and never touch.
+# The share of `ulimit -v` that data may take. The rest goes to the stacks of threads, and to the
+# room that buffers reserve and never touch.
 _USABLE_ADDRESSES = 0.6
 _READ_MODELS = 36 * MIB  # or the tables, lists and words of templates, whatever the block's size
 _MIXING = 150 * MIB
@@ -67,7 +68,7 @@ _KMER_BYTES = 9.2
 _BLOCKS_TO_ASSEMBLE = 56
 # For each byte of reads that waits: itself, its arrays, and what a sketch or a trial makes of it.
 _LOOKAHEAD_GROWTH = 6
-# With more, restoring would exceed the usual limit.
+# With more bases of contigs, restoring would exceed the usual limit.
 MOST_DRAFT_BASES = 11 << 30
 
 
@@ -85,6 +86,7 @@ def available_memory() -> int:
 
 
 def checked_size(size: object, what: str) -> int | None:
+    """Return a size in bytes as an int, or None if none was given. Refuse any other type."""
     if size is None:
         return None
     if not isinstance(size, SupportsIndex):
@@ -93,11 +95,12 @@ def checked_size(size: object, what: str) -> int | None:
 
 
 def _for_consensus(bases: int) -> int:
+    """Return the bytes that a consensus of so many bases takes."""
     return bases * 7 // 8
 
 
 def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
-    """The window while it moves on, and the consensus."""
+    """Return the bytes that all blocks share: the window as it moves on, and any consensus."""
     consensus = _for_consensus(min(bases, 1 << consensus_bits(window_bits)))
     return min(bases // 2, (1 << window_bits) * 9 // 16) + consensus * has_reads
 
@@ -105,7 +108,7 @@ def _shared_by_blocks(window_bits: int, bases: int, *, has_reads: bool) -> int:
 def to_compress(
     level: "Level", window_bits: int, block_bytes: int, *, letterwise: bool, collection: bool
 ) -> tuple[int, int]:
-    """Bytes in all, and further bytes for each thread, whatever the input."""
+    """Return the most bytes that compressing any input takes: those shared, and per thread."""
     tables = [seeding.max_mib * MIB for seeding in level.seedings]
     tables += [level.mapping.max_mib * MIB] if level.mapping else []
     if collection:  # which may hold reads, and they have seeds of their own
@@ -117,7 +120,7 @@ def to_compress(
 
 
 def to_compress_little(size: int) -> int:
-    """What is shared at most, for so much content."""
+    """Return the most bytes that threads share when the content has only `size` bytes."""
     return 120 * MIB + 3 * size
 
 
@@ -127,6 +130,7 @@ def most_lookahead(limit: int) -> int:
 
 
 def to_assemble(genome: int, block_bytes: int) -> int:
+    """Return the bytes that it takes to assemble the contigs of a genome of so many bases."""
     return (
         _INTERPRETER
         + _BLOCKS_TO_ASSEMBLE * block_bytes
@@ -135,16 +139,17 @@ def to_assemble(genome: int, block_bytes: int) -> int:
 
 
 def most_draft_bases(limit: int, block_bytes: int) -> int:
+    """Return how many bases a draft of short reads may have within `limit` bytes."""
     return min(int((limit - to_assemble(0, block_bytes)) / _DRAFT_BYTES), MOST_DRAFT_BASES)
 
 
 def most_backbone_bases(limit: int, sampling_bits: int) -> int:
-    """Of a draft of long reads, with its index."""
+    """Return how many bases a draft of long reads, with its index, may have in `limit` bytes."""
     return min(int(limit / (_BACKBONE_BYTES + _KMER_BYTES / 2**sampling_bits)), MOST_DRAFT_BASES)
 
 
 def _for_small_things(head: BlockHead) -> int:
-    """Records, runs of letters and words of names each take a place in a table."""
+    """Return the bytes of the tables that list a block's records, runs of letters and words."""
     need = head.counts.records * (_READ_BYTES if head.kind == FASTQ else _RECORD_BYTES)
     for array in head.arrays:
         if ARRAY_NAMES[head.kind][array.array] in _RUN_ARRAYS:
@@ -166,8 +171,9 @@ def _for_small_things(head: BlockHead) -> int:
 
 
 def _to_restore_block(head: BlockHead) -> int:
+    """Return the most bytes that restoring one block takes, without the tokens of its names."""
     need = 2 * head.content_size + head.body_size + _READ_MODELS * (head.kind == FASTQ)
-    # In all but odd blocks, they fit in the second of those copies.
+    # In all but odd blocks, the tables fit in the room of the content's second copy.
     need += max(_for_small_things(head) - head.content_size, 0)
     for array in head.arrays:
         need += array.size * (_SORTED_GROWTH if array.coder in (BWT, *OFFLINE) else 2)
@@ -176,19 +182,23 @@ def _to_restore_block(head: BlockHead) -> int:
 
 
 class OverLimitError(ArchiveError):
-    """The archive may well be sound."""
+    """Restoring needs more memory than the limit allows. The archive may well be sound."""
 
 
 def _for_any_names(head: BlockHead) -> int:
-    """The most that tokens take: a head does not tell how long the longest name is."""
+    """Return the most bytes that the tokens of a block's names could take.
+
+    Its head does not tell how long the longest name is, so all might be one name.
+    """
     sizes = [array.size for array in head.arrays if array.coder == TOKENS]
     return _TOKEN_BYTES * max(sizes) + _LEAST_TOKEN_ROOM if sizes else 0
 
 
 class Allowance:
-    """Refuses a block before anything is set aside for it, and says how many fit at once.
+    """The memory that restoring an archive may take, and how much its blocks need so far.
 
-    Each block has a little room for the tokens of its names. One block at a time may take more.
+    It refuses a block before anything is set aside for it, and says how many fit at once. Each
+    block has a little room for the tokens of its names, and one at a time may take more.
     """
 
     def __init__(self, limit: int | None) -> None:
@@ -204,6 +214,7 @@ class Allowance:
         self.long_names_turn = allocate_lock()
 
     def note(self, window_bits: int, head: BlockHead) -> None:
+        """Count what a block needs, going by its head, without refusing it yet."""
         if head.opens_group:
             self._bases, self._has_reads = 0, False
         self._bases += head.counts.bases
@@ -228,43 +239,52 @@ class Allowance:
         )
 
     def enforce(self, place: str) -> None:
+        """Raise OverLimitError, which names `place`, if what was noted exceeds the limit."""
         if self.most_needed > self._limit:
             raise self._refusal(place, "needs", self.most_needed)
 
     def admit(self, window_bits: int, head: BlockHead, place: str) -> None:
+        """Count what a block needs, and refuse it if that exceeds the limit."""
         self.note(window_bits, head)
         self.enforce(place)
 
     def admit_size(self, size: int, place: str) -> None:
-        """For what no block's head tells of: contigs yet to come, or a table of files."""
+        """Admit `size` bytes that no block's head tells of, such as those of a table of files."""
         self.most_needed = max(self.most_needed, _INTERPRETER + size)
         self.enforce(place)
 
     @property
     def spare(self) -> int:
-        """A block that was read ahead and refused must not take from those before it."""
+        """The bytes of the limit that one thread does not need.
+
+        It is never negative, since a block that was read ahead and refused must not take room from
+        those before it.
+        """
         return max(self._limit - self.most_needed, 0)
 
     def blocks_at_once(self) -> int:
-        """In work or waiting as results, going by the blocks so far."""
+        """Return how many blocks may be in work or wait as results, going by those so far."""
         spare = min(self.spare, available_memory() - self.most_needed)
         return 1 + max(spare - self._for_long_names, 0) // self._largest_block
 
     def has_room_beside(self, threads: int) -> bool:
-        """For a block that is being written, besides all that so many threads hold."""
+        """Tell whether a block may be written out while so many threads hold their own."""
         return self.blocks_at_once() > threads + 2
 
     def can_spare_room_for_names(self, head: BlockHead) -> bool:
-        """Whether expecting the longest that it could have would hold up no thread."""
+        """Tell whether room for this block's longest possible name would hold up no thread."""
         return self.spare - _for_any_names(head) >= _PLENTY_OF_BLOCKS * self._largest_block
 
     def expect_long_names(self, head: BlockHead) -> None:
+        """Set room aside for the longest name that this block could have."""
         self._for_long_names = max(self._for_long_names, _for_any_names(head))
 
     def most_token_room(self, head: BlockHead) -> int:
+        """Return the bytes that this block's tokens may take during its `long_names_turn`."""
         return min(self.spare + _LEAST_TOKEN_ROOM, _for_any_names(head))
 
     def refuse_long_names(self, head: BlockHead, place: str) -> NoReturn:
+        """Raise the error for names that did not fit in `most_token_room`."""
         if self.most_token_room(head) == _for_any_names(head):
             raise ValueError("its names have more tokens than bytes")
         raise self._refusal(

@@ -10,12 +10,12 @@ decode = block_sorting.decode
 
 
 def encode(data: Bytes, level: Level) -> Bytes:
-    """As one candidate among others, where only its strongest stage is worth the time."""
+    """Code an array with the strongest stage alone, as one candidate among other coders."""
     return block_sorting.encode(data, [Recipe(ADAPTIVE)], 0, search_order=level.searches_order)
 
 
 def encode_by_stage(data: Bytes, stage: str | None, level: Level) -> Coded:
-    """By the named stage or the best one; but plain, if the array would grow."""
+    """Code an array with the named stage, or else the best. Leave it plain if it would grow."""
     recipes, trial_bytes = recipes_named(stage), level.exhaustive_bytes // 2
     payload = block_sorting.encode(data, recipes, trial_bytes, search_order=level.searches_order)
     return (

@@ -34,7 +34,7 @@ _MIXING_TRIAL = 1 << 17
 
 
 def smallest(candidates: Iterable[Coded]) -> Coded:
-    """The first of the smallest."""
+    """Return the candidate with the smallest payload, or the first of several."""
     return min(candidates, key=lambda coded: len(coded.payload))
 
 
@@ -43,7 +43,7 @@ def _try_coders(coders: Iterable[int], data: Bytes, level: "Level") -> Coded:
 
 
 def _choose(coders: Sequence[int], data: Bytes, level: "Level") -> Coded:
-    """Plain is always a candidate, so no array grows."""
+    """Code an array with the best of these coders. Plain is among them, so no array grows."""
     coders = _OF_THE_THESIS if level.thesis_coders else coders
     if len(data) <= level.exhaustive_bytes:
         return _try_coders(coders, data, level)
@@ -54,7 +54,7 @@ def _choose(coders: Sequence[int], data: Bytes, level: "Level") -> Coded:
 
 
 def _clearly_smaller(transformed: Coded, rival: Coded) -> bool:
-    """The BWT is slow to read, so it has to win by more than a hair."""
+    """Tell whether the BWT beats its rival by the 2% that makes up for its slow reading."""
     return len(transformed.payload) * 100 < len(rival.payload) * 98
 
 
@@ -80,7 +80,7 @@ def encode_array(data: Bytes, level: "Level") -> Coded:
 
 
 def encode_letters(data: Bytes, level: "Level") -> Coded:
-    """For a sequence that is not of bases. A search for exact repeats is seldom worth its time."""
+    """Code a sequence that is not of bases. If it is long, Zstandard gets only a quick try."""
     if level.thesis_coders:
         return encode_array(data, level)
     rival = encode_array(data, level) if len(data) <= _FEW_LETTERS else encode_quickly(data, level)
@@ -88,7 +88,10 @@ def encode_letters(data: Bytes, level: "Level") -> Coded:
 
 
 def or_mixed(best: Coded, data: Bytes, level: "Level") -> Coded:
-    """Mixing is so slow that a large array must first promise a gain on its start."""
+    """Return `best`, or the array under context mixing if the level tries that and it wins.
+
+    Mixing is so slow that a large array must first promise a gain on its start.
+    """
     if not level.mixes or level.thesis_coders or len(best.payload) < _TOO_FEW_TO_MIX:
         return best
     if len(data) > 2 * _MIXING_TRIAL:
@@ -99,11 +102,11 @@ def or_mixed(best: Coded, data: Bytes, level: "Level") -> Coded:
 
 
 def encode_part(data: Bytes, level: "Level") -> Coded:
-    """For an array that was made of a sequence, and may be as long."""
+    """Code an array that was made of a sequence, and may be as long as that."""
     unread = ARITHMETIC if len(data) > _SLOW_TO_READ else None
     return _choose([coder for coder in (*_USUAL, QUARTETS) if coder != unread], data, level)
 
 
 def encode_quickly(data: Bytes, level: "Level") -> Coded:
-    """Only repeats are looked for, and only by Zstandard at its fastest."""
+    """Code an array with Zstandard at its fastest, or leave it plain."""
     return _try_coders((PLAIN, ZSTANDARD), data, level._replace(zstandard=1, exhaustive_bytes=0))

@@ -19,7 +19,7 @@ class Seeding(NamedTuple):
 
 
 class Following(NamedTuple):
-    """Of the long copies in a collection."""
+    """The search for long copies between the files of a collection."""
 
     sampling_bits: int  # one k-mer in 2**sampling_bits is a seed
     most_alike: int  # places kept for one seed

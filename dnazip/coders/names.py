@@ -26,7 +26,10 @@ _CLEARLY_SMALLER_IF_FEW = 0.85  # names, which pay more for their tables
 
 
 def encode_names(names: Bytes, table: ReadTable, level: "Level") -> Coded:
-    """`names` are lines, and the last belongs to the table's last read."""
+    """Code names as tokens, or with a general coder if that is smaller.
+
+    They are lines, and the last belongs to the table's last read.
+    """
     if len(names) < _TOO_FEW_BYTES or level.thesis_coders:
         return encode_array(names, level)
     from dnazip._core.names import name_model, name_writer
@@ -103,7 +106,7 @@ def decode_names(coded: Coded, table: ReadTable) -> Bytes:
 
 
 def decode_tokens_within(coded: Coded, table: ReadTable, token_room: int) -> Bytes | None:
-    """None if the names are too long for that much memory, which only decoding them shows."""
+    """Decode names whose tokens fit in `token_room` bytes. Return None if they need more."""
     from dnazip._core.names import name_model
 
     try:
@@ -113,5 +116,5 @@ def decode_tokens_within(coded: Coded, table: ReadTable, token_room: int) -> Byt
 
 
 def decode_titles(coded: Coded, lengths: Bytes) -> Bytes:
-    """The names of a FASTA block."""
+    """Decode the names of a FASTA block, whose records have these lengths."""
     return decode_names(coded, ReadTable.of_titles(lengths))

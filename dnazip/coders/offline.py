@@ -14,7 +14,7 @@ from dnazip.errors import TooNewError
 
 
 def encode(data: Bytes, scheme: int, heuristics: Heuristics, level: Level) -> Coded:
-    """Plain, if the array would grow."""
+    """Code an array by an OFF-LINE scheme. Leave it plain if it would grow."""
     from dnazip.algorithms.descent import descend
 
     found = descend(scheme, data, heuristics)

@@ -44,7 +44,10 @@ def _parents(
 def encode_rows(
     letters: Buffer, table: ReadTable, likeness: Likeness, level: Level
 ) -> tuple[Coded, bool] | None:
-    """As one run of other letters, and whether that can be trusted to beat the usual coders."""
+    """Code a block's letters as rows, or return None if they are too little alike.
+
+    Also tell whether the result can be trusted to beat the usual coders, without trying those.
+    """
     if likeness.in_sample < 1:
         sample = _parents(letters, table, _SAMPLED_ROWS, likeness, level)
         if sample.cost > likeness.in_sample * sample.residues:
@@ -62,7 +65,7 @@ def encode_rows(
 
 
 def encode_mask(mask: Bytes, width: int, lead: int, level: Level) -> Coded:
-    """With few rows, the general coders may do better along them."""
+    """Code the mask of an alignment's gaps by column, unless a general coder does better."""
     rivals = [(encode_array if len(mask) <= _FEW_MASK_BYTES else encode_quickly)(mask, level)]
     with suppress(OverflowError):
         rivals.append(Coded(COLUMNS, len(mask), gap_columns.encode(mask, width, lead)))

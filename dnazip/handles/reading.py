@@ -242,9 +242,9 @@ class ContentReader(BlockReader):
         ):
             return False
         from dnazip.archive.memory import Allowance
-        from dnazip.archive.read.members import announced
+        from dnazip.archive.read.members import members_in_opening
 
-        return announced(frame, 0, self.name, Allowance(None))[0].is_bam
+        return members_in_opening(frame, 0, self.name, Allowance(None))[0].is_bam
 
     def mates_in_turn(self) -> int:
         """Count the records that are read of each fragment."""

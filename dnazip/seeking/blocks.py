@@ -35,7 +35,7 @@ class Step(NamedTuple):
 
 
 def dna_pages(directory: Directory, number: int) -> DnaPages | None:
-    """Of a block's bases, if they have the DNA coder."""
+    """Open a block's bases for reading by the page. Return None unless they have the DNA coder."""
     head = directory.head(number)
     payload = head.payloads.get("bases")
     if not payload or payload.coder != DNA:
@@ -65,7 +65,7 @@ def _earliest_used_by(directory: Directory, number: int) -> int:
 
 
 def _first_needed(directory: Directory, first: int, stop: int) -> int:
-    """For the blocks from `first` to `stop`."""
+    """Return the earliest block whose bases the blocks from `first` to `stop` need."""
     block, starts = directory.blocks[first], directory.window_starts
     out_of_reach = block_holding(starts, starts[first] + block.window_size) + 1
     needed = first
@@ -84,7 +84,10 @@ def _first_needed(directory: Directory, first: int, stop: int) -> int:
 def steps_to(
     directory: Directory, first: int, stop: int, only: Container[int] | None = None
 ) -> Iterator[Step]:
-    """All blocks from `first` to `stop` are wanted, or `only` some of them."""
+    """Yield the blocks from `first` to `stop`, after the earlier ones whose bases they need.
+
+    With `only`, the others in that range give just their bases too.
+    """
     if first >= stop:
         return
     is_dense = only is None or all(number in only for number in range(first, stop))
@@ -126,7 +129,7 @@ class _Replay(NamedTuple):
 
 
 def _detached(placed: Placed) -> Placed:
-    """From the window, whose memory a span would keep in use."""
+    """Copy a block's bases out of the window, whose memory they would otherwise keep in use."""
     added = Span.over(placed.added.packed(), placed.added.count)
     return placed._replace(
         added=added, bases=added if placed.bases is placed.added else placed.bases
@@ -142,7 +145,7 @@ class Blocks:
         self._frame: FrameDecoder | None = None
 
     def _resumed(self, number: int) -> _Replay | None:
-        """The latest replay, if it is in this block's group and has not passed the block."""
+        """Take the latest replay, if it is in this block's group and has not passed the block."""
         with suppress(IndexError):
             replay = self._idle.pop()
             if self._directory.blocks[number].group_start < replay.next_block <= number:
@@ -150,7 +153,10 @@ class Blocks:
         return None
 
     def _frame_of(self, number: int) -> FrameDecoder:
-        """With its contigs. Only the latest is kept, since they may be large."""
+        """Return the decoder of a block's frame, with its contigs decoded.
+
+        Only the latest is kept, since contigs may be large.
+        """
         directory, frame = self._directory, self._frame
         if not frame or frame.start is not directory.blocks[number].frame:
             frame = FrameDecoder(directory.blocks[number].frame, directory.reference)

@@ -196,7 +196,7 @@ class Directory:
             yield head
 
     def contigs_before(self, number: int) -> list[int]:
-        """The blocks of contigs that precede this one in its frame."""
+        """List the blocks of contigs that precede this block in its frame."""
         earlier = range(number - self.blocks[number].number, number)
         empty = [each for each in earlier if not self.blocks[each].entry.content_size]
         if empty and empty[-1] - empty[0] < len(empty):

@@ -23,7 +23,7 @@ from dnazip.errors import ArchiveError, warn
 from dnazip.files.positional import Positional
 from dnazip.records.arrays import CONTIGS
 from dnazip.records.join import Joined
-from dnazip.seeking.survey import FoundBlock, Remains, survey
+from dnazip.seeking.survey import FoundBlock, FoundFrame, survey
 from dnazip.threads.pool import ANY_TIME
 
 
@@ -69,13 +69,13 @@ class Salvager(Restorer):
         super().__init__(file.name, self._frame_start(1, self._remains[0]), 1, reference)
         self.archive_size = file.size
 
-    def _possible_names(self, remains: Remains) -> list[list[bytes]]:
+    def _possible_names(self, remains: FoundFrame) -> list[list[bytes]]:
         if remains.file_names or (remains.flags is not None and not remains.flags & layout.PAIRED):
             return [remains.file_names]
         counts = [len(remains.end.digests)] if remains.end else [1, *layout.PAIRED_FILES]
         return [[b""] * count * (count in layout.PAIRED_FILES) for count in counts]
 
-    def _possible_marks(self, remains: Remains) -> list[layout.ReferenceMark | None]:
+    def _possible_marks(self, remains: FoundFrame) -> list[layout.ReferenceMark | None]:
         is_lost = remains.flags is None or remains.flags & layout.REFERENCED
         if remains.reference or not (is_lost and self.reference):
             return [remains.reference]
@@ -92,7 +92,7 @@ class Salvager(Restorer):
             return False
         return True
 
-    def _frame_start(self, number: int, remains: Remains) -> FrameStart:
+    def _frame_start(self, number: int, remains: FoundFrame) -> FrameStart:
         """Return a frame's start. What is lost of it is guessed, and tested on a block's check."""
         place = f"{self._file.name}: frame {number}"
         guesses = [
@@ -141,7 +141,7 @@ class Salvager(Restorer):
         body = bytes(mended) if mended else self._body(found)
         return StoredBlock(place, frame, found.head, layout.arrays_in(found.head, body))
 
-    def _mended_contigs(self, remains: Remains) -> dict[int, bytearray]:
+    def _mended_contigs(self, remains: FoundFrame) -> dict[int, bytearray]:
         """Return the bodies of the blocks of contigs by number, mended by the parity in the last.
 
         The result is empty if none was damaged.
@@ -160,7 +160,9 @@ class Salvager(Restorer):
         )
         return bodies
 
-    def _blocks(self, frame_number: int, frame: FrameStart, remains: Remains) -> Iterator[Joined]:
+    def _blocks(
+        self, frame_number: int, frame: FrameStart, remains: FoundFrame
+    ) -> Iterator[Joined]:
         shared = FrameDecoder(frame, self.reference, self.allowance, salvages=True)
         index = remains.end.entries if remains.end else []
         decoder, mended = None, self._mended_contigs(remains)
@@ -190,7 +192,7 @@ class Salvager(Restorer):
             else:
                 yield joined
 
-    def _lose_between(self, earlier: Remains | None, later: Remains | None) -> None:
+    def _lose_between(self, earlier: FoundFrame | None, later: FoundFrame | None) -> None:
         """Record what is lost between two frames: stray bytes, a catalogue, or a shard."""
         stop, start = earlier.stop if earlier else 0, later.start if later else self._file.size
         if start > stop and (not earlier or earlier.end):
@@ -207,7 +209,7 @@ class Salvager(Restorer):
         if fault and is_known and not (lone and is_named_as_shard(self.name, lone)):
             self._lose(None, f"{self.name}: {fault}")
 
-    def _frame(self, number: int, remains: Remains) -> Iterator[FrameStart | Joined]:
+    def _frame(self, number: int, remains: FoundFrame) -> Iterator[FrameStart | Joined]:
         frame = self._frame_start(number, remains) if number > 1 else self.first_frame
         # Only its header, which may be lost, says which kind of digest it has, so take both.
         digests, other = (Digests(frame.files, of_checks=each) for each in (False, True))

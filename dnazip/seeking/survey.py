@@ -34,7 +34,7 @@ class FoundBlock(NamedTuple):
 
 
 @dataclass
-class Remains:
+class FoundFrame:
     """What has been found of one frame."""
 
     window_bits: int = USUAL_WINDOW_BITS
@@ -69,12 +69,12 @@ def _next_possible_start(file: Positional, position: int) -> int:
 class _Survey:
     def __init__(self, file: Positional) -> None:
         self._file = file
-        self.frames: list[Remains] = []
+        self.frames: list[FoundFrame] = []
         self._position = self._sound_until = 0
 
-    def _frame(self, *, fresh: bool) -> Remains:
+    def _frame(self, *, fresh: bool) -> FoundFrame:
         if fresh or not self.frames or self.frames[-1].end:
-            self.frames.append(Remains(start=self._position))
+            self.frames.append(FoundFrame(start=self._position))
         return self.frames[-1]
 
     def _peek(self, size: int) -> bytes:
@@ -114,13 +114,13 @@ class _Survey:
                 return len(section) + head.body_size
         return len(section)
 
-    def _frame_ended_by(self, index: list[layout.IndexEntry]) -> Remains:
+    def _frame_ended_by(self, index: list[layout.IndexEntry]) -> FoundFrame:
         """Return the frame that this index ends. If damage has merged two frames, part them."""
         frame = self._frame(fresh=False)
         strangers = [n for n, found in frame.blocks.items() if index[n : n + 1] != [found.entry]]
         if strangers:
             own = {n: frame.blocks.pop(n) for n in list(frame.blocks) if n > max(strangers)}
-            self.frames.append(Remains(frame.window_bits, blocks=own))
+            self.frames.append(FoundFrame(frame.window_bits, blocks=own))
         return self.frames[-1]
 
     def _take_end(self, size: int) -> int:
@@ -235,7 +235,7 @@ class _Survey:
                 self._position = self._sound_until = position + size
 
 
-def survey(file: Positional) -> list[Remains]:
+def survey(file: Positional) -> list[FoundFrame]:
     """Return what is left of each frame. Raises TooNewError if it needs a newer dnazip."""
     found = _Survey(file)
     found.run()

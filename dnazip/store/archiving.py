@@ -17,6 +17,7 @@ from dnazip.store.commit import Commit, IfPresent, is_stream
 
 
 def refuse_misleading_name(destination: object) -> None:
+    """Refuse to give an archive the suffix of a wrapper, such as `.gz`."""
     if fault := misleading_archive_name(destination):
         raise OptionError(fault)
 
@@ -28,7 +29,7 @@ def _written_to(sink: Sink, pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _verify(archive: Source, settings: Settings) -> None:
-    """To verify is to decode, which checks the digests that were taken of the inputs."""
+    """Decode a new archive, which checks it against the digests that were taken of its inputs."""
     from dnazip.archive.read.pieces import verify
     from dnazip.archive.read.reader import ArchiveReader
 

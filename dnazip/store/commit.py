@@ -56,11 +56,12 @@ def is_stream(destination: Path | Writable) -> bool:
 
 
 def folder_of(destination: Path | Writable) -> str | None:
+    """Return the folder that an output lies in, or None for a stream."""
     return None if is_stream(destination) else os.path.dirname(name_of(destination))
 
 
 def remove_temporaries() -> None:
-    """Clean up for a process that must end without unwinding its stack."""
+    """Remove all unfinished outputs, for a process that must end without unwinding its stack."""
     for path in list(_temporaries):
         with suppress(OSError):
             os.unlink(path)
@@ -68,6 +69,7 @@ def remove_temporaries() -> None:
 
 @contextmanager
 def _temporary(path: str) -> Iterator[str]:
+    """Note a temporary file, and remove it when the block ends unless it was renamed."""
     process = os.getpid()
     _temporaries.add(path)
     try:
@@ -80,7 +82,10 @@ def _temporary(path: str) -> Iterator[str]:
 
 
 def _rename_if_new(temporary: str, name: str) -> None:
-    """A link fails if the name was taken meanwhile, where a rename would replace the file."""
+    """Give a file its name, unless that has been taken meanwhile.
+
+    Making a link fails in that case, where a rename would replace the other file.
+    """
     try:
         os.link(temporary, name)
     except OSError:
@@ -139,9 +144,10 @@ class Commit:
         references: Iterable[Original] = (),
         is_archiving: bool = False,
     ) -> None:
-        """Make it before `originals` are read. No output replaces one of them, or a reference.
+        """Start the commit, which must happen before `originals` are read.
 
-        Archives, and any output that lets its input go, are synced and watch their inputs.
+        No output may replace one of them, or a reference. If the outputs are archives, or let their
+        inputs go, they are synced and the inputs are watched for changes.
         """
         self._originals, self._handling, self._ledger = originals, handling, handling.ledger
         self._inputs = {identity(each.status) for each in originals}
@@ -155,16 +161,17 @@ class Commit:
             await_next_tick(originals)
 
     def allow_removal(self, check: Callable[[Sequence[Original]], object]) -> None:
-        """Run the checks that need no output, before any work is done. They raise to refuse."""
+        """Let the inputs be removed at the end, unless `check` refuses them by raising an error."""
         check(self._originals)
         self._may_remove = True
 
     def note_md5(self, name: str, md5: bytes) -> None:
-        """Spare an input a further reading, in case a sum lies beside it."""
+        """Record an input's MD5, so that checking it against a sum nearby needs no more reading."""
         if self._md5s is not None:
             self._md5s[name] = md5
 
     def check_inputs(self) -> None:
+        """Raise an error if a watched input has changed, or one to be removed fails its sum."""
         if self._handling.remove and self._md5s is not None:
             md5s, self._md5s = self._md5s, None
             self._handling.reach.check_sums(self._originals, md5s)
@@ -172,13 +179,14 @@ class Commit:
             check_unchanged(self._originals)
 
     def _refuse_protected(self, status: os.stat_result | None, name: str) -> None:
+        """Refuse an output that is one of the inputs, or a reference."""
         if status and identity(status) in self._references:
             raise OptionError(f"{name}: the output is the reference")
         if status and identity(status) in self._inputs:
             raise file_error(errno.EINVAL, "the output is the input itself", name)
 
     def _refuse_other_output(self, name: str) -> None:
-        """On a disk that ignores case, two outputs with different names may be one file."""
+        """Refuse a name that leads to another output or spelling, on a disk that ignores case."""
         try:
             earlier = self._ledger.names.get(identity(os.lstat(name)))
         except FileNotFoundError:
@@ -258,7 +266,11 @@ class Commit:
 
     @contextmanager
     def _written(self, temporary: str, name: str, attributes: Attributes) -> Iterator[Sink]:
-        """Until the end, only its owner has any rights. An error at `close` counts."""
+        """Write a temporary file, and then give it its attributes and close it.
+
+        If it is to have rights of its own, only its owner has any until then. An error at `close`
+        counts as a failed write.
+        """
         mode = 0o600 if attributes.rights else 0o666
         descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
         with open(descriptor, "wb", buffering=0) as file:

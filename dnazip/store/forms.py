@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from typing import NamedTuple
 
-from dnazip.archive.read.members import Member, announced
+from dnazip.archive.read.members import Member, members_in_opening
 from dnazip.archive.read.reader import Restorer
 from dnazip.binary import Bytes
 from dnazip.errors import OptionError
@@ -82,7 +82,7 @@ class Form(NamedTuple):
 def first_members(reader: Restorer) -> list[Member]:
     """List the files of the first frame, or none for a collection."""
     frame = reader.first_frame
-    return [] if frame.table else announced(frame, 0, reader.name, reader.allowance)
+    return [] if frame.table else members_in_opening(frame, 0, reader.name, reader.allowance)
 
 
 def blocks_to_restore(

@@ -13,7 +13,7 @@ from dnazip.files.inputs import Path
 
 if TYPE_CHECKING:
     from dnazip.files.sum_lists import ListedSums
-    from dnazip.store.reach import Reach
+    from dnazip.store.reach import RemovalGuard
 
 
 class Ledger:
@@ -99,7 +99,7 @@ class Handling:
         return asked.at_least(earlier_percent).at_least(USUAL_PERCENT * self.remove)
 
     @cached_property
-    def reach(self) -> "Reach":
-        from dnazip.store.reach import Reach
+    def reach(self) -> "RemovalGuard":
+        from dnazip.store.reach import RemovalGuard
 
-        return Reach(self.walked_folders)
+        return RemovalGuard(self.walked_folders)

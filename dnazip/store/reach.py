@@ -69,8 +69,8 @@ def _may_have_bases(path: str, fewest: int) -> bool:
     return False
 
 
-class Reach:
-    """Knows the links, archives and lists of sums in some folders. Threads may share it."""
+class RemovalGuard:
+    """Refuses removals, going by the links, archives and sums in reach. Threads may share it."""
 
     def __init__(self, walked: Iterable[str]) -> None:
         self._lock = RLock()

@@ -36,6 +36,10 @@ def restore_archive(
     interleave: bool = False,
     mate: int | Sequence[int] | None = None,
 ) -> Summary:
+    """Restore an archive to these outputs, or to its default names if there are none.
+
+    A collection is unpacked into a folder, unless its output is a stream or a mate is chosen.
+    """
     with open_input(source) as opened:
         if handling.remove and (decoding.salvage or mate is not None):
             raise OptionError(f"{opened.name}: cannot be removed when only part of it is restored")

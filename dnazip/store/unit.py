@@ -38,6 +38,7 @@ class Unit:
         self._expected = [listed.sum_of(opened.name) if listed else None for opened in inputs]
 
     def _share(self, progress: Progress) -> list[Source]:
+        """Open this shard's part of each input."""
         from dnazip.archive.write.shards import contents_of_shard
 
         shard, helpers = self._settings.shard, self._helpers
@@ -47,6 +48,7 @@ class Unit:
     def _opener(
         self, name: str, level: Level | None, *, needs_end_block: bool
     ) -> Callable[..., Source]:
+        """Return a function that opens an input's content. With a `level`, it makes recipes."""
         options: dict[str, Any] = {
             "takes_bam": not (self.inputs[1:] or self.is_converted),
             "needs_end_block": needs_end_block,
@@ -65,7 +67,7 @@ class Unit:
         return opener(chunks, helpers=self._helpers if has_threads else ALONE)
 
     def prepared(self, settings: Settings) -> tuple[Settings, Rereading | None]:
-        """Return the settings to write it with, and any way to read it again."""
+        """Return the settings to write the unit with, and any way to read its inputs again."""
         rereading = rereading_of(self.inputs, self._reopen)
         if not (shard := settings.shard):
             return settings, rereading
@@ -75,7 +77,7 @@ class Unit:
         return settings._replace(shard=marked(shard, self.inputs)), rereading
 
     def contents(self, *, makes_recipes: bool = True) -> list[Source]:
-        """Start to read it from where its inputs stand."""
+        """Open the content of each input, from where that input stands."""
         settings = self._settings
         if settings.shard:
             return self._share(self._progress)
@@ -104,11 +106,11 @@ class Unit:
         )
 
     def recipes(self, files: Sequence[Source]) -> "list[Recipe | None]":
-        """Return those of the contents, whose steps come as they are read."""
+        """Return each content's recipe, or None. Its steps arrive while the content is read."""
         return list(map(self._recipe, files))
 
     def close(self) -> None:
-        """Stop whatever reads it."""
+        """Stop any process that reads the inputs."""
 
     def _delivery(self, file: Source) -> Delivery | None:
         with_md5 = self._settings.with_md5
@@ -123,7 +125,10 @@ class Unit:
         return list(map(self._delivery, files))
 
     def size_on_disk(self, files: Sequence[Source]) -> int | None:
-        """Return what was read; or, of a conversion, the size of the files that were converted."""
+        """Return the size of the inputs with their wrappers, or None if it is not known.
+
+        That is what was read of them, or after a conversion the size of their files.
+        """
         sizes = [file.file_size for file in files]
         if None in sizes or not files:
             sizes = [opened.status.st_size if opened.status else None for opened in self.inputs]

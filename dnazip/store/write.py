@@ -59,6 +59,7 @@ class _Job:
         self._commit.allow_removal(check)
 
     def _after_reading(self, files: Sequence[Source]) -> list[Delivery | None]:
+        """Check that the inputs are still what was read, and return their sums as delivered."""
         deliveries = self._unit.deliveries(files)
         for opened, delivery in zip(self._unit.inputs, deliveries, strict=False):
             if delivery:
@@ -76,7 +77,7 @@ class _Job:
         )
 
     def _tell(self, verb: str) -> Summary | None:
-        """In a dry run, say what would happen."""
+        """Report the planned step and return its summary, in a dry run. Otherwise return None."""
         if not (tell := self._handling.tell_plan):
             return None
         tell(verb, " + ".join(each.name for each in self._unit.inputs), self._name)
@@ -85,6 +86,7 @@ class _Job:
         return self._summary(DoneEarlier if verb == "keep" else Summary, [], 0)
 
     def write(self, if_present: IfPresent | Original, earlier_parity: float = 0) -> Summary:
+        """Write a new archive, and then remove the inputs if that was asked for."""
         if planned := self._tell("replace" if os.path.isfile(self._name) else "store"):
             return planned
         settings, unit = self._settings, self._unit
@@ -119,7 +121,11 @@ class _Job:
         return self._summary(Summary, files, size)
 
     def resume(self, earlier: "Earlier") -> Summary | None:
-        """Finish with an archive that is there already. None if it is to be made anew."""
+        """Finish the job with the archive that is there already, if that holds the inputs.
+
+        It gains any sums, recipes or parity that it lacks. Return None if it may simply be
+        replaced.
+        """
         from dnazip.archive.read.members import are_shards
         from dnazip.store.resuming import lacked_mates, lacks_recipe, members_holding, with_sums
 
@@ -173,6 +179,7 @@ class _Job:
         return self._summary(DoneEarlier, files, size)
 
     def run(self) -> Summary:
+        """Write the archive, or finish with the one that is there, or refuse to replace that."""
         handling = self._handling
         if self._folder is None or not os.path.lexists(self._name):
             return self.write(IfPresent.REPLACE if handling.force else IfPresent.REFUSE)
@@ -221,7 +228,10 @@ def store_files(
     progress: Progress,
     kind_of_unit: Callable[[list[Input], Settings, Handling, Progress], Unit] = Unit,
 ) -> Summary:
-    """Store a file or mates. One that an interrupted command has removed need not be there."""
+    """Store a file or the mates of a run in one archive.
+
+    Inputs that an interrupted command has stored and removed already may be missing.
+    """
     if handling.remove and not is_stream(destination) and os.path.isfile(name_of(destination)):
         from dnazip.store.resuming import without_removed
 

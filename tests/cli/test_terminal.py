@@ -9,12 +9,14 @@ import struct
 import termios
 from collections import Counter
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
 import dnazip
 from dnazip.files.phases import watched_by
 from support.folders import write_tree
+from support.formats.sam import PAIRS, write_reads
 from support.runs import SMALL, deep_pairs
 from support.sequencer import fastq, mate_pairs
 from support.synthetic import fasta, genome, paired_archive_of
@@ -49,6 +51,10 @@ def on_terminal(start):
     return on_terminal
 
 
+def phases_in(lines):
+    return list(dict.fromkeys(re.findall(r": ([a-z ]+?) +\d+%\|", "\n".join(lines))))
+
+
 @pytest.mark.usefixtures("_delivered")
 def test_the_bar_names_its_phases(on_terminal):
     for words, phases in [
@@ -59,8 +65,23 @@ def test_the_bar_names_its_phases(on_terminal):
         ("test -r .", ["verifying"]),
     ]:
         lines = on_terminal(*words.split())
-        assert list(dict.fromkeys(re.findall(r": ([a-z ]+?) +\d+%\|", "\n".join(lines)))) == phases
+        assert phases_in(lines) == phases
         assert max(map(len, lines)) <= 80
+
+
+@pytest.mark.usefixtures("_delivered")
+def test_commands_that_rewrite_or_convert_show_the_bar_unless_quiet(on_terminal, run, tmp_path):
+    write_reads(tmp_path / "run.bam", PAIRS)
+    run("pack", R1, R2, "-o", PAIR)
+    for words, phases in [
+        (f"recompress -1 {PAIR}", ["compressing", "verifying"]),
+        (f"remove {PAIR} {R2[:-3]}", ["compressing", "verifying"]),
+        (f"protect {PAIR}", ["verifying", "writing"]),
+        (f"repair {PAIR} --copy {PAIR} -o copy.dnz", ["verifying", "merging", "writing"]),
+        ("import run.bam", ["compressing", "finding mates"]),
+    ]:
+        assert phases_in(on_terminal(*words.split())) == phases
+    assert on_terminal("protect", "-q", PAIR) == []
 
 
 class Watcher:
@@ -86,6 +107,24 @@ def test_verifying_is_counted_apart_from_a_caller_s_progress(genome_file, conten
         size = dnazip.compress_file(genome_file, verify=True, progress=sizes.append).archive_size
     assert sum(sizes) == len(content)
     assert watcher.counts == watcher.sizes == {"verifying": size}
+
+
+def test_verifying_an_archive_that_is_there_already_is_counted(genome_file):
+    size = dnazip.compress_file(genome_file).archive_size
+    with watched_by(watcher := Watcher()):
+        dnazip.compress_file(genome_file, verify=True)
+    assert watcher.counts == watcher.sizes == {"verifying": size}
+
+
+def test_mending_is_counted(genome_file):
+    archive = Path(dnazip.compress_file(genome_file, parity=10).destination)
+    sound = archive.read_bytes()
+    archive.write_bytes(sound[:99] + bytes([sound[99] ^ 1]) + sound[100:])
+    with watched_by(watcher := Watcher()):
+        dnazip.repair(archive)
+    assert archive.read_bytes() == sound
+    assert 0 < watcher.counts["mending"] == watcher.sizes["mending"] < len(sound)
+    assert watcher.counts["writing"] == watcher.sizes["writing"] == len(sound)
 
 
 @pytest.mark.usefixtures("_delivered")

@@ -82,7 +82,7 @@ class FrameDecoder:
 
     @property
     def frozen(self) -> "FrozenSequence":
-        """Its kernels are loaded only if needed. Of threads that race, all get the first."""
+        """The frame's frozen sequence, made on first use. Threads that race all get the first."""
         if not self._frozen:
             from dnazip.archive.read import frozen_decoding
 
@@ -103,7 +103,7 @@ class GroupDecoder:
 
     @property
     def _window(self) -> Window:
-        """Aligned reads need none, and so no copy of the reference in one."""
+        """The group's window, made on first use: aligned reads need none, nor a reference in it."""
         self._own_window = self._own_window or Window(self.frame.start.window_bits, self._reference)
         return self._own_window
 
@@ -114,7 +114,7 @@ class GroupDecoder:
         return room_for(self._reference.count) if self._reference else 0
 
     def pass_over(self, window_end: int) -> None:
-        """Keep later blocks in their places, although one could not be placed."""
+        """Skip a block that is lost, by moving the window on to where that block would end."""
         self._placements = None
         if missing := window_end - self.window_end:
             self._window.reserve(missing - GAP)
@@ -191,7 +191,7 @@ class SolidGroups:
         allowance: Allowance | None = None,
         frame: FrameDecoder | None = None,
     ) -> None:
-        """`frame` is that of the first block, if its contigs have been decoded already."""
+        """Start before the first block. Give its `frame` if the contigs are decoded already."""
         self._reference, self._allowance = reference, allowance or Allowance(None)
         self._frame = frame
         self._decoder: GroupDecoder | None = None
@@ -199,7 +199,7 @@ class SolidGroups:
         self._given_allowance = allowance
 
     def blocks_at_once(self) -> int:
-        """The `room` for `map_in_order`."""
+        """Return how many blocks fit in memory at once, as the `room` for `map_in_order`."""
         return self._allowance.blocks_at_once()
 
     def decoder_for(self, block: StoredBlock) -> GroupDecoder:
@@ -215,7 +215,7 @@ class SolidGroups:
 
 
 def decode_line_arrays(coded: dict[str, Coded]) -> dict[str, Bytes]:
-    """Of a block of FASTA or of bytes, all but the bases."""
+    """Decode all arrays but the bases, of a block of FASTA or of bytes."""
     tokens = coded.get("names", ABSENT).coder == TOKENS
     special = ("bases", "names") if tokens else ("bases",)
     arrays = {name: decode_array(array) for name, array in coded.items() if name not in special}
@@ -227,7 +227,7 @@ def decode_line_arrays(coded: dict[str, Coded]) -> dict[str, Bytes]:
 
 
 def join(block: StoredBlock, placed: Placed) -> Joined:
-    """The block's content, once it has passed its checksum."""
+    """Decode the rest of a block whose bases are placed, and return its checked content."""
     return interruptibly(partial(_join, block, placed)) if _is_slow(block) else _join(block, placed)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 
 from dnazip.archive.format.sections import FrameStart, reading
 from dnazip.archive.read.dealing import Piece
-from dnazip.archive.read.members import Member, announced
+from dnazip.archive.read.members import Member, members_in_opening
 from dnazip.archive.read.reader import Restorer
 from dnazip.binary import Bytes
 from dnazip.errors import OptionError
@@ -144,7 +144,7 @@ def delivered_streams(
                 if result.table or result.files != len(wanted):
                     raise mixture_refusal(result)
                 yield from (Piece(member, _NOTHING, True) for member in members)
-                members = announced(result, 0, reader.name, reader.allowance)
+                members = members_in_opening(result, 0, reader.name, reader.allowance)
                 if any(
                     wants and not each.container
                     for wants, each in zip(wanted, members, strict=True)

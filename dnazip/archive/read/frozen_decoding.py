@@ -68,7 +68,7 @@ class FrozenSequence:
 
     @staticmethod
     def bases_of(block: StoredBlock, table: ReadTable, sequence: Span) -> tuple[Span, Buffer]:
-        """Those of all its reads, and the positions of their mismatches."""
+        """Decode the bases of a block of aligned reads, and the positions of their mismatches."""
         coded = block.arrays["alignments"]
         has_others = block.head.counts.bases or block.arrays.keys() & {"bases", "placements"}
         if coded.coder not in (ALIGNMENTS, RANKED_ALIGNMENTS, EDITS) or has_others:

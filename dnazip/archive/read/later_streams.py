@@ -14,7 +14,7 @@ class BlockRereader:
     """Remembers where the blocks of paired frames lie. Those from a pipe go to a nameless file."""
 
     def __init__(self, name: str, reopen_at: Callable[[int], Source] | None) -> None:
-        """`reopen_at` reads the archive from a position on."""
+        """Start with no frame. `reopen_at` rereads from a position; a pipe has none."""
         self._name, self._reopen_at = name, reopen_at
         self._starts: dict[str, int] = {}  # by the frame's place
         self._copies: dict[str, IO[bytes]] = {}

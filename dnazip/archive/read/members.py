@@ -106,7 +106,9 @@ def _named(frame: FrameStart, frames: range, archive: str, allowance: Allowance)
     ]
 
 
-def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance) -> list[Member]:
+def members_in_opening(
+    frame: FrameStart, number: int, archive: str, allowance: Allowance
+) -> list[Member]:
     """List the members of the frame with this number, from 0, as far as its opening tells."""
     members = _named(frame, range(number, number + 1), archive, allowance)
     if not frame.containers:
@@ -217,7 +219,7 @@ def members_by_frame(
     """Yield the members of each frame, without joining those that go on in the next."""
     all_shares = block_shares(frames)
     for numbers, catalogue in _by_catalogue(frames):
-        listed = [announced(frames[n].start, n, archive, allowance) for n in numbers]
+        listed = [members_in_opening(frames[n].start, n, archive, allowance) for n in numbers]
         place, count = f"{archive}: the catalogue", sum(map(len, listed))
         if catalogue:
             allowance.admit_size(_ENTRY_BYTES * count + 2 * catalogue.decoded_size, place)

@@ -12,7 +12,13 @@ from xxhash import xxh3_128
 from dnazip.archive.format.sections import FrameStart
 from dnazip.archive.read.dealing import Piece, StreamStarts, dealer_for
 from dnazip.archive.read.delivering import Event, FrameBorder, delivered
-from dnazip.archive.read.members import Member, UniqueNames, announced, continues, members_of
+from dnazip.archive.read.members import (
+    Member,
+    UniqueNames,
+    continues,
+    members_in_opening,
+    members_of,
+)
 from dnazip.archive.read.reader import Restorer
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError
@@ -32,7 +38,9 @@ def _events_of(
             if isinstance(result, FrameStart):
                 if not (frame and continues(frame, result)):
                     yield from dealer.finish()
-                    members = names.of(announced(result, number, reader.name, reader.allowance))
+                    members = names.of(
+                        members_in_opening(result, number, reader.name, reader.allowance)
+                    )
                     announce(members)
                     dealer = dealer_for(list(filter(is_wanted, members)))
                     starts = StreamStarts(members)
@@ -88,7 +96,7 @@ def _joined_files(reader: Restorer) -> Generator[tuple[Member, Iterator[Bytes]],
             if (frame := following.pop()).outputs > 1:
                 raise mixture_refusal(frame)
             content = Source(_content_until_next_frame(results, following), reader.name)
-            for member in names.of(announced(frame, 0, reader.name, reader.allowance)):
+            for member in names.of(members_in_opening(frame, 0, reader.name, reader.allowance)):
                 yield member, (chunks := content.chunks(member.size))
                 deque(chain(chunks, content.chunks(member.padding)), maxlen=0)
             deque(content.chunks(), maxlen=0)

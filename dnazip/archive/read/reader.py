@@ -25,7 +25,7 @@ from dnazip.archive.format.sections import (
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
-from dnazip.archive.read.members import announced, check_content_size
+from dnazip.archive.read.members import check_content_size, members_in_opening
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError, remedy, warn
@@ -304,7 +304,7 @@ class ArchiveReader(Restorer):
                             f"{result.parity_fault}; the content is sound, and `repair` mends that"
                         )
                     if frame.table:
-                        members = announced(frame, 0, self.name, self.allowance)
+                        members = members_in_opening(frame, 0, self.name, self.allowance)
                         check_content_size(frame, members, self.position - start)
                     self.frames.append(Frame(frame, result))
                     continue
