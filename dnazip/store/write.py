@@ -11,13 +11,15 @@ from dnazip.archive.reference import is_reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.archive.write.settings import Settings
 from dnazip.archive.write.writer import write_frame
-from dnazip.errors import InputError, OptionError, advice, warn
+from dnazip.errors import InputError, OptionError, advice, already_exists, warn
 from dnazip.files.inputs import Input, Original, Path, open_input
 from dnazip.files.names import refuse_repeats
+from dnazip.files.phases import phase_progress
+from dnazip.files.positional import Positional
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Progress, Readable, Source, Writable, name_of
 from dnazip.store.archiving import refuse_misleading_name, write_archive
-from dnazip.store.commit import Commit, IfPresent, already_exists, folder_of, is_stream
+from dnazip.store.commit import Commit, IfPresent, folder_of, is_stream
 from dnazip.store.exactness import content_only
 from dnazip.store.handling import Handling
 from dnazip.store.unit import Unit
@@ -57,6 +59,7 @@ class _Job:
         self._commit.allow_removal(check)
 
     def _after_reading(self, files: Sequence[Source]) -> list[Delivery | None]:
+        """Check that the inputs are still what was read, and return their sums as delivered."""
         deliveries = self._unit.deliveries(files)
         for opened, delivery in zip(self._unit.inputs, deliveries, strict=False):
             if delivery:
@@ -74,7 +77,7 @@ class _Job:
         )
 
     def _tell(self, verb: str) -> Summary | None:
-        """In a dry run, say what would happen."""
+        """Report the planned step and return its summary, in a dry run. Otherwise return None."""
         if not (tell := self._handling.tell_plan):
             return None
         tell(verb, " + ".join(each.name for each in self._unit.inputs), self._name)
@@ -83,6 +86,7 @@ class _Job:
         return self._summary(DoneEarlier if verb == "keep" else Summary, [], 0)
 
     def write(self, if_present: IfPresent | Original, earlier_parity: float = 0) -> Summary:
+        """Write a new archive, and then remove the inputs if that was asked for."""
         if planned := self._tell("replace" if os.path.isfile(self._name) else "store"):
             return planned
         settings, unit = self._settings, self._unit
@@ -117,7 +121,11 @@ class _Job:
         return self._summary(Summary, files, size)
 
     def resume(self, earlier: "Earlier") -> Summary | None:
-        """Finish with an archive that is there already. None if it is to be made anew."""
+        """Finish the job with the archive that is there already, if that holds the inputs.
+
+        It gains any sums, recipes or parity that it lacks. Return None if it may simply be
+        replaced.
+        """
         from dnazip.archive.read.members import are_shards
         from dnazip.store.resuming import lacked_mates, lacks_recipe, members_holding, with_sums
 
@@ -159,7 +167,10 @@ class _Job:
             attributes = attributes_of_copy(Readers(self._folder), originals)
             settings = settings._replace(reference=earlier.directory.reference)
             place = self._destination, attributes, earlier.original
-            size = write_archive(self._commit, pieces, *place, settings, verify=handling.verify)
+            progress = phase_progress("writing", size)
+            size = write_archive(
+                self._commit, pieces, *place, settings, verify=handling.verify, progress=progress
+            )
         else:
             if handling.verify:
                 earlier.verify()
@@ -168,11 +179,12 @@ class _Job:
         return self._summary(DoneEarlier, files, size)
 
     def run(self) -> Summary:
+        """Write the archive, or finish with the one that is there, or refuse to replace that."""
         handling = self._handling
         if self._folder is None or not os.path.lexists(self._name):
             return self.write(IfPresent.REPLACE if handling.force else IfPresent.REFUSE)
         is_comparable = os.path.isfile(self._name) and not self._unit.is_converted
-        if is_comparable and (handling.force or handling.resumes):
+        if is_comparable and (_may_hold_others(self._name) if handling.force else handling.resumes):
             from dnazip.store.earlier import open_earlier
 
             settings = self._settings
@@ -182,6 +194,14 @@ class _Job:
         if not handling.force:
             raise already_exists(self._name)
         return self.write(IfPresent.REPLACE)
+
+
+def _may_hold_others(archive: str) -> bool:
+    """Tell whether an archive may have more than one file, so that replacing it could lose some."""
+    from dnazip.seeking.frames import holds_one_file
+
+    with open_input(archive) as opened:
+        return not holds_one_file(Positional(opened.file))
 
 
 def _refuse_archive(file: Source) -> None:
@@ -208,7 +228,10 @@ def store_files(
     progress: Progress,
     kind_of_unit: Callable[[list[Input], Settings, Handling, Progress], Unit] = Unit,
 ) -> Summary:
-    """Store a file or mates. One that an interrupted command has removed need not be there."""
+    """Store a file or the mates of a run in one archive.
+
+    Inputs that an interrupted command has stored and removed already may be missing.
+    """
     if handling.remove and not is_stream(destination) and os.path.isfile(name_of(destination)):
         from dnazip.store.resuming import without_removed
 

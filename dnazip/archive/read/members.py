@@ -16,6 +16,8 @@ from dnazip.files.names import SUFFIX, paired_names, suffix_after, unwrapped_nam
 if TYPE_CHECKING:
     from dnazip.archive.format.file_table import Entry
     from dnazip.archive.format.recipes import Container
+else:  # a quoted type in a NamedTuple would set up Python's compiler, which slows the start
+    Container = object
 
 _ENTRY_BYTES = 1200  # as objects, with their index
 _NAME_GROWTH = 14
@@ -44,7 +46,7 @@ class Member(NamedTuple):
     is_named: bool = True  # by the archive
     details: Details = Details()
     delivery: Delivery | None = None  # whose `content_md5` is empty unless it was asked for
-    container: "Container | None" = None  # if it has a recipe
+    container: Container | None = None  # if it has a recipe
 
     @property
     def is_folder(self) -> bool:
@@ -104,12 +106,14 @@ def _named(frame: FrameStart, frames: range, archive: str, allowance: Allowance)
     ]
 
 
-def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance) -> list[Member]:
+def members_in_opening(
+    frame: FrameStart, number: int, archive: str, allowance: Allowance
+) -> list[Member]:
     """List the members of the frame with this number, from 0, as far as its opening tells."""
     members = _named(frame, range(number, number + 1), archive, allowance)
     if not frame.containers:
         return members
-    from dnazip.archive.format.recipes import Container, read_containers
+    from dnazip.archive.format.recipes import read_containers
 
     allowance.admit_size(_NAME_GROWTH * frame.containers.size, frame.place)
     with reading(f"{frame.place}: the containers"):
@@ -121,7 +125,7 @@ def announced(frame: FrameStart, number: int, archive: str, allowance: Allowance
         suffix = (
             os.fsencode(suffix_after(name, first.name)) if name != first.name else container.suffix
         )
-        return [first._replace(name=name, container=Container(*container[:2], suffix))]
+        return [first._replace(name=name, container=container._replace(suffix=suffix, steps=()))]
     return [
         member._replace(container=container)
         for member, container in zip(members, containers, strict=True)
@@ -215,7 +219,7 @@ def members_by_frame(
     """Yield the members of each frame, without joining those that go on in the next."""
     all_shares = block_shares(frames)
     for numbers, catalogue in _by_catalogue(frames):
-        listed = [announced(frames[n].start, n, archive, allowance) for n in numbers]
+        listed = [members_in_opening(frames[n].start, n, archive, allowance) for n in numbers]
         place, count = f"{archive}: the catalogue", sum(map(len, listed))
         if catalogue:
             allowance.admit_size(_ENTRY_BYTES * count + 2 * catalogue.decoded_size, place)

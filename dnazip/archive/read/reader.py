@@ -25,7 +25,7 @@ from dnazip.archive.format.sections import (
 from dnazip.archive.format.shard_order import in_shard_order
 from dnazip.archive.memory import Allowance
 from dnazip.archive.read.decoding import GroupDecoder, SolidGroups, join
-from dnazip.archive.read.members import announced, check_content_size
+from dnazip.archive.read.members import check_content_size, members_in_opening
 from dnazip.archive.reference import Reference, bases_for
 from dnazip.binary import Bytes
 from dnazip.errors import ArchiveError, OptionError, remedy, warn
@@ -36,6 +36,8 @@ from dnazip.threads.pool import AT_ONCE, Calls, Turn, calls_behind, map_in_order
 if TYPE_CHECKING:
     from dnazip.archive.read.later_streams import BlockRereader
     from dnazip.archive.read.mates import MateChoice
+
+_USUAL_END_BYTES = 512  # of an end marker and a catalogue, after a lone block
 
 _Job: TypeAlias = FrameStart | tuple[GroupDecoder, StoredBlock] | Joined | FrameEnd
 
@@ -206,9 +208,13 @@ class ArchiveReader(Restorer):
         *,
         expects_one_shard: bool = False,
         reopen_at: Callable[[int], Source] | None = None,
+        size: int | None = None,
     ) -> None:
-        """Read the first frame's opening. `reopen_at` rereads from a position; a pipe has none."""
-        self._reopen_at = reopen_at
+        """Read the first frame's opening.
+
+        `reopen_at` rereads from a position, and `size` is the file's. A pipe has neither.
+        """
+        self._reopen_at, self._size = reopen_at, size
         self._revisits: BlockRereader | None = None
         self._joins_files = False
         self.allowance = allowance or Allowance(None)
@@ -273,9 +279,12 @@ class ArchiveReader(Restorer):
         waiting: deque[_Job] = deque([self.first_frame, *islice(jobs, 1)])
         jobs = chain((waiting.popleft() for _ in range(len(waiting))), jobs)
         room = self.allowance.blocks_at_once
+        # One block gains nothing from threads, which take time to load and to start.
+        is_only_block = self._size and 0 <= self._size - self._source.position < _USUAL_END_BYTES
+        threads = 1 if is_only_block else self.threads
         with (
-            calls_behind("digests", self.threads) as behind,
-            closing(map_in_order(_restore, jobs, self.threads, room)) as results,
+            calls_behind("digests", threads) as behind,
+            closing(map_in_order(_restore, jobs, threads, room)) as results,
         ):
             for result in results:
                 if isinstance(result, FrameStart):
@@ -295,7 +304,7 @@ class ArchiveReader(Restorer):
                             f"{result.parity_fault}; the content is sound, and `repair` mends that"
                         )
                     if frame.table:
-                        members = announced(frame, 0, self.name, self.allowance)
+                        members = members_in_opening(frame, 0, self.name, self.allowance)
                         check_content_size(frame, members, self.position - start)
                     self.frames.append(Frame(frame, result))
                     continue
