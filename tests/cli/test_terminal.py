@@ -116,6 +116,14 @@ def test_verifying_an_archive_that_is_there_already_is_counted(genome_file):
     assert watcher.counts == watcher.sizes == {"verifying": size}
 
 
+def test_recompressing_is_counted_against_the_earlier_size(genome_file):
+    earlier = dnazip.compress_file(genome_file, level=1)
+    with watched_by(watcher := Watcher()):
+        size = dnazip.recompress(earlier.destination, level=5).archive_size
+    assert watcher.sizes["compressing"] == earlier.archive_size
+    assert watcher.counts["compressing"] == size
+
+
 def test_mending_is_counted(genome_file):
     archive = Path(dnazip.compress_file(genome_file, parity=10).destination)
     sound = archive.read_bytes()

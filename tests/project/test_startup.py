@@ -64,9 +64,10 @@ def test_reading_a_genome_loads_only_what_it_uses(genome_file, command, unneeded
 def test_replacing_the_archive_of_one_file_loads_no_reader(tmp_path):
     (tmp_path / "reads.fq").write_bytes(fastq(mate_pairs(genome(900), 200, 50)[0]))
     dnazip.compress_file(tmp_path / "reads.fq")
-    modules, _ = loaded_by("compress -q -f -t 1 reads.fq", tmp_path)
+    modules, quoted_types = loaded_by("compress -q -f -t 1 reads.fq", tmp_path)
     assert "dnazip.archive.write.writer" in modules
     assert not modules & {*NEVER_NEEDED, "dnazip.archive.read"}
+    assert quoted_types == 0
 
 
 def test_the_coders_that_load_on_first_use_are_named_as_they_name_themselves():

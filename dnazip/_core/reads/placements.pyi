@@ -9,7 +9,11 @@ from dnazip._core.sequence.window import Span
 @final
 class Placements:
     def __new__(
-        cls, size_bits: int, reference: Span | None = None, is_sorted: bool = False, has_duplicates: bool = False
+        cls,
+        size_bits: int,
+        reference: Span | None = None,
+        is_sorted: bool = False,
+        has_duplicates: bool = False,
     ) -> Placements: ...
     def decode(
         self, coded: ReadableBuffer, table: ReadTable, new_bases: Span

@@ -17,12 +17,12 @@ from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import (
     ABSENT,
     BARCODES,
+    DEDUPLICATED_PLACEMENTS,
     PLACEMENTS,
     SLOW_ABOVE,
     SORTED_PLACEMENTS,
     TOKENS,
     UNSHARED_PLACEMENTS,
-    DEDUPLICATED_PLACEMENTS,
     Coded,
 )
 from dnazip.records.arrays import CONTIGS, FASTQ
@@ -125,7 +125,11 @@ class GroupDecoder:
 
         bits = layout.consensus_bits(self.frame.start.window_bits)
         if coded.coder in UNSHARED_PLACEMENTS:
-            placements = Placements(bits, is_sorted=coded.coder == SORTED_PLACEMENTS, has_duplicates=coded.coder == DEDUPLICATED_PLACEMENTS)
+            placements = Placements(
+                bits,
+                is_sorted=coded.coder == SORTED_PLACEMENTS,
+                has_duplicates=coded.coder == DEDUPLICATED_PLACEMENTS,
+            )
         elif coded.coder == PLACEMENTS:
             placements = self._placements = self._placements or Placements(bits, self._reference)
         else:

@@ -160,7 +160,9 @@ class ReadEncoder:
         if mapping and reads.letters:
             if settings.shares_consensus and not is_sorted:
                 return partial(self._place_in_turn, reads, mapping)
-            mapper = ReadMapper(self._consensus_bits, *mapping, is_sorted=is_sorted, has_duplicates=not is_sorted)
+            mapper = ReadMapper(
+                self._consensus_bits, *mapping, is_sorted=is_sorted, has_duplicates=not is_sorted
+            )
             coder = SORTED_PLACEMENTS if is_sorted else DEDUPLICATED_PLACEMENTS
             placed = self._placed(reads, mapper, coder)
             return lambda: placed

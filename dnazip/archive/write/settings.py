@@ -16,6 +16,8 @@ from dnazip.threads.pool import thread_count
 if TYPE_CHECKING:
     from dnazip.coders.reads.barcodes import BarcodeLists
     from dnazip.coders.reads.qualities import Lesson
+else:  # a quoted type in a NamedTuple would set up Python's compiler, which slows the start
+    BarcodeLists = Lesson = object
 
 SCHEMES = {"offline1": 1, "offline2": 2, "offline3": 3}
 METHODS = ("auto", "dna", *SCHEMES, "bwt")
@@ -49,8 +51,8 @@ class Settings(NamedTuple):
     places_reads: bool = True  # in a consensus, unless they have a frozen sequence
     reads_are_sorted: bool = False  # so each block has a consensus of its own
     shares_consensus: bool = True  # or else each block has its own, although reads are unsorted
-    barcodes: "BarcodeLists | None" = None
-    lesson: "Lesson | None" = None  # on qualities, which the files of one command share
+    barcodes: BarcodeLists | None = None
+    lesson: Lesson | None = None  # on qualities, which the files of one command share
     with_md5: bool = False
     stores_names: bool = True
     reserved_memory: int = 0  # bytes that are used outside the encoder

@@ -1,14 +1,18 @@
 """The lengths of reads, and which mate each is."""
 
+from typing import TYPE_CHECKING
+
 from dnazip._core.reads import length_coder
 from dnazip._core.sequence.read_table import ReadTable
 from dnazip.coders.choice import encode_array, smallest
 from dnazip.coders.decoding import decode_array
 from dnazip.coders.ids import LENGTHS, PLAIN, Coded, checked
-from dnazip.coders.levels import Level
+
+if TYPE_CHECKING:
+    from dnazip.coders.levels import Level
 
 
-def encode_lengths(table: ReadTable, level: Level) -> Coded:
+def encode_lengths(table: ReadTable, level: "Level") -> Coded:
     array = table.as_array()
     if level.thesis_coders:
         return encode_array(array, level)

@@ -13,7 +13,7 @@ from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.archive.write.protecting import USUAL_PERCENT, Protection
 from dnazip.archive.write.settings import Settings
 from dnazip.coders.levels import DEFAULT_LEVEL
-from dnazip.errors import InputError, OptionError, file_error, warn
+from dnazip.errors import InputError, OptionError, already_exists, file_error, warn
 from dnazip.files.inputs import Original, Path
 from dnazip.files.phases import phase_progress
 from dnazip.files.rights import Readers, attributes_of_copy
@@ -26,7 +26,7 @@ from dnazip.store.collection.frames import write_collection
 from dnazip.store.collection.inventory import take_inventory
 from dnazip.store.collection.plan import FramePlan, new_frames
 from dnazip.store.collection.settings import collection_settings
-from dnazip.store.commit import Commit, IfPresent, already_exists, folder_of
+from dnazip.store.commit import Commit, IfPresent, folder_of
 from dnazip.store.handling import Handling, listed_sums
 from dnazip.store.sums import expected_sums
 

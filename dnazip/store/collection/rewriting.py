@@ -16,6 +16,7 @@ from dnazip.archive.write.writer import write_frame
 from dnazip.coders.levels import DEFAULT_LEVEL, LEVELS
 from dnazip.errors import OptionError
 from dnazip.files.inputs import Path
+from dnazip.files.phases import phase_progress
 from dnazip.files.rights import Readers, attributes_of_copy
 from dnazip.files.streams import Source, Writable, name_of
 from dnazip.store.archiving import refuse_misleading_name, write_archive
@@ -159,6 +160,7 @@ def _commit(
         earlier.original if destination is None else if_present,
         checked_settings(DEFAULT_LEVEL, threads=earlier.threads)._replace(reference=verifying),
         verify=True,
+        progress=phase_progress("compressing", earlier.file.size),  # an estimate
     )
     commit.finish()
     return Summary(

@@ -17,7 +17,7 @@ from dnazip.archive.read.reader import ArchiveReader, Restorer
 from dnazip.archive.reference import Reference, References
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.binary import Bytes
-from dnazip.errors import ArchiveError, OptionError, warn
+from dnazip.errors import ArchiveError, OptionError, already_exists, warn
 from dnazip.files.inputs import Input, Path, open_input
 from dnazip.files.names import is_nameless
 from dnazip.files.positional import Positional, is_plain_file
@@ -26,7 +26,7 @@ from dnazip.files.trees import is_inside
 from dnazip.files.writing_behind import written_behind
 from dnazip.seeking.archive import Archive
 from dnazip.store.collection.target import Target
-from dnazip.store.commit import IfPresent, already_exists
+from dnazip.store.commit import IfPresent
 from dnazip.store.extract import commit_for, if_present_for, refuse_to_lose_containers
 from dnazip.store.forms import Form
 from dnazip.store.handling import Handling
