@@ -184,7 +184,7 @@ def add_forms(parser: Group) -> None:
     """Add the options for the form of restored files."""
     add_exact(
         parser,
-        "write the very gzip files that were delivered",
+        "write the original gzip files that were delivered",
         "write plain FASTA or FASTQ, also for what was stored with --exact, or was BAM",
     )
     parser.add_argument(

@@ -81,7 +81,7 @@ class Level(NamedTuple):
     row_candidates: int  # earlier rows compared with an allele, or a row of an alignment
     tries_bwt: bool  # among the general coders
     searches_order: bool  # of the alphabet, for the BWT
-    most_coded_contigs: int  # more bases than this are left packed, and so are quick to reach
+    most_coded_contigs: int  # bases; any further ones are left packed, and so are quick to reach
     most_novelty: float  # of reads whose blocks each get a consensus of their own
     mixes: bool = False  # whether context mixing is tried too
     thesis_coders: bool = False  # whether arrays are limited to coders 0 to 7

@@ -331,6 +331,8 @@ class Commit:
                 yield summed
             if verify:
                 verify(temporary)
+            if policy is IfPresent.REPLACE:
+                self._handling.dependants.check_replaceable(name, temporary)
             self.check_inputs()
             with self._ledger.lock:
                 self._refuse_other_output(name)
@@ -348,7 +350,13 @@ class Commit:
             raise OptionError("an input can be removed only if its outputs are named files")
         self.check_inputs()
         unlinked: set[tuple[int, int]] = set()
-        for original in self._originals:
+        # Lists of sums go last, since a command that is run again after an interruption needs them.
+        lists = set(
+            map(os.path.realpath, listed.lists if (listed := self._handling.listed) else ())
+        )
+        for original in sorted(
+            self._originals, key=lambda each: bool(lists) and os.path.realpath(each.name) in lists
+        ):
             if identity(original.status) not in unlinked:  # removing one name changes the others
                 check_unchanged([original])
             elif not os.path.lexists(original.name):  # it was given by two paths

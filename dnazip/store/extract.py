@@ -15,7 +15,7 @@ from dnazip.archive.read.reader import Restorer
 from dnazip.archive.reference import Reference, originals_of
 from dnazip.archive.results import DoneEarlier, Summary
 from dnazip.binary import Bytes
-from dnazip.errors import NamedErrors, OptionError, file_error
+from dnazip.errors import NamedErrors, OptionError, file_error, warn
 from dnazip.files.inputs import Input, Original, Path
 from dnazip.files.names import (
     SUFFIX,
@@ -80,13 +80,17 @@ def folder_among(outputs: Sequence[Path | Writable], archive: str) -> str | None
 
 
 def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
-    """Refuse to remove an archive that was made to give these files back, if only content is."""
-    if lost := next(
-        (each for each in members if each.container and each.container.is_default), None
-    ):
+    """Refuse to remove an archive that was made to give these files back, if only content is.
+
+    One that has their gzip only as a precaution, from `--rm`, may go with a warning.
+    """
+    lost = [(each.name, each.container.is_default) for each in members if each.container]
+    for name in (name for name, is_default in lost if is_default):
         raise OptionError(
-            f"{archive}: cannot be removed when only the content of {lost.name} is restored"
+            f"{archive}: cannot be removed when only the content of {name} is restored"
         )
+    if lost:
+        warn(f"{archive}: once it is removed, the gzip that {lost[0][0]} came in cannot be rebuilt")
 
 
 def refuse_to_replace_archive(destination: Path | Writable) -> None:
@@ -132,7 +136,12 @@ def _wrapper_for(destination: Path | Writable, bgzf: bool | None, start: bytes) 
 
 
 def commit_for(
-    archive: Input, reference: Reference | None, handling: Handling, folder: str | None
+    archive: Input,
+    reference: Reference | None,
+    handling: Handling,
+    folder: str | None,
+    *,
+    is_one_file: bool = False,
 ) -> Commit:
     """Return the commit for restoring an archive, after checking any request to remove it."""
     originals = list(filter(None, [archive.original]))
@@ -145,7 +154,13 @@ def commit_for(
             )
         check = handling.reach.check_removable
         commit.allow_removal(
-            partial(check, output_folder=folder, reference=reference, is_restoring=True)
+            partial(
+                check,
+                output_folder=folder,
+                reference=reference,
+                is_restoring=True,
+                has_stand_in=is_one_file,
+            )
         )
     return commit
 
@@ -214,7 +229,11 @@ def restore(
     refuse_repeats(destinations, "an output")
     folders = list(map(folder_of, destinations))
     commit = commit_for(
-        archive, reader.reference, handling, None if None in folders else folders[0]
+        archive,
+        reader.reference,
+        handling,
+        None if None in folders else folders[0],
+        is_one_file=len(members) == 1,
     )
     names = [name_of(each) for each in destinations if not is_stream(each)]
     if_present = if_present_for(handling, has_more_to_do=not all(map(os.path.lexists, names)))

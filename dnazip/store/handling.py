@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from dnazip.archive.write.protecting import USUAL_PERCENT, Protection, checked_percent
 from dnazip.errors import file_error
 from dnazip.files.inputs import Path
+from dnazip.store.dependants import Dependants
 
 if TYPE_CHECKING:
     from dnazip.files.sum_lists import ListedSums
@@ -90,7 +91,7 @@ class Handling:
         self._parity = checked_percent(parity)
         self.exact, self.keeps_recipes = exact, remove if exact is None else exact
         self.written_md5s: dict[str, bytes] | None = None  # by output, if they are to be listed
-        self.ledger = Ledger()
+        self.ledger, self.dependants = Ledger(), Dependants()
         self.walked_folders: list[str] = []
 
     def protection(self, folder: str | None, earlier_percent: float = 0) -> Protection:
@@ -102,4 +103,4 @@ class Handling:
     def reach(self) -> "RemovalGuard":
         from dnazip.store.reach import RemovalGuard
 
-        return RemovalGuard(self.walked_folders)
+        return RemovalGuard(self.walked_folders, self.dependants)

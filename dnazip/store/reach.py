@@ -11,17 +11,13 @@ from contextlib import suppress
 from threading import RLock
 from typing import NamedTuple
 
-from dnazip.archive.format.layout import MAGIC
-from dnazip.archive.loading import mark_if_reference
 from dnazip.archive.reference import Reference
-from dnazip.errors import DnazipError, InputError, OptionError
+from dnazip.errors import InputError, OptionError
 from dnazip.files.inputs import Original, identity, open_input
 from dnazip.files.names import is_archive_name
-from dnazip.files.positional import Positional
 from dnazip.files.streams import any_status_of, read_chunks, status_of
 from dnazip.files.sum_lists import ListedSum, subject_of, suggests_sums, sums_in
-from dnazip.files.wrappers import content_of
-from dnazip.seeking.frames import find_frames
+from dnazip.store.dependants import Dependants, bases_among, may_have_bases
 
 _LARGEST_LIST = 256 << 20
 
@@ -59,27 +55,16 @@ def _digest_of(path: str, algorithm: str) -> bytes:
     return digest.digest()
 
 
-def _may_have_bases(path: str, fewest: int) -> bool:
-    """Tell cheaply whether a file could be a reference with at least `fewest` bases."""
-    with suppress(InputError), open_input(path) as opened:
-        content = content_of(opened)
-        is_text = not (content.starts_with(MAGIC[:1]) or content.wrappers)
-        is_small = is_text and opened.status and opened.status.st_size < fewest
-        return not (is_small or content.starts_with(b"@"))
-    return False
-
-
 class RemovalGuard:
     """Refuses removals, going by the links, archives and sums in reach. Threads may share it."""
 
-    def __init__(self, walked: Iterable[str]) -> None:
-        self._lock = RLock()
+    def __init__(self, walked: Iterable[str], dependants: Dependants) -> None:
+        self._lock, self._dependants = RLock(), dependants
         self._folders: set[str] = set()
         self._links: dict[tuple[int, int], list[str]] = defaultdict(list)  # by what they lead to
         self._sums: dict[tuple[str, str], list[_Sum]] = defaultdict(list)
         self._sidecars: dict[tuple[str, str], list[str]] = defaultdict(list)  # read on demand
-        self._unread_archives: list[str] = []
-        self._needed: dict[tuple[int, bytes], str] = {}  # an archive for each reference's bases
+        self._unsearched: list[str] = []  # folders whose archives have not been asked about
         self.extend(walked)
 
     def _add_list(self, path: str, names: set[str]) -> None:
@@ -99,9 +84,8 @@ class RemovalGuard:
             path = os.path.join(folder, name)
             if is_link and (target := status_of(path)):
                 self._links[identity(target)].append(path)
-            if is_archive_name(path):
-                self._unread_archives.append(path)
-            elif suggests_sums(name) and (own := status_of(path)) and own.st_size <= _LARGEST_LIST:
+            is_list = suggests_sums(name) and not is_archive_name(name)
+            if is_list and (own := status_of(path)) and own.st_size <= _LARGEST_LIST:
                 self._add_list(path, names)
 
     def extend(self, folders: Iterable[str]) -> None:
@@ -109,17 +93,8 @@ class RemovalGuard:
             for folder in dict.fromkeys(folders):
                 if (real := os.path.realpath(folder)) not in self._folders:
                     self._folders.add(real)
+                    self._unsearched.append(folder)
                     self._add_folder(folder)
-
-    def _references_needed(self) -> dict[tuple[int, bytes], str]:
-        with self._lock:
-            while self._unread_archives:
-                path = self._unread_archives.pop()
-                with suppress(DnazipError):
-                    for _, frame in find_frames(Positional(path)) if os.path.isfile(path) else ():
-                        if mark := frame.start.reference:
-                            self._needed[mark.bases, mark.digest] = path
-            return dict(self._needed)
 
     def _refuse_linked(self, original: Original) -> None:
         if original.is_linked or original.descriptor is not None:
@@ -136,16 +111,17 @@ class RemovalGuard:
 
     def _refuse_references(self, originals: Sequence[Original], given: Reference | None) -> None:
         """Refuse to remove a file that has the bases of a needed reference, whatever its name."""
-        if not any(_may_have_bases(each.name, 0) for each in originals):
+        if not any(may_have_bases(each.name, 0) for each in originals):
             return
-        needed = self._references_needed()
+        with self._lock:
+            folders, self._unsearched = self._unsearched, []
+            needed = self._dependants.needed(folders)
         needed |= {(mark.bases, mark.digest): "its archive" for mark, *_ in given or ()}
-        fewest = min((bases for bases, _ in needed), default=0)
-        for name in (each.name for each in originals if needed):
-            mark = mark_if_reference(name) if _may_have_bases(name, fewest) else None
-            if mark and (mark.bases, mark.digest) in needed:
-                user = needed[mark.bases, mark.digest]
-                raise OptionError(f"{name}: is the reference of {user}, so it cannot be removed")
+        for name in (each.name for each in originals):
+            if bases := bases_among(name, needed):
+                raise OptionError(
+                    f"{name}: is the reference of {needed[bases]}, so it cannot be removed"
+                )
 
     def check_removable(
         self,
@@ -154,11 +130,12 @@ class RemovalGuard:
         reference: Reference | None,
         *,
         is_restoring: bool = False,
+        has_stand_in: bool = False,
     ) -> None:
         """Raise an error unless all of these files may be removed.
 
-        An archive that is being restored may go even if it is a reference, since its output can
-        serve instead.
+        With `has_stand_in`, an archive may go even if it is a reference, since the one file that it
+        is restored to can serve instead.
         """
         self.extend([*(os.path.dirname(each.name) for each in originals), output_folder])
         paths = reference.paths if reference else []
@@ -172,8 +149,8 @@ class RemovalGuard:
                     f"{original.name}: cannot be removed when the reference is not a regular "
                     "file, since it might be the reference's source"
                 )
-        if not is_restoring:
-            self._refuse_references(originals, reference)
+        if not has_stand_in:
+            self._refuse_references(originals, None if is_restoring else reference)
 
     def _sums_of(self, path: str) -> Iterator[_Sum]:
         place = _place(path)

@@ -140,6 +140,6 @@ def test_each_block_of_amplicons_has_its_own_consensus():
     content = amplicons(3000)
     options = {"block_bytes": 100_000, "least_for_contigs": 200_000}
     archive = archive_of(content, **options)
-    assert coders_in(archive)["placements"] == "own_placements"
+    assert coders_in(archive)["placements"] == "deduplicated"
     assert dnazip.decompress(archive) == content
     assert archive_of(content, threads=3, **options) == archive

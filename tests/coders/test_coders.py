@@ -64,6 +64,7 @@ def test_ids_are_those_of_the_thesis_and_then_ours():
         (32, "barcodes"),
         (33, "ranked_alignments"),
         (34, "tree_qualities"),
+        (35, "deduplicated"),
     ]
 
 

@@ -289,6 +289,7 @@ def of_cells(kit, **options):
 def _of_real_runs():
     yield "templates", made(fastq(read_names.of_every_mode(150)))
     yield "own-placements", made(runs.amplicons(200), block_bytes=16_000, shares_consensus=False)
+    yield "duplicates", made(runs.allele_pairs(200), block_bytes=50_000, shares_consensus=False)
     yield "barcodes", of_cells("three parts")
     yield "barcodes-on-contigs", of_cells("one part", least_for_contigs=4000)
     reads = shotgun(SOURCE[:600], 30, 50, errors=0.02)

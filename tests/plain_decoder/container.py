@@ -141,8 +141,8 @@ def join_fastq(arrays, special, bases, letters, longest_filled, frame):
         bases, mismatches = aligned_bases(special, tails, frame)
     elif 1 in special:
         coder, payload, _ = special[1]
-        assert coder in (11, 29, 31)
-        own = Placements(frame.capacity, [], coder == 29)
+        assert coder in (11, 29, 31, 35)
+        own = Placements(frame.capacity, [], coder == 29, coder == 35)
         bases, mismatches = (frame.placements if coder == 11 else own).decode(payload, tails, bases)
     if heads:
         bases, mismatches = heads.before(bases, mismatches)

@@ -1,4 +1,4 @@
-"""The placements coder, and its form for sorted reads."""
+"""The placements coder, and its forms for sorted reads and with duplicates."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ from .trees import ContextTable, log2, mix
 
 ANYWHERE, NEW, POPULAR, FACING, ALONG, JUMP, RESUME = range(7)
 READ_START, AFTER_NEW, AFTER_STOP, AT_OPEN_END, AT_CHUNK_END = range(5)
+PLACED, ORIGINAL, DUPLICATE = range(3)
 STOP = 4
 
 
@@ -46,7 +47,8 @@ def coverage_bucket(coverage):
 
 
 class Placements:
-    def __init__(self, capacity, reference, is_sorted=False):
+    def __init__(self, capacity, reference, is_sorted=False, has_duplicates=False):
+        self.has_duplicates, self.standing = has_duplicates, PLACED
         self.is_sorted, self.is_turned, self.mate = is_sorted, 0, 0
         self.capacity, self.models, self.context_table = (
             capacity,
@@ -65,6 +67,7 @@ class Placements:
 
     def empty(self):
         self.bases, self.contig_at, self.contigs, self.jumps, self.before = [], [], 0, {}, []
+        self.originals = []
 
     def bit(self, *context):
         return self.bits.bit(self.models[context])
@@ -230,6 +233,15 @@ class Placements:
         self.mismatches -= marked
         self.mismatches |= {start + len(self.output) - 1 - position for position in marked}
 
+    def duplicate(self):
+        key = mix(mix(7, self.mate), self.length)
+        key = mix(key, self.before[0]) if self.mate and self.before else key
+        number = self.context_table.number(self.bits, self.probability_maps[7], key)
+        bases, oriented = self.originals[number]
+        assert len(bases) == self.length
+        self.output += bases
+        self.path, self.reached = [oriented], oriented
+
     def chunk(self, length, mate, continued):
         is_sorted_mate = self.is_sorted and (mate > 0 or self.mate > 0)
         if self.is_sorted:
@@ -241,7 +253,12 @@ class Placements:
             continued = False
         if not continued:
             self.ending, self.stopped = READ_START, None
-        while len(self.path) < length:
+        if self.has_duplicates and self.bit("duplicate", mate, self.standing):
+            self.standing = DUPLICATE
+            self.duplicate()
+        elif self.has_duplicates:
+            self.standing = ORIGINAL if self.bit("original", mate) else PLACED
+        while self.standing != DUPLICATE and len(self.path) < length:
             context, kind = ("kind", self.role, self.ending, self.latest_kind[mate]), 0
             while kind < 6 and not self.bit(*context, kind):
                 kind += 1
@@ -251,6 +268,8 @@ class Placements:
             else:
                 self.copy(self.oriented(kind))
             self.reached = self.path[-1]
+        if self.standing == ORIGINAL:
+            self.originals.append((self.output[-length:], self.path[0]))
         if self.is_turned:
             self.turn_back(len(self.output) - length)
         if length >= 32 and not (is_sorted_mate and self.is_turned):

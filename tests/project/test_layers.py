@@ -73,8 +73,8 @@ KERNELS = {
     "suffix": set(),
     "tags": {"entropy", "sequence"},
 }
-# placements.pyx -> mismatch_coder.pxd -> placements.pxd, which is no cycle of files.
-CYCLE = ("dnazip._core.reads.mismatch_coder", "dnazip._core.reads.placements")
+# placements.pyx -> each of the others -> placements.pxd, which is no cycle of files.
+CYCLE = tuple(f"dnazip._core.reads.{n}" for n in ("duplicates", "mismatch_coder", "placements"))
 MOST_MODULES = 22
 
 

@@ -3,11 +3,13 @@
 import gzip
 import os
 from fnmatch import fnmatch
+from hashlib import md5
 from pathlib import Path
 
 import pytest
 
 import dnazip
+from dnazip.cli import main
 from golden import REFERENCE, listed, path_of
 from support.deliveries import CONTENTS, DELIVERED
 from support.folders import strains, write_tree
@@ -140,3 +142,64 @@ def test_an_old_collection_is_appended_to():
     before = held("old.dnz")
     dnazip.pack("run", "old.dnz", append=True)
     assert held("old.dnz") == before | ALL
+
+
+@pytest.fixture
+def dependant():
+    """Make strains.dnz the reference of c.dnz, and return the content of that."""
+    content = STRAINS["run/strains/1.fa"].replace(b"ACG", b"AAG", 3)
+    dnazip.pack("run/strains", "strains.dnz")
+    Path("c.dnz").write_bytes(dnazip.compress(content, reference="strains.dnz"))
+    Path("new.fa").write_bytes(fasta(genome(900)))
+    return content
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda: dnazip.remove("strains.dnz", "run/strains/0.fa"),
+        lambda: dnazip.pack("new.fa", "strains.dnz", append=True),
+        lambda: dnazip.pack(["new.fa", "run/strains"], "strains.dnz", force=True),
+        lambda: dnazip.decompress_file("strains.dnz", "restored", remove=True),
+    ],
+)
+def test_a_collection_that_is_a_reference_keeps_its_bases(dependant, change):
+    with pytest.raises(dnazip.OptionError, match=r"reference of \S*c\.dnz"):
+        change()
+    assert dnazip.decompress(Path("c.dnz").read_bytes(), reference="strains.dnz") == dependant
+
+
+def test_a_reference_may_be_replaced_by_its_own_bases(dependant):
+    before = os.path.getsize("strains.dnz")
+    dnazip.protect("strains.dnz", parity=20)
+    assert os.path.getsize("strains.dnz") > before
+    assert dnazip.decompress(Path("c.dnz").read_bytes(), reference="strains.dnz") == dependant
+
+
+def test_a_plain_reference_is_not_overwritten():
+    Path("a.fa").write_bytes(reference := fasta(genome(2000)))
+    Path("c.dnz").write_bytes(dnazip.compress(STRAINS["run/strains/1.fa"], reference="a.fa"))
+    with pytest.raises(dnazip.OptionError, match="reference"):
+        dnazip.decompress_file(
+            dnazip.compress_file("run/strains/0.fa").destination, "a.fa", force=True
+        )
+    assert Path("a.fa").read_bytes() == reference
+
+
+def test_among_several_archives_none_is_tied_to_the_reference_of_another():
+    reference = "run/strains/0.fa"
+    dnazip.compress_file("run/strains/1.fa", "tied.dnz", reference=reference)
+    dnazip.compress_file("run/strains/2.fa", "free.dnz")
+    assert main(["recompress", "-q", "-2", "--reference", reference, "tied.dnz", "free.dnz"]) == 0
+    assert dnazip.info("tied.dnz").references
+    assert not dnazip.info("free.dnz").references
+
+
+def test_a_list_of_sums_is_removed_last(monkeypatch):
+    Path("run/strains/0.md5").write_text(
+        "".join(f"{md5(each).hexdigest()}  {Path(name).name}\n" for name, each in STRAINS.items())
+    )
+    removed, unlink = [], os.unlink
+    monkeypatch.setattr(os, "unlink", lambda path: (unlink(path), removed.append(path)))
+    dnazip.pack("run/strains", "strains.dnz", remove=True, check_md5="run/strains/0.md5")
+    assert removed[-4:] == [*STRAINS, "run/strains/0.md5"]

@@ -5,7 +5,7 @@ import random
 from functools import cache
 
 import dnazip
-from support.sequencer import Read, fastq, mate_pairs
+from support.sequencer import Read, fastq, interleaved, mate_pairs
 from support.synthetic import archive_of, bases, mutated, paired_archive_of, reverse_complement
 
 GENOME = bases(20_000, 7)
@@ -138,3 +138,12 @@ def cell_files(kit="one part", count=1200):
 
 def amplicons(count, length=100):
     return fastq(as_reads(mutated(GENOME[:length], 0.01, n) for n in range(count)))
+
+
+def allele_pairs(count, length=100):
+    """Return interleaved pairs of amplicons from five alleles, of which one in ten has errors."""
+    rng = random.Random(count)
+    alleles = [mutated(GENOME[: 2 * length], 0.02, number) for number in range(5)]
+    chosen = [mutated(rng.choice(alleles), 0.01 * (n % 10 == 0), n) for n in range(count)]
+    mates = [as_reads((each[m * length :][:length] for each in chosen), m + 1) for m in (0, 1)]
+    return fastq(interleaved(*mates))

@@ -46,12 +46,12 @@ EXAMPLES = {
     "Make an archive of each sample in a run folder": (
         "compress -r --auto-pair run --output-dir archives"
     ),
-    "Replace a file by an archive that can give the very gzip back": "compress --rm reads.fq.gz",
+    "Replace a file by an archive that can give the original back": "compress --rm reads.fq.gz",
 }
 DESCRIPTION = (
     "Compress each FILE to FILE.dnz and keep FILE. Any content is restored exactly. Input in gzip, "
     "BGZF, bzip2, xz or zstd is unwrapped, so genome.fa.gz gives genome.fa.dnz, which restores to "
-    "genome.fa. With --exact or --rm, the very gzip file can be had back too. BAM always comes "
+    "genome.fa. With --exact or --rm, the original gzip can be had back too. BAM always comes "
     "back byte for byte."
 )
 _MOST_TEACHING_BYTES = 64 << 20

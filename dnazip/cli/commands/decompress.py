@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 SUMMARY = "restore the content of each archive"
 EXAMPLES = {
     "Restore genome.fa, and keep the archive": "decompress genome.fa.dnz",
-    "Get back the very gzip file that `compress --rm` removed": "decompress --exact reads.fq.dnz",
+    "Get back the original gzip that `compress --rm` removed": "decompress --exact reads.fq.dnz",
     "Restore a pair under new names, as gzip": "decompress pair.dnz -o new_1.fq.gz -o new_2.fq.gz",
     "Restore every archive below a folder": "decompress -r archives --output-dir restored",
 }

@@ -8,6 +8,7 @@ from dnazip.cli import options
 from dnazip.cli.archiving import add_levels, add_parity, for_each_rewritten, report
 from dnazip.cli.progress import progress_bar
 from dnazip.files.streams import Writable
+from dnazip.store.dependants import references_of
 
 SUMMARY = "change the level or the reference of archives"
 EXAMPLES = {
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_output(parser)
     add_levels(parser)
     parser.set_defaults(level=None)
-    options.add_reference(parser, "the archive needs; if it needs none, the new reference")
+    options.add_reference(parser, "the archives need; for one alone that needs none, the new one")
     change = parser.add_mutually_exclusive_group()
     change.add_argument("--new-reference", metavar="REF", help="copy from REF from now on")
     change.add_argument("--drop-reference", action="store_true", help="need no reference any more")
@@ -42,9 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> bool:
     def recompress(archive: str, destination: str | Writable | None) -> None:
         names = "level threads reference new_reference drop_reference window memory parity force"
-        started = time.monotonic()
+        keywords, started = options.among(arguments, names), time.monotonic()
+        # Among several archives, one that stands alone must not be tied to the others' reference.
+        if arguments.files[1:] and not any(references_of(archive)):
+            keywords["reference"] = None
         with progress_bar(archive, phase="compressing", quiet=arguments.quiet):
-            summary = dnazip.recompress(archive, destination, **options.among(arguments, names))
+            summary = dnazip.recompress(archive, destination, **keywords)
         if not arguments.quiet:
             report(archive, summary, started)
 

@@ -18,7 +18,7 @@ EXAMPLES = {
     ),
 }
 DESCRIPTION = (
-    "Give back the very bytes of each ARCHIVE as it was written. It is replaced only if the result "
+    "Give back each ARCHIVE byte for byte as it was written. It is replaced only if the result "
     "verifies, unless -o names another."
 )
 

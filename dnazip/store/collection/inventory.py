@@ -251,7 +251,7 @@ def _jobs(files: Sequence[Found]) -> Iterator[list[Found]]:
 
 
 def _and_others(files: Sequence[Packed], verb: str) -> str:
-    return f", {verb} {len(files) - 1:,} more files" if files[1:] else ""
+    return f", {verb} {len(files) - 1:,} of the other files" if files[1:] else ""
 
 
 def _warn_of_oddities(files: Sequence[Packed]) -> None:

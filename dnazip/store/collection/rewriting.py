@@ -181,7 +181,7 @@ def _refuse_own_bases(earlier: Earlier, reference: Reference) -> None:
     own = mark_if_reference(earlier.name)
     if own and own[1:] == reference.load(earlier.threads).mark[1:]:
         raise OptionError(
-            f"{earlier.name}: has the bases of that reference, so it is stored without"
+            f"{earlier.name}: has the bases of that reference, so it cannot be stored against it"
         )
 
 

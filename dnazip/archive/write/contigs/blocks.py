@@ -69,15 +69,21 @@ def _encode(encoder: BlockEncoder | None, bases: Span, extent: bytes, turn: Turn
 
 
 def contig_jobs(
-    spans: list[Span], settings: Settings, *, coded: bool, reference: IndexedReference | None = None
+    spans: list[Span],
+    settings: Settings,
+    *,
+    most_coded: float,
+    reference: IndexedReference | None = None,
 ) -> Iterator[Job]:
     """Yield a job for each block of contigs.
 
-    Every fetch has to decode all of them, so they never get the slow coder of level 9.
+    Every fetch has to decode all of them. So they never get the slow coder of level 9, and those
+    beyond the first `most_coded` bases are left packed.
     """
     first = position_after(reference.bases if reference else None)
     *starts, total = accumulate((room_for(span.count) for span in spans), initial=first)
     unmixed = settings._replace(level=settings.level._replace(mixes=False))
-    encoder = BlockEncoder(unmixed, reference) if coded else None
+    encoder = BlockEncoder(unmixed, reference) if most_coded else None
     for start, span in zip(starts, spans, strict=True):
+        encoder = encoder if start - first < most_coded else None
         yield partial(_encode, encoder, span, varints([start, total]))

@@ -101,10 +101,9 @@ class _Freezer:
 
     def _contig_jobs(self, sequence: Span, spans: list[Span]) -> Iterator[Item]:
         settings, lists, self._has_frozen = self._settings, self._lists, True
-        coded = sequence.count < settings.level.most_coded_contigs and bool(spans[bool(lists) :])
-        yield from contig_jobs(
-            spans, settings, coded=coded and not crowds_out_window(sequence.count, settings)
-        )
+        is_coded = spans[bool(lists) :] and not crowds_out_window(sequence.count, settings)
+        most_coded = settings.level.most_coded_contigs if is_coded else 0
+        yield from contig_jobs(spans, settings, most_coded=most_coded)
         if lists:
             start = sum(room_for(span.count) for span in spans[:-1])
             yield self._change_settings(barcodes=lists._replace(sequence=sequence, start=start))

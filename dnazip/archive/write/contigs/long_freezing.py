@@ -167,7 +167,9 @@ class _Freezer:
         if tight or self._is_cut_short:  # there is no memory for a window as well
             frozen = frozen.allowing(1)
         if not self._loses_trial(frozen, self._first.table.letters):
-            yield from contig_jobs(spans, settings, coded=not tight, reference=self._reference)
+            yield from contig_jobs(
+                spans, settings, most_coded=0 if tight else inf, reference=self._reference
+            )
             yield frozen
 
 
