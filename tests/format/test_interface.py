@@ -10,6 +10,10 @@ from dnazip.cli.program import parser_for
 from golden import FOLDER
 
 PRIVATE_CONSTRUCTORS = ("dnazip.index().__init__", "dnazip.Member.__init__")
+# How objects are pickled and printed may change. The last is Python's own, from 3.14.
+NOT_IN_THE_MANUAL = {
+    *("__getstate__", "__setstate__", "__reduce__", "__repr__", "__str__", "__annotate_func__")
+}
 
 
 def parameters_of(label, function):
@@ -30,7 +34,7 @@ def members_of(label, kind):
     own = (base for base in kind.__mro__ if base.__module__.startswith("dnazip"))
     yield from (f"{label}.{name}" for base in own for name in inspect.get_annotations(base))
     for name, member in vars(kind).items():
-        if name == "__annotate_func__":  # Python's own, from 3.14
+        if name in NOT_IN_THE_MANUAL:
             continue
         if not name.startswith("_") or (name.endswith("__") and inspect.isfunction(member)):
             yield f"{label}.{name}"
