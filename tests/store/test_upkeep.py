@@ -203,3 +203,10 @@ def test_a_list_of_sums_is_removed_last(monkeypatch):
     monkeypatch.setattr(os, "unlink", lambda path: (unlink(path), removed.append(path)))
     dnazip.pack("run/strains", "strains.dnz", remove=True, check_md5="run/strains/0.md5")
     assert removed[-4:] == [*STRAINS, "run/strains/0.md5"]
+
+
+def test_an_emptied_file_replaces_nothing():
+    Path("run/strains/0.fa").write_bytes(b"")
+    with pytest.raises(dnazip.InputError, match=r"0\.fa.*empty"):
+        dnazip.pack("run", "run.dnz", update=True)
+    assert held() == ALL

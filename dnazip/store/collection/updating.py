@@ -108,6 +108,11 @@ def change_for(
                 f"{earlier.name}: already has a file named {name}, with {what}; "
                 "give the new one another name, so that both are kept"
             )
+        if member.size and not file.entry.size:  # as a failed download or a full disk leaves it
+            raise InputError(
+                f"{file.path}: is empty, and would replace what {earlier.name} holds of it; "
+                "if that is meant, remove it from the archive first"
+            )
         added.append(file)
         dropped.add(name)
     if replaces and added:
