@@ -4,18 +4,24 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 work=${FUZZ_FOLDER:-$PWD/build/fuzzing}
+unset PYTHONPATH # which could hide the sanitized install
 
-if [ ! -d "$work/venv" ]; then
-    python3 -m venv "$work/venv"
-    mkdir "$work/source"
-    git ls-files -z | xargs -0 cp --parents --target-directory "$work/source"
+# The install is renewed whenever a source is newer than its copy.
+mkdir -p "$work/source"
+copied=$(git ls-files -z -- ':!tests' ':!docs' ':!benchmarks' |
+    xargs -0 cp --parents --update --verbose --target-directory "$work/source")
+if [ -n "$copied" ] || [ ! -e "$work/installed" ]; then
+    rm -f "$work/installed"
+    [ -d "$work/venv" ] || python3 -m venv "$work/venv"
     # Atheris brings the sanitizers' run-time library, so the kernels are linked without it.
     CC=clang LDSHARED="clang -shared" \
         DNAZIP_CFLAGS="-O1 -g -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all" \
         "$work/venv/bin/pip" install --quiet atheris deflate pysam zlib-ng "$work/source"
+    touch "$work/installed"
 fi
 export work PYTHONPATH=$PWD/tests found=$PWD/tests/fuzzing/found
 export ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=2:quarantine_size_mb=32
+export PYTHONMALLOC=malloc # or ASan would not see the ends of short bytes
 runtime=$("$work/venv/bin/python" -c 'import atheris; print(atheris.path())')/asan_with_fuzzer.so
 export runtime
 mkdir -p "$found"

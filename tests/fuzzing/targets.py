@@ -1,13 +1,9 @@
 """Each target is a function of any bytes that must not fail, and some inputs to start from."""
 
-import gzip
-import io
-import tempfile
 import warnings
 from contextlib import suppress
 from functools import cache, partial
 from itertools import pairwise
-from pathlib import Path
 from unittest.mock import patch
 
 import dnazip
@@ -33,36 +29,26 @@ from dnazip.errors import TooNewError
 from dnazip.files.streams import Source
 from dnazip.records.arrays import CONTIGS
 from dnazip.threads.pool import ANY_TIME
-from fuzzing import bam, parity
+from fuzzing import archives, bam, names, parity, records, sum_lists
 from fuzzing.gzip_targets import GZIP_TARGETS
+from fuzzing.samples import ARRAYS, GENOME, LONG_READS, READS
 from golden import path_of
-from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation, with_md5
+from golden.make_readable import SKEWED, deep_reads, with_contigs, with_every_operation
 from support import families
 from support.basecaller import tagged_read, with_odd_tags
-from support.folders import collection_of, entries_in, with_table
 from support.long_runs import noisy_reads, with_every_edit, with_small_rounds
-from support.regular_reads import REGULAR, is_passed_as_it_is_split
-from support.runs import as_sorted, sorted_reads
+from support.runs import as_sorted, sorted_reads, with_errors
 from support.sequencer import fastq, interleaved, mate_pairs, named, shotgun, wandering_qualities
 from support.synthetic import (
     archive_of,
-    bases,
     fasta,
     genome,
     mutated,
-    paired_archive_of,
     prose,
     reverse_complement,
 )
 
 CODERS = {name: number for number, name in CODER_NAMES.items()}
-GENOME = fasta(genome(2500), genome(700, 1).lower() + b"NNNRYUU") + b"; note\r\n>x y\r\nAC GT\nA\n"
-READS = (
-    fastq(interleaved(*mate_pairs(genome(400), 15, 50)))
-    + b"@w\nAC\nGN\n+w\nII\nII\n@c\nT01.\n+x\nIII\n"
-)
-ARRAYS = [b"", prose(600), bytes(99) + bases(500), bases(200, 0, b"MKVLATWE") * 2]
-LONG_READS = fastq(shotgun(genome(3000), 6, range(1, 1400), errors=0.03, indels=0.01))
 
 
 def with_size(coded):
@@ -71,18 +57,6 @@ def with_size(coded):
 
 def as_coded(coder, data):
     return Coded(coder, int.from_bytes(data[:2], "little"), data[2:])
-
-
-def split(opener, data):
-    """The first byte chooses the size of the blocks and the level."""
-    choice, content = sum(data[:1]), opener + data[1:]
-    archive = archive_of(content, 1 + choice % 2, block_bytes=(20, 300, 1 << 16)[choice % 3])
-    assert dnazip.decompress(archive, threads=1) == content
-    opened = dnazip.FastaFile(io.BytesIO(archive))
-    for name in opened.references[:3]:
-        with suppress(dnazip.InputError, dnazip.OptionError):  # if it is invalid, or not unique
-            length = opened.get_reference_length(name)
-            assert len(opened.fetch(name).encode(errors="surrogateescape")) == length
 
 
 def decode(coders, data):
@@ -135,25 +109,33 @@ def barcoded_templates():
     return found
 
 
+def of_untidy_pairs():
+    """Pairs with errors, and reads with every operation, in a consensus of their block's own."""
+    pairs = with_errors(interleaved(*mate_pairs(SKEWED[:500], 40, 60)), 0.01)
+    reads = pairs + named(with_every_operation(SKEWED)[:15])
+    return blocks_in(archive_of(fastq(reads), shares_consensus=False))[:1]
+
+
 @cache
 def templates():
     """The last block of each archive, with the blocks before it."""
     contents = [GENOME, fasta(mutated(genome(900) * 6, 0.1, 1, 0.01)), READS * 3, LONG_READS]
-    archives = [archive_of(each, level, block_bytes=3500) for each in contents for level in (5, 9)]
+    made = [archive_of(each, level, block_bytes=3500) for each in contents for level in (5, 9)]
     many = enumerate(shotgun(genome(300), 300, 60))
     reads = (
         read._replace(qualities=wandering_qualities(60, seed, highest=38)) for seed, read in many
     )
-    archives.append(archive_of(fastq(reads)))
-    archives.append(as_sorted(fastq(named(sorted_reads(genome(300), 8, 50))) + READS))
+    made.append(archive_of(fastq(reads)))
+    made.append(as_sorted(fastq(named(sorted_reads(genome(300), 8, 50))) + READS))
     # Level 1 has no consensus, whose models would take most of each run.
-    archives.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]]), 1))
+    made.append(archive_of(fastq([tagged_read(0), tagged_read(1), *with_odd_tags()[:10]]), 1))
     related = families.alleles(34, length=90), families.a3m(34), families.alignment(40, 60)
-    archives += (archive_of(fasta(*rows)) for rows in related)
-    archives.append(path_of("readable", "templates").read_bytes())
-    archives.append(archive_of(READS, shares_consensus=False))
-    runs = map(blocks_in, archives)
+    made += (archive_of(fasta(*rows)) for rows in related)
+    made.append(path_of("readable", "templates").read_bytes())
+    made.append(archive_of(READS, shares_consensus=False))
+    runs = map(blocks_in, made)
     firsts = [run[:end] for run in runs for end in (1, 2) if end <= len(run)]
+    firsts.append(of_untidy_pairs())
     # Coder 22 is no longer written.
     firsts += ([block] for block in blocks_in(path_of("readable", "best-reads").read_bytes()))
     return firsts + aligned_templates() + edited_templates() + barcoded_templates()
@@ -195,79 +177,6 @@ def block_seeds(coder, kind):
     for choice, (blocks, name) in enumerate(slots(coder, kind)):
         coded = blocks[-1].arrays[name]
         yield bytes([choice]) + (with_size(coded) if coder else bytes(decode_array(coded)))
-
-
-def without_checksums():
-    return patch.object(layout, "check", lambda data, seed=0: bytes(4))
-
-
-def read_archive(data):
-    memory = 200 << 20
-    with without_checksums():
-        with suppress(dnazip.DnazipError):
-            dnazip.info(data)
-        with suppress(dnazip.DnazipError):
-            dnazip.decompress_file(
-                io.BytesIO(data), io.BytesIO(), interleave=True, salvage=True, memory=memory
-            )
-        with suppress(dnazip.DnazipError):
-            dnazip.decompress(data, threads=1, interleave=True, memory=memory)
-        with suppress(dnazip.DnazipError):
-            dnazip.decompress(data, threads=1, mate=2, memory=memory)
-        with suppress(dnazip.DnazipError):
-            dnazip.decompress(data, threads=1, mate=(2, 1), memory=memory)
-        with suppress(dnazip.DnazipError), dnazip.FastaFile(io.BytesIO(data)) as opened:
-            for name in opened.references[-2:]:
-                opened.fetch(name, 5, 3000)
-
-
-def archive_seeds():
-    with without_checksums():
-        made = [archive_of(each, block_bytes=2000) for each in (GENOME, READS, fasta(ARRAYS[-1]))]
-        made.append(with_contigs({"reads": fastq(deep_reads(SKEWED[:1000]))}))
-        made.append(archive_of(GENOME, block_bytes=len(GENOME) // 20))  # with outlines
-        made.append(with_md5(READS, READS)[0])
-        return [*made, made[0] + made[1], paired_archive_of({"1": READS, "2": READS})]
-
-
-def read_delivered(data):
-    with without_checksums(), tempfile.TemporaryDirectory() as scratch:
-        with suppress(dnazip.DnazipError):
-            dnazip.decompress_file(io.BytesIO(data), io.BytesIO(), threads=1, memory=200 << 20)
-        with suppress(dnazip.DnazipError):
-            dnazip.unpack(io.BytesIO(data), scratch, threads=1, memory=200 << 20)
-
-
-def delivered_seeds():
-    files = {
-        "a.fq.gz": gzip.compress(b"".join(READS.splitlines(True)[:16]), mtime=0),
-        "b.fa.gz": gzip.compress(b"", mtime=0),
-    }
-    with without_checksums():
-        dnazip.compress_file(io.BytesIO(files["a.fq.gz"]), single := io.BytesIO(), exact=True)
-        return [single.getvalue(), collection_of(files, exact=True)]
-
-
-def read_collection(data):
-    with without_checksums(), tempfile.TemporaryDirectory() as scratch:
-        path, memory = Path(scratch, "all.dnz"), 200 << 20
-        path.write_bytes(data)
-        with suppress(dnazip.DnazipError):
-            dnazip.unpack(path, Path(scratch, "out"), threads=1, memory=memory)
-        assert {each.name for each in Path(scratch).iterdir()} <= {"all.dnz", "out"}
-        with suppress(dnazip.DnazipError), dnazip.Collection(path, threads=1) as members:
-            for member in list(members.values())[:4]:
-                assert len(member.read()) == member.size
-                opened = member.fasta_file()
-                for name in opened.references[-2:]:
-                    opened.fetch(name, 5, 3000)
-
-
-def collection_seeds():
-    files = {"a/b.fa": GENOME[:300], "a/c.fa": GENOME[:200], "d": b"text", "e.fq": READS[:230]}
-    with without_checksums():
-        made = collection_of(files)
-        return [with_table(made, entries_in(made))]
 
 
 def follow_copies(data):
@@ -331,12 +240,7 @@ def _of_blocks(coder, kind=None):
 
 
 TARGETS = {
-    "split_fasta": (partial(split, b">"), lambda: [b"\1" + GENOME[-400:], b"\2p\nMKVLE\n"]),
-    "split_fastq": (partial(split, b"@"), lambda: [b"\1" + READS[1:600], b"\3" + READS[-90:]]),
-    "regular_reads": (is_passed_as_it_is_split, REGULAR.values),
     "suffixes": (sort_suffixes, lambda: [b"\0" + bytes(range(7, 250, 3)) * 9, b"\2" + prose(900)]),
-    "archive": (read_archive, archive_seeds),
-    "collection": (read_collection, collection_seeds),
     "long_copies": (
         follow_copies,
         lambda: [bytes(range(5, 250, 9)), b"\4\7" + bytes([200, 90]) * 9],
@@ -371,7 +275,10 @@ TARGETS = {
     "join_fastq": _of_blocks(PLAIN, 3),
     "contigs": _of_blocks(PLAIN, CONTIGS),  # those under the DNA coder are among its own seeds
     "prepared": (read_prepared_header, prepared_seeds),
-    "delivered": (read_delivered, delivered_seeds),
+    **archives.TARGETS,
+    **names.TARGETS,
+    **records.TARGETS,
+    **sum_lists.TARGETS,
     **bam.TARGETS,
     **GZIP_TARGETS,
     **parity.TARGETS,
