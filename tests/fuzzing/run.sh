@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Fuzz the named targets, or all, under ASan and UBSan. Needs Clang.
+# Fuzz the named targets, or all, under ASan and UBSan. Needs Clang and its compiler-rt.
 # SECONDS_EACH (600) and JOBS (the CPUs) set the effort. Failing inputs go to found/.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -12,6 +12,7 @@ copied=$(git ls-files -z -- ':!tests' ':!docs' ':!benchmarks' |
     xargs -0 cp --parents --update --verbose --target-directory "$work/source")
 if [ -n "$copied" ] || [ ! -e "$work/installed" ]; then
     rm -f "$work/installed"
+    clang -shared -fsanitize=address -x c /dev/null -o "$work/probe.so" # fails now, not in minutes
     [ -d "$work/venv" ] || python3 -m venv "$work/venv"
     # Atheris brings the sanitizers' run-time library, so the kernels are linked without it.
     CC=clang LDSHARED="clang -shared" \
