@@ -37,6 +37,8 @@ CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
     CPPFLAGS="-I$PWD/root/usr/include/python$version -idirafter $PWD/root/usr/include" \
     SETUPTOOLS_EXT_SUFFIX=".cpython-${version/./}-aarch64-linux-gnu.so" \
     venv/bin/pip wheel --quiet --no-deps -C--build-option=--plat-name=linux_aarch64 ./source
+# This dependency is pure Python, but is published without a wheel.
+venv/bin/pip wheel --quiet --no-deps argparse-manpage
 venv/bin/pip install --quiet --no-compile --target site --only-binary :all: \
     --platform={linux,manylinux2014,manylinux_2_{24..28}}_aarch64 \
     ./*.whl hypothesis pytest pytest-timeout

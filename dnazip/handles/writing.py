@@ -14,6 +14,7 @@ from dnazip.archive.write.writer import write_frame
 from dnazip.files.streams import Sink, Source, Writable, name_of
 from dnazip.store.commit import IfPresent, is_stream
 from dnazip.store.growing import appended_frame, new_archive
+from dnazip.store.handling import Handling
 from dnazip.threads.starting import start_needed_thread
 
 _PIECE_BYTES = 1 << 20
@@ -36,12 +37,14 @@ def _output(
     destination: str | Writable, kind: str, settings: Settings
 ) -> AbstractContextManager[Sink]:
     """Open the archive to be written. As with gzip, a link is followed and not replaced."""
-    if isinstance(destination, str) and os.path.islink(destination) and kind != "x":
-        destination = destination if is_stream(destination) else os.path.realpath(destination)
+    handling = Handling()
+    is_link = isinstance(destination, str) and os.path.islink(destination)
+    if is_link and kind != "x" and not is_stream(destination):
+        destination = handling.dependants.behind_link(str(destination))
     if kind == "a":
-        return appended_frame(destination, settings.reference)
+        return appended_frame(destination, settings.reference, handling)
     if_present = IfPresent.REPLACE if kind == "w" else IfPresent.REFUSE
-    return new_archive(destination, settings.reference, if_present)
+    return new_archive(destination, settings.reference, if_present, handling)
 
 
 class _Compressor:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from dnazip.archive.format.layout import MAGIC
-from dnazip.errors import DnazipError, InputError, OptionError
+from dnazip.errors import ArchiveError, DnazipError, InputError, OptionError
 from dnazip.files.inputs import open_input
 from dnazip.files.names import is_archive_name
 
@@ -38,13 +38,20 @@ def bases_among(path: str, needed: Mapping[Bases, str]) -> Bases | None:
 
 
 def references_of(archive: str) -> Iterator[Bases]:
-    """Yield the references that an archive needs, or none if it cannot be read."""
+    """Yield the references that an archive needs. Of a damaged one, read as far as the damage."""
+    from dnazip.archive.format.sections import FrameStart, walk
     from dnazip.files.positional import Positional
     from dnazip.seeking.frames import find_frames
 
+    def starts(file: Positional) -> Iterable[FrameStart]:
+        try:
+            return [frame.start for _, frame in find_frames(file)]
+        except ArchiveError:  # it may yet be repaired or salvaged
+            return (each for each in walk(file.stream_from(0)) if isinstance(each, FrameStart))
+
     with suppress(DnazipError):
-        for _, frame in find_frames(Positional(archive)) if os.path.isfile(archive) else ():
-            if mark := frame.start.reference:
+        for start in starts(Positional(archive)) if os.path.isfile(archive) else ():
+            if mark := start.reference:
                 yield mark.bases, mark.digest
 
 
@@ -57,11 +64,7 @@ class Dependants:
         self._unread: set[str] = set()
         self._needed: dict[Bases, str] = {}
 
-    def needed(self, folders: Iterable[str], but: str = "") -> dict[Bases, str]:
-        """Return an archive for each reference that is needed in these folders or in earlier ones.
-
-        The archive `but` need not be read, since none can be its own reference.
-        """
+    def include(self, folders: Iterable[str]) -> None:
         with self._lock:
             for folder in folders:
                 if (real := os.path.realpath(folder)) not in self._folders:
@@ -69,6 +72,19 @@ class Dependants:
                     with suppress(OSError):
                         names = filter(is_archive_name, os.listdir(real))
                         self._unread.update(os.path.join(folder, name) for name in names)
+
+    def behind_link(self, name: str) -> str:
+        """Return the real path of a file to be changed. Archives beside a link may need it too."""
+        self.include([os.path.dirname(name)])
+        return os.path.realpath(name)
+
+    def needed(self, folders: Iterable[str], but: str = "") -> dict[Bases, str]:
+        """Return an archive for each reference that is needed in these folders or in earlier ones.
+
+        The archive `but` need not be read, since none can be its own reference.
+        """
+        self.include(folders)
+        with self._lock:
             for archive in sorted(self._unread - {but}):
                 self._needed |= dict.fromkeys(references_of(archive), archive)
             self._unread &= {but}
@@ -84,5 +100,5 @@ class Dependants:
         if bases and bases_among(new, needed) != bases:
             raise OptionError(
                 f"{name}: is the reference of {needed[bases]}, so it cannot be changed; "
-                "change a copy of it under another name"
+                "change a copy of it in another folder"
             )

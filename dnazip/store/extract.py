@@ -93,6 +93,20 @@ def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
         warn(f"{archive}: once it is removed, the gzip that {lost[0][0]} came in cannot be rebuilt")
 
 
+def _refuse_to_lose_later_frames(reader: Restorer, rebuilt: Sequence[bool]) -> None:
+    """Refuse to remove joined archives if the later ones hold more than the outputs have got."""
+    members = members_of(reader.frames, reader.name, reader.allowance)
+    for member in (each for each in members if each.is_in_table):
+        raise OptionError(
+            f"{reader.name}: cannot be removed when {member.name} is joined to other files; "
+            "unpack it instead"
+        )
+    later = (each for each in members if each.frames.start)
+    refuse_to_lose_containers(
+        (each for each in later if not (any(rebuilt) and rebuilt[each.stream])), reader.name
+    )
+
+
 def refuse_to_replace_archive(destination: Path | Writable) -> None:
     """Refuse to overwrite an archive with restored content, since it may be an only copy."""
     if not is_stream(destination) and os.path.isfile(name := name_of(destination)):
@@ -289,6 +303,8 @@ def restore(
             for number, write in enumerate(writes):
                 write(contents[number])
             del contents  # so that the next block can have its memory
+        if handling.remove:
+            _refuse_to_lose_later_frames(reader, rebuilt)
         if form.exact:  # from a pipe, this is known only at the end
             refuse_inexact(members_of(reader.frames, reader.name, reader.allowance), reader.name)
     commit.finish()

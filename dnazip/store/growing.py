@@ -7,6 +7,7 @@ from functools import partial
 from tempfile import TemporaryFile
 from typing import IO
 
+from dnazip.archive.format.shard_order import fault_between
 from dnazip.archive.reference import Reference, originals_of
 from dnazip.archive.write.protecting import Protection
 from dnazip.errors import NamedErrors, OptionError
@@ -19,16 +20,19 @@ from dnazip.store.commit import Commit, IfPresent, is_stream
 from dnazip.store.handling import Handling
 
 
-def _commit(reference: Reference | None) -> Commit:
-    return Commit([], Handling(), references=originals_of(reference), is_archiving=True)
+def _commit(reference: Reference | None, handling: Handling) -> Commit:
+    return Commit([], handling, references=originals_of(reference), is_archiving=True)
 
 
 @contextmanager
 def new_archive(
-    destination: Path | Writable, reference: Reference | None, if_present: IfPresent
+    destination: Path | Writable,
+    reference: Reference | None,
+    if_present: IfPresent,
+    handling: Handling | None = None,
 ) -> Iterator[Sink]:
     refuse_misleading_name(destination)
-    commit = _commit(reference)
+    commit = _commit(reference, handling or Handling())
     with commit.output(destination, Attributes(), if_present) as sink:
         yield sink
     commit.finish()
@@ -40,11 +44,17 @@ def _check_appendable(name: str, path: str) -> None:
 
     if not os.path.getsize(path):
         return
-    for _, (start, _) in find_frames(Positional(path)):
+    starts = [frame.start for _, frame in find_frames(Positional(path))]
+    shards = [start.shard for start in starts]
+    if any(map(fault_between, [None, *shards], [*shards, None])):
+        raise OptionError(f"{name}: has only some of a file's shards; join them all first")
+    for start in starts:
         if start.table:
             raise OptionError(f"{name}: is a collection; `dnazip.pack` appends files to it")
         if start.files > 1:
             raise OptionError(f"{name}: holds paired files, to which one file cannot be appended")
+        if start.containers:
+            raise OptionError(f"{name}: gives back a gzip or BAM file exactly, so it cannot grow")
 
 
 def _copy(chunks: Iterator[bytes], sink: Sink) -> None:
@@ -67,8 +77,8 @@ def _as_protected_as(archive: Positional, frame: IO[bytes]) -> Iterator[bytes]:
     )
 
 
-def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
-    commit = _commit(reference)
+def _append(path: str, frame: IO[bytes], reference: Reference | None, handling: Handling) -> None:
+    commit = _commit(reference, handling)
     with open_input(path) as opened:
         earlier = opened.original
         assert earlier
@@ -81,7 +91,9 @@ def _append(path: str, frame: IO[bytes], reference: Reference | None) -> None:
 
 
 @contextmanager
-def appended_frame(destination: Path | Writable, reference: Reference | None) -> Iterator[Sink]:
+def appended_frame(
+    destination: Path | Writable, reference: Reference | None, handling: Handling
+) -> Iterator[Sink]:
     """Yield a sink for a new frame, and then replace the archive by a copy that ends with it.
 
     Writing in place would leave the archive torn after a crash, or when two processes append.
@@ -93,7 +105,7 @@ def appended_frame(destination: Path | Writable, reference: Reference | None) ->
     from dnazip.store.earlier import until_not_overtaken
 
     refuse_misleading_name(path := name_of(destination))
-    _commit(reference).check_output(path, IfPresent.REPLACE)
+    _commit(reference, handling).check_output(path, IfPresent.REPLACE)
     with NamedErrors(path):
         if os.path.lexists(path):
             _check_appendable(path, path)
@@ -104,4 +116,4 @@ def appended_frame(destination: Path | Writable, reference: Reference | None) ->
                     frame.seek(0)
                     _copy(read_chunks(frame, path), sink)
                 return
-            until_not_overtaken(path, partial(_append, path, frame, reference))
+            until_not_overtaken(path, partial(_append, path, frame, reference, handling))

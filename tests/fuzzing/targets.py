@@ -265,7 +265,7 @@ TARGETS = {
             "rows",
             "columns",
             "templates",
-            "own_placements",
+            "deduplicated",
             "barcodes",
             "ranked_alignments",
             "tree_qualities",

@@ -134,3 +134,19 @@ def test_a_cut_file_is_an_error(run, bam, command, cut):
 def test_only_aligned_bam_gets_a_warning(run):
     assert "aligned BAM" in run("compress", "run/aligned.bam")[1]
     assert "warning" not in run("compress", "run/u.bam")[1]
+
+
+def test_joined_archives_of_bam_are_restored_only_one_by_one(bam):
+    archive = Path(dnazip.compress_file("run/u.bam").destination).read_bytes()
+    Path("two.bam.dnz").write_bytes(2 * archive)
+    with pytest.raises(dnazip.OptionError, match="unpack"):
+        dnazip.decompress_file("two.bam.dnz")
+    assert not os.path.exists("two.bam")
+    dnazip.unpack("two.bam.dnz", "out")
+    assert [each.read_bytes() for each in Path("out").glob("*.bam")] == [bam, bam]
+
+
+def test_nothing_is_appended_to_bam():
+    archive = dnazip.compress_file("run/u.bam").destination
+    with pytest.raises(dnazip.OptionError, match="BAM"):
+        dnazip.open(archive, "ab")

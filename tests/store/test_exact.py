@@ -234,3 +234,22 @@ def test_new_gzip_has_a_level_and_a_list_of_its_sums(run, command):
     assert Path("md5.txt").read_text().splitlines() == [
         f"{hashlib.md5(files[name]).hexdigest()}  out/{name}" for name in sorted(files)
     ]
+
+
+@pytest.mark.parametrize(
+    "store", [partial(dnazip.compress_file, exact=True), partial(dnazip.pack, exact=False)]
+)
+def test_a_joined_archive_stays_if_a_later_part_would_lose_its_form(store):
+    store("a.fq.gz", "later.dnz")
+    Path("both.dnz").write_bytes(dnazip.compress(READS) + Path("later.dnz").read_bytes())
+    with pytest.raises(dnazip.OptionError, match="cannot be removed"):
+        dnazip.decompress_file("both.dnz", "both.fq", remove=True)
+    assert os.path.exists("both.dnz")
+
+
+@pytest.mark.parametrize("options", [{"exact": True}, {"shard": (1, 2)}, {"shard": (2, 2)}])
+def test_nothing_is_appended_to_an_exact_archive_or_a_shard(options):
+    Path("a.fq").write_bytes(READS)
+    archive = dnazip.compress_file("a.fq" + ".gz" * ("exact" in options), **options).destination
+    with pytest.raises(dnazip.OptionError):
+        dnazip.open(archive, "ab")

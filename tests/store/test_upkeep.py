@@ -210,3 +210,56 @@ def test_an_emptied_file_replaces_nothing():
     with pytest.raises(dnazip.InputError, match=r"0\.fa.*empty"):
         dnazip.pack("run", "run.dnz", update=True)
     assert held() == ALL
+
+
+def _append_through(link):
+    with dnazip.open(link, "ab") as file:
+        file.write(fasta(genome(900)))
+
+
+@pytest.mark.parametrize(
+    ("store", "change"),
+    [
+        (dnazip.pack, lambda link: dnazip.remove(link, "run/strains/0.fa")),
+        (dnazip.pack, lambda link: dnazip.pack("run/control.fa", link, append=True)),
+        (lambda _, archive: dnazip.compress_file("run/strains/0.fa", archive), _append_through),
+    ],
+)
+def test_a_reference_is_not_changed_through_the_link_that_an_archive_uses(store, change):
+    os.mkdir("far")
+    store("run/strains", "far/strains.dnz")
+    os.symlink("far/strains.dnz", "link.dnz")
+    dnazip.compress_file("run/strains/1.fa", "c.dnz", reference="link.dnz")
+    with pytest.raises(dnazip.OptionError, match=r"reference of \S*c\.dnz"):
+        change("link.dnz")
+    assert held("c.dnz", reference="link.dnz") == {"c": STRAINS["run/strains/1.fa"]}
+
+
+def test_a_damaged_archive_still_needs_its_reference(dependant):
+    Path("c.dnz").write_bytes(Path("c.dnz").read_bytes()[:-3])
+    with pytest.raises(dnazip.OptionError, match=r"reference of \S*c\.dnz"):
+        dnazip.remove("strains.dnz", "run/strains/0.fa")
+
+
+def test_a_collection_is_not_made_a_copy_of_itself():
+    dnazip.pack("run/strains", "strains.dnz")
+    Path("copy.dnz").write_bytes(Path("strains.dnz").read_bytes())
+    with pytest.raises(dnazip.OptionError, match="reference"):
+        dnazip.recompress("strains.dnz", new_reference="copy.dnz")
+
+
+def test_an_unchanged_mate_keeps_its_recipe_and_its_sum():
+    dnazip.pack("run/fastq", "exact.dnz", exact=True)
+    write_tree(".", {A2 + ".gz": gzip.compress(OTHER)})
+    before = {name: facts_of(name)[A1]["md5"] for name in ("exact.dnz", "run.dnz")}
+    dnazip.pack("run/fastq", "exact.dnz", update=True)
+    dnazip.unpack("exact.dnz", "out")
+    assert Path("out", A1 + ".gz").read_bytes() == DELIVERED[A1 + ".gz"]
+
+    os.remove(A1 + ".gz")
+    write_tree(".", {A1: CONTENTS[A1], A2 + ".gz": gzip.compress(OTHER.replace(b"GG", b"TT"))})
+    dnazip.pack("run/fastq", "run.dnz", update=True)
+    with pytest.raises(dnazip.InputError, match="a_R1"):
+        dnazip.pack("run/fastq", "exact.dnz", update=True)
+    assert {name: facts_of(name)[A1]["md5"] for name in before} == before
+    assert all(before.values())

@@ -153,10 +153,20 @@ class UniqueNames:
         return list(map(self._of, members))
 
 
+def holds_bam(frame: FrameStart) -> bool:
+    """Tell whether a frame without a table is of BAM, to which nothing can be joined."""
+    if not frame.containers:
+        return False
+    from dnazip.archive.format.recipes import read_containers
+
+    with reading(f"{frame.place}: the containers"):
+        return any(each and each.is_bam for each in read_containers(frame.containers, frame.files))
+
+
 def continues(earlier: FrameStart, later: FrameStart) -> bool:
     """Tell whether a frame holds more of the files of the one before, as a shard does."""
     is_alike = earlier.file_names == later.file_names and earlier.containers == later.containers
-    return is_alike and not (earlier.table or later.table)
+    return is_alike and not (earlier.table or later.table or holds_bam(later))
 
 
 def _by_catalogue(frames: Sequence[Frame]) -> Iterator[tuple[range, Catalogue | None]]:

@@ -213,7 +213,7 @@ class _Packing:
             settings = self._settings._replace(reference=earlier.directory.reference)
             # What is compressed again has no other copy.
             verify = handling.verify or bool(change.dropped)
-            place = os.path.realpath(self._name), attributes, earlier.original
+            place = handling.dependants.behind_link(self._name), attributes, earlier.original
             size = write_archive(self._commit, pieces, *place, settings, verify=verify)
         else:
             if handling.verify:

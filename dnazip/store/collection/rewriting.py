@@ -144,7 +144,7 @@ def _commit(
     keeps_time: bool,
 ) -> Summary:
     """Write the new archive, and verify it. Without a destination it replaces the earlier one."""
-    place = os.path.realpath(earlier.name) if destination is None else destination
+    place = handling.dependants.behind_link(earlier.name) if destination is None else destination
     references = [*originals_of(verifying), *originals_of(earlier.directory.reference)]
     sources = [] if destination is None else [earlier.original]
     commit = Commit(sources, handling, references=references, is_archiving=True)
@@ -174,10 +174,8 @@ def _commit(
 
 def _refuse_own_bases(earlier: Earlier, reference: Reference) -> None:
     """Refuse a new reference with the archive's own bases, which would then be stored nowhere."""
-    if earlier.is_collection or any(
-        each.details.statistics.q30 is not None for each in earlier.files
-    ):
-        return
+    if all(each.details.statistics.q30 is not None for each in earlier.files if each.letters):
+        return  # reads are no reference
     own = mark_if_reference(earlier.name)
     if own and own[1:] == reference.load(earlier.threads).mark[1:]:
         raise OptionError(

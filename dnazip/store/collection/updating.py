@@ -81,6 +81,20 @@ def names_all(earlier: Earlier, findings: Findings) -> bool:
     return all(each.is_folder or earlier.get(each.name) for each in findings.found)
 
 
+def _as_delivered(earlier: Earlier, mate: Packed) -> Packed:
+    """Give an unchanged mate that is stored again the sum and the recipe that it has had."""
+    member = earlier.by_name[os.fsdecode(mate.entry.name)]
+    if mate.container and not member.container:
+        return mate
+    stored, found = member.details.wrapping, mate.details.wrapping
+    if member.container and not (stored and found and stored.md5 == found.md5):
+        raise InputError(
+            f"{mate.path}: must be stored again with its mate, but is not the gzip file that "
+            f"{earlier.name} can give back; unpack that one in its place first"
+        )
+    return mate._replace(details=mate.details._replace(wrapping=stored), container=member.container)
+
+
 def change_for(
     earlier: Earlier, files: Sequence[Packed], *, replaces: bool, removes: bool
 ) -> Change:
@@ -120,7 +134,7 @@ def change_for(
         paths = {file.path for file in added}
         units = (unit for unit in paired_units(files) if any(each.path in paths for each in unit))
         mates = [file for unit in units for file in unit if file.path not in paths]
-        added += mates
+        added += (_as_delivered(earlier, mate) for mate in mates)
         dropped |= {os.fsdecode(file.entry.name) for file in mates}
     return Change(sorted(added, key=lambda file: file.entry.name), dropped)
 
