@@ -43,9 +43,10 @@ venv/bin/pip install --quiet --no-compile --target site --only-binary :all: \
     --platform={linux,manylinux2014,manylinux_2_{24..28}}_aarch64 \
     ./*.whl hypothesis pytest pytest-timeout
 
-# Only the portable kernels exist there, so each test is run once.
+# Only the portable kernels exist there, so each test is run once. The emulated Python cannot
+# start another, which the tests of scripts would.
 if [ $# = 0 ]; then
-    set -- -k 'not specification and not portable' tests/format/test_golden.py \
+    set -- -k 'not specification and not portable and not script' tests/format/test_golden.py \
         tests/parity/test_parity_format.py::test_the_bytes_never_change \
         tests/parity/test_mending.py::test_as_many_pieces_and_records_as_there_are_rows_are_mended \
         tests/store/test_repair.py::test_contigs_bring_parity_over_all_of_their_archive
