@@ -187,19 +187,24 @@ LEVELS = {number: _level_in(column) for column, number in enumerate(_TABLE["leve
 DEFAULT_LEVEL = 5
 # Mixing nearly always wins on qualities, so their static tables need no long search.
 LEVELS[9] = LEVELS[8]._replace(mixes=True, modelling=LEVELS[DEFAULT_LEVEL].modelling)
-_BRIEF = LEVELS[DEFAULT_LEVEL].modelling._replace(sample=256 * KIB)
+# The most qualities that the default level's search samples, below each size of content.
+_BRIEF_SAMPLES = {64 * MIB: 128 * KIB, 200 * MIB: 256 * KIB}
 
 
-def for_little_content(level: Level) -> Level:
-    """Shorten the default search for a context of qualities, which would be much of the time."""
-    is_default = level.modelling == LEVELS[DEFAULT_LEVEL].modelling
-    return level._replace(modelling=_BRIEF) if is_default else level
+def for_content(level: Level, size: int) -> Level:
+    """Shorten the search for a context of qualities where it would be much of the time."""
+    if level.modelling.sample > LEVELS[DEFAULT_LEVEL].modelling.sample:
+        return level
+    limits = (sample for below, sample in _BRIEF_SAMPLES.items() if size < below)
+    sample = min((level.modelling.sample, *limits))
+    return level._replace(modelling=level.modelling._replace(sample=sample))
 
 
 def searches_up_to(modelling: Modelling) -> list[Modelling]:
     """Return the searches from the default level's to this one. A longer one may end worse."""
     ladder = [LEVELS[number].modelling for number in range(DEFAULT_LEVEL, 9)]
-    lower = [_BRIEF, *ladder[: ladder.index(modelling)]] if modelling in ladder[1:] else []
+    brief = [ladder[0]._replace(sample=sample) for sample in _BRIEF_SAMPLES.values()]
+    lower = [*brief, *ladder[: ladder.index(modelling)]] if modelling in ladder[1:] else []
     return list({(each.sample, each.rounds): each for each in [*lower, modelling]}.values())
 
 

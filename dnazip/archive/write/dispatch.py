@@ -10,7 +10,7 @@ from dnazip.archive.format import layout
 from dnazip.archive.write.cutting import contents_of
 from dnazip.archive.write.encoding import BlockEncoder, Encoded, Fingerprint, Job
 from dnazip.archive.write.settings import Settings
-from dnazip.coders.levels import MIB, for_little_content
+from dnazip.coders.levels import MIB, for_content
 from dnazip.errors import warn
 from dnazip.records.arrays import ARRAY_NAMES, FASTQ
 from dnazip.records.blocks import Block
@@ -24,8 +24,6 @@ if TYPE_CHECKING:
     from dnazip.archive.write.indexed_reference import IndexedReference
     from dnazip.archive.write.rereading import Rereading
     from dnazip.coders.reads.alignments import Frozen
-
-_LITTLE_CONTENT = 200 * MIB
 
 
 class _Numbered(NamedTuple):
@@ -186,8 +184,8 @@ def _items(
         else sum(map(len, contents_of(first[0])))
     )
     is_small = size < settings.block_bytes
-    if is_small or (rereading and rereading.content_size() < _LITTLE_CONTENT):
-        settings = settings._replace(level=for_little_content(settings.level))
+    if known_size := size if is_small else rereading and rereading.content_size():
+        settings = settings._replace(level=for_content(settings.level, known_size))
     if is_small or (reference and not are_long(first[0].reads.table)):
         return chain([settings], blocks)
     if are_long(first[0].reads.table):

@@ -250,8 +250,8 @@ def _jobs(files: Sequence[Found]) -> Iterator[list[Found]]:
     yield job
 
 
-def _and_others(files: Sequence[Packed], verb: str) -> str:
-    return f", {verb} {len(files) - 1:,} of the other files" if files[1:] else ""
+def _and_others(files: Sequence[Packed]) -> str:
+    return f", and the same goes for {len(files) - 1:,} more" if files[1:] else ""
 
 
 def _warn_of_oddities(files: Sequence[Packed]) -> None:
@@ -261,11 +261,11 @@ def _warn_of_oddities(files: Sequence[Packed]) -> None:
     ]:
         warn(
             f"{faulty[0].path}: is not valid FASTA or FASTQ ({faulty[0].fault})"
-            f"{_and_others(faulty, 'nor are')}; all is stored exactly all the same"
+            f"{_and_others(faulty)}; all is stored exactly all the same"
         )
     if nested := [file for file in files if file.entry.size and is_archive_name(file.path)]:
         warn(
-            f"{nested[0].path}: is an archive itself{_and_others(nested, 'as are')}; "
+            f"{nested[0].path}: is an archive itself{_and_others(nested)}; "
             "such a file is stored as it is"
         )
 
