@@ -87,6 +87,12 @@ class FileChunks(ABC):
     @abstractmethod
     def _bytes_left(self) -> int: ...
 
+    def peek(self, size: int) -> bytes:
+        """Return up to `size` of the next bytes, and leave them to be read."""
+        room = memoryview(bytearray(size))
+        with NamedErrors(self._name):
+            return bytes(room[: self._peek_into(0, room)])
+
     def read_into(self, room: memoryview, threads: int = 1) -> int:
         """Read into `room`, and return the number of bytes, which is 0 at the end."""
         with NamedErrors(self._name):

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from dnazip.archive.format.recipes import Container, Kind
 from dnazip.coders.levels import Level
 from dnazip.errors import InputError, advice, on_command_line, remedy
-from dnazip.files.decompressing import read_head, wrapper_name
+from dnazip.files.decompressing import HEAD_BYTES, read_head, wrapper_name
 from dnazip.files.names import is_nameless, suffix_after, unwrapped_name
+from dnazip.files.streams import FileChunks
 from dnazip.files.wrappers import Content, Helpers
 from dnazip.store.handling import Handling
 
@@ -76,7 +77,9 @@ def opened_content(
 ) -> "Content | Opened":
     """Open a file's content. With a `level`, a container's recipe is made on the way."""
     head = b""
-    if takes_bam or handling.keeps_recipes:  # or else one mate's pipe need not wait for another's
+    if isinstance(chunks, FileChunks):  # which can then still be read straight into blocks
+        head = chunks.peek(HEAD_BYTES)
+    elif takes_bam or handling.keeps_recipes:  # or else one mate's pipe need not wait for another's
         chunks = chain([head := read_head(b"", chunks)], chunks)
     if not (kind := kind_to_open(head, name, handling, takes_bam=takes_bam)):
         return Content(chunks, name, needs_end_block=needs_end_block, helpers=helpers)

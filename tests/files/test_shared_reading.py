@@ -51,6 +51,7 @@ def test_a_file_is_read_on_from_its_position(tmp_path, monkeypatch, positional):
     with path.open("rb", buffering=0) as file:
         file.seek(7)
         chunks = Positional(file).chunks_from(0) if positional else streams.read_chunks(file, "f")
+        assert chunks.peek(2000) == DATA[7:]
         room = bytearray(600)
         assert chunks.read_into(memoryview(room), 12) == 600
         assert room + b"".join(chunks) == DATA[7:]
