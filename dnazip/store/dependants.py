@@ -64,7 +64,7 @@ class Dependants:
         self._unread: set[str] = set()
         self._needed: dict[Bases, str] = {}
 
-    def include(self, folders: Iterable[str]) -> None:
+    def _include(self, folders: Iterable[str]) -> None:
         with self._lock:
             for folder in folders:
                 if (real := os.path.realpath(folder)) not in self._folders:
@@ -75,7 +75,7 @@ class Dependants:
 
     def behind_link(self, name: str) -> str:
         """Return the real path of a file to be changed. Archives beside a link may need it too."""
-        self.include([os.path.dirname(name)])
+        self._include([os.path.dirname(name)])
         return os.path.realpath(name)
 
     def needed(self, folders: Iterable[str], but: str = "") -> dict[Bases, str]:
@@ -83,7 +83,7 @@ class Dependants:
 
         The archive `but` need not be read, since none can be its own reference.
         """
-        self.include(folders)
+        self._include(folders)
         with self._lock:
             for archive in sorted(self._unread - {but}):
                 self._needed |= dict.fromkeys(references_of(archive), archive)

@@ -96,7 +96,7 @@ def refuse_to_lose_containers(members: Iterable[Member], archive: str) -> None:
 def _refuse_to_lose_later_frames(reader: Restorer, rebuilt: Sequence[bool]) -> None:
     """Refuse to remove joined archives if the later ones hold more than the outputs have got."""
     members = members_of(reader.frames, reader.name, reader.allowance)
-    for member in (each for each in members if each.is_in_table):
+    if member := next((each for each in members if each.is_in_table), None):
         raise OptionError(
             f"{reader.name}: cannot be removed when {member.name} is joined to other files; "
             "unpack it instead"

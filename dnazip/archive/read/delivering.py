@@ -144,10 +144,8 @@ def delivered_streams(
                 if result.table or result.files != len(wanted):
                     raise mixture_refusal(result)
                 yield from (Piece(member, _NOTHING, True) for member in members)
-                before, members = (
-                    members,
-                    members_in_opening(result, 0, reader.name, reader.allowance),
-                )
+                before = members
+                members = members_in_opening(result, 0, reader.name, reader.allowance)
                 if before and any(each.is_bam for each in before + members):
                     raise OptionError(
                         f"{reader.name}: holds several files, and BAM cannot be joined to another; "

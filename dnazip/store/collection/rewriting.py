@@ -174,7 +174,8 @@ def _commit(
 
 def _refuse_own_bases(earlier: Earlier, reference: Reference) -> None:
     """Refuse a new reference with the archive's own bases, which would then be stored nowhere."""
-    if all(each.details.statistics.q30 is not None for each in earlier.files if each.letters):
+    sequences = (each for each in earlier.files if each.letters or not each.is_in_table)
+    if all(each.details.statistics.q30 is not None for each in sequences):
         return  # reads are no reference
     own = mark_if_reference(earlier.name)
     if own and own[1:] == reference.load(earlier.threads).mark[1:]:
