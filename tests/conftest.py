@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 
@@ -12,6 +13,8 @@ pytest.register_assert_rewrite("support.damage")
 
 # As the command does. It saves time, and shows up a kernel that counts on fresh memory being zero.
 reuse_freed_memory()
+# A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
