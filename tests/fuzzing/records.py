@@ -13,11 +13,8 @@ from dnazip._core.fastx.mate_picker import LoneReadError, MatePicker, StrangersE
 from dnazip._core.fastx.sam_converter import SamConverter
 from dnazip._core.fastx.sampler import Sampler
 from dnazip.bio import batching
-from dnazip.files.streams import Source
-from dnazip.records.blocks import Block, cut_blocks
-from dnazip.records.figures import Tally, figures_of_reads, figures_of_split
-from dnazip.records.split import split_block
 from fuzzing.samples import GENOME, READS
+from support.figures import counted
 from support.formats import sam
 from support.regular_reads import REGULAR, is_passed_as_it_is_split
 from support.synthetic import archive_of, paired_archive_of
@@ -81,20 +78,10 @@ def read_batches(data):
             assert records == list(_parsed(content))
 
 
-def _figures_of(content, block_bytes):
-    tally = Tally()
-    for block in cut_blocks(Source(iter([content]), "input").read_after, block_bytes):
-        if isinstance(block, Block):
-            tally.add(figures_of_split(split_block(block, fasta_in_doubt=True, parts_gaps=True)))
-        else:
-            tally.add(*figures_of_reads(block))
-    return tally.figures()
-
-
 def count_figures(data):
     """The first byte chooses the size of the blocks. The figures must agree with one another."""
     content = data[1:]
-    found = _figures_of(content, 2 + 4 * sum(data[:1]))
+    found = counted(content, 2 + 4 * sum(data[:1]))
     assert 0 <= found.gc <= found.acgt <= found.letters <= len(content)
     assert 0 <= found.q30 <= found.qualities <= len(content)
     assert 0 <= found.shortest <= found.n50 <= found.longest <= found.letters

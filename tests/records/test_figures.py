@@ -9,20 +9,16 @@ import pytest
 import dnazip
 from dnazip.archive.write import writer
 from dnazip.archive.write.describing import details_of
-from dnazip.files.streams import Source
-from dnazip.records.blocks import Block, cut_blocks
 from dnazip.records.figures import (
     Figures,
     Tally,
-    figures_of_reads,
-    figures_of_split,
 )
 from dnazip.records.origins import origin_of
-from dnazip.records.split import split_block
 from dnazip.store.collection.finding import find_files
 from dnazip.store.collection.inventory import take_inventory
 from dnazip.store.collection.settings import collection_settings
 from support import untidy_fasta, untidy_fastq
+from support.figures import WHOLE, counted
 from support.runs import GENOME, SMALL, deep_pairs
 from support.sequencer import Read, fastq, interleaved, named, shotgun, wandering_qualities
 from support.synthetic import bases, coders_in, fasta, paired_archive_of
@@ -31,7 +27,6 @@ from support.untidy_fasta import PROTEIN
 pytestmark = pytest.mark.usefixtures("_either_backend")
 
 ORIGIN = {"instrument": b"M07", "flow_cell": b"FLOW3"}  # in the names of made-up reads
-WHOLE = 1 << 20
 
 
 def slow_figures(sequences, qualities=(), offset=33, **known):
@@ -60,16 +55,6 @@ def slow_figures_of_reads(reads, **known):
 def reads_in(content):
     lines = content.splitlines()
     return list(zip(lines[::4], lines[1::4], lines[3::4], strict=True))
-
-
-def counted(content, block_bytes=WHOLE):
-    tally = Tally()
-    for block in cut_blocks(Source(iter([content]), "input").read_after, block_bytes):
-        if isinstance(block, Block):
-            tally.add(figures_of_split(split_block(block, fasta_in_doubt=True, parts_gaps=True)))
-        else:
-            tally.add(*figures_of_reads(block))
-    return tally.figures()
 
 
 @pytest.fixture
