@@ -4,12 +4,13 @@ import os
 from _thread import allocate_lock
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from itertools import filterfalse
 from typing import TypeAlias
 
 from dnazip.archive.format.layout import MAGIC
 from dnazip.errors import ArchiveError, DnazipError, InputError, OptionError
 from dnazip.files.inputs import open_input
-from dnazip.files.names import is_archive_name
+from dnazip.files.names import is_temporary
 
 # The number of a reference's bases, and their digest.
 Bases: TypeAlias = tuple[int, bytes]
@@ -38,18 +39,23 @@ def bases_among(path: str, needed: Mapping[Bases, str]) -> Bases | None:
 
 
 def references_of(archive: str) -> Iterator[Bases]:
-    """Yield the references that an archive needs. Of a damaged one, read as far as the damage."""
+    """Yield the references that a file needs, if it is an archive under whatever name.
+
+    A damaged one is read as far as the damage.
+    """
     from dnazip.archive.format.sections import FrameStart, walk
     from dnazip.files.positional import Positional
     from dnazip.seeking.frames import find_frames
 
     def starts(file: Positional) -> Iterable[FrameStart]:
+        if file.read_some(0, len(MAGIC)) != MAGIC:
+            return ()
         try:
             return [frame.start for _, frame in find_frames(file)]
         except ArchiveError:  # it may yet be repaired or salvaged
             return (each for each in walk(file.stream_from(0)) if isinstance(each, FrameStart))
 
-    with suppress(DnazipError):
+    with suppress(DnazipError, OSError):
         for start in starts(Positional(archive)) if os.path.isfile(archive) else ():
             if mark := start.reference:
                 yield mark.bases, mark.digest
@@ -70,7 +76,7 @@ class Dependants:
                 if (real := os.path.realpath(folder)) not in self._folders:
                     self._folders.add(real)
                     with suppress(OSError):
-                        names = filter(is_archive_name, os.listdir(real))
+                        names = filterfalse(is_temporary, os.listdir(real))
                         self._unread.update(os.path.join(folder, name) for name in names)
 
     def behind_link(self, name: str) -> str:

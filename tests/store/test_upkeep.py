@@ -263,3 +263,9 @@ def test_an_unchanged_mate_keeps_its_recipe_and_its_sum():
         dnazip.pack("run/fastq", "exact.dnz", update=True)
     assert {name: facts_of(name)[A1]["md5"] for name in before} == before
     assert all(before.values())
+
+
+def test_an_archive_under_any_name_needs_its_reference(dependant):
+    os.rename("c.dnz", "c.backup")
+    with pytest.raises(dnazip.OptionError, match=r"reference of \S*c\.backup"):
+        dnazip.remove("strains.dnz", "run/strains/0.fa")
